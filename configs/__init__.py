@@ -1,0 +1,1 @@
+"""Shipped campaigns and their data."""

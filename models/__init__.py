@@ -1,0 +1,1 @@
+"""Physics, with no knowledge of contests or search."""

@@ -1,0 +1,70 @@
+"""The two numba decorators that every hot loop uses.
+
+Neither allows fast-math: with it, a result would depend on what the compiler inlined, and seeded runs would not repeat.
+"""
+
+import functools
+import hashlib
+import importlib.util
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PROJECT_IMPORT = re.compile(r"^from (overflight\.[\w.]+) import", re.MULTILINE)
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function`, which may allocate arrays, and cache it on disk."""
+    return _compile(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile an inner-loop `function` that allocates nothing and returns no array.
+
+    It runs without reference counting, which otherwise costs more than the arithmetic in a short function.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(error_model="numpy", nogil=True, **options)(function)
+    if numba.config.DISABLE_JIT or not function.__module__.startswith("overflight."):
+        return cast(Function, dispatcher)
+    # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__))
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # No folder is writable: compile in every process.
+    finally:
+        numba.config.CACHE_DIR = configured
+    return cast(Function, dispatcher)
+
+
+def _cache_root(configured: str) -> Path:
+    return Path(configured or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "overflight"  # noqa: PTH111
+
+
+@functools.cache
+def _source(module: str) -> str:
+    spec = importlib.util.find_spec(module)
+    return Path(spec.origin).read_text(encoding="utf-8") if spec and spec.origin else ""
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    """A digest of `module` and of every project module that it imports from, directly or not."""
+    reached, waiting = set(), [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in reached:
+            reached.add(name)
+            waiting += _PROJECT_IMPORT.findall(_source(name))
+    return hashlib.sha256("".join(_source(name) for name in sorted(reached)).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Search and campaigns: algorithms, archipelago rounds, executors and checkpoints."""

@@ -1,0 +1,106 @@
+"""What a problem family gives the search: the one seam between `problems` and `optim`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from overflight.models.constants import Floats
+
+ScenarioT = TypeVar("ScenarioT")
+
+SolutionFiles = Mapping[str, str]
+"""A solution as the text of each of its files, by file name."""
+
+
+class Settings(BaseModel):
+    """A block of a campaign file. A field of type `pathlib.Path` is an input file, and is copied into the run."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the full-model verifier says of a solution."""
+
+    valid: bool
+    faults: tuple[str, ...] = ()
+    score: Mapping[str, float] = field(default_factory=dict)
+    merit: tuple[float, ...] = ()
+    """Orders valid solutions: the greater tuple is the better one."""
+    notes: tuple[str, ...] = ()
+    """What a user must hear about a valid solution, such as the targets that it misses, and why."""
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """Further numbers for progress lines and summaries, with units in their names, such as `fuel_kg`."""
+
+
+class SearchAlgorithm(ABC):
+    """A pygmo user-defined algorithm of our own. One is built for every island and round.
+
+    All that it remembers between rounds is `state`, which the checkpoint holds as plain arrays. What `evolve` does
+    depends only on the arguments here and on the population: never on the clock.
+    """
+
+    options_model: ClassVar[type[Settings]] = Settings
+
+    def __init__(self, options: Any, seed: int, island: int, round_index: int, state: Mapping[str, np.ndarray]):
+        self.options = options
+        self.seed = seed
+        self.island = island
+        self.round_index = round_index
+        self.state = dict(state)
+
+    @abstractmethod
+    def evolve(self, population: Any) -> Any:
+        """Return the `pygmo.population`, improved and of the same size."""
+
+
+class Family(ABC, Generic[ScenarioT]):
+    """A kind of campaign. Its scenario is frozen, holds all its data, and can be sent to a worker with no disk."""
+
+    name: ClassVar[str]
+    """The value of `problem:` in a campaign file."""
+    settings_model: ClassVar[type[Settings]]
+    """The `scenario:` block."""
+    solution_names: ClassVar[tuple[str, ...]]
+    default_search: ClassVar[Mapping[str, Any]]
+    """The `search:` block of a campaign that gives none."""
+
+    @abstractmethod
+    def load(self, settings: Any) -> ScenarioT:
+        """Read the input files that `settings` names, and check everything. Raises `InputError`."""
+
+    @abstractmethod
+    def describe(self, scenario: ScenarioT) -> dict[str, Any]:
+        """What `overflight check` shows, as JSON values: at least `targets`, `summary` (lines) and `warnings`."""
+
+    @abstractmethod
+    def problem(self, scenario: ScenarioT) -> Any:
+        """The pygmo user-defined problem that the islands minimise: one objective, no constraints, cheap to copy."""
+
+    @abstractmethod
+    def first_vectors(self, scenario: ScenarioT, count: int, seed: int) -> Floats:
+        """`count` decision vectors, one a row, for an island to start from."""
+
+    @abstractmethod
+    def decode(self, scenario: ScenarioT, vector: Floats) -> SolutionFiles | None:
+        """Fly a decision vector in the full model; None if it can't be flown. Runs in a worker, and may use joblib."""
+
+    @abstractmethod
+    def verify(self, scenario: ScenarioT, files: SolutionFiles) -> Verdict:
+        """Check and score anyone's solution in the full model."""
+
+    def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
+        """Algorithms that the family brings, by their names in a campaign file."""
+        return {}
+
+    def baseline(self, scenario: ScenarioT) -> SolutionFiles | None:
+        """The solution of doing nothing, if there is one. A run never ends worse, and its summary compares the two."""
+        return None
+
+    def derived_inputs(self, scenario: ScenarioT) -> Mapping[str, str]:
+        """Tables as they were used, by file name, for the run folder's `inputs/`."""
+        return {}

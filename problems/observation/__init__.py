@@ -1,0 +1,1 @@
+"""Observation campaigns: satellites manoeuvre to survey, revisit and track targets."""

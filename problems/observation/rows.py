@@ -1,0 +1,28 @@
+"""The rows of a solution, as the decoder makes them and the verifier reads them."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from overflight.models.constants import Vector
+
+
+class Action(IntEnum):
+    START = 0
+    IMPULSE = 1
+    LOOK = 2
+    TRANSMIT = 3
+
+
+class Row(NamedTuple):
+    """One event. Velocity and mass are those after an impulse."""
+
+    satellite: int
+    """From 1, in the campaign's order."""
+    action: int
+    time_s: float
+    position_km: Vector
+    velocity_km_s: Vector
+    impulse_km_s: Vector
+    mass_kg: float
+    target: int
+    """The id of the target, relay or station; else zero."""

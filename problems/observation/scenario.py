@@ -1,0 +1,173 @@
+"""An observation campaign's facts, read and checked. Times are seconds from the epoch."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, Self
+
+from overflight.models.constants import Atmosphere, Planet, Vector
+
+State = tuple[float, float, float, float, float, float]
+"""Inertial position (km) and velocity (km/s)."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """A fixed place: a target or a ground station."""
+
+    id: int
+    name: str
+    lon_deg: float
+    lat_deg: float
+    position_km: Vector
+    """Earth-fixed."""
+    up: Vector
+    """The Earth-fixed unit normal of the horizon."""
+    priority: float = 1.0
+
+
+@dataclass(frozen=True)
+class Route:
+    """A moving target. It leaves its first waypoint at the epoch, sails rhumb lines, and turns back at each end."""
+
+    id: int
+    name: str
+    waypoints_lon_lat_deg: tuple[tuple[float, float], ...]
+    speed_km_s: float
+    priority: float = 1.0
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A cone about the direction to the Earth's centre. A limit that is None does not apply."""
+
+    half_angle_rad: float
+    quality: float = 1.0
+    """The camera coefficient of the contest's score."""
+    min_sun_elevation_rad: float | None = None
+    max_sun_elevation_rad: float | None = None
+    min_moon_elevation_rad: float | None = None
+    min_moon_lit_share: float | None = None
+    min_field_nt: float | None = None
+    """The instrument is off where the magnetic field at the satellite is weaker."""
+
+
+@dataclass(frozen=True)
+class FreeOrbit:
+    """A circular starting orbit whose phase the search picks, and its plane too where that is None."""
+
+    height_km: float
+    inclination_rad: float | None = None
+    raan_rad: float | None = None
+    plane: int = 0
+    """Free satellites with the same number start in one plane."""
+
+
+@dataclass(frozen=True)
+class Satellite:
+    name: str
+    start: State | FreeOrbit
+    dry_kg: float
+    fuel_kg: float
+    exhaust_km_s: float
+    drag_area_km2: float
+    """The area times the drag coefficient."""
+    sensor: Sensor
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A limit that the campaign leaves out is infinite."""
+
+    min_height_km: float
+    max_look_height_km: float
+    max_impulse_km_s: float
+    min_impulse_gap_s: float
+    min_look_gap_s: float
+    """One satellite lists one target at most once in this time."""
+    max_total_fuel_kg: float
+
+
+@dataclass(frozen=True)
+class Relay:
+    """A satellite that receives data. It feels J2 and no drag."""
+
+    id: int
+    name: str
+    start: State
+    max_range_km: float
+
+
+@dataclass(frozen=True)
+class Station:
+    site: Site
+    min_elevation_rad: float
+
+
+@dataclass(frozen=True)
+class Downlink:
+    """A transmission lasts `duration_s`, delivers all that is stored, and must end within the looks' own task."""
+
+    storage: int
+    duration_s: float
+    relays: tuple[Relay, ...] = ()
+    stations: tuple[Station, ...] = ()
+
+
+@dataclass(frozen=True)
+class LookScore:
+    """The contest's score of one look: the sensor's quality × (`at_ground` − `per_km` × height)."""
+
+    at_ground: float
+    per_km: float
+
+
+@dataclass(frozen=True)
+class Task:
+    """One period of the mission. The first starts at the epoch, and each other where the one before ends."""
+
+    kind: Literal["survey", "revisit", "track"]
+    objective: Literal["earliest", "least_fuel", "priority", "ctoc11"]
+    start_s: float
+    end_s: float
+    weight: float = 1.0
+    """Multiplies the task's score: the contest's coefficients A1, A2 and A3."""
+    interval_s: float = 0.0
+    """Revisit: the time wanted between a target's two looks."""
+    tolerance_s: float = 0.0
+    """Revisit: how far off the interval may be; under `ctoc11`, the standard deviation of the bell."""
+    imbalance_penalty: float = 0.0
+    """Track under `ctoc11`: the factor on the standard deviation of the counts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    fingerprint: str
+    """A digest of everything else here: the key under which a process caches tables."""
+    epoch: datetime
+    epoch_jd: float
+    """The Julian date that the series of the Sun and Moon are given at the epoch."""
+    sidereal_rad: float
+    """The Earth's angle at the epoch. It turns uniformly from there."""
+    planet: Planet
+    flattening: float
+    """Of the surface that targets lie on: zero for `earth: sphere`."""
+    atmosphere: Atmosphere
+    targets: tuple[Site, ...]
+    routes: tuple[Route, ...]
+    satellites: tuple[Satellite, ...]
+    limits: Limits
+    downlink: Downlink | None
+    look_score: LookScore
+    tasks: tuple[Task, ...]
+    time_factor: float = 1.0
+    """The contest's factor B on the total."""
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        # pygmo copies a problem several times per island and round, and nothing here changes.
+        return self
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and other.fingerprint == self.fingerprint
