@@ -1,0 +1,72 @@
+"""The blocks that a page is built from. Their text is plain: the page escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from overflight.report.flight import Flight
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Plotly figure. Plotly reads text as markup, so a user's text goes through `charts.plain` first."""
+
+    title: str
+    figure: "Figure"
+    caption: str = ""
+    half: bool = False
+    """Share a row with the next half chart, where the page is wide."""
+    height_px: int = 320
+
+
+@dataclass(frozen=True)
+class WorldMap:
+    """A figure from `maps.map_figure`, with longitude and latitude in degrees as x and y.
+
+    A trace with `meta={"view": NAME}` shows only while the reader picks that view; the first named is shown first.
+    """
+
+    figure: "Figure"
+    caption: str = ""
+    tracks: Flight | None = None
+    """Adds the ground tracks of this flight, a day at a time."""
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    decimals: int | None = None
+    """None for text."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A long table scrolls, and gets a filter. A cell that is None stays empty."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str | float | None]]
+    caption: str = ""
+
+
+Block = Chart | WorldMap | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    """A word or two: it is also the link in the page's menu."""
+    blocks: Sequence[Block]
+    text: str = ""

@@ -1,0 +1,149 @@
+"""A solution as a flight: the trajectories, events and places that the map and every export are made from."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from overflight.models.constants import Floats, Planet, Vector
+
+INTERPOLATION_DEGREE = 7
+"""Of the Lagrange polynomial that readers of an export are told to use. Every arc has enough samples for it."""
+_UNEVEN_RADIUS_RATIO = 1.5
+"""An orbit whose apogee is this many times its perigee is sampled at uneven steps: even ones would mostly be wasted."""
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A coast from one burn to the next. Times are seconds from the flight's epoch."""
+
+    start_s: float
+    end_s: float
+    states: Callable[[Floats], Floats]
+    """Inertial position (km) and velocity (km/s), a row for each of the ascending times within the arc."""
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    name: str
+    arcs: tuple[Arc, ...]
+    """In order of time, without overlap."""
+
+    def states(self, times_s: Floats) -> Floats:
+        """The states at ascending times: after the burn at a burn's own time, and NaN outside the arcs."""
+        states = np.full((len(times_s), 6), np.nan)
+        for arc in self.arcs:
+            within = slice(np.searchsorted(times_s, arc.start_s), np.searchsorted(times_s, arc.end_s, "right"))
+            if within.stop > within.start:
+                states[within] = arc.states(times_s[within])
+        return states
+
+
+@dataclass(frozen=True)
+class Place:
+    """Something on the ground. `kind` is a singular noun, such as target, ship, station or city."""
+
+    kind: str
+    id: int
+    name: str
+    lon_deg: float
+    lat_deg: float
+    moves: Callable[[Floats], tuple[Floats, Floats]] | None = None
+    """If it moves: its longitudes and latitudes, in degrees, at given times."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that a satellite does. `kind` is a noun, such as start, burn, observation or downlink."""
+
+    kind: str
+    time_s: float
+    satellite: int
+    """An index into the flight's satellites."""
+    position_km: Vector
+    velocity_km_s: Vector
+    """After the burn, as the mass is."""
+    mass_kg: float
+    impulse_km_s: Vector | None = None
+    partner: "Place | Relay | None" = None
+    """What is observed, or what receives the data."""
+    details: Mapping[str, str | float] = field(default_factory=dict)
+    """Further columns of the CSV, by names that carry their units."""
+
+    @property
+    def impulse_rtn_m_s(self) -> Floats:
+        """The impulse in the radial, along-track and cross-track axes of the orbit before it.
+
+        Radial points away from the Earth's centre, cross-track along r × v, and along-track completes the triad.
+        """
+        impulse_km_s = np.array(self.impulse_km_s or (0.0, 0.0, 0.0))
+        normal = np.cross(self.position_km, np.subtract(self.velocity_km_s, impulse_km_s))
+        axes = np.array([self.position_km, np.cross(normal, self.position_km), normal])
+        return 1e3 * (axes @ impulse_km_s) / np.linalg.norm(axes, axis=1)
+
+
+@dataclass(frozen=True)
+class Relay:
+    """A satellite that is given, not planned."""
+
+    id: int
+    name: str
+    trajectory: Trajectory
+
+
+@dataclass(frozen=True)
+class Flight:
+    """States are in the mean equator and equinox of `epoch`. The Earth turns uniformly from `sidereal_rad` there."""
+
+    epoch: datetime
+    sidereal_rad: float
+    planet: Planet
+    satellites: tuple[Trajectory, ...]
+    events: tuple[Event, ...] = ()
+    """In order of time."""
+    places: tuple[Place, ...] = ()
+    relays: tuple[Relay, ...] = ()
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The first and last instant at which any satellite flies."""
+        arcs = [arc for satellite in self.satellites for arc in satellite.arcs]
+        return min((arc.start_s for arc in arcs), default=0.0), max((arc.end_s for arc in arcs), default=0.0)
+
+    def earth_fixed(self, times_s: Floats, positions_km: Floats) -> Floats:
+        """Inertial positions, one a row, in the axes that turn with the Earth."""
+        angle_rad = self.sidereal_rad + self.planet.rotation_rad_s * times_s
+        cos, sin = np.cos(angle_rad), np.sin(angle_rad)
+        x, y, z = positions_km.T
+        return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
+
+    def sample(self, arc: Arc, per_turn: int) -> tuple[Floats, Floats]:
+        """Times and states over `arc`, both ends included, about `per_turn` to a revolution and fit to interpolate."""
+        first = arc.states(np.array([arc.start_s]))[0]
+        perigee_km, apogee_km = apsides_km(self.planet.mu_km3_s2, first)
+        perigee_rate_rad_s = np.linalg.norm(np.cross(first[:3], first[3:])) / perigee_km**2
+        turns = (arc.end_s - arc.start_s) * perigee_rate_rad_s / math.tau
+        times_s = np.linspace(arc.start_s, arc.end_s, _sample_count(turns * per_turn))
+        states = arc.states(times_s)
+        if apogee_km < _UNEVEN_RADIUS_RATIO * perigee_km:
+            return times_s, states
+        # Keep the perigee's step there, and let it grow with the time scale of gravity, r^(3/2).
+        steps_needed = (perigee_km / np.linalg.norm(states[:, :3], axis=1)) ** 1.5
+        progress = np.append(0.0, np.cumsum(steps_needed[1:] + steps_needed[:-1]) / 2)
+        times_s = np.interp(np.linspace(0.0, progress[-1], _sample_count(progress[-1])), progress, times_s)
+        return times_s, arc.states(times_s)
+
+
+def apsides_km(mu_km3_s2: float, state: Floats) -> tuple[float, float]:
+    """The osculating radii of perigee and apogee. The apogee of an open orbit is infinite."""
+    position_km, velocity_km_s = state[:3], state[3:]
+    momentum = np.cross(position_km, velocity_km_s)
+    semi_latus_km = float(momentum @ momentum) / mu_km3_s2
+    e = float(np.linalg.norm(np.cross(velocity_km_s, momentum) / mu_km3_s2 - position_km / np.linalg.norm(position_km)))
+    return semi_latus_km / (1 + e), semi_latus_km / (1 - e) if e < 1 else math.inf
+
+
+def _sample_count(steps: float) -> int:
+    return max(math.ceil(steps), INTERPOLATION_DEGREE) + 1

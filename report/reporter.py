@@ -1,0 +1,43 @@
+"""What a problem family gives the report and the exports: the one seam between a family and this package."""
+
+import importlib
+import importlib.util
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, Generic
+
+from overflight.problems.family import ScenarioT, SolutionFiles, Verdict
+from overflight.report.content import Section, Tile
+from overflight.report.flight import Flight
+
+
+class Reporter(ABC, Generic[ScenarioT]):
+    """Presents one solution. It may be invalid: show what can be shown, and raise `InputError` if nothing can."""
+
+    def __init__(self, scenario: ScenarioT, files: SolutionFiles):
+        self.scenario = scenario
+        self.files = files
+
+    @abstractmethod
+    def flight(self) -> Flight:
+        """The trajectories, events and places, from which every export is written."""
+
+    @abstractmethod
+    def sections(self, verdict: Verdict) -> Sequence[Section]:
+        """The page between the verdict and the search's convergence."""
+
+    def tiles(self, verdict: Verdict) -> Sequence[Tile]:
+        """The figures at the head of the page."""
+        return score_tiles(verdict)
+
+
+def score_tiles(verdict: Verdict) -> list[Tile]:
+    return [Tile(name, f"{value:,.6g}") for name, value in verdict.score.items()]
+
+
+def reporter_for(family_name: str) -> type[Reporter[Any]] | None:
+    """The `REPORTER` of the module in this package that is named after the family, if there is one."""
+    module = f"{__package__}.{family_name}"
+    if not family_name.isidentifier() or importlib.util.find_spec(module) is None:
+        return None
+    return getattr(importlib.import_module(module), "REPORTER", None)
