@@ -74,7 +74,7 @@ def dump_yaml(data: Any) -> str:
     writer.representer.represent_data = _quoting_lookalikes(writer.representer)
     stream = io.StringIO()
     writer.dump(data, stream)
-    return stream.getvalue()
+    return stream.getvalue().replace("\xa0", "\\_")  # within double quotes, as all unprintable text is
 
 
 def _quoting_lookalikes(representer: Any) -> Any:

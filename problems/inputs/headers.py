@@ -1,0 +1,123 @@
+"""Which column is which: headings such as `lon_deg`, `Longitude (°E)`, `targetLon` and `经度`."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+_LONGEST_HEADING = 80
+_FILLERS = frozenset({"in", "per", "of", "the", "decimal", "dec", "wgs", "wgs84", "84", "geodetic"})
+_OWNERS = frozenset(
+    {"target", "tgt", "site", "city", "place", "station", "point", "location", "gps", "geo", "center", "centre"}
+    | {"centroid", "position", "pos", "ship", "vessel", "route", "waypoint", "wp"}
+)
+"""Words that may stand before a column's name without changing its meaning."""
+_UNIT_WORDS = frozenset({"m", "km", "cm", "mi", "ft", "nm", "deg", "rad", "grad", "kg", "g", "s", "h", "d", "day"})
+_ACCENT = re.compile("[\u0300-\u036f]")
+_SYMBOLS = str.maketrans({"°": " deg ", "º": " deg ", "#": " number ", "№": " number "})
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader wants. Names and units are written in lower case, with letters and digits only."""
+
+    key: str
+    names: tuple[str, ...] = ()
+    """Headings that mean this column, as the key itself does. A table may have only one of them."""
+    units: Mapping[str, float] = field(default_factory=dict)
+    """The factor for each unit that may follow the name."""
+    required: bool = True
+    fallbacks: tuple[str, ...] = ()
+    """Vaguer headings, best first, that count only where none of `names` is there."""
+
+
+class Heading(NamedTuple):
+    position: int
+    """From 0."""
+    title: str
+    unit: str = ""
+
+
+class _Match(NamedTuple):
+    rank: int
+    """0 for one of the column's names, and from 1 for its fallbacks."""
+    heading: Heading
+
+
+@lru_cache(maxsize=4096)
+def words(title: str) -> tuple[str, ...]:
+    """A heading's words, in lower case and without accents or fillers."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:_LONGEST_HEADING].translate(_SYMBOLS))
+    plain = _ACCENT.sub("", unicodedata.normalize("NFKD", spaced).casefold())
+    found = re.findall(r"[^\W_]+", plain)
+    return tuple(word for word in found if word not in _FILLERS)
+
+
+def count_named(cells: Sequence[str], columns: Sequence[Column]) -> int:
+    """How many of the columns a row names, if it names all that are required; otherwise 0."""
+    named = 0
+    for column in sorted(columns, key=lambda column: not column.required):
+        if _matches(cells, column):
+            named += 1
+        elif column.required:
+            return 0
+    return named
+
+
+def missing_columns(cells: Sequence[str], columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if column.required and not _matches(cells, column)]
+
+
+def find_headings(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, Heading]:
+    """Each column's heading, by key. Raises ValueError for a column that is there twice, or in an unknown unit."""
+    headings: dict[str, Heading] = {}
+    for column in columns:
+        taken = {heading.position for heading in headings.values()}
+        matches = [match for match in _matches(cells, column) if match.heading.position not in taken]
+        known = sorted(match for match in matches if match.heading.unit in ("", *column.units))
+        if len(known) > 1 and known[0].rank == known[1].rank:
+            first, second = known[0].heading, known[1].heading
+            raise ValueError(
+                f"columns {first.position + 1} ({first.title!r}) and {second.position + 1} ({second.title!r}) could "
+                f"each be the {column.key}. Rename or remove one."
+            )
+        if known:
+            headings[column.key] = known[0].heading
+    taken = {heading.position for heading in headings.values()}
+    for column in columns:
+        for rank, heading in [] if column.key in headings else _matches(cells, column):
+            if column.required or (heading.position not in taken and rank == 0):
+                raise ValueError(
+                    f"the unit of column {heading.position + 1} ({heading.title!r}) is not one that the {column.key} "
+                    f"may have: {', '.join(column.units) or 'it has none'}."
+                )
+    return headings
+
+
+def _matches(cells: Sequence[str], column: Column) -> list[_Match]:
+    ranks = {name: rank for rank, name in enumerate(column.fallbacks, start=1)}
+    ranks |= {"".join(words(name)): 0 for name in (column.key, *column.names)}
+    matches = (_match(position, title, column, ranks) for position, title in enumerate(cells) if title)
+    return [match for match in matches if match]
+
+
+def _match(position: int, title: str, column: Column, ranks: Mapping[str, int]) -> _Match | None:
+    """The heading as a name and a unit. The unit is kept even if unknown, where the heading shows that it is one."""
+    whole = words(title)
+    unknown_unit = None
+    for parts in (whole, whole[1:]) if whole and whole[0] in _OWNERS else (whole,):
+        for length in range(len(parts), 0, -1):
+            name, rest = "".join(parts[:length]), parts[length:]
+            if name not in ranks:
+                continue
+            unit = "".join(rest)
+            if not unit or unit in column.units:
+                return _Match(ranks[name], Heading(position, title, unit))
+            in_brackets = words(re.split(r"[(\[]", title)[0]) == whole[: -len(rest)]
+            if in_brackets and not column.units:
+                return _Match(ranks[name], Heading(position, title))  # a remark, as in "Weight (1-5)"
+            if column.units and (in_brackets or rest[0] in _UNIT_WORDS):
+                unknown_unit = _Match(ranks[name], Heading(position, title, unit))
+    return unknown_unit
