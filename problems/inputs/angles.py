@@ -47,8 +47,10 @@ def parse_angle(text: str) -> Angle:
     hemisphere = (match["before"] or match["after"] or "").upper()
     if match["after"] == "s" and match["seconds"] and "m" in match[0] and not match[0].endswith(" s"):
         hemisphere = ""  # 23d30m00s ends in seconds, not in south
-    if match["sign"] == "-" and hemisphere:
-        raise ValueError(f"{quoted(text)} has both a minus sign and a hemisphere. Keep one of them.")
+    if match["sign"] == "-" and hemisphere in ("N", "E"):
+        raise ValueError(f"{quoted(text)} has a minus sign, but its letter says {hemisphere}. Keep one of them.")
+    if not hemisphere and "-" in match[0][1:]:
+        raise ValueError(f"{quoted(text)} may be a range or a date. As an angle, it needs N, S, E or W.")
     parts = [float(part.replace(",", ".")) for part in match.group("degrees", "minutes", "seconds") if part]
     if any(part >= _SIXTY for part in parts[1:]):
         raise ValueError(f"{quoted(text)} has 60 or more minutes or seconds.")

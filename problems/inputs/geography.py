@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from overflight.problems.inputs.angles import parse_angle
@@ -25,6 +27,7 @@ RADIANS = dict.fromkeys(("rad", "radian", "radians"), math.degrees(1.0))
 def _angle_units(positive: str, negative: str) -> dict[str, float]:
     """Degrees and radians, also with the direction that counts as positive, as in `Longitude (°W)`."""
     directions = {"": 1.0, positive: 1.0, positive[0]: 1.0, negative: -1.0, negative[0]: -1.0}
+    directions[positive[0] + negative[0]] = 1.0
     units = {"": 1.0} | DEGREES | RADIANS
     return {
         unit + way: factor * sign for way, sign in directions.items() for unit, factor in units.items() if unit + way
@@ -48,7 +51,10 @@ ID_NAMES = ("id", "identifier", "no", "nr", "num", "number", "index", "idx", "�
 NAME_NAMES = ("name", "nom", "nombre", "nome", "名称")
 
 _HEMISPHERES = {"longitude": ("E", "W"), "latitude": ("N", "S")}
+_HEMISPHERE_WORDS = {"longitude": ("e", "w", "east", "west"), "latitude": ("n", "s", "north", "south")}
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,10})([.,]0{1,2}|[.,]0{4,})?|([1-9][0-9]{0,2}(?:[,' ][0-9]{3}){1,2})")
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
+_HEMISPHERE_TITLE = re.compile(r"hem|^lat|^lon|^ns$|^ew$")
 _WRAPPED_DECIMALS = 12
 """Rounding here undoes the error of subtracting 360, so that 285.9 gives exactly -74.1."""
 
@@ -111,24 +117,27 @@ def quantity(listing: Listing, row: Record, column: Column, default_factor: floa
 
 
 def label(listing: Listing, row: Record, key: str) -> str:
-    """A cell as text on one line."""
-    return " ".join(listing.text(row, key).split())
+    """A cell as text on one line, with no control characters."""
+    return unicodedata.normalize("NFC", " ".join(_CONTROLS.sub(" ", listing.text(row, key)).split()))
 
 
 def assign_ids(listing: Listing, rows: Sequence[Record], first_id: int) -> list[int]:
     """An id for each row: its own whole number, or else the next that is free. Raises InputError for a duplicate."""
-    given = [_id(listing.text(row, "id")) if listing.has_value(row, "id") else None for row in rows]
+    given: list[int | str | None] = []
     first_rows: dict[int | str, Record] = {}
-    for row, own in zip(rows, given, strict=True):
-        if own is not None and (first := first_rows.setdefault(own, row)) is not row:
+    for row in rows:
+        own = _id(listing.text(row, "id")) if listing.has_value(row, "id") else None
+        first = row if own is None else first_rows.setdefault(own, row)
+        if first.line != row.line:
             cause = f"duplicate id {quoted(str(own))}: {listing.table.row_noun} {first.line} has it too."
             raise listing.error(row, "id", cause)
+        given.append(own if first is row else None)  # the points of a MultiPoint share their feature's id
     next_id = max([first_id, *(own + 1 for own in given if isinstance(own, int))])
-    unnumbered = [row for row, own in zip(rows, given, strict=True) if not isinstance(own, int)]
     if first_rows:
+        unnumbered = [row for row, own in zip(rows, given, strict=True) if not isinstance(own, int)]
         listing.warn(unnumbered, f"solution files need whole numbers for ids, so these count from {next_id}.")
-    new_ids: Mapping[int, int] = {id(row): next_id + offset for offset, row in enumerate(unnumbered)}
-    return [own if isinstance(own, int) else new_ids[id(row)] for row, own in zip(rows, given, strict=True)]
+    free_ids = count(next_id)
+    return [own if isinstance(own, int) else next(free_ids) for own in given]
 
 
 def name_of(listing: Listing, row: Record, noun: str, number: int) -> str:
@@ -157,22 +166,28 @@ def _angle_deg(listing: Listing, row: Record, column: Column) -> float:
 
 
 def _gather_split_angle(listing: Listing, key: str) -> None:
-    """Join to a coordinate the columns after it that hold its minutes, seconds or hemisphere."""
+    """Join to a coordinate the columns that hold its minutes, seconds or hemisphere."""
     position = listing.headings[key].position
-    end = position + 1
+    titles = [words(title) for title in listing.titles]
 
-    def cells_at(index: int) -> list[str]:
-        return [row.cells[index] if index < len(row.cells) else "" for row in listing.rows]
+    def cells_at(index: int) -> Iterator[str]:
+        return (row.cells[index] if index < len(row.cells) else "" for row in listing.rows)
 
+    parts = [position]
     for endings in (("min", "mins", "minutes", "m"), ("sec", "secs", "seconds", "s")):
-        title = words(listing.titles[end]) if end < len(listing.titles) else ()
+        title = titles[parts[-1] + 1] if parts[-1] + 1 < len(titles) else ()
         is_own = len(title) == 1 or (len(title) == 2 and title[0][:2] == key[:2])
-        if is_own and title[-1] in endings and all(cell.lstrip("-+").isdigit() for cell in cells_at(end - 1)):
-            end += 1
-    letters = {cell.upper() for cell in cells_at(end)} - {""}
-    if letters and letters <= set(_HEMISPHERES[key]):
-        end += 1
-    if end > position + 1:
-        for index, row in enumerate(listing.rows):
-            angle = " ".join(row.cells[position:end]) if listing.text(row, key) else ""
-            listing.rows[index] = row._replace(cells=(*row.cells[:position], angle, *row.cells[position + 1 :]))
+        if is_own and title[-1] in endings and all(cell.lstrip("-+").isdigit() for cell in cells_at(parts[-1])):
+            parts.append(parts[-1] + 1)
+    for index, title in enumerate(titles):
+        if index == parts[-1] + 1 or _HEMISPHERE_TITLE.search("".join(title)):
+            is_hemisphere = all(cell.lower() in ("", *_HEMISPHERE_WORDS[key]) for cell in cells_at(index))
+            if is_hemisphere and any(cells_at(index)):
+                parts.append(index)
+                break
+    if len(parts) > 1:
+        for index, cells in enumerate(list(zip(*map(cells_at, parts), strict=True))):
+            row = listing.rows[index]
+            if cells[0]:
+                angle = " ".join(cells).strip()
+                listing.rows[index] = row._replace(cells=(*row.cells[:position], angle, *row.cells[position + 1 :]))

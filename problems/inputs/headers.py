@@ -8,13 +8,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _LONGEST_HEADING = 80
-_FILLERS = frozenset({"in", "per", "of", "the", "decimal", "dec", "wgs", "wgs84", "84", "geodetic"})
+_FILLERS = frozenset({"in", "per", "of", "the", "decimal", "dec", "wgs", "wgs84", "84", "geodetic", "epsg", "4326"})
 _OWNERS = frozenset(
     {"target", "tgt", "site", "city", "place", "station", "point", "location", "gps", "geo", "center", "centre"}
     | {"centroid", "position", "pos", "ship", "vessel", "route", "waypoint", "wp"}
 )
 """Words that may stand before a column's name without changing its meaning."""
-_UNIT_WORDS = frozenset({"m", "km", "cm", "mi", "ft", "nm", "deg", "rad", "grad", "kg", "g", "s", "h", "d", "day"})
+_UNIT_WORDS = frozenset({"m", "km", "cm", "mi", "ft", "nm", "deg", "rad", "grad", "kg", "g", "t", "s", "h", "d", "day"})
 _ACCENT = re.compile("[\u0300-\u036f]")
 _SYMBOLS = str.maketrans({"°": " deg ", "º": " deg ", "#": " number ", "№": " number "})
 
@@ -30,7 +30,7 @@ class Column:
     """The factor for each unit that may follow the name."""
     required: bool = True
     fallbacks: tuple[str, ...] = ()
-    """Vaguer headings, best first, that count only where none of `names` is there."""
+    """Vaguer headings, best first, that count only where none of `names` is there. The key may be among them."""
 
 
 class Heading(NamedTuple):
@@ -97,8 +97,8 @@ def find_headings(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, 
 
 
 def _matches(cells: Sequence[str], column: Column) -> list[_Match]:
-    ranks = {name: rank for rank, name in enumerate(column.fallbacks, start=1)}
-    ranks |= {"".join(words(name)): 0 for name in (column.key, *column.names)}
+    ranks = {"".join(words(name)): 0 for name in (column.key, *column.names)}
+    ranks |= {name: rank for rank, name in enumerate(column.fallbacks, start=1)}
     matches = (_match(position, title, column, ranks) for position, title in enumerate(cells) if title)
     return [match for match in matches if match]
 
@@ -116,8 +116,12 @@ def _match(position: int, title: str, column: Column, ranks: Mapping[str, int]) 
             if not unit or unit in column.units:
                 return _Match(ranks[name], Heading(position, title, unit))
             in_brackets = words(re.split(r"[(\[]", title)[0]) == whole[: -len(rest)]
-            if in_brackets and not column.units:
+            if in_brackets and not column.units and rest[0] not in _UNIT_WORDS:
                 return _Match(ranks[name], Heading(position, title))  # a remark, as in "Weight (1-5)"
             if column.units and (in_brackets or rest[0] in _UNIT_WORDS):
                 unknown_unit = _Match(ranks[name], Heading(position, title, unit))
+    for name, rank in ranks.items() if len(whole) == 1 else ():
+        unit = whole[0].removeprefix(name)
+        if unit != whole[0] and len(unit) > 1 and unit in column.units:  # run together, as in LATDEG
+            return _Match(rank, Heading(position, title, unit))
     return unknown_unit

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import zip_longest
 from pathlib import Path
 
 from overflight.problems.errors import InputError
@@ -93,8 +94,7 @@ def list_table(table: Table, columns: Sequence[Column], layout: Layout | None = 
         below = [row for row in table.rows if row.line > header.line and row.cells != header.cells]
         titles = header.cells
         if below and _is_row_of_units(below[0], columns):
-            units = dict(enumerate(below.pop(0).cells))
-            titles = tuple(f"{title} {units.get(position, '')}".strip() for position, title in enumerate(titles))
+            titles = tuple(_with_unit(*pair) for pair in zip_longest(titles, below.pop(0).cells, fillvalue=""))
         try:
             listing = Listing(table, find_headings(titles, columns), titles, below, list(table.warnings))
         except ValueError as error:
@@ -124,16 +124,19 @@ def rows_of_numbers(table: Table) -> list[Record]:
 
 
 def _find_header(table: Table, columns: Sequence[Column]) -> Record | None:
-    """Of the rows above the data, the last of those that name the most columns: a title may name some by chance."""
+    """Of the rows above the data, the last of those that name the most columns: a title may name some by chance.
+
+    A comment is the header only where no other row is, as in what `numpy.savetxt` writes.
+    """
     comment_lines = {comment.line for comment in table.comments}
-    header, most_named = None, 1
+    header, best = None, (False, 1)
     for row in table.head():
         cells = _with_units_joined(row.cells) if table.separator == BLANKS else row.cells
         if row.line in comment_lines and _numbers_its_rows(cells, row.line, table):
             cells = ("#", *cells) if table.separator == BLANKS else ("#", *cells[1:])
         named = count_named(cells, columns)
-        if named >= most_named:
-            header, most_named = Record(row.line, cells), named
+        if named and (rank := (row.line not in comment_lines, named)) >= best:
+            header, best = Record(row.line, cells), rank
         elif header and row.line not in comment_lines and any(map(is_angle, cells)):
             break
     return header
@@ -164,6 +167,10 @@ def _is_row_of_units(row: Record, columns: Sequence[Column]) -> bool:
     return any(unit in units for unit in found) and all(unit in units or not unit for unit in found)
 
 
+def _with_unit(title: str, unit: str) -> str:
+    return title if "".join(words(title)[1:]) == "".join(words(unit)) else f"{title} {unit}".strip()
+
+
 def _no_header(table: Table, columns: Sequence[Column]) -> InputError:
     required = [column for column in columns if column.required]
     closest_row = min(table.head(), key=lambda row: len(missing_columns(row.cells, columns)))
@@ -179,7 +186,7 @@ def _no_header(table: Table, columns: Sequence[Column]) -> InputError:
 
 
 def _warn_of_near_misses(listing: Listing, columns: Sequence[Column], header: Record) -> None:
-    absent = [column.key for column in columns if column.key not in listing.headings and len(column.key) > 4]
+    absent = [column.key for column in columns if column.key not in listing.headings and column.key.isalpha()]
     used = {heading.position for heading in listing.headings.values()}
     for position, title in enumerate(listing.titles):
         key = None if position in used else closest("".join(words(title)), absent)
@@ -191,6 +198,8 @@ def _drop_footer(listing: Listing, columns: Sequence[Column]) -> None:
     """Leave out a row of totals, and notes set off below the table by an empty row."""
     rows = listing.rows
     required = [column.key for column in columns if column.required]
+    if len(rows) > 1 and _is_total(rows[-1]):
+        listing.warn([rows.pop()], "left out, as a row of totals.")
     end = len(rows)
     while end and not all(is_angle(listing.text(rows[end - 1], key)) for key in required):
         end -= 1
@@ -198,11 +207,15 @@ def _drop_footer(listing: Listing, columns: Sequence[Column]) -> None:
         filled = [cell for cell in rows[index].cells if cell]
         is_prose = len(filled) == 1 or (listing.table.separator == BLANKS and sum(map(is_angle, filled)) < 2)
         set_off = rows[index].line > rows[index - 1].line + 1
-        if "".join(words(filled[0])) in _TOTALS or (end and set_off and is_prose and not is_angle(filled[0])):
+        if end and set_off and is_prose and not is_angle(filled[0]):
             if not any(is_angle(listing.text(row, key)) for row in rows[index + 1 :] for key in required):
-                listing.warn(rows[index:], "left out, as a total or a note below the table.")
+                listing.warn(rows[index:], "left out, as a note below the table.")
                 del rows[index:]
             return
+
+
+def _is_total(row: Record) -> bool:
+    return "".join(words(next(filter(None, row.cells)))) in _TOTALS
 
 
 def _check_widths(listing: Listing) -> None:

@@ -64,7 +64,8 @@ def parse_number_rows(text: str, source: str, width: int | None = None) -> list[
     number_rows = []
     for row in rows:
         cells = list(row.cells[margin:])
-        while not cells[-1]:
+        # Past the last column, a spreadsheet may have empty cells and remarks.
+        while not cells[-1] or (width is not None and len(cells) > width and _is_remark(cells[-1])):
             cells.pop()
         values = []
         for position, cell in enumerate(cells, start=margin + 1):
@@ -76,6 +77,10 @@ def parse_number_rows(text: str, source: str, width: int | None = None) -> list[
             raise InputError(f"{table.where(row.line)}: expected {width} columns, found {len(values)}.")
         number_rows.append(NumberRow(row.line, tuple(values)))
     return number_rows
+
+
+def _is_remark(cell: str) -> bool:
+    return cell[0].isalpha() and cell.lower() not in ("nan", "inf")
 
 
 def _from_first_data_row(table: Table, width: int | None) -> Sequence[Record]:

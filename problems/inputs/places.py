@@ -27,7 +27,7 @@ _HEIGHT = Column(
 )
 _MASK = Column(
     "min_elevation",
-    ("minimumelevation", "minelev", "minel", "elevationmask", "mask", "maskangle"),
+    ("minimumelevation", "minelev", "minel", "elevationmask", "mask", "maskangle", "elevationdeg"),
     geography.DEGREES | geography.RADIANS,
     required=False,
 )

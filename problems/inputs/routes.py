@@ -28,13 +28,15 @@ _SPEED = Column(
 _ORDER = Column(
     "order", required=False, fallbacks=("seq", "sequence", "waypoint", "wp", "waypointid", "waypointno", "vertexindex")
 )
+_NAMES = ("shipname", "vesselname", "routename", "ship", "vessel", *geography.NAME_NAMES, "route", "target", "船名")
 _COLUMNS = (
     geography.LONGITUDE,
     geography.LATITUDE,
     _SPEED,
     _ORDER,
-    Column("id", required=False, fallbacks=("mmsi", "imo", *geography.ID_NAMES)),
-    Column("name", required=False, fallbacks=(*geography.NAME_NAMES, "ship", "vessel", "route", "target", "船名")),
+    Column("waypoint_name", ("wpname", "pointname"), required=False),  # so that it is not taken for the route's name
+    Column("id", required=False, fallbacks=("routeid", "shipid", "vesselid", "mmsi", "imo", *geography.ID_NAMES)),
+    Column("name", required=False, fallbacks=_NAMES),
     geography.PRIORITY,
 )
 
@@ -57,6 +59,8 @@ class RouteList(NamedTuple):
 def read_routes(path: Path | str, first_id: int = 1) -> RouteList:
     """The routes in a table or in GeoJSON lines. Missing ids count from `first_id`."""
     listing = geography.list_geography(path, _COLUMNS, "LineString")
+    if not _is_numbered(listing):
+        listing.headings.pop("order", None)
     groups = _rows_by_route(listing)
     ids = geography.assign_ids(listing, [rows[0] for rows in groups], first_id)
     routes = tuple(_voyage(listing, rows, number) for rows, number in zip(groups, ids, strict=True))
@@ -75,7 +79,7 @@ def _rows_by_route(listing: Listing) -> list[list[Record]]:
     current = ""
     for row in listing.rows:
         label = str(row.line) if is_geojson else geography.label(listing, row, key) or current
-        if label != current and label in groups and not _is_numbered(listing):
+        if label != current and label in groups and "order" not in listing.headings:
             raise listing.error(
                 row,
                 key,
@@ -97,7 +101,7 @@ def _is_numbered(listing: Listing) -> bool:
 def _voyage(listing: Listing, rows: list[Record], number: int) -> Voyage:
     first = rows[0]
     name = geography.name_of(listing, first, "route", number)
-    if all(listing.text(row, "order").replace(".", "", 1).isdecimal() for row in rows) and first.line != rows[-1].line:
+    if "order" in listing.headings:
         rows = sorted(rows, key=lambda row: listing.number(row, "order"))
         for before, row in pairwise(rows):
             if listing.number(before, "order") == listing.number(row, "order"):
@@ -121,8 +125,9 @@ def _voyage(listing: Listing, rows: list[Record], number: int) -> Voyage:
 def _constant(listing: Listing, rows: list[Record], key: str, read: Callable[[Record], float]) -> float | None:
     """A value that a route has once. It may stand on any of its rows, or on all."""
     filled = [row for row in rows if listing.has_value(row, key)]
-    for row in filled[1:]:
-        if read(row) != read(filled[0]):
+    values = [read(row) for row in filled]
+    for row, value in zip(filled, values, strict=True):
+        if value != values[0]:
             cause = f"a route has one {key}, but {listing.table.row_noun} {filled[0].line} gives this one another."
             raise listing.error(row, key, cause)
-    return read(filled[0]) if filled else None
+    return values[0] if values else None

@@ -14,7 +14,7 @@ from overflight.problems.inputs.text import decode, read_bytes
 from overflight.problems.inputs.workbook import ZIP_SIGNATURE, workbook_rows
 
 MAX_ROWS = 100_000
-MAX_CELLS = 3_000_000
+MAX_CELLS = 2_000_000
 MAX_LINE_CHARACTERS = 100_000
 HEAD_ROWS = 100
 """The header is looked for, and the separator judged, in this many rows."""
@@ -28,10 +28,10 @@ _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 """In order of preference: the earlier ones are less likely to occur within a cell."""
 _ROWS_ABOVE_AND_BELOW = 2 * HEAD_ROWS
 """Room beyond `MAX_ROWS` for titles, comments and the header."""
-_FILLED_LINE = re.compile(r"[^\s,;|].*")
+_FILLED_LINE = re.compile(r"^[-=+|:,; \t]*+.+", re.MULTILINE)
+"""A line that is more than separators, or a rule drawn under the header."""
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"[ \t]*(#+|%+|//)")
-_RULE = re.compile(r"[-=+|:\s,;]*")
 _BLANK_SEPARATED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _EXCEL_LITERAL = re.compile(r'="([^"]*)"')
 
@@ -137,7 +137,7 @@ def _fit(text: str, source: str, separator: str, header_test: HeaderTest | None)
 def _lines(text: str, source: str) -> Iterator[tuple[int, str]]:
     """The lines that hold something, with their numbers."""
     number, counted_to = 1, 0
-    for match in re.finditer(r".+", text):
+    for match in _FILLED_LINE.finditer(text):
         number, counted_to = number + text.count("\n", counted_to, match.start()), match.start()
         if match.end() - match.start() > MAX_LINE_CHARACTERS:
             raise InputError(f"{source}, line {number}: longer than the limit of {MAX_LINE_CHARACTERS:,} characters.")
@@ -148,8 +148,6 @@ def _records(text: str, source: str, separator: str) -> Iterator[tuple[Record, b
     """Every row that holds something, and whether it is a comment."""
     lines = _lines(text, source)
     for number, line in lines:
-        if _RULE.fullmatch(line):
-            continue
         if comment := _COMMENT.match(line):
             line = line[comment.end() :]
         if separator == BLANKS:
@@ -190,7 +188,7 @@ def _workbook_table(content: bytes, source: str, header_test: HeaderTest | None)
     """The first sheet that has the header or, if none has, the one with the most rows."""
     sheets: dict[str, list[Record]] = {}
     cell_count = 0
-    for name, rows in groupby(workbook_rows(content, source), key=lambda row: row[0]):
+    for name, rows in groupby(workbook_rows(content, source, MAX_ROWS + _ROWS_ABOVE_AND_BELOW), key=lambda row: row[0]):
         records = sheets.setdefault(name, [])
         for _, number, cells in rows:
             records.append(Record(number, cells))

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,8 +31,15 @@ _OTHER_FORMATS = {
 _SAMPLE_BYTES = 2**16
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff]+")
+_UTF8_ACCENT_IN_A_WORD = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf][a-z]")
 _WESTERN_PUNCTUATION = frozenset("°º‘’“”„«»´–—…·•±×§©®™€£²³µ\xa0")
 _MOST_ACCENTS_IN_A_ROW = 3
+# Through GBK, Windows-1251 comes out as rare characters, and EUC-KR as the first 25 of the 40 rows of common ones.
+_FIRST_RARE_HANZI_ROW = 0xD8
+_FIRST_CYRILLIC_BYTE = 0xC0
+_HANGUL_ROWS = range(0xB0, 0xC9)
+_ENOUGH_TO_TELL_KOREAN = 16
+_CODE_FENCE = re.compile(r"\A```\w*(?=\n)|(?<=\n)```\s*\Z")
 
 
 class Decoded(NamedTuple):
@@ -45,13 +54,13 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
 
 
 def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content. No more than `max_bytes` is ever held, even of a pipe, whose size is unknown."""
+    """A file's content. Reading stops soon after `max_bytes`, even of a pipe, whose size is unknown."""
     too_large = InputError(f"{path}: the file is larger than the limit of {max_bytes / MEGABYTE:g} MB.")
     try:
         if Path(path).stat().st_size > max_bytes:
             raise too_large
         with Path(path).open("rb") as file:
-            content = file.read(max_bytes + 1)
+            content = b"".join(islice(iter(partial(file.read, MEGABYTE), b""), max_bytes // MEGABYTE + 1))
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except IsADirectoryError:
@@ -82,6 +91,8 @@ def decode(content: bytes, source: str) -> Decoded:
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{source}, line {line}: this is not plain text: it holds the character {control[0]!r}.")
+    if text.startswith("```"):  # pasted from Markdown
+        text = _CODE_FENCE.sub("", text)
     return Decoded(text, warnings)
 
 
@@ -111,12 +122,13 @@ def _decode_code_page(content: bytes, first_bad_byte: int, source: str) -> tuple
     if b"\0" in content:
         raise InputError(f"{source}: this is not plain text: it holds zero bytes.")
     sample = content[max(first_bad_byte - _SAMPLE_BYTES, 0) : first_bad_byte + _SAMPLE_BYTES]
-    western = [_looks_western(run) for run in _NON_ASCII_RUN.finditer(sample)]
-    western_share = sum(western) / len(western)
+    runs = list(_NON_ASCII_RUN.finditer(sample))
+    western_share = sum(map(_looks_western, runs)) / len(runs)
+    is_mixed = _UTF8_ACCENT_IN_A_WORD.search(sample) or 2 * sum(_is_utf8(run[0]) for run in runs) > len(runs)
     try:
-        if western_share > 0.9:
+        if not is_mixed and western_share > 0.9:
             return content.decode("cp1252"), "Windows-1252"
-        if western_share <= 0.5 and _looks_chinese(sample.decode("gb18030", "ignore")):
+        if not is_mixed and western_share <= 0.5 and _looks_chinese(sample.decode("gb18030", "ignore")):
             return content.decode("gb18030"), "GBK"  # GB 18030 extends GBK
     except UnicodeDecodeError:
         pass
@@ -124,6 +136,10 @@ def _decode_code_page(content: bytes, first_bad_byte: int, source: str) -> tuple
     raise InputError(
         f"{source}, line {line}: the text is not UTF-8, UTF-16, Windows-1252 or GBK, or mixes them. Save it as UTF-8."
     )
+
+
+def _is_utf8(run: bytes) -> bool:
+    return "\ufffd" not in run.decode("utf-8", "replace")
 
 
 def _looks_western(run: re.Match[bytes]) -> bool:
@@ -135,13 +151,16 @@ def _looks_western(run: re.Match[bytes]) -> bool:
     if not letters:
         return True
     in_a_word = any(neighbour.isalpha() for neighbour in neighbours)
-    # Ã or Â before a sign is UTF-8 seen through Windows-1252.
-    is_utf8 = characters[0] in "ÃÂ" and not characters[1].isupper()
-    return in_a_word and not is_utf8 and len(letters) <= _MOST_ACCENTS_IN_A_ROW and "".join(letters).isalpha()
+    return in_a_word and len(letters) <= _MOST_ACCENTS_IN_A_ROW and "".join(letters).isalpha()
 
 
 def _looks_chinese(text: str) -> bool:
-    """Whether most of what is not ASCII lies in GB 2312, the everyday part of GBK."""
-    characters = [character for character in text if not character.isascii()]
-    everyday = sum(bool(character.encode("gb2312", "ignore")) for character in characters)
-    return 2 * everyday > len(characters)
+    """Whether the text lies mostly in GB 2312, the everyday part of GBK, and is spread over it as Chinese is."""
+    codes = [character.encode("gb2312", "ignore") for character in set(text) if not character.isascii()]
+    everyday = [code for code in codes if code]
+    if 2 * len(everyday) <= len(codes):
+        return False
+    rare = sum(code[0] >= _FIRST_RARE_HANZI_ROW for code in everyday)
+    is_cyrillic = 2 * rare > len(everyday) and all(min(code) >= _FIRST_CYRILLIC_BYTE for code in everyday)
+    is_korean = len(everyday) >= _ENOUGH_TO_TELL_KOREAN and all(code[0] in _HANGUL_ROWS for code in everyday)
+    return not (is_cyrillic or is_korean)

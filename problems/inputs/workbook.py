@@ -1,10 +1,11 @@
 """The cells of an .xlsx workbook as text, through openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.numerals import unambiguous
@@ -21,14 +22,16 @@ _MAX_STRINGS_BYTES = 16 * MEGABYTE
 _MAX_OTHER_PART_BYTES = 2 * MEGABYTE
 _UNREAD_FOLDERS = ("xl/media/", "xl/drawings/", "xl/embeddings/", "xl/pivotCache/", "xl/calcChain", "docProps/thumb")
 _PROLOGUE_BYTES = 4096
+_MAX_MEGABYTES_WITHOUT_A_ROW = 4
+_ROW_START = re.compile(rb"[<:]row[ >]")
 
 
-def workbook_rows(content: bytes, source: str) -> Iterator[tuple[str, int, tuple[str, ...]]]:
+def workbook_rows(content: bytes, source: str, max_rows: int) -> Iterator[tuple[str, int, tuple[str, ...]]]:
     """The sheet's name, the number and the cells of every row that holds something, in the visible sheets."""
     import openpyxl  # slow to import, and most files are text
 
     try:
-        _check_archive(content, source)
+        _check_archive(content, source, max_rows)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which don't bear on values
             workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
@@ -59,7 +62,7 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _check_archive(content: bytes, source: str) -> None:
+def _check_archive(content: bytes, source: str, max_rows: int) -> None:
     """Refuse what would unpack too large. zipfile never unpacks a part beyond the size that the archive declares."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if not any(name.startswith("xl/workbook") and name.endswith(".xml") for name in archive.namelist()):
@@ -74,12 +77,27 @@ def _check_archive(content: bytes, source: str) -> None:
         for part in parts:
             if part.filename.startswith(_UNREAD_FOLDERS):
                 continue
-            limit = _MAX_STRINGS_BYTES if "sharedStrings" in part.filename else _MAX_OTHER_PART_BYTES
-            if part.file_size > limit and not part.filename.startswith("xl/worksheets/sheet"):
-                raise InputError(
-                    f"{source}: the workbook's part {part.filename!r} unpacks to more than the limit of "
-                    f"{limit // MEGABYTE} MB. Save the table as CSV."
-                )
             with archive.open(part) as file:
                 if part.filename.endswith(".xml") and b"<!DOCTYPE" in file.read(_PROLOGUE_BYTES):
                     raise InputError(f"{source}: the workbook declares XML entities, which no spreadsheet does.")
+                limit = _MAX_STRINGS_BYTES if "sharedStrings" in part.filename else _MAX_OTHER_PART_BYTES
+                if part.filename.startswith("xl/worksheets/"):
+                    _check_sheet(file, source, max_rows)
+                elif part.file_size > limit:
+                    raise InputError(
+                        f"{source}: the workbook's part {part.filename!r} unpacks to more than the limit of "
+                        f"{limit // MEGABYTE} MB. Save the table as CSV."
+                    )
+
+
+def _check_sheet(file: IO[bytes], source: str, max_rows: int) -> None:
+    """Count rows in the bare XML, a hundred times faster than parsing it. openpyxl holds each row whole."""
+    rows = values = megabytes_without_a_row = 0
+    while megabyte := file.read(MEGABYTE):
+        found = len(_ROW_START.findall(megabyte))
+        rows, values = rows + found, values + megabyte.count(b"</v>") + megabyte.count(b"</is>")
+        megabytes_without_a_row = 0 if found else megabytes_without_a_row + 1
+        if min(rows, values) > max_rows:
+            raise InputError(f"{source}: a sheet has more rows than the limit of {round(max_rows, -3):,}.")
+        if megabytes_without_a_row > _MAX_MEGABYTES_WITHOUT_A_ROW:
+            raise InputError(f"{source}: a row of a sheet is over the limit of {_MAX_MEGABYTES_WITHOUT_A_ROW} MB.")
