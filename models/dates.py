@@ -16,7 +16,7 @@ J2000_JD = 2451545.0
 MJD_ZERO_JD = 2400000.5
 CENTURY_DAYS = 36525.0
 
-_SECOND_DIGITS = 9  # Nanoseconds, the most that ERFA can give.
+_NS_PER_S = 10**9
 _BAD_FIELD = {-1: "year", -2: "month", -3: "day", -4: "hour", -5: "minute", -6: "second"}
 _AFTER_END_OF_MINUTE = 2  # ERFA's status, or one more in a year that it doubts.
 
@@ -126,8 +126,14 @@ def _from_calendar(erfa_scale: str, *fields: ArrayLike) -> JulianDate:
 
 
 def _to_calendar(erfa_scale: str, date: DateLike) -> CalendarDate:
-    date = as_julian_date(date)
-    year, month, day, clock, status = erfa.ufunc.d2dtf(erfa_scale, _SECOND_DIGITS, date.day, date.fraction)
+    """Not ERFA's d2dtf, which ignores UTC's small steps before 1972 and so does not invert dtf2d on those days."""
+    date = as_julian_date(date).plus_seconds(0.5 / _NS_PER_S)
+    year, month, day, fraction, status = erfa.ufunc.jd2cal(date.day, date.fraction)
     if np.any(status < 0):
         raise ValueError(f"Julian date {np.asarray(date.jd)[status < 0][0]:g} is outside the calendar")
-    return CalendarDate(year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 10**_SECOND_DIGITS)
+    day_s = (DAY_S / 2) / _from_calendar(erfa_scale, year, month, day, 12, 0, 0.0).fraction
+    elapsed_ns = (fraction * day_s * _NS_PER_S).astype(np.int64)
+    minutes = np.minimum(elapsed_ns // (60 * _NS_PER_S), 24 * 60 - 1)  # A leap second is in the day's last minute.
+    return CalendarDate(
+        year, month, day, minutes // 60, minutes % 60, (elapsed_ns - minutes * 60 * _NS_PER_S) / _NS_PER_S
+    )

@@ -78,7 +78,8 @@ def moon_mod_km(date: DateLike) -> Floats:
 def moon_phase_rad(date: DateLike) -> Floats:
     """The Moon's ecliptic longitude less the Sun's, in 0..2π: 0 new, π/2 first quarter, π full, 3π/2 last quarter."""
     jd = as_julian_date(date).jd
-    return _phases_rad(np.ravel(jd)).reshape(np.shape(jd))[()]
+    phase_rad: Floats = _phases_rad(np.ravel(jd)).reshape(np.shape(jd))[()]
+    return phase_rad
 
 
 def moon_lit_share(date: DateLike) -> Floats:
@@ -94,7 +95,8 @@ def moon_elevation_rad(date: DateLike, up: ArrayLike) -> Floats:
     """
     up = np.asarray(up, dtype=float)
     sight_km = moon_mod_km(date) - EARTH_RADIUS_KM * up
-    return np.arcsin(np.clip(np.vecdot(sight_km, up) / np.linalg.norm(sight_km, axis=-1), -1.0, 1.0))
+    sine: Floats = np.vecdot(sight_km, up) / np.linalg.norm(sight_km, axis=-1)
+    return np.arcsin(np.clip(sine, -1.0, 1.0))
 
 
 @compiled

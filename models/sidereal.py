@@ -17,7 +17,7 @@ def gmst_rad(ut1: DateLike) -> Floats:
 
 def local_sidereal_rad(ut1: DateLike, lon_rad: ArrayLike) -> Floats:
     """Mean sidereal time at a longitude east, in 0..2π."""
-    return np.mod(gmst_rad(ut1) + np.asarray(lon_rad, dtype=float), 2 * np.pi)
+    return (gmst_rad(ut1) + np.asarray(lon_rad, dtype=float)) % (2 * np.pi)
 
 
 def earth_fixed_from_mod(vector: ArrayLike, sidereal_rad: ArrayLike) -> Floats:

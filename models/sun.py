@@ -68,7 +68,8 @@ def sun_direction(date: DateLike) -> Floats:
 
 def sun_elevation_rad(date: DateLike, up: ArrayLike) -> Floats:
     """The Sun's centre above the horizon whose unit normal (MOD) is `up`, with no refraction or parallax."""
-    return np.arcsin(np.clip(np.vecdot(sun_direction(date), np.asarray(up, dtype=float)), -1.0, 1.0))
+    sine: Floats = np.vecdot(sun_direction(date), np.asarray(up, dtype=float))
+    return np.arcsin(np.clip(sine, -1.0, 1.0))
 
 
 @compiled
