@@ -4,28 +4,11 @@ import html
 
 import plotly.graph_objects as go
 
-INK = "#1c2733"
-MUTED = "#5f6f80"
-GRID = "#e8edf2"
-ALERT = "#c62f3e"
+from overflight.report.palette import ALERT, COLOURS, GRID, INK, MUTED, SCALE, colour, translucent
+
+__all__ = ["ALERT", "GRID", "INK", "MUTED", "SCALE", "colour", "new_figure", "plain", "translucent"]
+
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
-SCALE = ("#2c2a7d", "#2a6fbb", "#1fa79b", "#8cc63f", "#f6c026")
-"""For ordered values: it grows lighter all the way, and so reads in grey and with any colour vision."""
-
-_COLOURS = (
-    *("#1f6fd0", "#e8710a", "#12967d", "#b5409b", "#7a5cd6", "#b08a00", "#0fa3c4", "#8c5a3c", "#5f9e1f", "#e0607e"),
-    *("#17407a", "#9c4400", "#0a5c4c", "#6f2160", "#a995ee", "#d9bc4a", "#74c7dc", "#c59c82", "#a2cc6e", "#6b7785"),
-)
-
-
-def colour(index: int) -> str:
-    """The colour of satellite or island number `index`, from 0. Twenty differ."""
-    return _COLOURS[index % len(_COLOURS)]
-
-
-def translucent(hex_colour: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(hex_colour.removeprefix("#"))
-    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def plain(text: str) -> str:
@@ -40,7 +23,7 @@ def new_figure(x_title: str = "", y_title: str = "") -> go.Figure:
         layout={
             "template": {},
             "font": {"family": FONT, "size": 12, "color": MUTED},
-            "colorway": _COLOURS,
+            "colorway": COLOURS,
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
             "margin": {"l": 52, "r": 12, "t": 8, "b": 40},

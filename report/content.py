@@ -21,7 +21,11 @@ class Tile:
 
 @dataclass(frozen=True)
 class Chart:
-    """A Plotly figure. Plotly reads text as markup, so a user's text goes through `charts.plain` first."""
+    """A Plotly figure. Plotly reads text as markup, so a user's text goes through `charts.plain` first.
+
+    A trace with `meta={"view": {CONTROL: CHOICE, ...}}` shows only while the reader has made those choices. The page
+    builds the controls from the traces, and starts each at the first choice named.
+    """
 
     title: str
     figure: "Figure"
@@ -35,7 +39,7 @@ class Chart:
 class WorldMap:
     """A figure from `maps.map_figure`, with longitude and latitude in degrees as x and y.
 
-    A trace with `meta={"view": NAME}` shows only while the reader picks that view; the first named is shown first.
+    Its traces take views as a chart's do. Choosing the view of a trace whose `meta` has `time_s` turns to that day.
     """
 
     figure: "Figure"
@@ -70,3 +74,8 @@ class Section:
     """A word or two: it is also the link in the page's menu."""
     blocks: Sequence[Block]
     text: str = ""
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 burn" and "1,200 burns"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

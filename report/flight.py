@@ -1,16 +1,21 @@
 """A solution as a flight: the trajectories, events and places that the map and every export are made from."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from overflight.models.constants import Floats, Planet, Vector
+from overflight.models.earth import geodetic_latitude_rad
+from overflight.models.sidereal import earth_fixed_from_mod
+from overflight.report.clock import utc_stamps
 
 INTERPOLATION_DEGREE = 7
 """Of the Lagrange polynomial that readers of an export are told to use. Every arc has enough samples for it."""
+_INSTANT_S = 1e-3
 _UNEVEN_RADIUS_RATIO = 1.5
 """An orbit whose apogee is this many times its perigee is sampled at uneven steps: even ones would mostly be wasted."""
 
@@ -23,6 +28,11 @@ class Arc:
     end_s: float
     states: Callable[[Floats], Floats]
     """Inertial position (km) and velocity (km/s), a row for each of the ascending times within the arc."""
+
+    @property
+    def is_instant(self) -> bool:
+        """Too short for samples with distinct epochs, as before a burn at the very start. Exports leave it out."""
+        return self.end_s - self.start_s < _INSTANT_S
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,12 @@ class Place:
     lat_deg: float
     moves: Callable[[Floats], tuple[Floats, Floats]] | None = None
     """If it moves: its longitudes and latitudes, in degrees, at given times."""
+
+    def lon_lat_deg(self, time_s: float) -> tuple[float, float]:
+        if self.moves is None:
+            return self.lon_deg, self.lat_deg
+        lon_deg, lat_deg = self.moves(np.array([time_s]))
+        return float(lon_deg[0]), float(lat_deg[0])
 
 
 @dataclass(frozen=True)
@@ -105,6 +121,8 @@ class Flight:
     """In order of time."""
     places: tuple[Place, ...] = ()
     relays: tuple[Relay, ...] = ()
+    flattening: float = 0.0
+    """Of the surface on which latitudes are measured."""
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -114,17 +132,33 @@ class Flight:
 
     def earth_fixed(self, times_s: Floats, positions_km: Floats) -> Floats:
         """Inertial positions, one a row, in the axes that turn with the Earth."""
-        angle_rad = self.sidereal_rad + self.planet.rotation_rad_s * times_s
-        cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-        x, y, z = positions_km.T
-        return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
+        return earth_fixed_from_mod(positions_km, self.sidereal_rad + self.planet.rotation_rad_s * times_s)
+
+    def beneath_deg(self, events: Sequence[Event]) -> tuple[Floats, Floats]:
+        """The longitudes and latitudes at which the lines from the events to the Earth's centre meet the ground."""
+        positions_km = np.reshape([event.position_km for event in events], (-1, 3))
+        x, y, z = self.earth_fixed(np.array([event.time_s for event in events]), positions_km).T
+        lat_rad = geodetic_latitude_rad(np.arctan2(z, np.hypot(x, y)), self.flattening)
+        return np.degrees(np.arctan2(y, x)), np.degrees(lat_rad)
+
+    def height_km(self, event: Event) -> float:
+        return math.hypot(*event.position_km) - self.planet.radius_km
+
+    def utc(self, times_s: ArrayLike, decimals: int = 0) -> list[str]:
+        """The UTC of each time, as in 2020-01-31T23:59:59."""
+        return utc_stamps(self.epoch, times_s, decimals)
+
+    def quickest_turn_s(self, state: Floats) -> float:
+        """How long a revolution would take at the angular rate of the perigee, or of the ground if that is higher."""
+        perigee_km = max(apsides_km(self.planet.mu_km3_s2, state)[0], self.planet.radius_km)
+        momentum_km2_s = float(np.linalg.norm(np.cross(state[:3], state[3:])))
+        return math.tau * perigee_km**2 / max(momentum_km2_s, math.sqrt(self.planet.mu_km3_s2 * perigee_km))
 
     def sample(self, arc: Arc, per_turn: int) -> tuple[Floats, Floats]:
         """Times and states over `arc`, both ends included, about `per_turn` to a revolution and fit to interpolate."""
         first = arc.states(np.array([arc.start_s]))[0]
         perigee_km, apogee_km = apsides_km(self.planet.mu_km3_s2, first)
-        perigee_rate_rad_s = np.linalg.norm(np.cross(first[:3], first[3:])) / perigee_km**2
-        turns = (arc.end_s - arc.start_s) * perigee_rate_rad_s / math.tau
+        turns = (arc.end_s - arc.start_s) / self.quickest_turn_s(first)
         times_s = np.linspace(arc.start_s, arc.end_s, _sample_count(turns * per_turn))
         states = arc.states(times_s)
         if apogee_km < _UNEVEN_RADIUS_RATIO * perigee_km:

@@ -4,11 +4,15 @@ import importlib
 import importlib.util
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from importlib.metadata import entry_points
 from typing import Any, Generic
 
 from overflight.problems.family import ScenarioT, SolutionFiles, Verdict
 from overflight.report.content import Section, Tile
 from overflight.report.flight import Flight
+
+ENTRY_POINT_GROUP = "overflight.reporters"
+"""Where another installed package registers the reporter of its family, under the family's name."""
 
 
 class Reporter(ABC, Generic[ScenarioT]):
@@ -36,7 +40,10 @@ def score_tiles(verdict: Verdict) -> list[Tile]:
 
 
 def reporter_for(family_name: str) -> type[Reporter[Any]] | None:
-    """The `REPORTER` of the module in this package that is named after the family, if there is one."""
+    """The registered reporter, or the `REPORTER` of the module here that is named after the family, or None."""
+    for entry in entry_points(group=ENTRY_POINT_GROUP, name=family_name):
+        registered: type[Reporter[Any]] = entry.load()
+        return registered
     module = f"{__package__}.{family_name}"
     if not family_name.isidentifier() or importlib.util.find_spec(module) is None:
         return None

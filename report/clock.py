@@ -1,0 +1,31 @@
+"""From a flight's seconds to UTC. The seconds are elapsed ones, so a leap second on the way is counted."""
+
+import warnings
+from datetime import datetime
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overflight.models.dates import DateLike, JulianDate, OutsideTableWarning
+from overflight.models.timescales import Scale, convert_time, utc_from_datetime
+
+
+def utc_stamps(epoch: datetime, times_s: ArrayLike, decimals: int) -> list[str]:
+    """ISO 8601 with no zone, rounded to `decimals` of a second."""
+    utc = _convert(epoch_on(epoch, "tai").plus_seconds(np.atleast_1d(times_s)), "tai", "utc")
+    years, months, days, clocks, _ = erfa.ufunc.d2dtf("UTC", decimals, utc.day, utc.fraction)
+    layout = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}" + (f".{{:0{decimals}d}}" if decimals else "")
+    fields = zip(years.tolist(), months.tolist(), days.tolist(), clocks.tolist(), strict=True)
+    return [layout.format(year, month, day, *clock) for year, month, day, clock in fields]
+
+
+def epoch_on(epoch: datetime, scale: Scale) -> JulianDate:
+    return _convert(utc_from_datetime(epoch), "utc", scale)
+
+
+def _convert(date: DateLike, source: Scale, target: Scale) -> JulianDate:
+    with warnings.catch_warnings():
+        # Most plans lie beyond the leap seconds announced so far. None is assumed there, as docs/exports.md says.
+        warnings.simplefilter("ignore", OutsideTableWarning)
+        return convert_time(date, source, target)

@@ -1,0 +1,1 @@
+"""Writers of the standard formats. Each turns a `Flight` into text."""

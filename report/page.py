@@ -1,0 +1,105 @@
+"""The report: one HTML page that holds its data, its style and Plotly, and asks the network for nothing."""
+
+import json
+from collections.abc import Sequence
+from importlib.metadata import version
+from importlib.resources import files as package_files
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from overflight.optim.campaign import Campaign
+from overflight.optim.solution_files import write_solution
+from overflight.optim.state import RoundRecord
+from overflight.problems.errors import InputError
+from overflight.problems.family import SolutionFiles, Verdict
+from overflight.report.content import Block, Chart, Column, Section, Tile, WorldMap, counted
+from overflight.report.convergence import convergence_section
+from overflight.report.reporter import reporter_for, score_tiles
+from overflight.report.tracks import track_data
+
+_ASSETS = package_files("overflight.report") / "assets"
+_SCRIPTS = ("tracks.js", "plots.js", "page.js")
+
+
+def write_report(
+    campaign: Campaign,
+    files: SolutionFiles,
+    path: Path,
+    history: Sequence[RoundRecord] = (),
+    baseline: Verdict | None = None,
+) -> Verdict:
+    """Verify a solution, valid or not, and write its page. `history` and `baseline` are a run's."""
+    verdict = campaign.family.verify(campaign.scenario, files)
+    tiles, sections = _family_content(campaign, files, verdict)
+    if history:
+        sections.append(convergence_section(history, campaign.search))
+    page = _template().render(
+        campaign=campaign,
+        verdict=verdict,
+        baseline=score_tiles(baseline) if baseline and baseline.valid else [],
+        tiles=tiles,
+        sections=sections,
+        release=version("overflight"),
+        style=Markup(_asset("page.css")),
+        scripts=[Markup(get_plotlyjs()), Markup("\n".join(map(_asset, _SCRIPTS)))],
+    )
+    write_solution({"report.html": page}, path)
+    return verdict
+
+
+def _family_content(campaign: Campaign, files: SolutionFiles, verdict: Verdict) -> tuple[list[Tile], list[Section]]:
+    reporter_type = reporter_for(campaign.family.name)
+    if reporter_type is None:
+        return score_tiles(verdict), []
+    try:
+        reporter = reporter_type(campaign.scenario, files)
+        return list(reporter.tiles(verdict)), list(reporter.sections(verdict))
+    except InputError as error:
+        if verdict.valid:
+            raise
+        return score_tiles(verdict), [Section("Flight", [], f"Nothing can be drawn: {error}")]
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"plot_data": _plot_data, "cell": _cell, "counted": counted, "with_width": _with_width}
+    environment.tests |= {
+        "chart": lambda block: isinstance(block, Chart),
+        "world_map": lambda block: isinstance(block, WorldMap),
+    }
+    return environment.from_string(_asset("page.html"))
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+def _with_width(blocks: Sequence[Block]) -> list[tuple[Block, bool]]:
+    """Each block, and whether it shares its row: a half chart that has no partner takes the whole width."""
+    laid_out: list[tuple[Block, bool]] = []
+    for half, group in groupby(blocks, key=lambda block: isinstance(block, Chart) and block.half):
+        run = list(group)
+        paired = len(run) - len(run) % 2 if half else 0
+        laid_out += [(block, index < paired) for index, block in enumerate(run)]
+    return laid_out
+
+
+def _plot_data(block: Chart | WorldMap) -> Markup:
+    """JSON that is safe inside a script element: with no "<", nothing in it can end the element."""
+    data: dict[str, Any] = json.loads(block.figure.to_json())
+    if isinstance(block, WorldMap) and block.tracks is not None:
+        data["tracks"] = track_data(block.tracks)
+    return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
+
+
+def _cell(value: str | float | None, column: Column) -> str:
+    if value is None or isinstance(value, str) or column.decimals is None:
+        return "" if value is None else str(value)
+    return f"{value:z,.{column.decimals}f}"

@@ -1,0 +1,32 @@
+"""Tables that any family's flight can fill."""
+
+import math
+
+from overflight.models.constants import DAY_S
+from overflight.report.content import Column, Table
+from overflight.report.flight import Flight
+
+
+def burn_table(flight: Flight) -> Table:
+    burns = [event for event in flight.events if event.impulse_km_s is not None]
+    rows = []
+    for burn, stamp in zip(burns, readable_utc(flight, [burn.time_s for burn in burns]), strict=True):
+        parts_m_s = burn.impulse_rtn_m_s
+        name = flight.satellites[burn.satellite].name
+        sizes = (math.hypot(*parts_m_s), *parts_m_s, flight.height_km(burn), burn.mass_kg)
+        rows.append((stamp, name, burn.time_s / DAY_S, *sizes))
+    columns = [
+        Column("UTC"),
+        Column("Satellite"),
+        Column("Time (d)", 3),
+        *(Column(f"{part} (m/s)", 3) for part in ("Δv", "Radial", "Along-track", "Cross-track")),
+        Column("Height (km)", 1),
+        Column("Mass after (kg)", 2),
+    ]
+    caption = "Radial is away from the Earth's centre, and cross-track along r × v, in the orbit before the burn."
+    return Table("Burns", columns, rows, caption)
+
+
+def readable_utc(flight: Flight, times_s: list[float]) -> list[str]:
+    """As in 2020-01-31 23:59:59."""
+    return [stamp.replace("T", " ") for stamp in flight.utc(times_s)]
