@@ -1,0 +1,16 @@
+# For systems where PyPI has no pygmo wheel, such as macOS. This environment is untested.
+#   conda env create -f environment.yml && conda activate overflight
+name: overflight
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pygmo>=2.19.7
+  - numba>=0.61
+  - numpy>=2
+  - scipy>=1.13
+  - pyerfa
+  - distributed
+  - pip
+  - pip:
+      - --editable .
