@@ -1,0 +1,68 @@
+"""The `overflight` command: its subcommands, and how errors and signals become an exit status."""
+
+import importlib
+import importlib.util
+import logging
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from overflight.cli import interrupts
+from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
+from overflight.optim.errors import NoSolutionError, RunError
+from overflight.problems.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for name in ("run", "resume", "status", "export", "verify", "check", "report", "init", "env"):
+    if importlib.util.find_spec(f"overflight.cli.{name}"):
+        app.command()(getattr(importlib.import_module(f"overflight.cli.{name}"), name))
+
+
+def _show_release(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"overflight {version('overflight')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overflight(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_release, is_eager=True, help="Print the release.")
+    ] = False,
+) -> None:
+    """Plan satellite manoeuvres and constellations by global optimization, and verify every result."""
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    log, messages = logging.getLogger("overflight"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(messages)
+    try:
+        app(list(arguments), prog_name="overflight")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except (InputError, RunError) as error:
+        tell(f"Error: {error}")
+        return NO_VALID_SOLUTION if isinstance(error, NoSolutionError) else BAD_INPUT
+    except OSError as error:
+        tell(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error}")
+        return BAD_INPUT
+    finally:
+        log.removeHandler(messages)
+    return 0
+
+
+def main() -> None:
+    with interrupts.handled():
+        status = execute(sys.argv[1:])
+    sys.exit(status)

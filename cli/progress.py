@@ -1,0 +1,109 @@
+"""What a user sees of a search: a line a round, a live line on a terminal, and the summary."""
+
+import contextlib
+import shlex
+import sys
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import typer
+
+from overflight.cli import interrupts
+from overflight.cli.output import NO_VALID_SOLUTION, printable, say, tell
+from overflight.cli.wording import clock, counted, run_summary, score_line
+from overflight.optim.errors import RunError
+
+if TYPE_CHECKING:
+    from overflight.optim.run import Run
+
+_MOST_LINES_PER_S = 2
+"""Rounds that come faster and change nothing get no line."""
+
+
+class Watcher:
+    """The `progress` callback of the commands that search."""
+
+    def __init__(self, started_s: float):
+        self._started_s = started_s
+        self._first: Run | None = None
+        self._latest: Run | None = None
+        self._told_at_s = 0.0
+
+    def __call__(self, run: "Run") -> None:
+        before, self._latest = self._latest, run
+        if before is None:
+            self._first, interrupts.advice = run, self.advice
+            self._announce(run)
+        elif run.rounds_done and (run.verdict is not before.verdict or self._is_line_due(run)):
+            self._told_at_s = time.monotonic()
+            tell(self._line(run, run.rounds_done))
+
+    def follow(self, search: Callable[[], "Run"]) -> None:
+        """Show `search` as it runs, and then its result."""
+        try:
+            with self._live_line():
+                run = search()
+        except RunError as error:
+            raise RunError(f"{error}. {self.advice()}".strip()) from error
+        if self._latest is None:
+            tell("The run has reached its goal. To extend it, ask for more --rounds or a further --budget.")
+        say("\n".join(run_summary(run)))
+        if run.verdict is None:
+            raise typer.Exit(NO_VALID_SOLUTION)
+
+    def advice(self) -> str:
+        if self._latest is None:
+            return ""
+        done, folder = self._latest.rounds_done, shlex.quote(str(self._latest.folder))
+        return f"The checkpoint holds {counted(done, 'round')}. To go on: overflight resume {folder}"
+
+    def _announce(self, run: "Run") -> None:
+        campaign = run.campaign
+        action = (
+            f"Resuming {campaign.name} after round {run.rounds_done}" if run.rounds_done else f"Running {campaign.name}"
+        )
+        tell(
+            f"{action} in {run.folder}: {counted(campaign.search.island_count, 'island')}, seed {campaign.search.seed}"
+        )
+        for warning in campaign.family.describe(campaign.scenario).get("warnings", ()):
+            tell(f"Warning: {warning}")
+
+    def _is_line_due(self, run: "Run") -> bool:
+        return run.rounds_done == run.manifest.goal.rounds or time.monotonic() - self._told_at_s > 1 / _MOST_LINES_PER_S
+
+    def _line(self, run: "Run", number: int) -> str:
+        assert self._first is not None
+        goal, earlier = run.manifest.goal, self._first.state
+        wall_s = earlier.wall_s + time.monotonic() - self._started_s
+        left_s = [] if goal.wall_s is None else [goal.wall_s - wall_s]
+        if goal.rounds and run.rounds_done > earlier.rounds_done:
+            round_s = (run.state.wall_s - earlier.wall_s) / (run.rounds_done - earlier.rounds_done)
+            left_s.append(run.state.wall_s + round_s * (goal.rounds - run.rounds_done) - wall_s)
+        parts = [
+            f"round {number}" + (f"/{goal.rounds}" if goal.rounds else ""),
+            score_line(run.verdict) if run.verdict else "no valid solution yet",
+            clock(wall_s) + (f", {clock(min(left_s))} left" if left_s else ""),
+        ]
+        return " | ".join(parts)
+
+    def _status(self) -> str:
+        run = self._latest
+        if run is None or not run.state.islands:
+            return f"Starting (a first run compiles its kernels) | {clock(time.monotonic() - self._started_s)}"
+        return printable(self._line(run, min(run.rounds_done + 1, run.manifest.goal.rounds or sys.maxsize)))
+
+    def _live_line(self) -> contextlib.AbstractContextManager[object]:
+        if not sys.stderr.isatty():
+            return contextlib.nullcontext()
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        return Live(
+            get_renderable=lambda: Text(self._status(), style="bold"),
+            console=Console(stderr=True),
+            refresh_per_second=1,
+            transient=True,
+            redirect_stdout=False,
+        )

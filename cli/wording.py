@@ -1,0 +1,63 @@
+"""Verdicts, scores and times as text and as JSON."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from overflight.optim.run import Run
+    from overflight.problems.family import Verdict
+
+
+def verdict_json(verdict: "Verdict") -> dict[str, Any]:
+    return {
+        "valid": bool(verdict.valid),
+        "faults": list(verdict.faults),
+        "score": _json_numbers(verdict.score),
+        "figures": _json_numbers(verdict.figures),
+        "notes": list(verdict.notes),
+    }
+
+
+def score_line(verdict: "Verdict") -> str:
+    """Such as `W1 488.902  W2 125.393  total 614.295  fuel_kg 431.2`."""
+    numbers = {**verdict.score, **verdict.figures}
+    return "  ".join(f"{name} {_rounded(value)}" for name, value in numbers.items())
+
+
+def clock(seconds: float) -> str:
+    """Such as `4:05` or `2:04:05`."""
+    minutes, second = divmod(max(0, round(seconds)), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02d}:{second:02d}" if hours else f"{minute}:{second:02d}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def run_summary(run: "Run") -> list[str]:
+    state = run.state
+    effort = f"{counted(run.rounds_done, 'round')} in {clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
+    lines = [f"{run.manifest.campaign}, seed {run.manifest.seed}: {effort}"]
+    if run.verdict is None or run.files is None:
+        lines.append("No valid solution has been found.")
+        return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
+    lines.append(f"Best verified:        {score_line(run.verdict)}")
+    if run.baseline is not None and run.baseline.valid:
+        lines.append(f"Without manoeuvring:  {score_line(run.baseline)}")
+        if run.rounds_done and run.baseline.merit >= run.verdict.merit:
+            lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
+    elif run.baseline is not None:
+        lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
+    return [*lines, *run.verdict.notes, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.3f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def _json_numbers(numbers: Mapping[str, float]) -> dict[str, float | None]:
+    """JSON has neither NaN nor infinity."""
+    plain = {name: value if isinstance(value, int) else float(value) for name, value in numbers.items()}
+    return {name: value if math.isfinite(value) else None for name, value in plain.items()}

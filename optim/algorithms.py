@@ -1,0 +1,107 @@
+"""The algorithms that each island applies in a round."""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pygmo
+from pydantic import create_model
+
+from overflight.optim.campaign import Campaign
+from overflight.optim.seeds import algorithm_seed
+from overflight.optim.settings import AlgorithmSettings
+from overflight.optim.state import AlgorithmState
+from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_with_stock
+from overflight.problems.family import Family, SearchAlgorithm, Settings
+from overflight.problems.inputs.keys import KeyPath, did_you_mean
+
+_SPECIALISED: Mapping[str, Mapping[str, str]] = {
+    "observation": {
+        "beam": "overflight.optim.beam.algorithm:BeamSearch",
+        "polish": "overflight.optim.beam.polish:Polish",
+    }
+}
+"""Algorithms of this package that serve one family, which can't name them itself as imports run one way."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One algorithm of an island, with its checked options."""
+
+    name: str
+    options: Any
+    own: type[SearchAlgorithm] | None = None
+    """None for a stock algorithm."""
+
+
+class IslandAlgorithm:
+    """The pygmo user-defined algorithm that applies one island's steps in turn, for one round."""
+
+    def __init__(
+        self, steps: tuple[Step, ...], states: tuple[AlgorithmState, ...], seed: int, island: int, round_index: int
+    ):
+        self.steps = steps
+        self.states = list(states)
+        self.seed = seed
+        self.island = island
+        self.round_index = round_index
+
+    def evolve(self, population: Any) -> Any:
+        size = len(population)
+        for index, step in enumerate(self.steps):
+            seed = algorithm_seed(self.seed, self.island, self.round_index, index)
+            if step.own is None:
+                population = evolve_with_stock(step.name, step.options, seed, population)
+            else:
+                algorithm = step.own(step.options, seed, self.island, self.round_index, self.states[index])
+                population = algorithm.evolve(population)
+                # As a checkpoint would give it back, so that a resumed run sees the same types.
+                self.states[index] = {name: np.array(value) for name, value in algorithm.state.items()}
+            if len(population) != size:
+                raise RuntimeError(f"{step.name} changed the population's size from {size} to {len(population)}")
+        return population
+
+    def get_name(self) -> str:
+        return ", then ".join(step.name for step in self.steps)
+
+
+def algorithm_names(family: Family[Any]) -> list[str]:
+    return [*family.algorithms(), *_SPECIALISED.get(family.name, {}), *STOCK_ALGORITHMS]
+
+
+def island_steps(campaign: Campaign) -> list[tuple[Step, ...]]:
+    """The steps of every island. Raises `InputError` for an algorithm or option that would not work."""
+    dimension = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
+    islands = []
+    for number, island in enumerate(campaign.search.islands):
+        key: KeyPath = ("search", "islands", number, "algorithm")
+        is_list = isinstance(campaign.document.data["search"]["islands"][number]["algorithm"], list)
+        steps = tuple(
+            _step(campaign, settings, (*key, index) if is_list else key, dimension)
+            for index, settings in enumerate(island.algorithm)
+        )
+        islands += [steps] * island.count
+    return islands
+
+
+def _step(campaign: Campaign, settings: AlgorithmSettings, key: KeyPath, dimension: int) -> Step:
+    name, options, family = settings.name, settings.model_extra or {}, campaign.family
+    if name not in (names := algorithm_names(family)):
+        cause = f"unknown algorithm {name!r}.{did_you_mean(name, names)} The algorithms are {', '.join(names)}."
+        raise campaign.document.error(key, cause)
+    own = family.algorithms().get(name)
+    if own is None and name not in STOCK_ALGORITHMS:
+        own = pkgutil.resolve_name(_SPECIALISED[family.name][name])
+    if own is not None:
+        return Step(name, _own_options(campaign, own.options_model, options, key), own)
+    with campaign.document.locating(key):
+        check_stock(name, options, campaign.search.population, dimension)
+    return Step(name, options)
+
+
+def _own_options(campaign: Campaign, model: type[Settings], options: Mapping[str, Any], key: KeyPath) -> Settings:
+    if options:  # For the sake of its errors, which name the line.
+        campaign.document.validate(create_model(model.__name__, __base__=model, name=(str, ...)), at=key)
+    return model.model_validate(options)

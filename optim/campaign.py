@@ -1,0 +1,127 @@
+"""From a campaign file and its overrides to a checked scenario and search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from overflight import configs
+from overflight.optim.input_paths import Block, with_paths
+from overflight.optim.settings import MAX_ISLANDS, CampaignSettings, ExecutorSettings, SearchSettings
+from overflight.problems.errors import InputError
+from overflight.problems.family import Family, Settings
+from overflight.problems.inputs.document import Document
+from overflight.problems.inputs.keys import KeyPath, did_you_mean
+from overflight.problems.inputs.overrides import apply_overrides, parse_override
+from overflight.problems.inputs.yaml_file import read_yaml
+from overflight.problems.registry import family_named, family_names
+
+_STOPPING_KEYS = {"rounds", "budget"}
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """A campaign, read and checked. Its paths are absolute."""
+
+    name: str
+    path: Path
+    description: str
+    family: Family[Any] = field(repr=False)
+    settings: Settings = field(repr=False)
+    """The `scenario:` block."""
+    scenario: Any = field(repr=False)
+    search: SearchSettings = field(repr=False)
+    executor: ExecutorSettings = field(repr=False)
+    document: Document = field(repr=False)
+    """The file with its overrides, for errors that name a line."""
+
+
+def shipped_campaigns() -> dict[str, Path]:
+    folder = Path(configs.__file__).parent
+    return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
+
+
+def find_campaign(source: str | Path) -> Path:
+    """The file that `source` names: itself if there is one, else the shipped campaign of that name."""
+    path, shipped = Path(source).expanduser(), shipped_campaigns()
+    if path.is_file():
+        return path
+    if str(source) in shipped:
+        return shipped[str(source)]
+    for folder_campaign in (path / "campaign.yaml", path / f"{path.name}.yaml"):
+        if folder_campaign.is_file():
+            return folder_campaign
+    nearby = [str(file) for file in path.parent.glob("*.y*ml")]
+    raise InputError(
+        f"{source}: no such campaign file.{did_you_mean(str(source), [*shipped, *nearby])}"
+        f" The shipped campaigns are {', '.join(shipped)}."
+    )
+
+
+def load_campaign(source: str | Path, overrides: Sequence[str] = ()) -> Campaign:
+    """Read a campaign file or a shipped campaign, and its input files. Raises `InputError`.
+
+    Each of `overrides` is `KEY=VALUE`, as for `--set`.
+    """
+    path = find_campaign(source)
+    # Keys of the search are set last, so that they can reach into the family's default islands.
+    of_search = [override for override in overrides if parse_override(override)[0][0] == "search"]
+    document = apply_overrides(read_yaml(path), [override for override in overrides if override not in of_search])
+    family = _family(document)
+    document = apply_overrides(_with_default_search(document, family), of_search)
+    campaign = document.validate(CampaignSettings)
+    _check_search(document, campaign.search)
+    settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario")
+    with document.locating(("scenario",)):
+        scenario = family.load(settings)
+    search = _anchored(campaign.search, document, "search")
+    executor = checked_executor(document)
+    return Campaign(
+        path.stem, path.absolute(), campaign.description, family, settings, scenario, search, executor, document
+    )
+
+
+def checked_executor(document: Document) -> ExecutorSettings:
+    """The `executor:` block. An address with no kind beside it means Dask."""
+    executor = document.validate(ExecutorSettings, at=("executor",))
+    if executor.address is not None and "kind" not in executor.model_fields_set:
+        return executor.model_copy(update={"kind": "dask"})
+    return executor
+
+
+def _family(document: Document) -> Family[Any]:
+    name, names = document.validate(CampaignSettings).problem, family_names()
+    if name not in names:
+        cause = f"unknown problem {name!r}.{did_you_mean(name, names)} The problems are {', '.join(names)}."
+        raise document.error(("problem",), cause)
+    return family_named(name)
+
+
+def _with_default_search(document: Document, family: Family[Any]) -> Document:
+    given = document.data.get("search") or {}
+    replaced = _STOPPING_KEYS if _STOPPING_KEYS & given.keys() else set()
+    defaults = {key: _plain(value) for key, value in family.default_search.items() if key not in replaced}
+    return replace(document, data={**document.data, "search": defaults | given})
+
+
+def _plain(value: Any) -> Any:
+    """A copy made of lists and dicts, as the YAML reader would give it."""
+    if hasattr(value, "items"):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _check_search(document: Document, search: SearchSettings) -> None:
+    if not 1 <= search.island_count <= MAX_ISLANDS:
+        cause = f"a search needs 1 to {MAX_ISLANDS} islands, and this has {search.island_count}"
+        raise document.error(("search", "islands"), cause)
+    if search.migrants > search.population:
+        cause = f"{search.migrants} migrants don't fit into a population of {search.population}"
+        raise document.error(("search", "migrants"), cause)
+
+
+def _anchored(settings: Block, document: Document, block: str) -> Block:
+    def absolute(key: KeyPath, path: Path) -> Path:
+        return (document.folder_of((block, *key)) / path.expanduser()).absolute()
+
+    return with_paths(settings, absolute)

@@ -1,0 +1,107 @@
+"""A run's state as bytes: a zip archive of JSON and plain `.npy` arrays, with nothing pickled."""
+
+import io
+import json
+import math
+import zipfile
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
+from overflight.problems.errors import InputError
+from overflight.problems.family import Verdict
+
+FORMAT = 1
+"""Of run folders and their checkpoints. Every release opens all earlier formats."""
+_INDEX = "checkpoint.json"
+
+
+class DamagedCheckpointError(Exception):
+    """The bytes are not those that were written."""
+
+
+def check_format(found: int, name: object) -> None:
+    if found > FORMAT:
+        raise InputError(
+            f"{name} has format {found}, and this release reads formats up to {FORMAT}: it was written by a newer"
+            " release. Upgrade Overflight to open it."
+        )
+
+
+def encode(state: RunState, run_digest: str) -> bytes:
+    """`run_digest` ties the checkpoint to the campaign, seed and inputs that it was computed from."""
+    index = {
+        "format": FORMAT,
+        "run": run_digest,
+        "islands": [[list(arrays) for arrays in island.algorithms] for island in state.islands],
+        "best": state.best and asdict(state.best) | {"fitness": _finite_or_none(state.best.fitness)},
+        "baseline": state.baseline and asdict(state.baseline),
+        "tried": state.tried,
+        "rejection": state.rejection,
+        "history": [
+            vars(record) | {"island_fitness": [_finite_or_none(value) for value in record.island_fitness]}
+            for record in state.history
+        ],
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr(_INDEX, json.dumps(index))
+        for number, island in enumerate(state.islands):
+            arrays = {"vectors": island.vectors, "fitness": island.fitness}
+            for step, remembered in enumerate(island.algorithms):
+                arrays |= {f"algorithm-{step}/{name}": array for name, array in remembered.items()}
+            for name, array in arrays.items():
+                with archive.open(f"island-{number}/{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
+    return content.getvalue()
+
+
+def decode(content: bytes, name: object) -> tuple[RunState, str]:
+    """The state and its run's digest. The archive's CRC-32 of every member shows damage."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            index = json.loads(archive.read(_INDEX))
+            check_format(index["format"], name)
+            return _state(index, archive), index["run"]
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # Damaged bytes raise almost anything in zipfile, json and numpy.
+        raise DamagedCheckpointError(str(error) or type(error).__name__) from error
+
+
+def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
+    best, baseline = index["best"], index["baseline"]
+    return RunState(
+        islands=tuple(_island(archive, number, names) for number, names in enumerate(index["islands"])),
+        best=best and Solution(best["files"], _verdict(best["verdict"]), _number_or_infinity(best["fitness"])),
+        baseline=baseline and _verdict(baseline),
+        tried=index["tried"],
+        rejection=index["rejection"],
+        history=tuple(
+            RoundRecord(**record | {"island_fitness": tuple(map(_number_or_infinity, record["island_fitness"]))})
+            for record in index["history"]
+        ),
+    )
+
+
+def _island(archive: zipfile.ZipFile, number: int, state_names: list[list[str]]) -> IslandState:
+    def array(name: str) -> Any:
+        return np.lib.format.read_array(io.BytesIO(archive.read(f"island-{number}/{name}.npy")), allow_pickle=False)
+
+    states = [{name: array(f"algorithm-{step}/{name}") for name in names} for step, names in enumerate(state_names)]
+    return IslandState(array("vectors"), array("fitness"), tuple(states))
+
+
+def _verdict(fields: dict[str, Any]) -> Verdict:
+    return Verdict(**fields | {name: tuple(fields[name]) for name in ("faults", "merit", "notes")})
+
+
+def _finite_or_none(value: float) -> float | None:
+    """JSON has no infinity."""
+    return None if value == math.inf else value
+
+
+def _number_or_infinity(value: float | None) -> float:
+    return math.inf if value is None else value

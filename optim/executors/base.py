@@ -1,0 +1,99 @@
+"""What the search asks of an executor."""
+
+import contextlib
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, InvalidStateError
+from functools import partial
+from typing import Any, TypeVar
+
+import joblib
+
+Result = TypeVar("Result")
+
+_one_task_at_a_time = threading.Lock()
+
+
+class Executor(ABC):
+    """Runs tasks in other processes, in the order given, and runs a task again if its process dies.
+
+    A task is a picklable function of no arguments. It carries all that it needs, as a worker may have another disk.
+    """
+
+    def __init__(self, threads: int):
+        self.cpu_s = 0.0
+        """Used by the tasks whose results have been taken."""
+        self._threads = threads
+        self._lock = threading.Lock()
+        self._waiting: set[Future[Any]] = set()
+        self._abort_error: BaseException | None = None
+
+    def submit(self, task: Callable[[], Result]) -> Callable[[], Result]:
+        """Start `task`, and return a function that waits for its result."""
+        future = self._submit(partial(_run_task, task, self._threads))
+        return lambda: self._counted(*future.result())
+
+    def map(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        """Start all `tasks` through joblib, and return an iterator that waits for their results in order."""
+        if not tasks:
+            return iter(())
+        parallel = joblib.Parallel(
+            n_jobs=-1, backend=self._joblib_backend(), batch_size=1, pre_dispatch="all", return_as="generator"
+        )
+        outcomes = parallel(joblib.delayed(partial(_run_task, task, self._threads))() for task in tasks)
+        return (self._counted(*outcome) for outcome in outcomes)
+
+    def abort(self, error: BaseException) -> None:
+        """Raise `error` in whoever waits for a result, now or later. Any thread may call this."""
+        with self._lock:
+            self._abort_error = self._abort_error or error
+            waiting = list(self._waiting)
+        for future in waiting:
+            settle(future, error=self._abort_error)
+
+    def new_future(self) -> Future[Any]:
+        """A future that `abort` reaches."""
+        future: Future[Any] = Future()
+        future.add_done_callback(self._forget)
+        with self._lock:
+            self._waiting.add(future)
+        if self._abort_error:
+            settle(future, error=self._abort_error)
+        return future
+
+    @abstractmethod
+    def close(self) -> None:
+        """End, promptly, every process that this executor started."""
+
+    @abstractmethod
+    def _submit(self, task: Callable[[], Any]) -> Future[Any]: ...
+
+    @abstractmethod
+    def _joblib_backend(self) -> Any: ...
+
+    def _forget(self, future: Future[Any]) -> None:
+        with self._lock:
+            self._waiting.discard(future)
+
+    def _counted(self, result: Result, cpu_s: float) -> Result:
+        with self._lock:
+            self.cpu_s += cpu_s
+        return result
+
+
+def settle(future: Future[Any], result: Any = None, error: BaseException | None = None) -> None:
+    """Give `future` its outcome, unless an abort came first."""
+    with contextlib.suppress(InvalidStateError):
+        if error is None:
+            future.set_result(result)
+        else:
+            future.set_exception(error)
+
+
+def _run_task(task: Callable[[], Result], threads: int) -> tuple[Result, float]:
+    # The lock lets a family keep work arrays per process, even in a Dask worker with several threads.
+    with _one_task_at_a_time, joblib.parallel_config(backend="threading", n_jobs=threads):
+        start_s = time.process_time()
+        return task(), time.process_time() - start_s

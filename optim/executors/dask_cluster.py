@@ -1,0 +1,184 @@
+"""Workers of a Dask scheduler: the user's own, or one started on this machine."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+import dask
+import distributed
+from joblib._dask import DaskDistributedBackend
+
+from overflight.optim.errors import RunError
+from overflight.optim.executors.base import Executor, settle
+from overflight.optim.executors.local import ONE_BLAS_THREAD
+
+CONNECT_TIMEOUT_S = 10.0
+_WATCH_PERIOD_S = 1.0
+_CLOSE_TIMEOUT_S = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class DaskExecutor(Executor):
+    def __init__(self, address: str | None, workers: int, threads: int, worker_wait_s: float):
+        """With no `address`, start a cluster of `workers` processes."""
+        super().__init__(threads if address is None else 1)
+        self._worker_wait_s = worker_wait_s
+        self._closing = threading.Event()
+        self._futures: set[Any] = set()
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(_quiet_dask())
+            self._address = address or stack.enter_context(_local_cluster(workers))
+            self._client = _connect(self._address)
+            stack.callback(self._disconnect)
+            self._resources = stack.pop_all()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def close(self) -> None:
+        self._closing.set()
+        self.abort(CancelledError())
+        self._resources.close()
+
+    def _submit(self, task: Callable[[], Any]) -> Future[Any]:
+        future = self.new_future()
+        if not future.done():
+            try:
+                remote = self._client.submit(task, pure=False)
+            except Exception as error:
+                settle(future, error=self.explained(error))
+            else:
+                remote.add_done_callback(lambda done: self._fetch(done, future))
+                self._futures.add(remote)  # Dask drops a task that nobody refers to.
+        return future
+
+    def _fetch(self, remote: Any, future: Future[Any]) -> None:
+        try:
+            settle(future, remote.result())
+        except BaseException as error:
+            settle(future, error=self.explained(error))
+        self._futures.discard(remote)
+
+    def _joblib_backend(self) -> Any:
+        return _JoblibBackend(self, self._client)
+
+    def explained(self, error: BaseException) -> BaseException:
+        """A `RunError` in place of a failure that is the cluster's and not the task's."""
+        if isinstance(error, distributed.KilledWorker):
+            return RunError(f"{error.allowed_failures + 1} Dask workers died on the same task; see their logs")
+        if isinstance(error, CancelledError | asyncio.CancelledError) or self._client.status != "running":
+            return self._scheduler_lost()
+        return error
+
+    def _scheduler_lost(self) -> RunError:
+        return RunError(f"lost the Dask scheduler at {self._address}")
+
+    def _watch(self) -> None:
+        """Dask would wait for ever on a scheduler that has gone silent or has no workers."""
+        empty_since_s = None
+        while not self._closing.is_set():
+            try:
+                workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=3 * CONNECT_TIMEOUT_S)
+            except Exception:
+                return self.abort(self._scheduler_lost())
+            if workers:
+                empty_since_s = None
+            elif empty_since_s is None:
+                empty_since_s = time.monotonic()
+                log.info("Waiting up to %g s for a worker to join %s", self._worker_wait_s, self._address)
+            elif time.monotonic() - empty_since_s > self._worker_wait_s:
+                waited = f"{self._worker_wait_s:g} s (executor.worker_wait)"
+                return self.abort(RunError(f"the Dask scheduler at {self._address} had no worker for {waited}"))
+            self._closing.wait(_WATCH_PERIOD_S)
+
+    def _disconnect(self) -> None:
+        with contextlib.suppress(TimeoutError, OSError):
+            self._client.close(timeout=_CLOSE_TIMEOUT_S)
+
+
+class _JoblibBackend(DaskDistributedBackend):
+    """joblib's Dask back end, mended so that an abort or a task that Dask gives up on is an error and not a hang."""
+
+    def __init__(self, executor: DaskExecutor, client: Any):
+        super().__init__(client=client)
+        self._executor = executor
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        # Every task is dispatched at once, whatever this says. But told of one, joblib would run them in this process.
+        return 2
+
+    def submit(self, func: Any, callback: Any = None) -> Future[Any]:
+        future = self._executor.new_future()
+        future.add_done_callback(callback)
+
+        def pass_on(remote: Future[Any]) -> None:
+            outcome = remote.exception() or remote.result()
+            if isinstance(outcome, BaseException):
+                settle(future, error=self._executor.explained(outcome))
+            else:
+                settle(future, outcome)
+
+        if not future.done():
+            super().submit(func, lambda _: None).add_done_callback(pass_on)
+        return future
+
+    def retrieve_result_callback(self, out: Future[Any]) -> Any:
+        return super().retrieve_result_callback(out.result())
+
+
+def _connect(address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TimeoutError) as error:
+        raise RunError(
+            f"can't reach a Dask scheduler at {address} ({error}). Check executor.address, and that"
+            " `dask scheduler` is running there"
+        ) from None
+
+
+@contextlib.contextmanager
+def _local_cluster(workers: int) -> Iterator[str]:
+    """A scheduler on loopback and its workers. Yields its address."""
+    with (
+        tempfile.TemporaryDirectory(prefix="overflight-dask-", ignore_cleanup_errors=True) as scratch,
+        dask.config.set({"temporary-directory": scratch, "distributed.nanny.pre-spawn-environ": ONE_BLAS_THREAD}),
+    ):
+        # Workers inherit the mask: Ctrl-C reaches the whole process group, and only the parent should act on it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            cluster = distributed.LocalCluster(
+                host="127.0.0.1",
+                n_workers=0,
+                threads_per_worker=1,
+                memory_limit=0,
+                dashboard_address=None,
+                silence_logs=logging.CRITICAL,
+            )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        try:
+            cluster.scale(workers)
+            cluster.wait_for_workers(workers)
+            yield cluster.scheduler_address
+        finally:
+            cluster.close()
+
+
+@contextlib.contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection, which we report in a line."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

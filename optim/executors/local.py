@@ -1,0 +1,157 @@
+"""Worker processes on this machine, which serve the islands and joblib alike, so that each compiles only once.
+
+The stock pools (multiprocessing's, loky's) lose every running task when one worker dies, and leave their workers
+running when the parent is killed. Here each worker has its own socket and thread.
+"""
+
+import logging
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from multiprocessing import Pipe
+from typing import Any
+
+import cloudpickle
+from joblib.parallel import ParallelBackendBase
+
+from overflight.optim.errors import RunError
+from overflight.optim.executors.base import Executor, settle
+
+ATTEMPTS = 4
+"""A task that has lost this many workers is taken to be what kills them. Dask draws the same line."""
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""A threaded sum is rounded differently for each number of threads, and results must not depend on the cores."""
+
+log = logging.getLogger(__name__)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.connection, theirs = Pipe()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "overflight.optim.executors.worker", str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                stdout=2,  # Standard output is for results.
+                pass_fds=[theirs.fileno()],
+                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            )
+
+    def __enter__(self) -> "_Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self.connection, self.process:
+            self.process.kill()
+
+    def run(self, pickled_task: bytes) -> bytes:
+        self.connection.send_bytes(pickled_task)
+        return self.connection.recv_bytes()
+
+
+class _Job:
+    def __init__(self, task: Callable[[], Any], future: Future[Any]):
+        self.pickled_task = cloudpickle.dumps(task)
+        self.future = future
+        self.workers_lost = 0
+
+
+class LocalExecutor(Executor):
+    def __init__(self, workers: int, threads: int = 1):
+        super().__init__(threads)
+        self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._workers: dict[int, _Worker] = {}
+        self._starting = threading.Lock()
+        self._closed = False
+        self._minders = [threading.Thread(target=self._mind, args=(slot,), daemon=True) for slot in range(workers)]
+        for minder in self._minders:
+            minder.start()
+
+    def close(self) -> None:
+        self.abort(CancelledError())
+        with self._starting:
+            self._closed = True
+            for worker in self._workers.values():
+                worker.process.kill()
+        for _ in self._minders:
+            self._jobs.put(None)
+        for minder in self._minders:
+            minder.join()
+
+    def _submit(self, task: Callable[[], Any]) -> Future[Any]:
+        job = _Job(task, self.new_future())
+        self._jobs.put(job)
+        return job.future
+
+    def _joblib_backend(self) -> Any:
+        return _JoblibBackend(self._submit, len(self._minders))
+
+    def _mind(self, slot: int) -> None:
+        """Keep one worker alive and fed."""
+        # Workers inherit this mask: Ctrl-C reaches the whole process group, and only the parent should act on it.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        unfinished = None
+        try:
+            while worker := self._start_worker(slot):
+                with worker:
+                    unfinished = self._feed(worker, unfinished)
+                if unfinished and not self._closed:
+                    self._note_loss(unfinished, worker.process.returncode)
+        except Exception as error:
+            self.abort(RunError(f"can't run a worker process: {error}") if isinstance(error, OSError) else error)
+
+    def _start_worker(self, slot: int) -> _Worker | None:
+        with self._starting:
+            if self._closed:
+                return None
+            self._workers[slot] = _Worker()
+            return self._workers[slot]
+
+    def _feed(self, worker: _Worker, job: _Job | None) -> _Job | None:
+        """Run `job` and then those in the queue. Returns the job that the worker died on, or None at the close."""
+        while job := job or self._jobs.get():
+            if not job.future.done():
+                try:
+                    outcome = worker.run(job.pickled_task)
+                except (EOFError, OSError):
+                    return job
+                settle(job.future, *pickle.loads(outcome))
+            job = None
+        return None
+
+    def _note_loss(self, job: _Job, status: int) -> None:
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        job.workers_lost += 1
+        if job.workers_lost < ATTEMPTS:
+            log.warning("a worker died (%s); its task is run again", cause)
+        else:
+            message = f"{ATTEMPTS} workers died on the same task ({cause}). If memory ran out, try fewer --jobs"
+            settle(job.future, error=RunError(message))
+
+
+class _JoblibBackend(ParallelBackendBase):
+    supports_retrieve_callback = True
+
+    def __init__(self, submit: Callable[[Callable[[], Any]], Future[Any]], workers: int):
+        super().__init__(nesting_level=0)
+        self._submit = submit
+        self._workers = workers
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return max(2, self._workers)  # Told of one worker, joblib would run the tasks in this process.
+
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Future[Any]:
+        future = self._submit(func)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Future[Any]) -> Any:
+        return out.result()

@@ -1,0 +1,41 @@
+"""A local worker process: it runs the tasks that come down a socket, and ends when its parent does."""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+from multiprocessing.connection import Connection
+
+import cloudpickle
+
+from overflight.problems.errors import InputError
+
+
+def serve(connection: Connection) -> None:
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    try:
+        while True:
+            connection.send_bytes(_outcome(connection.recv_bytes()))
+    except (EOFError, OSError):
+        os._exit(0)
+
+
+def _outcome(pickled_task: bytes) -> bytes:
+    try:
+        outcome = cloudpickle.dumps((pickle.loads(pickled_task)(), None))
+    except InputError as error:
+        outcome = pickle.dumps((None, InputError(str(error))))
+    except Exception:
+        outcome = pickle.dumps((None, RuntimeError(f"a task failed in a worker:\n{traceback.format_exc()}")))
+    return bytes(outcome)
+
+
+def _leave_with_parent() -> None:
+    """Standard input is a pipe that the parent never writes to. It closes however the parent ends, SIGKILL included."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])))

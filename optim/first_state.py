@@ -1,0 +1,107 @@
+"""A run before its first round: the populations, new or from an earlier run, and the solution of doing nothing."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pygmo
+
+from overflight.models.constants import Floats
+from overflight.optim.algorithms import Step
+from overflight.optim.campaign import Campaign
+from overflight.optim.checkpoint_format import DamagedCheckpointError, decode
+from overflight.optim.checkpoints import newest_checkpoint
+from overflight.optim.decoding import attempt, with_solution
+from overflight.optim.executors.base import Executor
+from overflight.optim.run_folder import read_manifest
+from overflight.optim.seeds import first_vectors_seed
+from overflight.optim.state import IslandState, RunState
+from overflight.optim.stock import ordered_fitness
+from overflight.problems.errors import InputError
+from overflight.problems.family import Family
+
+
+def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> RunState:
+    family, scenario, search = campaign.family, campaign.scenario, campaign.search
+    earlier = _read(search.start_from) if search.start_from else RunState()
+    # The baseline goes first: while one worker compiles the full model for it, the next compiles the fast one.
+    makers = [partial(family.baseline, scenario)] + ([partial(dict, earlier.best.files)] if earlier.best else [])
+    attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
+    populations = [
+        executor.submit(
+            partial(
+                _first_population,
+                family,
+                scenario,
+                _inherited(earlier.islands, island, len(steps)),
+                search.population,
+                first_vectors_seed(search.seed, island),
+            )
+        )
+        for island in range(len(steps))
+    ]
+    baseline, *inherited = attempts
+    state = RunState(baseline=baseline.verdict if baseline.files is not None else None)
+    for outcome in (baseline, *inherited):
+        state = with_solution(state, outcome)
+    islands = [
+        IslandState(*population(), algorithms=tuple({} for _ in algorithms))
+        for population, algorithms in zip(populations, steps, strict=True)
+    ]
+    return replace(state, islands=tuple(islands))
+
+
+def with_start_checked(campaign: Campaign) -> Campaign:
+    """The campaign, with `search.start_from` naming the checkpoint file that a new run will copy."""
+    path, key = campaign.search.start_from, ("search", "start_from")
+    if path is None:
+        return campaign
+    try:
+        path = path if path.is_file() else _checkpoint_in(path, campaign.family.name)
+        theirs = _read(path).islands[0].vectors.shape[1]
+    except InputError as error:
+        raise campaign.document.error(key, str(error)) from None
+    ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
+    if theirs != ours:
+        cause = f"that run's decision vectors have {theirs} entries, and this scenario's have {ours}"
+        raise campaign.document.error(key, cause)
+    return replace(campaign, search=campaign.search.model_copy(update={"start_from": path}))
+
+
+def _checkpoint_in(folder: Path, problem: str) -> Path:
+    if (theirs := read_manifest(folder).problem) != problem:
+        raise InputError(f"{folder} is a run of the {theirs} problem, not of {problem}")
+    checkpoint = newest_checkpoint(folder)
+    if checkpoint is None:
+        raise InputError(f"{folder} has no checkpoint yet")
+    return checkpoint.path
+
+
+def _read(path: Path) -> RunState:
+    try:
+        return decode(path.read_bytes(), path)[0]
+    except DamagedCheckpointError as error:
+        raise InputError(f"{path} is neither a run folder nor a whole checkpoint ({error})") from None
+
+
+def _inherited(earlier: Sequence[IslandState], island: int, island_count: int) -> list[Floats]:
+    """The distinct vectors of the earlier islands that fall to this one, the best first. Islands are dealt in turn."""
+    sources = earlier[island % len(earlier) :: island_count] if earlier else ()
+    members = [member for source in sources for member in zip(source.fitness, source.vectors, strict=True)]
+    return list({vector.tobytes(): vector for _, vector in sorted(members, key=lambda member: member[0])}.values())
+
+
+def _first_population(
+    family: Family[Any], scenario: Any, inherited: list[Floats], size: int, seed: int
+) -> tuple[Floats, Floats]:
+    """Inherited vectors are evaluated again, as the scenario may have changed. Runs in a worker."""
+    population = pygmo.population(family.problem(scenario), size=0, seed=seed)
+    for vector in inherited[:size]:
+        population.push_back(np.clip(vector, *population.problem.get_bounds()))
+    if len(population) < size:
+        for vector in family.first_vectors(scenario, size - len(population), seed):
+            population.push_back(vector)
+    return population.get_x(), ordered_fitness(population)

@@ -1,0 +1,73 @@
+"""A run folder as its readers see it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+
+from overflight.optim.campaign import Campaign, load_campaign
+from overflight.optim.checkpoints import newest_checkpoint
+from overflight.optim.run_folder import CAMPAIGN_NAME, Manifest, check_unedited, read_manifest
+from overflight.optim.state import RoundRecord, RunState
+from overflight.optim.storage import is_locked
+from overflight.problems.errors import InputError
+from overflight.problems.family import SolutionFiles, Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run as it stood at its newest checkpoint when it was opened."""
+
+    folder: Path
+    manifest: Manifest = field(repr=False)
+    state: RunState = field(repr=False)
+    _load_campaign: Callable[[], Campaign] = field(repr=False)
+
+    @property
+    def campaign(self) -> Campaign:
+        """The folder's own copy of the campaign. Raises `InputError` if that or an input was edited."""
+        return self._load_campaign()
+
+    @property
+    def rounds_done(self) -> int:
+        return self.state.rounds_done
+
+    @property
+    def files(self) -> SolutionFiles | None:
+        """The best verified solution: the text of each of its files, by name."""
+        return self.state.best.files if self.state.best else None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Of the best verified solution."""
+        return self.state.best.verdict if self.state.best else None
+
+    @property
+    def baseline(self) -> Verdict | None:
+        """Of doing nothing, where the family has such a solution."""
+        return self.state.baseline
+
+    @property
+    def history(self) -> tuple[RoundRecord, ...]:
+        return self.state.history
+
+    @property
+    def running(self) -> bool:
+        """Whether a process is searching in the folder now."""
+        return is_locked(self.folder)
+
+
+def open_run(folder: str | Path) -> Run:
+    """Read a run folder, changing nothing in it. This works while the run goes on. Raises `InputError`."""
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    checkpoint = newest_checkpoint(folder)
+    if checkpoint and checkpoint.run_digest != manifest.digest:
+        raise InputError(f"{checkpoint.path} belongs to another run: its campaign or inputs differ from this folder's")
+    state = checkpoint.state if checkpoint else RunState()
+    return Run(folder, manifest, state, cache(partial(_own_campaign, folder.absolute(), manifest)))
+
+
+def _own_campaign(folder: Path, manifest: Manifest) -> Campaign:
+    check_unedited(folder, manifest)
+    return replace(load_campaign(folder / CAMPAIGN_NAME), name=manifest.campaign)

@@ -1,0 +1,109 @@
+"""Starting and resuming runs."""
+
+import contextlib
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from overflight.optim.algorithms import island_steps
+from overflight.optim.campaign import Campaign, checked_executor
+from overflight.optim.executors.base import Executor
+from overflight.optim.executors.choice import open_executor
+from overflight.optim.first_state import with_start_checked
+from overflight.optim.pace import Pace
+from overflight.optim.rounds import Progress, Rounds
+from overflight.optim.run import Run, open_run
+from overflight.optim.run_folder import Goal, check_free, created, default_folder, read_manifest, write_manifest
+from overflight.optim.settings import duration_s
+from overflight.optim.solution_files import write_solution
+from overflight.optim.storage import locked
+from overflight.problems.errors import InputError
+from overflight.problems.inputs.overrides import apply_overrides, parse_override
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller asks of one start or resumption. None of it changes what a round does."""
+
+    rounds: int | None = None
+    budget: str | float | None = None
+    jobs: int | None = None
+    progress: Progress | None = None
+    started_s: float = field(default_factory=time.monotonic)
+    """When the budget began."""
+
+    def __post_init__(self) -> None:
+        _check_whole("rounds", self.rounds, least=1)
+        _check_whole("jobs", self.jobs, least=1)
+
+    def goal(self, spent_s: float = 0.0) -> Goal | None:
+        """The stopping rule that replaces the campaign's, if one is asked for."""
+        if self.budget is None:
+            return None if self.rounds is None else Goal(rounds=self.rounds)
+        try:
+            return Goal(rounds=self.rounds, wall_s=spent_s + duration_s(self.budget))
+        except ValueError as error:
+            raise InputError(f"budget: {error}") from None
+
+
+def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request: Request) -> Run:
+    _check_whole("seed", seed, least=0)
+    goal = request.goal() or Goal(rounds=campaign.search.rounds, wall_s=campaign.search.budget)
+    asked = {"seed": campaign.search.seed if seed is None else int(seed), "rounds": goal.rounds, "budget": goal.wall_s}
+    campaign = with_start_checked(replace(campaign, search=campaign.search.model_copy(update=asked)))
+    island_steps(campaign)
+    if folder is not None:
+        check_free(folder)
+    with contextlib.closing(open_executor(campaign.executor, campaign.search, request.jobs)) as executor:
+        folder = folder or default_folder(campaign)
+        with created(folder, campaign, goal):
+            # From here on only the folder's own copies are read, exactly as after a resume.
+            return _search(open_run(folder), executor, request)
+
+
+def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
+    for override in overrides:
+        if parse_override(override)[0][0] != "executor":
+            raise InputError(
+                f"--set {override}: a resumed run may change only executor keys, as any other would change its result."
+                f" To go on with other settings, begin a new run with --set search.start_from={folder}"
+            )
+    read_manifest(folder)
+    with locked(folder):
+        run = open_run(folder)
+        settings = checked_executor(apply_overrides(run.campaign.document, overrides))
+        goal = request.goal(run.state.wall_s) or run.manifest.goal
+        _restore_solution(run)
+        if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1):
+            return run
+        with contextlib.closing(open_executor(settings, run.campaign.search, request.jobs)) as executor:
+            return _search(_with_goal(run, goal), executor, request)
+
+
+def _search(run: Run, executor: Executor, request: Request) -> Run:
+    goal, progress = run.manifest.goal, request.progress or (lambda _: None)
+    progress(run)
+    run = Rounds(run, executor, Pace(goal, run.state.wall_s, request.started_s), progress).run()
+    # Whatever is left of a budget is too short for a round, and a plain resume should know that.
+    return _with_goal(run, Goal(rounds=run.rounds_done, wall_s=goal.wall_s))
+
+
+def _with_goal(run: Run, goal: Goal) -> Run:
+    manifest = run.manifest.model_copy(update={"goal": goal})
+    if manifest != run.manifest:
+        write_manifest(run.folder, manifest)
+    return replace(run, manifest=manifest)
+
+
+def _restore_solution(run: Run) -> None:
+    """A kill may have come between a checkpoint and its solution files."""
+    files = run.files or {}
+    paths = {run.folder / name: text for name, text in files.items()}
+    if any(not path.is_file() or path.read_bytes() != text.encode() for path, text in paths.items()):
+        write_solution(files, run.folder)
+
+
+def _check_whole(name: str, value: int | None, least: int) -> None:
+    if value is not None and (isinstance(value, bool) or not hasattr(value, "__index__") or value < least):
+        raise InputError(f"{name}: {value!r} is not a whole number of {least} or more")

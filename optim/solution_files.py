@@ -1,0 +1,34 @@
+"""A solution on disk: one file, or a folder of them where the family's solution has several."""
+
+from pathlib import Path
+from typing import Any
+
+from overflight.optim.storage import write_atomically
+from overflight.problems.errors import InputError
+from overflight.problems.family import Family, SolutionFiles
+from overflight.problems.inputs.tables import read_table_text
+
+
+def read_solution(family: Family[Any], path: Path) -> SolutionFiles:
+    """Anyone's solution, from its file or from a folder that holds its files."""
+    names = family.solution_names
+    if path.is_dir():
+        present = {file.name.lower(): file for file in sorted(path.iterdir())}
+        return {name: read_table_text(present.get(name.lower(), path / name)) for name in names}
+    if len(names) == 1:
+        return {names[0]: read_table_text(path)}
+    if path.is_file() and path.name.lower() in names:
+        return read_solution(family, path.parent)
+    raise InputError(f"{path}: a solution to the {family.name} problem is a folder that holds {' and '.join(names)}")
+
+
+def write_solution(files: SolutionFiles, path: Path) -> list[Path]:
+    """Write a single file as `path`, unless that is a folder; write several into the folder `path`."""
+    is_file = len(files) == 1 and not path.is_dir()
+    contents = {path if is_file else path / name: text.encode() for name, text in files.items()}
+    (path.parent if is_file else path).mkdir(parents=True, exist_ok=True)
+    if is_file and (path.is_symlink() or (path.exists() and not path.is_file())):
+        path.write_bytes(contents[path])  # A link or a pipe, such as /dev/stdout, is written through, not replaced.
+    else:
+        write_atomically(contents)
+    return list(contents)

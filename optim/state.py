@@ -1,0 +1,70 @@
+"""All that a run remembers between rounds. The next round depends on this and on the campaign, and on nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.family import SolutionFiles, Verdict
+
+AlgorithmState = Mapping[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class IslandState:
+    vectors: Floats
+    """The population, one decision vector a row."""
+    fitness: Floats
+    """One value a vector, never NaN. Less is better."""
+    algorithms: tuple[AlgorithmState, ...]
+    """The state of each of the island's algorithms."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Solution files that the verifier accepted."""
+
+    files: SolutionFiles
+    verdict: Verdict
+    fitness: float = float("inf")
+    """Of the vector that gave it: what a candidate must beat to be worth decoding."""
+
+
+@dataclass(frozen=True)
+class RoundRecord:
+    """A run at the end of a round. Times are summed over the run and its resumptions."""
+
+    round: int
+    """From 1."""
+    island_fitness: tuple[float, ...]
+    """Each island's least fitness: the fast model's opinion, not a result."""
+    score: Mapping[str, float]
+    """Of the best verified solution so far; empty while there is none."""
+    wall_s: float
+    cpu_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class RunState:
+    islands: tuple[IslandState, ...] = ()
+    """Empty until the first populations are made."""
+    best: Solution | None = None
+    baseline: Verdict | None = None
+    tried: Mapping[str, float] = field(default_factory=dict)
+    """The fitness, by digest, of the vectors that were decoded in vain and would otherwise be picked again."""
+    rejection: str = ""
+    """Why the latest candidate that failed did so."""
+    history: tuple[RoundRecord, ...] = ()
+
+    @property
+    def rounds_done(self) -> int:
+        return len(self.history)
+
+    @property
+    def wall_s(self) -> float:
+        return self.history[-1].wall_s if self.history else 0.0
+
+    @property
+    def cpu_s(self) -> float:
+        return self.history[-1].cpu_s if self.history else 0.0
