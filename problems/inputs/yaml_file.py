@@ -5,8 +5,9 @@ that no tag makes an object, every key keeps its line, and the limits apply befo
 """
 
 import io
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,8 @@ _NOT_FINITE = re.compile(r"[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)")
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {_STANDARD_TAG + name for name in ("str", "int", "float", "bool", "null", "map", "seq", "timestamp")}
 _MERGE_KEY = "<<"
+_FILE_NAME = re.compile(r"[^\W\d][\w-]*\.\w+")
+"""Text that needs no quotes."""
 
 
 @dataclass
@@ -87,6 +90,20 @@ def _quoting_lookalikes(representer: Any) -> Any:
         return represent(value)
 
     return represent_data
+
+
+def with_texts_replaced(text: str, replacements: Mapping[str, str]) -> str:
+    """Valid YAML with some scalars replaced, and its comments and layout kept."""
+    text = _with_plain_blanks(text)
+    scalars = [event for event in YAML(typ="safe", pure=True).parse(text) if isinstance(event, events.ScalarEvent)]
+    for event in reversed(scalars):
+        if (new := replacements.get(event.value, event.value)) != event.value:
+            start, end = event.start_mark.index, event.end_mark.index
+            anchor = f"&{event.anchor} " if event.anchor else ""
+            spelling = new if _FILE_NAME.fullmatch(new) else json.dumps(new, ensure_ascii=False)
+            line_end = "\n" if event.style in ("|", ">") else ""
+            text = text[:start] + anchor + spelling + line_end + text[end:]
+    return text
 
 
 def compose(text: str, source: str) -> Node | None:
