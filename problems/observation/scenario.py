@@ -161,6 +161,8 @@ class Scenario:
     tasks: tuple[Task, ...]
     time_factor: float = 1.0
     """The contest's factor B on the total."""
+    warnings: tuple[str, ...] = ()
+    """What a user should hear about the input files. The fingerprint leaves them out, since they name paths."""
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         # pygmo copies a problem several times per island and round, and nothing here changes.

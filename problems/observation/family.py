@@ -1,0 +1,66 @@
+"""The observation family, as the search sees it. Methods import what they need, so that `check` and `verify` start fast."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from overflight.models.constants import Floats
+from overflight.problems.family import Family, SolutionFiles, Verdict
+from overflight.problems.observation.rows import Row
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.settings.campaign import ObservationSettings
+from overflight.problems.observation.solution_file import SOLUTION_NAME, write_rows
+
+
+class ObservationFamily(Family[Scenario]):
+    name = "observation"
+    settings_model = ObservationSettings
+    solution_names = (SOLUTION_NAME,)
+    default_search: ClassVar[Mapping[str, Any]] = {
+        "rounds": 6,
+        "budget": "45s",
+        "islands": [{"count": 2, "algorithm": ["beam", "polish"]}],
+    }
+
+    def load(self, settings: ObservationSettings) -> Scenario:
+        from overflight.problems.observation.loading.scenario import load_scenario
+
+        return load_scenario(settings)
+
+    def describe(self, scenario: Scenario) -> dict[str, Any]:
+        from overflight.problems.observation.description import describe
+
+        return describe(scenario)
+
+    def problem(self, scenario: Scenario) -> Any:
+        from overflight.problems.observation.planning.mission import MissionProblem
+
+        return MissionProblem(scenario)
+
+    def first_vectors(self, scenario: Scenario, count: int, seed: int) -> Floats:
+        from overflight.problems.observation.planning.mission import first_vectors
+
+        return first_vectors(scenario, count, seed)
+
+    def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
+        from overflight.problems.observation.planning.decoder import decode
+
+        return _files(decode(scenario, vector))
+
+    def baseline(self, scenario: Scenario) -> SolutionFiles | None:
+        from overflight.problems.observation.planning.decoder import decode_coasting
+
+        return _files(decode_coasting(scenario))
+
+    def verify(self, scenario: Scenario, files: SolutionFiles) -> Verdict:
+        from overflight.problems.observation.verifier.verdict import verify
+
+        return verify(scenario, files[SOLUTION_NAME])
+
+    def derived_inputs(self, scenario: Scenario) -> Mapping[str, str]:
+        from overflight.problems.observation.loading.density import write_density
+
+        return {"density.csv": write_density(scenario.atmosphere)}
+
+
+def _files(rows: Sequence[Row] | None) -> SolutionFiles | None:
+    return None if rows is None else {SOLUTION_NAME: write_rows(rows)}

@@ -1,0 +1,1 @@
+"""From settings and input files to a checked `Scenario`."""

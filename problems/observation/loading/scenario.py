@@ -1,0 +1,175 @@
+"""The whole scenario."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from warnings import catch_warnings, simplefilter
+
+from overflight.models.atmosphere import standard_atmosphere
+from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Planet
+from overflight.models.dates import julian_date
+from overflight.models.earth import WGS84_FLATTENING
+from overflight.models.sidereal import gmst_rad
+from overflight.models.timescales import convert_time, utc_from_datetime
+from overflight.problems.inputs.keys import SettingError, quoted
+from overflight.problems.observation.loading.density import read_density
+from overflight.problems.observation.loading.orbits import Starts
+from overflight.problems.observation.loading.places import Surface, load_downlink, load_routes, load_targets
+from overflight.problems.observation.scenario import (
+    FreeOrbit,
+    Limits,
+    LookScore,
+    Satellite,
+    Scenario,
+    Sensor,
+    State,
+    Task,
+)
+from overflight.problems.observation.settings.campaign import LimitsSettings, ObservationSettings
+from overflight.problems.observation.settings.satellites import SatelliteSettings, SensorSettings
+from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG
+from overflight.problems.observation.settings.tasks import TimeFactorSettings
+
+_DEFAULT_TOLERANCE_SHARE = 0.1
+
+
+def scenario_from_dict(block: Mapping[str, Any]) -> Scenario:
+    """The scenario of a campaign's `scenario:` block. Its paths are relative to the working folder."""
+    return load_scenario(ObservationSettings.model_validate(block))
+
+
+def load_scenario(settings: ObservationSettings) -> Scenario:
+    """Read the files that `settings` names, and check what no single key shows. Raises `InputError`."""
+    warnings: list[str] = []
+    planet = Planet(**settings.constants.model_dump())
+    surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
+    tasks, limits = _tasks(settings), _limits(settings.limits)
+    starts = Starts(planet, settings.epoch, warnings)
+    satellites = _satellites(settings.satellites, starts.of_satellites(settings.satellites, limits.min_height_km))
+    targets = load_targets(settings.targets, surface, warnings) if settings.targets else ()
+    epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings, warnings)
+    scenario = Scenario(
+        fingerprint="",
+        epoch=settings.epoch,
+        epoch_jd=epoch_jd,
+        sidereal_rad=sidereal_rad,
+        planet=planet,
+        flattening=surface.flattening,
+        atmosphere=read_density(settings.atmosphere) if settings.atmosphere else standard_atmosphere(),
+        targets=targets,
+        routes=load_routes(settings.routes, targets, warnings) if settings.routes else (),
+        satellites=satellites,
+        limits=limits,
+        downlink=load_downlink(settings.downlink, starts, surface, warnings) if settings.downlink else None,
+        look_score=LookScore(**settings.look_score.model_dump()),
+        tasks=tasks,
+        time_factor=_time_factor(settings.time_factor),
+    )
+    return revised(scenario, warnings=tuple(warnings))
+
+
+def revised(scenario: Scenario, **changes: Any) -> Scenario:
+    """A copy with `changes`, under a fingerprint of its own."""
+    changed = dataclasses.replace(scenario, **changes)
+    left_out = ("fingerprint", "warnings", "atmosphere")
+    facts = [getattr(changed, field.name) for field in dataclasses.fields(changed) if field.name not in left_out]
+    digest = hashlib.sha256(repr([facts, changed.atmosphere.step_km]).encode())
+    digest.update(changed.atmosphere.density_kg_km3.tobytes())
+    return dataclasses.replace(changed, fingerprint=digest.hexdigest())
+
+
+def _epoch_jd_and_sidereal_rad(settings: ObservationSettings, warnings: list[str]) -> tuple[float, float]:
+    epoch = settings.epoch
+    date = julian_date(*epoch.timetuple()[:5], epoch.second + epoch.microsecond / 1e6)
+    if settings.earth == "sphere":
+        return float(date.jd), float(gmst_rad(date))
+    with catch_warnings(record=True) as caught:
+        simplefilter("always")
+        ut1 = convert_time(utc_from_datetime(epoch), "utc", "ut1")
+    warnings += dict.fromkeys(f"At the epoch, {warning.message}." for warning in caught)
+    return float(date.jd), float(gmst_rad(ut1))
+
+
+def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
+    tasks: list[Task] = []
+    for index, task in enumerate(settings.tasks):
+        table: tuple[str, Path | None] = (
+            ("routes", settings.routes) if task.kind == "track" else ("targets", settings.targets)
+        )
+        if table[1] is None:
+            raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {table[0]}: scenario.{table[0]}")
+        start_s = tasks[-1].end_s if tasks else 0.0
+        end_s = start_s + task.days * DAY_S
+        if end_s > MAX_DAYS * DAY_S:
+            raise SettingError(
+                ("tasks", index, "days"), f"the mission would last {end_s / DAY_S:g} days; the limit is {MAX_DAYS:,g}"
+            )
+        interval_s = (task.interval_days or 0.0) * DAY_S
+        tolerance_s = task.tolerance_days * DAY_S if task.tolerance_days else _DEFAULT_TOLERANCE_SHARE * interval_s
+        penalty = task.imbalance_penalty or 0.0
+        tasks.append(Task(task.kind, task.objective, start_s, end_s, task.weight, interval_s, tolerance_s, penalty))
+    return tuple(tasks)
+
+
+def _limits(limits: LimitsSettings) -> Limits:
+    if limits.max_look_height_km is not None and limits.max_look_height_km <= limits.min_height_km:
+        raise SettingError(
+            ("limits", "max_look_height_km"), f"leaves no room above min_height_km, {limits.min_height_km:g} km"
+        )
+    return Limits(
+        min_height_km=limits.min_height_km,
+        max_look_height_km=limits.max_look_height_km or math.inf,
+        max_impulse_km_s=limits.max_impulse_m_s / 1000.0,
+        min_impulse_gap_s=limits.min_impulse_gap_h * 3600.0,
+        min_look_gap_s=limits.min_look_gap_min * 60.0,
+        max_total_fuel_kg=math.inf if limits.max_total_fuel_kg is None else limits.max_total_fuel_kg,
+    )
+
+
+def _satellites(given: Sequence[SatelliteSettings], starts: Sequence[State | FreeOrbit]) -> tuple[Satellite, ...]:
+    satellites: dict[str, Satellite] = {}
+    for index, (satellite, start) in enumerate(zip(given, starts, strict=True)):
+        name = satellite.name or f"Satellite {index + 1}"
+        if name in satellites:
+            raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
+        drag_area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
+        if drag_area_m2 > MAX_DRAG_M2_KG * satellite.dry_kg:
+            raise SettingError(
+                ("satellites", index, "drag_area_m2"),
+                f"drag coefficient × area / dry mass is {drag_area_m2 / satellite.dry_kg:.3g} m²/kg, and the supported "
+                f"range ends at {MAX_DRAG_M2_KG:g} m²/kg",
+            )
+        satellites[name] = Satellite(
+            name=name,
+            start=start,
+            dry_kg=satellite.dry_kg,
+            fuel_kg=satellite.fuel_kg,
+            exhaust_km_s=satellite.isp_s * STANDARD_GRAVITY_KM_S2,
+            drag_area_km2=drag_area_m2 / 1e6,
+            sensor=_sensor(satellite.sensor),
+        )
+    return tuple(satellites.values())
+
+
+def _sensor(sensor: SensorSettings) -> Sensor:
+    def radians(degrees: float | None) -> float | None:
+        return None if degrees is None else math.radians(degrees)
+
+    return Sensor(
+        half_angle_rad=math.radians(sensor.half_angle_deg),
+        quality=sensor.quality,
+        min_sun_elevation_rad=radians(sensor.min_sun_elevation_deg),
+        max_sun_elevation_rad=radians(sensor.max_sun_elevation_deg),
+        min_moon_elevation_rad=radians(sensor.min_moon_elevation_deg),
+        min_moon_lit_share=sensor.min_moon_lit_percent / 100.0 if sensor.min_moon_lit_percent else None,
+        min_field_nt=sensor.min_field_nt or None,
+    )
+
+
+def _time_factor(dates: TimeFactorSettings | None) -> float:
+    if dates is None:
+        return 1.0
+    return 1.0 + dates.bonus * ((dates.closes - dates.submitted) / (dates.closes - dates.opens))

@@ -1,0 +1,88 @@
+"""Tasks, and the numbers of the contest's score."""
+
+from datetime import UTC, date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from overflight.problems.family import Settings
+from overflight.problems.observation.settings.supported import FIRST_YEAR, LAST_YEAR, MAX_DAYS, supported
+
+_SHORTEST_DAYS = 0.01
+
+
+def _utc_moment(value: Any) -> datetime:
+    """ISO 8601 alone: pydantic would take a bare number, such as a year or a Julian date, for a Unix time."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip().removesuffix("UTC").strip()
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"{text[:40]!r} is not a date and time such as 2026-03-01T00:00:00Z") from None
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise ValueError(f"the year {moment.year} is outside the supported range, {FIRST_YEAR} to {LAST_YEAR}")
+    return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+
+
+Moment = Annotated[datetime, BeforeValidator(_utc_moment)]
+
+
+class TaskSettings(Settings):
+    """One period of the mission. The first starts at the epoch, and each other where the one before ends."""
+
+    kind: Literal["survey", "revisit", "track"] = Field(
+        description="survey: see each target. revisit: see each twice, an interval apart. track: see the routes' ships."
+    )
+    days: Annotated[float, supported("tasks", _SHORTEST_DAYS, MAX_DAYS, " days")] = Field(
+        description="The length of the period, and so the task's deadline."
+    )
+    objective: Literal["earliest", "least_fuel", "priority", "ctoc11"] = Field(
+        "earliest",
+        description="What counts after the targets done: finishing early, or saving fuel. "
+        "priority: the most priority-weighted targets, or in a track task the most looks. ctoc11: the contest's formula.",
+    )
+    weight: float = Field(1.0, gt=0, le=1e6, description="Multiplies the task's score.")
+    interval_days: float | None = Field(None, gt=0, description="Revisit: the time wanted between the two looks.")
+    tolerance_days: float | None = Field(
+        None,
+        gt=0,
+        le=MAX_DAYS,
+        description="Revisit: how far off the interval may be, by default a tenth of it. "
+        "Under ctoc11, the standard deviation of the bell.",
+    )
+    imbalance_penalty: float | None = Field(
+        None, ge=0, description="Track under ctoc11: the factor on the standard deviation of the ships' counts."
+    )
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        if self.kind != "revisit" and (self.interval_days or self.tolerance_days):
+            raise ValueError(f"interval_days and tolerance_days belong to a revisit task, not to a {self.kind} task")
+        if self.kind == "revisit" and self.interval_days is None:
+            raise ValueError("a revisit task needs interval_days")
+        if self.interval_days is not None and self.interval_days >= self.days:
+            raise ValueError(f"an interval of {self.interval_days:g} days does not fit in a task of {self.days:g} days")
+        if self.imbalance_penalty is not None and self.kind != "track":
+            raise ValueError(f"imbalance_penalty belongs to a track task, not to a {self.kind} task")
+        return self
+
+
+class LookScoreSettings(Settings):
+    """Under the objective `ctoc11` a look scores the sensor's quality × (at_ground − per_km × height)."""
+
+    at_ground: float = Field(1.0, gt=0, le=1e6, description="The score of a look from no height.")
+    per_km: float = Field(0.0, ge=0, le=1e6, description="What each kilometre of height takes off.")
+
+
+class TimeFactorSettings(Settings):
+    """A contest's reward for handing in early: the total is multiplied by 1 + bonus × the share of the time left."""
+
+    opens: Moment = Field(description="When the contest began to take solutions.")
+    closes: Moment = Field(description="When it ended.")
+    submitted: Moment = Field(description="When this solution was handed in.")
+    bonus: float = Field(0.3, ge=0, le=1e6, description="The reward for handing in at the opening.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not (self.opens <= self.submitted <= self.closes and self.opens < self.closes):
+            raise ValueError("the dates must come in the order opens, submitted, closes")
+        return self
