@@ -162,7 +162,11 @@ def _angle_deg(listing: Listing, row: Record, column: Column) -> float:
         raise listing.error(row, key, str(error)) from None
     if hemisphere and hemisphere not in _HEMISPHERES[key]:
         raise listing.error(row, key, f"{quoted(text)} is not a {key}. Latitude and longitude look swapped.")
-    return degrees if hemisphere else degrees * column.units.get(listing.headings[key].unit, 1.0)
+    factor = 1.0 if hemisphere else column.units.get(listing.headings[key].unit, 1.0)
+    if factor < 0 and degrees < 0:
+        cause = f"the heading counts west or south as positive, so {quoted(text)} can be read two ways."
+        raise listing.error(row, key, f"{cause} Head the column {key[:3]}_deg, with east and north positive.")
+    return degrees * factor
 
 
 def _gather_split_angle(listing: Listing, key: str) -> None:

@@ -91,9 +91,15 @@ def find_headings(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, 
             if column.required or (heading.position not in taken and rank == 0):
                 raise ValueError(
                     f"the unit of column {heading.position + 1} ({heading.title!r}) is not one that the {column.key} "
-                    f"may have: {', '.join(column.units) or 'it has none'}."
+                    f"may have: {_some_units(column)}."
                 )
     return headings
+
+
+def _some_units(column: Column) -> str:
+    """One spelling of each unit."""
+    spellings = {abs(factor): unit for unit, factor in reversed(list(column.units.items()))}
+    return ", ".join(sorted(spellings.values())) or "it has none"
 
 
 def _matches(cells: Sequence[str], column: Column) -> list[_Match]:
@@ -112,7 +118,9 @@ def _match(position: int, title: str, column: Column, ranks: Mapping[str, int]) 
             name, rest = "".join(parts[:length]), parts[length:]
             if name not in ranks:
                 continue
-            unit = "".join(rest)
+            # A range, as in "lon (0-360)", is no unit.
+            is_range = all(word.isdigit() or word == "to" for word in rest) and len(rest) > 1
+            unit = "" if is_range else "".join(rest)
             if not unit or unit in column.units:
                 return _Match(ranks[name], Heading(position, title, unit))
             in_brackets = words(re.split(r"[(\[]", title)[0]) == whole[: -len(rest)]

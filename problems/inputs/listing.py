@@ -19,6 +19,10 @@ Layout = Callable[[Table], dict[str, Heading] | None]
 
 _NO_VALUE = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
 _TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "合计", "总计"})
+_NOTE_START = re.compile(
+    r"(sources?|notes?|数据来源|注) ?[:：]|(generated|exported|printed) (on|by|at) |\*|©", re.IGNORECASE
+)
+_WORDS_OF_A_NOTE = 5
 _MOST_LINES_NAMED = 5
 
 
@@ -204,14 +208,20 @@ def _drop_footer(listing: Listing, columns: Sequence[Column]) -> None:
     while end and not all(is_angle(listing.text(rows[end - 1], key)) for key in required):
         end -= 1
     for index in range(max(end, 1), len(rows)):
-        filled = [cell for cell in rows[index].cells if cell]
-        is_prose = len(filled) == 1 or (listing.table.separator == BLANKS and sum(map(is_angle, filled)) < 2)
-        set_off = rows[index].line > rows[index - 1].line + 1
-        if end and set_off and is_prose and not is_angle(filled[0]):
+        if end and _is_note(rows[index], rows[index - 1], listing.table):
             if not any(is_angle(listing.text(row, key)) for row in rows[index + 1 :] for key in required):
                 listing.warn(rows[index:], "left out, as a note below the table.")
                 del rows[index:]
             return
+
+
+def _is_note(row: Record, above: Record, table: Table) -> bool:
+    """Whether a row is prose. A bare name is not: it is a place whose coordinates were forgotten."""
+    filled = [cell for cell in row.cells if cell]
+    if len(filled) > 1 and (table.separator != BLANKS or sum(map(is_angle, filled)) > 1):
+        return False
+    text, is_set_off = " ".join(filled), row.line > above.line + 1
+    return bool(_NOTE_START.match(text)) or (is_set_off and (":" in text or len(text.split()) >= _WORDS_OF_A_NOTE))
 
 
 def _is_total(row: Record) -> bool:

@@ -53,7 +53,7 @@ def parse_number(text: str, mark: DecimalMark | None) -> float:
             return float(whole + decimals)
         raise ValueError(
             f"{quoted(text)} may have a decimal {_MARK_NAMES[unclear['mark']]} or a thousands separator. "
-            f"Write {number}0 or {whole}{decimals}."
+            f"Write {number}0 for the one, or {whole}{decimals} for the other."
         )
     if not _PLAIN.fullmatch(number):
         grouped = _GROUPED.fullmatch(number)

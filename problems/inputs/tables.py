@@ -24,10 +24,12 @@ BLANKS = " "
 HeaderTest = Callable[[Sequence[str]], int]
 """How many columns a row names, if it can be the header; otherwise 0."""
 
-_SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+_SEPARATORS = ("\t", ";", "|", ",", "，", BLANKS)
 """In order of preference: the earlier ones are less likely to occur within a cell."""
 _ROWS_ABOVE_AND_BELOW = 2 * HEAD_ROWS
 """Room beyond `MAX_ROWS` for titles, comments and the header."""
+_MOST_EMPTY_END_CELLS = 30
+"""A spreadsheet with formatted columns ends each row with thousands of empty cells."""
 _FILLED_LINE = re.compile(r"^[-=+|:,; \t]*+.+", re.MULTILINE)
 """A line that is more than separators, or a rule drawn under the header."""
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
@@ -97,12 +99,14 @@ def parse_table(text: str, source: str, header_test: HeaderTest | None = None) -
         text, separator = text[hint.end() - 1 :], hint[1]
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(text, source, separator, header_test))
+    if separator != BLANKS and text.count(separator) > MAX_CELLS:  # counted first, to spare the memory
+        _check_size(source, 0, sum(line.rstrip(separator).count(separator) for _, line in _lines(text, source)))
     rows: list[Record] = []
     comments: list[Record] = []
     cell_count = 0
     for record, is_comment in _records(text, source, separator):
         (comments if is_comment else rows).append(record)
-        cell_count += len(record.cells)
+        cell_count += sum(map(bool, record.cells))
         _check_size(source, len(rows), cell_count)
     return Table(source, tuple(rows), tuple(comments), separator)
 
@@ -161,6 +165,8 @@ def _records(text: str, source: str, separator: str) -> Iterator[tuple[Record, b
 
 def _split(line: str, separator: str, further: Iterable[tuple[int, str]], where: str) -> list[str]:
     """The cells of a row, which takes in `further` lines while a quote is open."""
+    if line.endswith(separator * _MOST_EMPTY_END_CELLS):
+        line = line.rstrip(separator) + separator * _MOST_EMPTY_END_CELLS
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     unclosed = InputError(f"{where}: a quote opens here and is not closed.")

@@ -113,7 +113,9 @@ def compose(text: str, source: str) -> Node | None:
         return _Composer(YAML(typ="safe", pure=True).parse(text), source).document()
     except MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
-    except (YAMLError, AssertionError) as error:  # ruamel.yaml asserts the version in a %YAML directive
+    except InputError:
+        raise
+    except (YAMLError, AssertionError, ValueError, OverflowError) as error:  # the last three: bad directives or escapes
         raise InputError(f"{source}: this is not valid YAML: {str(error).splitlines()[0]}.") from None
 
 
@@ -176,7 +178,7 @@ class _Composer:
         self._deepest = max(self._deepest, depth)
         if self._values > MAX_VALUES:
             raise self._error(
-                event, f"with its aliases written out, the file is over the limit of {MAX_VALUES:,} values."
+                event, f"the file passes the limit of {MAX_VALUES:,} values, counting what aliases repeat."
             )
         if depth > MAX_DEPTH:
             raise self._error(event, f"blocks and lists are nested deeper than the limit of {MAX_DEPTH}.")

@@ -33,6 +33,15 @@ def test_empty_rows_do_not_count(saved):
     assert len(read_places(saved("lon,lat\n1,2\n" + ",\n" * 2 * MAX_ROWS)).places) == 1
 
 
+def test_empty_columns_do_not_count(saved):
+    padding = "," * 16_382 + "\n"
+    assert len(read_places(saved("lon,lat" + padding + ("1,2" + padding) * 200)).places) == 200
+
+
+def test_too_many_cells(saved):
+    assert_refused_in_little_memory(read_places, saved("lon,lat\n" + ("1," * 999 + "1\n") * 2100), "more cells")
+
+
 def test_too_many_rows(saved):
     assert_refused_in_little_memory(read_places, saved("lon,lat\n" + "1,2\n" * 3 * MAX_ROWS), "limit of 100,000")
 

@@ -89,6 +89,7 @@ def test_a_file_from_notepad(saved):
         ("a: &a [*a]", "line 1: no finished block above has the anchor"),
         ("a: 1\n---\nb: 2", "line 2: a second document"),
         ("a: " + "[" * 100, "line 1: .* deeper than the limit"),
+        ('a: "\\U99999999"', "not valid YAML"),
         ("- a", "expected keys"),
         ("# nothing", "the file is empty"),
     ],
