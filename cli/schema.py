@@ -1,6 +1,6 @@
 """The JSON Schema of a campaign file, from the models that validate it. Editors complete and check keys with it."""
 
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field, create_model
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
@@ -24,7 +24,7 @@ def campaign_schema(family: Family[Any]) -> dict[str, Any]:
         "Campaign",
         __base__=CampaignSettings,
         __doc__=f"An Overflight campaign of the {family.name} problem.",
-        problem=(Literal[family.name], Field(description="The kind of campaign.")),
+        problem=(str, Field(description="The kind of campaign.", json_schema_extra={"const": family.name})),
         scenario=(family.settings_model, Field(description="What is to be planned.")),
     )
     return {"$schema": _ForEditors.schema_dialect, **model.model_json_schema(schema_generator=_ForEditors)}
