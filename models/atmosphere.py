@@ -1,6 +1,7 @@
 """The density of the U.S. Standard Atmosphere, 1976 (NOAA-S/T 76-1562), as a table for the propagators."""
 
 import functools
+import math
 
 import numpy as np
 
@@ -27,18 +28,26 @@ PUBLISHED_DENSITY_KG_M3 = {
 
 @functools.cache
 def standard_atmosphere() -> Atmosphere:
-    """Density every half kilometre from 0 to 1,000 km, smooth in its logarithm between the published values."""
+    """Density every half kilometre from 0 to 1,000 km."""
     heights_km = np.arange(0.0, max(PUBLISHED_DENSITY_KG_M3) + STANDARD_STEP_KM, STANDARD_STEP_KM)
     # Seven digits are more than the standard prints, and hide the last bits in which machines' exp() differ.
     return Atmosphere(STANDARD_STEP_KM, np.array([float(f"{d:.6e}") for d in standard_density_kg_km3(heights_km)]))
 
 
 def standard_density_kg_km3(heights_km: Floats) -> Floats:
-    """The standard's density at heights from 0 to 1,000 km, by a cubic spline through its logarithm."""
-    from scipy.interpolate import CubicSpline  # slow to import, and a campaign with its own table seldom needs it
+    """The standard's density from 0 to 1,000 km: its logarithm is the cubic through the four nearest published values.
 
-    spline = CubicSpline(list(PUBLISHED_DENSITY_KG_M3), np.log(list(PUBLISHED_DENSITY_KG_M3.values())))
-    return np.exp(spline(heights_km)) * KG_KM3_PER_KG_M3
+    scipy's splines do no better, and take longer to import than the rest of loading a campaign.
+    """
+    nodes_km = np.array(list(PUBLISHED_DENSITY_KG_M3), dtype=np.float64)
+    logarithms = np.log(list(PUBLISHED_DENSITY_KG_M3.values()))
+    first = np.clip(np.searchsorted(nodes_km, heights_km) - 2, 0, len(nodes_km) - 4)
+    logarithm = np.zeros(np.shape(heights_km))
+    for node in range(4):
+        others_km = [nodes_km[first + other] for other in range(4) if other != node]
+        weight = math.prod((heights_km - other_km) / (nodes_km[first + node] - other_km) for other_km in others_km)
+        logarithm += weight * logarithms[first + node]
+    return np.exp(logarithm) * KG_KM3_PER_KG_M3
 
 
 def table_heights_km(atmosphere: Atmosphere) -> Floats:

@@ -9,7 +9,6 @@ from overflight.problems.observation.rows import Row
 
 SOLUTION_NAME = "solution.txt"
 COLUMNS = 15
-MAX_ROWS = 200_000
 
 
 class ListedRow(NamedTuple):
@@ -36,8 +35,6 @@ def read_rows(text: str, source: str = SOLUTION_NAME) -> list[Row]:
 
 
 def read_listed_rows(text: str, source: str = SOLUTION_NAME) -> list[ListedRow]:
-    if text.count("\n") > 2 * MAX_ROWS:  # Twice, since some programs leave a blank line after each row.
-        raise InputError(f"{source}: has more than {MAX_ROWS:,} rows, which is the limit")
     listed = []
     for line, values in parse_number_rows(text, source, width=COLUMNS):
         number, satellite, action, time_s, x, y, z, vx, vy, vz, dvx, dvy, dvz, mass_kg, target = values
@@ -46,6 +43,4 @@ def read_listed_rows(text: str, source: str = SOLUTION_NAME) -> list[ListedRow]:
                 raise InputError(f"{source}, line {line}: the {name} must be a whole number, not {value!r}")
         row = Row(int(satellite), int(action), time_s, (x, y, z), (vx, vy, vz), (dvx, dvy, dvz), mass_kg, int(target))
         listed.append(ListedRow(line, int(number), row))
-    if len(listed) > MAX_ROWS:
-        raise InputError(f"{source}: has {len(listed):,} rows, and the limit is {MAX_ROWS:,}")
     return listed

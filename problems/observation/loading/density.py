@@ -35,9 +35,10 @@ def write_density(atmosphere: Atmosphere) -> str:
     )
 
 
-def read_density(path: Path) -> Atmosphere:
+def read_density(path: Path, warnings: list[str]) -> Atmosphere:
     """A table in equal steps from the ground is used as it is. Any other is sampled every half kilometre."""
     columns = read_columns(path, _COLUMNS)
+    warnings += columns.warnings
     heights_km, densities = np.array(columns.values["height"]), np.array(columns.values["density"])
     _check_rows(columns, heights_km, densities)
     order = np.argsort(heights_km)

@@ -3,15 +3,16 @@
 import dataclasses
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
-from warnings import catch_warnings, simplefilter
+from warnings import catch_warnings
 
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Planet
-from overflight.models.dates import julian_date
+from overflight.models.dates import OutsideTableWarning, julian_date
 from overflight.models.earth import WGS84_FLATTENING
+from overflight.models.field import field_strength_nt
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
@@ -50,7 +51,10 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     starts = Starts(planet, settings.epoch, warnings)
     satellites = _satellites(settings.satellites, starts.of_satellites(settings.satellites, limits.min_height_km))
     targets = load_targets(settings.targets, surface, warnings) if settings.targets else ()
-    epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings, warnings)
+    with _passing_on_warnings(warnings):
+        epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
+        if any(satellite.sensor.min_field_nt for satellite in satellites):
+            field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
     scenario = Scenario(
         fingerprint="",
         epoch=settings.epoch,
@@ -58,7 +62,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         sidereal_rad=sidereal_rad,
         planet=planet,
         flattening=surface.flattening,
-        atmosphere=read_density(settings.atmosphere) if settings.atmosphere else standard_atmosphere(),
+        atmosphere=read_density(settings.atmosphere, warnings) if settings.atmosphere else standard_atmosphere(),
         targets=targets,
         routes=load_routes(settings.routes, targets, warnings) if settings.routes else (),
         satellites=satellites,
@@ -81,26 +85,27 @@ def revised(scenario: Scenario, **changes: Any) -> Scenario:
     return dataclasses.replace(changed, fingerprint=digest.hexdigest())
 
 
-def _epoch_jd_and_sidereal_rad(settings: ObservationSettings, warnings: list[str]) -> tuple[float, float]:
+@contextmanager
+def _passing_on_warnings(warnings: list[str]) -> Iterator[None]:
+    with catch_warnings(record=True, action="always", category=OutsideTableWarning) as caught:
+        yield
+    outside = (warning for warning in caught if warning.category is OutsideTableWarning)
+    warnings += dict.fromkeys(f"About the epoch: {warning.message}." for warning in outside)
+
+
+def _epoch_jd_and_sidereal_rad(settings: ObservationSettings) -> tuple[float, float]:
     epoch = settings.epoch
     date = julian_date(*epoch.timetuple()[:5], epoch.second + epoch.microsecond / 1e6)
-    if settings.earth == "sphere":
-        return float(date.jd), float(gmst_rad(date))
-    with catch_warnings(record=True) as caught:
-        simplefilter("always")
-        ut1 = convert_time(utc_from_datetime(epoch), "utc", "ut1")
-    warnings += dict.fromkeys(f"At the epoch, {warning.message}." for warning in caught)
+    ut1 = date if settings.earth == "sphere" else convert_time(utc_from_datetime(epoch), "utc", "ut1")
     return float(date.jd), float(gmst_rad(ut1))
 
 
 def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
     tasks: list[Task] = []
     for index, task in enumerate(settings.tasks):
-        table: tuple[str, Path | None] = (
-            ("routes", settings.routes) if task.kind == "track" else ("targets", settings.targets)
-        )
-        if table[1] is None:
-            raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {table[0]}: scenario.{table[0]}")
+        needs = "routes" if task.kind == "track" else "targets"
+        if getattr(settings, needs) is None:
+            raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {needs}: give scenario.{needs}")
         start_s = tasks[-1].end_s if tasks else 0.0
         end_s = start_s + task.days * DAY_S
         if end_s > MAX_DAYS * DAY_S:

@@ -27,6 +27,9 @@ def _tle_lines(value: Any) -> Any:
     return lines[-2:]
 
 
+TleLines = Annotated[tuple[str, str], BeforeValidator(_tle_lines, json_schema_input_type=str | list[str])]
+
+
 class OrbitSettings(Settings):
     """Osculating elements at the epoch, in the mean equator and equinox of the epoch."""
 
@@ -63,7 +66,7 @@ class SpacecraftSettings(Settings):
 
     name: str | None = Field(None, min_length=1, description="The name in messages, reports and exports.")
     orbit: OrbitSettings | None = Field(None, description="Osculating elements at the epoch.")
-    tle: Annotated[tuple[str, str], BeforeValidator(_tle_lines)] | None = Field(
+    tle: TleLines | None = Field(
         None, description="The two lines of a TLE, in place of `orbit`. SGP4 takes it to the epoch."
     )
 

@@ -1,0 +1,116 @@
+"""What a solution's rows mean: their task, the target or receiver that they name, and what each look scores."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.scenario import Relay, Route, Scenario, Site, Station
+from overflight.problems.observation.scoring import Look, look_score, looks_by_target, task_targets
+
+
+class Event(NamedTuple):
+    row: Row
+    satellite_name: str
+    task: int
+    """From 0."""
+    height_km: float
+    fuel_left_kg: float
+    stored: int
+    """Looks on board after this row; always zero with no downlink."""
+    name: str = ""
+    """Of the target, relay or station."""
+    target: int | None = None
+    """On a look: an index into the scenario's targets, or into its routes in a track task."""
+    score: float | None = None
+    """On a look under the objective `ctoc11`: its s."""
+    counts: bool = False
+    """Whether the look is one that its task scores: a target's first in a survey, its first two in a revisit."""
+
+
+class Directory:
+    """Finds what a row's time and number refer to."""
+
+    def __init__(self, scenario: Scenario):
+        self.scenario = scenario
+        self._ends_s = [task.end_s for task in scenario.tasks]
+        self._targets = {target.id: index for index, target in enumerate(scenario.targets)}
+        self._routes = {route.id: index for index, route in enumerate(scenario.routes)}
+        self.receivers: dict[int, Relay | Station] = {}
+        if scenario.downlink:
+            self.receivers |= {relay.id: relay for relay in scenario.downlink.relays}
+            self.receivers |= {station.site.id: station for station in scenario.downlink.stations}
+
+    def task(self, row: Row) -> int:
+        """At the instant between two tasks, an impulse serves the later one, and anything else the earlier."""
+        search = bisect.bisect_right if row.action == Action.IMPULSE else bisect.bisect_left
+        return min(search(self._ends_s, row.time_s), len(self._ends_s) - 1)
+
+    def look(self, row: Row) -> Look | None:
+        """None if the row is no look, or its task has no such target."""
+        indices = self._routes if self.scenario.tasks[self.task(row)].kind == "track" else self._targets
+        if row.action != Action.LOOK or row.target not in indices:
+            return None
+        return Look(row.time_s, row.satellite - 1, indices[row.target], height_km(self.scenario, row))
+
+    def place(self, row: Row) -> Site | Route | None:
+        look = self.look(row)
+        return task_targets(self.scenario, self.scenario.tasks[self.task(row)])[look.target] if look else None
+
+    def name(self, row: Row) -> str:
+        """The name of the row's target, relay or station, or nothing."""
+        named = self.receivers.get(row.target) if row.action == Action.TRANSMIT else self.place(row)
+        return (named.site if isinstance(named, Station) else named).name if named else ""
+
+
+def height_km(scenario: Scenario, row: Row) -> float:
+    return math.hypot(*row.position_km) - scenario.planet.radius_km
+
+
+def looks_of_tasks(directory: Directory, rows: Sequence[Row]) -> list[list[Look]]:
+    looks: list[list[Look]] = [[] for _ in directory.scenario.tasks]
+    for row in rows:
+        if look := directory.look(row):
+            looks[directory.task(row)].append(look)
+    return looks
+
+
+def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[Event]:
+    """One event a row, in the rows' order. It checks nothing, and leaves out rows of satellites that don't exist."""
+    directory = Directory(scenario)
+    rows = [row for row in rows if 1 <= row.satellite <= len(scenario.satellites)]
+    counting = _counting_looks(directory, rows)
+    stored = [0] * len(scenario.satellites)
+    events = []
+    for row in rows:
+        satellite, task, look = scenario.satellites[row.satellite - 1], directory.task(row), directory.look(row)
+        if look and scenario.downlink:
+            stored[row.satellite - 1] += 1
+        elif row.action == Action.TRANSMIT:
+            stored[row.satellite - 1] = 0
+        events.append(
+            Event(
+                row=row,
+                satellite_name=satellite.name,
+                task=task,
+                height_km=height_km(scenario, row),
+                fuel_left_kg=row.mass_kg - satellite.dry_kg,
+                stored=stored[row.satellite - 1],
+                name=directory.name(row),
+                target=look.target if look else None,
+                score=look_score(scenario, look) if look and scenario.tasks[task].objective == "ctoc11" else None,
+                counts=look in counting,
+            )
+        )
+    return events
+
+
+def _counting_looks(directory: Directory, rows: Sequence[Row]) -> set[Look]:
+    counting = set()
+    for task, looks in zip(directory.scenario.tasks, looks_of_tasks(directory, rows), strict=True):
+        every_look = task.kind == "track" and task.objective in ("priority", "ctoc11")
+        most = None if every_look else 2 if task.kind == "revisit" else 1
+        for of_target in looks_by_target(looks).values():
+            counting.update(of_target[:most])
+    return counting

@@ -1,0 +1,116 @@
+"""The rules on motion, impulses and fuel. Each row is flown from the row before it."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.propagator import coast, mass_after, sample
+from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.scenario import Satellite, Scenario
+from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.verifier.faults import Faults, Rule
+
+POSITION_TOLERANCE_KM = 1e-3
+VELOCITY_TOLERANCE_KM_S = 1e-6
+MASS_TOLERANCE_KG = 1e-3
+STEP_S = 2.5
+"""Shorter than files are written with, so that a mismatch is the file's error and not the verifier's."""
+
+
+def state_of(row: Row) -> Floats:
+    return np.array([*row.position_km, *row.velocity_km_s])
+
+
+def coast_from(scenario: Scenario, row: Row, span_s: float, step_s: float = STEP_S) -> tuple[Floats, float]:
+    """The state `span_s` after the row, and the lowest height on the way."""
+    return coast(state_of(row), span_s, scenario.planet, scenario.atmosphere, _drag_km2_kg(scenario, row), step_s)
+
+
+class Path:
+    """One satellite's positions at any time after one of its rows."""
+
+    def __init__(self, scenario: Scenario, rows: Sequence[ListedRow]):
+        self._scenario = scenario
+        self._impulses = [row for _, _, row in rows if row.action == Action.IMPULSE]
+        self._impulse_times_s = [row.time_s for row in self._impulses]
+
+    def positions_km(self, row: Row, times_s: Floats) -> Floats:
+        """At ascending times that start at `row` and end within an hour, in which one impulse at most is allowed."""
+        positions_km = self._coasting_km(row, times_s)
+        for impulse in self._impulses[bisect.bisect_right(self._impulse_times_s, row.time_s) :][:1]:
+            after = times_s > impulse.time_s
+            positions_km[after] = self._coasting_km(impulse, times_s[after])
+        return positions_km
+
+    def _coasting_km(self, row: Row, times_s: Floats) -> Floats:
+        planet, atmosphere, drag = self._scenario.planet, self._scenario.atmosphere, _drag_km2_kg(self._scenario, row)
+        return sample(state_of(row), times_s - row.time_s, planet, atmosphere, drag, STEP_S)[:, :3]
+
+
+def check_flight(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
+    for (_, _, before), (line, _, row) in itertools.pairwise(rows):
+        _check_motion(scenario, before, row, line, faults)
+        expected_kg = mass_after(before.mass_kg, math.hypot(*row.impulse_km_s), satellite.exhaust_km_s)
+        if abs(row.mass_kg - expected_kg) > MASS_TOLERANCE_KG:
+            faults.add(line, Rule.MASS, f"the rocket equation leaves {expected_kg:.4f} kg, not {row.mass_kg:.4f} kg")
+    for line, _, row in rows:
+        if row.mass_kg < satellite.dry_kg:
+            faults.add(line, Rule.DRY_MASS, f"{row.mass_kg:.4f} kg is below the dry mass, {satellite.dry_kg:g} kg")
+            break
+    _check_impulses(scenario, [entry for entry in rows if entry.row.action == Action.IMPULSE], faults)
+
+
+def check_total_fuel(scenario: Scenario, rows_of_satellites: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
+    """The fault is put on the row at which the satellites together pass the limit."""
+    limit_kg = scenario.limits.max_total_fuel_kg
+    if limit_kg == math.inf:
+        return
+    used_kg, passed_on = [0.0] * len(scenario.satellites), None
+    for line, _, row in sorted(itertools.chain(*rows_of_satellites), key=lambda entry: entry.row.time_s):
+        used_kg[row.satellite - 1] = fuel_used_kg(scenario.satellites[row.satellite - 1], row)
+        passed_on = (passed_on or line) if sum(used_kg) > limit_kg else None
+    if passed_on:
+        faults.add(
+            passed_on, Rule.TOTAL_FUEL, f"the satellites use {sum(used_kg):.4f} kg; the limit is {limit_kg:g} kg"
+        )
+
+
+def fuel_used_kg(satellite: Satellite, row: Row) -> float:
+    return max(satellite.dry_kg + satellite.fuel_kg - row.mass_kg, 0.0)
+
+
+def _drag_km2_kg(scenario: Scenario, row: Row) -> float:
+    return scenario.satellites[row.satellite - 1].drag_area_km2 / row.mass_kg
+
+
+def _check_motion(scenario: Scenario, before: Row, row: Row, line: int, faults: Faults) -> None:
+    state, lowest_km = coast_from(scenario, before, row.time_s - before.time_s)
+    off_km = math.dist(state[:3], row.position_km)
+    off_km_s = math.dist(state[3:] + row.impulse_km_s, row.velocity_km_s)
+    if not (off_km <= POSITION_TOLERANCE_KM and off_km_s <= VELOCITY_TOLERANCE_KM_S):  # so that NaN is a fault
+        faults.add(
+            line,
+            Rule.DYNAMICS,
+            f"the state is {off_km:.2e} km and {off_km_s:.2e} km/s off the flight from the row before; "
+            f"the tolerances are {POSITION_TOLERANCE_KM:.0e} km and {VELOCITY_TOLERANCE_KM_S:.0e} km/s",
+        )
+    if not lowest_km >= scenario.limits.min_height_km:
+        sinks = f"sinks to {lowest_km:.4f} km" if lowest_km > 0.0 else "hits the ground"
+        cause = f"the satellite {sinks} on the way here; the least height is {scenario.limits.min_height_km:g} km"
+        faults.add(line, Rule.MIN_HEIGHT, cause)
+
+
+def _check_impulses(scenario: Scenario, impulses: Sequence[ListedRow], faults: Faults) -> None:
+    limits, last_s = scenario.limits, -math.inf
+    for line, _, row in impulses:
+        if (size_km_s := math.hypot(*row.impulse_km_s)) > limits.max_impulse_km_s:
+            cause = f"{1e3 * size_km_s:.6f} m/s is over the limit, {1e3 * limits.max_impulse_km_s:g} m/s"
+            faults.add(line, Rule.IMPULSE_SIZE, cause)
+        if (gap_s := row.time_s - last_s) < limits.min_impulse_gap_s:
+            cause = f"{gap_s:.3f} s after the impulse before; the least spacing is {limits.min_impulse_gap_s:g} s"
+            faults.add(line, Rule.IMPULSE_GAP, cause)
+        last_s = row.time_s

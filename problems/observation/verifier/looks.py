@@ -1,0 +1,120 @@
+"""The rules on looks. The Sun, the Moon and the field come from their models, never from a table."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+from warnings import catch_warnings
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, Floats
+from overflight.models.dates import OutsideTableWarning
+from overflight.models.field import field_strength_nt
+from overflight.models.moon import moon_elevation_rad, moon_lit_share
+from overflight.models.sidereal import earth_fixed_from_mod
+from overflight.models.sun import sun_elevation_rad
+from overflight.problems.observation.events import Directory
+from overflight.problems.observation.geometry import elevation_rad, off_nadir_rad, positions_and_normals, sidereal_rad
+from overflight.problems.observation.rows import Action
+from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site
+from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.verifier.faults import Faults, Rule
+from overflight.problems.observation.wording import named
+
+_DEGREES = math.degrees(1.0)
+_PERCENT = 100.0
+
+
+class _Looks(NamedTuple):
+    """One satellite's looks. Vectors are inertial."""
+
+    lines: Sequence[int]
+    places: Sequence[Site | Route]
+    times_s: Floats
+    satellite_km: Floats
+    place_km: Floats
+    up: Floats
+
+    def report(self, faults: Faults, rule: Rule, broken: np.ndarray, values: Floats, cause: str) -> None:
+        """`cause` has fields for the look's `place` and its `value`."""
+        for index in np.flatnonzero(broken):
+            faults.add(self.lines[index], rule, cause.format(place=named(self.places[index]), value=values[index]))
+
+
+def check_looks(directory: Directory, sensor: Sensor, rows: Sequence[ListedRow], faults: Faults) -> None:
+    looks = _known_looks(directory, rows, faults)
+    if looks:
+        _check_gaps(directory.scenario, looks, faults)
+        _check_view(directory.scenario, sensor, looks, faults)
+        _check_light(directory.scenario, sensor, looks, faults)
+        _check_field(directory.scenario, sensor, looks, faults)
+
+
+def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults) -> _Looks | None:
+    known = []
+    for line, _, row in rows:
+        if place := directory.place(row):
+            known.append((line, place, row.time_s, row.position_km))
+        elif row.action == Action.LOOK:
+            task = directory.task(row)
+            kind = directory.scenario.tasks[task].kind
+            faults.add(line, Rule.TARGET, f"{row.target:.12g} is not one of the targets of task {task + 1} ({kind})")
+    if not known:
+        return None
+    lines, places, times_s, satellite_km = zip(*known, strict=True)
+    place_km, up = positions_and_normals(directory.scenario, places, np.array(times_s))
+    return _Looks(lines, places, np.array(times_s), np.array(satellite_km), place_km, up)
+
+
+def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:
+    gaps_s = np.empty(len(looks.lines))
+    last_s: dict[tuple[type, int], float] = {}
+    for index, (place, time_s) in enumerate(zip(looks.places, looks.times_s, strict=True)):
+        gaps_s[index] = time_s - last_s.get((type(place), place.id), -math.inf)
+        last_s[type(place), place.id] = time_s
+    limit_s = scenario.limits.min_look_gap_s
+    cause = f"this satellite listed {{place}} {{value:.3f}} s before; an overflight counts once in {limit_s:g} s"
+    looks.report(faults, Rule.LOOK_GAP, gaps_s <= limit_s, gaps_s, cause)
+
+
+def _check_view(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
+    # The cone goes on through the Earth, and comes out again on the far side.
+    hidden = elevation_rad(looks.satellite_km, looks.place_km, looks.up) <= 0.0
+    angles_rad = off_nadir_rad(looks.satellite_km, looks.place_km)
+    looks.report(faults, Rule.CONE, hidden, angles_rad, "{place} is beyond the satellite's horizon")
+    cause = f"{{place}} is {{value:.5f}}° off nadir; the cone's half angle is {sensor.half_angle_rad * _DEGREES:g}°"
+    looks.report(faults, Rule.CONE, ~hidden & (angles_rad > sensor.half_angle_rad), angles_rad * _DEGREES, cause)
+    heights_km = np.linalg.norm(looks.satellite_km, axis=-1) - scenario.planet.radius_km
+    limit_km = scenario.limits.max_look_height_km
+    cause = f"{{place}} is seen from {{value:.4f}} km; the greatest height for a look is {limit_km:g} km"
+    looks.report(faults, Rule.LOOK_HEIGHT, heights_km > limit_km, heights_km, cause)
+
+
+def _check_light(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
+    jd = scenario.epoch_jd + looks.times_s / DAY_S
+    if (limit := sensor.min_sun_elevation_rad) is not None:
+        sun_rad = sun_elevation_rad(jd, looks.up)
+        cause = f"the Sun is at {{value:.4f}}° over {{place}}; the sensor needs at least {limit * _DEGREES:g}°"
+        looks.report(faults, Rule.SUN, sun_rad < limit, sun_rad * _DEGREES, cause)
+    if (limit := sensor.max_sun_elevation_rad) is not None:
+        sun_rad = sun_elevation_rad(jd, looks.up)
+        cause = f"the Sun is at {{value:.4f}}° over {{place}}; the sensor needs at most {limit * _DEGREES:g}°"
+        looks.report(faults, Rule.NIGHT, sun_rad > limit, sun_rad * _DEGREES, cause)
+    if (limit := sensor.min_moon_elevation_rad) is not None:
+        moon_rad = moon_elevation_rad(jd, looks.up)
+        cause = f"the Moon is at {{value:.4f}}° over {{place}}; the sensor needs at least {limit * _DEGREES:g}°"
+        looks.report(faults, Rule.MOON_ELEVATION, moon_rad < limit, moon_rad * _DEGREES, cause)
+    if (limit := sensor.min_moon_lit_share) is not None:
+        lit = moon_lit_share(jd)
+        cause = f"the Moon is {{value:.3f}}% lit at the look at {{place}}; the sensor needs {limit * _PERCENT:g}%"
+        looks.report(faults, Rule.MOON_PHASE, lit < limit, lit * _PERCENT, cause)
+
+
+def _check_field(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
+    if (limit_nt := sensor.min_field_nt) is None:
+        return
+    earth_fixed_km = earth_fixed_from_mod(looks.satellite_km, sidereal_rad(scenario, looks.times_s))
+    with catch_warnings(action="ignore", category=OutsideTableWarning):  # loading gives that warning
+        field_nt = field_strength_nt(scenario.epoch_jd, earth_fixed_km)
+    cause = f"the field is {{value:.1f}} nT over {{place}}; the sensor is off below {limit_nt:g} nT"
+    looks.report(faults, Rule.FIELD, field_nt < limit_nt, field_nt, cause)

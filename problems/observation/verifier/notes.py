@@ -1,0 +1,85 @@
+"""What a user must hear about a valid solution."""
+
+import math
+from collections.abc import Sequence
+
+from overflight.models.constants import DAY_S
+from overflight.problems.observation.events import Directory
+from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, orbit_of_state
+from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.scoring import Look, completion_times_s, needed_targets, task_targets
+from overflight.problems.observation.verifier.flight import coast_from, state_of
+from overflight.problems.observation.wording import counted, names
+
+# The day on which an orbit has decayed needs neither a short step nor a fine search.
+_DECAY_STEP_S = 30.0
+_DECAY_ARC_S = DAY_S / 10
+
+
+def notes_on_misses(
+    directory: Directory, index: int, flown: Sequence[Sequence[Row]], seen: dict[int, list[Look]], score: float
+) -> list[str]:
+    """Which targets the task at `index` misses, and why."""
+    scenario, task = directory.scenario, directory.scenario.tasks[index]
+    needed, done_s = needed_targets(scenario, task), completion_times_s(task, seen)
+    missed = [target for target in needed if target not in done_s]
+    if not missed:
+        return []
+    places = [task_targets(scenario, task)[target] for target in missed]
+    orbits = [_orbits_in_task(scenario, task, rows) for rows in flown]
+    by_reason: dict[str, list[Site | Route]] = {}
+    otherwise = _general_reason(directory, index, flown)
+    for target, place, obstacle in zip(missed, places, obstacles(scenario, task, places, orbits), strict=True):
+        if target in seen:
+            reason = "seen only once" if len(seen[target]) == 1 else "seen twice, but not at the interval wanted"
+        elif obstacle is Obstacle.LATITUDE:
+            reason = f"{obstacle.value} in this plan"
+        else:
+            reason = obstacle.value if obstacle else otherwise
+        by_reason.setdefault(reason, []).append(place)
+    title = f"Task {index + 1} ({task.kind})"
+    head = f"{title} misses {len(missed):,} of {counted(len(needed), 'target')}"
+    notes = [f"{head}, and therefore scores zero." if score == 0.0 else f"{head}."]
+    for reason, group in by_reason.items():
+        if reason.startswith(Obstacle.LATITUDE.value):
+            reason += f" (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"
+        notes.append(f"{title}, {counted(len(group), 'target')} {reason}: {names(group)}.")
+    return notes
+
+
+def notes_on_decay(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> list[str]:
+    """The rules end with a satellite's last row, but its owner will want to know if it comes down in the mission."""
+    notes, floor_km = [], scenario.limits.min_height_km
+    for satellite, rows in zip(scenario.satellites, flown, strict=True):
+        if (time_s := _sinking_time_s(scenario, rows[-1])) is not None:
+            notes.append(
+                f"{satellite.name} has its last row on day {rows[-1].time_s / DAY_S:.1f}. Left alone after that, it "
+                f"sinks below {floor_km:g} km by day {time_s / DAY_S:.1f}."
+            )
+    return notes
+
+
+def _sinking_time_s(scenario: Scenario, row: Row) -> float | None:
+    end_s = scenario.tasks[-1].end_s
+    while row.time_s < end_s:
+        time_s = min(row.time_s + _DECAY_ARC_S, end_s)
+        state, lowest_km = coast_from(scenario, row, time_s - row.time_s, _DECAY_STEP_S)
+        if not lowest_km >= scenario.limits.min_height_km:
+            return time_s
+        row = row._replace(time_s=time_s, position_km=tuple(state[:3]), velocity_km_s=tuple(state[3:]))
+    return None
+
+
+def _orbits_in_task(scenario: Scenario, task: Task, rows: Sequence[Row]) -> list[Orbit]:
+    earlier = [row for row in rows if row.time_s <= task.start_s]
+    within = [row for row in rows if task.start_s < row.time_s < task.end_s and row.action == Action.IMPULSE]
+    return [orbit_of_state(scenario.planet, row.time_s, state_of(row)) for row in (earlier[-1], *within)]
+
+
+def _general_reason(directory: Directory, index: int, flown: Sequence[Sequence[Row]]) -> str:
+    if directory.scenario.downlink is None:
+        return "not reached with the fuel and the time"
+    if any(row.action == Action.TRANSMIT and directory.task(row) == index for rows in flown for row in rows):
+        return "not reached with the fuel, the time and the storage"
+    return "not delivered, since the plan has no downlink in this period"

@@ -1,0 +1,86 @@
+"""From a solution's text to its verdict."""
+
+from collections.abc import Sequence
+
+from overflight.models.constants import DAY_S
+from overflight.problems.errors import InputError
+from overflight.problems.family import Verdict
+from overflight.problems.observation.events import Directory, looks_of_tasks
+from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.scoring import completion_times_s, looks_by_target, needed_targets, task_score
+from overflight.problems.observation.solution_file import SOLUTION_NAME, ListedRow, read_listed_rows
+from overflight.problems.observation.verifier.downlink import check_links, check_storage
+from overflight.problems.observation.verifier.faults import Faults, Rule
+from overflight.problems.observation.verifier.flight import check_flight, check_total_fuel, fuel_used_kg
+from overflight.problems.observation.verifier.layout import rows_of_satellites
+from overflight.problems.observation.verifier.looks import check_looks
+from overflight.problems.observation.verifier.notes import notes_on_decay, notes_on_misses
+from overflight.problems.observation.verifier.starts import check_starts
+
+
+def verify(scenario: Scenario, text: str) -> Verdict:
+    """Check and score a solution file. Whatever it holds, this gives a verdict; an invalid solution scores zero."""
+    faults, directory = Faults(), Directory(scenario)
+    try:
+        listed = read_listed_rows(text)
+    except InputError as error:
+        place, _, cause = str(error).removeprefix(SOLUTION_NAME).removeprefix(", ").partition(": ")
+        return _invalid(scenario, (f"{place}: {Rule.FORMAT}: {cause}".removeprefix(": "),))
+    flown = rows_of_satellites(scenario, listed, faults)
+    _check(directory, flown, faults)
+    if faults:
+        return _invalid(scenario, faults.texts())
+    return _valid(directory, [[entry.row for entry in rows] for rows in flown])
+
+
+def _check(directory: Directory, flown: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
+    scenario = directory.scenario
+    check_starts(scenario, flown, faults)
+    for satellite, rows in zip(scenario.satellites, flown, strict=True):
+        check_flight(scenario, satellite, rows, faults)
+        check_looks(directory, satellite.sensor, rows, faults)
+        if scenario.downlink:
+            check_storage(directory, scenario.downlink, rows, faults)
+    check_links(directory, flown, faults)
+    check_total_fuel(scenario, flown, faults)
+
+
+def _invalid(scenario: Scenario, faults: tuple[str, ...]) -> Verdict:
+    return Verdict(valid=False, faults=faults, score=_score(scenario, [0.0] * len(scenario.tasks)))
+
+
+def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
+    scenario = directory.scenario
+    used_kg = [fuel_used_kg(satellite, rows[-1]) for satellite, rows in zip(scenario.satellites, flown, strict=True)]
+    figures = {"fuel_kg": sum(used_kg)} | {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
+    scores, notes, all_done = [], [], 0
+    fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
+    for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
+        task, seen = scenario.tasks[index], looks_by_target(looks)
+        needed, done_s = needed_targets(scenario, task), completion_times_s(task, seen)
+        done = [target for target in needed if target in done_s]
+        all_done += len(done)
+        scores.append(task_score(scenario, task, looks, fuel_of_tasks_kg[index]))
+        figures[f"task{index + 1}_targets_done"] = len(done)
+        if len(done) == len(needed):
+            figures[f"task{index + 1}_completion_day"] = max(done_s[target] for target in done) / DAY_S
+        notes += notes_on_misses(directory, index, flown, seen, scores[-1])
+    score = _score(scenario, scores)
+    notes += notes_on_decay(scenario, flown)
+    return Verdict(valid=True, score=score, merit=(score["total"], all_done), notes=tuple(notes), figures=figures)
+
+
+def _score(scenario: Scenario, of_tasks: Sequence[float]) -> dict[str, float]:
+    return {f"W{n}": score for n, score in enumerate(of_tasks, 1)} | {"total": scenario.time_factor * sum(of_tasks)}
+
+
+def _fuel_of_tasks_kg(directory: Directory, flown: Sequence[Sequence[Row]]) -> list[float]:
+    fuel_kg = [0.0] * len(directory.scenario.tasks)
+    for satellite, rows in zip(directory.scenario.satellites, flown, strict=True):
+        before_kg = 0.0
+        for row in rows:
+            if row.action == Action.IMPULSE:
+                fuel_kg[directory.task(row)] += fuel_used_kg(satellite, row) - before_kg
+                before_kg = fuel_used_kg(satellite, row)
+    return fuel_kg
