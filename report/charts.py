@@ -1,14 +1,16 @@
 """The look that all charts share."""
 
 import html
+from typing import Any
 
 import plotly.graph_objects as go
 
 from overflight.report.palette import ALERT, COLOURS, GRID, INK, MUTED, SCALE, colour, translucent
 
-__all__ = ["ALERT", "GRID", "INK", "MUTED", "SCALE", "colour", "new_figure", "plain", "translucent"]
+__all__ = ["ALERT", "GRID", "INK", "MUTED", "SCALE", "colour", "counting_axis", "new_figure", "plain", "translucent"]
 
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+_MOST_SINGLE_TICKS = 8
 
 
 def plain(text: str) -> str:
@@ -35,3 +37,8 @@ def new_figure(x_title: str = "", y_title: str = "") -> go.Figure:
         }
     )
     return figure.update_layout(xaxis_title_text=x_title, yaxis_title_text=y_title)
+
+
+def counting_axis(most: float) -> dict[str, Any]:
+    """Settings for an axis of counts up to `most`: it starts at zero, and has no tick between whole numbers."""
+    return {"rangemode": "tozero", "dtick": 1 if most <= _MOST_SINGLE_TICKS else None}

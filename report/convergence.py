@@ -7,13 +7,12 @@ from plotly.graph_objects import Figure
 
 from overflight.optim.settings import SearchSettings
 from overflight.optim.state import RoundRecord
-from overflight.report.charts import colour, new_figure, plain
+from overflight.report.charts import colour, counting_axis, new_figure, plain
 from overflight.report.content import Chart, Section, counted
 
 _MOST_ROUNDS_DRAWN = 500
 _MOST_ROUNDS_MARKED = 40
 _MOST_ISLANDS_NAMED = 20
-_MOST_ROUNDS_TICKED = 8
 
 
 def convergence_section(history: Sequence[RoundRecord], search: SearchSettings) -> Section:
@@ -67,7 +66,7 @@ def _score_chart(history: Sequence[RoundRecord]) -> Chart:
 
 def _round_figure(history: Sequence[RoundRecord], y_title: str) -> Figure:
     figure = new_figure("Round", y_title)
-    return figure.update_xaxes(dtick=1 if history[-1].round <= _MOST_ROUNDS_TICKED else None)
+    return figure.update_xaxes(dtick=counting_axis(history[-1].round)["dtick"])
 
 
 def _mode(history: Sequence[RoundRecord]) -> str:

@@ -97,7 +97,7 @@ class Event:
         impulse_km_s = np.array(self.impulse_km_s or (0.0, 0.0, 0.0))
         normal = np.cross(self.position_km, np.subtract(self.velocity_km_s, impulse_km_s))
         axes = np.array([self.position_km, np.cross(normal, self.position_km), normal])
-        return 1e3 * (axes @ impulse_km_s) / np.linalg.norm(axes, axis=1)
+        return 1e3 * (axes @ impulse_km_s) / np.maximum(np.linalg.norm(axes, axis=1), np.finfo(float).tiny)
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,9 @@ class Flight:
         """How long a revolution would take at the angular rate of the perigee, or of the ground if that is higher."""
         perigee_km = max(apsides_km(self.planet.mu_km3_s2, state)[0], self.planet.radius_km)
         momentum_km2_s = float(np.linalg.norm(np.cross(state[:3], state[3:])))
-        return math.tau * perigee_km**2 / max(momentum_km2_s, math.sqrt(self.planet.mu_km3_s2 * perigee_km))
+        # A closed orbit lies between the circular and the escape speed. The bounds keep an invalid file's state sane.
+        circular_km2_s = math.sqrt(self.planet.mu_km3_s2 * perigee_km)
+        return math.tau * perigee_km**2 / min(max(momentum_km2_s, circular_km2_s), math.sqrt(2) * circular_km2_s)
 
     def sample(self, arc: Arc, per_turn: int) -> tuple[Floats, Floats]:
         """Times and states over `arc`, both ends included, about `per_turn` to a revolution and fit to interpolate."""

@@ -1,0 +1,84 @@
+"""An observation solution as a `Flight`."""
+
+from functools import partial
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.errors import InputError
+from overflight.problems.observation import events
+from overflight.problems.observation.geometry import lon_lat_rad
+from overflight.problems.observation.rows import Action
+from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.solution_file import read_listed_rows
+from overflight.problems.observation.verifier.faults import Faults
+from overflight.problems.observation.verifier.layout import rows_of_satellites
+from overflight.report.flight import Event, Flight, Place, Relay
+from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory
+
+_KINDS = {Action.START: "start", Action.IMPULSE: "burn", Action.LOOK: "observation", Action.TRANSMIT: "downlink"}
+
+
+def observation_flight(scenario: Scenario, text: str) -> Flight:
+    """Rows that the verifier can't fly are left out. Raises `InputError` if that leaves none."""
+    flown = [[entry.row for entry in own] for own in rows_of_satellites(scenario, read_listed_rows(text), Faults())]
+    if not any(flown):
+        raise InputError("the solution has no row that can be flown")
+    downlink = scenario.downlink
+    targets = tuple(_fixed("target", site) for site in scenario.targets)
+    ships = tuple(_moving(scenario, route) for route in scenario.routes)
+    stations = tuple(_fixed("station", station.site) for station in downlink.stations) if downlink else ()
+    relays = tuple(Relay(r.id, r.name, relay_trajectory(scenario, r)) for r in downlink.relays) if downlink else ()
+    receivers: dict[int, Place | Relay] = {each.id: each for each in stations} | {each.id: each for each in relays}
+
+    def partner(event: events.Event) -> Place | Relay | None:
+        if event.target is not None:
+            return (ships if scenario.tasks[event.task].kind == "track" else targets)[event.target]
+        return receivers.get(event.row.target) if event.row.action == Action.TRANSMIT else None
+
+    rows = [row for own in flown for row in own if row.action != Action.IMPULSE or is_burn(row)]
+    listed = sorted(events.list_events(scenario, rows), key=lambda event: event.row.time_s)
+    return Flight(
+        epoch=scenario.epoch,
+        sidereal_rad=scenario.sidereal_rad,
+        planet=scenario.planet,
+        satellites=tuple(
+            satellite_trajectory(scenario, satellite.name, own)
+            for satellite, own in zip(scenario.satellites, flown, strict=True)
+        ),
+        events=tuple(_event(scenario, event, partner(event)) for event in listed),
+        places=targets + ships + stations,
+        relays=relays,
+        flattening=scenario.flattening,
+    )
+
+
+def _event(scenario: Scenario, event: events.Event, partner: Place | Relay | None) -> Event:
+    row = event.row
+    details: dict[str, str | float] = {"task": event.task + 1, "fuel_left_kg": round(event.fuel_left_kg, 6)}
+    if scenario.downlink:
+        details["stored"] = event.stored
+    return Event(
+        kind=_KINDS[Action(row.action)],
+        time_s=row.time_s,
+        satellite=row.satellite - 1,
+        position_km=row.position_km,
+        velocity_km_s=row.velocity_km_s,
+        mass_kg=row.mass_kg,
+        impulse_km_s=row.impulse_km_s if is_burn(row) else None,
+        partner=partner,
+        details=details,
+    )
+
+
+def _fixed(kind: str, site: Site) -> Place:
+    return Place(kind, site.id, site.name, site.lon_deg, site.lat_deg)
+
+
+def _moving(scenario: Scenario, route: Route) -> Place:
+    return Place("ship", route.id, route.name, *route.waypoints_lon_lat_deg[0], partial(_route_deg, scenario, route))
+
+
+def _route_deg(scenario: Scenario, route: Route, times_s: Floats) -> tuple[Floats, Floats]:
+    lon_rad, lat_rad = lon_lat_rad(scenario, route, times_s)
+    return np.degrees(lon_rad), np.degrees(lat_rad)

@@ -1,0 +1,59 @@
+"""What became of each task's targets, by the scorer's own rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.scoring import (
+    Look,
+    completion_times_s,
+    looks_by_target,
+    needed_targets,
+    task_targets,
+)
+from overflight.report.flight import Flight
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Targets go by their index in `targets`."""
+
+    number: int
+    """The task's, from 1."""
+    task: Task
+    targets: Sequence[Site] | Sequence[Route]
+    needed: list[int]
+    looks: dict[int, list[Look]]
+    """Of each target that is seen, in order of time."""
+    done_s: dict[int, float]
+    """When each target that is done was done."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.number} {self.task.kind.capitalize()}"
+
+    def finishing_look(self, target: int) -> Look:
+        """Of a target that is done: its first look, or the second in a revisit."""
+        return self.looks[target][self.task.kind == "revisit"]
+
+    def interval_s(self, target: int) -> float | None:
+        """Between the target's first two looks."""
+        looks = self.looks.get(target, [])
+        return looks[1].time_s - looks[0].time_s if len(looks) > 1 else None
+
+
+def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
+    outcomes = []
+    for number, task in enumerate(scenario.tasks, 1):
+        targets = task_targets(scenario, task)
+        index_of = {target.id: index for index, target in enumerate(targets)}
+        looks = looks_by_target(
+            [
+                Look(event.time_s, event.satellite, index_of[event.partner.id], flight.height_km(event))
+                for event in flight.events
+                if event.kind == "observation" and event.partner and event.details["task"] == number
+            ]
+        )
+        needed = needed_targets(scenario, task)
+        outcomes.append(Outcome(number, task, targets, needed, looks, completion_times_s(task, looks)))
+    return outcomes

@@ -1,0 +1,105 @@
+"""A chart for each task: how a survey went, the intervals of a revisit, and the looks at each ship."""
+
+import math
+
+import numpy as np
+
+from overflight.models.constants import DAY_S
+from overflight.report.charts import colour, counting_axis, new_figure, plain, translucent
+from overflight.report.content import Chart
+from overflight.report.flight import Flight
+from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.timeline import Timeline
+
+_TINT = "#3d5a80"  # No satellite's colour.
+_GOOD = "#12967d"
+_BINS = 40
+_MOST_SHIPS_NAMED = 30
+_LONGEST_NAME = 20
+_BAR_PX = 22
+
+
+def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
+    if outcome.task.kind == "survey":
+        return _survey_chart(outcome, timeline)
+    if outcome.task.kind == "revisit":
+        return _revisit_chart(outcome)
+    return _ship_chart(flight, outcome) if len(outcome.targets) <= _MOST_SHIPS_NAMED else _fleet_chart(outcome)
+
+
+def _survey_chart(outcome: Outcome, timeline: Timeline) -> Chart:
+    times_s = [outcome.task.start_s, *sorted(outcome.done_s.values())]
+    figure = new_figure(f"{timeline.unit}s from the epoch", "Targets seen")
+    figure.add_scatter(
+        x=timeline.at(times_s).astype(np.float32),
+        y=np.arange(len(times_s)),
+        mode="lines",
+        line={"color": _TINT, "width": 2, "shape": "hv"},
+        fill="tozeroy",
+        fillcolor=translucent(_TINT, 0.12),
+        hovertemplate=timeline.unit + " %{x:.2f}: %{y} seen<extra></extra>",
+    )
+    figure.update_yaxes(range=[0, 1.04 * len(outcome.targets)], **counting_axis(len(outcome.targets)))
+    return Chart(f"Task {outcome.number}: targets seen", figure, half=True)
+
+
+def _revisit_chart(outcome: Outcome) -> Chart:
+    task = outcome.task
+    intervals_d = [span_s / DAY_S for target in outcome.looks if (span_s := outcome.interval_s(target)) is not None]
+    wanted_d, tolerance_d = task.interval_s / DAY_S, task.tolerance_s / DAY_S
+    # Bins meet at the tolerance's ends, so that none holds both intervals that fit and ones that don't.
+    spread_d = np.ptp([wanted_d - tolerance_d, wanted_d + tolerance_d, *intervals_d])
+    width_d = max(tolerance_d / math.ceil(_BINS * tolerance_d / spread_d), spread_d / (4 * _BINS))
+    bins, counts = np.unique(np.floor((np.array(intervals_d) - wanted_d) / width_d), return_counts=True)
+    starts_d = wanted_d + bins * width_d
+    figure = new_figure("Days between the first two looks", "Targets")
+    figure.add_bar(
+        x=starts_d + width_d / 2,
+        y=counts,
+        width=0.9 * width_d,
+        customdata=[f"{start_d:.4g} to {start_d + width_d:.4g} days" for start_d in starts_d],
+        hovertemplate="%{customdata}: %{y}<extra></extra>",
+        marker={"color": _TINT, "line": {"width": 0}},
+    )
+    band = {"fillcolor": translucent(_GOOD, 0.13), "line_width": 0, "layer": "below"}
+    figure.add_vrect(wanted_d - tolerance_d, wanted_d + tolerance_d, **band)
+    figure.add_vline(wanted_d, line={"color": _GOOD, "width": 1.5, "dash": "4px,3px"})
+    figure.update_yaxes(**counting_axis(counts.max(initial=0)))
+    shaded = "one standard deviation of the score's bell" if task.objective == "ctoc11" else "the tolerance"
+    caption = f"Wanted: {wanted_d:g} ± {tolerance_d:g} days. The shade is {shaded}."
+    return Chart(f"Task {outcome.number}: revisit intervals", figure, caption, half=True)
+
+
+def _ship_chart(flight: Flight, outcome: Outcome) -> Chart:
+    ships = range(len(outcome.targets))
+    counts = np.zeros((len(flight.satellites), len(ships)), dtype=int)
+    for ship, looks in outcome.looks.items():
+        for look in looks:
+            counts[look.satellite, ship] += 1
+    names = [ship.name for ship in outcome.targets]
+    figure = new_figure("Looks")
+    for index, satellite in enumerate(flight.satellites):
+        figure.add_bar(
+            x=counts[index],
+            y=list(ships),
+            orientation="h",
+            name=plain(satellite.name),
+            legendgroup=f"satellite {index}",
+            marker={"color": colour(index), "line": {"width": 0}},
+            customdata=[plain(name) for name in names],
+            hovertemplate="<b>%{customdata}</b><br>" + plain(satellite.name) + ": %{x}<extra></extra>",
+        )
+    figure.update_layout(barmode="stack", bargap=0.4)
+    figure.update_xaxes(**counting_axis(counts.sum(axis=0).max()))
+    short = [plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
+    figure.update_yaxes(tickvals=list(ships), ticktext=short, autorange="reversed", showgrid=False, ticklabelstandoff=6)
+    height_px = max(Chart.height_px, _BAR_PX * len(ships))
+    return Chart(f"Task {outcome.number}: looks per ship", figure, half=True, height_px=height_px)
+
+
+def _fleet_chart(outcome: Outcome) -> Chart:
+    ships = np.bincount([len(outcome.looks.get(ship, ())) for ship in range(len(outcome.targets))])
+    figure = new_figure("Looks", "Ships")
+    figure.add_bar(y=ships, marker_color=_TINT, hovertemplate="%{y} with %{x} looks<extra></extra>")
+    figure.update_xaxes(**counting_axis(len(ships))).update_yaxes(**counting_axis(ships.max()))
+    return Chart(f"Task {outcome.number}: looks per ship", figure, half=True)

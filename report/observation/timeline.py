@@ -1,0 +1,65 @@
+"""The time axis that the charts share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from plotly.graph_objects import Figure
+
+from overflight.models.constants import DAY_S, Floats
+from overflight.problems.observation.scenario import Task
+from overflight.report.charts import ALERT, MUTED, new_figure
+from overflight.report.flight import Flight
+
+_HOUR_S = 3600.0
+_LONGEST_IN_HOURS_S = 3 * DAY_S
+_ROOM_AFTER_LAST_EVENT = 1.03
+_SHARE_FOR_A_NAME, _SHARE_FOR_A_NUMBER = 0.2, 0.04  # Of the axis, so that tasks' labels fit on a phone too.
+_SHADE = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": "rgba(95,111,128,0.06)", "line_width": 0}
+_LABEL = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"size": 11, "color": MUTED}}
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """From the epoch to `end_s`."""
+
+    end_s: float
+    tasks: tuple[Task, ...]
+
+    @classmethod
+    def of(cls, flight: Flight, tasks: tuple[Task, ...]) -> "Timeline":
+        """It ends soon after the last event: a plan that finishes early would otherwise be squeezed into a corner."""
+        last_s = max((event.time_s for event in flight.events), default=0.0)
+        end_s = tasks[-1].end_s
+        return cls(min(end_s, max(_ROOM_AFTER_LAST_EVENT * last_s, _HOUR_S)) if last_s > 0.0 else end_s, tasks)
+
+    @property
+    def unit(self) -> str:
+        return "Hour" if self.end_s <= _LONGEST_IN_HOURS_S else "Day"
+
+    def at(self, times_s: ArrayLike) -> Floats:
+        """Times in the axis's unit."""
+        return np.asarray(times_s, dtype=float) / (_HOUR_S if self.unit == "Hour" else DAY_S)
+
+    def figure(self, y_title: str) -> Figure:
+        """An empty chart over time, with every other task shaded."""
+        figure = new_figure(f"{self.unit}s from the epoch", y_title)
+        figure.update_xaxes(range=self.at([0.0, self.end_s]).tolist())
+        if len(self.tasks) == 1:
+            return figure
+        shades, labels = [], []
+        for number, task in enumerate(self.tasks, 1):
+            left, right = self.at([task.start_s, min(task.end_s, self.end_s)]).tolist()
+            share = (right - left) / self.at(self.end_s)
+            if number % 2 == 0 and share > 0.0:
+                shades.append(_SHADE | {"x0": left, "x1": right})
+            if share >= _SHARE_FOR_A_NUMBER:
+                text = f"{number} {task.kind.capitalize()}" if share >= _SHARE_FOR_A_NAME else str(number)
+                labels.append(_LABEL | {"x": (left + right) / 2, "text": text})
+        return figure.update_layout(shapes=shades, annotations=labels, margin_t=22)
+
+    def add_level(self, figure: Figure, level: float, name: str) -> None:
+        """A limit, as a dashed line across the chart."""
+        line = {"color": ALERT, "width": 1, "dash": "4px,3px"}
+        ends = self.at([0.0, self.end_s])
+        figure.add_scatter(x=ends, y=[level, level], mode="lines", name=name, line=line, hoverinfo="skip")

@@ -1,0 +1,116 @@
+"""The map: targets by when and by whom they were seen, routes and stations."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from overflight.models.constants import Floats
+from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
+from overflight.problems.observation.scenario import Route, Scenario
+from overflight.problems.observation.scoring import Look
+from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain
+from overflight.report.content import WorldMap
+from overflight.report.flight import Flight, Place
+from overflight.report.maps import colour_bar, map_figure, split_at_date_line
+from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.timeline import Timeline
+from overflight.report.tables import readable_utc
+
+_POINTS_PER_ROUTE = 40  # Besides its waypoints: a rhumb line bends a little on this map.
+_HOVER = "%{text}<extra></extra>"
+_CAPTION = (
+    "A target takes the colour of the look that finished it: its first, or its second in a revisit. "
+    "Ships are marked at every look. Drag to zoom, and double-click to go back."
+)
+
+
+class _Mark(NamedTuple):
+    lon_deg: float
+    lat_deg: float
+    text: str
+
+
+def world_map(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], timeline: Timeline) -> WorldMap:
+    routes = [_route_line_deg(route, scenario.planet.radius_km) for route in scenario.routes]
+    everything = np.hstack([[[place.lon_deg for place in flight.places], [p.lat_deg for p in flight.places]], *routes])
+    figure = map_figure(fit=(everything[0], everything[1]))
+    for outcome in outcomes:
+        _add_task(figure, flight, outcome, timeline)
+    if routes:
+        # Beneath the targets, and so first, but in the legend last.
+        lon_deg, lat_deg = np.hstack([np.column_stack([line, [np.nan, np.nan]]) for line in routes]).astype(np.float32)
+        line = {"color": MUTED, "width": 1.5, "dash": "4px,3px"}
+        figure.add_scatter(x=lon_deg, y=lat_deg, mode="lines", name="Route", line=line, hoverinfo="skip")
+        figure.data = (figure.data[0], figure.data[-1], *figure.data[1:-1])
+    stations = [_Mark(p.lon_deg, p.lat_deg, plain(p.name)) for p in flight.places if p.kind == "station"]
+    _add_marks(figure, stations, {"symbol": "square", "size": 9, "color": INK}, name="Station")
+    return WorldMap(figure, _CAPTION, tracks=flight)
+
+
+def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeline) -> None:
+    kind = "ship" if outcome.task.kind == "track" else "target"
+    places = [place for place in flight.places if place.kind == kind]
+    looks = _looks_shown(outcome)
+    marks = _look_marks(flight, places, looks)
+    size = _marker_size_px(max(len(marks), len(places)))
+    dot = {"size": size, "line": {"color": "white", "width": size / 10}}
+
+    def view(**choices: str) -> dict[str, Any]:
+        return {"view": {"Task": outcome.title, **choices}, "time_s": outcome.task.start_s}
+
+    by_time = {
+        "color": timeline.at([look.time_s for look in looks]).astype(np.float32),
+        "colorscale": SCALE,
+        "colorbar": colour_bar(f"Seen at {timeline.unit.lower()}"),
+    }
+    _add_marks(figure, marks, dot | by_time, meta=view(Colour="When"), showlegend=False)
+    for index, satellite in enumerate(flight.satellites):
+        own = [mark for mark, look in zip(marks, looks, strict=True) if look.satellite == index]
+        style = {"name": plain(satellite.name), "legendgroup": f"satellite {index}", "meta": view(Colour="By whom")}
+        _add_marks(figure, own, dot | {"color": colour(index)}, **style)
+    needed = set(outcome.needed)
+    for name, is_needed, tint in (("Not asked for", False, MUTED), ("Missed", True, ALERT)):
+        left = [
+            _Mark(place.lon_deg, place.lat_deg, f"<b>{plain(place.name)}</b><br>{name}")
+            for index, place in enumerate(places)
+            if index not in outcome.done_s and (index in needed) == is_needed
+        ]
+        cross = {"symbol": "x-thin", "size": 0.7 * size, "color": tint, "line": {"color": tint, "width": size / 6}}
+        _add_marks(figure, left, cross, name=name, meta=view())
+
+
+def _looks_shown(outcome: Outcome) -> list[Look]:
+    if outcome.task.kind == "track":
+        return [look for looks in outcome.looks.values() for look in looks]
+    return [outcome.finishing_look(target) for target in outcome.done_s]
+
+
+def _look_marks(flight: Flight, places: Sequence[Place], looks: Sequence[Look]) -> list[_Mark]:
+    marks = []
+    for look, stamp in zip(looks, readable_utc(flight, [look.time_s for look in looks]), strict=True):
+        place, satellite = places[look.target], flight.satellites[look.satellite]
+        text = f"<b>{plain(place.name)}</b><br>{stamp} UTC<br>{plain(satellite.name)}, at {look.height_km:.0f} km"
+        marks.append(_Mark(*place.lon_lat_deg(look.time_s), text))
+    return marks
+
+
+def _add_marks(figure: Figure, marks: Sequence[_Mark], marker: dict[str, Any], **style: Any) -> None:
+    if marks:
+        lon_deg, lat_deg, texts = zip(*marks, strict=True)
+        x, y = np.array([lon_deg, lat_deg], dtype=np.float32)
+        figure.add_scatter(x=x, y=y, text=texts, mode="markers", marker=marker, hovertemplate=_HOVER, **style)
+
+
+def _marker_size_px(count: int) -> float:
+    """From 12 for a few targets down to 3.5 for thousands, which would otherwise hide the map."""
+    return float(np.interp(np.log10(max(count, 1)), [1.5, 4.0], [12.0, 3.5]))
+
+
+def _route_line_deg(route: Route, radius_km: float) -> Floats:
+    """A row of longitudes and one of latitudes. The line is the same at any speed, so it is sailed at 1 km/s."""
+    waypoints_s = waypoint_times_s(route.waypoints_lon_lat_deg, 1.0, radius_km)
+    times_s = np.union1d(waypoints_s, np.linspace(0.0, waypoints_s[-1], _POINTS_PER_ROUTE))
+    lon_deg, lat_deg = np.degrees(route_lon_lat_rad(route.waypoints_lon_lat_deg, 1.0, radius_km, times_s))
+    return np.array(split_at_date_line(lon_deg, lat_deg))
