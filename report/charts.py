@@ -20,7 +20,13 @@ def plain(text: str) -> str:
 
 def new_figure(x_title: str = "", y_title: str = "") -> go.Figure:
     """An empty figure in the page's style. The page draws its legend, from the traces' names and legend groups."""
-    axis = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8, "font": {"size": 12}}}
+    axis = {
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "ticklabelstandoff": 5,
+        "title": {"standoff": 8, "font": {"size": 12}},
+    }
     figure = go.Figure(
         layout={
             "template": {},

@@ -34,12 +34,20 @@ def land_lon_lat_deg() -> Floats:
 
 def _cut_at_date_line(ring: Floats) -> Iterator[Floats]:
     lon_deg, lat_deg = np.unwrap(ring[:, 0], period=360.0), ring[:, 1]
-    if abs(lon_deg[-1] - lon_deg[0]) > 180.0:  # Antarctica goes round the pole, and is closed through it.
-        lon_deg = np.append(lon_deg, [lon_deg[-1], lon_deg[0], lon_deg[0]])
-        lat_deg = np.append(lat_deg, [-90.0, -90.0, lat_deg[0]])
+    if abs(lon_deg[-1] - lon_deg[0]) > 180.0:
+        yield _closed_through_south_pole(ring)
+        return
     for shift_deg in (-360.0, 0.0, 360.0):
         inside = np.abs(lon_deg + shift_deg) < 180.0
         if inside.any():
-            kept = inside | np.roll(inside, 1) | np.roll(inside, -1) | (lat_deg == -90.0)
+            kept = inside | np.roll(inside, 1) | np.roll(inside, -1)
             piece = np.column_stack([np.clip(lon_deg + shift_deg, -180.0, 180.0), lat_deg])[kept]
             yield np.vstack([piece, piece[:1]])
+
+
+def _closed_through_south_pole(ring: Floats) -> Floats:
+    """Antarctica goes round the pole: its coast runs from one edge of the map to the other."""
+    coast = np.roll(ring, -1 - int(np.argmax(np.abs(np.diff(ring[:, 0])))), axis=0)
+    first_edge_deg = np.copysign(180.0, coast[0, 0])
+    corners = [(-first_edge_deg, coast[-1, 1]), (-first_edge_deg, -90.0), (first_edge_deg, -90.0)]
+    return np.vstack([coast, corners, (first_edge_deg, coast[0, 1]), coast[0]])

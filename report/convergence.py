@@ -36,7 +36,7 @@ def _island_chart(history: Sequence[RoundRecord], search: SearchSettings) -> Cha
         name = f"Island {index + 1}: {method}"
         figure.add_scatter(
             x=[record.round for record in history],
-            y=np.where(np.isfinite(values), values, np.nan),
+            y=values.tolist(),  # An infinite fitness becomes a gap.
             mode=_mode(history),
             name=name,
             showlegend=len(methods) <= _MOST_ISLANDS_NAMED,

@@ -11,11 +11,14 @@ from overflight.models.constants import Floats
 from overflight.report.charts import new_figure
 from overflight.report.coastlines import GAP, land_lon_lat_deg
 
-_SEA, _LAND, _COAST, _GRATICULE, _DEGREES = "#e3eef8", "#fcfbf7", "#aebfce", "#d3e2f0", "#8296a8"
+_SEA, _LAND, _COAST, _GRATICULE, _DEGREES = "#d6e6f5", "#fdfcf8", "#9fb4c8", "#c6d9ec", "#6f859b"
 _ASPECT = 2.0  # Width over height, as the page's style has it.
 _LEAST_HEIGHT_DEG = 16.0  # The outlines are too coarse for a closer look.
 _MOST_HEIGHT_DEG = 100.0  # A region larger than this is shown as the whole world.
 _FIT_MARGIN = 1.3
+_WORLD = ((-180.0, 180.0), (-90.0, 90.0))
+
+_Range = tuple[float, float]
 
 
 def map_figure(fit: tuple[ArrayLike, ArrayLike] | None = None) -> go.Figure:
@@ -36,6 +39,7 @@ def map_figure(fit: tuple[ArrayLike, ArrayLike] | None = None) -> go.Figure:
     axis = {
         "gridcolor": _GRATICULE,
         "automargin": False,
+        "ticklabelstandoff": 0,
         "ticksuffix": "°",
         "ticklabelposition": "inside",
         "ticklabeloverflow": "hide past domain",
@@ -68,10 +72,6 @@ def split_at_date_line(lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats
         start = before + 1
     line = np.vstack([*pieces, points[start:]])
     return line[:, 0], line[:, 1]
-
-
-_Range = tuple[float, float]
-_WORLD = ((-180.0, 180.0), (-90.0, 90.0))
 
 
 def _region_deg(lons_deg: ArrayLike, lats_deg: ArrayLike) -> tuple[_Range, _Range]:

@@ -1,4 +1,4 @@
-// Brings the page to life: the tables' filters, and then the plots from the top down.
+// Brings the page to life: the tables, and then the plots from the top down.
 
 function connectFilter(card) {
   const [input, count] = [card.querySelector(".filter input"), card.querySelector(".filter output")];
@@ -13,7 +13,18 @@ function connectFilter(card) {
   };
 }
 
+// A table that is wider than the page folds each row, and its header alike, onto several lines.
+function foldWhenNarrow(box) {
+  const table = box.querySelector("table");
+  table.style.width = "auto";
+  const neededPx = table.offsetWidth;
+  table.style.width = "";
+  new ResizeObserver(() => requestAnimationFrame(() => table.classList.toggle("folded", box.clientWidth < neededPx)))
+    .observe(box);
+}
+
 async function startPage() {
+  document.querySelectorAll(".scroll").forEach(foldWhenNarrow);
   for (const filter of document.querySelectorAll(".filter")) connectFilter(filter.closest(".card"));
   for (const frame of document.querySelectorAll(".plot")) {
     await new Plot(frame.closest(".card")).start();

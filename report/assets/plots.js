@@ -1,7 +1,7 @@
 // A card with a Plotly figure, and the controls and legend that the page builds around it.
 
 const MOST_BUTTONS = 4; // A control with more choices is a drop-down list.
-const FULL_MAP_WIDTH_PX = 1100; // Markers shrink on a narrower map, but to no less than half.
+const FULL_WIDTH_PX = 1100; // Markers made for the whole width shrink on a narrower page, but to no less than half.
 const SWATCHES = {
   circle: "M4 7a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   diamond: "M8 2l5 5-5 5-5-5z",
@@ -95,17 +95,17 @@ class Plot {
     part(".next").disabled = this.day === this.tracks.days - 1;
   }
 
-  tracesInView() {
+  tracesInView(shrink) {
     const own = this.traces.filter((trace) => this.inView(trace));
     if (!this.tracks || !this.card.querySelector(".days [type=checkbox]").checked) return own;
     const [land, ...places] = own;
-    return [land, ...this.tracks.lines(this.day), ...places, ...this.tracks.marks(this.day)];
+    return [land, ...this.tracks.lines(this.day, shrink), ...places, ...this.tracks.marks(this.day)];
   }
 
   async draw() {
     const { clientWidth: width, clientHeight: height } = this.frame;
-    const shrink = this.card.matches(".map") ? Math.min(1, Math.max(0.5, width / FULL_MAP_WIDTH_PX)) : 1;
-    const traces = this.tracesInView();
+    const shrink = this.card.matches(".half") ? 1 : Math.min(1, Math.max(0.5, width / FULL_WIDTH_PX));
+    const traces = this.tracesInView(shrink);
     const drawn = traces.map((trace) => ({
       ...trace,
       ...(trace.marker && { marker: markerToDraw(trace.marker, shrink) }),

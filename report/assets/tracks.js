@@ -33,14 +33,14 @@ class GroundTracks {
     return `Day ${day + 1} · ${start}`;
   }
 
-  lines(day) {
+  lines(day, width) {
     const { satellites } = this.data;
     return satellites.map((satellite, index) => ({
       ...this.line(index, day),
       mode: "lines",
       name: escapeMarkup(satellite.name),
       legendgroup: `satellite ${index}`,
-      line: { color: satellite.colour, width: 1 },
+      line: { color: satellite.colour, width },
       opacity: satellites.length > 4 ? 0.3 : 0.5,
       hoverinfo: "skip",
       meta: { track: index },

@@ -13,8 +13,8 @@ from czml3.enums import ArcTypes, ClockRanges, HorizontalOrigins, InterpolationA
 from czml3.properties import (
     Clock,
     Color,
-    DistanceDisplayCondition,
     Label,
+    NearFarScalar,
     Path,
     Point,
     Polyline,
@@ -25,8 +25,8 @@ from czml3.properties import (
 )
 from czml3.types import (
     Cartesian2Value,
-    DistanceDisplayConditionValue,
     IntervalValue,
+    NearFarScalarValue,
     TimeInterval,
     TimeIntervalCollection,
 )
@@ -40,7 +40,7 @@ _MOVING_PLACE_STEP_S = 3600.0
 _TRAIL_S = 5400.0
 _EVENT_SHOWN_S = 120.0  # Two seconds on the screen, at the clock's speed.
 _CLOCK_SPEED = 60
-_PLACE_LABEL_RANGE_M = 4e6  # From further away, the names would hide each other.
+_PLACE_LABEL_FADE = (3e6, 1.0, 6e6, 0.0)  # Metres from the camera, and opacity: from afar, names would overlap.
 _PLACE_COLOUR = "#f6c026"
 _RELAY_COLOUR = "#b8c2cc"
 _WHITE = "#ffffff"
@@ -71,19 +71,19 @@ def _orbiter(flight: Flight, packet_id: str, trajectory: Trajectory, hex_colour:
         positions_m = np.round(1e3 * flight.earth_fixed(times_s, states[:, :3]), 1)
         span = _interval(flight, arc.start_s, arc.end_s)
         position = Position(
-            epoch=span.start,
+            epoch=_stamp(flight, 0.0),
             referenceFrame="FIXED",
             interpolationAlgorithm=InterpolationAlgorithms.LAGRANGE,
             interpolationDegree=INTERPOLATION_DEGREE,
-            cartesian=_timed(times_s - arc.start_s, positions_m),
+            cartesian=_timed(times_s, positions_m),
         )
-        intervals.append(IntervalValue(start=span.start, end=span.end, value=position))
+        intervals.append(IntervalValue.model_construct(start=span.start, end=span.end, value=position))
     if not intervals:
         return Packet(id=packet_id, name=trajectory.name)
     return Packet(
         id=packet_id,
         name=trajectory.name,
-        availability=TimeInterval(start=intervals[0].start, end=intervals[-1].end),
+        availability=TimeInterval.model_construct(start=intervals[0].start, end=intervals[-1].end),
         position=TimeIntervalCollection(values=intervals),
         point=_point(hex_colour, 9),
         label=_label(trajectory.name),
@@ -95,16 +95,14 @@ def _places(flight: Flight) -> Iterator[Packet]:
     event_times_s = defaultdict(list)
     for event in flight.events:
         event_times_s[event.partner].append(event.time_s)
-    near = DistanceDisplayCondition(
-        distanceDisplayCondition=DistanceDisplayConditionValue(values=[0.0, _PLACE_LABEL_RANGE_M])
-    )
+    fading = NearFarScalar(nearFarScalar=NearFarScalarValue(values=list(_PLACE_LABEL_FADE)))
     for place in flight.places:
         yield Packet(
             id=_partner_id(place),
             name=place.name,
             position=_ground_position(flight, place, event_times_s[place]),
             point=_point(_PLACE_COLOUR, 6),
-            label=_label(place.name, near),
+            label=_label(place.name, fading),
         )
 
 
@@ -114,7 +112,7 @@ def _ground_position(flight: Flight, place: Place, event_times_s: Sequence[float
     start_s, end_s = flight.span_s
     times_s = np.union1d(np.arange(start_s, end_s, _MOVING_PLACE_STEP_S), [end_s, *event_times_s])
     ground = np.column_stack([*place.moves(times_s), np.zeros_like(times_s)])
-    return Position(epoch=_stamp(flight, start_s), cartographicDegrees=_timed(times_s - start_s, ground.round(5)))
+    return Position(epoch=_stamp(flight, 0.0), cartographicDegrees=_timed(times_s, ground.round(5)))
 
 
 def _event(flight: Flight, packet_id: str, event: Event) -> Packet:
@@ -161,7 +159,8 @@ def _stamp(flight: Flight, time_s: float) -> str:
 
 
 def _interval(flight: Flight, start_s: float, end_s: float) -> TimeInterval:
-    return TimeInterval(start=_stamp(flight, start_s), end=_stamp(flight, end_s))
+    """Not validated, here or wherever its ends are reused: czml3 would refuse a leap second, which CZML allows."""
+    return TimeInterval.model_construct(start=_stamp(flight, start_s), end=_stamp(flight, end_s))
 
 
 def _colour(hex_colour: str) -> Color:
@@ -176,7 +175,7 @@ def _point(hex_colour: str, size_px: int) -> Point:
     return Point(pixelSize=size_px, color=_colour(hex_colour), outlineColor=_colour(_BLACK), outlineWidth=1)
 
 
-def _label(text: str, shown: DistanceDisplayCondition | None = None) -> Label:
+def _label(text: str, fading: NearFarScalar | None = None) -> Label:
     return Label(
         text=text,
         font="13px sans-serif",
@@ -184,5 +183,5 @@ def _label(text: str, shown: DistanceDisplayCondition | None = None) -> Label:
         outlineWidth=2,
         horizontalOrigin=HorizontalOrigins.LEFT,
         pixelOffset=Cartesian2Value(values=[10, 0]),
-        distanceDisplayCondition=shown,
+        translucencyByDistance=fading,
     )

@@ -16,7 +16,7 @@ from overflight.report.tables import readable_utc
 _MOST_CHARTS = 3  # More satellites than this share one chart, and the reader picks one of them.
 _SAMPLES_PER_TURN = 36  # Misses an extreme by at most 0.4% of the amplitude.
 _MOST_TURNS_AS_A_LINE = 40
-_MOST_BAND_POINTS = 800
+_MOST_BAND_POINTS = 1500
 _BAND_CAPTION = "The band spans the lowest and highest height of each revolution."
 
 

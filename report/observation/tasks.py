@@ -89,10 +89,13 @@ def _ship_chart(flight: Flight, outcome: Outcome) -> Chart:
             customdata=[plain(name) for name in names],
             hovertemplate="<b>%{customdata}</b><br>" + plain(satellite.name) + ": %{x}<extra></extra>",
         )
-    figure.update_layout(barmode="stack", bargap=0.4)
-    figure.update_xaxes(**counting_axis(counts.sum(axis=0).max()))
+    figure.update_layout(barmode="stack", bargap=0.5)
+    totals = counts.sum(axis=0)
+    labels = {"text": [f" {total}" for total in totals], "textposition": "middle right", "hoverinfo": "skip"}
+    figure.add_scatter(x=totals, y=list(ships), mode="text", **labels)
+    figure.update_xaxes(range=[0, 1.15 * max(totals.max(), 1)], **counting_axis(totals.max()))
     short = [plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
-    figure.update_yaxes(tickvals=list(ships), ticktext=short, autorange="reversed", showgrid=False, ticklabelstandoff=6)
+    figure.update_yaxes(tickvals=list(ships), ticktext=short, autorange="reversed", showgrid=False)
     height_px = max(Chart.height_px, _BAR_PX * len(ships))
     return Chart(f"Task {outcome.number}: looks per ship", figure, half=True, height_px=height_px)
 

@@ -11,6 +11,7 @@ from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
 from overflight.problems.observation.scenario import Route, Scenario
 from overflight.problems.observation.scoring import Look
 from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain
+from overflight.report.coastlines import GAP
 from overflight.report.content import WorldMap
 from overflight.report.flight import Flight, Place
 from overflight.report.maps import colour_bar, map_figure, split_at_date_line
@@ -34,16 +35,14 @@ class _Mark(NamedTuple):
 
 def world_map(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], timeline: Timeline) -> WorldMap:
     routes = [_route_line_deg(route, scenario.planet.radius_km) for route in scenario.routes]
-    everything = np.hstack([[[place.lon_deg for place in flight.places], [p.lat_deg for p in flight.places]], *routes])
-    figure = map_figure(fit=(everything[0], everything[1]))
-    for outcome in outcomes:
-        _add_task(figure, flight, outcome, timeline)
+    lon_deg, lat_deg = np.vstack([[(place.lon_deg, place.lat_deg) for place in flight.places], *routes]).T
+    figure = map_figure(fit=(lon_deg, lat_deg))
     if routes:
-        # Beneath the targets, and so first, but in the legend last.
-        lon_deg, lat_deg = np.hstack([np.column_stack([line, [np.nan, np.nan]]) for line in routes]).astype(np.float32)
+        lon_deg, lat_deg = np.vstack([part for route in routes for part in (route, GAP)]).astype(np.float32).T
         line = {"color": MUTED, "width": 1.5, "dash": "4px,3px"}
         figure.add_scatter(x=lon_deg, y=lat_deg, mode="lines", name="Route", line=line, hoverinfo="skip")
-        figure.data = (figure.data[0], figure.data[-1], *figure.data[1:-1])
+    for outcome in outcomes:
+        _add_task(figure, flight, outcome, timeline)
     stations = [_Mark(p.lon_deg, p.lat_deg, plain(p.name)) for p in flight.places if p.kind == "station"]
     _add_marks(figure, stations, {"symbol": "square", "size": 9, "color": INK}, name="Station")
     return WorldMap(figure, _CAPTION, tracks=flight)
@@ -63,7 +62,7 @@ def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeli
     by_time = {
         "color": timeline.at([look.time_s for look in looks]).astype(np.float32),
         "colorscale": SCALE,
-        "colorbar": colour_bar(f"Seen at {timeline.unit.lower()}"),
+        "colorbar": colour_bar(f"{timeline.unit}s from the epoch"),
     }
     _add_marks(figure, marks, dot | by_time, meta=view(Colour="When"), showlegend=False)
     for index, satellite in enumerate(flight.satellites):
@@ -109,8 +108,8 @@ def _marker_size_px(count: int) -> float:
 
 
 def _route_line_deg(route: Route, radius_km: float) -> Floats:
-    """A row of longitudes and one of latitudes. The line is the same at any speed, so it is sailed at 1 km/s."""
+    """Rows of longitude and latitude. The line is the same at any speed, so it is sailed at 1 km/s."""
     waypoints_s = waypoint_times_s(route.waypoints_lon_lat_deg, 1.0, radius_km)
     times_s = np.union1d(waypoints_s, np.linspace(0.0, waypoints_s[-1], _POINTS_PER_ROUTE))
     lon_deg, lat_deg = np.degrees(route_lon_lat_rad(route.waypoints_lon_lat_deg, 1.0, radius_km, times_s))
-    return np.array(split_at_date_line(lon_deg, lat_deg))
+    return np.column_stack(split_at_date_line(lon_deg, lat_deg))
