@@ -10,7 +10,7 @@ scenario:
   targets: south-atlantic-anomaly/targets.csv
   satellites:
     - name: Flash
-      orbit: {a_km: 6878, e: 0.001, i_deg: 45, raan_deg: 40}
+      orbit: {a_km: 6908, e: 0.001, i_deg: 45, raan_deg: 40}
       dry_kg: 120
       fuel_kg: 15
       isp_s: 220
