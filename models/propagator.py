@@ -39,7 +39,8 @@ def _step_weights(nodes: Sequence[int], integrals: int) -> tuple[float, ...]:
     for node in nodes:
         basis = [Fraction(1)]  # Lagrange's polynomial, lowest power first
         for other in (other for other in nodes if other != node):
-            basis = [(low - other * high) / (node - other) for low, high in zip([0, *basis], [*basis, 0], strict=True)]
+            times_x, padded = [Fraction(0), *basis], [*basis, Fraction(0)]
+            basis = [(high - other * low) / (node - other) for high, low in zip(times_x, padded, strict=True)]
         weights.append(float(sum(term / math.perm(power + integrals, integrals) for power, term in enumerate(basis))))
     return tuple(weights)
 

@@ -1,4 +1,4 @@
-"""The observation family, as the search sees it. Methods import what they need, so that `check` and `verify` start fast."""
+"""The observation family. Its methods import what they need, so that `check` and `verify` start fast."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar

@@ -23,7 +23,7 @@ class Look(NamedTuple):
     height_km: float
 
 
-def task_targets(scenario: Scenario, task: Task) -> Sequence[Site] | Sequence[Route]:
+def task_targets(scenario: Scenario, task: Task) -> Sequence[Site | Route]:
     return scenario.routes if task.kind == "track" else scenario.targets
 
 

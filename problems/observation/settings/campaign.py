@@ -24,29 +24,38 @@ from overflight.problems.observation.settings.tasks import LookScoreSettings, Mo
 class ConstantsSettings(Settings):
     """The Earth's constants. Their bounds admit any model of the Earth, and catch a value in other units."""
 
-    mu_km3_s2: float = Field(398600.4415, ge=390_000, le=410_000, description="The gravitational parameter.")
-    radius_km: float = Field(6378.137, ge=6300, le=6400, description="The equatorial radius, which heights count from.")
-    j2: float = Field(1.0826269e-3, ge=0, le=2e-3, description="The oblateness coefficient.")
-    rotation_rad_s: float = Field(7.2921158553e-5, ge=7e-5, le=7.5e-5, description="The rate at which the Earth turns.")
+    mu_km3_s2: float = Field(default=398600.4415, ge=390_000, le=410_000, description="The gravitational parameter.")
+    radius_km: float = Field(
+        default=6378.137, ge=6300, le=6400, description="The equatorial radius, which heights count from."
+    )
+    j2: float = Field(default=1.0826269e-3, ge=0, le=2e-3, description="The oblateness coefficient.")
+    rotation_rad_s: float = Field(
+        default=7.2921158553e-5, ge=7e-5, le=7.5e-5, description="The rate at which the Earth turns."
+    )
 
 
 class LimitsSettings(Settings):
     """What every plan must keep to."""
 
     min_height_km: Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")] = Field(
-        MIN_HEIGHT_KM, description="The lowest height at any instant, from 200 km up."
+        default=MIN_HEIGHT_KM, description="The lowest height at any instant, from 200 km up."
     )
-    max_look_height_km: float | None = Field(None, gt=0, description="The greatest height at which a look counts.")
+    max_look_height_km: float | None = Field(
+        default=None, gt=0, description="The greatest height at which a look counts."
+    )
     max_impulse_m_s: Annotated[float, Field(gt=0), supported("impulses", 0, MAX_IMPULSE_M_S, " m/s")] = Field(
-        100.0, description="The largest single impulse, up to 500 m/s."
+        default=100.0, description="The largest single impulse, up to 500 m/s."
     )
     min_impulse_gap_h: Annotated[float, supported("impulse spacings", MIN_IMPULSE_GAP_H, 24 * MAX_DAYS, " h")] = Field(
-        MIN_IMPULSE_GAP_H, description="The least time between two impulses of one satellite, from an hour up."
+        default=MIN_IMPULSE_GAP_H, description="The least time between two impulses of one satellite, from an hour up."
     )
     min_look_gap_min: Annotated[float, supported("gaps between looks", 15, 60, " min")] = Field(
-        20.0, description="One satellite lists one target at most once in this time, so that a pass counts once."
+        default=20.0,
+        description="One satellite lists one target at most once in this time, so that a pass counts once.",
     )
-    max_total_fuel_kg: float | None = Field(None, ge=0, description="The most fuel that all satellites use together.")
+    max_total_fuel_kg: float | None = Field(
+        default=None, ge=0, description="The most fuel that all satellites use together."
+    )
 
 
 class ObservationSettings(Settings):
@@ -54,19 +63,20 @@ class ObservationSettings(Settings):
 
     epoch: Moment = Field(description="When the mission starts, such as 2026-03-01T00:00:00Z. With no zone, it is UTC.")
     earth: Literal["wgs84", "sphere"] = Field(
-        "wgs84", description="wgs84: places are geodetic. sphere: they lie on a sphere, and UT1 is UTC."
+        default="wgs84", description="wgs84: places are geodetic. sphere: they lie on a sphere, and UT1 is UTC."
     )
-    targets: Path | None = Field(None, description="The table of fixed targets, for survey and revisit tasks.")
-    routes: Path | None = Field(None, description="The table of moving targets' waypoints, for track tasks.")
+    targets: Path | None = Field(default=None, description="The table of fixed targets, for survey and revisit tasks.")
+    routes: Path | None = Field(default=None, description="The table of moving targets' waypoints, for track tasks.")
     atmosphere: Path | None = Field(
-        None, description="A table of height (km) and density (kg/km³), in place of the 1976 standard atmosphere."
+        default=None,
+        description="A table of height (km) and density (kg/km³), in place of the 1976 standard atmosphere.",
     )
     satellites: tuple[SatelliteSettings, ...] = Field(
         min_length=1, max_length=MAX_SATELLITES, description="From 1 to 20 satellites, numbered in this order."
     )
     limits: LimitsSettings = Field(default_factory=LimitsSettings, description="What every plan must keep to.")
     downlink: DownlinkSettings | None = Field(
-        None, description="Storage, and relays or ground stations. Without it there is no storage limit."
+        default=None, description="Storage, and relays or ground stations. Without it there is no storage limit."
     )
     tasks: tuple[TaskSettings, ...] = Field(
         min_length=1, max_length=MAX_TASKS, description="The periods of the mission, one after the other."
@@ -74,5 +84,5 @@ class ObservationSettings(Settings):
     look_score: LookScoreSettings = Field(
         default_factory=LookScoreSettings, description="The score of one look under the objective `ctoc11`."
     )
-    time_factor: TimeFactorSettings | None = Field(None, description="A contest's reward for handing in early.")
+    time_factor: TimeFactorSettings | None = Field(default=None, description="A contest's reward for handing in early.")
     constants: ConstantsSettings = Field(default_factory=ConstantsSettings, description="The Earth's constants.")

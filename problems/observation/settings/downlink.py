@@ -21,21 +21,27 @@ Mask = Annotated[float, Field(ge=0, lt=90)]
 class RelaySettings(SpacecraftSettings):
     """A satellite that receives data. It feels J2 and no drag, and never manoeuvres."""
 
-    id: ReceiverId | None = Field(None, description="Its number in solution files. By default they count from 1001.")
+    id: ReceiverId | None = Field(
+        default=None, description="Its number in solution files. By default they count from 1001."
+    )
     max_range_km: float = Field(
-        50_000.0, gt=0, le=1e6, description="The link's range. The default reaches a geostationary relay."
+        default=50_000.0, gt=0, le=1e6, description="The link's range. The default reaches a geostationary relay."
     )
 
 
 class StationSettings(Settings):
     """A ground station."""
 
-    name: str | None = Field(None, min_length=1, description="The name in messages, reports and exports.")
-    id: ReceiverId | None = Field(None, description="Its number in solution files. By default they follow the relays.")
+    name: str | None = Field(default=None, min_length=1, description="The name in messages, reports and exports.")
+    id: ReceiverId | None = Field(
+        default=None, description="Its number in solution files. By default they follow the relays."
+    )
     lon_deg: float = Field(ge=-180, le=360, description="Longitude east.")
     lat_deg: float = Field(ge=-90, le=90, description="Latitude north.")
-    height_km: float = Field(0.0, ge=-1, le=10, description="The height above the ellipsoid.")
-    min_elevation_deg: Mask | None = Field(None, description="Its own elevation mask, in place of the downlink's.")
+    height_km: float = Field(default=0.0, ge=-1, le=10, description="The height above the ellipsoid.")
+    min_elevation_deg: Mask | None = Field(
+        default=None, description="Its own elevation mask, in place of the downlink's."
+    )
 
 
 def _stations_form(value: Any) -> str:
@@ -52,11 +58,16 @@ class DownlinkSettings(Settings):
 
     storage: int = Field(ge=1, le=MAX_STORAGE, description="How many looks a satellite holds between transmissions.")
     duration_s: Annotated[float, supported("transmissions", 1, MAX_TRANSMISSION_S, " s")] = Field(
-        60.0, description="How long a transmission lasts. It sends all that is stored, and no look is taken during it."
+        default=60.0,
+        description="How long a transmission lasts. It sends all that is stored, and no look is taken during it.",
     )
-    relays: tuple[RelaySettings, ...] = Field((), max_length=MAX_RELAYS, description="Relay satellites.")
-    stations: Stations = Field((), description="Ground stations: a list, or a table file laid out like the targets'.")
-    min_elevation_deg: Mask = Field(10.0, description="The elevation mask of stations that have none of their own.")
+    relays: tuple[RelaySettings, ...] = Field(default=(), max_length=MAX_RELAYS, description="Relay satellites.")
+    stations: Stations = Field(
+        default=(), description="Ground stations: a list, or a table file laid out like the targets'."
+    )
+    min_elevation_deg: Mask = Field(
+        default=10.0, description="The elevation mask of stations that have none of their own."
+    )
 
     @model_validator(mode="after")
     def _some_receiver(self) -> Self:

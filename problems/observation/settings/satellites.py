@@ -34,12 +34,14 @@ class OrbitSettings(Settings):
     """Osculating elements at the epoch, in the mean equator and equinox of the epoch."""
 
     a_km: float = Field(gt=0, description="The semi-major axis: the Earth's radius plus the mean height.")
-    e: float = Field(0.0, ge=0, lt=1, description="The eccentricity.")
+    e: float = Field(default=0.0, ge=0, lt=1, description="The eccentricity.")
     i_deg: Inclination = Field(description="The inclination.")
-    raan_deg: Angle = Field(0.0, description="The right ascension of the ascending node.")
-    argp_deg: Angle = Field(0.0, description="The argument of perigee.")
-    true_anomaly_deg: Angle | None = Field(None, description="The true anomaly. With neither anomaly given it is 0.")
-    mean_anomaly_deg: Angle | None = Field(None, description="The mean anomaly, in place of the true one.")
+    raan_deg: Angle = Field(default=0.0, description="The right ascension of the ascending node.")
+    argp_deg: Angle = Field(default=0.0, description="The argument of perigee.")
+    true_anomaly_deg: Angle | None = Field(
+        default=None, description="The true anomaly. With neither anomaly given it is 0."
+    )
+    mean_anomaly_deg: Angle | None = Field(default=None, description="The mean anomaly, in place of the true one.")
 
     @model_validator(mode="after")
     def _one_anomaly(self) -> Self:
@@ -54,9 +56,9 @@ class FreeOrbitSettings(Settings):
     height_km: Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")] = Field(
         description="The height above the equatorial radius, from 200 to 1,500 km."
     )
-    i_deg: Inclination | None = Field(None, description="The inclination, if it is not the search's to pick.")
-    raan_deg: Angle | None = Field(None, description="The ascending node, if it is not the search's to pick.")
-    plane: str | None = Field(None, description="A label. Satellites with the same one start in one plane.")
+    i_deg: Inclination | None = Field(default=None, description="The inclination, if it is not the search's to pick.")
+    raan_deg: Angle | None = Field(default=None, description="The ascending node, if it is not the search's to pick.")
+    plane: str | None = Field(default=None, description="A label. Satellites with the same one start in one plane.")
 
 
 class SpacecraftSettings(Settings):
@@ -64,10 +66,10 @@ class SpacecraftSettings(Settings):
 
     orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle")
 
-    name: str | None = Field(None, min_length=1, description="The name in messages, reports and exports.")
-    orbit: OrbitSettings | None = Field(None, description="Osculating elements at the epoch.")
+    name: str | None = Field(default=None, min_length=1, description="The name in messages, reports and exports.")
+    orbit: OrbitSettings | None = Field(default=None, description="Osculating elements at the epoch.")
     tle: TleLines | None = Field(
-        None, description="The two lines of a TLE, in place of `orbit`. SGP4 takes it to the epoch."
+        default=None, description="The two lines of a TLE, in place of `orbit`. SGP4 takes it to the epoch."
     )
 
     @model_validator(mode="before")
@@ -94,15 +96,19 @@ class SensorSettings(Settings):
     half_angle_deg: Annotated[float, Field(gt=0), supported("cones", 0, MAX_HALF_ANGLE_DEG, "°")] = Field(
         description="The cone's half angle, up to 45°."
     )
-    quality: float = Field(1.0, gt=0, le=1e6, description="Multiplies a look's score under the objective `ctoc11`.")
-    min_sun_elevation_deg: Elevation | None = Field(None, description="Daylight: the lowest Sun at the target.")
-    max_sun_elevation_deg: Elevation | None = Field(None, description="Night: the highest Sun at the target.")
-    min_moon_elevation_deg: Elevation | None = Field(None, description="The lowest Moon at the target.")
+    quality: float = Field(
+        default=1.0, gt=0, le=1e6, description="Multiplies a look's score under the objective `ctoc11`."
+    )
+    min_sun_elevation_deg: Elevation | None = Field(default=None, description="Daylight: the lowest Sun at the target.")
+    max_sun_elevation_deg: Elevation | None = Field(default=None, description="Night: the highest Sun at the target.")
+    min_moon_elevation_deg: Elevation | None = Field(default=None, description="The lowest Moon at the target.")
     min_moon_lit_percent: float | None = Field(
-        None, ge=0, le=100, description="The least part of the Moon's disc that must be lit."
+        default=None, ge=0, le=100, description="The least part of the Moon's disc that must be lit."
     )
     min_field_nt: float | None = Field(
-        None, ge=0, description="The sensor is off where the magnetic field at the satellite is weaker than this."
+        default=None,
+        ge=0,
+        description="The sensor is off where the magnetic field at the satellite is weaker than this.",
     )
 
     @model_validator(mode="after")
@@ -119,11 +125,13 @@ class SatelliteSettings(SpacecraftSettings):
     orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "free_orbit")
 
     free_orbit: FreeOrbitSettings | None = Field(
-        None, description="A circular orbit whose plane and phase the search picks, in place of `orbit`."
+        default=None, description="A circular orbit whose plane and phase the search picks, in place of `orbit`."
     )
     dry_kg: float = Field(gt=0, le=1e6, description="The mass with empty tanks.")
     fuel_kg: float = Field(ge=0, le=1e6, description="The fuel at the epoch. With none, the satellite only coasts.")
-    isp_s: float = Field(220.0, ge=10, le=1e5, description="The engine's specific impulse. The default is hydrazine's.")
-    drag_area_m2: float = Field(1.0, ge=0, description="The area that faces the air; 0 for no drag.")
-    drag_coefficient: float = Field(2.2, ge=0, description="The drag coefficient.")
+    isp_s: float = Field(
+        default=220.0, ge=10, le=1e5, description="The engine's specific impulse. The default is hydrazine's."
+    )
+    drag_area_m2: float = Field(default=1.0, ge=0, description="The area that faces the air; 0 for no drag.")
+    drag_coefficient: float = Field(default=2.2, ge=0, description="The drag coefficient.")
     sensor: SensorSettings = Field(description="What the satellite sees, and when.")

@@ -36,21 +36,24 @@ class TaskSettings(Settings):
         description="The length of the period, and so the task's deadline."
     )
     objective: Literal["earliest", "least_fuel", "priority", "ctoc11"] = Field(
-        "earliest",
+        default="earliest",
         description="What counts after the targets done: finishing early, or saving fuel. "
-        "priority: the most priority-weighted targets, or in a track task the most looks. ctoc11: the contest's formula.",
+        "priority: the most priority-weighted targets, or in a track task the most looks. "
+        "ctoc11: the contest's formula.",
     )
-    weight: float = Field(1.0, gt=0, le=1e6, description="Multiplies the task's score.")
-    interval_days: float | None = Field(None, gt=0, description="Revisit: the time wanted between the two looks.")
+    weight: float = Field(default=1.0, gt=0, le=1e6, description="Multiplies the task's score.")
+    interval_days: float | None = Field(
+        default=None, gt=0, description="Revisit: the time wanted between the two looks."
+    )
     tolerance_days: float | None = Field(
-        None,
+        default=None,
         gt=0,
         le=MAX_DAYS,
         description="Revisit: how far off the interval may be, by default a tenth of it. "
         "Under ctoc11, the standard deviation of the bell.",
     )
     imbalance_penalty: float | None = Field(
-        None, ge=0, description="Track under ctoc11: the factor on the standard deviation of the ships' counts."
+        default=None, ge=0, description="Track under ctoc11: the factor on the standard deviation of the ships' counts."
     )
 
     @model_validator(mode="after")
@@ -69,8 +72,8 @@ class TaskSettings(Settings):
 class LookScoreSettings(Settings):
     """Under the objective `ctoc11` a look scores the sensor's quality × (at_ground − per_km × height)."""
 
-    at_ground: float = Field(1.0, gt=0, le=1e6, description="The score of a look from no height.")
-    per_km: float = Field(0.0, ge=0, le=1e6, description="What each kilometre of height takes off.")
+    at_ground: float = Field(default=1.0, gt=0, le=1e6, description="The score of a look from no height.")
+    per_km: float = Field(default=0.0, ge=0, le=1e6, description="What each kilometre of height takes off.")
 
 
 class TimeFactorSettings(Settings):
@@ -79,7 +82,7 @@ class TimeFactorSettings(Settings):
     opens: Moment = Field(description="When the contest began to take solutions.")
     closes: Moment = Field(description="When it ended.")
     submitted: Moment = Field(description="When this solution was handed in.")
-    bonus: float = Field(0.3, ge=0, le=1e6, description="The reward for handing in at the opening.")
+    bonus: float = Field(default=0.3, ge=0, le=1e6, description="The reward for handing in at the opening.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -37,7 +37,7 @@ class _Looks(NamedTuple):
 
     def report(self, faults: Faults, rule: Rule, broken: np.ndarray, values: Floats, cause: str) -> None:
         """`cause` has fields for the look's `place` and its `value`."""
-        for index in np.flatnonzero(broken):
+        for index in np.flatnonzero(broken).tolist():
             faults.add(self.lines[index], rule, cause.format(place=named(self.places[index]), value=values[index]))
 
 
