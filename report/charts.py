@@ -24,7 +24,7 @@ def new_figure(x_title: str = "", y_title: str = "") -> go.Figure:
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
-        "ticklabelstandoff": 5,
+        "ticklabelstandoff": 7,
         "title": {"standoff": 8, "font": {"size": 12}},
     }
     figure = go.Figure(

@@ -23,7 +23,8 @@ from overflight.report.reporter import reporter_for, score_tiles
 from overflight.report.tracks import track_data
 
 _ASSETS = package_files("overflight.report") / "assets"
-_SCRIPTS = ("tracks.js", "plots.js", "page.js")
+_SCRIPTS = ("widgets.js", "tracks.js", "plots.js", "page.js")
+_ROWS_AT_A_TIME = 600  # A browser takes seconds to lay out thousands: the rest appear as the reader scrolls.
 
 
 def write_report(
@@ -44,6 +45,7 @@ def write_report(
         baseline=score_tiles(baseline) if baseline and baseline.valid else [],
         tiles=tiles,
         sections=sections,
+        rows_at_a_time=_ROWS_AT_A_TIME,
         release=version("overflight"),
         style=Markup(_asset("page.css")),
         scripts=[Markup(get_plotlyjs()), Markup("\n".join(map(_asset, _SCRIPTS)))],
@@ -92,11 +94,12 @@ def _with_width(blocks: Sequence[Block]) -> list[tuple[Block, bool]]:
 
 
 def _plot_data(block: Chart | WorldMap) -> Markup:
-    """JSON that is safe inside a script element: with no "<", nothing in it can end the element."""
+    """JSON that is safe inside a script element: only "</" and "<!" can change where the element ends."""
     data: dict[str, Any] = json.loads(block.figure.to_json())
     if isinstance(block, WorldMap) and block.tracks is not None:
         data["tracks"] = track_data(block.tracks)
-    return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    return Markup(text.replace("</", "<\\/").replace("<!", "\\u003c!"))
 
 
 def _cell(value: str | float | None, column: Column) -> str:

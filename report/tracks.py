@@ -39,6 +39,7 @@ def track_data(flight: Flight) -> dict[str, Any]:
         "events": {
             "day": [min(math.floor(event.time_s / DAY_S) - first_day, days - 1) for event in flight.events],
             "kind": [event.kind for event in flight.events],
+            "satellite": [event.satellite for event in flight.events],
             "lon": lon_deg.round(2).tolist(),
             "lat": lat_deg.round(2).tolist(),
         },

@@ -1,16 +1,28 @@
 // Brings the page to life: the tables, and then the plots from the top down.
 
+// Shows the rows that match the filter, and more of them whenever the reader nears the last.
 function connectFilter(card) {
-  const [input, count] = [card.querySelector(".filter input"), card.querySelector(".filter output")];
+  const [input, count, box] = [".filter input", ".filter output", ".scroll"].map((part) => card.querySelector(part));
   const rows = [...card.querySelectorAll("tbody tr")];
-  let texts;
+  const step = Number(box.dataset.rowsAtATime);
+  let [texts, matching, limit] = [null, rows, step];
+  const show = (most) => {
+    limit = most;
+    const shown = new Set(matching.slice(0, limit));
+    for (const row of rows) row.hidden = !shown.has(row);
+  };
   input.oninput = () => {
     texts ??= rows.map((row) => Array.from(row.cells, (cell) => cell.textContent.toLowerCase()).join("\n"));
     const wanted = input.value.trim().toLowerCase();
-    rows.forEach((row, index) => (row.hidden = !texts[index].includes(wanted)));
-    const [shown, all] = [rows.filter((row) => !row.hidden), rows].map((some) => some.length.toLocaleString("en"));
-    count.value = wanted ? `${shown} of ${all} rows` : `${all} rows`;
+    matching = rows.filter((_, index) => texts[index].includes(wanted));
+    const [some, all] = [matching, rows].map(({ length }) => length.toLocaleString("en"));
+    count.value = wanted ? `${some} of ${all} rows` : `${all} rows`;
+    show(step);
   };
+  box.onscroll = () => {
+    if (limit < matching.length && box.scrollTop + 3 * box.clientHeight > box.scrollHeight) show(limit + step);
+  };
+  addEventListener("beforeprint", () => show(Infinity));
 }
 
 // A table that is wider than the page folds each row, and its header alike, onto several lines.

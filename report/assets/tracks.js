@@ -1,9 +1,9 @@
 // One day's ground tracks, from the packed directions that tracks.py writes.
-"use strict";
 
 const DAY_S = 86400;
 const TRACK_STEP_S = 30;
 const POLE_JUMP_DEG = 60; // A step this wide passes over a pole, where a line would run along the map's edge.
+const MOST_FULL_MARKS = 60; // More of a kind in one day are drawn smaller.
 const DEG_PER_RAD = 180 / Math.PI;
 const EVENT_MARKS = {
   observation: { name: "Observed that day", symbol: "circle-open", size: 17, color: "#1c2733", outline: 1.2 },
@@ -33,26 +33,29 @@ class GroundTracks {
     return `Day ${day + 1} · ${start}`;
   }
 
-  lines(day, width) {
+  // `shown` holds the indices of satellites.
+  lines(day, shown, width) {
     const { satellites } = this.data;
-    return satellites.map((satellite, index) => ({
+    return shown.map((index) => ({
       ...this.line(index, day),
       mode: "lines",
-      name: escapeMarkup(satellite.name),
+      name: escapeMarkup(satellites[index].name),
       legendgroup: `satellite ${index}`,
-      line: { color: satellite.colour, width },
-      opacity: satellites.length > 4 ? 0.3 : 0.5,
+      line: { color: satellites[index].colour, width },
+      opacity: Math.max(0.3, 0.7 / Math.sqrt(shown.length)),
       hoverinfo: "skip",
       meta: { track: index },
     }));
   }
 
-  marks(day) {
+  marks(day, shown) {
     const { events } = this.data;
     return Object.entries(EVENT_MARKS).flatMap(([kind, { name, outline, ...marker }]) => {
-      const today = (_, index) => events.day[index] === day && events.kind[index] === kind;
+      const today = (_, index) =>
+        events.day[index] === day && events.kind[index] === kind && shown.includes(events.satellite[index]);
       const trace = { x: events.lon.filter(today), y: events.lat.filter(today), mode: "markers", hoverinfo: "skip" };
       const line = { color: "#1c2733", width: outline };
+      if (trace.x.length > MOST_FULL_MARKS) marker.size *= 0.6;
       return trace.x.length ? [{ ...trace, name, marker: { ...marker, line }, meta: { events: kind } }] : [];
     });
   }

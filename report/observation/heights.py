@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
+from overflight.models.constants import Floats
 from overflight.problems.observation.scenario import Scenario
 from overflight.report.charts import INK, colour, plain, translucent
 from overflight.report.content import Chart
@@ -17,41 +18,74 @@ _MOST_CHARTS = 3  # More satellites than this share one chart, and the reader pi
 _SAMPLES_PER_TURN = 36  # Misses an extreme by at most 0.4% of the amplitude.
 _MOST_TURNS_AS_A_LINE = 40
 _MOST_BAND_POINTS = 1500
-_BAND_CAPTION = "The band spans the lowest and highest height of each revolution."
+_MOST_LARGE_MARKERS = 80
 
 
 def height_charts(scenario: Scenario, flight: Flight, timeline: Timeline) -> list[Chart]:
-    numbers = range(len(flight.satellites))
+    floor_km, numbers = scenario.limits.min_height_km, range(len(flight.satellites))
     if len(numbers) > _MOST_CHARTS:
-        figure = _figure(scenario, timeline)
-        views = [{"view": {"Satellite": f"{index + 1} {flight.satellites[index].name}"}} for index in numbers]
-        captions = {_add_satellite(figure, flight, index, timeline, views[index]) for index in numbers}
-        return [Chart("Height", figure, max(captions), height_px=360)]
+        figure = timeline.figure("Height (km)")
+        for index in numbers:
+            view = {"view": {"Satellite": f"{index + 1} {flight.satellites[index].name}"}}
+            _add_satellite(figure, flight, index, timeline, floor_km, view)
+        return [Chart("Height", figure, _caption(figure), height_px=360)]
     charts = []
     for index in numbers:
-        figure = _figure(scenario, timeline)
-        caption = _add_satellite(figure, flight, index, timeline, meta={})
-        charts.append(Chart(f"Height of {flight.satellites[index].name}", figure, caption))
+        figure = timeline.figure("Height (km)")
+        _add_satellite(figure, flight, index, timeline, floor_km, meta={})
+        charts.append(Chart(f"Height of {flight.satellites[index].name}", figure, _caption(figure)))
     return charts
 
 
-def _figure(scenario: Scenario, timeline: Timeline) -> Figure:
-    figure = timeline.figure("Height (km)")
-    if math.isfinite(floor_km := scenario.limits.min_height_km):
-        timeline.add_level(figure, floor_km, "Lowest allowed")
-    return figure
+def _caption(figure: Figure) -> str:
+    has_band = any(trace.fill for trace in figure.data)
+    return "The band spans the lowest and highest height of each revolution." if has_band else ""
 
 
-def _add_satellite(figure: Figure, flight: Flight, index: int, timeline: Timeline, meta: dict[str, Any]) -> str:
-    """Add its heights and events, and return the caption that they need."""
-    caption = _add_heights(figure, flight, flight.satellites[index], colour(index), timeline, meta)
+def _add_satellite(
+    figure: Figure, flight: Flight, index: int, timeline: Timeline, floor_km: float, meta: dict[str, Any]
+) -> None:
+    if not flight.satellites[index].arcs:
+        return
+    times_s, heights_km = _heights(flight, flight.satellites[index], timeline.end_s)
+    tint, style = colour(index), {"mode": "lines", "name": "Height", "hoverinfo": "skip", "meta": meta}
+    if len(times_s) == 1:
+        x, y = np.array([timeline.at(times_s[0]), heights_km[0]], dtype=np.float32)
+        figure.add_scatter(x=x, y=y, line={"color": translucent(tint, 0.6), "width": 1.3}, **style)
+    else:
+        middles = timeline.at(times_s.mean(axis=1))
+        tops_km, bottoms_km = np.fmax.reduce(heights_km, axis=1), np.fmin.reduce(heights_km, axis=1)
+        x, y = np.array([np.append(middles, middles[::-1]), np.append(tops_km, bottoms_km[::-1])], dtype=np.float32)
+        edge = {"color": translucent(tint, 0.45), "width": 0.8}
+        figure.add_scatter(x=x, y=y, fill="toself", fillcolor=translucent(tint, 0.16), line=edge, **style)
+    _add_events(figure, flight, index, timeline, meta)
+    lowest_km, highest_km = np.nanmin(heights_km), np.nanmax(heights_km)
+    if lowest_km - floor_km <= highest_km - lowest_km:  # From further below, it would flatten the rest.
+        timeline.add_level(figure, floor_km, "Lowest allowed", meta=meta)
+
+
+def _heights(flight: Flight, satellite: Trajectory, last_s: float) -> tuple[Floats, Floats]:
+    """Times (s) and heights (km): one row while revolutions can be told apart, else a row for each point of a band."""
+    first, end_s = satellite.arcs[0], min(satellite.arcs[-1].end_s, last_s)
+    turn_s = flight.quickest_turn_s(first.states(np.array([first.start_s]))[0])
+    turns = max(math.ceil((end_s - first.start_s) / turn_s), 1)
+    # A point of the band covers at least one and a half of these turns, and so a whole revolution.
+    points = min(2 * turns // 3, _MOST_BAND_POINTS) if turns > _MOST_TURNS_AS_A_LINE else 1
+    times_s = np.linspace(first.start_s, end_s, points * math.ceil(turns * _SAMPLES_PER_TURN / points))
+    heights_km = np.linalg.norm(satellite.states(times_s)[:, :3], axis=1) - flight.planet.radius_km
+    return times_s.reshape(points, -1), heights_km.reshape(points, -1)
+
+
+def _add_events(figure: Figure, flight: Flight, index: int, timeline: Timeline, meta: dict[str, Any]) -> None:
+    own = [event for event in flight.events if event.satellite == index]
+    size = 7 if len(own) > _MOST_LARGE_MARKERS else 11
     markers = {
-        "observation": {"size": 6, "color": colour(index), "line": {"color": "white", "width": 0.5}},
-        "burn": {"symbol": "triangle-up", "size": 7, "color": INK},
-        "downlink": {"symbol": "diamond", "size": 7, "color": "white", "line": {"color": INK, "width": 1.2}},
+        "observation": {"size": size - 1, "color": colour(index), "line": {"color": "white", "width": 0.5}},
+        "burn": {"symbol": "triangle-up", "size": size, "color": INK},
+        "downlink": {"symbol": "diamond", "size": size, "color": "white", "line": {"color": INK, "width": 1.2}},
     }
     for kind, marker in markers.items():
-        events = [event for event in flight.events if event.satellite == index and event.kind == kind]
+        events = [event for event in own if event.kind == kind]
         if not events:
             continue
         times_s = [event.time_s for event in events]
@@ -66,37 +100,6 @@ def _add_satellite(figure: Figure, flight: Flight, index: int, timeline: Timelin
             marker=marker,
             meta=meta,
         )
-    return caption
-
-
-def _add_heights(
-    figure: Figure, flight: Flight, satellite: Trajectory, tint: str, timeline: Timeline, meta: dict[str, Any]
-) -> str:
-    """A line while single revolutions can be told apart, and else the band that it would fill."""
-    if not satellite.arcs:
-        return ""
-    first, end_s = satellite.arcs[0], min(satellite.arcs[-1].end_s, timeline.end_s)
-    turn_s = flight.quickest_turn_s(first.states(np.array([first.start_s]))[0])
-    turns = max(math.ceil((end_s - first.start_s) / turn_s), 1)
-    # A point of the band covers at least one and a half of these turns, and so a whole revolution.
-    points = min(2 * turns // 3, _MOST_BAND_POINTS) if turns > _MOST_TURNS_AS_A_LINE else 1
-    times_s = np.linspace(first.start_s, end_s, points * math.ceil(turns * _SAMPLES_PER_TURN / points))
-    heights_km = np.linalg.norm(satellite.states(times_s)[:, :3], axis=1) - flight.planet.radius_km
-    style = {"mode": "lines", "name": "Height", "hoverinfo": "skip", "meta": meta}
-    if points == 1:
-        x, y = np.array([timeline.at(times_s), heights_km], dtype=np.float32)
-        figure.add_scatter(x=x, y=y, line={"color": translucent(tint, 0.6), "width": 1.3}, **style)
-        return ""
-    middles, spans_km = timeline.at(times_s.reshape(points, -1).mean(axis=1)), heights_km.reshape(points, -1)
-    figure.add_scatter(
-        x=np.append(middles, middles[::-1]).astype(np.float32),
-        y=np.append(np.fmax.reduce(spans_km, axis=1), np.fmin.reduce(spans_km, axis=1)[::-1]).astype(np.float32),
-        fill="toself",
-        fillcolor=translucent(tint, 0.16),
-        line={"color": translucent(tint, 0.45), "width": 0.8},
-        **style,
-    )
-    return _BAND_CAPTION
 
 
 def _subject(event: Event) -> str:

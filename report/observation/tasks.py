@@ -17,6 +17,8 @@ _BINS = 40
 _MOST_SHIPS_NAMED = 30
 _LONGEST_NAME = 20
 _BAR_PX = 22
+_FEWEST_BAR_SLOTS = 6  # So that a lone bar is not a block.
+_ROOM = 1.04  # An axis runs a little past its last value.
 
 
 def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
@@ -28,18 +30,19 @@ def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
 
 
 def _survey_chart(outcome: Outcome, timeline: Timeline) -> Chart:
-    times_s = [outcome.task.start_s, *sorted(outcome.done_s.values())]
+    start_s, done_s = outcome.task.start_s, sorted(outcome.done_s.values())
+    end_s = start_s + _ROOM * (done_s[-1] - start_s) if done_s and done_s[-1] > start_s else outcome.task.end_s
     figure = new_figure(f"{timeline.unit}s from the epoch", "Targets seen")
     figure.add_scatter(
-        x=timeline.at(times_s).astype(np.float32),
-        y=np.arange(len(times_s)),
+        x=timeline.at([start_s, *done_s, end_s]).astype(np.float32),
+        y=np.append(np.arange(len(done_s) + 1), len(done_s)),
         mode="lines",
         line={"color": _TINT, "width": 2, "shape": "hv"},
         fill="tozeroy",
         fillcolor=translucent(_TINT, 0.12),
         hovertemplate=timeline.unit + " %{x:.2f}: %{y} seen<extra></extra>",
     )
-    figure.update_yaxes(range=[0, 1.04 * len(outcome.targets)], **counting_axis(len(outcome.targets)))
+    figure.update_yaxes(range=[0, _ROOM * len(outcome.targets)], **counting_axis(len(outcome.targets)))
     return Chart(f"Task {outcome.number}: targets seen", figure, half=True)
 
 
@@ -48,7 +51,8 @@ def _revisit_chart(outcome: Outcome) -> Chart:
     intervals_d = [span_s / DAY_S for target in outcome.looks if (span_s := outcome.interval_s(target)) is not None]
     wanted_d, tolerance_d = task.interval_s / DAY_S, task.tolerance_s / DAY_S
     # Bins meet at the tolerance's ends, so that none holds both intervals that fit and ones that don't.
-    spread_d = np.ptp([wanted_d - tolerance_d, wanted_d + tolerance_d, *intervals_d])
+    shown_d = [wanted_d - tolerance_d, wanted_d + tolerance_d, *intervals_d]
+    spread_d = np.ptp(shown_d)
     width_d = max(tolerance_d / math.ceil(_BINS * tolerance_d / spread_d), spread_d / (4 * _BINS))
     bins, counts = np.unique(np.floor((np.array(intervals_d) - wanted_d) / width_d), return_counts=True)
     starts_d = wanted_d + bins * width_d
@@ -64,6 +68,7 @@ def _revisit_chart(outcome: Outcome) -> Chart:
     band = {"fillcolor": translucent(_GOOD, 0.13), "line_width": 0, "layer": "below"}
     figure.add_vrect(wanted_d - tolerance_d, wanted_d + tolerance_d, **band)
     figure.add_vline(wanted_d, line={"color": _GOOD, "width": 1.5, "dash": "4px,3px"})
+    figure.update_xaxes(range=[min(shown_d) - 2 * width_d, max(shown_d) + 2 * width_d])
     figure.update_yaxes(**counting_axis(counts.max(initial=0)))
     shaded = "one standard deviation of the score's bell" if task.objective == "ctoc11" else "the tolerance"
     caption = f"Wanted: {wanted_d:g} ± {tolerance_d:g} days. The shade is {shaded}."
@@ -95,7 +100,8 @@ def _ship_chart(flight: Flight, outcome: Outcome) -> Chart:
     figure.add_scatter(x=totals, y=list(ships), mode="text", **labels)
     figure.update_xaxes(range=[0, 1.15 * max(totals.max(), 1)], **counting_axis(totals.max()))
     short = [plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
-    figure.update_yaxes(tickvals=list(ships), ticktext=short, autorange="reversed", showgrid=False)
+    middle, reach = (len(ships) - 1) / 2, max(len(ships), _FEWEST_BAR_SLOTS) / 2
+    figure.update_yaxes(tickvals=list(ships), ticktext=short, range=[middle + reach, middle - reach], showgrid=False)
     height_px = max(Chart.height_px, _BAR_PX * len(ships))
     return Chart(f"Task {outcome.number}: looks per ship", figure, half=True, height_px=height_px)
 

@@ -1,6 +1,7 @@
 """The time axis that the charts share."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,8 +59,8 @@ class Timeline:
                 labels.append(_LABEL | {"x": (left + right) / 2, "text": text})
         return figure.update_layout(shapes=shades, annotations=labels, margin_t=22)
 
-    def add_level(self, figure: Figure, level: float, name: str) -> None:
+    def add_level(self, figure: Figure, level: float, name: str, **style: Any) -> None:
         """A limit, as a dashed line across the chart."""
         line = {"color": ALERT, "width": 1, "dash": "4px,3px"}
         ends = self.at([0.0, self.end_s])
-        figure.add_scatter(x=ends, y=[level, level], mode="lines", name=name, line=line, hoverinfo="skip")
+        figure.add_scatter(x=ends, y=[level, level], mode="lines", name=name, line=line, hoverinfo="skip", **style)
