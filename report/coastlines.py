@@ -7,6 +7,7 @@ import functools
 import json
 from collections.abc import Iterator
 from importlib.metadata import distribution
+from pathlib import Path
 
 import numpy as np
 
@@ -20,7 +21,7 @@ GAP = np.full((1, 2), np.nan)
 @functools.cache
 def land_lon_lat_deg() -> Floats:
     """Closed rings of longitude and latitude, each followed by a `GAP`. None crosses the date line."""
-    topology = json.loads(distribution(_PACKAGE).locate_file(_FILE).read_text(encoding="utf-8"))
+    topology = json.loads(Path(str(distribution(_PACKAGE).locate_file(_FILE))).read_bytes())
     scale, offset = topology["transform"]["scale"], topology["transform"]["translate"]
     # TopoJSON stores each arc once, as integer steps, and names it by its complement where it runs backwards.
     arcs = [np.cumsum(steps, axis=0) * scale + offset for steps in topology["arcs"]]

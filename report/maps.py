@@ -62,13 +62,15 @@ def colour_bar(title: str) -> dict[str, Any]:
 def split_at_date_line(lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
     """A line that runs to the map's edge wherever it crosses the date line, and on from the other edge after a NaN."""
     points = np.column_stack([lon_deg, lat_deg])
-    pieces, start = [], 0
-    for before in np.flatnonzero(np.abs(np.diff(lon_deg)) > 180.0):
+    pieces: list[Floats] = []
+    start = 0
+    for before in np.flatnonzero(np.abs(np.diff(lon_deg)) > 180.0).tolist():
         edge_deg = math.copysign(180.0, lon_deg[before])
         step_deg = lon_deg[before + 1] + 2 * edge_deg - lon_deg[before]
         share = (edge_deg - lon_deg[before]) / step_deg if step_deg else 0.0
         crossing_deg = lat_deg[before] + share * (lat_deg[before + 1] - lat_deg[before])
-        pieces += [points[start : before + 1], [[edge_deg, crossing_deg]], GAP, [[-edge_deg, crossing_deg]]]
+        leaving, entering = np.array([[edge_deg, crossing_deg], [-edge_deg, crossing_deg]])
+        pieces += [points[start : before + 1], leaving, GAP, entering]
         start = before + 1
     line = np.vstack([*pieces, points[start:]])
     return line[:, 0], line[:, 1]

@@ -21,7 +21,7 @@ class Outcome:
     number: int
     """The task's, from 1."""
     task: Task
-    targets: Sequence[Site] | Sequence[Route]
+    targets: Sequence[Site | Route]
     needed: list[int]
     looks: dict[int, list[Look]]
     """Of each target that is seen, in order of time."""

@@ -29,14 +29,14 @@ def target_tables(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome
 
 
 def satellite_table(scenario: Scenario, flight: Flight) -> Table:
-    rows = []
+    rows: list[Cells] = []
     for index, satellite in enumerate(scenario.satellites):
         events = [event for event in flight.events if event.satellite == index]
         kinds = [event.kind for event in events]
         dv_m_s = 1e3 * sum(math.hypot(*event.impulse_km_s) for event in events if event.impulse_km_s)
         left_kg = events[-1].mass_kg - satellite.dry_kg if events else satellite.fuel_kg
         counts = [kinds.count(kind) for kind in ("observation", "downlink", "burn")]
-        rows.append((satellite.name, *counts, dv_m_s, satellite.fuel_kg - left_kg, left_kg))
+        rows.append([satellite.name, *counts, dv_m_s, satellite.fuel_kg - left_kg, left_kg])
     columns = [
         Column("Satellite"),
         *(Column(heading, 0) for heading in ("Observations", "Downlinks", "Burns")),
