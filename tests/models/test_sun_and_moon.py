@@ -1,5 +1,7 @@
 """The two series, and the sidereal and solar times, against printed values and against ERFA."""
 
+import runpy
+
 import erfa
 import numpy as np
 import pytest
@@ -36,6 +38,12 @@ def erfa_moon_km(jd):
     return erfa.moon98(jd, 0.0)["p"] * ASTRONOMICAL_UNIT_KM
 
 
+def erfa_lit_share(jd, sun_km):
+    """From the angle between the Sun and the Earth, seen from the Moon."""
+    moon_km = erfa_moon_km(jd)
+    return (1 + np.cos(erfa.sepp(sun_km - moon_km, -moon_km))) / 2
+
+
 @pytest.fixture(scope="module")
 def true_sun_km():
     return erfa_sun_km(TWO_CENTURIES_JD)
@@ -65,8 +73,6 @@ def test_sun_of_date_and_in_j2000():
 
 
 def test_sun_is_that_of_the_ctoc11_referee(shared):
-    import runpy
-
     referee_sun = runpy.run_path(str(shared / "referee" / "ctoc11.py"))["sun"]
     times_s = np.linspace(0, 240 * 86400, 50)
     assert_allclose(sun_direction(2458849.5 + times_s / 86400), [referee_sun(t) for t in times_s], atol=1e-13)
@@ -80,7 +86,9 @@ def test_moon_on_1994_04_28():
 
 
 def test_moon_lit_on_2020_04_03():
-    assert 100 * moon_lit_share(julian_date(2020, 4, 3)) == pytest.approx(66.73, abs=0.005)
+    jd = julian_date(2020, 4, 3).jd
+    assert 100 * moon_lit_share(jd) == pytest.approx(66.73, abs=0.005)
+    assert 100 * erfa_lit_share(jd, erfa_sun_km(jd)) == pytest.approx(66.75, abs=0.005)
 
 
 def test_sun_against_erfa(true_sun_km):
@@ -97,9 +105,7 @@ def test_moon_against_erfa():
 
 
 def test_lit_share_against_erfa(true_sun_km):
-    moon_km = erfa_moon_km(TWO_CENTURIES_JD)
-    true_share = (1 + np.cos(erfa.sepp(true_sun_km - moon_km, -moon_km))) / 2
-    assert_allclose(moon_lit_share(TWO_CENTURIES_JD), true_share, atol=0.005)
+    assert_allclose(moon_lit_share(TWO_CENTURIES_JD), erfa_lit_share(TWO_CENTURIES_JD, true_sun_km), atol=0.005)
 
 
 def test_phases_run_from_new_through_first_quarter():
