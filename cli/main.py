@@ -1,7 +1,5 @@
 """The `overflight` command: its subcommands, and how errors and signals become an exit status."""
 
-import importlib
-import importlib.util
 import logging
 import sys
 from collections.abc import Sequence
@@ -9,15 +7,24 @@ from typing import Annotated
 
 import typer
 
-from overflight.cli import interrupts
+from overflight.cli import check, env, export, init, interrupts, report, resume, run, status, verify
 from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
 from overflight.optim.errors import NoSolutionError, RunError
 from overflight.problems.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for name in ("run", "resume", "status", "export", "verify", "check", "report", "init", "env"):
-    if importlib.util.find_spec(f"overflight.cli.{name}"):
-        app.command()(getattr(importlib.import_module(f"overflight.cli.{name}"), name))
+for command in (
+    run.run,
+    resume.resume,
+    status.status,
+    export.export,
+    verify.verify,
+    check.check,
+    report.report,
+    init.init,
+    env.env,
+):
+    app.command()(command)
 
 
 def _show_release(wanted: bool) -> None:
@@ -64,5 +71,5 @@ def execute(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     with interrupts.handled():
-        status = execute(sys.argv[1:])
-    sys.exit(status)
+        exit_status = execute(sys.argv[1:])
+    sys.exit(exit_status)

@@ -17,6 +17,7 @@ from overflight.optim.errors import RunError
 if TYPE_CHECKING:
     from overflight.optim.run import Run
 
+_ROUNDS_JUDGED = 3
 _MOST_LINES_PER_S = 2
 """Rounds that come faster and change nothing get no line."""
 
@@ -77,8 +78,9 @@ class Watcher:
         goal, earlier = run.manifest.goal, self._first.state
         wall_s = earlier.wall_s + time.monotonic() - self._started_s
         left_s = [] if goal.wall_s is None else [goal.wall_s - wall_s]
-        if goal.rounds and run.rounds_done > earlier.rounds_done:
-            round_s = (run.state.wall_s - earlier.wall_s) / (run.rounds_done - earlier.rounds_done)
+        recent = run.history[earlier.rounds_done :][-_ROUNDS_JUDGED - 1 :]
+        if goal.rounds and len(recent) > 1:
+            round_s = (recent[-1].wall_s - recent[0].wall_s) / (len(recent) - 1)
             left_s.append(run.state.wall_s + round_s * (goal.rounds - run.rounds_done) - wall_s)
         parts = [
             f"round {number}" + (f"/{goal.rounds}" if goal.rounds else ""),

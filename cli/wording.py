@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from overflight.optim.run import Run
     from overflight.problems.family import Verdict
 
+_FIGURES_PER_LINE = 3
+
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
     return {
@@ -20,9 +22,15 @@ def verdict_json(verdict: "Verdict") -> dict[str, Any]:
 
 
 def score_line(verdict: "Verdict") -> str:
-    """Such as `W1 488.902  W2 125.393  total 614.295  fuel_kg 431.2`."""
-    numbers = {**verdict.score, **verdict.figures}
-    return "  ".join(f"{name} {_rounded(value)}" for name, value in numbers.items())
+    """The score and the first figure, such as `W1 488.902  W2 125.393  total 614.295  fuel_kg 431.2`."""
+    return _named([*verdict.score.items(), *list(verdict.figures.items())[:1]])
+
+
+def detail_lines(verdict: "Verdict") -> list[str]:
+    """The figures that the score line leaves out, and the notes."""
+    figures = list(verdict.figures.items())[1:]
+    rows = [figures[start : start + _FIGURES_PER_LINE] for start in range(0, len(figures), _FIGURES_PER_LINE)]
+    return [*(f"  {_named(row)}" for row in rows), *verdict.notes]
 
 
 def clock(seconds: float) -> str:
@@ -43,14 +51,18 @@ def run_summary(run: "Run") -> list[str]:
     if run.verdict is None or run.files is None:
         lines.append("No valid solution has been found.")
         return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
-    lines.append(f"Best verified:        {score_line(run.verdict)}")
+    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict)]
     if run.baseline is not None and run.baseline.valid:
         lines.append(f"Without manoeuvring:  {score_line(run.baseline)}")
         if run.rounds_done and run.baseline.merit >= run.verdict.merit:
             lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
-    return [*lines, *run.verdict.notes, *(f"Solution: {run.folder / name}" for name in run.files)]
+    return [*lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def _named(numbers: list[tuple[str, float]]) -> str:
+    return "  ".join(f"{name} {_rounded(value)}" for name, value in numbers)
 
 
 def _rounded(value: float) -> str:

@@ -95,7 +95,8 @@ def _island(archive: zipfile.ZipFile, number: int, state_names: list[list[str]])
 
 
 def _verdict(fields: dict[str, Any]) -> Verdict:
-    return Verdict(**fields | {name: tuple(fields[name]) for name in ("faults", "merit", "notes")})
+    faults, merit, notes = (tuple(fields[name]) for name in ("faults", "merit", "notes"))
+    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"])
 
 
 def _finite_or_none(value: float) -> float | None:

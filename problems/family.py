@@ -34,7 +34,7 @@ class Verdict:
     notes: tuple[str, ...] = ()
     """What a user must hear about a valid solution, such as the targets that it misses, and why."""
     figures: Mapping[str, float] = field(default_factory=dict)
-    """Further numbers for progress lines and summaries, with units in their names, such as `fuel_kg`."""
+    """Further numbers for summaries, with units in their names, such as `fuel_kg`. Progress lines show the first."""
 
 
 class SearchAlgorithm(ABC):

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
+from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
@@ -22,6 +23,8 @@ from overflight.optim.executors.local import ONE_BLAS_THREAD
 CONNECT_TIMEOUT_S = 10.0
 _WATCH_PERIOD_S = 1.0
 _CLOSE_TIMEOUT_S = 1.0
+_WORKER_GRACE_S = 0.3
+_LOOPBACK = "127.0.0.1"
 
 log = logging.getLogger(__name__)
 
@@ -133,11 +136,22 @@ class _JoblibBackend(DaskDistributedBackend):
 
 
 def _connect(address: str) -> Any:
+    """In a thread, as Dask's timeout does not cover a port that accepts the connection and then stays silent."""
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False))
+        except Exception as error:
+            client.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError, TimeoutError) as error:
+        return client.result(CONNECT_TIMEOUT_S)
+    except Exception as error:
+        cause = f"no answer within {CONNECT_TIMEOUT_S:g} s" if isinstance(error, TimeoutError) else error
         raise RunError(
-            f"can't reach a Dask scheduler at {address} ({error}). Check executor.address, and that"
+            f"can't reach a Dask scheduler at {address} ({cause}). Check executor.address, and that"
             " `dask scheduler` is running there"
         ) from None
 
@@ -149,25 +163,39 @@ def _local_cluster(workers: int) -> Iterator[str]:
         tempfile.TemporaryDirectory(prefix="overflight-dask-", ignore_cleanup_errors=True) as scratch,
         dask.config.set({"temporary-directory": scratch, "distributed.nanny.pre-spawn-environ": ONE_BLAS_THREAD}),
     ):
-        # Workers inherit the mask: Ctrl-C reaches the whole process group, and only the parent should act on it.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
+        with _children_deaf_to_ctrl_c():
             cluster = distributed.LocalCluster(
-                host="127.0.0.1",
+                host=_LOOPBACK,
                 n_workers=0,
                 threads_per_worker=1,
                 memory_limit=0,
-                dashboard_address=None,
+                dashboard_address=f"{_LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         try:
             cluster.scale(workers)
-            cluster.wait_for_workers(workers)
+            cluster.wait_for_workers(1)
             yield cluster.scheduler_address
         finally:
+            cluster.sync(_end_workers, list(cluster.workers.values()))
             cluster.close()
+
+
+async def _end_workers(nannies: list[Any]) -> None:
+    """Left to itself, the cluster would give each running task five seconds."""
+    await asyncio.gather(*(nanny.close(timeout=_WORKER_GRACE_S) for nanny in nannies), return_exceptions=True)
+
+
+@contextlib.contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """Threads started here pass the mask on to their processes. Only the parent should act on Ctrl-C."""
+    resource_tracker.ensure_running()  # Starting it later would clear the mask.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 @contextlib.contextmanager

@@ -42,7 +42,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=2,  # Standard output is for results.
                 pass_fds=[theirs.fileno()],
-                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)},
             )
 
     def __enter__(self) -> "_Worker":

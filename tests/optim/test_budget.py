@@ -1,0 +1,67 @@
+import time
+
+import pytest
+
+from overflight import api
+from overflight.optim import pace
+from overflight.optim.run_folder import Goal
+from overflight.optim.settings import duration_s
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [("90s", 90), ("5m", 300), ("2h", 7200), ("4m30s", 270), ("1.5 H", 5400), ("2d", 172800), (45, 45)],
+)
+def test_durations(text, seconds):
+    assert duration_s(text) == seconds
+
+
+@pytest.mark.parametrize("text", ["", "0", "-5m", "5x", "5ms", "1h30", "nan", "inf", "soon", True])
+def test_what_is_no_duration_is_refused(text):
+    with pytest.raises(ValueError, match="not a duration"):
+        duration_s(text)
+
+
+def rounds_started(goal, lengths_s, monkeypatch, earlier_wall_s=0.0):
+    """On a made-up clock, where each round takes the next of `lengths_s` and its decoding 2 s."""
+    now_s = 0.0
+    monkeypatch.setattr(pace.time, "monotonic", lambda: now_s)
+    clock, number = pace.Pace(goal, earlier_wall_s, started_s=0.0), 1
+    allowed = clock.allows_round(number)
+    while allowed:
+        now_s += lengths_s[number - 1]
+        clock.note_evolved()
+        number += 1
+        allowed = clock.allows_round(number)
+        now_s += 2
+        clock.note_decoded()
+    return number - 1
+
+
+@pytest.mark.parametrize(
+    ("goal", "lengths_s", "rounds"),
+    [
+        pytest.param(Goal(wall_s=100), [18] * 9, 4, id="the fifth round could not end"),
+        pytest.param(Goal(wall_s=100), [68] + [8] * 9, 3, id="compiling is not taken for a round's length"),
+        pytest.param(Goal(wall_s=1), [60] * 9, 1, id="the first round is always run"),
+        pytest.param(Goal(rounds=2, wall_s=100), [1] * 9, 2, id="rounds end first"),
+        pytest.param(Goal(rounds=5), [1e6] * 9, 5, id="no budget"),
+    ],
+)
+def test_the_clock_decides_how_many_rounds_start(goal, lengths_s, rounds, monkeypatch):
+    assert rounds_started(goal, lengths_s, monkeypatch) == rounds
+
+
+def test_time_spent_before_a_resume_counts(monkeypatch):
+    assert rounds_started(Goal(wall_s=160), [18] * 9, monkeypatch, earlier_wall_s=60) == 4
+
+
+def test_a_round_that_meets_the_deadline_is_abandoned(toy, unbroken, tmp_path):
+    campaign = api.load_campaign(toy, ["search.islands.0.algorithm.0={name: walk, pause_s: 600, pause_from_round: 2}"])
+    run = api.run(campaign, tmp_path / "run", budget=1e-3, jobs=1)
+    assert [record.score for record in run.history] == [unbroken.history[0].score]
+
+    started_s = time.monotonic()
+    assert api.resume(run.folder, budget="4s", jobs=1).rounds_done == 1
+    assert 3 < time.monotonic() - started_s < 4.4
+    assert api.resume(run.folder, progress=pytest.fail).rounds_done == 1
