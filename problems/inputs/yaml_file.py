@@ -6,6 +6,7 @@ that no tag makes an object, every key keeps its line, and the limits apply befo
 
 import io
 import json
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -18,7 +19,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.document import Document
 from overflight.problems.inputs.keys import KeyPath, quoted
-from overflight.problems.inputs.text import MEGABYTE, read_text
+from overflight.problems.inputs.text import MEGABYTE, decode, read_bytes
 
 MAX_YAML_BYTES = MEGABYTE
 MAX_VALUES = 20_000
@@ -51,7 +52,10 @@ class Node:
 
 
 def read_yaml(path: Path | str) -> Document:
-    return parse_yaml(read_text(path, MAX_YAML_BYTES), path)
+    text, warnings = decode(read_bytes(path, MAX_YAML_BYTES), str(path))
+    for warning in warnings:
+        logging.getLogger(__name__).warning(warning)
+    return parse_yaml(text, path)
 
 
 def parse_yaml(text: str, path: Path | str) -> Document:

@@ -71,6 +71,11 @@ def test_anchors_and_merges_keep_their_lines():
     assert (found.lines["b", "x"], found.lines["b", "y"]) == (2, 6)
 
 
+def test_a_code_page_is_read_with_a_warning(saved, caplog):
+    assert read_yaml(saved("name: Zürich", "c.yaml", "cp1252")).data == {"name": "Zürich"}
+    assert "read as Windows-1252" in caplog.text
+
+
 def test_a_file_from_notepad(saved):
     assert read_yaml(saved("name: Zürich\r\n", "c.yaml", "utf-16")).data == {"name": "Zürich"}
 
