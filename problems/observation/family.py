@@ -18,7 +18,9 @@ class ObservationFamily(Family[Scenario]):
     default_search: ClassVar[Mapping[str, Any]] = {
         "rounds": 6,
         "budget": "45s",
-        "islands": [{"count": 2, "algorithm": ["beam", "polish"]}],
+        "islands": [{"count": 2, "algorithm": "beam"}],
+        "population": 4,
+        "migrants": 2,
     }
 
     def load(self, settings: ObservationSettings) -> Scenario:

@@ -1,0 +1,197 @@
+"""The relay scheduler's geometry: when a leg can transmit to a relay satellite or a ground station.
+
+A relay's path is integrated once, and kept as short polynomial arcs only where it comes low enough to matter.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from overflight.models.compilation import kernel
+from overflight.models.constants import Floats, Planet, Vector
+from overflight.models.fast.leg import Leg, motion_at
+from overflight.models.fast.sites import Sites, inertial_place
+from overflight.models.propagator import VACUUM, sample
+
+_SAMPLE_STEP_S, _ARC_SAMPLES, _ARC_DEGREE = 100.0, 9, 6  # the fit is good to 20 m at a 400 km perigee
+ARC_HALF_S = 0.5 * _SAMPLE_STEP_S * (_ARC_SAMPLES - 1)
+_RELAY_STEP_S = 10.0
+_APPROACH_STEPS = 4
+_TIDE_PER_S2 = 1.5e-6  # μ/r³ at the ground: bounds how the gap between two orbiters bends, per km of gap
+_SPEED_ERROR_KM_S = 0.03
+
+ARC = np.dtype(
+    [
+        ("middle_s", np.float64),
+        ("relay", np.int64),
+        ("range_km", np.float64),
+        ("terms_km", np.float64, (_ARC_DEGREE + 1, 3)),  # in powers of (time − middle_s) / ARC_HALF_S
+    ],
+    align=True,
+)
+CONTACT = np.dtype([("time_s", np.float64), ("receiver", np.int64)], align=True)
+"""`time_s` starts the transmission. Relays are numbered first, then stations."""
+
+
+def build_arcs(relays: Sequence[tuple[Floats, float]], planet: Planet, duration_s: float, top_radius_km: float) -> Any:
+    """The arcs, in time order, on which `relays` (start state, range in km) may reach a satellite below a radius."""
+    times_s = np.arange(0, duration_s + 4 * ARC_HALF_S, _SAMPLE_STEP_S)
+    fit = np.linalg.pinv(np.vander(np.linspace(-1, 1, _ARC_SAMPLES), _ARC_DEGREE + 1, increasing=True))
+    parts = [np.zeros(0, ARC)]
+    for relay, (state, range_km) in enumerate(relays):
+        path_km = sample(state, times_s, planet, VACUUM, 0.0, _RELAY_STEP_S)[:, :3]
+        firsts = _tile(np.linalg.norm(path_km, axis=1) <= top_radius_km + range_km)
+        arcs = np.zeros(len(firsts), ARC)
+        arcs["middle_s"], arcs["relay"], arcs["range_km"] = times_s[firsts] + ARC_HALF_S, relay, range_km
+        arcs["terms_km"] = np.einsum("ts,asc->atc", fit, path_km[firsts[:, None] + np.arange(_ARC_SAMPLES)])
+        parts.append(arcs)
+    arcs = np.concatenate(parts)
+    return arcs[np.argsort(arcs["middle_s"], kind="stable")]
+
+
+def _tile(low: Any) -> Any:
+    """The first samples of arcs that cover every run of `low` samples, centred on it."""
+    edges, steps = np.flatnonzero(np.diff(low, prepend=False, append=False)), _ARC_SAMPLES - 1
+    firsts = []
+    for begin, end in zip(edges[::2] - 1, edges[1::2], strict=True):
+        count = -((begin - end) // steps)
+        firsts += range((begin + end - count * steps) // 2, end - steps // 2, steps)
+    return np.unique(np.clip(np.array(firsts, np.int64), 0, len(low) - _ARC_SAMPLES))
+
+
+@kernel
+def first_arc(arcs: Any, time_s: float) -> int:
+    """The index of the first arc that ends after `time_s`."""
+    low, high = 0, len(arcs)
+    while low < high:
+        middle = (low + high) // 2
+        if arcs[middle].middle_s + ARC_HALF_S <= time_s:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def relay_motion(arc: Any, time_s: float) -> tuple[Vector, Vector]:
+    """Position (km) and velocity (km/s)."""
+    terms, part = arc.terms_km, (time_s - arc.middle_s) * (1 / ARC_HALF_S)
+    x = y = z = vx = vy = vz = 0.0
+    for power in range(_ARC_DEGREE, -1, -1):
+        vx, vy, vz = vx * part + x, vy * part + y, vz * part + z
+        x, y, z = x * part + terms[power, 0], y * part + terms[power, 1], z * part + terms[power, 2]
+    return (x, y, z), (vx * (1 / ARC_HALF_S), vy * (1 / ARC_HALF_S), vz * (1 / ARC_HALF_S))
+
+
+@kernel
+def relay_contacts(
+    leg: Leg, arcs: Any, from_s: float, to_s: float, duration_s: float, margin_km: float, ground_km: float, found: Any
+) -> int:
+    """Write to `found` the best transmission on each arc, if its middle lies in [`from_s`, `to_s`); return how many.
+
+    The range and the line of sight over a sphere of `ground_km` must hold at both ends with `margin_km` to spare.
+    """
+    count, known_s = 0, -math.inf
+    satellite = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+    for index in range(first_arc(arcs, from_s), len(arcs)):
+        arc = arcs[index]
+        if arc.middle_s - ARC_HALF_S >= to_s:
+            break
+        if arc.middle_s != known_s:  # relays that differ only in their node share their times
+            known_s, satellite = arc.middle_s, motion_at(leg, arc.middle_s)
+        time_s = _closest_approach(leg, arc, satellite)
+        if (
+            from_s <= time_s < to_s
+            and _linked(leg, arc, time_s - 0.5 * duration_s, margin_km, ground_km)
+            and _linked(leg, arc, time_s + 0.5 * duration_s, margin_km, ground_km)
+        ):
+            found[count].time_s, found[count].receiver = time_s - 0.5 * duration_s, arc.relay
+            count += 1
+    return count
+
+
+@kernel
+def station_contacts(
+    leg: Leg,
+    stations: Sites,
+    masks: Floats,
+    passes: Any,
+    count: int,
+    duration_s: float,
+    first_receiver: int,
+    found: Any,
+) -> int:
+    """Write to `found` the `passes` over stations that stay above the mask (a sine) for a whole transmission."""
+    kept = 0
+    for index in range(count):
+        site, start_s = passes[index].site, passes[index].time_s - 0.5 * duration_s
+        lowest = min(
+            sin_elevation(leg, stations, site, start_s), sin_elevation(leg, stations, site, start_s + duration_s)
+        )
+        if lowest >= masks[site]:
+            found[kept].time_s, found[kept].receiver = start_s, first_receiver + site
+            kept += 1
+    return kept
+
+
+@kernel
+def _closest_approach(leg: Leg, arc: Any, satellite: tuple[Vector, Vector]) -> float:
+    """When the two are nearest within the arc, or NaN once it is clear that they stay out of range."""
+    time_s = arc.middle_s
+    for step in range(_APPROACH_STEPS):
+        position, velocity = relay_motion(arc, time_s)
+        gap, closing = _minus(position, satellite[0]), _minus(velocity, satellite[1])
+        wanted_s = time_s - _dot(gap, closing) / (_dot(closing, closing) + 1e-12)
+        step_s = min(max(wanted_s, arc.middle_s - ARC_HALF_S), arc.middle_s + ARC_HALF_S) - time_s
+        miss2 = _dot(gap, gap) + step_s * (2 * _dot(gap, closing) + step_s * _dot(closing, closing))
+        bend_km = _TIDE_PER_S2 * step_s * step_s * math.sqrt(_dot(gap, gap)) + _SPEED_ERROR_KM_S * abs(step_s)
+        if miss2 > (arc.range_km + bend_km) ** 2:
+            return math.nan
+        time_s += step_s
+        if abs(step_s) < 1:
+            break
+        satellite = motion_at(leg, time_s)
+    return time_s
+
+
+@kernel
+def link_ranges_km(leg: Leg, arc: Any, near_s: float, duration_s: float) -> tuple[float, float]:
+    """The range at both ends of a transmission centred on the closest approach near `near_s`, as a smooth function."""
+    time_s = near_s
+    for _ in range(2):
+        (position, velocity), (own, own_velocity) = relay_motion(arc, time_s), motion_at(leg, time_s)
+        gap, closing = _minus(position, own), _minus(velocity, own_velocity)
+        time_s -= _dot(gap, closing) / (_dot(closing, closing) + 1e-12)
+        time_s = min(max(time_s, arc.middle_s - ARC_HALF_S), arc.middle_s + ARC_HALF_S)
+    first = _minus(relay_motion(arc, time_s - 0.5 * duration_s)[0], motion_at(leg, time_s - 0.5 * duration_s)[0])
+    last = _minus(relay_motion(arc, time_s + 0.5 * duration_s)[0], motion_at(leg, time_s + 0.5 * duration_s)[0])
+    return math.sqrt(_dot(first, first)), math.sqrt(_dot(last, last))
+
+
+@kernel
+def _linked(leg: Leg, arc: Any, time_s: float, margin_km: float, ground_km: float) -> bool:
+    satellite = motion_at(leg, time_s)[0]
+    sight = _minus(relay_motion(arc, time_s)[0], satellite)
+    length2 = _dot(sight, sight)
+    nearest = min(max(-_dot(satellite, sight) / (length2 + 1e-12), 0.0), 1.0)
+    lowest2 = _dot(satellite, satellite) + nearest * (2 * _dot(satellite, sight) + nearest * length2)
+    return length2 <= (arc.range_km - margin_km) ** 2 and lowest2 >= (ground_km + margin_km) ** 2
+
+
+@kernel
+def sin_elevation(leg: Leg, stations: Sites, site: int, time_s: float) -> float:
+    place, up = inertial_place(stations, site, time_s)
+    sight = _minus(motion_at(leg, time_s)[0], place)
+    return _dot(sight, up) / math.sqrt(_dot(sight, sight))
+
+
+@kernel
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def _minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]

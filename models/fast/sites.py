@@ -1,0 +1,145 @@
+"""Places on the ground, fixed or moving, and where one lies as seen from a leg's orbit."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from overflight.models.compilation import kernel
+from overflight.models.constants import Floats, Vector
+from overflight.models.fast.elements import angle_wobbles, equation_of_centre, wrapped
+from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
+
+_WAYPOINT = np.dtype([(name, np.float64) for name in ("time_s", "x_km", "y_km", "z_km")], align=True)
+_SPAN = np.dtype([("first", np.int64), ("last", np.int64), ("speed_km_s", np.float64)], align=True)
+
+
+class Sites(NamedTuple):
+    """Site k runs back and forth along `waypoints[spans[k].first : spans[k].last + 1]`. A fixed site has one."""
+
+    waypoints: Any
+    spans: Any
+    sidereal_rad: float
+    rotation_rad_s: float
+    normal_stretch: float
+    """1 / (1 − flattening)², which turns a position's z into the horizon normal's."""
+
+
+class Spot(NamedTuple):
+    """A site in the axes of a mean orbit's plane. The rates are per radian that the Earth turns under the plane."""
+
+    u_rad: float
+    cos_u: float
+    sin_u: float
+    in_plane_km: float
+    cross_km: float
+    u_per_turn: float
+    cross_km_per_turn: float
+
+
+class Bearing(NamedTuple):
+    """A site, and the point of the orbit that is abeam of it, at one instant."""
+
+    wait_s: float
+    """How much later the satellite gets to that point; within half a revolution either way."""
+    catch_up: float
+    """The point moves too, so the satellite is abeam after `wait_s` times this."""
+    cross_km: float
+    """The site's signed distance from the orbit's plane."""
+    cross_rate_km_s: float
+    radius_km: float
+    climb_km_s: float
+    in_plane_km: float
+    """The site's distance from the Earth's centre, within the plane."""
+    cos_u: float
+    sin_u: float
+
+
+def build_sites(
+    paths: Sequence[tuple[Floats, Floats]], sidereal_rad: float, rotation_rad_s: float, flattening: float
+) -> Sites:
+    """`paths` has, per site, the times (s, from 0) and Earth-fixed positions (km) of its first way out."""
+    waypoints, spans = np.zeros(sum(len(times) for times, _ in paths), _WAYPOINT), np.zeros(len(paths), _SPAN)
+    first = 0
+    for site, (times_s, positions_km) in enumerate(paths):
+        own = waypoints[first : first + len(times_s)]
+        own["time_s"], (own["x_km"], own["y_km"], own["z_km"]) = times_s, positions_km.T
+        speeds = np.linalg.norm(np.diff(positions_km, axis=0), axis=1) / np.diff(times_s)
+        spans[site] = first, first + len(times_s) - 1, speeds.max(initial=0.0)
+        first += len(times_s)
+    return Sites(waypoints, spans, sidereal_rad, rotation_rad_s, 1 / (1 - flattening) ** 2)
+
+
+@kernel
+def fixed_position(sites: Sites, site: int, time_s: float) -> Vector:
+    """Earth-fixed, in km."""
+    low, high = sites.spans[site].first, sites.spans[site].last
+    if low == high:
+        point = sites.waypoints[low]
+        return point.x_km, point.y_km, point.z_km
+    lap_s = 2 * sites.waypoints[high].time_s
+    sailed_s = abs(time_s - lap_s * np.rint(time_s / lap_s))
+    while high - low > 1:
+        middle = (low + high) // 2
+        if sites.waypoints[middle].time_s <= sailed_s:
+            low = middle
+        else:
+            high = middle
+    a, b = sites.waypoints[low], sites.waypoints[high]
+    part = (sailed_s - a.time_s) / (b.time_s - a.time_s)
+    return a.x_km + part * (b.x_km - a.x_km), a.y_km + part * (b.y_km - a.y_km), a.z_km + part * (b.z_km - a.z_km)
+
+
+@kernel
+def inertial_place(sites: Sites, site: int, time_s: float) -> tuple[Vector, Vector]:
+    """The position (km) and the unit normal of the horizon."""
+    x, y, z = fixed_position(sites, site, time_s)
+    angle = sites.sidereal_rad + sites.rotation_rad_s * time_s
+    cos, sin = math.cos(angle), math.sin(angle)
+    x, y, steep = x * cos - y * sin, x * sin + y * cos, z * sites.normal_stretch
+    scale = 1 / math.sqrt(x * x + y * y + steep * steep)
+    return (x, y, z), (x * scale, y * scale, steep * scale)
+
+
+@kernel
+def spot_of(x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> Spot:
+    """From equatorial axes whose x lies at the node."""
+    across = y_km * cos_i + z_km * sin_i
+    in_plane = math.sqrt(x_km * x_km + across * across)
+    cos_u, sin_u = x_km / in_plane, across / in_plane
+    u_per_turn = (cos_u * x_km * cos_i + sin_u * y_km) / in_plane
+    return Spot(
+        math.atan2(across, x_km), cos_u, sin_u, in_plane, z_km * cos_i - y_km * sin_i, u_per_turn, -x_km * sin_i
+    )
+
+
+@kernel
+def bearing_of(leg: Leg, sites: Sites, site: int, time_s: float) -> Bearing:
+    x, y, z = fixed_position(sites, site, time_s)
+    from_node = sites.sidereal_rad + sites.rotation_rad_s * time_s - angles_at(leg, time_s)[0]
+    cos, sin = math.cos(from_node), math.sin(from_node)
+    spot = spot_of(x * cos - y * sin, x * sin + y * cos, z, leg.cos_i, leg.sin_i)
+    return bearing_to(leg, spot, leg.i_rad, sites.rotation_rad_s, time_s)
+
+
+@kernel
+def bearing_to(leg: Leg, spot: Spot, spot_i_rad: float, rotation_rad_s: float, time_s: float) -> Bearing:
+    """The bearing of a `spot` that was worked out for the inclination `spot_i_rad`, near the leg's."""
+    cos_u, sin_u, (a, ex, ey) = spot.cos_u, spot.sin_u, shape_at(leg, time_s)
+    kappa, sigma, cos_2u = ex * cos_u + ey * sin_u, ex * sin_u - ey * cos_u, cos_u * cos_u - sin_u * sin_u
+    du, draan, di = angle_wobbles(leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin_u * cos_u)
+    di += leg.i_rad + leg.i_rate * (time_s - leg.start_s) - spot_i_rad
+    phase_abeam = spot.u_rad - du - draan * leg.cos_i - equation_of_centre(kappa, sigma)
+    spin, own_rate = rotation_rad_s - leg.raan_rate, leg.phase_rate * (1 + kappa) ** 2
+    return Bearing(
+        wrapped(phase_abeam - angles_at(leg, time_s)[1]) / leg.phase_rate,
+        own_rate / (own_rate - spin * spot.u_per_turn),
+        spot.cross_km - spot.in_plane_km * (di * sin_u - draan * leg.sin_i * cos_u),
+        spin * spot.cross_km_per_turn,
+        radius_of(leg, a, ex, ey, kappa, cos_2u),
+        leg.phase_rate * a * sigma,
+        spot.in_plane_km,
+        cos_u,
+        sin_u,
+    )

@@ -1,0 +1,68 @@
+"""The relay scheduler's bookkeeping: which looks to keep, when storage holds only so many between transmissions."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from overflight.models.constants import Floats, Ints
+
+UNDELIVERED = -1
+NO_LOOK = -1
+_MOST_BRANCHES = 200  # a limit on work, not on time, so that the answer repeats
+_GOOD_ENOUGH_GAP = 1e-7
+
+
+class Options(NamedTuple):
+    """Ways to earn something for a target. Each stores the look `first`, and `second` too unless that is `NO_LOOK`."""
+
+    target: Ints
+    value: Floats
+    first: Ints
+    second: Ints
+
+
+def deliveries(look_times_s: Floats, contact_times_s: Floats, duration_s: float, period_end_s: float) -> Ints:
+    """Per look, the first later contact, or `UNDELIVERED` if that does not end within the period."""
+    contact = np.searchsorted(contact_times_s, look_times_s, side="right")
+    in_time = np.searchsorted(contact_times_s, period_end_s - duration_s, side="right")
+    return np.where(contact < in_time, contact, UNDELIVERED)
+
+
+def during_contact(look_times_s: Floats, contact_times_s: Floats, duration_s: float, spare_s: float) -> Ints:
+    """Per look, the contact that it falls in, or -1."""
+    contact = np.searchsorted(contact_times_s, look_times_s + spare_s, side="right") - 1
+    starts_s = np.append(contact_times_s, -np.inf)[contact]
+    return np.where(look_times_s <= starts_s + duration_s + spare_s, contact, -1)
+
+
+def choose(options: Options, load_of_look: Ints, storage: float, most_per_target: Ints) -> Ints:
+    """The options of greatest total value, with at most `storage` looks in any one load."""
+    order = np.lexsort((-options.value, options.target))
+    order = order[options.value[order] > 0]
+    targets = options.target[order]
+    best = order[np.arange(len(order)) - np.searchsorted(targets, targets) < most_per_target[targets]]
+    if np.bincount(load_of_look[looks_of(options, best)]).max(initial=0) <= storage:
+        return best
+
+    pairs = np.flatnonzero(options.second[order] != NO_LOOK)
+    columns = np.arange(len(order))
+    loads = np.concatenate([load_of_look[options.first[order]], load_of_look[options.second[order[pairs]]]])
+    rows = np.concatenate([targets, len(most_per_target) + loads])
+    matrix = coo_array((np.ones(len(rows)), (rows, np.concatenate([columns, columns, pairs]))))
+    limits = np.concatenate([most_per_target, np.full(loads.max() + 1, storage)])
+    result = milp(
+        -options.value[order],
+        constraints=LinearConstraint(matrix.tocsr(), ub=limits),
+        integrality=np.ones(len(order)),
+        bounds=Bounds(0, 1),
+        options={"node_limit": _MOST_BRANCHES, "mip_rel_gap": _GOOD_ENOUGH_GAP},
+    )
+    return order[:0] if result.x is None else order[result.x > 0.5]
+
+
+def looks_of(options: Options, chosen: Ints) -> Ints:
+    """The looks that the `chosen` options store."""
+    looks = np.concatenate([options.first[chosen], options.second[chosen]])
+    return looks[looks != NO_LOOK]

@@ -1,0 +1,1 @@
+"""The beam search over impulse sequences, as pygmo algorithms for observation campaigns."""

@@ -1,0 +1,108 @@
+"""From a decision vector to the rows of a solution file."""
+
+import joblib
+import numpy as np
+
+from overflight.models.constants import DAY_S, Floats
+from overflight.problems.observation.planning.mission import first_vectors, outcomes, task_problem
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.task import Outcome
+from overflight.problems.observation.planning.tracking import Stretch, track
+from overflight.problems.observation.planning.true_events import TrueEvents, states_at, true_events
+from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.scoring import task_targets
+
+_LONGEST_GAP_S = 2 * DAY_S  # between rows; over more, two good integrators differ by a metre at a low perigee
+_NO_IMPULSE = (0.0, 0.0, 0.0)
+
+_Event = tuple[float, Action, int]
+"""Time, action, and the id of the target or receiver."""
+
+
+def decode(scenario: Scenario, vector: Floats) -> list[Row]:
+    """Fly a plan in the full model, and list the best of what the satellites then really see and deliver."""
+    plan = Plan.from_vector(world_of(scenario), vector)
+    planned = _listed_events(scenario, outcomes(plan), [TrueEvents(f.looks, f.contacts) for f in plan.flights])
+    return _rows(plan, [max((time_s for time_s, _, _ in events), default=0.0) for events in planned])
+
+
+def decode_coasting(scenario: Scenario) -> list[Row]:
+    """The solution with no impulse at all. Free satellites get an arbitrary plane and phase that reach the targets."""
+    return _rows(
+        Plan.from_vector(world_of(scenario), first_vectors(scenario, 1, 0)[0]), [0.0] * len(scenario.satellites)
+    )
+
+
+def _rows(plan: Plan, trim_until_s: list[float]) -> list[Row]:
+    world, scenario = plan.world, plan.world.scenario
+    spare_kg = (scenario.limits.max_total_fuel_kg * (1 - 1e-9) - plan.fuel_kg(range(world.layout.slot_count))) / len(
+        plan.flights
+    )
+
+    def fly(satellite: int) -> tuple[list[Stretch], TrueEvents]:
+        stretches = track(plan, satellite, trim_until_s[satellite], spare_kg)
+        return stretches, true_events(world, satellite, stretches)
+
+    flights, found = zip(
+        *joblib.Parallel(require="sharedmem")(joblib.delayed(fly)(k) for k in range(len(plan.flights))), strict=True
+    )
+    # Fuel does not change which looks are best, so none is counted here.
+    results = [task_problem(scenario, task).outcome(found, 0.0) for task in range(len(scenario.tasks))]
+    rows = []
+    for satellite, events in enumerate(_listed_events(scenario, results, list(found))):
+        body = scenario.satellites[satellite]
+        start = world.start_state(satellite, plan.angles_rad)
+        rows.append(_row(satellite, Action.START, 0.0, start, _NO_IMPULSE, body.dry_kg + body.fuel_kg, 0))
+        rows += _flight_rows(scenario, satellite, flights[satellite], events)
+    return rows
+
+
+def _listed_events(scenario: Scenario, results: list[Outcome], flights: list[TrueEvents]) -> list[list[_Event]]:
+    """Per satellite and in time order: the listed looks, and the transmissions that deliver them."""
+    downlink = scenario.downlink
+    receivers = [*(r.id for r in downlink.relays), *(s.site.id for s in downlink.stations)] if downlink else []
+    events: list[set[_Event]] = [set() for _ in flights]
+    for outcome in results:
+        harvest = outcome.harvest
+        targets = task_targets(scenario, harvest.task)
+        for look in outcome.listed:
+            satellite = harvest.satellite[look]
+            events[satellite].add((float(harvest.time_s[look]), Action.LOOK, targets[harvest.target[look]].id))
+            if downlink:
+                contact = flights[satellite].contacts[harvest.contact[look]]
+                events[satellite].add((float(contact["time_s"]), Action.TRANSMIT, receivers[contact["receiver"]]))
+    return [sorted(own) for own in events]
+
+
+def _flight_rows(scenario: Scenario, satellite: int, stretches: list[Stretch], events: list[_Event]) -> list[Row]:
+    rows: list[Row] = []
+    times_s = np.array([time_s for time_s, _, _ in events])
+    for stretch in stretches:
+        overdue = stretch.end_s - (rows[-1].time_s if rows else 0.0) > _LONGEST_GAP_S
+        if stretch.impulse_km_s.any() or (overdue and stretch.may_burn):
+            rows.append(
+                _row(
+                    satellite, Action.IMPULSE, stretch.start_s, stretch.state, stretch.impulse_km_s, stretch.mass_kg, 0
+                )
+            )
+        first, last = np.searchsorted(times_s, (stretch.start_s, stretch.end_s))
+        states = states_at(scenario, satellite, stretch, times_s[first:last])
+        for (time_s, action, number), state in zip(events[first:last], states, strict=True):
+            rows.append(_row(satellite, action, time_s, state, _NO_IMPULSE, stretch.mass_kg, number))
+    return rows
+
+
+def _row(
+    satellite: int,
+    action: Action,
+    time_s: float,
+    state: Floats,
+    impulse: "Floats | tuple[float, ...]",
+    mass_kg: float,
+    number: int,
+) -> Row:
+    x, y, z, vx, vy, vz = map(float, state)
+    dx, dy, dz = (float(part) + 0.0 for part in impulse)  # adding zero turns −0.0 into 0.0
+    return Row(satellite + 1, int(action), float(time_s), (x, y, z), (vx, vy, vz), (dx, dy, dz), float(mass_kg), number)

@@ -1,0 +1,131 @@
+"""The looks of one task that could be listed: made in its period, and followed by a contact that can deliver them."""
+
+import functools
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.models.fast.storage import NO_LOOK, UNDELIVERED, Options, choose, deliveries, during_contact
+from overflight.problems.observation.scenario import Scenario, Task
+from overflight.problems.observation.scoring import Look, task_targets
+
+_CLEAR_OF_CONTACT_S = 0.5  # the true times differ a little from the planned ones
+_SHORTEST_RETURN_S = 4000.0  # no satellite passes a site twice in less
+
+
+class Events(Protocol):
+    """One satellite's `PASS` and `CONTACT` records, in time order."""
+
+    @functools.cached_property
+    def looks(self) -> Any: ...
+    @functools.cached_property
+    def contacts(self) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Harvest:
+    """Arrays with an entry per look."""
+
+    scenario: Scenario
+    task: Task
+    time_s: Floats
+    satellite: Ints
+    target: Ints
+    height_km: Floats
+    contact: Ints
+    """Which of its satellite's contacts delivers it."""
+    stranded: Ints
+    """Not per look: the targets of the looks that no contact delivers."""
+
+    @functools.cached_property
+    def priorities(self) -> Floats:
+        """Per target. The contest's formulas know none."""
+        given = np.array([target.priority for target in task_targets(self.scenario, self.task)])
+        return np.ones(len(given)) if self.task.objective == "ctoc11" else given
+
+    @functools.cached_property
+    def quality(self) -> Floats:
+        """The contest's score of each look."""
+        rule, cameras = self.scenario.look_score, np.array([s.sensor.quality for s in self.scenario.satellites])
+        return cameras[self.satellite] * (rule.at_ground - rule.per_km * self.height_km)
+
+    @functools.cached_property
+    def load(self) -> Ints:
+        """A number that the looks of one transmission share."""
+        return np.unique(self.contact * len(self.scenario.satellites) + self.satellite, return_inverse=True)[1]
+
+    @functools.cached_property
+    def storage(self) -> float:
+        return self.scenario.downlink.storage if self.scenario.downlink else math.inf
+
+    def singles(self, values: Floats) -> Options:
+        """An option per look."""
+        return Options(self.target, values, np.arange(len(values)), np.full(len(values), NO_LOOK))
+
+    def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
+        """The best options that fit the storage: by default at most one per target."""
+        most = np.ones(len(self.priorities), np.int64) if most_per_target is None else most_per_target
+        return choose(options, self.load, self.storage, most)
+
+    def looks(self, listed: Ints) -> list[Look]:
+        """The `listed` looks in time order, as the scoring takes them."""
+        listed = listed[np.argsort(self.time_s[listed], kind="stable")]
+        columns = (self.time_s, self.satellite, self.target, self.height_km)
+        return [Look(*look) for look in zip(*(column[listed].tolist() for column in columns), strict=True)]
+
+
+def gather(
+    scenario: Scenario,
+    task: Task,
+    flights: Sequence[Events],
+    *,
+    unfinished: Container[int] = (),
+    looks_first: bool = False,
+) -> Harvest:
+    """Collect a task's looks.
+
+    For the satellites whose plan is `unfinished`, looks still on board count as if a contact were to come. No look is made during a
+    transmission: the look gives way, or with `looks_first` the contact does.
+    """
+    parts, stranded = [], []
+    for satellite, flight in enumerate(flights):
+        looks = _spaced(flight.looks, scenario.limits.min_look_gap_s)
+        looks = looks[(looks["time_s"] > task.start_s) & (looks["time_s"] < task.end_s)]
+        contact = np.zeros(len(looks), np.int64)
+        if scenario.downlink:
+            times_s, duration_s = flight.contacts["time_s"], scenario.downlink.duration_s
+            usable = np.arange(len(times_s))
+            while (
+                looks_first
+                and (clash := during_contact(looks["time_s"], times_s[usable], duration_s, _CLEAR_OF_CONTACT_S)).max(
+                    initial=-1
+                )
+                >= 0
+            ):
+                usable = np.delete(usable, clash[clash >= 0])
+            looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, _CLEAR_OF_CONTACT_S) < 0]
+            delivery = deliveries(looks["time_s"], times_s[usable], duration_s, task.end_s)
+            contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
+        stranded.append(looks["site"][contact == UNDELIVERED])
+        looks, contact = looks[contact != UNDELIVERED], contact[contact != UNDELIVERED]
+        height_km = looks["radius_km"] - scenario.planet.radius_km
+        parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact))
+    time_s, satellites, target, height_km, contact = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Harvest(scenario, task, time_s, satellites, target, height_km, contact, np.concatenate(stranded))
+
+
+def _spaced(looks: Any, gap_s: float) -> Any:
+    """Without the looks that follow another of the same target within `gap_s`."""
+    if gap_s < _SHORTEST_RETURN_S:
+        return looks
+    last_s: dict[int, float] = {}
+    kept = []
+    for index, (time_s, site) in enumerate(zip(looks["time_s"].tolist(), looks["site"].tolist(), strict=True)):
+        if time_s - last_s.get(site, -math.inf) > gap_s + _CLEAR_OF_CONTACT_S:
+            last_s[site] = time_s
+            kept.append(index)
+    return looks[kept]

@@ -1,0 +1,124 @@
+"""How a mission is cut into time slots, and where each number of a plan sits in a decision vector.
+
+A vector starts with the free angles (rad): an inclination and a node per free plane, then a phase per free satellite.
+Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot and the radial,
+along-track and cross-track parts of an impulse (m/s).
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.fast.leg import LONGEST_LEG_S
+from overflight.models.fast.slot import MANOEUVRE
+from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+
+_SLACK_REVOLUTIONS = 0.42  # a slot's length beyond the impulse gap, so that burns can move round the orbit
+_LEAST_REVOLUTIONS = 2.0  # one in which to place the burn, and one for it to act
+_MOST_SLOTS_PER_TASK = 120  # unless slots would be longer than a leg may be
+_LARGEST_IMPULSE_M_S = 200.0  # more would leave the fast model's range of eccentricity
+_PARTS = len(MANOEUVRE.descr)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    scenario: Scenario
+    edges_s: Floats
+    """Slot k runs from `edges_s[k]` to `edges_s[k + 1]`."""
+    task_slots: tuple[range, ...]
+    planes: tuple[int, ...]
+    """The numbers of the free planes."""
+    free: tuple[int, ...]
+    """The satellites whose phase is free."""
+
+    @property
+    def slot_count(self) -> int:
+        return len(self.edges_s) - 1
+
+    @property
+    def angle_count(self) -> int:
+        return 2 * len(self.planes) + len(self.free)
+
+    @property
+    def max_impulse_m_s(self) -> float:
+        return min(1e3 * self.scenario.limits.max_impulse_km_s, _LARGEST_IMPULSE_M_S)
+
+    def plane_place(self, satellite: int) -> slice:
+        """Where a free satellite's inclination and node are."""
+        start = self.scenario.satellites[satellite].start
+        assert isinstance(start, FreeOrbit)
+        first = 2 * self.planes.index(start.plane)
+        return slice(first, first + 2)
+
+    def phase_place(self, satellite: int) -> int:
+        return 2 * len(self.planes) + self.free.index(satellite)
+
+    def rephased(self, angles_rad: Floats, satellite: int, phase_rad: float) -> Floats:
+        changed_rad = angles_rad.copy()
+        changed_rad[self.phase_place(satellite)] = phase_rad
+        return changed_rad
+
+    def task_place(self, task: int) -> slice:
+        """A task's part of the vector. The first task's has the free angles in front."""
+        slots, per_slot = self.task_slots[task], _PARTS * len(self.scenario.satellites)
+        return slice(self.angle_count + per_slot * slots.start if task else 0, self.angle_count + per_slot * slots.stop)
+
+    def pack(self, angles_rad: Floats, manoeuvres: Any) -> Floats:
+        """`manoeuvres` has a row per satellite and a column per slot."""
+        parts = [manoeuvres[:, slots.start : slots.stop].flatten().view(np.float64) for slots in self.task_slots]
+        return np.concatenate([angles_rad, *parts])
+
+    def unpack(self, vector: Floats) -> tuple[Floats, Any]:
+        count = len(self.scenario.satellites)
+        flat = np.array(vector[self.angle_count :], np.float64).view(MANOEUVRE)
+        parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
+        return np.array(vector[: self.angle_count], np.float64), np.concatenate(parts, axis=1)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        low_rad, high_rad = np.zeros(self.angle_count), np.full(self.angle_count, math.tau)
+        high_rad[: 2 * len(self.planes) : 2] = math.pi
+        for satellite in self.free:
+            start, first = self.scenario.satellites[satellite].start, self.plane_place(satellite).start
+            assert isinstance(start, FreeOrbit)
+            if start.inclination_rad is not None:
+                low_rad[first] = high_rad[first] = start.inclination_rad
+            if start.raan_rad is not None:
+                low_rad[first + 1] = high_rad[first + 1] = start.raan_rad
+        low, high = (np.zeros((len(self.scenario.satellites), self.slot_count), MANOEUVRE) for _ in range(2))
+        high["delay_s"] = np.diff(self.edges_s)
+        for part in ("radial_m_s", "along_m_s", "cross_m_s"):
+            low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s
+        return self.pack(low_rad, low), self.pack(high_rad, high)
+
+
+@functools.lru_cache(maxsize=8)
+def layout_of(scenario: Scenario) -> Layout:
+    period_s = max(period_of_s(scenario, satellite) for satellite in scenario.satellites)
+    spacing_s = scenario.limits.min_impulse_gap_s + _SLACK_REVOLUTIONS * period_s
+    spacing_s /= math.ceil(spacing_s / LONGEST_LEG_S)
+    edges_s, task_slots = [0.0], []
+    for task in scenario.tasks:
+        duration_s = task.end_s - task.start_s
+        slot_s = min(max(spacing_s, _LEAST_REVOLUTIONS * period_s, duration_s / _MOST_SLOTS_PER_TASK), LONGEST_LEG_S)
+        count = math.ceil(duration_s / slot_s - 1e-9)
+        task_slots.append(range(len(edges_s) - 1, len(edges_s) - 1 + count))
+        edges_s += list(np.linspace(task.start_s, task.end_s, count + 1)[1:])
+    free = {k: s.start for k, s in enumerate(scenario.satellites) if isinstance(s.start, FreeOrbit)}
+    planes = tuple(sorted({start.plane for start in free.values()}))
+    return Layout(scenario, np.array(edges_s), tuple(task_slots), planes, tuple(free))
+
+
+def semi_major_axis_km(scenario: Scenario, satellite: Satellite) -> float:
+    """Osculating, at the start."""
+    start, planet = satellite.start, scenario.planet
+    if isinstance(start, FreeOrbit):
+        return planet.radius_km + start.height_km
+    return 1 / (2 / math.hypot(*start[:3]) - math.hypot(*start[3:]) ** 2 / planet.mu_km3_s2)
+
+
+def period_of_s(scenario: Scenario, satellite: Satellite) -> float:
+    return math.tau * math.sqrt(semi_major_axis_km(scenario, satellite) ** 3 / scenario.planet.mu_km3_s2)

@@ -1,0 +1,64 @@
+"""The whole mission as one pygmo problem: the tasks' impulse sequences end to end, and the sum of their scores."""
+
+import math
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.observation.planning.layout import layout_of
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.planes import draw_angles
+from overflight.problems.observation.planning.revisit import RevisitProblem
+from overflight.problems.observation.planning.survey import SurveyProblem
+from overflight.problems.observation.planning.task import Outcome, TaskProblem, penalty
+from overflight.problems.observation.planning.track import TrackProblem
+from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.scenario import Scenario
+
+_KINDS: dict[str, type[TaskProblem]] = {"survey": SurveyProblem, "revisit": RevisitProblem, "track": TrackProblem}
+_FIRST_IMPULSE_SHARE = 0.5  # of its fuel, which a satellite's random first sequence burns
+
+
+def task_problem(scenario: Scenario, task: int, earlier: Floats | None = None) -> TaskProblem:
+    """The problem of the scenario's task with this index."""
+    return _KINDS[scenario.tasks[task].kind](scenario, task, earlier)
+
+
+def outcomes(plan: Plan) -> list[Outcome]:
+    scenario = plan.world.scenario
+    return [task_problem(scenario, task).outcome_of(plan) for task in range(len(scenario.tasks))]
+
+
+def fitness_of(plan: Plan) -> float:
+    return penalty(plan) - sum(outcome.value for outcome in outcomes(plan))
+
+
+class MissionProblem:
+    """The decision vector is laid out in `layout`."""
+
+    def __init__(self, scenario: Scenario):
+        self.scenario = scenario
+
+    def get_bounds(self) -> tuple[Floats, Floats]:
+        return layout_of(self.scenario).bounds()
+
+    def fitness(self, x: Floats) -> list[float]:
+        return [fitness_of(Plan.from_vector(world_of(self.scenario), x))]
+
+    def get_name(self) -> str:
+        return "observation mission"
+
+
+def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
+    """Sequences that a stock algorithm can start from: the first coasts, the others fire small random impulses."""
+    layout, random = layout_of(scenario), np.random.default_rng(seed)
+    vectors = []
+    for index in range(count):
+        _, manoeuvres = layout.unpack(np.zeros(layout.task_place(-1).stop))
+        for own, satellite in zip(manoeuvres, scenario.satellites if index else (), strict=False):
+            whole_m_s = 1e3 * satellite.exhaust_km_s * math.log(1 + satellite.fuel_kg / satellite.dry_kg)
+            size_m_s = min(2 * _FIRST_IMPULSE_SHARE * whole_m_s / len(own), layout.max_impulse_m_s)
+            own["delay_s"] = random.uniform(0, 0.05, len(own)) * np.diff(layout.edges_s)
+            own["along_m_s"] = random.uniform(-0.5, 1, len(own)) * size_m_s  # more often up than down, against drag
+        vectors.append(layout.pack(draw_angles(scenario, random), manoeuvres))
+    return np.array(vectors)

@@ -1,0 +1,189 @@
+"""The looks and contacts of a true flight: found by the fast model, anchored on each stretch, then checked exactly."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.earth import site_vector_km
+from overflight.models.fast.detector import PASS
+from overflight.models.fast.elements import mean_elements
+from overflight.models.fast.leg import LEG, apsides_km, start_leg
+from overflight.models.fast.relays import ARC_HALF_S, CONTACT, relay_motion
+from overflight.models.fast.sites import inertial_place
+from overflight.models.fast.slot import Craft, Scene, aim_lookout, new_lookout, slot_contacts, slot_looks
+from overflight.models.propagator import sample
+from overflight.models.routes import route_lon_lat_rad
+from overflight.models.sidereal import mod_from_earth_fixed
+from overflight.models.sky import SensorLimits
+from overflight.problems.observation.planning.tracking import STEP_S, Stretch
+from overflight.problems.observation.planning.world import World, limits_of
+from overflight.problems.observation.scenario import Scenario
+
+_SEARCH_MARGIN_KM = -1.0  # the fast model only proposes, so it looks this far beyond each limit
+_SEARCH_MARGIN_SINE = -2e-3
+_SPARE_KM = 2e-3  # inside each limit: the verifier starts from rows that may be a metre off
+_RELAY_SPARE_KM = 0.1  # the arcs' fit
+_SPARE_SINE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class TrueEvents:
+    looks: Any
+    contacts: Any
+
+
+def true_events(world: World, satellite: int, stretches: list[Stretch]) -> TrueEvents:
+    scenario, craft = world.scenario, _generous_craft(world, satellite)
+    looks, contacts = [np.zeros(0, PASS)], [np.zeros(0, CONTACT)]
+    burns_s = np.array([stretch.start_s for stretch in stretches if stretch.impulse_km_s.any()])
+    for task, scene, slots in zip(scenario.tasks, world.scenes, world.layout.task_slots, strict=True):
+        receivers = scene.receivers._replace(
+            margin_km=_SEARCH_MARGIN_KM, masks=_true_masks(scenario) + _SEARCH_MARGIN_SINE
+        )
+        scene = scene._replace(receivers=receivers)
+        lookout, edges_s = (
+            new_lookout(scene, np.arange(len(scene.targets.spans))),
+            world.layout.edges_s[slots.start : slots.stop + 1],
+        )
+        for stretch in stretches:
+            cuts_s = np.unique(np.clip(edges_s, stretch.start_s, stretch.end_s))
+            if len(cuts_s) < 2:
+                continue
+            seen, met = [], []
+            for state, from_s, to_s in zip(
+                states_at(scenario, satellite, stretch, cuts_s[:-1]), cuts_s, cuts_s[1:], strict=False
+            ):
+                leg = _anchored(scene, craft, state, stretch.mass_kg, from_s)
+                aim_lookout(scene, craft, lookout, leg["i_rad"], apsides_km(leg, from_s)[1], 0.5 * (from_s + to_s))
+                seen.append(
+                    lookout.targets.passes[: slot_looks(scene, craft, lookout.targets, leg, leg, from_s, to_s)].copy()
+                )
+                met.append(lookout.contacts[: slot_contacts(scene, lookout, leg, leg, from_s, to_s)].copy())
+            looks.append(_exact_looks(scenario, satellite, stretch, np.concatenate(seen), task.kind == "track"))
+            contacts.append(_exact_contacts(scenario, scene, satellite, stretch, np.concatenate(met), burns_s))
+    return TrueEvents(*(np.sort(np.concatenate(events), order="time_s") for events in (looks, contacts)))
+
+
+def states_at(scenario: Scenario, satellite: int, stretch: Stretch, times_s: Floats) -> Floats:
+    """The true states at `times_s`, which may be in any order."""
+    order, states = np.argsort(times_s, kind="stable"), np.zeros((len(times_s), 6))
+    drag_km2_kg = scenario.satellites[satellite].drag_area_km2 / stretch.mass_kg
+    if len(order):
+        states[order] = sample(
+            stretch.state, times_s[order] - stretch.start_s, scenario.planet, scenario.atmosphere, drag_km2_kg, STEP_S
+        )
+    return states
+
+
+def _generous_craft(world: World, satellite: int) -> Craft:
+    """The sky's limits lie halfway between the planned and the true ones: the tables need some margin too."""
+    craft, sensor = world.crafts[satellite], world.scenario.satellites[satellite].sensor
+    limits = SensorLimits(
+        *(0.5 * (a + b) for a, b in zip(craft.camera.limits, limits_of(sensor, cautious=False), strict=True))
+    )
+    margin_km = _SEARCH_MARGIN_KM - craft.camera.margin_km
+    camera = craft.camera._replace(
+        margin_km=margin_km, max_radius_km=craft.camera.max_radius_km - _SEARCH_MARGIN_KM, limits=limits
+    )
+    return craft._replace(camera=camera)
+
+
+def _true_masks(scenario: Scenario) -> Floats:
+    return np.sin([station.min_elevation_rad for station in (scenario.downlink.stations if scenario.downlink else ())])
+
+
+def _anchored(scene: Scene, craft: Craft, state: Floats, mass_kg: float, time_s: float) -> Any:
+    leg = np.zeros(1, LEG)[0]
+    leg["last_impulse_s"] = -math.inf
+    mean = mean_elements(tuple(state[:3]), tuple(state[3:]), scene.planet)
+    start_leg(leg, time_s, mean, scene.planet, scene.atmosphere, craft.drag_area_km2 / mass_kg)
+    return leg
+
+
+def _exact_looks(scenario: Scenario, satellite: int, stretch: Stretch, looks: Any, moving: bool) -> Any:
+    """Move each look to when its target is nearest to the nadir, and keep those that are then inside the cone."""
+    if not len(looks):
+        return looks
+    states = states_at(scenario, satellite, stretch, looks["time_s"])
+    places = _places(scenario, looks, moving)
+    scale = (np.linalg.norm(places, axis=1) / np.linalg.norm(states[:, :3], axis=1))[:, None]
+    up = states[:, :3] * scale / np.linalg.norm(places, axis=1)[:, None]
+    sweep = states[:, 3:] * scale - np.cross([0.0, 0.0, scenario.planet.rotation_rad_s], places)
+    sweep -= up * np.vecdot(sweep, up)[:, None]
+    shift_s = np.vecdot(places - states[:, :3] * scale, sweep) / np.vecdot(sweep, sweep)
+    # The sky was judged at the fast model's time, and its margin holds for about a second.
+    shift_s = np.clip(shift_s, -1.0, 1.0)
+    looks["time_s"] = np.clip(
+        looks["time_s"] + shift_s, np.nextafter(stretch.start_s, math.inf), np.nextafter(stretch.end_s, 0)
+    )
+
+    positions, places = (
+        states_at(scenario, satellite, stretch, looks["time_s"])[:, :3],
+        _places(scenario, looks, moving),
+    )
+    looks["radius_km"] = np.linalg.norm(positions, axis=1)
+    up = positions / looks["radius_km"][:, None]
+    looks["depth_km"], looks["cross_km"] = (
+        looks["radius_km"] - np.vecdot(places, up),
+        np.linalg.norm(np.cross(places, up), axis=1),
+    )
+    inside = (
+        looks["cross_km"]
+        <= math.tan(scenario.satellites[satellite].sensor.half_angle_rad) * looks["depth_km"] - _SPARE_KM
+    )
+    return looks[
+        inside & (looks["radius_km"] <= scenario.planet.radius_km + scenario.limits.max_look_height_km - _SPARE_KM)
+    ]
+
+
+def _places(scenario: Scenario, looks: Any, moving: bool) -> Floats:
+    """Where each look's target is at its time, inertially."""
+    times_s, planet = looks["time_s"], scenario.planet
+    if moving:
+        fixed = np.zeros((len(looks), 3))
+        for site in np.unique(looks["site"]):
+            route, own = scenario.routes[site], looks["site"] == site
+            lon_rad, lat_rad = route_lon_lat_rad(
+                route.waypoints_lon_lat_deg, route.speed_km_s, planet.radius_km, times_s[own]
+            )
+            fixed[own] = site_vector_km(lon_rad, lat_rad, 0.0, planet.radius_km, scenario.flattening)
+    else:
+        fixed = np.array([scenario.targets[site].position_km for site in looks["site"]])
+    return mod_from_earth_fixed(fixed, scenario.sidereal_rad + planet.rotation_rad_s * times_s)
+
+
+def _exact_contacts(
+    scenario: Scenario, scene: Scene, satellite: int, stretch: Stretch, contacts: Any, burns_s: Floats
+) -> Any:
+    """Keep the contacts that hold at both ends in the true flight, with no impulse between."""
+    duration_s = scene.receivers.duration_s
+    clear = np.searchsorted(burns_s, contacts["time_s"]) == np.searchsorted(burns_s, contacts["time_s"] + duration_s)
+    contacts = contacts[clear & (contacts["time_s"] > 0)]
+    for offset_s in (0.0, duration_s):
+        positions = states_at(scenario, satellite, stretch, contacts["time_s"] + offset_s)[:, :3]
+        holds = [
+            _in_view(scenario, scene, contact, offset_s, position)
+            for contact, position in zip(contacts, positions, strict=True)
+        ]
+        contacts = contacts[np.array(holds, bool)]
+    return contacts
+
+
+def _in_view(scenario: Scenario, scene: Scene, contact: Any, offset_s: float, position_km: Floats) -> bool:
+    receivers, time_s = scene.receivers, contact["time_s"] + offset_s
+    if (station := contact["receiver"] - receivers.relay_count) >= 0:
+        place, up = inertial_place(receivers.stations, station, time_s)
+        sight = position_km - place
+        return bool(sight @ up / np.linalg.norm(sight) >= _true_masks(scenario)[station] + _SPARE_SINE)
+    first, last = np.searchsorted(receivers.arcs["middle_s"], (time_s - 3 * ARC_HALF_S, time_s + 3 * ARC_HALF_S))
+    arcs = receivers.arcs[first:last][receivers.arcs["relay"][first:last] == contact["receiver"]]
+    if not len(arcs):
+        return False
+    arc = arcs[np.argmin(np.abs(arcs["middle_s"] - time_s))]
+    sight = np.array(relay_motion(arc, time_s)[0]) - position_km
+    nearest = position_km + np.clip(-position_km @ sight / (sight @ sight), 0, 1) * sight
+    clearance_km = min(arc["range_km"] - np.linalg.norm(sight), np.linalg.norm(nearest) - scenario.planet.radius_km)
+    return bool(clearance_km >= _RELAY_SPARE_KM)
