@@ -54,7 +54,7 @@ def build_arcs(relays: Sequence[tuple[Floats, float]], planet: Planet, duration_
 def _tile(low: Any) -> Any:
     """The first samples of arcs that cover every run of `low` samples, centred on it."""
     edges, steps = np.flatnonzero(np.diff(low, prepend=False, append=False)), _ARC_SAMPLES - 1
-    firsts = []
+    firsts: list[int] = []
     for begin, end in zip(edges[::2] - 1, edges[1::2], strict=True):
         count = -((begin - end) // steps)
         firsts += range((begin + end - count * steps) // 2, end - steps // 2, steps)
@@ -140,7 +140,7 @@ def station_contacts(
 def _closest_approach(leg: Leg, arc: Any, satellite: tuple[Vector, Vector]) -> float:
     """When the two are nearest within the arc, or NaN once it is clear that they stay out of range."""
     time_s = arc.middle_s
-    for step in range(_APPROACH_STEPS):
+    for _ in range(_APPROACH_STEPS):
         position, velocity = relay_motion(arc, time_s)
         gap, closing = _minus(position, satellite[0]), _minus(velocity, satellite[1])
         wanted_s = time_s - _dot(gap, closing) / (_dot(closing, closing) + 1e-12)

@@ -3,15 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.fast.assignment import assign
+from overflight.models.fast.packing import pack
 
 UNDELIVERED = -1
 NO_LOOK = -1
-_MOST_BRANCHES = 200  # a limit on work, not on time, so that the answer repeats
-_GOOD_ENOUGH_GAP = 1e-7
 
 
 class Options(NamedTuple):
@@ -38,28 +36,26 @@ def during_contact(look_times_s: Floats, contact_times_s: Floats, duration_s: fl
 
 
 def choose(options: Options, load_of_look: Ints, storage: float, most_per_target: Ints) -> Ints:
-    """The options of greatest total value, with at most `storage` looks in any one load."""
+    """The options of greatest total value, with at most `storage` looks in any one load.
+
+    Among single looks the choice is the best there is. With pairs it is nearly that.
+    """
     order = np.lexsort((-options.value, options.target))
     order = order[options.value[order] > 0]
     targets = options.target[order]
-    best = order[np.arange(len(order)) - np.searchsorted(targets, targets) < most_per_target[targets]]
-    if np.bincount(load_of_look[looks_of(options, best)]).max(initial=0) <= storage:
-        return best
+    wished = np.arange(len(order)) - np.searchsorted(targets, targets) < most_per_target[targets]
+    if np.bincount(load_of_look[looks_of(options, order[wished])]).max(initial=0) <= storage:
+        return order[wished]
 
+    values, loads = options.value[order], load_of_look[options.first[order]]
     pairs = np.flatnonzero(options.second[order] != NO_LOOK)
-    columns = np.arange(len(order))
-    loads = np.concatenate([load_of_look[options.first[order]], load_of_look[options.second[order[pairs]]]])
-    rows = np.concatenate([targets, len(most_per_target) + loads])
-    matrix = coo_array((np.ones(len(rows)), (rows, np.concatenate([columns, columns, pairs]))))
-    limits = np.concatenate([most_per_target, np.full(loads.max() + 1, storage)])
-    result = milp(
-        -options.value[order],
-        constraints=LinearConstraint(matrix.tocsr(), ub=limits),
-        integrality=np.ones(len(order)),
-        bounds=Bounds(0, 1),
-        options={"node_limit": _MOST_BRANCHES, "mip_rel_gap": _GOOD_ENOUGH_GAP},
-    )
-    return order[:0] if result.x is None else order[result.x > 0.5]
+    if not len(pairs):
+        return order[assign(targets, loads, values, wished, int(storage))]
+    loads = np.concatenate([loads, load_of_look[options.second[order[pairs]]]])
+    limits = np.concatenate([most_per_target, np.full(loads.max() + 1, int(storage))])
+    everyone = np.arange(len(order))
+    users, used = np.concatenate([everyone, everyone, pairs]), np.concatenate([targets, len(most_per_target) + loads])
+    return order[pack(values, users, used, limits)]
 
 
 def looks_of(options: Options, chosen: Ints) -> Ints:

@@ -88,8 +88,8 @@ def gather(
 ) -> Harvest:
     """Collect a task's looks.
 
-    For the satellites whose plan is `unfinished`, looks still on board count as if a contact were to come. No look is made during a
-    transmission: the look gives way, or with `looks_first` the contact does.
+    For the satellites whose plan is `unfinished`, looks still on board count as if a contact were to come.
+    No look is made during a transmission: the look gives way, or with `looks_first` the contact does.
     """
     parts, stranded = [], []
     for satellite, flight in enumerate(flights):

@@ -1,5 +1,6 @@
 """A plan flown in the full model, with each impulse trimmed so that the true orbit keeps to the planned one."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ def track(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg: float)
     least_kg = max(body.dry_kg, flight.mass_kg(flight.planned) - spare_fuel_kg)
     starts_s, planned_m_s, may_burn = _controls(plan, satellite)
     stretches = []
-    for index, (start_s, end_s) in enumerate(zip(starts_s[:-1], starts_s[1:], strict=True)):
+    for index, (start_s, end_s) in enumerate(itertools.pairwise(starts_s)):
         impulse = np.zeros(3)
         if may_burn[index] and (planned_m_s[index].any() or start_s < trim_until_s):
             # The aim is the next chance to trim, but not so far off that the plan's own errors pile up.

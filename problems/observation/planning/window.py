@@ -40,6 +40,7 @@ _MOST_UNITS = 12.0
 _DIFFERENCE_STEP = 1e-4
 _SMOOTH_M_S = 0.3  # rounds off the kink of |Δv| at zero
 _HANDED_ON = 4  # ex, ey, i and the node
+_INCLINATION_WEIGHT = 10.0  # an error in i makes the node drift ever after
 _KM_PER_S, _KM_PER_SINE = 0.1, 1000.0  # put times and elevations on the scale of the other constraints
 
 
@@ -125,9 +126,6 @@ def _hand_on(course: Course, window: Window, legs: Any, out: Floats) -> int:
     out[3], out[4] = old.a_km * (new.i_rad - old.i_rad), old.a_km * (new.raan_rad - old.raan_rad)
     out[3] *= _INCLINATION_WEIGHT
     return 1 + _HANDED_ON
-
-
-_INCLINATION_WEIGHT = 10.0  # an error in i makes the node drift ever after
 
 
 @kernel
