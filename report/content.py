@@ -40,6 +40,7 @@ class WorldMap:
     """A figure from `maps.map_figure`, with longitude and latitude in degrees as x and y.
 
     Its traces take views as a chart's do. Choosing the view of a trace whose `meta` has `time_s` turns to that day.
+    A point whose `text` starts with `<b>NAME</b>` is labelled with that name while there is room.
     """
 
     figure: "Figure"

@@ -23,7 +23,7 @@ from overflight.report.reporter import reporter_for, score_tiles
 from overflight.report.tracks import track_data
 
 _ASSETS = package_files("overflight.report") / "assets"
-_SCRIPTS = ("widgets.js", "tracks.js", "plots.js", "page.js")
+_SCRIPTS = ("widgets.js", "labels.js", "tracks.js", "plots.js", "page.js")
 _ROWS_AT_A_TIME = 600  # A browser takes seconds to lay out thousands: the rest appear as the reader scrolls.
 
 

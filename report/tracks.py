@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from overflight.models.constants import DAY_S
-from overflight.report.flight import Flight, Trajectory
+from overflight.report.flight import Flight, Place, Trajectory
 from overflight.report.palette import colour
 
 _SAMPLES_PER_TURN = 6
@@ -24,6 +24,9 @@ def track_data(flight: Flight) -> dict[str, Any]:
     first_day = math.floor(start_s / DAY_S)
     days = max(math.ceil(end_s / DAY_S) - first_day, 1)
     lon_deg, lat_deg = flight.beneath_deg(flight.events)
+    for index, event in enumerate(flight.events):
+        if isinstance(event.partner, Place) and event.kind == "observation":  # Its ring goes round what is seen.
+            lon_deg[index], lat_deg[index] = event.partner.lon_lat_deg(event.time_s)
     return {
         "firstDay": first_day,
         "dayStarts": flight.utc(DAY_S * (first_day + np.arange(days))),

@@ -9,6 +9,7 @@ class Plot {
     const { data, layout, tracks } = JSON.parse(card.querySelector("script").textContent);
     this.card = card;
     this.frame = card.querySelector(".plot");
+    this.labels = card.querySelector(".labels");
     this.traces = data;
     this.layout = layout;
     this.tracks = tracks && new GroundTracks(tracks);
@@ -25,6 +26,10 @@ class Plot {
 
   async start() {
     await this.draw();
+    if (this.labels) {
+      this.frame.on("plotly_relayouting", () => this.labels.replaceChildren());
+      this.frame.on("plotly_relayout", () => drawLabels(this.frame, this.labels));
+    }
     new ResizeObserver(() => this.frame.clientWidth !== this.layout.width && this.draw()).observe(this.frame);
   }
 
@@ -116,6 +121,7 @@ class Plot {
       modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
     });
     this.drawLegend(traces);
+    if (this.labels) drawLabels(this.frame, this.labels);
   }
 
   drawLegend(traces) {

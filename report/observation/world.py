@@ -43,7 +43,7 @@ def world_map(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], t
         figure.add_scatter(x=lon_deg, y=lat_deg, mode="lines", name="Route", line=line, hoverinfo="skip")
     for outcome in outcomes:
         _add_task(figure, flight, outcome, timeline)
-    stations = [_Mark(p.lon_deg, p.lat_deg, plain(p.name)) for p in flight.places if p.kind == "station"]
+    stations = [_Mark(p.lon_deg, p.lat_deg, f"<b>{plain(p.name)}</b>") for p in flight.places if p.kind == "station"]
     _add_marks(figure, stations, {"symbol": "square", "size": 9, "color": INK}, name="Station")
     return WorldMap(figure, _CAPTION, tracks=flight)
 
