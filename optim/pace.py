@@ -12,8 +12,12 @@ _ROUNDS_JUDGED = 2
 
 
 class Pace:
-    def __init__(self, goal: Goal, earlier_wall_s: float, started_s: float):
-        """`started_s` is when this process began its work, by `time.monotonic`."""
+    def __init__(self, goal: Goal, earlier_wall_s: float, started_s: float, is_firm: bool = False):
+        """`started_s` is when this process began its work, by `time.monotonic`.
+
+        A firm deadline holds even in the first round. Any other waits for that, so that the run has a result.
+        """
+        self._is_firm = is_firm
         self._rounds = goal.rounds or math.inf
         self._zero_s = started_s - earlier_wall_s
         budget_s = math.inf if goal.wall_s is None else goal.wall_s - earlier_wall_s
@@ -37,8 +41,12 @@ class Pace:
         # The first decoding includes compiling, and says little of the next.
         self._decoding_s = time.monotonic() - self._evolved_at_s[-1] if len(self._evolved_at_s) > 1 else 0.0
 
+    def may_abandon(self, number: int) -> bool:
+        """Whether the deadline ends the round `number`, counted from 1."""
+        return self._is_firm or number > 1
+
     def allows_round(self, number: int) -> bool:
-        """Whether to start the round `number`, counted from 1. The first is always run, so that there is a solution.
+        """Whether to start the round `number`, counted from 1. The first is always tried.
 
         The guess is hopeful: a round that meets the deadline is abandoned, which costs only its CPU time.
         """

@@ -1,6 +1,7 @@
 """The loop of a run: evolve, decode, verify and checkpoint, round after round."""
 
 import logging
+import shlex
 import threading
 import time
 from collections.abc import Callable
@@ -45,10 +46,15 @@ class Rounds:
     def run(self) -> Run:
         try:
             if not self._run.state.islands:
+                self._set_alarm(1)
                 self._save(first_state(self._campaign, self._steps, self._executor))
             self._loop()
         except _OutOfTimeError:
-            log.info("Round %d was abandoned: the time is up.", self._run.rounds_done + 1)
+            if self._run.rounds_done:
+                log.info("Round %d was abandoned: the time is up.", self._run.rounds_done + 1)
+            else:
+                resume = f"overflight resume {shlex.quote(str(self._run.folder))}"
+                log.warning("the budget was too short for the first round. To finish that round: %s", resume)
         finally:
             if self._alarm:
                 self._alarm.cancel()
@@ -60,8 +66,7 @@ class Rounds:
         state = self._run.state
         evolving = self._start_round(state, state.rounds_done + 1)
         while evolving:
-            if state.rounds_done:
-                self._set_alarm()
+            self._set_alarm(state.rounds_done + 1)
             state = replace(state, islands=self._archipelago.finish_round())
             self._pace.note_evolved()
             chosen = candidates(state.islands, state, self._campaign.search.candidates)
@@ -79,8 +84,8 @@ class Rounds:
             self._archipelago.start_round(state.islands, number - 1)
         return allowed
 
-    def _set_alarm(self) -> None:
-        if self._alarm is None and self._pace.left_s < threading.TIMEOUT_MAX:
+    def _set_alarm(self, number: int) -> None:
+        if self._alarm is None and self._pace.may_abandon(number) and self._pace.left_s < threading.TIMEOUT_MAX:
             self._alarm = threading.Timer(self._pace.left_s, self._executor.abort, [_OutOfTimeError()])
             self._alarm.daemon = True
             self._alarm.start()

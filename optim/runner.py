@@ -84,9 +84,10 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
 def _search(run: Run, executor: Executor, request: Request) -> Run:
     goal, progress = run.manifest.goal, request.progress or (lambda _: None)
     progress(run)
-    run = Rounds(run, executor, Pace(goal, run.state.wall_s, request.started_s), progress).run()
+    pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
+    run = Rounds(run, executor, pace, progress).run()
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
-    return _with_goal(run, Goal(rounds=run.rounds_done, wall_s=goal.wall_s))
+    return _with_goal(run, Goal(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
 
 
 def _with_goal(run: Run, goal: Goal) -> Run:

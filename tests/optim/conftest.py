@@ -95,6 +95,10 @@ class Diary:
         self.override = f"scenario.diary={path}"
         path.touch()
 
+    def holding(self, *tasks):
+        """The options with which the first try at each of `tasks` never ends."""
+        return f"--set={self.override}", f"--set=scenario.held=[{', '.join(tasks)}]"
+
     def entries(self):
         return [(task, int(pid)) for task, pid in map(str.split, self.path.read_text().splitlines())]
 
@@ -102,8 +106,8 @@ class Diary:
         return [task for task, _ in self.entries()]
 
     def wait_for(self, task):
-        """The process that runs `task`, once it has begun."""
-        return _wait_until(lambda: dict(self.entries()).get(task))
+        """The process that first runs `task`, once it has begun."""
+        return _wait_until(lambda: dict(reversed(self.entries())).get(task))
 
 
 @pytest.fixture

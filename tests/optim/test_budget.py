@@ -57,11 +57,26 @@ def test_time_spent_before_a_resume_counts(monkeypatch):
 
 
 def test_a_round_that_meets_the_deadline_is_abandoned(toy, unbroken, tmp_path):
-    campaign = api.load_campaign(toy, ["search.islands.0.algorithm.0={name: walk, pause_s: 600, pause_from_round: 2}"])
-    run = api.run(campaign, tmp_path / "run", budget=1e-3, jobs=1)
+    stuck = "search.islands.0.algorithm.0={name: walk, pause_s: 600, pause_from_round: 2}"
+    # The campaign's own budget waits for the first round.
+    run = api.run(api.load_campaign(toy, [stuck, "search.rounds=9", "search.budget=0.001"]), tmp_path / "run", jobs=1)
     assert [record.score for record in run.history] == [unbroken.history[0].score]
 
     started_s = time.monotonic()
     assert api.resume(run.folder, budget="4s", jobs=1).rounds_done == 1
     assert 3 < time.monotonic() - started_s < 4.4
     assert api.resume(run.folder, progress=pytest.fail).rounds_done == 1
+
+
+@pytest.mark.parametrize("stage", ["first-vectors", "walk-0-1", "decode"])
+def test_a_budget_that_is_asked_for_ends_even_the_first_round(stage, toy, unbroken, diary, cli, tmp_path):
+    folder = tmp_path / "run"
+    result = cli("run", toy, "--out", folder, "--budget=2s", "--jobs=2", *diary.holding(stage))
+    assert f"too short for the first round. To finish that round: overflight resume {folder}" in result.stderr
+    run = api.open_run(folder)
+    assert (run.rounds_done, run.verdict) == (0, run.baseline)
+    assert result.returncode == (0 if run.verdict else 1)
+    assert "State: stopped" in cli("status", folder).stdout
+
+    diary.path.write_text(f"{stage} 0\n")  # On a slow machine the stage was never reached, and would still be held.
+    assert [record.score for record in api.resume(folder, jobs=1).history] == [unbroken.history[0].score]

@@ -13,7 +13,6 @@ from overflight import api
 dask_cluster = pytest.importorskip("overflight.optim.executors.dask_cluster", reason="needs the extra `dask`")
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-SLOW = "search.islands.0.algorithm.0={name: walk, pause_s: 1, pause_from_round: 4}"
 
 
 @pytest.fixture
@@ -38,8 +37,8 @@ def test_a_cluster_gives_the_same_result_without_the_run_folder_and_despite_kill
 ):
     workers = start_worker("--nworkers", 2)
     folder = tmp_path / "run"
-    overrides = [SLOW, "scenario.decode_pause_s=0.3", diary.override, f"executor.address={scheduler.address}"]
-    process = start_overflight("run", toy, "--out", folder, *(f"--set={override}" for override in overrides))
+    address = f"--set=executor.address={scheduler.address}"
+    process = start_overflight("run", toy, "--out", folder, address, *diary.holding("decode", "walk-0-4"))
     decoder = diary.wait_for("decode")
     assert decoder in [worker.pid for worker in workers.survivors()]
     os.kill(decoder, signal.SIGKILL)

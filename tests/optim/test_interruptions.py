@@ -11,7 +11,6 @@ from overflight import api
 from overflight.optim.executors.local import ATTEMPTS, LocalExecutor
 
 STUCK_IN_ROUND_2 = "search.islands.0.algorithm.0={name: walk, pause_s: 600, pause_from_round: 2}"
-SLOW = "search.islands.0.algorithm.0={name: walk, pause_s: 0.5, pause_from_round: 4}"
 PROMPTLY_S = 3
 
 
@@ -67,8 +66,7 @@ def test_others_may_read_a_running_folder_but_not_run_in_it(toy, stuck, cli, tmp
 
 
 def test_a_killed_worker_costs_only_its_task(toy, unbroken, outcome, start_overflight, diary, tmp_path):
-    overrides = ["--set", SLOW, "--set", "scenario.decode_pause_s=0.2", "--set", diary.override]
-    process = start_overflight("run", toy, "--out", tmp_path / "run", "--jobs", 2, *overrides)
+    process = start_overflight("run", toy, "--out", tmp_path / "run", "--jobs", 2, *diary.holding("decode", "walk-0-4"))
     os.kill(diary.wait_for("decode"), signal.SIGKILL)
     os.kill(diary.wait_for("walk-0-4"), signal.SIGKILL)
     assert process.wait() == 0

@@ -43,10 +43,9 @@ def test_a_finished_run_that_is_moved_and_extended_equals_a_longer_one(toy, unbr
 
 
 def test_three_kills_at_random_moments_change_nothing(toy, outcome, start_overflight, wait_until, tmp_path):
-    rounds, folder, moments = 40, tmp_path / "run", random.Random(3)
-    api.run(toy, tmp_path / "unbroken", rounds=rounds, jobs=1)
+    folder, moments = tmp_path / "run", random.Random(3)
     slow = "search.islands.0.algorithm.0={name: walk, pause_s: 0.02}"
-    command = ["run", toy, "--out", folder, "--rounds", rounds, "--set", slow]
+    command = ["run", toy, "--out", folder, "--rounds", 10**6, "--set", slow]  # It can't end before it is killed.
     for reached in (0, 3, 12):
         process = start_overflight(*command)
         wait_until(lambda reached=reached: folder.exists() and api.open_run(folder).rounds_done >= reached)
@@ -54,8 +53,9 @@ def test_three_kills_at_random_moments_change_nothing(toy, outcome, start_overfl
         process.process.kill()
         assert process.wait() == -signal.SIGKILL
         command = ["resume", folder]
-    assert api.open_run(folder).rounds_done < rounds
-    api.resume(folder)
+    rounds = api.open_run(folder).rounds_done + 3
+    api.resume(folder, rounds=rounds)
+    api.run(toy, tmp_path / "unbroken", rounds=rounds, jobs=1)
     assert outcome(folder) == outcome(tmp_path / "unbroken")
 
 

@@ -26,6 +26,8 @@ class ToySettings(Settings):
     decode_raises: bool = False
     diary: str = ""
     """A file to which each walk and each decoding adds its process, so that a test can count them and kill one."""
+    held: tuple[str, ...] = ()
+    """Tasks whose first entry in the diary never ends, so that a test can kill it at its leisure."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,13 @@ class ToyScenario:
 
     def note(self, task):
         if self.settings.diary:
-            with Path(self.settings.diary).open("a") as diary:
-                diary.write(f"{task} {os.getpid()}\n")
+            path, entry = Path(self.settings.diary), f"{task} {os.getpid()}"
+            with path.open("a") as diary:
+                diary.write(f"{entry}\n")
+            if task in self.settings.held:
+                entries = [line for line in path.read_text().splitlines() if line.startswith(f"{task} ")]
+                if entries[0] == entry:
+                    time.sleep(600)
 
 
 def depth(offset):
@@ -101,6 +108,8 @@ class ToyFamily(Family):
         return ToyProblem(scenario)
 
     def first_vectors(self, scenario, count, seed):
+        if "first-vectors" in scenario.settings.held:
+            scenario.note("first-vectors")
         return np.random.default_rng(seed).uniform(-BOUND, BOUND, (count, len(scenario.centre)))
 
     def decode(self, scenario, vector):
