@@ -6,7 +6,7 @@ from overflight.optim.campaign import Campaign, load_campaign
 from overflight.optim.errors import NoSolutionError
 from overflight.optim.run import Run, open_run
 from overflight.optim.run_folder import check_not_own_file
-from overflight.optim.solution_files import read_solution, write_solution
+from overflight.optim.solution_files import output_path, read_solution, write_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 
@@ -23,13 +23,14 @@ def export(run: Run | str | Path, path: str | Path, format: str = "solution") ->
     opened = run if isinstance(run, Run) else open_run(run)
     if opened.files is None:
         raise NoSolutionError(f"{opened.folder} has no verified solution after {opened.rounds_done} rounds")
-    check_not_own_file(opened.folder, opened.manifest, Path(path))
+    check_not_own_file(opened.folder, opened.manifest, Path(path), also=() if format == "solution" else opened.files)
+    path = output_path(path)
     if format == "solution":
-        return write_solution(opened.files, Path(path))
+        return write_solution(opened.files, path)
     from overflight.report.export import export_solution
 
     campaign = opened.campaign
-    return export_solution(campaign.family, campaign.scenario, opened.files, format, Path(path), name=campaign.name)
+    return export_solution(campaign.family, campaign.scenario, opened.files, format, path, name=campaign.name)
 
 
 def verify(solution: str | Path, campaign: Campaign | str | Path) -> Verdict:

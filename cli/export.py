@@ -1,6 +1,5 @@
 """`overflight export`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,7 +11,7 @@ from overflight.cli.output import tell
 def export(
     folder: RunFolder,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PATH", help="The file; for a constellation, the folder.")
+        str, typer.Option("--output", "-o", metavar="PATH", help="The file; for a constellation, the folder.")
     ],
     format: Annotated[
         str, typer.Option("--format", metavar="solution|csv|oem|czml", help="What to write.")
@@ -20,6 +19,10 @@ def export(
 ) -> None:
     """Write a run's best solution, as it is or in a standard format."""
     from overflight import api
+    from overflight.api.solutions import FORMATS
 
     for path in api.export(folder, output, format.lower()):
         tell(f"Wrote {path}")
+        suffix = path.suffix[1:].lower()
+        if suffix in FORMATS and suffix != format.lower():
+            tell(f"Warning: {path} is in the format {format.lower()}. For {suffix}, add --format {suffix}")

@@ -14,7 +14,7 @@ def report(
     source: Annotated[
         Path, typer.Argument(metavar="DIR|SOLUTION", help="A run folder, or with --campaign anyone's solution.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
+    output: Annotated[str, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
     campaign: Annotated[
         str | None, typer.Option(metavar="CAMPAIGN", help="The campaign that SOLUTION answers: a file or a name.")
     ] = None,
@@ -23,10 +23,12 @@ def report(
     """Show a solution on one self-contained HTML page. An invalid one is shown with its faults, and exits with 1."""
     from overflight.optim.campaign import load_campaign
     from overflight.optim.run import open_run
-    from overflight.optim.solution_files import read_solution
+    from overflight.optim.solution_files import output_path, read_solution
     from overflight.report.page import write_report
 
-    page = output / "report.html" if output.is_dir() else output
+    page = output_path(output)
+    if page.is_dir():
+        page /= "report.html"
     if page.is_file() and page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{page} exists and is no HTML file: name the page FILE.html")
     if campaign is not None:

@@ -28,9 +28,7 @@ def score_line(verdict: "Verdict") -> str:
 
 def detail_lines(verdict: "Verdict") -> list[str]:
     """The figures that the score line leaves out, and the notes."""
-    figures = list(verdict.figures.items())[1:]
-    rows = [figures[start : start + _FIGURES_PER_LINE] for start in range(0, len(figures), _FIGURES_PER_LINE)]
-    return [*(f"  {_named(row)}" for row in rows), *verdict.notes]
+    return [*_figure_lines(list(verdict.figures.items())[1:]), *verdict.notes]
 
 
 def clock(seconds: float) -> str:
@@ -54,11 +52,17 @@ def run_summary(run: "Run") -> list[str]:
     lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict)]
     if run.baseline is not None and run.baseline.valid:
         lines.append(f"Without manoeuvring:  {score_line(run.baseline)}")
+        lines += _figure_lines([(name, value) for name, value in list(run.baseline.figures.items())[1:] if value])
         if run.rounds_done and run.baseline.merit >= run.verdict.merit:
             lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
     return [*lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def _figure_lines(figures: list[tuple[str, float]]) -> list[str]:
+    starts = range(0, len(figures), _FIGURES_PER_LINE)
+    return [f"  {_named(figures[start : start + _FIGURES_PER_LINE])}" for start in starts]
 
 
 def _named(numbers: list[tuple[str, float]]) -> str:

@@ -5,7 +5,7 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from importlib.metadata import version
 from itertools import count
@@ -112,9 +112,9 @@ def check_unedited(folder: Path, manifest: Manifest) -> None:
             )
 
 
-def check_not_own_file(folder: Path, manifest: Manifest, path: Path) -> None:
-    """Refuse to write over something that the run needs."""
-    own = [folder / name for name in (MANIFEST_NAME, LOCK_NAME, *manifest.sha256)]
+def check_not_own_file(folder: Path, manifest: Manifest, path: Path, also: Iterable[str] = ()) -> None:
+    """Refuse to write over something that the run needs, or a file of the folder that is named in `also`."""
+    own = [folder / name for name in (MANIFEST_NAME, LOCK_NAME, *manifest.sha256, *also)]
     if path.resolve() in [file.resolve() for file in (*own, *folder.glob("checkpoints/*"))]:
         raise InputError(f"{path} is part of the run itself: choose another name")
 

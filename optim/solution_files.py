@@ -22,6 +22,14 @@ def read_solution(family: Family[Any], path: Path) -> SolutionFiles:
     raise InputError(f"{path}: a solution to the {family.name} problem is a folder that holds {' and '.join(names)}")
 
 
+def output_path(written: str | Path) -> Path:
+    """Where a user wants a result. A final slash, which `Path` would drop, asks for a folder: that is made."""
+    path = Path(written)
+    if str(written).endswith("/"):
+        path.mkdir(parents=True, exist_ok=True)
+    return path
+
+
 def write_solution(files: SolutionFiles, path: Path) -> list[Path]:
     """Write a single file as `path`, unless that is a folder; write several into the folder `path`."""
     is_file = len(files) == 1 and not path.is_dir()

@@ -1,15 +1,19 @@
 """run, resume, status, export, verify and check, as a user meets them."""
 
+import contextlib
 import json
 import os
 import pty
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
+from overflight import api
 from overflight.cli.output import printable
+from overflight.cli.wording import run_summary
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +46,26 @@ def test_status_export_and_verify_agree(done, toy, cli, tmp_path):
     for solution, campaign in ((tmp_path / "new" / "best.txt", toy), (folder, folder)):
         result = cli("verify", solution, "--campaign", campaign, "--json")
         assert (result.returncode, json.loads(result.stdout)) == (0, status["best"])
+
+
+def test_an_output_that_ends_in_a_slash_is_a_folder(done, cli, tmp_path):
+    assert cli("export", done[0], "-o", f"{tmp_path}/plan/").returncode == 0
+    assert cli("report", done[0], "-o", f"{tmp_path}/page/").returncode == 0
+    assert sorted(tmp_path.glob("*/*")) == [tmp_path / "page" / "report.html", tmp_path / "plan" / "solution.txt"]
+
+
+def test_a_name_that_suggests_another_format_gets_a_warning(done, cli, tmp_path):
+    assert "add --format csv" in cli("export", done[0], "-o", tmp_path / "plan.CSV").stderr
+    assert (tmp_path / "plan.CSV").read_bytes() == (done[0] / "solution.txt").read_bytes()
+    assert "Warning" not in cli("export", done[0], "-o", tmp_path / "plan.txt").stderr
+
+
+def test_the_summary_shows_what_not_manoeuvring_achieves(done):
+    figures = {"fuel_kg": 0.0, "satellite1_fuel_kg": 0.0, "task1_targets_done": 4}
+    run = api.open_run(done[0])
+    baseline = replace(run.baseline, figures=figures)
+    lines = run_summary(replace(run, state=replace(run.state, baseline=baseline)))
+    assert lines[-3:-1] == ["Without manoeuvring:  total 77.188  fuel_kg 0", "  task1_targets_done 4"]
 
 
 def test_an_invalid_solution_exits_with_1_and_names_its_fault(done, toy, cli):
@@ -85,6 +109,7 @@ def test_check_shows_what_it_understood(toy, cli):
         ("status absent", "no such folder"),
         ("export {run} -o x --format pdf", "unknown format 'pdf'"),
         ("export {run} -o {run}/campaign.yaml", "part of the run itself"),
+        ("export {run} -o {run}/solution.txt --format csv", "part of the run itself"),
         ("verify absent.txt --campaign {toy}", "absent.txt"),
         ("verify absent.txt", "--campaign"),
     ],
@@ -104,11 +129,16 @@ def test_text_cannot_drive_the_terminal():
 def test_a_terminal_gets_a_live_line_and_an_empty_folder_may_be_used(toy, tmp_path):
     screen, terminal = pty.openpty()
     command = [sys.executable, "-P", "-m", "overflight.cli", "run", toy, "--out", tmp_path, "--jobs", "1"]
-    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"})
-    shown = os.read(screen, 1 << 16).decode()
-    os.close(screen), os.close(terminal)
-    assert result.returncode == 0
-    assert "Starting" in shown
-    assert "round 4/4" in shown
-    assert b"\x1b" not in result.stdout
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as run:
+        os.close(terminal)
+        shown = b""
+        with contextlib.suppress(OSError):  # That is how a terminal ends. Left unread, it would block the run.
+            while chunk := os.read(screen, 1 << 16):
+                shown += chunk
+        os.close(screen)
+        printed = run.stdout.read()
+    assert run.returncode == 0
+    assert b"Starting" in shown
+    assert b"round 4/4" in shown
+    assert b"\x1b" not in printed
     assert (tmp_path / "solution.txt").is_file()
