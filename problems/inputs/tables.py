@@ -197,9 +197,11 @@ def _workbook_table(content: bytes, source: str, header_test: HeaderTest | None)
     for name, rows in groupby(workbook_rows(content, source, MAX_ROWS + _ROWS_ABOVE_AND_BELOW), key=lambda row: row[0]):
         records = sheets.setdefault(name, [])
         for _, number, cells in rows:
-            records.append(Record(number, cells))
+            if any(map(_FILLED_LINE.search, cells)):
+                records.append(Record(number, cells))
             cell_count += len(cells)
             _check_size(source, len(records), cell_count)
+    sheets = {name: records for name, records in sheets.items() if records}
     if not sheets:
         return Table(source, ())
     headed = [name for name in sheets if header_test and any(header_test(r.cells) for r in sheets[name][:HEAD_ROWS])]

@@ -170,6 +170,11 @@ def test_workbook_with_a_cover_sheet_a_title_and_a_margin(saved, workbook):
     assert summary(saved(workbook(Cover=[["Read me"]] * 9, Sites=rows), "t.xlsx")) == EXPECTED
 
 
+def test_workbook_with_a_row_of_dashes(saved, workbook):
+    rows = [["id", "name", "lon", "lat"], [None, "---", "-", "-"], *map(list, EXPECTED)]
+    assert summary(saved(workbook(Rule=[["-"]], Sites=rows), "t.xlsx")) == EXPECTED
+
+
 def test_workbook_faults_name_the_sheet_and_row(saved, workbook):
     content = workbook(Cover=[["Read me"]], Sites=[["lon", "lat"], [], [1, None]])
     with pytest.raises(InputError, match=r"t\.xlsx, sheet 'Sites', row 3, column 2 \(lat\): the latitude is empty"):
