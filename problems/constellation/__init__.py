@@ -1,0 +1,1 @@
+"""Navigation constellations: which carriers, which orbits, and how each satellite gets there."""

@@ -1,0 +1,40 @@
+"""From a design to its solution: every satellite is deployed, in parallel."""
+
+import joblib
+import numpy as np
+
+from overflight.models.secular import MeanOrbit
+from overflight.problems.constellation.deployment import Leg, deploy
+from overflight.problems.constellation.design.catalogue import catalogue_of
+from overflight.problems.constellation.design.climbs import climb_to
+from overflight.problems.constellation.design.fleet import Fleet, carriers_of, orbits_of
+from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.solution import Slot, Solution, Task, Transfer
+
+
+def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
+    """The solution, with the satellites numbered carrier by carrier; None if one of them can't be deployed."""
+    catalogue = catalogue_of(scenario)
+    fleet = fleet.only(np.lexsort((fleet.date_s, carriers_of(scenario, fleet))))
+    orbits = [MeanOrbit(*orbit) for orbit in orbits_of(scenario, fleet).tolist()]
+    transfers = joblib.Parallel()(
+        joblib.delayed(deploy_satellite)(scenario, catalogue.climbs[climb], orbit, date_s, number)
+        for number, (climb, orbit, date_s) in enumerate(zip(fleet.climb, orbits, fleet.date_s, strict=True), 1)
+    )
+    if not transfers or any(transfer is None for transfer in transfers):
+        return None
+    tasks, owners = [], carriers_of(scenario, fleet)
+    for index in np.unique(owners):
+        carrier = catalogue.carriers[index]
+        parking = MeanOrbit(*catalogue.climbs[carrier.climbs[0]]["parking"].tolist())
+        aboard = tuple(transfers[seat] for seat in np.flatnonzero(owners == index))
+        launched = carrier.piggyback is None
+        tasks.append(Task("Launch" if launched else "Carry", scenario.start_mjd2000, parking, scenario.wet_kg, aboard))
+    slots = tuple(Slot(number, scenario.service_mjd2000, orbit) for number, orbit in enumerate(orbits, 1))
+    return Solution(slots, tuple(tasks))
+
+
+def deploy_satellite(scenario: Scenario, climb: np.void, final: MeanOrbit, date_s: float, slot: int) -> Transfer | None:
+    """The transfer that makes `climb` to `final` at about `date_s`."""
+    leg = Leg(scenario.planet, MeanOrbit(*climb["parking"].tolist()), final, scenario.construction_s)
+    return deploy(scenario, leg, climb_to(scenario.planet, climb, final.a_km, date_s).burns, date_s, slot)

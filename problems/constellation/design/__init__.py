@@ -1,0 +1,1 @@
+"""The design of a constellation: its carriers and final orbits, within what the satellites can reach."""

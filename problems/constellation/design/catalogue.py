@@ -1,0 +1,220 @@
+"""Every carrier that a design may use, and the climbs that each offers."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from overflight.models.constants import Floats, Ints
+from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, drifted, secular_rates
+from overflight.problems.constellation.design.climbs import CLIMB, Outcome, Steering, climb_to, to_circle, to_ellipse
+from overflight.problems.constellation.loading import usable_piggybacks
+from overflight.problems.constellation.scenario import Scenario
+
+LAUNCH_INCLINATIONS_RAD = (*np.radians([0.5, 10, 20, 27.5, 35, 40, 45, 50, 56, 72, 82]), CRITICAL_INCLINATION_RAD)
+LAUNCH_NODES = 18
+"""A launch takes one of those inclinations and one of this many nodes. Its satellites' dates fill the gaps."""
+
+APOGEE_BEARINGS_RAD = tuple(np.radians([15, 50, 75, 90, 105, 130, 165]))
+"""Arguments of latitude that an ellipse aims its apogee at, in each hemisphere that has cities."""
+ECCENTRICITY_WORTH = 1.3
+"""A climb to an ellipse makes the most of ln a + worth × e: about how the two add to the time in view at 30°."""
+
+MOST_CLIMBS_A_CARRIER = 1 + 2 * len(APOGEE_BEARINGS_RAD)
+
+_RESERVE_SHARE = 0.008
+"""Of the orbital speed, times J2/0.001, is kept back: see `_reserve_km_s`."""
+_LOWEST_SHARE = 0.6
+"""A climb gains at least this share of the semi-major axis that it could."""
+_FLOOR_MARGIN_KM = 30.0  # under J2 a real perigee is up to about 20 km from the Keplerian one
+_HIGHEST_RADII = 8.0  # beyond the geostationary height, the Sun and Moon outweigh J2
+_MOST_ECCENTRIC = 0.75
+_TURN_SHARE = 0.7
+"""Ellipses are offered where the turn to the critical inclination alone takes less than this share of the fuel."""
+_DATES_CHECKED = 9
+_BISECTIONS = 30
+
+
+class Carrier(NamedTuple):
+    piggyback: int | None
+    """The index in `Scenario.piggybacks`, or None for a launch."""
+    price: float
+    seats: int
+    climbs: range
+
+
+class Catalogue(NamedTuple):
+    carriers: tuple[Carrier, ...]
+    climbs: Any
+    """`CLIMB` records."""
+    carrier_of_climb: Ints
+
+
+def most_climbs(scenario: Scenario) -> int:
+    """A bound on the number of climbs, which is quick to find."""
+    return (len(scenario.piggybacks) + len(LAUNCH_INCLINATIONS_RAD) * LAUNCH_NODES) * MOST_CLIMBS_A_CARRIER
+
+
+@functools.lru_cache(maxsize=2)
+def catalogue_of(scenario: Scenario) -> Catalogue:
+    """The carriers from which some orbit can be reached."""
+    carriers: list[Carrier] = []
+    climbs: list[Any] = []
+
+    def offer(piggyback: int | None, price: float, seats: int, offered: list[Any]) -> None:
+        if offered:
+            carriers.append(Carrier(piggyback, price, seats, range(len(climbs), len(climbs) + len(offered))))
+            climbs.extend(offered)
+
+    for ride in usable_piggybacks(scenario):
+        parking = drifted(scenario.planet, ride.orbit, (scenario.start_mjd2000 - ride.epoch_mjd2000) * 86400.0)
+        index = scenario.piggybacks.index(ride)
+        offer(index, scenario.piggyback_price, scenario.piggyback_seats, list(_climbs_from(scenario, parking)))
+    for i_rad in LAUNCH_INCLINATIONS_RAD if scenario.launch_seats else ():
+        parking = MeanOrbit(scenario.planet.radius_km + scenario.launch_height_km, 0.0, float(i_rad), 0.0, 0.0, 0.0)
+        at_node_zero = list(_climbs_from(scenario, parking))
+        for node in range(LAUNCH_NODES):
+            turned = np.array(at_node_zero, CLIMB)
+            turned["parking"][:] = parking._replace(raan_rad=math.tau * node / LAUNCH_NODES)
+            offer(None, scenario.launch_price, scenario.launch_seats, list(turned))
+    owners = np.repeat(np.arange(len(carriers)), [len(carrier.climbs) for carrier in carriers])
+    return Catalogue(tuple(carriers), np.array(climbs, CLIMB), owners)
+
+
+def _climbs_from(scenario: Scenario, parking: MeanOrbit) -> Iterator[Any]:
+    circle = _circular_climb(scenario, parking)
+    if circle is not None:
+        yield circle
+    critical_rad = CRITICAL_INCLINATION_RAD if parking.i_rad < math.pi / 2 else math.pi - CRITICAL_INCLINATION_RAD
+    if abs(parking.i_rad - critical_rad) * _speed_km_s(scenario, parking) > _TURN_SHARE * scenario.delta_v_km_s:
+        return
+    hemispheres = sorted({1.0 if city.lat_deg >= 0.0 else -1.0 for city in scenario.cities})
+    apogees_rad = sorted(
+        {round(side * bearing % math.tau, 9) for side in hemispheres for bearing in APOGEE_BEARINGS_RAD}
+    )
+    for apogee_u_rad in apogees_rad:
+        ellipse = _elliptic_climb(scenario, parking, apogee_u_rad)
+        if ellipse is not None:
+            yield ellipse
+
+
+def _circular_climb(scenario: Scenario, parking: MeanOrbit) -> Any:
+    def affordable(a_km: float) -> bool:
+        outcome = to_circle(scenario.planet.mu_km3_s2, parking, a_km)
+        return outcome.delta_v_km_s + _reserve_km_s(scenario, parking, outcome) <= scenario.delta_v_km_s
+
+    apogee_km = parking.a_km * (1.0 + parking.e)
+    top_km = _highest(affordable, apogee_km, _HIGHEST_RADII * scenario.planet.radius_km)
+    if top_km is None:
+        return None
+    return _climb(scenario, parking, None, apogee_km + _LOWEST_SHARE * (top_km - apogee_km), top_km)
+
+
+def _elliptic_climb(scenario: Scenario, parking: MeanOrbit, apogee_u_rad: float) -> Any:
+    steering = _best_steering(scenario, drifted(scenario.planet, parking, scenario.construction_s / 2), apogee_u_rad)
+    mu_km3_s2 = scenario.planet.mu_km3_s2
+    # The parking perigee moves, so the same burns end a little differently on each date.
+    dates_s = np.linspace(0.0, scenario.construction_s, _DATES_CHECKED)
+    full_km = min(
+        to_ellipse(mu_km3_s2, drifted(scenario.planet, parking, date_s), steering, 1.0).orbit.a_km for date_s in dates_s
+    )
+    low_km = parking.a_km + _LOWEST_SHARE * (full_km - parking.a_km)
+    trial = np.array((parking, True, steering, 0.0, 0.0, 0.0, 0.0), CLIMB)[()]
+
+    def affordable(a_km: float) -> bool:
+        outcomes = (climb_to(scenario.planet, trial, a_km, date_s) for date_s in dates_s)
+        return all(
+            outcome.delta_v_km_s + _reserve_km_s(scenario, parking, outcome) <= scenario.delta_v_km_s
+            and outcome.lowest_km >= scenario.floor_km + _FLOOR_MARGIN_KM
+            and outcome.orbit.e <= _MOST_ECCENTRIC
+            for outcome in outcomes
+        )
+
+    top_km = _highest(affordable, low_km, min(full_km, _HIGHEST_RADII * scenario.planet.radius_km))
+    return None if top_km is None else _climb(scenario, parking, steering, low_km, top_km)
+
+
+def _best_steering(scenario: Scenario, parking: MeanOrbit, apogee_u_rad: float) -> Floats:
+    """The burns that make the most of ln a + worth × (e towards the apogee wanted), within the fuel and the floor."""
+    fuel_km_s, speed_km_s = scenario.delta_v_km_s, _speed_km_s(scenario, parking)
+    units = np.array(Steering(1.0, 1.0, fuel_km_s, fuel_km_s, fuel_km_s / speed_km_s, fuel_km_s, fuel_km_s))
+
+    def fly(scaled: Floats) -> Outcome:
+        return to_ellipse(scenario.planet.mu_km3_s2, parking, scaled * units, 1.0)
+
+    def loss(scaled: Floats) -> float:
+        orbit = fly(scaled).orbit
+        gain = 1.0 - parking.a_km / orbit.a_km - ECCENTRICITY_WORTH * orbit.e * math.cos(orbit.argp_rad - apogee_u_rad)
+        return -gain * speed_km_s / fuel_km_s
+
+    def slack(scaled: Floats) -> tuple[float, float]:
+        outcome = fly(scaled)
+        spare_km_s = fuel_km_s - outcome.delta_v_km_s - _reserve_km_s(scenario, parking, outcome)
+        return spare_km_s / fuel_km_s, (outcome.lowest_km - scenario.floor_km - 2 * _FLOOR_MARGIN_KM) / parking.a_km
+
+    # The burns straddle the perigee wanted, in either order: the second must lie where it can turn the plane.
+    lower, upper = (
+        Steering(-9.0, 0.5, 0.1, -1.0, -1.0, 0.1, -1.0),
+        Steering(18.0, math.tau - 0.5, 1.0, 1.0, 1.0, 1.0, 1.0),
+    )
+    results = [
+        minimize(
+            loss,
+            np.array(Steering(apogee_u_rad + math.pi - arc_rad / 2, arc_rad % math.tau, 0.4, 0.0, 0.0, 0.4, 0.0)),
+            method="SLSQP",
+            bounds=list(zip(lower, upper, strict=True)),
+            constraints={"type": "ineq", "fun": slack},
+            options={"maxiter": 40, "ftol": 1e-4},
+        )
+        for arc_rad in (1.4, -1.4)
+    ]
+    best = min(results, key=lambda result: (min(slack(result.x)) < -1e-3, result.fun))
+    return np.round(best.x, 4) * units  # rounded, so that the last bits of a linear algebra library do not matter
+
+
+def _reserve_km_s(scenario: Scenario, parking: MeanOrbit, outcome: Outcome) -> float:
+    """What the deployment may need beyond the Keplerian burns.
+
+    Mean elements are taken as osculating at both ends, which misplaces the energy by a share of about J2. And a given
+    phase comes round once a synodic period, in which the two nodes part by a fixed angle: up to half of that is left
+    for the burns to mend.
+    """
+    planet, final = scenario.planet, outcome.orbit
+    speed_km_s = _speed_km_s(scenario, parking)
+    before = secular_rates(planet, parking.a_km, parking.e, parking.i_rad)
+    after = secular_rates(planet, final.a_km, final.e, final.i_rad)
+    gap_rad_s = abs(before.mean_anomaly_rad_s - after.mean_anomaly_rad_s) + 1e-12
+    node_km_s = math.pi * abs(before.raan_rad_s - after.raan_rad_s) / gap_rad_s * math.sin(final.i_rad) * speed_km_s
+    return 1.0 * planet.j2 * speed_km_s + 0.25 * node_km_s
+
+
+def _climb(scenario: Scenario, parking: MeanOrbit, steering: Floats | None, low_km: float, top_km: float) -> Any:
+    """A `CLIMB` record, or None if the construction time is too short for its phasing."""
+    period_s = math.tau * math.sqrt(top_km**3 / scenario.planet.mu_km3_s2)
+    synodic_s = period_s / max((low_km / parking.a_km) ** 1.5 - 1.0, 1e-9)
+    lead_s = synodic_s + 4.0 * period_s
+    if 2.0 * lead_s > scenario.construction_s:
+        return None
+    burns = np.zeros(len(Steering._fields)) if steering is None else steering
+    return np.array(
+        (parking, steering is not None, burns, low_km, top_km, lead_s, scenario.construction_s - lead_s), CLIMB
+    )[()]
+
+
+def _highest(holds: Callable[[float], bool], low: float, high: float) -> float | None:
+    """The highest value up to `high` for which `holds`, by bisection; None if `low` fails too."""
+    if not (low < high and holds(low)):
+        return None
+    if holds(high):
+        return high
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2.0
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def _speed_km_s(scenario: Scenario, orbit: MeanOrbit) -> float:
+    return math.sqrt(scenario.planet.mu_km3_s2 / orbit.a_km)

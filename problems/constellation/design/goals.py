@@ -1,0 +1,53 @@
+"""What to try for next: more cities if some are not served, and otherwise a lower cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Ints
+from overflight.problems.constellation.design.fleet import Fleet, cost_of, survey_of
+from overflight.problems.constellation.scenario import COST_DECIMALS, Scenario
+
+_DEEPEST_CUT = 0.25
+"""Of the cost, at full ambition."""
+_SAVING_SHARE = 0.25
+"""While cities are left unserved, this share of the goals save money on those that are served."""
+_DISTANCE_NOISE = 0.3
+
+
+class Goal(NamedTuple):
+    cities: Ints
+    budget: float
+    saves: bool
+    """Whether it asks for a lower cost, and not for more cities."""
+
+
+def wanted_cities(scenario: Scenario) -> Ints:
+    return np.flatnonzero(scenario.weights > 0.0)
+
+
+def goal_beyond(scenario: Scenario, best: Fleet, ambition: float, rng: np.random.Generator) -> Goal:
+    """A goal that would beat `best`: by the least possible step at an `ambition` of 0, and by a leap at 1."""
+    wanted = wanted_cities(scenario)
+    failed = survey_of(scenario, best).failures[wanted] > 0
+    served, missed = wanted[~failed], wanted[failed]
+    if not len(missed) or (len(served) and rng.random() < _SAVING_SHARE):
+        cost = cost_of(scenario, best)
+        satellites = max(math.floor(ambition * _DEEPEST_CUT * cost / scenario.satellite_price), 1)
+        return Goal(served, round(cost - satellites * scenario.satellite_price, COST_DECIMALS), saves=True)
+    more = _easiest_first(scenario, served, missed, rng)[: max(math.ceil(ambition * len(missed)), 1)]
+    return Goal(np.union1d(served, more), scenario.max_cost, saves=False)
+
+
+def is_met(scenario: Scenario, fleet: Fleet, goal: Goal) -> bool:
+    return cost_of(scenario, fleet) <= goal.budget and not survey_of(scenario, fleet).failures[goal.cities].any()
+
+
+def _easiest_first(scenario: Scenario, served: Ints, missed: Ints, rng: np.random.Generator) -> Ints:
+    """Heavy cities near those served come first. With none served, a city drawn by weight stands in for them."""
+    weights = scenario.weights[missed]
+    anchors = served if len(served) else rng.choice(missed, 1, p=weights / weights.sum())
+    distances = np.linalg.norm(scenario.ups[missed, None] - scenario.ups[anchors], axis=2).min(axis=1)
+    blur = rng.lognormal(0.0, _DISTANCE_NOISE, len(missed))
+    return missed[np.argsort(distances * blur / np.sqrt(weights), kind="stable")]

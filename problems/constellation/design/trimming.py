@@ -1,0 +1,44 @@
+"""Taking satellites out of a fleet, the least missed first."""
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.models.gdop import BLOCK, Geometry, group_sites
+from overflight.problems.constellation.design.fleet import Fleet, cost_of, orbits_of
+from overflight.problems.constellation.design.layout import spread_cities
+from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.service import tracks_km
+from overflight.problems.constellation.settings import MAX_SATELLITES
+
+_HOPELESS = 3.0
+"""A GDOP of this many times the limit counts as much as no fix."""
+
+
+def trimmed(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: np.random.Generator) -> Fleet:
+    """Remove the satellites that do least for `cities`, for what they cost, until `budget` pays for the rest."""
+    if cost_of(scenario, fleet) <= budget and fleet.size <= MAX_SATELLITES:
+        return fleet
+    ups = scenario.ups[cities]
+    sites = group_sites(ups[spread_cities(ups, BLOCK)], scenario.planet.radius_km, scenario.mask_rad)
+    tracks = tracks_km(scenario, orbits_of(scenario, fleet))
+    geometry = Geometry(sites, tracks)
+    while fleet.size > 1 and (cost_of(scenario, fleet) > budget or fleet.size > MAX_SATELLITES):
+        others = ~np.eye(fleet.size, dtype=bool)
+        savings = cost_of(scenario, fleet) - np.array([cost_of(scenario, fleet.only(kept)) for kept in others])
+        harms = np.array([_harm_without(scenario, geometry, track) for track in tracks]) - _harm(scenario, geometry)
+        # A little chance, so that repeated tries do not all take out the same satellite.
+        leaving = int(np.argmin(harms / savings * rng.lognormal(0.0, 0.1, fleet.size)))
+        geometry.remove(tracks[leaving])
+        fleet, tracks = fleet.only(others[leaving]), tracks[others[leaving]]
+    return fleet
+
+
+def _harm_without(scenario: Scenario, geometry: Geometry, track_km: Floats) -> float:
+    geometry.remove(track_km)
+    harm = _harm(scenario, geometry)
+    geometry.add(track_km)
+    return harm
+
+
+def _harm(scenario: Scenario, geometry: Geometry) -> float:
+    return float(np.minimum(geometry.gdop() / scenario.max_gdop, _HOPELESS).sum())

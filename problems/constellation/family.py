@@ -1,0 +1,58 @@
+"""The constellation family. Its methods import what they need, so that `check` and `verify` start fast."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from overflight.models.constants import Floats
+from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.settings import ConstellationSettings
+from overflight.problems.constellation.solution_files import CONSTELLATION_NAME, TRANSFER_NAME, write_solution
+from overflight.problems.family import Family, SearchAlgorithm, SolutionFiles, Verdict
+
+
+class ConstellationFamily(Family[Scenario]):
+    name = "constellation"
+    settings_model = ConstellationSettings
+    solution_names = (CONSTELLATION_NAME, TRANSFER_NAME)
+    default_search: ClassVar[Mapping[str, Any]] = {
+        "rounds": 6,
+        "islands": [{"count": 2, "algorithm": "design"}],
+        "population": 4,
+    }
+
+    def load(self, settings: ConstellationSettings) -> Scenario:
+        from overflight.problems.constellation.loading import load_scenario
+
+        return load_scenario(settings)
+
+    def describe(self, scenario: Scenario) -> dict[str, Any]:
+        from overflight.problems.constellation.describe import describe
+
+        return describe(scenario)
+
+    def problem(self, scenario: Scenario) -> Any:
+        from overflight.problems.constellation.design.problem import DesignProblem
+
+        return DesignProblem(scenario)
+
+    def first_vectors(self, scenario: Scenario, count: int, seed: int) -> Floats:
+        from overflight.problems.constellation.design.search import first_vectors
+
+        return first_vectors(scenario, count, seed)
+
+    def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
+        from overflight.problems.constellation.decoder import decode
+        from overflight.problems.constellation.design.problem import fleet_from
+
+        solution = decode(scenario, fleet_from(scenario, vector))
+        return None if solution is None else write_solution(solution)
+
+    def verify(self, scenario: Scenario, files: SolutionFiles) -> Verdict:
+        from overflight.problems.constellation.verifier import verify
+
+        return verify(scenario, files)
+
+    def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
+        from overflight.problems.constellation.design.search import DesignSearch
+
+        return {"design": DesignSearch}

@@ -1,0 +1,115 @@
+"""A constellation campaign with its files read: frozen, and complete in itself."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Floats, Planet
+from overflight.models.dates import JulianDate
+from overflight.models.earth import horizon_normal
+from overflight.models.gdop import Sites, group_sites
+from overflight.models.secular import MeanOrbit
+from overflight.models.sidereal import gmst_rad
+
+MJD2000_ORIGIN_JD = 2451544.5
+"""Epochs are MJD2000: days from the start of the year 2000."""
+COST_DECIMALS = 9
+"""Costs are rounded to these, so that 0.1 + 0.2 is within a budget of 0.3."""
+
+
+class City(NamedTuple):
+    id: int
+    name: str
+    lon_deg: float
+    lat_deg: float
+    weight: float
+
+
+class Piggyback(NamedTuple):
+    id: int
+    epoch_mjd2000: float
+    orbit: MeanOrbit
+
+
+@dataclass(frozen=True)
+class Scenario:
+    planet: Planet
+    cities: tuple[City, ...]
+    piggybacks: tuple[Piggyback, ...]
+    """Each mission once, those that fly too low included."""
+    start_mjd2000: float
+    service_mjd2000: float
+    """Construction ends and service begins."""
+    service_days: tuple[int, ...]
+    """The days of service that are sampled, from 1."""
+    step_s: float
+    mask_rad: float
+    max_gdop: float
+    dry_kg: float
+    fuel_kg: float
+    isp_s: float
+    launch_height_km: float
+    launch_seats: int
+    piggyback_seats: int
+    launch_price: float
+    piggyback_price: float
+    satellite_price: float
+    max_cost: float
+    min_height_km: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def wet_kg(self) -> float:
+        return self.dry_kg + self.fuel_kg
+
+    @property
+    def exhaust_km_s(self) -> float:
+        return self.isp_s * STANDARD_GRAVITY_KM_S2
+
+    @property
+    def delta_v_km_s(self) -> float:
+        """What a full tank gives."""
+        return self.exhaust_km_s * math.log(self.wet_kg / self.dry_kg)
+
+    @property
+    def floor_km(self) -> float:
+        """The least distance from the Earth's centre."""
+        return self.planet.radius_km + self.min_height_km
+
+    @property
+    def construction_s(self) -> float:
+        return (self.service_mjd2000 - self.start_mjd2000) * DAY_S
+
+    def cost(self, launches: int, piggybacks: int, satellites: int) -> float:
+        total = launches * self.launch_price + piggybacks * self.piggyback_price + satellites * self.satellite_price
+        return round(total, COST_DECIMALS)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([city.weight for city in self.cities])
+
+    @cached_property
+    def ups(self) -> Floats:
+        """The Earth-fixed unit vector of each city."""
+        return horizon_normal(*np.radians([(city.lon_deg, city.lat_deg) for city in self.cities]).T)
+
+    @cached_property
+    def sites(self) -> Sites:
+        return group_sites(self.ups, self.planet.radius_km, self.mask_rad)
+
+    @cached_property
+    def sample_times_s(self) -> Floats:
+        """When GDOP is sampled, from the start of service. Each day is sampled from its start to its end."""
+        within_day_s = np.arange(math.floor(DAY_S / self.step_s + 1e-9) + 1) * self.step_s
+        return np.concatenate([(day - 1) * DAY_S + within_day_s for day in self.service_days])
+
+    @cached_property
+    def sample_sidereal_rad(self) -> Floats:
+        return self.sidereal_rad(self.sample_times_s)
+
+    def sidereal_rad(self, times_s: Floats) -> Floats:
+        """Greenwich sidereal time (IAU 1982, with UT1 = UTC) at times from the start of service."""
+        return gmst_rad(JulianDate(MJD2000_ORIGIN_JD, self.service_mjd2000 + times_s / DAY_S))
