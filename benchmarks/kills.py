@@ -3,7 +3,8 @@
     python benchmarks/kills.py [CAMPAIGN] [--kills N] [--rounds N] [--set KEY=VALUE]...
 
 Each life of a run has one or two workers. Most kills come at a random time, start-up included; the others wait until a
-checkpoint is being written. A run is killed until it finishes, and then another begins.
+checkpoint is being written. A run is killed until it finishes, and then another begins. With no CAMPAIGN, a small one
+is used.
 """
 
 import argparse
@@ -19,6 +20,8 @@ from overflight import api
 
 AIMED_SHARE = 0.3
 WATCH_PERIOD_S = 0.0005
+SMALL_CAMPAIGN = "disaster-response"
+SMALL_OVERRIDES = ["scenario.tasks.0.days=2", "search.islands=[{count: 2, algorithm: {name: beam, width: 12}}]"]
 
 
 def start(arguments: argparse.Namespace, folder: Path, jobs: int) -> subprocess.Popen[bytes]:
@@ -66,11 +69,13 @@ def ending(folder: Path) -> list[bytes]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("campaign", nargs="?", default="disaster-response")
+    parser.add_argument("campaign", nargs="?")
     parser.add_argument("--kills", type=int, default=50)
-    parser.add_argument("--rounds", type=int, default=8)
+    parser.add_argument("--rounds", type=int, default=6)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
+    if arguments.campaign is None:
+        arguments.campaign, arguments.set = SMALL_CAMPAIGN, [*SMALL_OVERRIDES, *arguments.set]
     chance, kills, matches = random.Random(1), Counter[str](), list[bool]()
 
     with tempfile.TemporaryDirectory(dir=".") as scratch:

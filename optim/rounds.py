@@ -54,7 +54,8 @@ class Rounds:
                 log.info("Round %d was abandoned: the time is up.", self._run.rounds_done + 1)
             else:
                 resume = f"overflight resume {shlex.quote(str(self._run.folder))}"
-                log.warning("the budget was too short for the first round. To finish that round: %s", resume)
+                cause = "the budget was too short for the first round, which on a new machine includes compiling"
+                log.warning("%s. To finish that round: %s", cause, resume)
         finally:
             if self._alarm:
                 self._alarm.cancel()

@@ -72,7 +72,8 @@ def test_a_round_that_meets_the_deadline_is_abandoned(toy, unbroken, tmp_path):
 def test_a_budget_that_is_asked_for_ends_even_the_first_round(stage, toy, unbroken, diary, cli, tmp_path):
     folder = tmp_path / "run"
     result = cli("run", toy, "--out", folder, "--budget=2s", "--jobs=2", *diary.holding(stage))
-    assert f"too short for the first round. To finish that round: overflight resume {folder}" in result.stderr
+    assert "Warning: the budget was too short for the first round" in result.stderr
+    assert f"To finish that round: overflight resume {folder}" in result.stderr
     run = api.open_run(folder)
     assert (run.rounds_done, run.verdict) == (0, run.baseline)
     assert result.returncode == (0 if run.verdict else 1)
