@@ -7,20 +7,27 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from overflight.optim.beam.drafts import Drafter
+from overflight.optim.beam.drafts import Draft, Drafter, is_hurried
 from overflight.optim.beam.economy import Purse, purse_for
 from overflight.optim.beam.effort import first_width
-from overflight.optim.beam.lines import Line, keep, lines_of, world_behind
+from overflight.optim.beam.lines import Line, keep, lines_of, task_promise, world_behind
 from overflight.optim.beam.polish import PolishOptions, polish
 from overflight.optim.beam.rolling import roll
-from overflight.optim.beam.survey import close, deliver, scout, sweep
+from overflight.optim.beam.scouting import scout
+from overflight.optim.beam.survey import close, deliver, sweep
 from overflight.problems.family import SearchAlgorithm, Settings
 from overflight.problems.observation.planning.mission import task_problem
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.reach import reachable
+from overflight.problems.observation.scenario import Task
 
-_DELIVERY_WIDTH = 48
-_SHARE_SPREAD = 0.15
+_APPETITES = {"survey": 1.55, "revisit": 0.85, "track": 1.0}  # a task's first share of the fuel, against an even one
+_SHARE_SPREAD = 0.12  # of the share's logarithm, in later rounds
+_WIDTH_FACTORS = {"revisit": 2, "track": 6}  # these beams are flown once, and a track's nodes are cheap
+_WORTH_POLISHING = 0.9  # of the promise to beat
+_CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
+_SPAN_SHARES = (0.88, 1.0)  # of a survey's finishing time: the deadline that a later round aims at
+_PATIENCE_PER_TRY = 12
 
 
 class BeamOptions(Settings):
@@ -44,64 +51,68 @@ class BeamSearch(SearchAlgorithm):
 
     def evolve(self, population: Any) -> Any:
         world, self._random = world_behind(population, "beam"), np.random.default_rng(self.seed)
-        self._width = math.ceil(
-            (self.options.width or first_width(world)) * (self.round_index + 1) ** self.options.growth
-        )
+        growth = (self.round_index + 1) ** self.options.growth
+        self._width = math.ceil(growth * (self.options.width or first_width(world)))
         lines, prices = lines_of(world, population)
         line = max(lines, key=lambda line: line.promise(prices))
-        plan, changed = line.plan, self.round_index == 0 and not line.searched
-        for task in range(len(world.scenario.tasks)):
-            tried = self._plan_task(plan, task, prices[task], afresh=changed)
-            if changed or Line.task_promise(tried, task, prices[task]) > 0.9 * line.promise(prices)[task]:
-                tried = polish(tried, task, prices[task], PolishOptions()) if self.options.polish else tried
-            if changed or Line.task_promise(tried, task, prices[task]) > line.promise(prices)[task]:
-                plan, changed = tried, True
+        plan, afresh = line.plan, not line.searched and (self.round_index == 0 or self._random.random() < 0.5)
+        for task, (price, to_beat) in enumerate(zip(prices, line.promise(prices), strict=True)):
+            tried, cut = self._plan_task(plan, task, price, afresh)
+            if self.options.polish and (afresh or task_promise(tried, task, price) > _WORTH_POLISHING * to_beat):
+                tried = polish(tried, task, price, PolishOptions(), cut)
+            if afresh or task_promise(tried, task, price) > to_beat:
+                plan, afresh = tried, True
         return keep(population, [*lines, Line.of(plan)], prices)
 
-    def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> Plan:
-        """A plan to the end of `task`, with the tasks before it as in `plan`."""
-        scenario, slots, random = plan.world.scenario, plan.world.layout.task_slots[task], self._random
-        rule, later_tasks = scenario.tasks[task], len(scenario.tasks) - task - 1
-        once = rule.kind == "survey" or (rule.kind == "track" and rule.objective in ("earliest", "least_fuel"))
-        share = 1.0
-        if later_tasks:
-            share = (
-                (1.6 if once else 1.0)
-                / (later_tasks + 1)
-                * math.exp(_SHARE_SPREAD * random.standard_normal() * (self.round_index > 0))
-            )
-        purse = purse_for(plan, task, min(share, 1.0), later_price)
-        if once:
-            return self._plan_once(plan.cut(slots.stop), task, purse, afresh)
-        everyone = [int(k) for k in random.permutation(len(plan.flights))]
-        width = self._width * (8 if rule.kind == "track" else 2)
-        return roll(plan.cut(slots.stop), task, slots.start, everyone, purse, width, random)
+    def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> tuple[Plan, int]:
+        """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
+        rule, slots = plan.world.scenario.tasks[task], plan.world.layout.task_slots[task]
+        purse = purse_for(plan, task, self._fuel_share(plan.world.scenario.tasks[task:]), later_price)
+        cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
+        plan = plan.cut(slots.stop)
+        if _wants_each_once(rule):
+            return self._plan_once(plan, task, purse, None if afresh else cut_share), slots.start
+        cut, everyone = slots.start + int(cut_share * len(slots)), self._random.permutation(len(plan.flights)).tolist()
+        return roll(plan, task, cut, everyone, purse, self._width * _WIDTH_FACTORS[rule.kind], self._random), cut
 
-    def _plan_once(self, plan: Plan, task: int, purse: Purse, afresh: bool) -> Plan:
-        world, random = plan.world, self._random
-        rule, slots = world.scenario.tasks[task], world.layout.task_slots[task]
-        wanted = reachable(plan, task).astype(float)
-        hardness = self.state.get(f"hardness_{task}", np.zeros(len(wanted)))
-        drafter = Drafter(task, purse, wanted, hardness, float(self.state.get(f"fuel_factor_{task}", 1.0)), random)
+    def _fuel_share(self, tasks: tuple[Task, ...]) -> float:
+        """The first of `tasks`' share of the speed that is left. Varying it is how the islands search the split."""
+        if len(tasks) == 1:
+            return 1.0
+        spread = _SHARE_SPREAD * self._random.standard_normal() * (self.round_index > 0)
+        return min(_APPETITES[tasks[0].kind] * math.exp(spread) / len(tasks), 1.0)
+
+    def _plan_once(self, plan: Plan, task: int, purse: Purse, cut_share: float | None) -> Plan:
+        """With no `cut_share`, nothing of the plan's own survey is kept."""
+        slots, wanted = plan.world.layout.task_slots[task], reachable(plan, task).astype(float)
         if not wanted.any():
             return plan.cut(slots.start).coasting_to(slots.stop)
-        first_cut = slots.start
-        if afresh:
-            draft = scout(drafter, plan.cut(slots.start))
+        hardness, fuel_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
+        learnt = self.state.get(hardness, np.zeros(len(wanted))), float(self.state.get(fuel_factor, 1.0))
+        drafter, cut = Drafter(task, purse, wanted, *learnt, self._random), slots.start
+        if cut_share is None:
+            draft, self.state[shortlist] = scout(drafter, plan.cut(slots.start))
         else:
-            finish_s = drafter.judge(plan, rule.end_s)
-            span_s = rule.end_s - rule.start_s
-            if rule.objective in ("ctoc11", "earliest") and not finish_s.left_out.any():
-                outcome = task_problem(world.scenario, task).outcome_of(plan)
-                span_s = (outcome.harvest.time_s[outcome.listed].max() - rule.start_s) * random.uniform(0.95, 1.0)
-            draft = drafter.with_deadline(finish_s, rule.start_s + span_s)
-            first_cut += int(
-                max(random.uniform(-0.4, 0.6), 0) * (drafter.end_slot(plan, draft.deadline_s) - slots.start)
-            )
-            draft = replace(draft, value=-math.inf)
-        draft = close(drafter, sweep(drafter, draft, first_cut, self._width, self.options.tries), self._width, 16)
-        self.state[f"hardness_{task}"], self.state[f"fuel_factor_{task}"] = (
-            drafter.hardness,
-            np.array(drafter.fuel_factor),
-        )
-        return deliver(drafter, draft, _DELIVERY_WIDTH)
+            draft = self._reopened(drafter, plan)
+            cut += int(cut_share * (drafter.end_slot(plan, draft.deadline_s) - slots.start))
+        planes = self.state.get(shortlist, plan.angles_rad[None, :])
+        draft = sweep(drafter, draft, cut, self._width, self.options.tries, planes)
+        draft = close(drafter, draft, self._width, _PATIENCE_PER_TRY * self.options.tries)
+        self.state[hardness], self.state[fuel_factor] = drafter.hardness, np.array(drafter.fuel_factor)
+        return deliver(drafter, draft)
+
+    def _reopened(self, drafter: Drafter, plan: Plan) -> Draft:
+        """The plan's survey as a draft that any new one replaces, due earlier if it is complete and time pays."""
+        rule = plan.world.scenario.tasks[drafter.task]
+        draft = drafter.judge(plan, rule.end_s)
+        if is_hurried(rule) and not draft.left_out.any():
+            outcome = task_problem(plan.world.scenario, drafter.task).outcome_of(plan)
+            span_s = (
+                outcome.harvest.time_s[outcome.listed].max(initial=rule.start_s) - rule.start_s
+            ) * self._random.uniform(*_SPAN_SHARES)
+            draft = drafter.with_deadline(draft, rule.start_s + span_s)
+        return replace(draft, value=-math.inf)
+
+
+def _wants_each_once(task: Task) -> bool:
+    return task.kind == "survey" or (task.kind == "track" and task.objective in ("earliest", "least_fuel"))

@@ -10,12 +10,15 @@ from overflight.optim.beam.economy import Purse, spent_m_s
 from overflight.optim.beam.replanning import Fuel, harvest_so_far, replan
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
+from overflight.problems.observation.scenario import Task
 
 # In points per unit of an early look's score: what a target is worth to the beam, and what one left out costs.
 _BEAM_PRICE, _LEFT_OUT_PRICE = 1.4, 3.3
-_FUEL_SHARE = 0.047  # the whole allowance is priced at this share of all targets' prices
+_FUEL_SHARE = 0.033  # the whole allowance is priced at this share of all targets' prices
 _DELIVERY_RESERVE = 0.015  # of the allowance, for the last transmissions
 _OVERDRAFT_TARGETS = 100.0  # what overdrawing by the whole allowance costs a draft
+_HARDEST, _LEARNING_RATE = 4.0, 0.03  # a target that is always left out comes to cost this many prices more
+_AIMED_USE, _FUEL_FACTORS = 0.95, (0.2, 20.0)  # the fuel's price moves until drafts use this share of the allowance
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Draft:
 
 @dataclass
 class Drafter:
-    """Makes and judges the drafts of one task. It learns which targets tend to be left out, and what fuel should cost."""
+    """Makes and judges the drafts of one task, and learns which targets tend to be left out and what fuel costs."""
 
     task: int
     purse: Purse
@@ -76,7 +79,7 @@ class Drafter:
         afresh: bool,
         passes: int,
     ) -> Draft:
-        """Re-plan `satellites` in turn from the slot `cut`. If `afresh`, the first is blind to the others' old tails."""
+        """Re-plan `satellites` in turn from the slot `cut`. If `afresh`, their old tails are forgotten first."""
         plan, end = draft.plan, self.end_slot(draft.plan, draft.deadline_s)
         whole, burnt_kg = plan.world.layout.task_slots[self.task], self._burnt_kg(plan, end)
         prices = self.prices(plan, draft.deadline_s)
@@ -100,12 +103,15 @@ class Drafter:
             burnt_kg[satellite] = start_kg - plan.flights[satellite].mass_kg(end)
         return self.judge(plan, draft.deadline_s)
 
-    def learn(self, draft: Draft, rate: float) -> None:
+    def share_left(self, draft: Draft) -> float:
+        return float(draft.left_out.sum() / self.wanted.sum())
+
+    def learn(self, draft: Draft) -> None:
         """Note a draft whose tail is new."""
-        self.hardness = self.hardness + rate * (HARD[0] * draft.left_out - self.hardness)
+        self.hardness = self.hardness + _LEARNING_RATE * (_HARDEST * draft.left_out - self.hardness)
         if self.purse.total_kg > 0:
             used = draft.plan.fuel_kg(draft.plan.world.layout.task_slots[self.task]) / self.purse.total_kg
-            self.fuel_factor = float(np.clip(self.fuel_factor * np.exp(1.0 * (used - 0.95)), 0.2, 20.0))
+            self.fuel_factor = float(np.clip(self.fuel_factor * np.exp(used - _AIMED_USE), *_FUEL_FACTORS))
 
     def with_deadline(self, draft: Draft, deadline_s: float) -> Draft:
         end = self.end_slot(draft.plan, deadline_s)
@@ -128,4 +134,11 @@ class Drafter:
         )
 
 
-HARD = [4.0]
+def is_hurried(task: Task) -> bool:
+    """Whether finishing early pays."""
+    return task.objective in ("ctoc11", "earliest")
+
+
+def by_freedom(plan: Plan) -> list[int]:
+    """Satellites that can look at any time go first: they take most, and leave the others the least."""
+    return sorted(range(len(plan.flights)), key=lambda k: plan.world.crafts[k].camera.minds_sky)

@@ -9,7 +9,7 @@ from overflight.models.constants import Floats
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.scenario import Task
 
-_ELASTICITY = 0.3  # measured on CTOC11: 10% more fuel earns a task about 3% more points
+_ELASTICITY = 0.25  # measured on CTOC11: 10% more fuel earns the later tasks about 2.5% more points
 
 
 @dataclass(frozen=True)

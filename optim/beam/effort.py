@@ -1,4 +1,4 @@
-"""How wide a first round can be and still take only a few seconds. It is a count of work, never a reading of the clock."""
+"""How wide a first round can be and still take only a few seconds. A count of work, never a reading of the clock."""
 
 import math
 

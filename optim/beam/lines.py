@@ -48,9 +48,10 @@ class Line:
             for task, (value, price) in enumerate(zip(self.values, prices, strict=True))
         ]
 
-    @staticmethod
-    def task_promise(plan: Plan, task: int, price: float) -> float:
-        return _net(plan, task, task_problem(plan.world.scenario, task).outcome_of(plan).value, price)
+
+def task_promise(plan: Plan, task: int, price: float) -> float:
+    """A task's value, less its fuel at `price` per m/s."""
+    return _net(plan, task, task_problem(plan.world.scenario, task).outcome_of(plan).value, price)
 
 
 def world_behind(population: Any, algorithm: str) -> World:

@@ -8,6 +8,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.fast.leg import LEG, Leg, apsides_km
 from overflight.models.fast.slot import Craft
+from overflight.optim.beam.home import Home, climb_m_s, owed_m_s
 
 NODE = np.dtype(
     [
@@ -37,8 +38,7 @@ class Costs(NamedTuple):
     per_m_s: float
     min_mass_kg: float
     """The mass that this task must leave to later ones. Going below costs dearly, but a satellite may, to survive."""
-    parking_radius_km: float
-    """An orbit below this owes the speed that it would take to climb back, so drag is charged as it acts."""
+    home: Home
     lasting_radius_km: float
     """An orbit below this would not last until the mission ends, so the fuel to reach it is held back."""
     storage: int
@@ -54,21 +54,17 @@ def empty_beam(width: int, accounts: int) -> Beam:
 
 
 @kernel
-def climb_m_s(phase_rate: float, perigee_km: float, apogee_km: float, radius_km: float) -> float:
-    """The speed that lifts both apsides to at least `radius_km`."""
-    return 250.0 * phase_rate * (max(radius_km - perigee_km, 0.0) + max(radius_km - apogee_km, 0.0))
-
-
-@kernel
 def spare_m_s(craft: Craft, leg: Leg, mass_kg: float) -> float:
     """The speed that the fuel above `mass_kg` gives."""
     return 1e3 * craft.exhaust_km_s * math.log(leg.mass_kg / mass_kg)
 
 
 @kernel
-def fuel_points(costs: Costs, phase_rate: float, spare: float, perigee_km: float, apogee_km: float) -> float:
+def fuel_points(
+    costs: Costs, phase_rate: float, spare: float, perigee_km: float, apogee_km: float, ey_km: float
+) -> float:
     """What an orbit, and the `spare` m/s that this task has left, are worth."""
-    owed = climb_m_s(phase_rate, perigee_km, apogee_km, costs.parking_radius_km)
+    owed = owed_m_s(costs.home, phase_rate, perigee_km, apogee_km, ey_km)
     overdraft = max(climb_m_s(phase_rate, perigee_km, apogee_km, costs.lasting_radius_km) - spare, 0.0)
     return costs.per_m_s * (spare - owed) - _OVERDRAFT_POINTS_PER_M_S * overdraft
 
@@ -84,5 +80,6 @@ def storage_cost(costs: Costs, node: Any) -> float:
 @kernel
 def rank_of(costs: Costs, craft: Craft, node: Any, leg: Leg, time_s: float) -> float:
     perigee_km, apogee_km = apsides_km(leg, time_s)
-    fuel = fuel_points(costs, leg.phase_rate, spare_m_s(craft, leg, costs.min_mass_kg), perigee_km, apogee_km)
+    spare, ey_km = spare_m_s(craft, leg, costs.min_mass_kg), leg.a_km * leg.ey
+    fuel = fuel_points(costs, leg.phase_rate, spare, perigee_km, apogee_km, ey_km)
     return node.points + fuel - storage_cost(costs, node)

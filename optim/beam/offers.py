@@ -20,6 +20,8 @@ from overflight.optim.beam.sightings import sight_relays, sight_targets
 _AIM_SHARE = 0.7  # of the slot: where a child is held to its estimate, which halves the worst error of the estimate
 _LINK_OFFSETS = (0.0, -0.6, 0.6)  # of the interval that meets a relay
 _FLOOR_MARGIN_KM = 0.3
+_LARGEST_ECCENTRICITY = 0.12  # the fast model's series hold to about here
+_TRACK_PER_NODE = 15.0  # revolutions a day: the phase that moves a ground track as far as one radian of node does
 
 
 class Steering(NamedTuple):
@@ -69,10 +71,12 @@ def make_offers(
     beam: Beam,
     scratch: Scratch,
     cells: Cells,
+    first: int,
+    stop: int,
 ) -> None:
-    """Enter every node's offers into `cells`."""
+    """Enter the offers of the nodes from `first` up to `stop` into `cells`."""
     from_s, to_s, reach = steering.from_s, steering.to_s, steering.changes[-1]
-    for parent in range(len(beam.nodes)):
+    for parent in range(first, stop):
         node, leg = beam.nodes[parent], beam.legs[parent]
         earliest_s = max(from_s, leg.last_impulse_s + craft.min_impulse_gap_s)
         span_s = min(from_s + steering.window_s - earliest_s, math.tau / leg.phase_rate)
@@ -109,9 +113,6 @@ def _burn_at(leg: Leg, time_s: float, to_s: float, rotation_rad_s: float) -> _Bu
     spin = rotation_rad_s - leg.raan_rate
     track = end_phase + raan * _TRACK_PER_NODE
     return _Burn(time_s, cos - lead * sin, sin + lead * cos, a, ex, ey, track, 1 + 7 / 3 * leg.raan_rate / spin)
-
-
-_TRACK_PER_NODE = 15.0  # revolutions a day: the phase that moves a ground track as far as one radian of node does
 
 
 @kernel
@@ -172,15 +173,13 @@ def _rank_bins(
     for index in range(len(changes)):
         grown = 2 / 3 * changes[index]
         impulse = abs(speed * changes[index] * (1 - changes[index]))
-        e = math.sqrt((ex + grown * burn.cos_u) ** 2 + (ey + grown * burn.sin_u) ** 2)
+        new_ey = ey + grown * burn.sin_u
+        e = math.sqrt((ex + grown * burn.cos_u) ** 2 + new_ey**2)
         perigee_km, apogee_km = a * (1 + grown) * (1 - e) + wobble_km, a * (1 + grown) * (1 + e) + wobble_km
         gain = (kept * points[index] - per_look * looks[index]) * min(room / (looks[index] + 1e-9), 1.0)
-        rank = base + gain + fuel_points(costs, rate, spare - impulse, perigee_km, apogee_km)
+        rank = base + gain + fuel_points(costs, rate, spare - impulse, perigee_km, apogee_km, a * new_ey)
         possible = (perigee_km >= floor_km) & ((impulse <= most) | (impulse == 0)) & (e < _LARGEST_ECCENTRICITY)
         ranks[index] = rank if possible else -math.inf
-
-
-_LARGEST_ECCENTRICITY = 0.12  # the fast model's series hold to about here
 
 
 @kernel

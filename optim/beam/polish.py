@@ -61,8 +61,8 @@ class Polish(SearchAlgorithm):
         return keep(population, lines, prices)
 
 
-def polish(plan: Plan, task: int, later_per_m_s: float, options: PolishOptions) -> Plan:
-    """The plan with one task polished. What is planned after it is followed, and keeps its looks."""
+def polish(plan: Plan, task: int, later_per_m_s: float, options: PolishOptions, first_slot: int = 0) -> Plan:
+    """The plan with one task polished from `first_slot` on. What is planned after it keeps its looks."""
     scenario, slots = plan.world.scenario, plan.world.layout.task_slots[task]
     planned = [k for k, later in enumerate(plan.world.layout.task_slots) if later.stop <= plan.flights[0].planned]
     outcomes = [task_problem(scenario, k).outcome_of(plan) for k in planned[task:]]
@@ -76,7 +76,7 @@ def polish(plan: Plan, task: int, later_per_m_s: float, options: PolishOptions) 
         kept = [_kept_events(plan, satellite, outcome) for outcome in outcomes]
         looks, contacts = (np.concatenate(events) for events in zip(*kept, strict=True))
         burns = course_of(plan, satellite).burns
-        begin, end = np.searchsorted(burns[:-1], (slots.start, slots.stop))
+        begin, end = np.searchsorted(burns[:-1], (max(slots.start, first_slot), slots.stop))
         for part in np.array_split(np.arange(begin, end), max(round((end - begin) / options.burns), 1)):
             if len(part):
                 polished = _polish_window(

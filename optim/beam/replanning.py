@@ -8,7 +8,7 @@ import numpy as np
 from overflight.models.constants import DAY_S, Ints
 from overflight.models.fast.detector import swath_km
 from overflight.optim.beam.appraisal import Appraisal
-from overflight.optim.beam.lifetime import lasting_radius_km
+from overflight.optim.beam.home import Home, lasting_radius_km, parking_home
 from overflight.optim.beam.nodes import Costs
 from overflight.optim.beam.search import Pace, Request, Shape, search
 from overflight.problems.observation.planning.harvest import Harvest, gather
@@ -18,7 +18,6 @@ from overflight.problems.observation.planning.world import World
 
 _UNLIMITED_STORAGE = 2**30
 _PARKING_S = 40 * DAY_S
-_LAST_CALL_SLOTS = 8  # over these, before a task ends, what is on board comes to count as lost
 _MOST_PHASES = 256
 _NARROW_SWATH_KM = 15.0  # the cells' sizes were tuned for this swath, and grow with a wider one
 _MOST_ACCOUNTS = 10**8  # in one beam: 400 MB
@@ -34,6 +33,8 @@ class Brief:
     stored: int
     stored_points: float
     looks_to_come: float = math.inf
+    last_call_slots: int = 12
+    """Over these, before the task ends, what is on board comes to count as lost."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Fuel:
     """What the satellite can afford. It sets how large the impulses are that the beam tries."""
     paced: bool = False
     """Whether the price follows the spending, so that the allowance is just used up when the task ends."""
+    home: Home | None = None
+    """By default, any orbit that is high enough to park in."""
 
 
 def harvest_so_far(plan: Plan, task: int) -> Harvest:
@@ -116,13 +119,14 @@ def _costs(
     if scenario.downlink:
         whole = world.layout.task_slots[task]
         storage = scenario.downlink.storage
-        at_risk = np.maximum(1 - (whole.stop - ends) / min(_LAST_CALL_SLOTS, len(whole)), 0.0) ** 2
+        at_risk = np.maximum(1 - (whole.stop - ends) / min(brief.last_call_slots, len(whole)), 0.0) ** 2
+    top_km = world.crafts[satellite].camera.max_radius_km
     per_stored = brief.per_stored if scenario.downlink else 0.0
     return [
         Costs(
             float(fuel.per_m_s),
             float(fuel.min_mass_kg),
-            parking,
+            fuel.home or parking_home(parking, top_km),
             lasting,
             storage,
             float(per_stored),

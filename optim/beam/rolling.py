@@ -12,6 +12,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.optim.beam.briefs import often_brief, pairs_brief
 from overflight.optim.beam.economy import Purse
+from overflight.optim.beam.home import working_home
 from overflight.optim.beam.replanning import Fuel, replan
 from overflight.problems.observation.planning.mission import task_problem
 from overflight.problems.observation.planning.plan import Plan
@@ -19,7 +20,7 @@ from overflight.problems.observation.scoring import task_targets
 
 _LONGEST_SEARCH_SLOTS = 46
 _OVERLAP_SHARE = 0.18  # of each search is only a look ahead, and is planned again with the next block
-_FUEL_PER_WORTH = {"revisit": 2.3, "track": 9.0}  # the price of a slot's allowance, in rents of a stored look
+_FUEL_PER_WORTH = {"revisit": 2.3, "track": 11.0}  # the price of a slot's allowance, in rents of a stored look
 _REPAIRS = 3
 _URGENCY_STEP = 3.0
 
@@ -75,10 +76,13 @@ def _sweep(
             )
             rate = float(purse.allowance_m_s[satellite]) / len(whole)
             fuel = Fuel(
-                _FUEL_PER_WORTH[kind] * brief.per_stored / max(rate / 2, 1e-3) / 2,
+                _FUEL_PER_WORTH[kind] * brief.per_stored / max(rate, 1e-3),
                 purse.min_mass_kg[satellite],
                 rate,
                 paced=True,
+                home=working_home(
+                    plan.world, task, satellite, base.flights[satellite].mass_kg(start), rate * len(whole)
+                ),
             )
             plan = replan(plan, task, satellite, slots, brief, fuel, width, random)
     return plan

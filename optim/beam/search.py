@@ -12,12 +12,14 @@ from overflight.models.fast.slot import MANOEUVRE, aim_lookout, new_lookout
 from overflight.optim.beam.appraisal import Appraisal
 from overflight.optim.beam.cells import OFFER, Cells, Grain, pick
 from overflight.optim.beam.growth import grow
-from overflight.optim.beam.nodes import Beam, Costs, climb_m_s, empty_beam, spare_m_s
+from overflight.optim.beam.home import climb_m_s
+from overflight.optim.beam.nodes import Beam, Costs, empty_beam, spare_m_s
 from overflight.optim.beam.offers import Scratch, Steering, make_offers
 from overflight.optim.beam.sightings import SIGHTING
 from overflight.problems.observation.planning.world import World
 
 _CELLS_PER_NODE = 8
+_LEADING_SHARE, _FLOOR_WIDTHS = 0.15, 1.5
 _PACE_SLOTS = 3.0  # keeps the price steady over the last few slots
 _MOST_TURN_RAD = 2.0  # steering that shifts the phase by more within a slot would confuse revolutions
 
@@ -115,7 +117,13 @@ def search(request: Request, shape: Shape, random: np.random.Generator) -> Path:
         window_s = min(shape.window_revolutions * period_s, 0.9 * (to_s - from_s))
         steering = Steering(from_s, to_s, window_s, shape.places, changes, shape.stride, int(random.integers(2**40)))
         cells.ranks[:] = -np.inf
-        make_offers(scene, craft, lookout.targets, appraisal, costs, steering, parents, scratch, cells)
+        # The best parents come first, and their offers set a floor that spares entering most of the others'.
+        leaders, floor = max(int(_LEADING_SHARE * count), 1), -math.inf
+        for part in (range(leaders), range(leaders, count)):
+            offering = scene, craft, lookout.targets, appraisal, costs, steering, parents, scratch
+            make_offers(*offering, cells._replace(floor=floor), part.start, part.stop)
+            place = min(int(_FLOOR_WIDTHS * shape.width), len(cells.ranks))
+            floor = float(np.partition(cells.ranks, -place)[-place])
 
         given = int(stage < len(request.incumbent))
         entered = np.flatnonzero(cells.ranks > -np.inf)

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from overflight.models.constants import Floats
 from overflight.optim.beam.briefs import Goal, once_brief
-from overflight.optim.beam.drafts import Draft, Drafter
+from overflight.optim.beam.drafts import Draft, Drafter, by_freedom, is_hurried
 from overflight.optim.beam.replanning import Fuel, replan
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.planes import draw_angles
+from overflight.problems.observation.planning.planes import jolted_angles
 
-_SCOUT_WIDTH = 24
 _CUTS = 8  # in a sweep
 _TAIL_SLOTS = 5  # are left to the closing
 _LATE_PREMIUM = 1.3  # by the deadline, a target's price has grown by this share: there is no later chance
@@ -24,35 +24,21 @@ _PLATEAU = 0.2  # of a target's price: a closing move may lose this much, to wan
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
 _DELAY_STEP = 0.015
 _MOST_TOGETHER = 3  # satellites in one move
+_UNDELIVERED_PREMIUM = 100.0  # looks that stay on board spoil the whole task
+_DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a share of a slot's allowance, and the width
 
 
-def scout(drafter: Drafter, plan: Plan) -> Draft:
-    """A first draft from narrow beams, with the deadline pushed out until it leaves nothing out, or can't be."""
-    rule, slots = plan.world.scenario.tasks[drafter.task], plan.world.layout.task_slots[drafter.task]
-    span_s = rule.end_s - rule.start_s
-    if rule.objective in ("ctoc11", "earliest"):
-        span_s = max(span_s / 16, min(2 * span_s / len(slots), span_s))
-    while True:
-        blank = drafter.judge(plan, rule.start_s + span_s)
-        order = _by_freedom(plan)
-        draft = drafter.move(blank, slots.start, order, _SCOUT_WIDTH, 1.0, afresh=True, passes=len(order))
-        share_left = draft.left_out.sum() / max(drafter.wanted.sum(), 1)
-        if share_left <= 0.06 or draft.deadline_s >= rule.end_s:
-            return draft
-        span_s = min(span_s * (1.1 + 1.5 * share_left), rule.end_s - rule.start_s)
-
-
-def sweep(drafter: Drafter, draft: Draft, first_cut: int, width: int, tries: int) -> Draft:
+def sweep(drafter: Drafter, draft: Draft, first_cut: int, width: int, tries: int, shortlist: Floats) -> Draft:
     plan, random = draft.plan, drafter.random
     start, end = plan.world.layout.task_slots[drafter.task].start, drafter.end_slot(plan, draft.deadline_s)
     for cut in np.unique(np.linspace(start, max(end - _TAIL_SLOTS, start), _CUTS + 1).astype(int)[:-1]).tolist():
         for _ in range(tries if cut >= first_cut else 0):
             origin, satellites = draft, _some(draft.plan, random)
             if cut == 0 and plan.world.layout.planes:
-                origin, satellites = _replaned(draft, random), _by_freedom(plan)
+                origin, satellites = _replaned(draft, shortlist, random), by_freedom(plan)
             premium = 1 + _LATE_PREMIUM * (cut - start) / (end - start)
             tried = drafter.move(origin, cut, satellites, width, premium, afresh=True, passes=len(satellites) + 1)
-            drafter.learn(tried, 0.03)
+            drafter.learn(tried)
             draft = max(draft, tried, key=lambda d: d.value)
     return draft
 
@@ -61,7 +47,7 @@ def close(drafter: Drafter, draft: Draft, width: int, patience: int) -> Draft:
     """Vary the tail until nothing is left out, later deadlines allowed; then pull the deadline in while that works."""
     plan, random = draft.plan, drafter.random
     rule, start = plan.world.scenario.tasks[drafter.task], plan.world.layout.task_slots[drafter.task].start
-    hurried, closed, failures, delay = rule.objective in ("ctoc11", "earliest"), None, 0, _DELAY_STEP
+    hurried, closed, failures, delay = is_hurried(rule), None, 0, _DELAY_STEP
     while failures < patience or (closed is None and draft.deadline_s < rule.end_s):
         if not draft.left_out.any():
             if not hurried:
@@ -90,35 +76,37 @@ def close(drafter: Drafter, draft: Draft, width: int, patience: int) -> Draft:
     return closed or draft
 
 
-def deliver(drafter: Drafter, draft: Draft, width: int) -> Plan:
+def deliver(drafter: Drafter, draft: Draft) -> Plan:
     """Carry a draft to the task's end: each satellite transmits what it holds, and parks."""
-    plan, purse = draft.plan, drafter.purse
-    whole = plan.world.layout.task_slots[drafter.task]
-    goal = Goal(draft.deadline_s, drafter.prices(plan, draft.deadline_s))
+    plan, task = draft.plan, drafter.task
+    whole, goal = plan.world.layout.task_slots[task], Goal(draft.deadline_s, drafter.prices(plan, draft.deadline_s))
+    per_m_s = goal.prices.sum() / max(drafter.purse.allowance_m_s.sum(), 1e-3)
     for satellite, flight in enumerate(plan.flights):
-        brief = once_brief(plan, drafter.task, satellite, goal)
-        slots, rate = range(flight.planned, whole.stop), float(purse.allowance_m_s[satellite]) / len(whole)
+        brief, slots = once_brief(plan, task, satellite, goal), range(flight.planned, whole.stop)
+        brief = replace(
+            brief,
+            wanted=brief.wanted[:0],
+            per_stored=0.0,
+            stored_points=brief.stored_points * _UNDELIVERED_PREMIUM,
+            last_call_slots=max(len(slots), 1),
+        )
         spare_kg = plan.world.max_total_fuel_kg - plan.fuel_kg(range(whole.stop))
         least_kg = max(plan.world.crafts[satellite].min_mass_kg, flight.mass_kg(slots.start) - spare_kg)
-        per_m_s = goal.prices.sum() / max(purse.allowance_m_s.sum(), 1e-3)
-        brief = replace(brief, wanted=brief.wanted[:0], per_stored=0.0, stored_points=brief.stored_points * 100)
-        plan = replan(
-            plan, drafter.task, satellite, slots, brief, Fuel(per_m_s, least_kg, rate / 4), width, drafter.random
-        )
+        for rate_share, width in _DELIVERY_TRIES:
+            fuel = Fuel(per_m_s, least_kg, rate_share * float(drafter.purse.allowance_m_s[satellite]) / len(whole))
+            plan = replan(plan, task, satellite, slots, brief, fuel, width, drafter.random)
+            if not brief.stored or len(plan.flights[satellite].contacts) > len(flight.contacts):
+                break
     return plan
-
-
-def _by_freedom(plan: Plan) -> list[int]:
-    """Satellites that can look at any time go first: they take most, and leave the others the least."""
-    return sorted(range(len(plan.flights)), key=lambda k: plan.world.crafts[k].camera.minds_sky)
 
 
 def _some(plan: Plan, random: np.random.Generator) -> list[int]:
     chosen = [int(k) for k in random.permutation(len(plan.flights))[:_MOST_TOGETHER]]
-    return chosen if random.random() < 0.3 else [k for k in _by_freedom(plan) if k in chosen]
+    return chosen if random.random() < 0.3 else [k for k in by_freedom(plan) if k in chosen]
 
 
-def _replaned(draft: Draft, random: np.random.Generator) -> Draft:
-    """The draft with nothing planned, in other free planes."""
+def _replaned(draft: Draft, shortlist: Floats, random: np.random.Generator) -> Draft:
+    """The draft with nothing planned, in planes near its own or near one of the shortlist."""
     world = draft.plan.world
-    return replace(draft, plan=Plan.starting(world, draw_angles(world.scenario, random)))
+    angles_rad = draft.plan.angles_rad if random.random() < 0.5 else random.choice(shortlist)
+    return replace(draft, plan=Plan.starting(world, jolted_angles(world.scenario, angles_rad, random)))

@@ -6,9 +6,11 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.layout import layout_of
+from overflight.problems.observation.planning.world import world_of
 from overflight.problems.observation.scenario import Scenario
 
 _LINK_SLACK_RAD = math.radians(3.0)
+_JOLT_RAD = math.radians(5.0)
 
 
 def least_inclination_rad(scenario: Scenario) -> float:
@@ -21,15 +23,35 @@ def least_inclination_rad(scenario: Scenario) -> float:
     return max([*latitudes, _link_latitude_rad(scenario) - _LINK_SLACK_RAD])
 
 
-def draw_angles(scenario: Scenario, random: np.random.Generator, retrograde: bool | None = None) -> Floats:
-    """Random free angles. A track lingers at its highest latitude, so the best planes just reach the farthest target."""
+def draw_angles(scenario: Scenario, random: np.random.Generator) -> Floats:
+    """Random free angles."""
+    return spread_angles(scenario, 1, random)[0]
+
+
+def spread_angles(scenario: Scenario, count: int, random: np.random.Generator) -> Floats:
+    """`count` sets of free angles, a row each, with every plane's node spread evenly round the equator.
+
+    A track lingers at its highest latitude, so the best planes just reach the farthest target. A retrograde plane
+    turns with the Sun and keeps its daylight for longer, so a sensor that minds the sky gets no other.
+    """
     layout = layout_of(scenario)
     low, high = (bound[: layout.angle_count] for bound in layout.bounds())
-    angles_rad, tilt_rad = random.uniform(low, high), least_inclination_rad(scenario)
+    angles_rad, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
+    crafts = world_of(scenario).crafts
+    sky_bound = {layout.plane_place(k).start for k in layout.free if crafts[k].camera.minds_sky}
     for place in range(0, 2 * len(layout.planes), 2):
-        backwards = random.random() < 0.5 if retrograde is None else retrograde
-        angles_rad[place] = math.pi - tilt_rad if backwards else tilt_rad
+        backwards = (random.random(count) < 0.5) | (place in sky_bound)
+        angles_rad[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)
+        angles_rad[:, place + 1] = (random.permutation(count) + random.random()) * math.tau / count
     return np.clip(angles_rad, low, high)
+
+
+def jolted_angles(scenario: Scenario, angles_rad: Floats, random: np.random.Generator) -> Floats:
+    """The angles with each free node turned a little."""
+    layout, moved_rad = layout_of(scenario), angles_rad.copy()
+    nodes = slice(1, 2 * len(layout.planes), 2)
+    moved_rad[nodes] = random.normal(angles_rad[nodes], _JOLT_RAD) % math.tau
+    return np.clip(moved_rad, *(bound[: layout.angle_count] for bound in layout.bounds()))
 
 
 def _link_latitude_rad(scenario: Scenario) -> float:
