@@ -1,6 +1,6 @@
-"""The two numba decorators that every hot loop uses.
+"""The numba decorators that every hot loop uses.
 
-Neither allows fast-math: with it, a result would depend on what the compiler inlined, and seeded runs would not repeat.
+None allows fast-math: with it, a result would depend on what the compiler inlined, and seeded runs would not repeat.
 """
 
 import functools
@@ -30,6 +30,11 @@ def kernel(function: Function) -> Function:
     It runs without reference counting, which otherwise costs more than the arithmetic in a short function.
     """
     return _compile(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A `kernel` that is copied into its callers, where passing its tables would cost as much as its work."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -96,7 +96,8 @@ def _cheapest_way_out(graph: _Graph, search: _Search, load: int) -> int:
             if graph.taken[option] != from_load:
                 continue  # a load gives a look up, and a target takes another
             other = graph.ends_sum[option] - node
-            through = loss[node] + abs(graph.value[option] - graph.price[node] - graph.price[other])
+            surplus = graph.value[option] - graph.price[node] - graph.price[other]
+            through = loss[node] + max(surplus if from_load else -surplus, 0.0)
             if through < min(loss[other], least):
                 if loss[other] == math.inf:
                     reached[count], count = other, count + 1

@@ -44,10 +44,17 @@ def wrapped(angle_rad: float) -> float:
 
 
 @kernel
+def small_turn(angle_rad: float) -> tuple[float, float]:
+    """The cosine and sine by their series: within 1e-7 up to 0.2 rad."""
+    square = angle_rad * angle_rad
+    return 1 - square * (0.5 - square * (1 / 24)), angle_rad * (1 - square * (1 / 6 - square * (1 / 120)))
+
+
+@kernel
 def equation_of_centre(kappa: float, sigma: float) -> float:
     """True minus mean anomaly (rad), to fourth order in e: under 1e-6 rad off at e = 0.1."""
     kappa2, sigma2 = kappa * kappa, sigma * sigma
-    return sigma * (2 - 1.5 * kappa + kappa2 - sigma2 / 3 - kappa * (0.875 * kappa2 - 0.375 * sigma2))
+    return sigma * (2 - 1.5 * kappa + kappa2 - sigma2 * (1 / 3) - kappa * (0.875 * kappa2 - 0.375 * sigma2))
 
 
 @kernel
@@ -63,8 +70,8 @@ def argument_of_latitude(ex: float, ey: float, phase_rad: float) -> float:
 @kernel
 def radius_wobble(gamma: float, sin_i: float, eta: float, kappa: float, cos_2u: float) -> float:
     """The short-period term of the radius, in semi-latus recta. `gamma` is J2 (R/p)² and `eta` is √(1 − e²)."""
-    tilt = sin_i * sin_i
-    return -0.25 * gamma * ((2 - 3 * tilt) * (kappa / (1 + eta) + 2 * eta / (1 + kappa) + 1) - tilt * cos_2u)
+    tilt, shape = sin_i * sin_i, kappa * (1 / (1 + eta)) + 2 * eta * (1 / (1 + kappa)) + 1
+    return -0.25 * gamma * ((2 - 3 * tilt) * shape - tilt * cos_2u)
 
 
 @kernel
@@ -76,7 +83,7 @@ def angle_wobbles(
     u = (
         -3 * (4 - 5 * tilt) * centre
         + (3 - 3.5 * tilt + (4 - 6 * tilt) * kappa) * sin_2u
-        - 2 * sigma * (5 - 6 * tilt + (2 + kappa) / (1 + eta) * (1 - 1.5 * tilt) + (1 - 2 * tilt) * cos_2u)
+        - 2 * sigma * (5 - 6 * tilt + (2 + kappa) * ((1 - 1.5 * tilt) / (1 + eta)) + (1 - 2 * tilt) * cos_2u)
     )
     raan = cos_i * (6 * centre - (3 + 4 * kappa) * sin_2u + 2 * sigma * (3 + cos_2u))
     i = -sin_i * cos_i * ((3 + 4 * kappa) * cos_2u + 2 * sigma * sin_2u)

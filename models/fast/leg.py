@@ -17,6 +17,7 @@ from overflight.models.fast.elements import (
     argument_of_latitude,
     orbit_axes,
     radius_wobble,
+    small_turn,
 )
 
 LONGEST_LEG_S = 46_000.0
@@ -78,28 +79,25 @@ def start_leg(
         later = _decay(leg, a, ex, ey, planet, atmosphere, drag_km2_kg)
         leg.a_acceleration = (later.a_km_s - first.a_km_s) / _SECOND_DRAG_SAMPLE_S
         middle = 0.5 * LONGEST_LEG_S / _SECOND_DRAG_SAMPLE_S
-        leg.ex_rate += middle * (later.ex_per_s - first.ex_per_s)
-        leg.ey_rate += middle * (later.ey_per_s - first.ey_per_s)
+        cos, sin = small_turn(leg.argp_rate * _SECOND_DRAG_SAMPLE_S)
+        leg.ex_rate += middle * (later.ex_per_s * cos + later.ey_per_s * sin - first.ex_per_s)
+        leg.ey_rate += middle * (later.ey_per_s * cos - later.ex_per_s * sin - first.ey_per_s)
 
 
 @kernel
 def shape_at(leg: Leg, time_s: float) -> Vector:
     """a (km), ex and ey."""
     span = time_s - leg.start_s
-    turn = leg.argp_rate * span  # under 0.2 rad, so two terms of each series do
-    cos, sin = 1 - turn * turn * (0.5 - turn * turn / 24), turn * (1 - turn * turn / 6)
-    return (
-        leg.a_km + span * (leg.a_rate + 0.5 * span * leg.a_acceleration),
-        leg.ex * cos - leg.ey * sin + span * leg.ex_rate,
-        leg.ex * sin + leg.ey * cos + span * leg.ey_rate,
-    )
+    cos, sin = small_turn(leg.argp_rate * span)
+    ex, ey = leg.ex + span * leg.ex_rate, leg.ey + span * leg.ey_rate  # drag's change turns with the perigee
+    return leg.a_km + span * (leg.a_rate + 0.5 * span * leg.a_acceleration), ex * cos - ey * sin, ex * sin + ey * cos
 
 
 @kernel
 def angles_at(leg: Leg, time_s: float) -> tuple[float, float]:
     """The node and the phase (rad). Their rates go as a^−3.5 and a^−1.5 while the orbit decays."""
     span = time_s - leg.start_s
-    shrinkage_s = span * span * (0.5 * leg.a_rate + span * leg.a_acceleration * (1 / 6)) / leg.a_km
+    shrinkage_s = span * span * (0.5 * leg.a_rate + span * leg.a_acceleration * (1 / 6)) * (1 / leg.a_km)
     return (
         leg.raan_rad + leg.raan_rate * (span - 3.5 * shrinkage_s),
         leg.phase_rad + leg.phase_rate * (span - 1.5 * shrinkage_s),
@@ -157,14 +155,15 @@ def _decay(
     speed, stride = math.sqrt(planet.mu_km3_s2 / p), 1 if e2 > _PEAKED_ECCENTRICITY**2 else 2
     power = ex_sum = ey_sum = i_sum = 0.0
     for point in range(0, _DRAG_POINTS, stride):
-        cos, sin = _COS[point], _SIN[point]
+        cos, sin = _COS[np.uint64(point)], _SIN[np.uint64(point)]
         kappa, sigma = ex * cos + ey * sin, ex * sin - ey * cos
         radius = radius_of(leg, a_km, ex, ey, kappa, cos * cos - sin * sin)
-        cell = (radius - planet.radius_km) / atmosphere.step_km
+        cell = (radius - planet.radius_km) * (1 / atmosphere.step_km)
         if not 0 <= cell < len(table) - 1:
             continue
-        below = int(cell)
-        density = table[below] + (table[below + 1] - table[below]) * (cell - below)
+        row = int(cell)
+        below, above = table[np.uint64(row)], table[np.uint64(row + 1)]  # unsigned, to spare the test for negatives
+        density = below + (above - below) * (cell - row)
         wind, reach = planet.rotation_rad_s * radius, 1 / (1 + kappa)
         climb, along = speed * sigma, speed * (1 + kappa)
         headwind, crosswind = along - wind * leg.cos_i, wind * leg.sin_i * cos

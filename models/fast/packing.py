@@ -1,8 +1,12 @@
 """A good choice among items that each use a little of a few limited resources.
 
-The linear relaxation is solved and rounded. Its most nearly whole items are then fixed and it is solved again, a few
-times at most: a limit on work and not on time, so that the answer repeats.
+The linear relaxation is solved and rounded. Its most nearly whole items are then fixed, and it is solved again. While
+a whole item more might fit, the search also backs up and does without one. The number of relaxations is limited, and
+not the time, so that the answer repeats.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +15,19 @@ from overflight.models.constants import Floats, Ints
 
 _Flags = NDArray[np.bool_]
 
-_MOST_RELAXATIONS = 8
+_MOST_RELAXATIONS = 10
 _GOOD_ENOUGH_GAP = 2e-5
 _WHOLE = 1e-6  # a share this near to 0 or 1 is not a fraction
 _FIXED_SHARE = 0.25  # of the fractional items, per relaxation
+_WHOLE_ITEM = 0.9  # of the least value: a gap this wide may hide one more item
 _MOST_SWAPS = 20  # tried for each item that is taken
+
+
+class _Branch(NamedTuple):
+    fixed: _Flags
+    allowed: _Flags
+    hope: float
+    """The branch is dropped once a choice is worth this much."""
 
 
 class _Stock:
@@ -27,6 +39,14 @@ class _Stock:
         self.limits = limits
         self.needs = csc_array((np.ones(len(users), np.int64), (used, users)), shape=(len(limits), users.max() + 1))
         self._parts = list(zip(self.needs.indices.tolist(), self.needs.data.tolist(), strict=True))
+
+    def relaxed(self, values: Floats, fixed: _Flags, allowed: _Flags) -> Floats:
+        """The best share of each item, if items could be split."""
+        from scipy.optimize import linprog
+
+        bounds = np.column_stack([fixed, fixed | (allowed & self.fitting(fixed))])
+        shares = linprog(-values / values.max(), self.needs, self.limits, bounds=bounds, method="highs-ds").x
+        return fixed.astype(float) if shares is None else shares
 
     def fitting(self, taken: _Flags) -> _Flags:
         """Per item, whether it could be added."""
@@ -47,22 +67,23 @@ class _Stock:
 
 def pack(values: Floats, users: Ints, used: Ints, limits: Ints) -> _Flags:
     """Which items to take. Item `users[k]` needs one unit of the resource `used[k]`, of which there are `limits`."""
-    from scipy.optimize import linprog
-
-    stock, fixed = _Stock(users, used, limits), np.zeros(len(values), bool)
-    best, ceilings = fixed, []
-    for _ in range(_MOST_RELAXATIONS):
-        bounds = np.column_stack([fixed, fixed | stock.fitting(fixed)])
-        shares = linprog(-values / values.max(), stock.needs, limits, bounds=bounds, method="highs-ds").x
-        shares = fixed.astype(float) if shares is None else shares
-        ceilings.append((values * shares).sum())
+    stock, best = _Stock(users, used, limits), np.zeros(len(values), bool)
+    branches, ceilings = [_Branch(best, ~best, math.inf)], list[float]()
+    while branches and len(ceilings) < _MOST_RELAXATIONS:
+        fixed, allowed, hope = branches.pop()
+        if hope <= values[best].sum():
+            continue
+        shares = stock.relaxed(values, fixed, allowed)
+        ceilings.append(ceiling := float((values * shares).sum()))
         order = np.lexsort((-values, -np.round(shares / _WHOLE)))
         best = max(best, stock.filled(fixed, order), key=lambda taken: values[taken].sum())
         fractional = order[(shares[order] > _WHOLE) & (shares[order] < 1 - _WHOLE)]
-        if not len(fractional) or values[best].sum() >= (1 - _GOOD_ENOUGH_GAP) * ceilings[-1]:
-            break
-        fixed = stock.filled(fixed, fractional[: int(_FIXED_SHARE * len(fractional)) + 1])
-    return _swapped(stock, values, best) if ceilings[0] - values[best].sum() > 0.5 * values.min() else best
+        if len(fractional):
+            without = allowed & (np.arange(len(values)) != fractional[0])
+            branches.append(_Branch(fixed, without, ceiling - _WHOLE_ITEM * values.min()))
+            more = stock.filled(fixed, fractional[: int(_FIXED_SHARE * len(fractional)) + 1])
+            branches.append(_Branch(more, allowed, (1 - _GOOD_ENOUGH_GAP) * ceiling))
+    return _swapped(stock, values, best) if ceilings[0] - values[best].sum() > _WHOLE_ITEM * values.min() else best
 
 
 def _swapped(stock: _Stock, values: Floats, taken: _Flags) -> _Flags:

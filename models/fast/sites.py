@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.fast.elements import angle_wobbles, equation_of_centre, wrapped
 from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
@@ -105,13 +105,27 @@ def inertial_place(sites: Sites, site: int, time_s: float) -> tuple[Vector, Vect
 @kernel
 def spot_of(x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> Spot:
     """From equatorial axes whose x lies at the node."""
+    return Spot(math.atan2(y_km * cos_i + z_km * sin_i, x_km), *_in_plane(x_km, y_km, z_km, cos_i, sin_i))
+
+
+@inlined
+def spot_near(near: Any, x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> Spot:
+    """`spot_of` with no trigonometry, within 0.2 rad of another spot."""
+    rest = _in_plane(x_km, y_km, z_km, cos_i, sin_i)
+    sine = rest[1] * near.cos_u - rest[0] * near.sin_u
+    return Spot(near.u_rad + sine * (1 + sine * sine * (1 / 6 + sine * sine * (3 / 40))), *rest)
+
+
+@kernel
+def _in_plane(
+    x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float
+) -> tuple[float, float, float, float, float, float]:
+    """The fields of a `Spot` after its first."""
     across = y_km * cos_i + z_km * sin_i
     in_plane = math.sqrt(x_km * x_km + across * across)
-    cos_u, sin_u = x_km / in_plane, across / in_plane
-    u_per_turn = (cos_u * x_km * cos_i + sin_u * y_km) / in_plane
-    return Spot(
-        math.atan2(across, x_km), cos_u, sin_u, in_plane, z_km * cos_i - y_km * sin_i, u_per_turn, -x_km * sin_i
-    )
+    cos_u, sin_u = x_km * (1 / in_plane), across * (1 / in_plane)
+    u_per_turn = (cos_u * x_km * cos_i + sin_u * y_km) * (1 / in_plane)
+    return cos_u, sin_u, in_plane, z_km * cos_i - y_km * sin_i, u_per_turn, -x_km * sin_i
 
 
 @kernel
@@ -123,7 +137,7 @@ def bearing_of(leg: Leg, sites: Sites, site: int, time_s: float) -> Bearing:
     return bearing_to(leg, spot, leg.i_rad, sites.rotation_rad_s, time_s)
 
 
-@kernel
+@inlined
 def bearing_to(leg: Leg, spot: Spot, spot_i_rad: float, rotation_rad_s: float, time_s: float) -> Bearing:
     """The bearing of a `spot` that was worked out for the inclination `spot_i_rad`, near the leg's."""
     cos_u, sin_u, (a, ex, ey) = spot.cos_u, spot.sin_u, shape_at(leg, time_s)
@@ -133,7 +147,7 @@ def bearing_to(leg: Leg, spot: Spot, spot_i_rad: float, rotation_rad_s: float, t
     phase_abeam = spot.u_rad - du - draan * leg.cos_i - equation_of_centre(kappa, sigma)
     spin, own_rate = rotation_rad_s - leg.raan_rate, leg.phase_rate * (1 + kappa) ** 2
     return Bearing(
-        wrapped(phase_abeam - angles_at(leg, time_s)[1]) / leg.phase_rate,
+        wrapped(phase_abeam - angles_at(leg, time_s)[1]) * (1 / leg.phase_rate),
         own_rate / (own_rate - spin * spot.u_per_turn),
         spot.cross_km - spot.in_plane_km * (di * sin_u - draan * leg.sin_i * cos_u),
         spin * spot.cross_km_per_turn,

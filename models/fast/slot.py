@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Atmosphere, Floats, Ints, Planet, Vector
-from overflight.models.fast.detector import PASS, Camera, find_passes, keep_looks, swath_km
+from overflight.models.fast.detector import PASS, Camera, Reach, find_passes, keep_looks, swath_km
 from overflight.models.fast.elements import after_impulse
 from overflight.models.fast.gates import INCLINATION_SLACK_RAD, Gates, empty_gates, fill_gates
 from overflight.models.fast.leg import LONGEST_LEG_S, Leg, apsides_km, elements_at, start_leg
@@ -23,6 +23,7 @@ _WATCH = np.dtype(
 )
 _MOST_PASSES = 11  # of one site in a leg
 _POLAR_RADIUS_SHARE = 0.996  # no ground lies nearer the centre than this share of the equatorial radius
+_MOST_ECCENTRICITY, _LARGEST_ORBIT_KM = 0.15, 10_000.0  # beyond these the series and the gates' bounds fail
 _HEADROOM_KM = 30.0  # gates are built for a little more than today's apogee, so that they last
 
 
@@ -121,21 +122,32 @@ def burn(scene: Scene, craft: Craft, before: Leg, after: Leg, time_s: float, imp
 
 @kernel
 def survives(craft: Craft, before: Leg, after: Leg, end_s: float) -> bool:
-    """Whether the satellite stays high enough up to the start of `after`, and from there to `end_s`."""
+    """Whether the satellite stays high enough up to the start of `after`, and in the model's range until `end_s`."""
     return (
         apsides_km(before, after.start_s)[0] >= craft.min_radius_km
+        and apsides_km(after, after.start_s)[0] >= craft.min_radius_km  # or else the drag that follows is nonsense
         and apsides_km(after, end_s)[0] >= craft.min_radius_km
+        and after.ex**2 + after.ey**2 <= _MOST_ECCENTRICITY**2
+        and after.a_km <= _LARGEST_ORBIT_KM
     )
+
+
+@kernel
+def _parts(before: Leg, after: Leg, from_s: float, to_s: float) -> tuple[tuple[Leg, float, float], ...]:
+    """Each leg, with the part of a time that is flown on it."""
+    change_s = min(max(after.start_s, from_s), to_s)
+    return (before, from_s, change_s), (after, change_s, to_s)
 
 
 @kernel
 def slot_looks(scene: Scene, craft: Craft, watch: Watch, before: Leg, after: Leg, from_s: float, to_s: float) -> int:
     """Write the slot's looks to `watch.passes`, in no order, and return their number."""
     count, built = 0, watch.built[0]
-    for leg, begin_s, end_s in ((before, from_s, after.start_s), (after, after.start_s, to_s)):
+    reach = Reach(built.reach_km, craft.camera.tan_half_angle, -craft.camera.margin_km)
+    for leg, begin_s, end_s in _parts(before, after, from_s, to_s):
         if end_s > begin_s:
             room = watch.passes[count:]
-            found = find_passes(leg, scene.targets, watch.gates, built.gate_count, begin_s, end_s, built.reach_km, room)
+            found = find_passes(leg, scene.targets, watch.gates, built.gate_count, begin_s, end_s, reach, room)
             count += keep_looks(leg, scene.targets, craft.camera, scene.sky, room, found)
     return count
 
@@ -145,15 +157,14 @@ def slot_contacts(scene: Scene, lookout: Lookout, before: Leg, after: Leg, from_
     """Write the slot's contacts to `lookout.contacts`, in time order, and return their number."""
     count, watch, contacts = 0, lookout.stations, lookout.contacts
     arcs, relay_count, stations, masks, duration_s, margin_km = scene.receivers
-    for leg, begin_s, end_s in ((before, from_s, after.start_s), (after, after.start_s, to_s)):
+    for leg, begin_s, end_s in _parts(before, after, from_s, to_s):
         if end_s <= begin_s:
             continue
         ground_km, built = scene.planet.radius_km, watch.built[0]
         count += relay_contacts(leg, arcs, begin_s, end_s, duration_s, margin_km, ground_km, contacts[count:])
         if built.gate_count:
-            found = find_passes(
-                leg, stations, watch.gates, built.gate_count, begin_s, end_s, built.reach_km, watch.passes
-            )
+            reach = Reach(built.reach_km, math.inf, 0.0)
+            found = find_passes(leg, stations, watch.gates, built.gate_count, begin_s, end_s, reach, watch.passes)
             count += station_contacts(
                 leg, stations, masks, watch.passes, found, duration_s, relay_count, contacts[count:]
             )
@@ -188,14 +199,13 @@ def fly_slots(
 ) -> tuple[int, int, int, bool]:
     """Fly from `legs[0]` through the slots between `edges_s`, filling `legs[1:]`, `looks` and `contacts`.
 
-    Stops early if an array is nearly full or the satellite sinks too low. Returns the numbers of slots, looks and
+    Stops early if an array is nearly full or the satellite is lost. Returns the numbers of slots, looks and
     contacts, and whether it is still up.
     """
     look_count = contact_count = 0
+    look_room, contact_room = len(lookout.targets.passes), len(lookout.contacts)
     for slot in range(len(manoeuvres)):
-        if look_count + len(lookout.targets.passes) > len(looks) or contact_count + len(lookout.contacts) > len(
-            contacts
-        ):
+        if min(len(looks) - look_count - look_room, len(contacts) - contact_count - contact_room) < 0:
             return slot, look_count, contact_count, True
         before, after, from_s, to_s = legs[slot], legs[slot + 1], edges_s[slot], edges_s[slot + 1]
         time_s, impulse_m_s = allowed_manoeuvre(craft, before, manoeuvres[slot], from_s, to_s)
@@ -203,11 +213,16 @@ def fly_slots(
         if not survives(craft, before, after, to_s):
             return slot, look_count, contact_count, False
         top_km = max(apsides_km(before, from_s)[1], apsides_km(after, time_s)[1])
-        aim_lookout(scene, craft, lookout, after.i_rad, top_km, 0.5 * (from_s + to_s))
-        for index in range(slot_looks(scene, craft, lookout.targets, before, after, from_s, to_s)):
-            looks[look_count] = lookout.targets.passes[index]
-            look_count += 1
-        for index in range(slot_contacts(scene, lookout, before, after, from_s, to_s)):
-            contacts[contact_count] = lookout.contacts[index]
-            contact_count += 1
+        # After a turn of the plane, the flight before it and the flight after it each need gates of their own.
+        turn_s = time_s if abs(after.i_rad - before.i_rad) > 0.25 * INCLINATION_SLACK_RAD else from_s
+        for i_rad, begin_s, end_s in ((before.i_rad, from_s, turn_s), (after.i_rad, turn_s, to_s)):
+            if end_s <= begin_s:
+                continue
+            aim_lookout(scene, craft, lookout, i_rad, top_km, 0.5 * (from_s + to_s))
+            for index in range(slot_looks(scene, craft, lookout.targets, before, after, begin_s, end_s)):
+                looks[look_count] = lookout.targets.passes[index]
+                look_count += 1
+            for index in range(slot_contacts(scene, lookout, before, after, begin_s, end_s)):
+                contacts[contact_count] = lookout.contacts[index]
+                contact_count += 1
     return len(manoeuvres), look_count, contact_count, True

@@ -1,0 +1,89 @@
+"""The fast model with detection beside heyoka's propagation alone: python benchmarks/fast_model.py
+
+Both fly half-day legs on the low orbits of benchmarks/propagation.py. Ours starts each leg with an impulse and finds
+its looks at CTOC11's 200 targets, in a compiled loop as the search does. Times are CPU times, compilation left out.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from propagation import DRAG_KM2_KG, EARTH, INCLINATION_RAD, heyoka_leg, starting_states
+
+from overflight import api
+from overflight.models.compilation import kernel
+from overflight.models.constants import DAY_S, Floats
+from overflight.models.fast.elements import mean_elements
+from overflight.models.fast.leg import LEG, apsides_km, start_leg
+from overflight.models.fast.slot import Craft, Scene, Watch, aim_lookout, burn, new_lookout, slot_looks
+from overflight.problems.observation.planning.world import world_of
+
+LEG_S = DAY_S / 2
+PHASES = 500  # of each orbit, so that the legs pass different targets and no branch is learnt by heart
+LARGEST_IMPULSE_M_S = 5.0
+HEYOKA_ERRORS_KM = (1e-3, 1.0)
+"""What a solution file allows, and about what the fast model is off by."""
+
+_TIMINGS = 200  # of which the shortest counts, as the least disturbed
+
+
+class Row(NamedTuple):
+    what: str
+    cpu_s: float
+    """Of one leg."""
+    remark: str
+
+
+def rows() -> list[Row]:
+    """Ours, for a sensor that looks at any time and for one that needs daylight; then heyoka's."""
+    world = world_of(api.load_campaign("ctoc11-task1").scenario)
+    found = [
+        _ours(what, world.scenes[0], world.crafts[satellite])
+        for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
+    ]
+    for error_km in HEYOKA_ERRORS_KM:
+        run = min((heyoka_leg(LEG_S, error_km) for _ in range(3)), key=lambda run: run.cpu_s)
+        found.append(Row(f"heyoka alone, tolerance {run.setting:g}", run.cpu_s, f"{run.error_km:.1e} km off"))
+    return found
+
+
+def _ours(what: str, scene: Scene, craft: Craft) -> Row:
+    random, states = np.random.default_rng(1), starting_states()
+    parents, child = np.zeros(PHASES * len(states), LEG), np.zeros(1, LEG)
+    parents["mass_kg"] = craft.drag_area_km2 / DRAG_KM2_KG
+    for parent, state in zip(parents, states * PHASES, strict=True):
+        mean = mean_elements(tuple(state[:3]), tuple(state[3:]), EARTH)
+        mean = mean._replace(raan_rad=random.uniform(0, math.tau), phase_rad=random.uniform(0, math.tau))
+        start_leg(parent, 0.0, mean._replace(i_rad=INCLINATION_RAD), EARTH, scene.atmosphere, DRAG_KM2_KG)
+    lookout = new_lookout(scene, np.arange(len(scene.targets.spans)))
+    aim_lookout(scene, craft, lookout, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2)
+    impulses_m_s = random.uniform(-LARGEST_IMPULSE_M_S, LARGEST_IMPULSE_M_S, len(parents))
+
+    spans_s = []
+    for _ in range(_TIMINGS):
+        began_s = time.process_time()
+        looks = _fly(scene, craft, lookout.targets, parents, impulses_m_s, child)
+        spans_s.append(time.process_time() - began_s)
+    return Row(what, min(spans_s) / len(parents), f"{looks / len(parents):.1f} looks a leg")
+
+
+@kernel
+def _fly(scene: Scene, craft: Craft, watch: Watch, parents: Any, impulses_m_s: Floats, child: Any) -> int:
+    looks = 0
+    for index in range(len(parents)):
+        burn(scene, craft, parents[index], child[0], 0.0, (0.0, impulses_m_s[index], 0.0))
+        looks += slot_looks(scene, craft, watch, parents[index], child[0], 0.0, LEG_S)
+    return looks
+
+
+def table(measured: Sequence[Row]) -> str:
+    lines = ["| Half a day's leg | Time (µs) | Times the first | |", "|---" * 4 + "|"]
+    for what, cpu_s, remark in measured:
+        lines.append(f"| {what} | {1e6 * cpu_s:.2f} | {cpu_s / measured[0].cpu_s:.1f} | {remark} |")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(table(rows()))
