@@ -3,8 +3,8 @@
 import joblib
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats
-from overflight.problems.observation.planning.mission import first_vectors, outcomes, task_problem
+from overflight.models.constants import DAY_S, Floats, Vector
+from overflight.problems.observation.planning.mission import coasting_vector, outcomes, task_problem
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import Outcome
 from overflight.problems.observation.planning.tracking import Stretch, track
@@ -15,6 +15,7 @@ from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.scoring import task_targets
 
 _LONGEST_GAP_S = 2 * DAY_S  # between rows; over more, two good integrators differ by a metre at a low perigee
+_INSIDE_LIMIT = 1 - 1e-9
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 
 _Event = tuple[float, Action, int]
@@ -29,20 +30,16 @@ def decode(scenario: Scenario, vector: Floats) -> list[Row]:
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:
-    """The solution with no impulse at all. Free satellites get an arbitrary plane and phase that reach the targets."""
-    return _rows(
-        Plan.from_vector(world_of(scenario), first_vectors(scenario, 1, 0)[0]), [0.0] * len(scenario.satellites)
-    )
+    """The solution with no impulse at all."""
+    return _rows(Plan.from_vector(world_of(scenario), coasting_vector(scenario)), [0.0] * len(scenario.satellites))
 
 
 def _rows(plan: Plan, trim_until_s: list[float]) -> list[Row]:
     world, scenario = plan.world, plan.world.scenario
-    spare_kg = (scenario.limits.max_total_fuel_kg * (1 - 1e-9) - plan.fuel_kg(range(world.layout.slot_count))) / len(
-        plan.flights
-    )
+    spare_kg = _INSIDE_LIMIT * scenario.limits.max_total_fuel_kg - plan.fuel_kg(range(world.layout.slot_count))
 
     def fly(satellite: int) -> tuple[list[Stretch], TrueEvents]:
-        stretches = track(plan, satellite, trim_until_s[satellite], spare_kg)
+        stretches = track(plan, satellite, trim_until_s[satellite], spare_kg / len(plan.flights))
         return stretches, true_events(world, satellite, stretches)
 
     flights, found = zip(
@@ -99,7 +96,7 @@ def _row(
     action: Action,
     time_s: float,
     state: Floats,
-    impulse: "Floats | tuple[float, ...]",
+    impulse: Floats | Vector,
     mass_kg: float,
     number: int,
 ) -> Row:

@@ -98,15 +98,7 @@ def gather(
         contact = np.zeros(len(looks), np.int64)
         if scenario.downlink:
             times_s, duration_s = flight.contacts["time_s"], scenario.downlink.duration_s
-            usable = np.arange(len(times_s))
-            while (
-                looks_first
-                and (clash := during_contact(looks["time_s"], times_s[usable], duration_s, _CLEAR_OF_CONTACT_S)).max(
-                    initial=-1
-                )
-                >= 0
-            ):
-                usable = np.delete(usable, clash[clash >= 0])
+            usable = _clear_of(looks["time_s"] if looks_first else np.zeros(0), times_s, duration_s)
             looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, _CLEAR_OF_CONTACT_S) < 0]
             delivery = deliveries(looks["time_s"], times_s[usable], duration_s, task.end_s)
             contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
@@ -116,6 +108,12 @@ def gather(
         parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact))
     time_s, satellites, target, height_km, contact = (np.concatenate(column) for column in zip(*parts, strict=True))
     return Harvest(scenario, task, time_s, satellites, target, height_km, contact, np.concatenate(stranded))
+
+
+def _clear_of(looks_s: Floats, contacts_s: Floats, duration_s: float) -> Ints:
+    """The contacts during which none of the looks falls."""
+    first = np.searchsorted(looks_s, contacts_s - _CLEAR_OF_CONTACT_S)
+    return np.flatnonzero(first == np.searchsorted(looks_s, contacts_s + duration_s + _CLEAR_OF_CONTACT_S, "right"))
 
 
 def _spaced(looks: Any, gap_s: float) -> Any:

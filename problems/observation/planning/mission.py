@@ -49,16 +49,24 @@ class MissionProblem:
         return "observation mission"
 
 
+def coasting_vector(scenario: Scenario) -> Floats:
+    """No impulse at all. Free satellites get an arbitrary plane and phase that reach the targets."""
+    layout = layout_of(scenario)
+    vector = np.zeros(layout.task_place(-1).stop)
+    vector[: layout.angle_count] = draw_angles(scenario, np.random.default_rng(0))
+    return vector
+
+
 def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
-    """Sequences that a stock algorithm can start from: the first coasts, the others fire small random impulses."""
+    """Sequences that a search can start from: the one that it must beat, which coasts, and small random impulses."""
     layout, random = layout_of(scenario), np.random.default_rng(seed)
-    vectors = []
-    for index in range(count):
-        _, manoeuvres = layout.unpack(np.zeros(layout.task_place(-1).stop))
-        for own, satellite in zip(manoeuvres, scenario.satellites if index else (), strict=False):
+    vectors = [coasting_vector(scenario)]
+    while len(vectors) < count:
+        _, manoeuvres = layout.unpack(vectors[0])
+        for own, satellite in zip(manoeuvres, scenario.satellites, strict=True):
             whole_m_s = 1e3 * satellite.exhaust_km_s * math.log(1 + satellite.fuel_kg / satellite.dry_kg)
             size_m_s = min(2 * _FIRST_IMPULSE_SHARE * whole_m_s / len(own), layout.max_impulse_m_s)
             own["delay_s"] = random.uniform(0, 0.05, len(own)) * np.diff(layout.edges_s)
             own["along_m_s"] = random.uniform(-0.5, 1, len(own)) * size_m_s  # more often up than down, against drag
         vectors.append(layout.pack(draw_angles(scenario, random), manoeuvres))
-    return np.array(vectors)
+    return np.array(vectors[:count])

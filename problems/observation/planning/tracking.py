@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.fast.elements import mean_elements, wrapped
+from overflight.models.fast.elements import MeanElements, mean_elements, wrapped
 from overflight.models.fast.leg import elements_at
 from overflight.models.fast.slot import allowed_manoeuvre
 from overflight.models.propagator import coast, mass_after
@@ -122,7 +122,6 @@ def _trimmed(
         if not np.isfinite(end).all():
             break
         true = mean_elements(tuple(end[:3]), tuple(end[3:]), planet)
-        node_rad = wrapped(true.raan_rad - wanted.raan_rad)
         # Near the equator the node is ill defined, so the errors are taken between vectors, and not between angles.
         (true_normal, true_e), (wanted_normal, wanted_e) = (
             _vectors(true, wanted.raan_rad),
@@ -130,7 +129,7 @@ def _trimmed(
         )
         drift_rad = float(legs["raan_rate"][np.searchsorted(legs["start_s"], start_s, side="right") - 1]) * lever_s
         ahead = _turned(axes[1], -(wanted.raan_rad - drift_rad))
-        along_km = wanted.a_km * wrapped(true.phase_rad - wanted.phase_rad + node_rad * math.cos(wanted.i_rad))
+        along_km = wanted.a_km * ahead_rad(true, wanted)
         shape_km, plane_km = (
             wanted.a_km * (true_e - wanted_e) @ ahead,
             wanted.a_km * (true_normal - wanted_normal) @ ahead,
@@ -142,7 +141,12 @@ def _trimmed(
     return local @ axes
 
 
-def _vectors(mean: "tuple[float, ...]", from_raan_rad: float) -> tuple[Floats, Floats]:
+def ahead_rad(one: MeanElements, other: MeanElements) -> float:
+    """How far one satellite is ahead of another on nearly the same orbit, even if the node is ill defined."""
+    return wrapped(one.phase_rad - other.phase_rad + wrapped(one.raan_rad - other.raan_rad) * math.cos(other.i_rad))
+
+
+def _vectors(mean: MeanElements, from_raan_rad: float) -> tuple[Floats, Floats]:
     """An orbit's unit normal and eccentricity vector, in axes whose x lies at the node `from_raan_rad`."""
     _, ex, ey, i_rad, raan_rad, _ = mean
     cos, sin = math.cos(i_rad), math.sin(i_rad)

@@ -1,5 +1,6 @@
 """The looks and contacts of a true flight: found by the fast model, anchored on each stretch, then checked exactly."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from overflight.models.constants import Floats
 from overflight.models.earth import site_vector_km
 from overflight.models.fast.detector import PASS
 from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import LEG, apsides_km, start_leg
+from overflight.models.fast.leg import LEG, apsides_km, elements_at, start_leg
 from overflight.models.fast.relays import ARC_HALF_S, CONTACT, relay_motion
 from overflight.models.fast.sites import inertial_place
 from overflight.models.fast.slot import Craft, Scene, aim_lookout, new_lookout, slot_contacts, slot_looks
@@ -18,7 +19,7 @@ from overflight.models.propagator import sample
 from overflight.models.routes import route_lon_lat_rad
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.models.sky import SensorLimits
-from overflight.problems.observation.planning.tracking import STEP_S, Stretch
+from overflight.problems.observation.planning.tracking import STEP_S, Stretch, ahead_rad
 from overflight.problems.observation.planning.world import World, limits_of
 from overflight.problems.observation.scenario import Scenario
 
@@ -27,6 +28,7 @@ _SEARCH_MARGIN_SINE = -2e-3
 _SPARE_KM = 2e-3  # inside each limit: the verifier starts from rows that may be a metre off
 _RELAY_SPARE_KM = 0.1  # the arcs' fit
 _SPARE_SINE = 1e-5
+_SHORTEST_FIT_S = 3000.0  # over less, what the fast model is off by is no drift
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +55,9 @@ def true_events(world: World, satellite: int, stretches: list[Stretch]) -> TrueE
             if len(cuts_s) < 2:
                 continue
             seen, met = [], []
-            for state, from_s, to_s in zip(
-                states_at(scenario, satellite, stretch, cuts_s[:-1]), cuts_s, cuts_s[1:], strict=False
-            ):
-                leg = _anchored(scene, craft, state, stretch.mass_kg, from_s)
+            states = states_at(scenario, satellite, stretch, cuts_s)
+            for index, (from_s, to_s) in enumerate(itertools.pairwise(cuts_s)):
+                leg = _anchored(scene, craft, states[index : index + 2], stretch.mass_kg, from_s, to_s)
                 aim_lookout(scene, craft, lookout, leg["i_rad"], apsides_km(leg, from_s)[1], 0.5 * (from_s + to_s))
                 seen.append(
                     lookout.targets.passes[: slot_looks(scene, craft, lookout.targets, leg, leg, from_s, to_s)].copy()
@@ -95,11 +96,16 @@ def _true_masks(scenario: Scenario) -> Floats:
     return np.sin([station.min_elevation_rad for station in (scenario.downlink.stations if scenario.downlink else ())])
 
 
-def _anchored(scene: Scene, craft: Craft, state: Floats, mass_kg: float, time_s: float) -> Any:
+def _anchored(scene: Scene, craft: Craft, states: Floats, mass_kg: float, from_s: float, to_s: float) -> Any:
+    """The leg that starts with the first of two true states, and is as far along the orbit as the second at its end.
+
+    At a low perigee drag comes in kicks, and a leg from the first state alone can end ten kilometres off.
+    """
     leg = np.zeros(1, LEG)[0]
     leg["last_impulse_s"] = -math.inf
-    mean = mean_elements(tuple(state[:3]), tuple(state[3:]), scene.planet)
-    start_leg(leg, time_s, mean, scene.planet, scene.atmosphere, craft.drag_area_km2 / mass_kg)
+    first, last = (mean_elements(tuple(state[:3]), tuple(state[3:]), scene.planet) for state in states)
+    start_leg(leg, from_s, first, scene.planet, scene.atmosphere, craft.drag_area_km2 / mass_kg)
+    leg["phase_rate"] += ahead_rad(last, elements_at(leg, to_s)) / max(to_s - from_s, _SHORTEST_FIT_S)
     return leg
 
 
