@@ -16,7 +16,8 @@ from overflight.optim.beam.rolling import roll
 from overflight.optim.beam.scouting import scout
 from overflight.optim.beam.survey import close, deliver, sweep
 from overflight.problems.family import SearchAlgorithm, Settings
-from overflight.problems.observation.planning.mission import task_problem
+from overflight.problems.observation.planning.decoder import true_outcomes
+from overflight.problems.observation.planning.mission import outcomes, task_problem
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.reach import reachable
 from overflight.problems.observation.scenario import Task
@@ -24,7 +25,9 @@ from overflight.problems.observation.scenario import Task
 _APPETITES = {"survey": 1.55, "revisit": 0.85, "track": 1.0}  # a task's first share of the fuel, against an even one
 _SHARE_SPREAD = 0.12  # of the share's logarithm, in later rounds
 _WIDTH_FACTORS = {"revisit": 2, "track": 6}  # these beams are flown once, and a track's nodes are cheap
-_WORTH_POLISHING = 0.9  # of the promise to beat
+_POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
+_FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
+_REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score in the full model is planned again
 _CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
 _SPAN_SHARES = (0.88, 1.0)  # of a survey's finishing time: the deadline that a later round aims at
 _PATIENCE_PER_TRY = 12
@@ -55,14 +58,24 @@ class BeamSearch(SearchAlgorithm):
         self._width = math.ceil(growth * (self.options.width or first_width(world)))
         lines, prices = lines_of(world, population)
         line = max(lines, key=lambda line: line.promise(prices))
-        plan, afresh = line.plan, not line.searched and (self.round_index == 0 or self._random.random() < 0.5)
-        for task, (price, to_beat) in enumerate(zip(prices, line.promise(prices), strict=True)):
-            tried, cut = self._plan_task(plan, task, price, afresh)
-            if self.options.polish and (afresh or task_promise(tried, task, price) > _WORTH_POLISHING * to_beat):
-                tried = polish(tried, task, price, PolishOptions(), cut)
-            if afresh or task_promise(tried, task, price) > to_beat:
-                plan, afresh = tried, True
+        afresh = not line.searched and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
+        plan = self._bettered(line.plan, 0, prices, None if afresh else line.promise(prices))
+        for _ in range(_REPAIRS):
+            if plan is line.plan or (task := _first_spoilt_task(plan)) is None:
+                break
+            plan = self._bettered(plan, task, prices, None)
         return keep(population, [*lines, Line.of(plan)], prices)
+
+    def _bettered(self, plan: Plan, first_task: int, prices: list[float], to_beat: list[float] | None) -> Plan:
+        """Try the tasks in turn. From the first that beats its promise, or with none `to_beat`, all are new."""
+        for task in range(first_task, len(prices)):
+            price, bar = prices[task], to_beat[task] if to_beat else -math.inf
+            tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
+            if self.options.polish and task_promise(tried, task, price) > bar - _POLISH_GAIN * abs(bar):
+                tried = polish(tried, task, price, PolishOptions(), cut)
+            if task_promise(tried, task, price) > bar:
+                plan, to_beat = tried, None
+        return plan
 
     def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> tuple[Plan, int]:
         """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
@@ -112,6 +125,14 @@ class BeamSearch(SearchAlgorithm):
             ) * self._random.uniform(*_SPAN_SHARES)
             draft = drafter.with_deadline(draft, rule.start_s + span_s)
         return replace(draft, value=-math.inf)
+
+
+def _first_spoilt_task(plan: Plan) -> int | None:
+    """One lost look can zero a task, and later rounds would go on building on it."""
+    for task, (planned, true) in enumerate(zip(outcomes(plan), true_outcomes(plan), strict=True)):
+        if true.score < (1 - _BEARABLE_LOSS) * planned.score:
+            return task
+    return None
 
 
 def _wants_each_once(task: Task) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -174,7 +175,7 @@ def _once_appraisal(harvest: Harvest, satellite: int, goal: Goal) -> Appraisal:
 
 
 def _appraisal(
-    kind: int, harvest: Harvest, satellite: int, prices: Floats, accounts: Floats, per_score: float
+    kind: int, harvest: Harvest, satellite: int, prices: Floats, accounts: Any, per_score: float
 ) -> Appraisal:
     scenario, task = harvest.scenario, harvest.task
     quality, rule = scenario.satellites[satellite].sensor.quality, scenario.look_score

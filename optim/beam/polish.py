@@ -35,7 +35,7 @@ from overflight.problems.observation.scoring import pair_quality
 _MOST_LOOKS = 200  # in a window; the solver's work grows as their square
 _SKY_PROBE_S = 120.0  # a look that the sky would spoil this much earlier or later may not move that way
 _SAME_EVENT_S = 900.0
-_OWN_ELASTICITY = 0.15  # prices fuel where no later task does: low, so that it is spent and not left over
+_OWN_ELASTICITY = 0.08  # prices fuel where no later task does: low, so that it is spent and not left over
 
 
 class PolishOptions(Settings):

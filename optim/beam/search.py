@@ -100,7 +100,7 @@ def search(request: Request, shape: Shape, random: np.random.Generator) -> Path:
     period_s = math.tau / float(request.roots["phase_rate"][0])
     changes = _changes(request, shape)
     sightings = np.zeros(len(lookout.targets.passes), SIGHTING), np.zeros(len(lookout.contacts), SIGHTING)
-    scratch = Scratch(*sightings, *(np.zeros(len(changes)) for _ in range(3)))  # type: ignore[arg-type]
+    scratch = Scratch(*sightings, *(np.zeros(len(changes)) for _ in range(3)))
     cells, offers = _cells(request, shape), np.zeros(shape.width + 1, OFFER)
     history: list[tuple[Ints, Any]] = []
     for stage, (slot, costs) in enumerate(zip(request.slots, request.costs, strict=True)):

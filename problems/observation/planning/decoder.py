@@ -1,5 +1,7 @@
 """From a decision vector to the rows of a solution file."""
 
+from typing import NamedTuple
+
 import joblib
 import numpy as np
 
@@ -22,19 +24,38 @@ _Event = tuple[float, Action, int]
 """Time, action, and the id of the target or receiver."""
 
 
+class _Flown(NamedTuple):
+    """Per satellite its true flight and events, and per task the best of them."""
+
+    stretches: list[list[Stretch]]
+    events: list[TrueEvents]
+    outcomes: list[Outcome]
+
+
 def decode(scenario: Scenario, vector: Floats) -> list[Row]:
     """Fly a plan in the full model, and list the best of what the satellites then really see and deliver."""
     plan = Plan.from_vector(world_of(scenario), vector)
-    planned = _listed_events(scenario, outcomes(plan), [TrueEvents(f.looks, f.contacts) for f in plan.flights])
-    return _rows(plan, [max((time_s for time_s, _, _ in events), default=0.0) for events in planned])
+    return _rows(plan, _fly(plan, _last_events_s(plan)))
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:
     """The solution with no impulse at all."""
-    return _rows(Plan.from_vector(world_of(scenario), coasting_vector(scenario)), [0.0] * len(scenario.satellites))
+    plan = Plan.from_vector(world_of(scenario), coasting_vector(scenario))
+    return _rows(plan, _fly(plan, [0.0] * len(scenario.satellites)))
 
 
-def _rows(plan: Plan, trim_until_s: list[float]) -> list[Row]:
+def true_outcomes(plan: Plan) -> list[Outcome]:
+    """How each task goes in the full model."""
+    return _fly(plan, _last_events_s(plan)).outcomes
+
+
+def _last_events_s(plan: Plan) -> list[float]:
+    flights = [TrueEvents(flight.looks, flight.contacts) for flight in plan.flights]
+    planned = _listed_events(plan.world.scenario, outcomes(plan), flights)
+    return [max((time_s for time_s, _, _ in events), default=0.0) for events in planned]
+
+
+def _fly(plan: Plan, trim_until_s: list[float]) -> _Flown:
     world, scenario = plan.world, plan.world.scenario
     spare_kg = _INSIDE_LIMIT * scenario.limits.max_total_fuel_kg - plan.fuel_kg(range(world.layout.slot_count))
 
@@ -45,14 +66,21 @@ def _rows(plan: Plan, trim_until_s: list[float]) -> list[Row]:
     flights, found = zip(
         *joblib.Parallel(require="sharedmem")(joblib.delayed(fly)(k) for k in range(len(plan.flights))), strict=True
     )
-    # Fuel does not change which looks are best, so none is counted here.
-    results = [task_problem(scenario, task).outcome(found, 0.0) for task in range(len(scenario.tasks))]
+    results = [
+        task_problem(scenario, task).outcome(found, plan.fuel_kg(slots))
+        for task, slots in enumerate(world.layout.task_slots)
+    ]
+    return _Flown(list(flights), list(found), results)
+
+
+def _rows(plan: Plan, flown: _Flown) -> list[Row]:
+    world, scenario = plan.world, plan.world.scenario
     rows = []
-    for satellite, events in enumerate(_listed_events(scenario, results, list(found))):
+    for satellite, events in enumerate(_listed_events(scenario, flown.outcomes, flown.events)):
         body = scenario.satellites[satellite]
         start = world.start_state(satellite, plan.angles_rad)
         rows.append(_row(satellite, Action.START, 0.0, start, _NO_IMPULSE, body.dry_kg + body.fuel_kg, 0))
-        rows += _flight_rows(scenario, satellite, flights[satellite], events)
+        rows += _flight_rows(scenario, satellite, flown.stretches[satellite], events)
     return rows
 
 

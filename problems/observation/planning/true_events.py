@@ -24,7 +24,9 @@ from overflight.problems.observation.planning.world import World, limits_of
 from overflight.problems.observation.scenario import Scenario
 
 _SEARCH_MARGIN_KM = -1.0  # the fast model only proposes, so it looks this far beyond each limit
+_SEARCH_RANGE_MARGIN_KM = -5.0
 _SEARCH_MARGIN_SINE = -2e-3
+_LONGEST_SHIFT_S = 1.0
 _SPARE_KM = 2e-3  # inside each limit: the verifier starts from rows that may be a metre off
 _RELAY_SPARE_KM = 0.1  # the arcs' fit
 _SPARE_SINE = 1e-5
@@ -43,7 +45,7 @@ def true_events(world: World, satellite: int, stretches: list[Stretch]) -> TrueE
     burns_s = np.array([stretch.start_s for stretch in stretches if stretch.impulse_km_s.any()])
     for task, scene, slots in zip(scenario.tasks, world.scenes, world.layout.task_slots, strict=True):
         receivers = scene.receivers._replace(
-            margin_km=_SEARCH_MARGIN_KM, masks=_true_masks(scenario) + _SEARCH_MARGIN_SINE
+            margin_km=_SEARCH_RANGE_MARGIN_KM, masks=_true_masks(scenario) + _SEARCH_MARGIN_SINE
         )
         scene = scene._replace(receivers=receivers)
         lookout, edges_s = (
@@ -121,7 +123,7 @@ def _exact_looks(scenario: Scenario, satellite: int, stretch: Stretch, looks: An
     sweep -= up * np.vecdot(sweep, up)[:, None]
     shift_s = np.vecdot(places - states[:, :3] * scale, sweep) / np.vecdot(sweep, sweep)
     # The sky was judged at the fast model's time, and its margin holds for about a second.
-    shift_s = np.clip(shift_s, -1.0, 1.0)
+    shift_s = np.clip(shift_s, -_LONGEST_SHIFT_S, _LONGEST_SHIFT_S)
     looks["time_s"] = np.clip(
         looks["time_s"] + shift_s, np.nextafter(stretch.start_s, math.inf), np.nextafter(stretch.end_s, 0)
     )
@@ -166,6 +168,8 @@ def _exact_contacts(
 ) -> Any:
     """Keep the contacts that hold at both ends in the true flight, with no impulse between."""
     duration_s = scene.receivers.duration_s
+    middles = states_at(scenario, satellite, stretch, contacts["time_s"] + 0.5 * duration_s)
+    contacts["time_s"] += [_to_closest_s(scene, *pair) for pair in zip(contacts, middles, strict=True)]
     clear = np.searchsorted(burns_s, contacts["time_s"]) == np.searchsorted(burns_s, contacts["time_s"] + duration_s)
     contacts = contacts[clear & (contacts["time_s"] > 0)]
     for offset_s in (0.0, duration_s):
@@ -178,17 +182,31 @@ def _exact_contacts(
     return contacts
 
 
+def _to_closest_s(scene: Scene, contact: Any, state: Floats) -> float:
+    """From a transmission's middle to the true closest approach. A relay closes by a km in a fifteenth of a second."""
+    middle_s = contact["time_s"] + 0.5 * scene.receivers.duration_s
+    if (arc := _arc_of(scene, contact, middle_s)) is None:
+        return 0.0
+    gap, closing = np.array(relay_motion(arc, middle_s)) - state.reshape(2, 3)
+    return float(np.clip(-gap @ closing / (closing @ closing + 1e-12), -_LONGEST_SHIFT_S, _LONGEST_SHIFT_S))
+
+
+def _arc_of(scene: Scene, contact: Any, time_s: float) -> Any:
+    """The arc of the contact's relay that is nearest in time. None for a station."""
+    arcs = scene.receivers.arcs
+    arcs = arcs[slice(*np.searchsorted(arcs["middle_s"], (time_s - 3 * ARC_HALF_S, time_s + 3 * ARC_HALF_S)))]
+    arcs = arcs[arcs["relay"] == contact["receiver"]]
+    return arcs[np.argmin(np.abs(arcs["middle_s"] - time_s))] if len(arcs) else None
+
+
 def _in_view(scenario: Scenario, scene: Scene, contact: Any, offset_s: float, position_km: Floats) -> bool:
     receivers, time_s = scene.receivers, contact["time_s"] + offset_s
     if (station := contact["receiver"] - receivers.relay_count) >= 0:
         place, up = inertial_place(receivers.stations, station, time_s)
         sight = position_km - place
         return bool(sight @ up / np.linalg.norm(sight) >= _true_masks(scenario)[station] + _SPARE_SINE)
-    first, last = np.searchsorted(receivers.arcs["middle_s"], (time_s - 3 * ARC_HALF_S, time_s + 3 * ARC_HALF_S))
-    arcs = receivers.arcs[first:last][receivers.arcs["relay"][first:last] == contact["receiver"]]
-    if not len(arcs):
+    if (arc := _arc_of(scene, contact, time_s)) is None:
         return False
-    arc = arcs[np.argmin(np.abs(arcs["middle_s"] - time_s))]
     sight = np.array(relay_motion(arc, time_s)[0]) - position_km
     nearest = position_km + np.clip(-position_km @ sight / (sight @ sight), 0, 1) * sight
     clearance_km = min(arc["range_km"] - np.linalg.norm(sight), np.linalg.norm(nearest) - scenario.planet.radius_km)
