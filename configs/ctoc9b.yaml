@@ -17,3 +17,6 @@ scenario:
 
 search:
   budget: 5m
+  islands:
+    - algorithm: {name: design, cut: satellite}   # saves one satellite at a time
+    - algorithm: {name: design, cut: carrier}     # tries to do without a whole carrier

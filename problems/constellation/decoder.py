@@ -13,7 +13,10 @@ from overflight.problems.constellation.solution import Slot, Solution, Task, Tra
 
 
 def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
-    """The solution, with the satellites numbered carrier by carrier; None if one of them can't be deployed."""
+    """The solution, with the satellites numbered carrier by carrier; None if there are none.
+
+    A satellite for which no transfer is found is left out. The rest are still a solution, for the verifier to score.
+    """
     catalogue = catalogue_of(scenario)
     fleet = fleet.only(np.lexsort((fleet.date_s, carriers_of(scenario, fleet))))
     orbits = [MeanOrbit(*orbit) for orbit in orbits_of(scenario, fleet).tolist()]
@@ -21,9 +24,12 @@ def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
         joblib.delayed(deploy_satellite)(scenario, catalogue.climbs[climb], orbit, date_s, number)
         for number, (climb, orbit, date_s) in enumerate(zip(fleet.climb, orbits, fleet.date_s, strict=True), 1)
     )
-    if not transfers or any(transfer is None for transfer in transfers):
+    deployed = [index for index, transfer in enumerate(transfers) if transfer is not None]
+    if not deployed:
         return None
-    tasks, owners = [], carriers_of(scenario, fleet)
+    orbits, owners = [orbits[index] for index in deployed], carriers_of(scenario, fleet)[deployed]
+    transfers = [transfers[index]._replace(slot=number) for number, index in enumerate(deployed, 1)]
+    tasks = []
     for index in np.unique(owners):
         carrier = catalogue.carriers[index]
         parking = MeanOrbit(*catalogue.climbs[carrier.climbs[0]]["parking"].tolist())

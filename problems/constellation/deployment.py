@@ -26,6 +26,7 @@ PHASING_REVOLUTIONS = 4
 _BURNS = 4
 _TIMES, _IMPULSES = slice(0, _BURNS), slice(_BURNS, 4 * _BURNS)
 _SPLITS = (0.08, 0.92)
+_TURNS_BETWEEN_SPLITS = 0.2  # of lag, between the splits that are flown: under half, so that it can be unwrapped
 _STEP_S = 15.0  # keeps half a day within 1e-5 km
 _SHORTEST_COAST_S = 60.0
 _TRIES = 6
@@ -35,6 +36,10 @@ _CLOSING_STEPS = 12
 _CLOSED_KM_S = 2e-8  # of the miss: about 3e-5 km, where the tolerance is 1e-3
 _ROUNDING_KM_S = 1e-3
 """|Δv| is rounded off over this much around zero, where it has no derivative."""
+_VANISHING_KM_S = 0.03
+_ASTRAY = 3.0
+"""A plan is given up once its Δv has grown by this factor."""
+_NUDGE_S, _NUDGE_KM_S = 1e-2, 1e-6
 
 
 class Leg(NamedTuple):
@@ -89,7 +94,7 @@ class DeploymentProblem:
             system = np.block([[curvature + damping, slopes.T], [slopes, np.zeros((6, 6))]])
             wanted = np.append(gradient * (step < saving_steps), miss_km_s)
             plan = np.clip(plan - np.linalg.solve(system, wanted)[: len(plan)], lower, upper)
-            if _delta_v_km_s(plan) > 3.0 * size_km_s or plan[_TIMES].sum() > 2.0 * self.leg.construction_s:
+            if _delta_v_km_s(plan) > _ASTRAY * size_km_s or plan[_TIMES].sum() > 2.0 * self.leg.construction_s:
                 return None
         return None
 
@@ -123,15 +128,23 @@ def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
     period_s, final_period_s = (math.tau / (rates.mean_anomaly_rad_s + rates.argp_rad_s) for rates in (before, after))
     synodic_s = period_s * final_period_s / abs(final_period_s - period_s)
     middle_s = date_s - PHASING_REVOLUTIONS * final_period_s / 2
-    for near_s in np.arange(middle_s - synodic_s - period_s, middle_s + synodic_s + period_s, period_s):
+    reach_s = synodic_s + PHASING_REVOLUTIONS * final_period_s / 2
+    for near_s in np.arange(middle_s - reach_s, middle_s + reach_s, period_s):
         leaving_s = _time_at(leg, burns.first_u_rad, near_s)
-        low, high = (_lag_rad(leg, _plan(leg, burns, leaving_s, split)) for split in _SPLITS)
-        # A climb only goes up, so the more of it is made early, the more the satellite lags.
-        share = (-low % math.tau) / ((high - low) % math.tau)
-        if share <= 1.0:
-            plan = _plan(leg, burns, leaving_s, _SPLITS[0] + share * (_SPLITS[1] - _SPLITS[0]))
-            if leaving_s >= 0.0 and plan[_TIMES].sum() <= leg.construction_s:
+        for split in _splits_in_phase(leg, burns, leaving_s, final_period_s) if leaving_s >= 0.0 else ():
+            plan = _plan(leg, burns, leaving_s, split)
+            if plan[_TIMES].sum() <= leg.construction_s:
                 yield plan
+
+
+def _splits_in_phase(leg: Leg, burns: Burns, leaving_s: float, final_period_s: float) -> Floats:
+    """Where the lag is a whole number of turns. A climb only goes up, so the lag grows with the share made early."""
+    ends = [_plan(leg, burns, leaving_s, split) for split in _SPLITS]
+    turns = abs(ends[1][_TIMES].sum() - ends[0][_TIMES].sum()) / final_period_s
+    splits = np.linspace(*_SPLITS, 2 + int(turns / _TURNS_BETWEEN_SPLITS))
+    plans = [ends[0], *(_plan(leg, burns, leaving_s, split) for split in splits[1:-1]), ends[1]]
+    lags = np.unwrap([_lag_rad(leg, plan) for plan in plans]) / math.tau
+    return np.interp(np.arange(math.ceil(lags[0]), lags[-1]), lags, splits)
 
 
 def _time_at(leg: Leg, u_rad: float, near_s: float) -> float:
@@ -169,7 +182,7 @@ def _fuel_slopes(plan: Floats) -> tuple[Floats, Floats]:
         size_km_s = math.hypot(*plan[part], _ROUNDING_KM_S)
         gradient[part] = plan[part] / size_km_s
         # Along a burn the true curvature is zero. A burn that is about to vanish must not overshoot, so it has some.
-        along = 1.0 if size_km_s > 30 * _ROUNDING_KM_S else 0.0
+        along = 1.0 if size_km_s > _VANISHING_KM_S else 0.0
         curvature[part, part] = (np.eye(3) - along * np.outer(gradient[part], gradient[part])) / size_km_s
     return gradient, curvature
 
@@ -217,7 +230,7 @@ def _miss_slopes(leg: Leg, plan: Floats) -> tuple[Floats, Floats]:
     miss_km_s, slopes = _miss_km_s(leg, plan), np.empty((6, len(plan)))
     for column in range(len(plan)):
         nudged = plan.copy()
-        nudged[column] += 1e-2 if column < _BURNS else 1e-6
+        nudged[column] += _NUDGE_S if column < _BURNS else _NUDGE_KM_S
         moved_km_s = _miss_km_s(leg, nudged)
         for row in range(6):
             slopes[row, column] = (moved_km_s[row] - miss_km_s[row]) / (nudged[column] - plan[column])

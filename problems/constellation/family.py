@@ -15,8 +15,9 @@ class ConstellationFamily(Family[Scenario]):
     settings_model = ConstellationSettings
     solution_names = (CONSTELLATION_NAME, TRANSFER_NAME)
     default_search: ClassVar[Mapping[str, Any]] = {
-        "rounds": 6,
-        "islands": [{"count": 2, "algorithm": "design"}],
+        "rounds": 4,
+        "budget": "2m",
+        "islands": [{"algorithm": "design"}, {"algorithm": {"name": "design", "cut": "carrier"}}],
         "population": 4,
     }
 

@@ -4,7 +4,7 @@ import math
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from overflight.models.constants import Planet
+from overflight.models.constants import DAY_S, Planet
 from overflight.models.secular import MeanOrbit
 from overflight.problems.constellation.scenario import City, Piggyback, Scenario
 from overflight.problems.constellation.settings import ConstellationSettings
@@ -16,6 +16,7 @@ from overflight.problems.inputs.places import read_places
 MJD2000_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 MAX_CITIES = 2000
 MAX_PIGGYBACKS = 2000
+MAX_SAMPLES = 50_000
 MAX_CITY_SAMPLES = 20_000_000
 """Cities times samples: the search keeps four bytes for each, and visits each many times."""
 
@@ -134,9 +135,9 @@ def _piggyback(columns: Columns, row: int, planet: Planet, start_mjd2000: float)
 
 
 def _check_size(scenario: Scenario) -> None:
-    samples = len(scenario.service_days) * (int(86400 / scenario.step_s) + 1)
-    if samples * max(len(scenario.cities), 400) > MAX_CITY_SAMPLES:
-        most = MAX_CITY_SAMPLES // max(len(scenario.cities), 400)
+    samples = len(scenario.service_days) * (int(DAY_S / scenario.step_s) + 1)
+    most = min(MAX_SAMPLES, MAX_CITY_SAMPLES // len(scenario.cities))
+    if samples > most:
         cause = f"{samples:,} samples are more than the limit of {most:,}. Sample fewer days, or at a longer step"
         raise SettingError(("service",), cause)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, drifted, secular_rates
 from overflight.problems.constellation.design.climbs import CLIMB, Outcome, Steering, climb_to, to_circle, to_ellipse
 from overflight.problems.constellation.loading import usable_piggybacks
@@ -23,10 +23,10 @@ APOGEE_BEARINGS_RAD = tuple(np.radians([15, 50, 75, 90, 105, 130, 165]))
 ECCENTRICITY_WORTH = 1.3
 """A climb to an ellipse makes the most of ln a + worth × e: about how the two add to the time in view at 30°."""
 
-MOST_CLIMBS_A_CARRIER = 1 + 2 * len(APOGEE_BEARINGS_RAD)
-
-_RESERVE_SHARE = 0.008
-"""Of the orbital speed, times J2/0.001, is kept back: see `_reserve_km_s`."""
+_SPEED_RESERVE, _NODE_RESERVE = 0.0011, 0.25
+"""The shares of the orbital speed, and of a whole burn to mend the node, that are kept back: see `_reserve_km_s`."""
+_LEAD_REVOLUTIONS = 4.0
+"""A climb keeps this many final revolutions, and a synodic period, clear of both ends of construction."""
 _LOWEST_SHARE = 0.6
 """A climb gains at least this share of the semi-major axis that it could."""
 _FLOOR_MARGIN_KM = 30.0  # under J2 a real perigee is up to about 20 km from the Keplerian one
@@ -36,6 +36,11 @@ _TURN_SHARE = 0.7
 """Ellipses are offered where the turn to the critical inclination alone takes less than this share of the fuel."""
 _DATES_CHECKED = 9
 _BISECTIONS = 30
+# Steering in units of the whole tank. Both burns rise, and they stay apart, as the deployment's phasing needs.
+_GUESS = Steering(0.0, 1.4, 0.4, 0.0, 0.0, 0.4, 0.0)
+_LEAST = Steering(-9.0, 0.5, 0.1, -1.0, -1.0, 0.1, -1.0)
+_MOST = Steering(18.0, math.tau - 0.5, 1.0, 1.0, 1.0, 1.0, 1.0)
+_SLACK_TOLERANCE = 1e-3
 
 
 class Carrier(NamedTuple):
@@ -53,11 +58,6 @@ class Catalogue(NamedTuple):
     carrier_of_climb: Ints
 
 
-def most_climbs(scenario: Scenario) -> int:
-    """A bound on the number of climbs, which is quick to find."""
-    return (len(scenario.piggybacks) + len(LAUNCH_INCLINATIONS_RAD) * LAUNCH_NODES) * MOST_CLIMBS_A_CARRIER
-
-
 @functools.lru_cache(maxsize=2)
 def catalogue_of(scenario: Scenario) -> Catalogue:
     """The carriers from which some orbit can be reached."""
@@ -70,7 +70,7 @@ def catalogue_of(scenario: Scenario) -> Catalogue:
             climbs.extend(offered)
 
     for ride in usable_piggybacks(scenario):
-        parking = drifted(scenario.planet, ride.orbit, (scenario.start_mjd2000 - ride.epoch_mjd2000) * 86400.0)
+        parking = drifted(scenario.planet, ride.orbit, (scenario.start_mjd2000 - ride.epoch_mjd2000) * DAY_S)
         index = scenario.piggybacks.index(ride)
         offer(index, scenario.piggyback_price, scenario.piggyback_seats, list(_climbs_from(scenario, parking)))
     for i_rad in LAUNCH_INCLINATIONS_RAD if scenario.launch_seats else ():
@@ -156,22 +156,18 @@ def _best_steering(scenario: Scenario, parking: MeanOrbit, apogee_u_rad: float) 
         return spare_km_s / fuel_km_s, (outcome.lowest_km - scenario.floor_km - 2 * _FLOOR_MARGIN_KM) / parking.a_km
 
     # The burns straddle the perigee wanted, in either order: the second must lie where it can turn the plane.
-    lower, upper = (
-        Steering(-9.0, 0.5, 0.1, -1.0, -1.0, 0.1, -1.0),
-        Steering(18.0, math.tau - 0.5, 1.0, 1.0, 1.0, 1.0, 1.0),
-    )
     results = [
         minimize(
             loss,
-            np.array(Steering(apogee_u_rad + math.pi - arc_rad / 2, arc_rad % math.tau, 0.4, 0.0, 0.0, 0.4, 0.0)),
+            np.array(_GUESS._replace(first_u_rad=apogee_u_rad + math.pi - arc_rad / 2, arc_rad=arc_rad % math.tau)),
             method="SLSQP",
-            bounds=list(zip(lower, upper, strict=True)),
+            bounds=list(zip(_LEAST, _MOST, strict=True)),
             constraints={"type": "ineq", "fun": slack},
             options={"maxiter": 40, "ftol": 1e-4},
         )
-        for arc_rad in (1.4, -1.4)
+        for arc_rad in (_GUESS.arc_rad, -_GUESS.arc_rad)
     ]
-    best = min(results, key=lambda result: (min(slack(result.x)) < -1e-3, result.fun))
+    best = min(results, key=lambda result: (min(slack(result.x)) < -_SLACK_TOLERANCE, result.fun))
     return np.round(best.x, 4) * units  # rounded, so that the last bits of a linear algebra library do not matter
 
 
@@ -188,14 +184,14 @@ def _reserve_km_s(scenario: Scenario, parking: MeanOrbit, outcome: Outcome) -> f
     after = secular_rates(planet, final.a_km, final.e, final.i_rad)
     gap_rad_s = abs(before.mean_anomaly_rad_s - after.mean_anomaly_rad_s) + 1e-12
     node_km_s = math.pi * abs(before.raan_rad_s - after.raan_rad_s) / gap_rad_s * math.sin(final.i_rad) * speed_km_s
-    return 1.0 * planet.j2 * speed_km_s + 0.25 * node_km_s
+    return _SPEED_RESERVE * speed_km_s + _NODE_RESERVE * node_km_s
 
 
 def _climb(scenario: Scenario, parking: MeanOrbit, steering: Floats | None, low_km: float, top_km: float) -> Any:
     """A `CLIMB` record, or None if the construction time is too short for its phasing."""
     period_s = math.tau * math.sqrt(top_km**3 / scenario.planet.mu_km3_s2)
     synodic_s = period_s / max((low_km / parking.a_km) ** 1.5 - 1.0, 1e-9)
-    lead_s = synodic_s + 4.0 * period_s
+    lead_s = synodic_s + _LEAD_REVOLUTIONS * period_s
     if 2.0 * lead_s > scenario.construction_s:
         return None
     burns = np.zeros(len(Steering._fields)) if steering is None else steering

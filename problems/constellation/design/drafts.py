@@ -1,4 +1,4 @@
-"""Where a descent starts: rings on a new choice of carriers, or a fleet with some of its carriers chosen again."""
+"""Where a descent starts: rings on a new choice of carriers, or a fleet that is shaken or partly regrown."""
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from overflight.problems.constellation.scenario import Scenario
 _LAYOUT_STEPS = 300
 _OVERDRAFT = (0.04, 0.12)
 """Carriers are filled for this share more than the budget, and then trimmed: the best designs leave seats empty."""
-_CHOICE_NOISE = 0.03
+_CHOICE_NOISE = 0.02
+_SHAKE_RAD = (0.03, 0.2)
 
 
 def new_rings(scenario: Scenario, goal: Goal, rng: np.random.Generator, steps: int = _LAYOUT_STEPS) -> Fleet:
@@ -24,11 +25,15 @@ def new_rings(scenario: Scenario, goal: Goal, rng: np.random.Generator, steps: i
 def regrown(scenario: Scenario, fleet: Fleet, goal: Goal, dropped: int, rng: np.random.Generator) -> Fleet:
     """The fleet less `dropped` of its carriers, and with full ones in their place: perhaps the same, in new rings."""
     menu, owners = menu_for(scenario, goal.cities), carriers_of(scenario, fleet)
-    carriers = rng.permutation(np.unique(owners))[dropped:]
-    kept = [option_like(menu, fleet.only(owners == carrier)) for carrier in carriers]
-    added = filled(menu, kept, _overdrawn(menu, goal, rng), rng, _CHOICE_NOISE * rng.random())[len(kept) :]
-    grown = _with_rings(scenario, fleet.only(np.isin(owners, carriers)), menu, added, rng)
-    return grown if grown.size else fleet
+    carriers = rng.permutation(np.unique(owners))
+    options = [option_like(menu, fleet.only(owners == carrier)) for carrier in carriers]
+    kept, budget = options[dropped:], max(_overdrawn(menu, goal, rng), menu.prices[options].sum())
+    added = filled(menu, kept, budget, rng, _CHOICE_NOISE * rng.random())[len(kept) :]
+    return _with_rings(scenario, fleet.only(np.isin(owners, carriers[dropped:])), menu, added, rng)
+
+
+def shaken(fleet: Fleet, rng: np.random.Generator) -> Fleet:
+    return fleet._replace(phase_rad=fleet.phase_rad + rng.normal(0.0, rng.uniform(*_SHAKE_RAD), fleet.size))
 
 
 def fitted(scenario: Scenario, fleet: Fleet, goal: Goal, rng: np.random.Generator) -> tuple[Fleet, float]:

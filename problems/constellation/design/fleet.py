@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from overflight.models.compilation import compiled
-from overflight.models.constants import Floats, Ints, Planet
+from overflight.models.constants import DAY_S, Floats, Ints, Planet
 from overflight.models.gdop import Survey, survey
 from overflight.models.secular import MeanOrbit, earth_fixed_tracks, secular_rates
 from overflight.problems.constellation.design.catalogue import catalogue_of
@@ -41,7 +41,7 @@ NO_FLEET = Fleet(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0))
 
 
 def mid_service_s(scenario: Scenario) -> float:
-    return 86400.0 * (sum(scenario.service_days) / len(scenario.service_days) - 0.5)
+    return DAY_S * (sum(scenario.service_days) / len(scenario.service_days) - 0.5)
 
 
 def carriers_of(scenario: Scenario, fleet: Fleet) -> Ints:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.problems.constellation.design.fleet import Fleet, cost_of, survey_of
+from overflight.problems.constellation.design.catalogue import catalogue_of
+from overflight.problems.constellation.design.fleet import Fleet, carriers_of, cost_of, survey_of
 from overflight.problems.constellation.scenario import COST_DECIMALS, Scenario
 
 _DEEPEST_CUT = 0.25
@@ -38,6 +39,14 @@ def goal_beyond(scenario: Scenario, best: Fleet, ambition: float, rng: np.random
         return Goal(served, round(cost - satellites * scenario.satellite_price, COST_DECIMALS), saves=True)
     more = _easiest_first(scenario, served, missed, rng)[: max(math.ceil(ambition * len(missed)), 1)]
     return Goal(np.union1d(served, more), scenario.max_cost, saves=False)
+
+
+def with_fewer_carriers(scenario: Scenario, best: Fleet, goal: Goal) -> Goal:
+    """The goal of saving, made so deep that `best` would have to give up its emptiest carrier and fill the rest."""
+    indices, crews = np.unique(carriers_of(scenario, best), return_counts=True)
+    rest = [catalogue_of(scenario).carriers[index] for index in np.delete(indices, crews.argmin())]
+    full = sum(carrier.price + carrier.seats * scenario.satellite_price for carrier in rest)
+    return goal._replace(budget=min(goal.budget, round(full, COST_DECIMALS))) if rest else goal
 
 
 def is_met(scenario: Scenario, fleet: Fleet, goal: Goal) -> bool:

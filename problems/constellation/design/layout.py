@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from overflight.models.compilation import compiled, kernel
-from overflight.models.constants import Floats, Ints, Planet
+from overflight.models.constants import DAY_S, Floats, Ints, Planet
 from overflight.models.secular import MeanOrbit, secular_rates, state_after
 from overflight.problems.constellation.design.catalogue import Carrier, catalogue_of
 from overflight.problems.constellation.design.climbs import final_orbit
@@ -84,7 +84,7 @@ def _menu(scenario: Scenario, cities: tuple[int, ...]) -> Menu:
     days = np.array(scenario.service_days)
     days = days[np.unique(np.linspace(0, len(days) - 1, _DAYS).round().astype(int))]
     hours = np.arange(_HOURS)[:, None] + np.arange(len(days)) / len(days)
-    times_s = ((days - 1 + hours / _HOURS) * 86400.0).ravel()
+    times_s = ((days - 1 + hours / _HOURS) * DAY_S).ravel()
     view = _View(scenario.ups[list(cities)], times_s, scenario.sidereal_rad(times_s), scenario.mask_rad, _STEEPNESS)
     options = [
         option for index, carrier in enumerate(catalogue.carriers) for option in _options(scenario, index, carrier)

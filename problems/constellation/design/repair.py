@@ -15,12 +15,15 @@ from overflight.problems.constellation.scenario import Scenario
 _SPREAD = Stage(300, step_deg=(2.5, 1.0), ramp_deg=(24, 10), below=(0.3, 0.3), margin=(8, 4), stride=6)
 _SETTLE = Stage(150, step_deg=(1.5, 0.4), ramp_deg=(8, 8), below=(0.3, 0.3), margin=(3, 3), stride=4, memory=8)
 # At its end a satellite on the mask weighs under 1%, too little to make up a fix: what passes here passes the rules.
-_MEND = Stage(600, (0.8, 0.1), ramp_deg=(6, 2), below=(0.25, 0.2), margin=(2, 1.5), stride=8, memory=40, growth=0.3)
-_MOST_PASSES = 12
-_PATIENCE = 3
-"""Mending ends after this many passes that bring no fewer gaps."""
-_HOPELESS_SHARE = 0.02
-"""It ends at once if a pass leaves gaps at this share of the samples."""
+_MEND = Stage(600, (0.8, 0.05), ramp_deg=(6, 1), below=(0.25, 0.2), margin=(2, 1.2), stride=16, memory=100, growth=0.3)
+_FIRST_WATCHED = 8 * BLOCK
+_MOST_PASSES = 24
+_PATIENCE = (1, 6)
+"""Mending ends after this many passes that bring no fewer gaps: the first far from the goal, the second near it."""
+_NEAR_GAPS = 12
+"""A gap is a city and a sample at which GDOP is over the limit."""
+_HOPELESS_SHARE = 0.01
+"""Mending ends at once if a pass leaves one city with gaps at this share of the samples."""
 
 
 def settled(scenario: Scenario, fleet: Fleet, cities: Ints) -> tuple[Fleet, float]:
@@ -33,9 +36,9 @@ def settled(scenario: Scenario, fleet: Fleet, cities: Ints) -> tuple[Fleet, floa
 def mended(scenario: Scenario, fleet: Fleet, cities: Ints) -> Fleet:
     """The fleet moved until it serves `cities`; or, if that fails, the nearest that it came.
 
-    The descent looks at a spread of the cities. Others join them when the exact GDOP finds that they fail.
+    Of many cities, the descent looks at a spread. Others join them when the exact GDOP finds that they fail.
     """
-    watched = _spread(scenario, cities, 2 * BLOCK)
+    watched = _spread(scenario, cities, _FIRST_WATCHED)
     board = board_for(scenario, watched)
     best, fewest, idle = fleet, math.inf, 0
     for _ in range(_MOST_PASSES):
@@ -43,11 +46,13 @@ def mended(scenario: Scenario, fleet: Fleet, cities: Ints) -> Fleet:
         failures = survey_of(scenario, fleet).failures
         gaps = int(failures[cities].sum())
         best, fewest, idle = (fleet, gaps, 0) if gaps < fewest else (best, fewest, idle + 1)
-        if not gaps or idle == _PATIENCE or failures[cities].max() > _HOPELESS_SHARE * len(scenario.sample_times_s):
+        if not gaps or failures[cities].max() > _HOPELESS_SHARE * len(scenario.sample_times_s):
+            break
+        if idle >= _PATIENCE[fewest <= _NEAR_GAPS]:
             break
         unseen = np.setdiff1d(cities[failures[cities] > 0], watched)
         if failures[unseen].sum() >= failures[watched].sum():
-            watched, idle = np.union1d(watched, _spread(scenario, unseen, BLOCK)), 0
+            watched = np.union1d(watched, _spread(scenario, unseen, 2 * BLOCK))
             board = board_for(scenario, watched)
     return best
 

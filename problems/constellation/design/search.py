@@ -1,31 +1,32 @@
 """The `design` algorithm: set a goal beyond the best design, draft a fleet for it, and mend the draft's gaps."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from overflight.models.constants import Floats
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.drafts import fitted, new_rings, regrown
+from overflight.problems.constellation.design.drafts import fitted, new_rings, regrown, shaken
 from overflight.problems.constellation.design.fleet import Fleet
-from overflight.problems.constellation.design.goals import Goal, goal_beyond, is_met, wanted_cities
+from overflight.problems.constellation.design.goals import Goal, goal_beyond, is_met, wanted_cities, with_fewer_carriers
 from overflight.problems.constellation.design.problem import DesignProblem, fleet_from, vector_from
 from overflight.problems.constellation.design.repair import mended
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.errors import InputError
 from overflight.problems.family import SearchAlgorithm, Settings
 
-_MENDED_WITHIN = 1.15
-"""A draft is worth mending if its shortfall is within this factor of the kept draft's."""
-_KEPT_AGEING = 1.01
+_SHAKEN_SHARE = 0.4
+"""Of the changes to the kept draft. The others choose one of its carriers again."""
+_KEPT_AGEING = 1.002
 """The kept draft's shortfall counts for this much more after each try, so that the search does not stay with it."""
 
 
 class DesignOptions(Settings):
     tries: int = Field(6, ge=1, le=10_000, description="Drafts in a round.")
-    fresh_share: float = Field(0.2, ge=0, le=1, description="The share of drafts that start from nothing.")
+    cut: Literal["satellite", "carrier"] = Field("satellite", description="The least that a saving must give up.")
+    fresh_share: float = Field(0.15, ge=0, le=1, description="The share of drafts that start from nothing.")
 
 
 def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
@@ -40,7 +41,7 @@ def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
 
 
 class DesignSearch(SearchAlgorithm):
-    """Its state is its ambition, and the draft of least shortfall for the goal that it last failed."""
+    """Its state is its ambition, and the draft of least shortfall for its last goal. Only such a draft is mended."""
 
     options_model = DesignOptions
 
@@ -48,33 +49,38 @@ class DesignSearch(SearchAlgorithm):
         scenario, rng = population.problem.extract(DesignProblem).scenario, np.random.default_rng(self.seed)
         for _ in range(self.options.tries):
             best = fleet_from(scenario, population.get_x()[population.best_idx()])
-            fleet = self._try(scenario, best, rng)
-            if fleet is not None:
-                _offer(population, vector_from(scenario, fleet))
+            _offer(population, vector_from(scenario, self._try(scenario, best, rng)))
         return population
 
-    def _try(self, scenario: Scenario, best: Fleet, rng: np.random.Generator) -> Fleet | None:
-        """A mended fleet, whether or not it meets its goal; None if the draft was not worth mending."""
+    def _try(self, scenario: Scenario, best: Fleet, rng: np.random.Generator) -> Fleet:
+        """A new fleet, whether or not it meets its goal."""
         ambition = float(self.state.get("ambition", 1.0))
         goal = goal_beyond(scenario, best, ambition, rng)
+        if goal.saves and self.options.cut == "carrier":
+            goal = with_fewer_carriers(scenario, best, goal)
         kept, to_beat = self._kept_draft(scenario, goal)
-        if not best.size or rng.random() < max(self.options.fresh_share, ambition):
-            start = new_rings(scenario, goal, rng)
-        elif kept is None:
-            start = best if goal.saves else regrown(scenario, best, goal, rng.integers(2), rng)
-        else:
-            start = regrown(scenario, kept, goal, 1 + rng.integers(2), rng)
-        draft, shortfall = fitted(scenario, start, goal, rng)
-        if shortfall < to_beat:
-            self.state |= {"draft": vector_from(scenario, draft), "goal": _key(goal)}
+        fleet, shortfall = fitted(scenario, self._start(scenario, best, kept, goal, ambition, rng), goal, rng)
         self.state["shortfall"] = np.array(min(shortfall, to_beat) * _KEPT_AGEING)
-        fleet = mended(scenario, draft, goal.cities) if shortfall <= _MENDED_WITHIN * to_beat else None
-        if fleet is None or not is_met(scenario, fleet, goal):
+        if shortfall < to_beat:
+            fleet = mended(scenario, fleet, goal.cities)
+            self.state |= {"draft": vector_from(scenario, fleet), "goal": _key(goal)}
+        if not is_met(scenario, fleet, goal):
             ambition /= 2.0
         elif not goal.saves:
             ambition = min(2.0 * max(ambition, 1.0 / len(scenario.cities)), 1.0)
         self.state["ambition"] = np.array(ambition)
         return fleet
+
+    def _start(
+        self, scenario: Scenario, best: Fleet, kept: Fleet | None, goal: Goal, ambition: float, rng: np.random.Generator
+    ) -> Fleet:
+        if not best.size or rng.random() < max(self.options.fresh_share, ambition):
+            return new_rings(scenario, goal, rng)
+        if kept is not None:
+            return shaken(kept, rng) if rng.random() < _SHAKEN_SHARE else regrown(scenario, kept, goal, 1, rng)
+        if not goal.saves:
+            return regrown(scenario, best, goal, int(rng.integers(2)), rng)
+        return best if self.options.cut == "satellite" else new_rings(scenario, goal, rng)
 
     def _kept_draft(self, scenario: Scenario, goal: Goal) -> tuple[Fleet | None, float]:
         if not np.array_equal(self.state.get("goal", ()), _key(goal)):

@@ -12,6 +12,7 @@ from overflight.problems.constellation.settings import MAX_SATELLITES
 
 _HOPELESS = 3.0
 """A GDOP of this many times the limit counts as much as no fix."""
+_HARM_NOISE = 0.1  # so that repeated tries do not all take out the same satellite
 
 
 def trimmed(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: np.random.Generator) -> Fleet:
@@ -26,8 +27,7 @@ def trimmed(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: 
         others = ~np.eye(fleet.size, dtype=bool)
         savings = cost_of(scenario, fleet) - np.array([cost_of(scenario, fleet.only(kept)) for kept in others])
         harms = np.array([_harm_without(scenario, geometry, track) for track in tracks]) - _harm(scenario, geometry)
-        # A little chance, so that repeated tries do not all take out the same satellite.
-        leaving = int(np.argmin(harms / savings * rng.lognormal(0.0, 0.1, fleet.size)))
+        leaving = int(np.argmin(harms / savings * rng.lognormal(0.0, _HARM_NOISE, fleet.size)))
         geometry.remove(tracks[leaving])
         fleet, tracks = fleet.only(others[leaving]), tracks[others[leaving]]
     return fleet
