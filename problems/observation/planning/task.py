@@ -9,7 +9,7 @@ import numpy as np
 from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.planning.harvest import Events, Harvest, gather
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import Flight, Plan
 from overflight.problems.observation.planning.world import world_of
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.scoring import task_score
@@ -88,7 +88,17 @@ class TaskProblem(ABC):
 
 
 def penalty(plan: Plan) -> float:
-    """For what no repair of an impulse prevents: a satellite that sinks too low, and too much fuel in all."""
-    lost = sum(2 - len(flight.legs) / flight.planned for flight in plan.flights if flight.lost)
+    """For what no repair of an impulse prevents: a satellite that sinks too low, and too much fuel in all.
+
+    One that never fires may sink: the rules allow it, and else keeping it up would rank a worse plan above coasting.
+    """
+    steered = [flight for flight in plan.flights if flight.lost and _fires(flight)]
+    lost = sum(2 - len(flight.legs) / flight.planned for flight in steered)
     excess_kg = max(plan.fuel_kg(range(plan.world.layout.slot_count)) - plan.world.max_total_fuel_kg, 0.0)
     return _PER_LOST_SATELLITE * lost + _PER_KG_OVER_LIMIT * excess_kg
+
+
+def _fires(flight: Flight) -> bool:
+    """Whether it has an impulse up to the slot in which it ends, that one included."""
+    manoeuvres = flight.manoeuvres[: len(flight.legs)]
+    return any(manoeuvres[part].any() for part in ("radial_m_s", "along_m_s", "cross_m_s"))

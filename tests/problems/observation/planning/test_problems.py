@@ -68,3 +68,14 @@ def test_a_plan_cut_and_flown_on_is_the_same_plan(campaign_of):
         again = plan.regrown(0, cut, whole.manoeuvres[cut:]).flights[0]
         assert again.looks["time_s"] == pytest.approx(whole.looks["time_s"], abs=0.01)
         assert again.contacts["time_s"] == pytest.approx(whole.contacts["time_s"], abs=0.1)
+
+
+def test_coasting_has_the_verifiers_score_even_if_the_satellite_comes_down(campaign_of):
+    low = {"orbit": {"a_km": 6620, "i_deg": 50}, "drag_area_m2": 2, "sensor": {"half_angle_deg": 45}}
+    campaign = campaign_of(SURVEY | {"days": 6}, satellite=low)
+    family, scenario = campaign.family, campaign.scenario
+    verdict = family.verify(scenario, family.baseline(scenario))
+    assert "sinks below 200 km" in verdict.notes[-1]
+    assert verdict.score["total"] > 0
+    fitness = MissionProblem(scenario).fitness(first_vectors(scenario, 1, 0)[0])
+    assert fitness == pytest.approx([-verdict.score["total"]], abs=0.01)
