@@ -35,7 +35,11 @@ class _Flown(NamedTuple):
 def decode(scenario: Scenario, vector: Floats) -> list[Row]:
     """Fly a plan in the full model, and list the best of what the satellites then really see and deliver."""
     plan = Plan.from_vector(world_of(scenario), vector)
-    return _rows(plan, _fly(plan, _last_events_s(plan)))
+    flights = [_fly(plan, _last_events_s(plan))]
+    if not plan.fuel_kg(range(plan.world.layout.slot_count)):
+        # Trims cost fuel, so a plan that only coasts does without them unless they earn something.
+        flights.insert(0, _fly(plan, [0.0] * len(plan.flights)))
+    return _rows(plan, max(flights, key=lambda flown: sum(outcome.value for outcome in flown.outcomes)))
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:

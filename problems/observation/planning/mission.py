@@ -16,7 +16,7 @@ from overflight.problems.observation.planning.world import world_of
 from overflight.problems.observation.scenario import Scenario
 
 _KINDS: dict[str, type[TaskProblem]] = {"survey": SurveyProblem, "revisit": RevisitProblem, "track": TrackProblem}
-_FIRST_IMPULSE_SHARE = 0.5  # of its fuel, which a satellite's random first sequence burns
+_FIRST_IMPULSE_SHARE = 0.5  # of the fuel that it may use, which a satellite's random first sequence burns
 
 
 def task_problem(scenario: Scenario, task: int, earlier: Floats | None = None) -> TaskProblem:
@@ -61,10 +61,13 @@ def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
     """Sequences that a search can start from: the one that it must beat, which coasts, and small random impulses."""
     layout, random = layout_of(scenario), np.random.default_rng(seed)
     vectors = [coasting_vector(scenario)]
+    fuel_kg = sum(satellite.fuel_kg for satellite in scenario.satellites)
+    allowed = min(scenario.limits.max_total_fuel_kg / fuel_kg, 1.0) if fuel_kg else 0.0
     while len(vectors) < count:
         _, manoeuvres = layout.unpack(vectors[0])
         for own, satellite in zip(manoeuvres, scenario.satellites, strict=True):
-            whole_m_s = 1e3 * satellite.exhaust_km_s * math.log(1 + satellite.fuel_kg / satellite.dry_kg)
+            burnt_share = allowed * satellite.fuel_kg / (satellite.fuel_kg + satellite.dry_kg)
+            whole_m_s = -1e3 * satellite.exhaust_km_s * math.log(1 - burnt_share)
             size_m_s = min(2 * _FIRST_IMPULSE_SHARE * whole_m_s / len(own), layout.max_impulse_m_s)
             own["delay_s"] = random.uniform(0, 0.05, len(own)) * np.diff(layout.edges_s)
             own["along_m_s"] = random.uniform(-0.5, 1, len(own)) * size_m_s  # more often up than down, against drag

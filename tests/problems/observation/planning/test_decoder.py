@@ -76,6 +76,12 @@ def test_trims_stay_within_the_limit_on_all_fuel(campaign_of, random_scenarios):
     assert 0 < decoded(campaign, random_scenarios.search(campaign, 1)).figures["fuel_kg"] <= 0.5
 
 
+def test_a_plan_that_only_coasts_burns_no_fuel_on_trims_that_earn_nothing(campaign_of):
+    low = {"orbit": {"a_km": 6800, "e": 0.025, "i_deg": 50}, "sensor": {"half_angle_deg": 45}}
+    campaign = campaign_of(SURVEY | {"objective": "least_fuel"}, satellite=low)
+    assert decoded(campaign, first_vectors(campaign.scenario, 1, 0)[0]).figures["fuel_kg"] == 0
+
+
 def test_every_first_population_holds_the_solution_that_only_coasts():
     campaign = api.load_campaign("ctoc11-task1", SHORT_CONTEST)
     family, scenario = campaign.family, campaign.scenario

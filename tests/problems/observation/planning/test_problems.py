@@ -79,3 +79,9 @@ def test_coasting_has_the_verifiers_score_even_if_the_satellite_comes_down(campa
     assert verdict.score["total"] > 0
     fitness = MissionProblem(scenario).fitness(first_vectors(scenario, 1, 0)[0])
     assert fitness == pytest.approx([-verdict.score["total"]], abs=0.01)
+
+
+def test_first_vectors_keep_to_the_limit_on_all_fuel(campaign_of):
+    world = world_of(campaign_of(SURVEY, limits={"max_total_fuel_kg": 0.5}).scenario)
+    for vector in first_vectors(world.scenario, 6, 1)[1:]:
+        assert 0 < Plan.from_vector(world, vector).fuel_kg(range(world.layout.slot_count)) < 0.5

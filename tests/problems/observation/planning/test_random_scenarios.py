@@ -3,7 +3,7 @@
 import pytest
 
 
-@pytest.mark.parametrize("seed", [13, 15, 28])
+@pytest.mark.parametrize("seed", [15, 19, 28])
 def test_the_plan_is_valid_beats_coasting_and_agrees_with_dense_sampling(random_scenarios, tmp_path, seed):
     outcome = random_scenarios.check_seed(seed, tmp_path)
     assert outcome.faults == []
