@@ -2,6 +2,7 @@
 
 Both fly half-day legs on the low orbits of benchmarks/propagation.py. Ours starts each leg with an impulse and finds
 its looks at CTOC11's 200 targets, in a compiled loop as the search does. Times are CPU times, compilation left out.
+heyoka keeps within a metre, as a solution file must; the fast model is off by up to some kilometres on these orbits.
 """
 
 import math
@@ -23,10 +24,8 @@ from overflight.problems.observation.planning.world import world_of
 LEG_S = DAY_S / 2
 PHASES = 500  # of each orbit, so that the legs pass different targets and no branch is learnt by heart
 LARGEST_IMPULSE_M_S = 5.0
-HEYOKA_ERRORS_KM = (1e-3, 1.0)
-"""What a solution file allows, and about what the fast model is off by."""
 
-_TIMINGS = 200  # of which the shortest counts, as the least disturbed
+_TIMINGS, _HEYOKA_TIMINGS = 200, 5  # of which the shortest counts, as the least disturbed
 
 
 class Row(NamedTuple):
@@ -43,10 +42,8 @@ def rows() -> list[Row]:
         _ours(what, world.scenes[0], world.crafts[satellite])
         for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
     ]
-    for error_km in HEYOKA_ERRORS_KM:
-        run = min((heyoka_leg(LEG_S, error_km) for _ in range(3)), key=lambda run: run.cpu_s)
-        found.append(Row(f"heyoka alone, tolerance {run.setting:g}", run.cpu_s, f"{run.error_km:.1e} km off"))
-    return found
+    run = min((heyoka_leg(LEG_S) for _ in range(_HEYOKA_TIMINGS)), key=lambda run: run.cpu_s)
+    return [*found, Row(f"heyoka alone, tolerance {run.setting:g}", run.cpu_s, f"{run.error_km:.1e} km off")]
 
 
 def _ours(what: str, scene: Scene, craft: Craft) -> Row:

@@ -77,8 +77,9 @@ def test_trims_stay_within_the_limit_on_all_fuel(campaign_of, random_scenarios):
 
 
 def test_a_plan_that_only_coasts_burns_no_fuel_on_trims_that_earn_nothing(campaign_of):
-    low = {"orbit": {"a_km": 6800, "e": 0.025, "i_deg": 50}, "sensor": {"half_angle_deg": 45}}
-    campaign = campaign_of(SURVEY | {"objective": "least_fuel"}, satellite=low)
+    low = {"orbit": {"a_km": 6800, "e": 0.025, "i_deg": 50, "true_anomaly_deg": 40}, "sensor": {"half_angle_deg": 45}}
+    downlink = {"storage": 10, "relays": [{"orbit": {"a_km": 42164, "i_deg": 0}}]}
+    campaign = campaign_of(SURVEY | {"objective": "least_fuel"}, satellite=low, downlink=downlink)
     assert decoded(campaign, first_vectors(campaign.scenario, 1, 0)[0]).figures["fuel_kg"] == 0
 
 
