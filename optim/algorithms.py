@@ -20,7 +20,6 @@ from overflight.problems.inputs.keys import KeyPath, did_you_mean
 _SPECIALISED: Mapping[str, Mapping[str, str]] = {
     "observation": {
         "beam": "overflight.optim.beam.algorithm:BeamSearch",
-        "polish": "overflight.optim.beam.polish:Polish",
     }
 }
 """Algorithms of this package that serve one family, which can't name them itself as imports run one way."""

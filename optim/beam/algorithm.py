@@ -1,5 +1,6 @@
 """The beam search as a pygmo algorithm."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from overflight.optim.beam.drafts import Draft, Drafter, is_hurried
 from overflight.optim.beam.economy import Purse, purse_for
 from overflight.optim.beam.effort import first_width
 from overflight.optim.beam.lines import Line, keep, lines_of, task_promise, world_behind
-from overflight.optim.beam.polish import PolishOptions, polish
+from overflight.optim.beam.polish import polish
 from overflight.optim.beam.rolling import roll
 from overflight.optim.beam.scouting import scout
 from overflight.optim.beam.survey import close, deliver, sweep
@@ -19,12 +20,15 @@ from overflight.problems.family import SearchAlgorithm, Settings
 from overflight.problems.observation.planning.decoder import true_outcomes
 from overflight.problems.observation.planning.mission import outcomes, task_problem
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.planes import draw_angles
 from overflight.problems.observation.planning.reach import reachable
+from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.scenario import Task
 
 _APPETITES = {"survey": 1.55, "revisit": 0.85, "track": 1.0}  # a task's first share of the fuel, against an even one
 _SHARE_SPREAD = 0.12  # of the share's logarithm, in later rounds
 _WIDTH_FACTORS = {"revisit": 2, "track": 6}  # these beams are flown once, and a track's nodes are cheap
+_FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 150  # of the polish, per window
 _POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
 _FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
 _REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score in the full model is planned again
@@ -53,9 +57,10 @@ class BeamSearch(SearchAlgorithm):
     options_model = BeamOptions
 
     def evolve(self, population: Any) -> Any:
-        world, self._random = world_behind(population, "beam"), np.random.default_rng(self.seed)
+        world, self._random = world_behind(population), np.random.default_rng(self.seed)
         growth = (self.round_index + 1) ** self.options.growth
         self._width = math.ceil(growth * (self.options.width or first_width(world)))
+        self._evaluations = min(round(growth * _FIRST_EVALUATIONS), _MOST_EVALUATIONS)
         lines, prices = lines_of(world, population)
         line = max(lines, key=lambda line: line.promise(prices))
         afresh = not line.searched and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
@@ -72,7 +77,8 @@ class BeamSearch(SearchAlgorithm):
             price, bar = prices[task], to_beat[task] if to_beat else -math.inf
             tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
             if self.options.polish and task_promise(tried, task, price) > bar - _POLISH_GAIN * abs(bar):
-                tried = polish(tried, task, price, PolishOptions(), cut)
+                tried = polish(tried, task, price, self._evaluations, cut)
+            tried = max(_coasting(plan, task), tried, key=functools.partial(task_promise, task=task, price=price))
             if task_promise(tried, task, price) > bar:
                 plan, to_beat = tried, None
         return plan
@@ -83,9 +89,13 @@ class BeamSearch(SearchAlgorithm):
         purse = purse_for(plan, task, self._fuel_share(plan.world.scenario.tasks[task:]), later_price)
         cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
         plan = plan.cut(slots.stop)
+        if _is_hopeless(plan, task) and not penalty(coasting := _coasting(plan, task)):
+            return coasting, slots.stop
         if _wants_each_once(rule):
             return self._plan_once(plan, task, purse, None if afresh else cut_share), slots.start
         cut, everyone = slots.start + int(cut_share * len(slots)), self._random.permutation(len(plan.flights)).tolist()
+        if cut == 0 and plan.world.layout.planes and not afresh:
+            plan = Plan.starting(plan.world, draw_angles(plan.world.scenario, self._random))
         return roll(plan, task, cut, everyone, purse, self._width * _WIDTH_FACTORS[rule.kind], self._random), cut
 
     def _fuel_share(self, tasks: tuple[Task, ...]) -> float:
@@ -99,7 +109,7 @@ class BeamSearch(SearchAlgorithm):
         """With no `cut_share`, nothing of the plan's own survey is kept."""
         slots, wanted = plan.world.layout.task_slots[task], reachable(plan, task).astype(float)
         if not wanted.any():
-            return plan.cut(slots.start).coasting_to(slots.stop)
+            return _coasting(plan, task)
         hardness, fuel_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
         learnt = self.state.get(hardness, np.zeros(len(wanted))), float(self.state.get(fuel_factor, 1.0))
         drafter, cut = Drafter(task, purse, wanted, *learnt, self._random), slots.start
@@ -125,6 +135,18 @@ class BeamSearch(SearchAlgorithm):
             ) * self._random.uniform(*_SPAN_SHARES)
             draft = drafter.with_deadline(draft, rule.start_s + span_s)
         return replace(draft, value=-math.inf)
+
+
+def _coasting(plan: Plan, task: int) -> Plan:
+    slots = plan.world.layout.task_slots[task]
+    return plan.cut(slots.start).coasting_to(slots.stop)
+
+
+def _is_hopeless(plan: Plan, task: int) -> bool:
+    """Whether a task that pays only for all its targets can't have them, while a later one could use the fuel."""
+    tasks = plan.world.scenario.tasks
+    all_or_nothing = tasks[task].objective == "ctoc11" and tasks[task].kind != "track"
+    return all_or_nothing and task < len(tasks) - 1 and not reachable(plan, task).all()
 
 
 def _first_spoilt_task(plan: Plan) -> int | None:

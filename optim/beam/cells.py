@@ -68,12 +68,9 @@ def enter(cells: Cells, rank: float, track_rad: float, a_km: float, ex_km: float
 
 
 @kernel
-def pick(cells: Cells, best_first: Ints, crowd: int, picked: Any) -> tuple[int, float]:
-    """Fill `picked` with the best offers, at most `crowd` per coarse cell while there are others.
-
-    Returns their number and the lowest rank among them.
-    """
-    count, lowest = 0, math.inf
+def pick(cells: Cells, best_first: Ints, crowd: int, picked: Any) -> int:
+    """Fill `picked` with the best offers, at most `crowd` per coarse cell while there are others; count them."""
+    count = 0
     for index in range(len(cells.crowds)):
         cells.crowds[index] = 0
     while count < min(len(picked), len(best_first)):
@@ -81,10 +78,10 @@ def pick(cells: Cells, best_first: Ints, crowd: int, picked: Any) -> tuple[int, 
             coarse = cells.offers[slot].coarse
             if count < len(picked) and cells.ranks[slot] > -math.inf and cells.crowds[coarse] < crowd:
                 cells.crowds[coarse] += 1
-                picked[count], lowest = cells.offers[slot], min(lowest, cells.ranks[slot])
+                picked[count] = cells.offers[slot]
                 cells.ranks[slot], count = -math.inf, count + 1
         crowd *= 2
-    return count, lowest
+    return count
 
 
 @kernel

@@ -16,6 +16,7 @@ from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.planning.world import World, world_of
 
+_HOPELESS_SHARE = 0.15  # of the targets: missing more is no worse, and not worth the later tasks' fuel
 _DECIMALS = 6  # of a promise, so that equal tasks compare equal and the next task decides
 
 
@@ -54,10 +55,10 @@ def task_promise(plan: Plan, task: int, price: float) -> float:
     return _net(plan, task, task_problem(plan.world.scenario, task).outcome_of(plan).value, price)
 
 
-def world_behind(population: Any, algorithm: str) -> World:
+def world_behind(population: Any) -> World:
     problem = population.problem.extract(MissionProblem)
     if problem is None:
-        raise InputError(f"the algorithm '{algorithm}' plans observation campaigns only")
+        raise InputError("the algorithm 'beam' plans observation campaigns only")
     return world_of(problem.scenario)
 
 
@@ -83,5 +84,7 @@ def keep(population: Any, lines: list[Line], prices: list[float]) -> Any:
 
 
 def _net(plan: Plan, task: int, value: float, price: float) -> float:
-    slots = plan.world.layout.task_slots[task]
+    scenario, slots = plan.world.scenario, plan.world.layout.task_slots[task]
+    if task < len(scenario.tasks) - 1:
+        value = max(value, -_HOPELESS_SHARE * len(scenario.targets) - 1)
     return round(value - penalty(plan.cut(slots.stop)) - price * float(spent_m_s(plan, slots).sum()), _DECIMALS)

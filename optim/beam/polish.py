@@ -4,20 +4,16 @@ The beam only fires along the track, on a grid. With the listed looks and contac
 that pay by height until they graze the swath's edge, pulls in a survey's last look, and saves fuel.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 import pygmo
-from pydantic import Field
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.fast.detector import camera_works
 from overflight.models.fast.relays import ARC_HALF_S
 from overflight.optim.beam.briefs import points_per_score
 from overflight.optim.beam.economy import spent_m_s
-from overflight.optim.beam.lines import Line, keep, lines_of, world_behind
-from overflight.problems.family import SearchAlgorithm, Settings
 from overflight.problems.observation.planning.following import course_of, follow
 from overflight.problems.observation.planning.mission import task_problem
 from overflight.problems.observation.planning.plan import Plan
@@ -35,52 +31,33 @@ from overflight.problems.observation.scoring import pair_quality
 _MOST_LOOKS = 200  # in a window; the solver's work grows as their square
 _SKY_PROBE_S = 120.0  # a look that the sky would spoil this much earlier or later may not move that way
 _SAME_EVENT_S = 900.0
-_OWN_ELASTICITY = 0.08  # prices fuel where no later task does: low, so that it is spent and not left over
+_BURNS = 16  # vary in one window
+_SCALED_SCORE = 60.0  # SLSQP's first step is the gradient itself; at this score it stays where the limits are linear
+# The least price of the task's fuel, as a share of its score. The last task's is low, so that none is left over.
+_OWN_ELASTICITY, _LAST_ELASTICITY = 0.2, 0.06
+_HURRIED_PRICE_SHARE = 1e-3  # where only the finishing time counts, fuel just breaks ties
+_SPARE_FUEL_SHARE = 0.9  # that one window may take
 
 
-class PolishOptions(Settings):
-    burns: int = Field(16, ge=1, le=100, description="How many impulses vary at a time.")
-    evaluations: int = Field(40, ge=1, le=10_000, description="SLSQP's limit per window.")
-
-
-class Polish(SearchAlgorithm):
-    """Polishes every task of the population's best plan, once."""
-
-    options_model = PolishOptions
-
-    def evolve(self, population: Any) -> Any:
-        lines, prices = lines_of(world_behind(population, "polish"), population)
-        best = min(lines, key=lambda line: line.fitness)
-        if best.fitness >= self.state.get("polished", math.inf):
-            return population
-        plan = best.plan
-        for task, price in enumerate(prices):
-            plan = polish(plan, task, price, self.options)
-        lines.append(Line.of(plan))
-        self.state["polished"] = np.array(min(best.fitness, lines[-1].fitness))
-        return keep(population, lines, prices)
-
-
-def polish(plan: Plan, task: int, later_per_m_s: float, options: PolishOptions, first_slot: int = 0) -> Plan:
-    """The plan with one task polished from `first_slot` on. What is planned after it keeps its looks."""
+def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_slot: int = 0) -> Plan:
+    """The plan, which ends with `task`, with that task polished from `first_slot` on, in `evaluations` a window."""
     scenario, slots = plan.world.scenario, plan.world.layout.task_slots[task]
-    planned = [k for k, later in enumerate(plan.world.layout.task_slots) if later.stop <= plan.flights[0].planned]
-    outcomes = [task_problem(scenario, k).outcome_of(plan) for k in planned[task:]]
-    if penalty(plan) or outcomes[0].score <= 0:
+    outcome = task_problem(scenario, task).outcome_of(plan)
+    if penalty(plan) or outcome.score <= 0:
         return plan
-    per_m_s = max(later_per_m_s, _OWN_ELASTICITY * outcomes[0].score / max(spent_m_s(plan, slots).sum(), 1e-3))
+    elasticity = _LAST_ELASTICITY if task == len(scenario.tasks) - 1 else _OWN_ELASTICITY
+    per_m_s = max(later_per_m_s, elasticity * outcome.score / max(spent_m_s(plan, slots).sum(), 1e-3))
     if scenario.tasks[task].objective == "earliest":
-        per_m_s = later_per_m_s + 1e-3 * per_m_s
-    polished = plan
+        per_m_s = later_per_m_s + _HURRIED_PRICE_SHARE * per_m_s
+    polished, scale = plan, _SCALED_SCORE / outcome.score
     for satellite in range(len(plan.flights)):
-        kept = [_kept_events(plan, satellite, outcome) for outcome in outcomes]
-        looks, contacts = (np.concatenate(events) for events in zip(*kept, strict=True))
-        burns = course_of(plan, satellite).burns
-        begin, end = np.searchsorted(burns[:-1], (max(slots.start, first_slot), slots.stop))
-        for part in np.array_split(np.arange(begin, end), max(round((end - begin) / options.burns), 1)):
+        looks, contacts = _kept_events(plan, satellite, outcome, scale)
+        burns = course_of(plan, satellite).burns[:-1]
+        begin = np.searchsorted(burns, max(slots.start, first_slot))
+        for part in np.array_split(np.arange(begin, len(burns)), max(round((len(burns) - begin) / _BURNS), 1)):
             if len(part):
                 polished = _polish_window(
-                    polished, task, satellite, part, looks, contacts, per_m_s, options.evaluations
+                    polished, task, satellite, part, looks, contacts, scale * per_m_s, evaluations
                 )
     return polished
 
@@ -90,8 +67,7 @@ def _polish_window(
 ) -> Plan:
     world, course, flight = plan.world, course_of(plan, satellite), plan.flights[satellite]
     scene, craft, count = world.scenes[task], world.crafts[satellite], len(course.burns) - 1
-    in_task = int(np.searchsorted(course.burns[:-1], world.layout.task_slots[task].stop))
-    first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, in_task)
+    first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
     changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
     from_s, to_s = (
         course.edges_s[course.burns[first]],
@@ -106,7 +82,7 @@ def _polish_window(
         flight.mass_kg(flight.planned) - craft.min_mass_kg,
         world.max_total_fuel_kg - plan.fuel_kg(range(flight.planned)),
     )
-    min_mass_kg = flight.mass_kg(course.burns[last]) - 0.9 * max(spare_kg, 0.0)
+    min_mass_kg = flight.mass_kg(course.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg, 0.0)
     problem = WindowProblem(
         scene,
         craft,
@@ -137,13 +113,13 @@ def _keeps(plan: Plan, satellite: int, looks: Any, contacts: Any) -> bool:
     )
 
 
-def _kept_events(plan: Plan, satellite: int, outcome: Outcome) -> tuple[Any, Any]:
-    """One satellite's listed looks, and the contacts that deliver them, in time order."""
+def _kept_events(plan: Plan, satellite: int, outcome: Outcome, scale: float) -> tuple[Any, Any]:
+    """One satellite's listed looks, and the contacts that deliver them, in time order. Points are times `scale`."""
     world, harvest, flight = plan.world, outcome.harvest, plan.flights[satellite]
     scene, camera = world.scenes[world.scenario.tasks.index(harvest.task)], world.crafts[satellite].camera
     looks = np.zeros(len(outcome.listed), KEPT_LOOK)
     looks["time_s"], looks["site"] = harvest.time_s[outcome.listed], harvest.target[outcome.listed]
-    per_score, looks["per_s"] = _slopes(outcome)
+    per_score, looks["per_s"] = (scale * slope for slope in _slopes(outcome))
     looks["per_km"] = per_score * world.scenario.look_score.per_km * world.scenario.satellites[satellite].sensor.quality
     looks["earliest_s"], looks["latest_s"] = -np.inf, np.inf
     own = harvest.satellite[outcome.listed] == satellite

@@ -128,7 +128,7 @@ def search(request: Request, shape: Shape, random: np.random.Generator) -> Path:
         given = int(stage < len(request.incumbent))
         entered = np.flatnonzero(cells.ranks > -np.inf)
         best_first = entered[np.argsort(-cells.ranks[entered], kind="stable")]
-        picked, _ = pick(
+        picked = pick(
             cells, best_first, math.ceil(shape.crowd_share * shape.width), offers[given : given + shape.width]
         )
         lineage, manoeuvres = np.zeros(given + picked, np.int64), np.zeros(given + picked, MANOEUVRE)

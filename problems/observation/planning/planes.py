@@ -9,7 +9,7 @@ from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.world import world_of
 from overflight.problems.observation.scenario import Scenario
 
-_LINK_SLACK_RAD = math.radians(3.0)
+_LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
 _JOLT_RAD = math.radians(5.0)
 
 
