@@ -1,0 +1,26 @@
+"""Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
+
+It needs the extra `benchmarks`, two idle cores and about a quarter of an hour.
+"""
+
+import sys
+
+import fast_model
+import propagation
+import scaling
+import searches
+
+SECTIONS = {
+    "scipy": lambda: propagation.table("scipy's DOP853", propagation.against_scipy()),
+    "heyoka": lambda: propagation.table("heyoka's", propagation.against_heyoka()),
+    "fast-model": lambda: fast_model.table(fast_model.rows()),
+    "scaling": scaling.table,
+    "rivals": searches.rivals_table,
+    "archipelago": searches.arrangements_table,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"no section {', '.join(sorted(unknown))}; the sections are {', '.join(SECTIONS)}")
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"## {name}\n\n{SECTIONS[name]()}\n", flush=True)
