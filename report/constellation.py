@@ -76,7 +76,7 @@ class ConstellationReporter(Reporter[Scenario]):
         ]
         columns = [Column("Satellite"), Column("Carrier"), Column("a (km)", 1), Column("e", 4)]
         columns += [Column(f"{angle} (°)", 2) for angle in ("Inclination", "Node", "Perigee", "Mean anomaly")]
-        rows = [
+        rows: list[tuple[str | float, ...]] = [
             (satellite_name(slot.number), carrier, *slot.orbit[:2], *map(math.degrees, slot.orbit[2:]))
             for carrier, crew in crews
             for slot, _ in crew
@@ -101,11 +101,11 @@ class ConstellationReporter(Reporter[Scenario]):
                 scenario.cities, service.worst_gdop.tolist(), service.failures.tolist(), strict=True
             )
         ]
-        clipped = f"The dashed line is the limit. A GDOP over {2 * scenario.max_gdop:g}, or no fix, is drawn there."
+        clipped = f"The dashed line is the limit. No fix, or a GDOP over {2 * scenario.max_gdop:g}, is drawn as that."
         blocks = (
             WorldMap(city_map(scenario, service), "Each city's worst GDOP. Larger dots have more weight."),
             Chart("Satellites in view", in_view_figure(scenario, service), f"A fix takes {FIX_SATELLITES}.", half=True),
-            Chart("GDOP", gdop_figure(scenario, service), clipped.replace("there", "at that value"), half=True),
+            Chart("GDOP", gdop_figure(scenario, service), clipped, half=True),
             Table("Cities", columns, rows, "The worst GDOP is empty where some sample has no fix."),
         )
         days = ", ".join(map(str, scenario.service_days))

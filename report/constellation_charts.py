@@ -112,7 +112,8 @@ def fuel_figure(scenario: Scenario, crews: Crews) -> go.Figure:
             y=[scenario.wet_kg - transfer.injection.mass_kg for _, transfer in crew],
             name=carrier,
             marker_color=colour(index),
-            hovertemplate=satellite_name(0).replace("0", "%{x}") + ": %{y:.2f} kg<extra></extra>",
+            hovertemplate="%{hovertext}: %{y:.2f} kg<extra></extra>",
+            hovertext=[satellite_name(slot.number) for slot, _ in crew],
         )
     figure.update_layout(barmode="overlay")
     return figure.add_hline(y=scenario.fuel_kg, line={"color": ALERT, "width": 1, "dash": "dash"})

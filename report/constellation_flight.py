@@ -42,7 +42,8 @@ def deployments(solution: Solution) -> list[tuple[Slot, Transfer, int]]:
 
 def constellation_flight(scenario: Scenario, solution: Solution) -> Flight:
     """Times count from the start of construction."""
-    names, satellites, events = carrier_names(scenario, solution), [], []
+    names, satellites = carrier_names(scenario, solution), []
+    events: list[Event] = []
     for satellite, (slot, transfer, task) in enumerate(deployments(solution)):
         satellites.append(Trajectory(satellite_name(slot.number), tuple(_arcs(scenario, slot.orbit, transfer))))
         events += _events(scenario, satellite, transfer, names[task])

@@ -112,4 +112,4 @@ class Scenario:
 
     def sidereal_rad(self, times_s: Floats) -> Floats:
         """Greenwich sidereal time (IAU 1982, with UT1 = UTC) at times from the start of service."""
-        return gmst_rad(JulianDate(MJD2000_ORIGIN_JD, self.service_mjd2000 + times_s / DAY_S))
+        return gmst_rad(JulianDate(np.asarray(MJD2000_ORIGIN_JD), self.service_mjd2000 + times_s / DAY_S))

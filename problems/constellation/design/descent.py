@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import Ints
 from overflight.models.gdop import group_sites
-from overflight.models.secular import secular_rates
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.fleet import Fleet, final_orbits, mid_service_s, orbits_of
+from overflight.problems.constellation.design.levers import levers_of
 from overflight.problems.constellation.design.shortfall import GRADIENT, Board, Softness, new_board, sweep
 from overflight.problems.constellation.design.swarm import SWARM, load_orbits
 from overflight.problems.constellation.scenario import Scenario
@@ -18,7 +18,7 @@ _MOMENTUM = 0.9
 _SCALE_MEMORY = 50
 """Sweeps over which the size of a slope is averaged. With the momentum, this is Adam (Kingma and Ba, 2015)."""
 _LIMIT_SHARE = 0.95  # of GDOP², for what the ridge and single precision hide
-_TINY = 1e-12  # stands for a rate or a slope of zero in a divisor
+_TINY = 1e-12  # stands for a slope of zero in a divisor
 
 
 class Stage(NamedTuple):
@@ -35,18 +35,6 @@ class Stage(NamedTuple):
     memory: int = 0
     growth: float = 0.0
     """These three are as in `Softness`. A stage with growth ends as soon as no cell breaks the limit."""
-
-
-class _Levers(NamedTuple):
-    """How a satellite's variables turn into three angles, in which one size of step suits all."""
-
-    arm_s: float
-    """The typical time from the middle of service to a sample."""
-    km_per_rad: Floats
-    """The change of height that shifts the phase by a radian over that time."""
-    node_rad_s: Floats
-    """What a later climb does to the node."""
-    cos_i: Floats
 
 
 def board_for(scenario: Scenario, cities: Ints) -> Board:
@@ -73,7 +61,7 @@ def shortfall_of(scenario: Scenario, board: Board, fleet: Fleet, soft: Softness)
 
 def descend(scenario: Scenario, board: Board, fleet: Fleet, stage: Stage) -> Fleet:
     planet, all_climbs = scenario.planet, catalogue_of(scenario).climbs
-    climbs, levers = all_climbs[fleet.climb], _levers(scenario, board, fleet)
+    levers = levers_of(scenario, fleet)
     mean, square, swarm = np.zeros((3, fleet.size)), np.zeros((3, fleet.size)), np.zeros(1, SWARM)
     board.watched_until[:] = -1
     quiet_sweeps = 0
@@ -84,37 +72,12 @@ def descend(scenario: Scenario, board: Board, fleet: Fleet, stage: Stage) -> Fle
         quiet_sweeps = 0 if broken else quiet_sweeps + 1
         if stage.growth and quiet_sweeps >= stage.stride:
             break
-        slopes = _slopes(gradient, levers, fleet)
+        slopes = levers.slopes(gradient, fleet)
         mean += (1.0 - _MOMENTUM) * (slopes - mean)
         square += (slopes**2 - square) / min(number + 1, _SCALE_MEMORY)
         steps_rad = -math.radians(_between(stage.step_deg, progress)) * mean / (np.sqrt(square) + _TINY)
-        fleet = _moved(fleet, climbs, levers, steps_rad)
+        fleet = levers.moved(fleet, steps_rad)
     return fleet
-
-
-def _levers(scenario: Scenario, board: Board, fleet: Fleet) -> _Levers:
-    parking, final = catalogue_of(scenario).climbs["parking"][fleet.climb], orbits_of(scenario, fleet)
-    node_before, _, _ = np.transpose([secular_rates(scenario.planet, *orbit[:3]) for orbit in parking])
-    node_after, _, motion_rad_s = np.transpose([secular_rates(scenario.planet, *orbit[:3]) for orbit in final])
-    arm_s = float(np.sqrt(np.mean((board.times_s - board.middle_s) ** 2)))
-    node_rad_s = np.where(abs(node_before - node_after) > _TINY, node_before - node_after, _TINY)
-    return _Levers(arm_s, -fleet.a_km / (1.5 * motion_rad_s * arm_s), node_rad_s, np.cos(final[:, 2]))
-
-
-def _slopes(gradient: Any, levers: _Levers, fleet: Fleet) -> Floats:
-    """By phase, drift and node. The node moves with the phase set back, so that the satellite goes across its track."""
-    drift = gradient["drift"] / levers.arm_s + gradient["scale"] * levers.km_per_rad / fleet.a_km
-    return np.array([gradient["phase"], drift, gradient["node"] - levers.cos_i * gradient["phase"]])
-
-
-def _moved(fleet: Fleet, climbs: Any, levers: _Levers, steps_rad: Floats) -> Fleet:
-    phase_rad, drift_rad, node_rad = steps_rad
-    a_km = np.minimum(np.maximum(fleet.a_km + drift_rad * levers.km_per_rad, climbs["low_km"]), climbs["top_km"])
-    date_s = np.minimum(
-        np.maximum(fleet.date_s + node_rad / levers.node_rad_s, climbs["earliest_s"]), climbs["latest_s"]
-    )
-    set_back_rad = levers.cos_i * levers.node_rad_s * (date_s - fleet.date_s)
-    return Fleet(fleet.climb, a_km, date_s, fleet.phase_rad + phase_rad - set_back_rad)
 
 
 def _between(ends: tuple[float, float], progress: float) -> float:

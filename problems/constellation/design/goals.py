@@ -15,6 +15,8 @@ _DEEPEST_CUT = 0.25
 _SAVING_SHARE = 0.25
 """While cities are left unserved, this share of the goals save money on those that are served."""
 _DISTANCE_NOISE = 0.3
+_MOST_SEATS_LOST = 0.7
+"""Giving up a carrier may cost this share of its seats in satellites."""
 
 
 class Goal(NamedTuple):
@@ -22,6 +24,8 @@ class Goal(NamedTuple):
     budget: float
     saves: bool
     """Whether it asks for a lower cost, and not for more cities."""
+    afresh: bool = False
+    """Whether the best design is no use as a start."""
 
 
 def wanted_cities(scenario: Scenario) -> Ints:
@@ -42,11 +46,17 @@ def goal_beyond(scenario: Scenario, best: Fleet, ambition: float, rng: np.random
 
 
 def with_fewer_carriers(scenario: Scenario, best: Fleet, goal: Goal) -> Goal:
-    """The goal of saving, made so deep that `best` would have to give up its emptiest carrier and fill the rest."""
+    """The goal of saving, deepened to the price of `best` without its emptiest carrier and with the rest full.
+
+    While `best` has few empty seats, that is out of reach, and the goal stays as it is.
+    """
     indices, crews = np.unique(carriers_of(scenario, best), return_counts=True)
-    rest = [catalogue_of(scenario).carriers[index] for index in np.delete(indices, crews.argmin())]
+    rest = [catalogue_of(scenario).carriers[index] for index in indices]
+    emptiest = rest.pop(crews.argmin())
+    if not rest or best.size - sum(carrier.seats for carrier in rest) > _MOST_SEATS_LOST * emptiest.seats:
+        return goal
     full = sum(carrier.price + carrier.seats * scenario.satellite_price for carrier in rest)
-    return goal._replace(budget=min(goal.budget, round(full, COST_DECIMALS))) if rest else goal
+    return goal._replace(budget=min(goal.budget, round(full, COST_DECIMALS)), afresh=True)
 
 
 def is_met(scenario: Scenario, fleet: Fleet, goal: Goal) -> bool:

@@ -97,7 +97,8 @@ def _boarding(scenario: Scenario, wanted: list[int]) -> list[int]:
     """Which satellites, wanting those carriers, get a seat within the budget."""
     carriers = catalogue_of(scenario).carriers
     aboard: dict[int, int] = {}
-    launches, boarded = 0, []
+    boarded: list[int] = []
+    launches = 0
     for satellite, index in enumerate(wanted):
         new = index not in aboard
         launch = new and carriers[index].piggyback is None

@@ -1,4 +1,4 @@
-"""The two descents that a design goes through: one spreads the satellites well, and one closes the last gaps."""
+"""The two descents that a design goes through: one spreads the satellites well, and one mends its gaps."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Ints
 from overflight.models.gdop import BLOCK
+from overflight.problems.constellation.design.closing import closed
 from overflight.problems.constellation.design.descent import Stage, board_for, descend, shortfall_of, softness
 from overflight.problems.constellation.design.fleet import Fleet, survey_of
 from overflight.problems.constellation.design.layout import spread_cities
@@ -17,13 +18,11 @@ _SETTLE = Stage(150, step_deg=(1.5, 0.4), ramp_deg=(8, 8), below=(0.3, 0.3), mar
 # At its end a satellite on the mask weighs under 1%, too little to make up a fix: what passes here passes the rules.
 _MEND = Stage(600, (0.8, 0.05), ramp_deg=(6, 1), below=(0.25, 0.2), margin=(2, 1.2), stride=16, memory=100, growth=0.3)
 _FIRST_WATCHED = 8 * BLOCK
-_MOST_PASSES = 24
-_PATIENCE = (1, 6)
+_MOST_PASSES = 12
+_PATIENCE = (1, 3)
 """Mending ends after this many passes that bring no fewer gaps: the first far from the goal, the second near it."""
-_NEAR_GAPS = 12
-"""A gap is a city and a sample at which GDOP is over the limit."""
-_HOPELESS_SHARE = 0.01
-"""Mending ends at once if a pass leaves one city with gaps at this share of the samples."""
+_NEAR_GAPS, _CLOSABLE_GAPS, _HOPELESS_GAPS = 3, 40, 25
+"""A gap is a city and a sample at which GDOP is over the limit. The last of these counts at one city alone."""
 
 
 def settled(scenario: Scenario, fleet: Fleet, cities: Ints) -> tuple[Fleet, float]:
@@ -44,11 +43,12 @@ def mended(scenario: Scenario, fleet: Fleet, cities: Ints) -> Fleet:
     for _ in range(_MOST_PASSES):
         fleet = descend(scenario, board, fleet, _MEND)
         failures = survey_of(scenario, fleet).failures
+        if 0 < failures[watched].sum() <= _CLOSABLE_GAPS:
+            fleet = closed(scenario, fleet, watched)
+            failures = survey_of(scenario, fleet).failures
         gaps = int(failures[cities].sum())
         best, fewest, idle = (fleet, gaps, 0) if gaps < fewest else (best, fewest, idle + 1)
-        if not gaps or failures[cities].max() > _HOPELESS_SHARE * len(scenario.sample_times_s):
-            break
-        if idle >= _PATIENCE[fewest <= _NEAR_GAPS]:
+        if not gaps or failures[cities].max() > _HOPELESS_GAPS or idle >= _PATIENCE[fewest <= _NEAR_GAPS]:
             break
         unseen = np.setdiff1d(cities[failures[cities] > 0], watched)
         if failures[unseen].sum() >= failures[watched].sum():

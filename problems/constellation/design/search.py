@@ -74,13 +74,11 @@ class DesignSearch(SearchAlgorithm):
     def _start(
         self, scenario: Scenario, best: Fleet, kept: Fleet | None, goal: Goal, ambition: float, rng: np.random.Generator
     ) -> Fleet:
-        if not best.size or rng.random() < max(self.options.fresh_share, ambition):
+        if (kept is None and (goal.afresh or not best.size)) or rng.random() < max(self.options.fresh_share, ambition):
             return new_rings(scenario, goal, rng)
         if kept is not None:
             return shaken(kept, rng) if rng.random() < _SHAKEN_SHARE else regrown(scenario, kept, goal, 1, rng)
-        if not goal.saves:
-            return regrown(scenario, best, goal, int(rng.integers(2)), rng)
-        return best if self.options.cut == "satellite" else new_rings(scenario, goal, rng)
+        return best if goal.saves else regrown(scenario, best, goal, int(rng.integers(2)), rng)
 
     def _kept_draft(self, scenario: Scenario, goal: Goal) -> tuple[Fleet | None, float]:
         if not np.array_equal(self.state.get("goal", ()), _key(goal)):

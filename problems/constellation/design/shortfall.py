@@ -154,7 +154,7 @@ def find_near(block: Any, swarm: Any) -> int:
     for lane in range(swarm.satellites):
         block.near[near] = lane
         near += np.uint64(swarm.clearance[lane] > single(0.0))
-    return np.int64(near)
+    return int(np.int64(near))
 
 
 @kernel
