@@ -19,6 +19,7 @@ from overflight.problems.observation.planning.world import World
 _UNLIMITED_STORAGE = 2**30
 _PARKING_S = 40 * DAY_S
 _MOST_PHASES = 256
+_REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
 _NARROW_SWATH_KM = 15.0  # the cells' sizes were tuned for this swath, and grow with a wider one
 _MOST_ACCOUNTS = 10**8  # in one beam: 400 MB
 
@@ -138,18 +139,17 @@ def _costs(
 
 
 def _shape(world: World, satellite: int, width: int, fuel: Fuel) -> Shape:
+    """Sizes tuned on CTOC11: for impulses of up to 60 m/s, bins of 1 m/s and cells of 0.02 rad by 4 km."""
     scenario, craft = world.scenario, world.crafts[satellite]
     a_km = semi_major_axis_km(scenario, scenario.satellites[satellite])
     broad = max(swath_km(craft.camera.tan_half_angle, a_km, scenario.planet.radius_km) / _NARROW_SWATH_KM, 1.0) ** 0.5
-    reach_m_s = max(min(14 * math.sqrt(fuel.m_s_per_slot), craft.max_impulse_m_s), 1e-3)
+    reach_m_s = max(min(_REACH_PER_ROOT_M_S * math.sqrt(fuel.m_s_per_slot), craft.max_impulse_m_s), 1e-3)
     return Shape(
         width,
         reach_m_s=reach_m_s,
         step_m_s=reach_m_s / (60 if reach_m_s > 45 else 40),
-        window_revolutions=1.5,
         fine_track_rad=0.02 * broad,
         fine_size_km=min(4.0, reach_m_s / 7),
         coarse_track_rad=min(0.3 * broad, 1.0),
         coarse_size_km=min(40.0, reach_m_s * 1.3),
-        crowd_share=0.03,
     )

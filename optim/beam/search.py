@@ -18,8 +18,13 @@ from overflight.optim.beam.offers import Scratch, Steering, make_offers
 from overflight.optim.beam.sightings import SIGHTING
 from overflight.problems.observation.planning.world import World
 
+_PLACES, _STRIDE = 6, 4  # see `Steering`
+_WINDOW_REVOLUTIONS, _WINDOW_SHARE = 1.5, 0.9  # of a slot: how late in it a burn may come
 _CELLS_PER_NODE = 8
+_CROWD_SHARE = 0.03  # of the width, which one coarse cell may hold
+_SHAPE_CELL_KM = 1e6  # one cell for all eccentricities: telling them apart gains nothing on CTOC11
 _LEADING_SHARE, _FLOOR_WIDTHS = 0.15, 1.5
+_PACE_RATIOS, _PACE_STIFFNESS = (0.2, 4.0), 2.0
 _PACE_SLOTS = 3.0  # keeps the price steady over the last few slots
 _MOST_TURN_RAD = 2.0  # steering that shifts the phase by more within a slot would confuse revolutions
 
@@ -29,19 +34,12 @@ class Shape:
     """How widely and finely a beam looks."""
 
     width: int
-    reach_m_s: float = 60.0
-    step_m_s: float = 1.0
-    places: int = 6
-    stride: int = 4
-    window_revolutions: float = 1.0
-    fine_track_rad: float = 0.02
-    fine_size_km: float = 4.0
-    fine_shape_km: float = 1e6
-    coarse_track_rad: float = 0.3
-    coarse_size_km: float = 40.0
-    coarse_shape_km: float = 1e6
-    crowd_share: float = 0.01
-    """The share of the width that one coarse cell may hold."""
+    reach_m_s: float
+    step_m_s: float
+    fine_track_rad: float
+    fine_size_km: float
+    coarse_track_rad: float
+    coarse_size_km: float
 
 
 @dataclass(frozen=True)
@@ -50,11 +48,10 @@ class Pace:
 
     m_s_per_slot: float
     last_slot: int
-    stiffness: float = 2.0
 
     def factor(self, spare_m_s: float, slot: int) -> float:
         rate = (spare_m_s + _PACE_SLOTS * self.m_s_per_slot) / (self.last_slot - slot + _PACE_SLOTS)
-        return float(np.clip(self.m_s_per_slot / max(rate, 1e-9), 0.2, 4.0) ** self.stiffness)
+        return float(np.clip(self.m_s_per_slot / max(rate, 1e-9), *_PACE_RATIOS) ** _PACE_STIFFNESS)
 
 
 @dataclass(frozen=True)
@@ -88,71 +85,86 @@ class Path:
 
 
 def search(request: Request, shape: Shape, random: np.random.Generator) -> Path:
-    world, appraisal = request.world, request.appraisal
-    scene, craft, edges_s = world.scenes[request.task], world.crafts[request.satellite], world.layout.edges_s
-    lookout = new_lookout(scene, request.wanted)
-    size = max(shape.width, len(request.roots)) + 1
-    beam, spare = (empty_beam(size, len(appraisal.accounts)) for _ in range(2))
-    count = len(request.roots)
-    beam.legs[:count], beam.accounts[:count] = request.roots, appraisal.accounts
-    beam.nodes["stored"], beam.nodes["undelivered"] = request.stored, request.stored_points
+    stages, history = _Stages(request, shape, random), []
+    for stage in range(len(request.slots)):
+        if (step := stages.advance(stage)) is None:
+            break
+        history.append(step)
+    return _trace(history, stages.parents.nodes["rank"])
 
-    period_s = math.tau / float(request.roots["phase_rate"][0])
-    changes = _changes(request, shape)
-    sightings = np.zeros(len(lookout.targets.passes), SIGHTING), np.zeros(len(lookout.contacts), SIGHTING)
-    scratch = Scratch(*sightings, *(np.zeros(len(changes)) for _ in range(3)))
-    cells, offers = _cells(request, shape), np.zeros(shape.width + 1, OFFER)
-    history: list[tuple[Ints, Any]] = []
-    for stage, (slot, costs) in enumerate(zip(request.slots, request.costs, strict=True)):
-        from_s, to_s = float(edges_s[slot]), float(edges_s[slot + 1])
-        parents = Beam(*(column[:count] for column in beam))
-        if request.pace:
-            leg = parents.legs[np.argmax(parents.nodes["rank"])]
-            left_m_s = spare_m_s(craft, leg, costs.min_mass_kg) - climb_m_s(
-                leg["phase_rate"], *apsides_km(leg, from_s), request.costs[-1].lasting_radius_km
-            )
-            costs = costs._replace(per_m_s=costs.per_m_s * request.pace.factor(left_m_s, slot))
-        top_km = _top_km(parents.legs, float(changes[-1]))
-        aim_lookout(scene, craft, lookout, float(np.median(parents.legs["i_rad"])), top_km, 0.5 * (from_s + to_s))
-        window_s = min(shape.window_revolutions * period_s, 0.9 * (to_s - from_s))
-        steering = Steering(from_s, to_s, window_s, shape.places, changes, shape.stride, int(random.integers(2**40)))
-        cells.ranks[:] = -np.inf
-        # The best parents come first, and their offers set a floor that spares entering most of the others'.
-        leaders, floor = max(int(_LEADING_SHARE * count), 1), -math.inf
-        for part in (range(leaders), range(leaders, count)):
-            offering = scene, craft, lookout.targets, appraisal, costs, steering, parents, scratch
-            make_offers(*offering, cells._replace(floor=floor), part.start, part.stop)
-            place = min(int(_FLOOR_WIDTHS * shape.width), len(cells.ranks))
-            floor = float(np.partition(cells.ranks, -place)[-place])
+
+class _Stages:
+    """The beam, and the room that its kernels work in."""
+
+    def __init__(self, request: Request, shape: Shape, random: np.random.Generator):
+        self._request, self._shape, self._random = request, shape, random
+        self._scene, self._craft = request.world.scenes[request.task], request.world.crafts[request.satellite]
+        self._lookout, self._changes = new_lookout(self._scene, request.wanted), _changes(request, shape)
+        self._cells, self._offers = _cells(request, shape), np.zeros(shape.width + 1, OFFER)
+        self._scratch = Scratch(
+            np.zeros(len(self._lookout.targets.passes), SIGHTING),
+            np.zeros(len(self._lookout.contacts), SIGHTING),
+            *(np.zeros(len(self._changes)) for _ in range(3)),
+        )
+        size, accounts = max(shape.width, len(request.roots)) + 1, request.appraisal.accounts
+        self._beam, self._spare = (empty_beam(size, len(accounts)) for _ in range(2))
+        self.parents = _first(self._beam, len(request.roots))
+        self.parents.legs[:], self.parents.accounts[:] = request.roots, accounts
+        self.parents.nodes["stored"], self.parents.nodes["undelivered"] = request.stored, request.stored_points
+
+    def advance(self, stage: int) -> tuple[Ints, Any] | None:
+        """Grow the beam by a slot. Returns each new node's parent and manoeuvre, or None if no path stays up."""
+        request, slot = self._request, self._request.slots[stage]
+        from_s, to_s = request.world.layout.edges_s[slot : slot + 2].tolist()
+        costs = self._paced(request.costs[stage], slot, from_s)
+        self._enter_offers(costs, from_s, to_s)
 
         given = int(stage < len(request.incumbent))
-        entered = np.flatnonzero(cells.ranks > -np.inf)
-        best_first = entered[np.argsort(-cells.ranks[entered], kind="stable")]
-        picked = pick(
-            cells, best_first, math.ceil(shape.crowd_share * shape.width), offers[given : given + shape.width]
+        count = given + self._pick(self._offers[given : given + self._shape.width])
+        lineage, manoeuvres = np.zeros(count, np.int64), np.zeros(count, MANOEUVRE)
+        self._offers["parent"][:given], manoeuvres[:given] = 0, request.incumbent[stage : stage + given]
+        setting = self._scene, self._craft, self._lookout, request.appraisal, costs, from_s, to_s
+        grown = grow(*setting, self.parents, self._offers[:count], given, self._spare, lineage, manoeuvres)
+        if not (self._spare.nodes["rank"][:grown] > -np.inf).any():
+            return None
+        self._beam, self._spare, self.parents = self._spare, self._beam, _first(self._spare, grown)
+        return lineage, manoeuvres
+
+    def _paced(self, costs: Costs, slot: int, time_s: float) -> Costs:
+        if self._request.pace is None:
+            return costs
+        leg, lasting_km = (
+            self.parents.legs[np.argmax(self.parents.nodes["rank"])],
+            self._request.costs[-1].lasting_radius_km,
         )
-        lineage, manoeuvres = np.zeros(given + picked, np.int64), np.zeros(given + picked, MANOEUVRE)
-        offers["parent"][:given], manoeuvres[:given] = 0, request.incumbent[stage : stage + given]
-        grown = grow(
-            scene,
-            craft,
-            lookout,
-            appraisal,
-            costs,
-            from_s,
-            to_s,
-            parents,
-            offers[: given + picked],
-            given,
-            spare,
-            lineage,
-            manoeuvres,
-        )
-        if not (spare.nodes["rank"][:grown] > -np.inf).any():
-            break
-        history.append((lineage, manoeuvres))
-        beam, spare, count = spare, beam, grown
-    return _trace(history, beam.nodes["rank"][:count])
+        held_back_m_s = climb_m_s(leg["phase_rate"], *apsides_km(leg, time_s), lasting_km)
+        left_m_s = spare_m_s(self._craft, leg, costs.min_mass_kg) - held_back_m_s
+        return costs._replace(per_m_s=costs.per_m_s * self._request.pace.factor(left_m_s, slot))
+
+    def _enter_offers(self, costs: Costs, from_s: float, to_s: float) -> None:
+        legs, cells = self.parents.legs, self._cells
+        i_rad, top_km = float(np.median(legs["i_rad"])), _top_km(legs, float(self._changes[-1]))
+        aim_lookout(self._scene, self._craft, self._lookout, i_rad, top_km, 0.5 * (from_s + to_s))
+        period_s = math.tau / float(self._request.roots["phase_rate"][0])
+        window_s = min(_WINDOW_REVOLUTIONS * period_s, _WINDOW_SHARE * (to_s - from_s))
+        steering = Steering(from_s, to_s, window_s, _PLACES, self._changes, _STRIDE, int(self._random.integers(2**40)))
+        setting = self._scene, self._craft, self._lookout.targets, self._request.appraisal, costs, steering
+
+        # The best parents come first, and their offers set a floor that spares entering most of the others'.
+        cells.ranks[:], leaders = -np.inf, max(int(_LEADING_SHARE * len(legs)), 1)
+        make_offers(*setting, self.parents, self._scratch, cells, 0, leaders)
+        place = min(int(_FLOOR_WIDTHS * self._shape.width), len(cells.ranks))
+        floor = float(np.partition(cells.ranks, -place)[-place])
+        make_offers(*setting, self.parents, self._scratch, cells._replace(floor=floor), leaders, len(legs))
+
+    def _pick(self, picked: Any) -> int:
+        entered = np.flatnonzero(self._cells.ranks > -np.inf)
+        best_first = entered[np.argsort(-self._cells.ranks[entered], kind="stable")]
+        return pick(self._cells, best_first, math.ceil(_CROWD_SHARE * self._shape.width), picked)
+
+
+def _first(beam: Beam, count: int) -> Beam:
+    return Beam(*(column[:count] for column in beam))
 
 
 def _trace(history: list[tuple[Ints, Any]], ranks: Floats) -> Path:
@@ -177,8 +189,8 @@ def _changes(request: Request, shape: Shape) -> Floats:
 def _cells(request: Request, shape: Shape) -> Cells:
     size = 1 << (_CELLS_PER_NODE * shape.width).bit_length()
     storage = request.costs[0].storage
-    fine = Grain(1 / shape.fine_track_rad, 1 / shape.fine_size_km, 1 / shape.fine_shape_km, 2 / storage)
-    coarse = Grain(1 / shape.coarse_track_rad, 1 / shape.coarse_size_km, 1 / shape.coarse_shape_km, 2 / storage)
+    fine = Grain(1 / shape.fine_track_rad, 1 / shape.fine_size_km, 1 / _SHAPE_CELL_KM, 2 / storage)
+    coarse = Grain(1 / shape.coarse_track_rad, 1 / shape.coarse_size_km, 1 / _SHAPE_CELL_KM, 2 / storage)
     return Cells(np.zeros(size), np.zeros(size, OFFER), np.zeros(size, np.int32), fine, coarse, -math.inf)
 
 

@@ -21,9 +21,11 @@ _LATE_PREMIUM = 1.3  # by the deadline, a target's price has grown by this share
 _GAP_PREMIUM = 1.5
 _CLOSING_SLOTS = (3, 13)
 _PLATEAU = 0.2  # of a target's price: a closing move may lose this much, to wander among equals
+_GAIN_PLATEAUS = 10  # ... and this many times more if it leaves fewer out
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
-_DELAY_STEP = 0.015
+_DELAY_STEP, _DELAY_GROWTH = 0.015, 1.3  # of the time so far, by which a deadline that is not met moves out
 _MOST_TOGETHER = 3  # satellites in one move
+_ANY_ORDER_CHANCE = 0.3
 _UNDELIVERED_PREMIUM = 100.0  # looks that stay on board spoil the whole task
 _DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a share of a slot's allowance, and the width
 
@@ -57,7 +59,7 @@ def close(drafter: Drafter, draft: Draft, width: int, patience: int) -> Draft:
             continue
         if closed is None and failures >= patience // 4 and draft.deadline_s < rule.end_s:
             later_s = draft.deadline_s + delay * draft.left_out.sum() ** 0.5 * (draft.deadline_s - rule.start_s)
-            draft, failures, delay = drafter.with_deadline(draft, min(later_s, rule.end_s)), 0, 1.3 * delay
+            draft, failures, delay = drafter.with_deadline(draft, min(later_s, rule.end_s)), 0, _DELAY_GROWTH * delay
             continue
         end = drafter.end_slot(plan, draft.deadline_s)
         cut = max(end - int(random.integers(*_CLOSING_SLOTS)), start)
@@ -68,10 +70,8 @@ def close(drafter: Drafter, draft: Draft, width: int, patience: int) -> Draft:
         )
         failures = 0 if tried.left_out.sum() < draft.left_out.sum() and closed is None else failures + 1
         slack = _PLATEAU * drafter.prices(plan, draft.deadline_s).mean()
-        if (-tried.left_out.sum(), tried.value) > (
-            -draft.left_out.sum(),
-            draft.value - slack,
-        ) and tried.value > draft.value - 10 * slack:
+        gained = draft.left_out.sum() - tried.left_out.sum()
+        if gained >= 0 and tried.value > draft.value - slack * (_GAIN_PLATEAUS if gained else 1):
             draft = tried
     return closed or draft
 
@@ -102,7 +102,7 @@ def deliver(drafter: Drafter, draft: Draft) -> Plan:
 
 def _some(plan: Plan, random: np.random.Generator) -> list[int]:
     chosen = [int(k) for k in random.permutation(len(plan.flights))[:_MOST_TOGETHER]]
-    return chosen if random.random() < 0.3 else [k for k in by_freedom(plan) if k in chosen]
+    return chosen if random.random() < _ANY_ORDER_CHANCE else [k for k in by_freedom(plan) if k in chosen]
 
 
 def _replaned(draft: Draft, shortlist: Floats, random: np.random.Generator) -> Draft:
