@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from overflight.report.constellation_charts import Crews
 
 METHOD = (
-    "Overflight designs a constellation in three steps. It picks carriers and planes so that rings of satellites cover "
-    "the cities evenly on the sampled days. It then moves every satellite's phase, height and node down the gradient "
-    "of a smoothed GDOP, and cuts the cost by removing satellites and mending the gaps. Last, each satellite waits on "
-    "its carrier until differential drift has set its node, and climbs by impulses that are corrected in Cartesian J2 "
-    "motion. The figures on this page come from the solution's files, whichever program made them."
+    "Overflight designs a constellation in three steps. It picks carriers and planes so that rings of satellites "
+    "cover the cities evenly on the sampled days. It then moves every satellite's phase, height and node down the "
+    "gradient of a smoothed GDOP, closes the last gaps by linear programming, and cuts the cost by removing "
+    "satellites and mending the rest. Last, each satellite waits on its carrier until differential drift has set its "
+    "node, and climbs by impulses that are corrected in Cartesian J2 motion. The figures on this page come from the "
+    "solution's files, whichever program made them."
 )
 
 
