@@ -44,4 +44,4 @@ scenario:
   tasks:
     - {kind: survey, days: 60, objective: ctoc11, weight: 14}
 search:
-  budget: 4m30s
+  budget: 4m

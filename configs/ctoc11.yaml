@@ -45,4 +45,4 @@ scenario:
     - {kind: revisit, days: 120, objective: ctoc11, weight: 4, interval_days: 30, tolerance_days: 3}
     - {kind: track, days: 60, objective: ctoc11, weight: 10, imbalance_penalty: 0.1}
 search:
-  budget: 4m30s
+  budget: 4m
