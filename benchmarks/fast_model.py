@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from propagation import DRAG_KM2_KG, EARTH, INCLINATION_RAD, heyoka_leg, starting_states
+from propagation import DRAG_KM2_KG, EARTH, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_leg, starting_states
 
 from overflight import api
 from overflight.models.compilation import kernel
@@ -42,8 +42,13 @@ def rows() -> list[Row]:
         _ours(what, world.scenes[0], world.crafts[satellite])
         for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
     ]
-    run = min((heyoka_leg(LEG_S) for _ in range(_HEYOKA_TIMINGS)), key=lambda run: run.cpu_s)
-    return [*found, Row(f"heyoka alone, tolerance {run.setting:g}", run.cpu_s, f"{run.error_km:.1e} km off")]
+    for tolerances, remark in (
+        (HEYOKA_TOLERANCES, "the loosest within a metre"),
+        ([np.finfo(float).eps], "its default"),
+    ):
+        run = min((heyoka_leg(LEG_S, tolerances) for _ in range(_HEYOKA_TIMINGS)), key=lambda run: run.cpu_s)
+        found.append(Row(f"heyoka alone, tolerance {run.setting:.1g}", run.cpu_s, remark))
+    return found
 
 
 def _ours(what: str, scene: Scene, craft: Craft) -> Row:

@@ -18,7 +18,7 @@ def plot(runs: Sequence[api.Run], picture: Path) -> None:
         cpu_s, totals = zip(*((each.cpu_s, each.score["total"]) for each in run.history if each.score), strict=True)
         axes.step(cpu_s, totals, ".-", where="post", label=f"seed {run.campaign.search.seed}")
     axes.axhline(PUBLISHED_TOTAL, color="grey", linestyle="--")
-    remark = "Best published: 16,000,000 CPU s, on the official targets and ships (ours are rebuilt and assumed)"
+    remark = "Best published: over 16,000,000 CPU s, on the official targets and ships (ours are rebuilt and assumed)"
     axes.text(0.01, PUBLISHED_TOTAL + 8, remark, transform=axes.get_yaxis_transform(), color="dimgrey", fontsize=8)
     axes.grid(alpha=0.3, which="both")
     axes.legend(loc="center right", frameon=False)

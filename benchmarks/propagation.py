@@ -80,11 +80,11 @@ def against_heyoka(span_s: float = DAY_S, tolerances: Sequence[float] = HEYOKA_T
     return _at_equal_error(peers, air, span_s, truth)
 
 
-def heyoka_leg(span_s: float = DAY_S / 2, error_km: float = ROW_TOLERANCE_KM) -> Measurement:
-    """heyoka's propagation of one leg, at the loosest tolerance that keeps within `error_km`."""
+def heyoka_leg(span_s: float = DAY_S / 2, tolerances: Sequence[float] = HEYOKA_TOLERANCES) -> Measurement:
+    """heyoka's propagation of one leg, at the first of `tolerances` that keeps within a solution file's."""
     truth = _heyoka_truth(span_s)
-    measurements = (_measure(tolerance, _heyoka(span_s, tolerance), truth) for tolerance in HEYOKA_TOLERANCES)
-    return next(measurement for measurement in measurements if measurement.error_km <= error_km)
+    measurements = (_measure(tolerance, _heyoka(span_s, tolerance), truth) for tolerance in tolerances)
+    return next(measurement for measurement in measurements if measurement.error_km <= ROW_TOLERANCE_KM)
 
 
 def _at_equal_error(peers: list[Measurement], air: Atmosphere, span_s: float, truth: list[Floats]) -> list[Comparison]:

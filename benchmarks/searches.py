@@ -1,6 +1,6 @@
 """Searches side by side: the beam against stock algorithms, and the archipelago against its parts.
 
-Every score is the verifier's. `python benchmarks/searches.py` takes about ten minutes on two cores.
+Every score is the verifier's. `python benchmarks/searches.py` takes a quarter of an hour on two cores.
 """
 
 import statistics
@@ -18,7 +18,7 @@ RIVALS = {
     "`cmaes`": ["search.islands=[{count: 2, algorithm: {name: cmaes, gen: 5}}]", "search.population=20"],
 }
 
-ISLANDS, ROUNDS, SEEDS = 4, 5, (1, 2, 3)
+ISLANDS, ROUNDS, SEEDS = 4, 8, (1, 2, 3, 4, 5)
 RESTARTS = 14  # take about the CPU time of the others, as each scouts the planes anew
 
 
