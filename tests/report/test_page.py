@@ -87,7 +87,10 @@ def test_the_ctoc11_report_agrees_with_its_verdict(open_page, checkout, tmp_path
     scores = [verdict.score[name] for name in ("total", "W1", "W2", "W3")]
     assert shown == pytest.approx([*scores, verdict.figures["fuel_kg"]], abs=0.005)
     assert sum(float(row[5]) for row in table(page, "Satellites")) == pytest.approx(shown[-1], abs=0.02)
-    assert len(table(page, "Burns")) == sum(any(row.impulse_km_s) for row in rows)
+    # A long table shows the rest of its rows once the reader nears its end.
+    burns = page.locator(".card.table", has=page.get_by_role("heading", name="Burns")).locator("tbody tr:not([hidden])")
+    burns.last.scroll_into_view_if_needed()
+    expect(burns).to_have_count(sum(any(row.impulse_km_s) for row in rows))
     assert len(table(page, "Targets")) == 200
 
     revisits = [row for row in rows if row.action == Action.LOOK and 60 * DAY_S < row.time_s < 180 * DAY_S]
