@@ -16,14 +16,14 @@ PROMPTLY_S = 3
 
 @pytest.fixture
 def stuck(toy, start_overflight, wait_until, diary, tmp_path):
-    """Start a run, and return once its first round is saved and a worker is deep in the second."""
+    """A run whose first round is saved, and which has a worker deep in the second."""
 
     def start(kind="local"):
         folder = tmp_path / "my run"
-        overrides = ["--set", STUCK_IN_ROUND_2, "--set", diary.override, "--set", f"executor.kind={kind}"]
-        process = start_overflight("run", toy, "--out", folder, "--jobs", 3 if kind == "dask" else 2, *overrides)
-        diary.wait_for("walk-0-2")
-        wait_until(lambda: "round 1/4" in process.output())
+        # Dask may queue any task behind a stuck one, so round 1 is run first, and either stuck island will do.
+        api.run(api.load_campaign(toy, [STUCK_IN_ROUND_2, diary.override]), folder, rounds=1, jobs=1)
+        process = start_overflight("resume", folder, "--rounds", 4, "--jobs", 2, "--set", f"executor.kind={kind}")
+        wait_until(lambda: {"walk-0-2", "walk-1-2"} & set(diary.tasks()))
         return process, folder
 
     return start
