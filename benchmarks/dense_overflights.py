@@ -13,9 +13,9 @@ from overflight.models.propagator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.geometry import angle_between_rad, positions_and_normals, sidereal_rad
+from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site, Task
-from overflight.problems.observation.scoring import task_targets
 
 COARSE_STEP_S, FINE_STEP_S, FLIGHT_STEP_S = 10.0, 0.02, 5.0
 _FASTEST_TRACK_KM_S = 8.5
@@ -71,7 +71,7 @@ def positions_km(scenario: Scenario, rows: Sequence[Row], times_s: Floats) -> Fl
         row, own = rows[index], row_of_time == index
         drag_km2_kg = scenario.satellites[row.satellite - 1].drag_area_km2 / row.mass_kg
         state, spans_s = np.array(row.position_km + row.velocity_km_s), times_s[own] - row.time_s
-        found_km[own] = sample(state, spans_s, scenario.planet, scenario.atmosphere, drag_km2_kg, FLIGHT_STEP_S)[:, :3]
+        found_km[own] = sample(state, spans_s, scenario.forces, drag_km2_kg, FLIGHT_STEP_S)[:, :3]
     return found_km
 
 
@@ -91,8 +91,8 @@ def _near_times_s(
 
 def _miss_and_swath_km(sensor: Sensor, satellite_km: Floats, place_km: Floats) -> tuple[Floats, Floats]:
     ground_km = np.linalg.norm(place_km, axis=-1)
-    sine = np.linalg.norm(satellite_km, axis=-1) / ground_km * math.sin(sensor.half_angle_rad)
-    swath_rad = np.arcsin(np.minimum(sine, 1.0)) - sensor.half_angle_rad
+    sine = np.linalg.norm(satellite_km, axis=-1) / ground_km * math.sin(sensor.field_of_view.half_angle_rad)
+    swath_rad = np.arcsin(np.minimum(sine, 1.0)) - sensor.field_of_view.half_angle_rad
     return ground_km * angle_between_rad(satellite_km, place_km), ground_km * swath_rad
 
 

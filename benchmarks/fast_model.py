@@ -8,18 +8,27 @@ heyoka keeps within a metre, as a solution file must; the fast model is off by u
 import math
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from propagation import DRAG_KM2_KG, EARTH, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_leg, starting_states
+from propagation import DRAG_KM2_KG, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_leg, starting_states
 
 from overflight import api
 from overflight.models.compilation import kernel
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import LEG, apsides_km, start_leg
-from overflight.models.fast.slot import Craft, Scene, Watch, aim_lookout, burn, new_lookout, slot_looks
-from overflight.problems.observation.planning.world import world_of
+from overflight.models.fast.leg import Leg, apsides_km, start_leg
+from overflight.models.fast.slot import (
+    Environment,
+    SiteScreen,
+    Spacecraft,
+    burn,
+    new_detector,
+    slot_looks,
+    update_crossings,
+)
+from overflight.models.records import Records
+from overflight.problems.observation.planning.model import model_of
 
 LEG_S = DAY_S / 2
 PHASES = 500  # of each orbit, so that the legs pass different targets and no branch is learnt by heart
@@ -37,9 +46,9 @@ class Row(NamedTuple):
 
 def rows() -> list[Row]:
     """Ours, for a sensor that looks at any time and for one that needs daylight; then heyoka's."""
-    world = world_of(api.load_campaign("ctoc11-task1").scenario)
+    model = model_of(api.load_campaign("ctoc11-task1").scenario)
     found = [
-        _ours(what, world.scenes[0], world.crafts[satellite])
+        _ours(what, model.environments[0], model.fleet[satellite])
         for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
     ]
     for tolerances, remark in (
@@ -51,32 +60,41 @@ def rows() -> list[Row]:
     return found
 
 
-def _ours(what: str, scene: Scene, craft: Craft) -> Row:
+def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> Row:
     random, states = np.random.default_rng(1), starting_states()
-    parents, child = np.zeros(PHASES * len(states), LEG), np.zeros(1, LEG)
-    parents["mass_kg"] = craft.drag_area_km2 / DRAG_KM2_KG
+    parents, child = np.zeros(PHASES * len(states), Leg.dtype), np.zeros(1, Leg.dtype)
+    parents["mass_kg"] = spacecraft.drag_area_km2 / DRAG_KM2_KG
     for parent, state in zip(parents, states * PHASES, strict=True):
-        mean = mean_elements(tuple(state[:3]), tuple(state[3:]), EARTH)
+        mean = mean_elements(tuple(state[:3]), tuple(state[3:]), environment.forces)
         mean = mean._replace(raan_rad=random.uniform(0, math.tau), phase_rad=random.uniform(0, math.tau))
-        start_leg(parent, 0.0, mean._replace(i_rad=INCLINATION_RAD), EARTH, scene.atmosphere, DRAG_KM2_KG)
-    lookout = new_lookout(scene, np.arange(len(scene.targets.spans)))
-    aim_lookout(scene, craft, lookout, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2)
+        start_leg(parent, 0.0, mean._replace(i_rad=INCLINATION_RAD), environment.forces, DRAG_KM2_KG)
+    detector = new_detector(environment, np.arange(len(environment.targets.spans)))
+    update_crossings(
+        environment, spacecraft, detector, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2
+    )
     impulses_m_s = random.uniform(-LARGEST_IMPULSE_M_S, LARGEST_IMPULSE_M_S, len(parents))
 
     spans_s = []
     for _ in range(_TIMINGS):
         began_s = time.process_time()
-        looks = _fly(scene, craft, lookout.targets, parents, impulses_m_s, child)
+        looks = _fly(environment, spacecraft, detector.targets, parents, impulses_m_s, child)
         spans_s.append(time.process_time() - began_s)
     return Row(what, min(spans_s) / len(parents), f"{looks / len(parents):.1f} looks a leg")
 
 
 @kernel
-def _fly(scene: Scene, craft: Craft, watch: Watch, parents: Any, impulses_m_s: Floats, child: Any) -> int:
+def _fly(
+    environment: Environment,
+    spacecraft: Spacecraft,
+    screen: SiteScreen,
+    parents: Records[Leg],
+    impulses_m_s: Floats,
+    child: Records[Leg],
+) -> int:
     looks = 0
     for index in range(len(parents)):
-        burn(scene, craft, parents[index], child[0], 0.0, (0.0, impulses_m_s[index], 0.0))
-        looks += slot_looks(scene, craft, watch, parents[index], child[0], 0.0, LEG_S)
+        burn(environment, spacecraft, parents[index], child[0], 0.0, (0.0, impulses_m_s[index], 0.0))
+        looks += slot_looks(environment, spacecraft, screen, parents[index], child[0], 0.0, LEG_S)
     return looks
 
 

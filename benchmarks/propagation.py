@@ -14,6 +14,7 @@ from scipy.integrate import solve_ivp
 
 from overflight.models.atmosphere import density_kg_km3, standard_atmosphere, table_heights_km
 from overflight.models.constants import DAY_S, Atmosphere, Floats, Planet
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import state_from_elements
 from overflight.models.propagator import coast
 
@@ -105,8 +106,8 @@ def _measure(setting: float, fly: Flight, truth: list[Floats]) -> Measurement:
 
 
 def _ours(air: Atmosphere, span_s: float, step_s: float) -> Flight:
-    coast(starting_states()[0], step_s, EARTH, air, DRAG_KM2_KG, step_s)  # compiles
-    return lambda state: coast(state, span_s, EARTH, air, DRAG_KM2_KG, step_s)[0]
+    coast(starting_states()[0], step_s, ForceModel(EARTH, air), DRAG_KM2_KG, step_s)  # compiles
+    return lambda state: coast(state, span_s, ForceModel(EARTH, air), DRAG_KM2_KG, step_s)[0]
 
 
 def _scipy(air: Atmosphere, span_s: float, tolerance: float) -> Flight:

@@ -29,8 +29,8 @@ from overflight.models.constants import Floats
 from overflight.models.dates import OutsideTableWarning
 from overflight.optim.algorithms import IslandAlgorithm, island_steps
 from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.world import world_of
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
@@ -84,7 +84,7 @@ def search(campaign: api.Campaign, seed: int) -> Floats:
 
 def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: float) -> Outcome:
     family, scenario = campaign.family, campaign.scenario
-    plan = Plan.from_vector(world_of(scenario), vector)
+    plan = Plan.from_vector(model_of(scenario), vector)
     solutions = {"coasting": family.baseline(scenario), "plan": family.decode(scenario, vector)}
     verdicts = {name: family.verify(scenario, files or {SOLUTION_NAME: ""}) for name, files in solutions.items()}
     faults = [f"{name}: {verdict.faults[0]}" for name, verdict in verdicts.items() if not verdict.valid]

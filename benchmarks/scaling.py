@@ -10,10 +10,10 @@ from cities import write_cities
 
 from overflight import api
 from overflight.models.constants import DAY_S
-from overflight.optim.beam.drafts import Drafter
-from overflight.optim.beam.economy import purse_for
+from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.search.beam.budget import budget_for
+from overflight.problems.observation.search.beam.partial_plans import Move, SurveyPlanner
 
 CASES = ((200, 300), (200, 3000), (2000, 300))  # targets, and width
 ANGLES_DEG = (116.0, 60.0, 0.0, 0.0)
@@ -23,12 +23,12 @@ SPAN_S = 14 * DAY_S
 def one_beam(targets: Path, width: int) -> tuple[float, int]:
     """The CPU seconds and the peak bytes of planning both satellites' first two weeks."""
     scenario = api.load_campaign("ctoc11-task1", [f"scenario.targets={targets}"]).scenario
-    plan, count = Plan.starting(world_of(scenario), np.radians(ANGLES_DEG)), len(scenario.targets)
+    plan, count = Plan.starting(model_of(scenario), np.radians(ANGLES_DEG)), len(scenario.targets)
 
     def search(width: int) -> None:
-        purse = purse_for(plan, 0, 1.0, 0.0)
-        drafter = Drafter(0, purse, np.ones(count), np.zeros(count), 1.0, np.random.default_rng(1))
-        drafter.move(drafter.judge(plan, SPAN_S), 0, [0, 1], width, 1.0, afresh=True, passes=2)
+        budget = budget_for(plan, 0, 1.0, 0.0)
+        planner = SurveyPlanner(0, budget, np.ones(count), np.zeros(count), 1.0, np.random.default_rng(1))
+        planner.moved(planner.judge(plan, SPAN_S), Move(0, [0, 1], 2, width))
 
     search(1)  # compiles
     began_s = time.process_time()

@@ -1,6 +1,5 @@
 """The algorithms that each island applies in a round."""
 
-import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +15,6 @@ from overflight.optim.state import AlgorithmState
 from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_with_stock
 from overflight.problems.family import Family, SearchAlgorithm, Settings
 from overflight.problems.inputs.keys import KeyPath, did_you_mean
-
-_SPECIALISED: Mapping[str, Mapping[str, str]] = {
-    "observation": {
-        "beam": "overflight.optim.beam.algorithm:BeamSearch",
-    }
-}
-"""Algorithms of this package that serve one family, which can't name them itself as imports run one way."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +59,7 @@ class IslandAlgorithm:
 
 
 def algorithm_names(family: Family[Any]) -> list[str]:
-    return [*family.algorithms(), *_SPECIALISED.get(family.name, {}), *STOCK_ALGORITHMS]
+    return [*family.algorithms(), *STOCK_ALGORITHMS]
 
 
 def island_steps(campaign: Campaign) -> list[tuple[Step, ...]]:
@@ -90,10 +82,7 @@ def _step(campaign: Campaign, settings: AlgorithmSettings, key: KeyPath, dimensi
     if name not in (names := algorithm_names(family)):
         cause = f"unknown algorithm {name!r}.{did_you_mean(name, names)} The algorithms are {', '.join(names)}."
         raise campaign.document.error(key, cause)
-    own = family.algorithms().get(name)
-    if own is None and name not in STOCK_ALGORITHMS:
-        own = pkgutil.resolve_name(_SPECIALISED[family.name][name])
-    if own is not None:
+    if own := family.algorithms().get(name):
         return Step(name, _own_options(campaign, own.options_model, options, key), own)
     with campaign.document.locating(key):
         check_stock(name, options, campaign.search.population, dimension)

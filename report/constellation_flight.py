@@ -6,7 +6,8 @@ from datetime import timedelta
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Vector
-from overflight.models.propagator import VACUUM, sample
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import sample
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.loading import MJD2000_ORIGIN
 from overflight.problems.constellation.rules import COAST_STEP_S, is_ellipse, piggyback_of
@@ -78,7 +79,7 @@ def _arcs(scenario: Scenario, orbit: MeanOrbit, transfer: Transfer) -> Iterator[
 
 
 def _coasting(scenario: Scenario, state: Floats, start_s: float) -> Callable[[Floats], Floats]:
-    return lambda times_s: sample(state, times_s - start_s, scenario.planet, VACUUM, 0.0, COAST_STEP_S)
+    return lambda times_s: sample(state, times_s - start_s, ForceModel(scenario.planet), 0.0, COAST_STEP_S)
 
 
 def _events(scenario: Scenario, satellite: int, transfer: Transfer, carrier: str) -> Iterator[Event]:

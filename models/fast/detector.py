@@ -1,129 +1,148 @@
 """The observation detector: when a leg passes abeam of a site, and whether the sensor then sees it."""
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from overflight.models.compilation import inlined, kernel
-from overflight.models.fast.gates import BRIEF_GATE_S, Gates, bearing_at_gate, bearing_near_gate, opening, screen_gates
+from overflight.models.fast.crossings import (
+    SHORT_CROSSING_S,
+    Crossings,
+    abeam_at_crossing,
+    abeam_near_crossing,
+    crossing_window,
+    screen_crossings,
+)
 from overflight.models.fast.leg import Leg, motion_at
 from overflight.models.fast.sites import Sites, inertial_place
+from overflight.models.records import Record, Records
+from overflight.models.sensors.field_of_view import CrossTrack, interval_holding
 from overflight.models.sky import SensorLimits, Sky, sensor_works
-
-PASS = np.dtype(
-    [
-        ("time_s", np.float64),
-        ("site", np.int64),
-        ("cross_km", np.float64),  # the site's signed distance from the orbit's plane
-        ("radius_km", np.float64),
-        ("depth_km", np.float64),  # how far below the satellite the site lies, along the nadir
-    ],
-    align=True,
-)
 
 _LINEAR_STEP_S = 8.0  # a last Newton step this short is off by about a metre
 _NEWTON_STEPS = 6
 _FASTEST_GROUND_KM_S = 0.5
 _GROUND_BEND_KM_S2 = 4e-5  # bounds how a site's distance from the plane departs from a straight line
-_GATE_ERROR_KM = 0.5
-_HORIZON_MARGIN = 1.05  # from high up a wide cone overshoots the Earth; this keeps looks 1° above the horizon
+_CROSSING_ERROR_KM = 0.5
+_HORIZON_MARGIN = 1.05  # from high up a wide sensor overshoots the Earth; this keeps looks 1° above the horizon
 _DEEPENING_KM_S = 0.2  # bounds how fast the site sinks under the point abeam of it, as that moves round the orbit
 
 
-class Camera(NamedTuple):
+class Pass(Record):
+    """A site abeam of the satellite."""
+
+    time_s: float
+    site: int
+    cross_km: float
+    """The site's signed distance from the orbit's plane."""
+    radius_km: float
+    depth_km: float
+    """How far below the satellite the site lies, along the nadir."""
+
+
+class SensorModel(NamedTuple):
     """A sensor as the detector uses it. `margin_km` narrows its swath, or widens it if negative."""
 
-    tan_half_angle: float
+    cross_track: CrossTrack
     margin_km: float
     max_radius_km: float
     limits: SensorLimits
-    minds_sky: bool
+    needs_sky: bool
     """Whether any of `limits` applies."""
-    minds_field: bool
+    needs_field: bool
 
 
 class Reach(NamedTuple):
     """The passes that matter come within `km` of the plane, and within `extra_km` of a cone about the nadir."""
 
     km: float
-    tan_half_angle: float
+    tan_off_nadir: float
     extra_km: float
 
 
 @inlined
 def find_passes(
-    leg: Leg, sites: Sites, gates: Gates, count: int, from_s: float, to_s: float, reach: Reach, passes: Any
+    leg: Leg,
+    sites: Sites,
+    crossings: Crossings,
+    count: int,
+    from_s: float,
+    to_s: float,
+    reach: Reach,
+    passes: Records[Pass],
 ) -> int:
     """Write to `passes` every time in [`from_s`, `to_s`) that a site is abeam within reach; return their number.
 
     Some may lie just outside the cone. `passes` needs room for one pass per site and revolution.
     """
     found, period_s = 0, math.tau / leg.phase_rate
-    for index in range(_shortlist(leg, sites, gates, count, from_s, to_s, reach)):
-        gate = gates.passed[index]
-        middle_s, half_s = opening(leg, sites, gates, gate, from_s, to_s)
-        opens_s, shuts_s = max(from_s, middle_s - half_s), min(to_s, middle_s + half_s)
-        time_s = gates.guess_s[index]
-        while time_s < shuts_s + 0.3 * period_s and found < len(passes):
+    for index in range(_shortlist(leg, sites, crossings, count, from_s, to_s, reach)):
+        crossing = crossings.passed[index]
+        middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
+        opens_s, closes_s = max(from_s, middle_s - half_s), min(to_s, middle_s + half_s)
+        time_s = crossings.guess_s[index]
+        while time_s < closes_s + 0.3 * period_s and found < len(passes):
             event = passes[found]
-            _come_abeam(leg, sites, gates, gate, time_s, reach.km, event)
-            found += (opens_s <= event.time_s) & (event.time_s < shuts_s) & (abs(event.cross_km) <= reach.km)
+            _come_abeam(leg, sites, crossings, crossing, time_s, reach.km, event)
+            found += (opens_s <= event.time_s) & (event.time_s < closes_s) & (abs(event.cross_km) <= reach.km)
             time_s = max(event.time_s + period_s, time_s + 0.25 * period_s)
     return found
 
 
 @inlined
-def _shortlist(leg: Leg, sites: Sites, gates: Gates, count: int, from_s: float, to_s: float, reach: Reach) -> int:
-    """Screen the gates, and note in `gates.guess_s` where to begin the search of each: infinity if it needs none."""
-    passed = screen_gates(leg, sites, gates, count, from_s, to_s, 0.0)
+def _shortlist(
+    leg: Leg, sites: Sites, crossings: Crossings, count: int, from_s: float, to_s: float, reach: Reach
+) -> int:
+    """Screen the crossings, and note in `guess_s` where to begin the search of each: infinity if it needs none."""
+    passed = screen_crossings(leg, sites, crossings, count, from_s, to_s, 0.0)
     for index in range(passed):
-        gate = gates.passed[index]
-        middle_s, half_s = opening(leg, sites, gates, gate, from_s, to_s)
-        if half_s >= BRIEF_GATE_S:
-            gates.guess_s[index] = max(from_s, middle_s - half_s)
+        crossing = crossings.passed[index]
+        middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
+        if half_s >= SHORT_CROSSING_S:
+            crossings.guess_s[index] = max(from_s, middle_s - half_s)
             continue
-        bearing = bearing_at_gate(leg, sites, gates.details[gate], middle_s)
-        step_s, speed_km_s = bearing.wait_s * bearing.catch_up, sites.spans[gates.details[gate].site].speed_km_s
-        slack_km = _GROUND_BEND_KM_S2 * step_s * step_s + speed_km_s * abs(step_s) + _GATE_ERROR_KM
-        depth_km = bearing.radius_km - bearing.in_plane_km + _DEEPENING_KM_S * abs(step_s)
-        allowed_km = min(reach.km, reach.tan_half_angle * depth_km + reach.extra_km) + slack_km
-        near = abs(bearing.cross_km + bearing.cross_rate_km_s * step_s) <= allowed_km
-        gates.guess_s[index] = middle_s + step_s if near else math.inf
+        abeam = abeam_at_crossing(leg, sites, crossings.details[crossing], middle_s)
+        step_s, speed_km_s = abeam.wait_s * abeam.wait_factor, sites.spans[crossings.details[crossing].site].speed_km_s
+        slack_km = _GROUND_BEND_KM_S2 * step_s * step_s + speed_km_s * abs(step_s) + _CROSSING_ERROR_KM
+        depth_km = abeam.radius_km - abeam.in_plane_km + _DEEPENING_KM_S * abs(step_s)
+        allowed_km = min(reach.km, reach.tan_off_nadir * depth_km + reach.extra_km) + slack_km
+        near = abs(abeam.cross_km + abeam.cross_rate_km_s * step_s) <= allowed_km
+        crossings.guess_s[index] = middle_s + step_s if near else math.inf
     return passed
 
 
 @inlined
-def _come_abeam(leg: Leg, sites: Sites, gates: Gates, gate: int, time_s: float, reach_km: float, event: Any) -> None:
+def _come_abeam(
+    leg: Leg, sites: Sites, crossings: Crossings, crossing: int, time_s: float, reach_km: float, event: Pass
+) -> None:
     """Fill `event` with the pass nearest to `time_s`, only roughly if it is far out of reach."""
-    site = gates.details[gate].site
+    site = crossings.details[crossing].site
     for _ in range(_NEWTON_STEPS):
-        bearing = bearing_near_gate(leg, sites, gates, gate, time_s)
-        step_s = bearing.wait_s * bearing.catch_up
-        if abs(bearing.cross_km) > reach_km + _FASTEST_GROUND_KM_S * 1.2 * abs(bearing.wait_s):
-            # Near the orbit's pole `catch_up` is wild, and a plain step keeps the search moving on.
-            event.time_s, event.cross_km = time_s + bearing.wait_s, math.inf
+        abeam = abeam_near_crossing(leg, sites, crossings, crossing, time_s)
+        step_s = abeam.wait_s * abeam.wait_factor
+        if abs(abeam.cross_km) > reach_km + _FASTEST_GROUND_KM_S * 1.2 * abs(abeam.wait_s):
+            # Near the orbit's pole `wait_factor` is wild, and a plain step keeps the search moving on.
+            event.time_s, event.cross_km = time_s + abeam.wait_s, math.inf
             return
         time_s += step_s
         if abs(step_s) < (_LINEAR_STEP_S if sites.spans[site].speed_km_s == 0 else 0.1 * _LINEAR_STEP_S):
             break
     event.time_s, event.site = time_s, site
-    event.cross_km = bearing.cross_km + bearing.cross_rate_km_s * step_s
-    event.radius_km = bearing.radius_km + bearing.climb_km_s * (step_s - bearing.wait_s)
-    event.depth_km = event.radius_km - bearing.in_plane_km
+    event.cross_km = abeam.cross_km + abeam.cross_rate_km_s * step_s
+    event.radius_km = abeam.radius_km + abeam.radial_km_s * (step_s - abeam.wait_s)
+    event.depth_km = event.radius_km - abeam.in_plane_km
 
 
 @inlined
-def keep_looks(leg: Leg, sites: Sites, camera: Camera, sky: Sky, passes: Any, count: int) -> int:
-    """Move to the front those of the first `count` passes on which the camera sees its site; return their number."""
+def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Records[Pass], count: int) -> int:
+    """Move to the front those of the first `count` passes on which the sensor sees its site; return their number."""
     kept = 0
     for index in range(count):
         event = passes[index]
         if (
-            abs(event.cross_km) <= camera.tan_half_angle * event.depth_km - camera.margin_km
+            interval_holding(sensor.cross_track, event.cross_km, event.depth_km, sensor.margin_km) >= 0
             and _HORIZON_MARGIN * event.cross_km**2 < event.depth_km * (event.radius_km - event.depth_km)
-            and event.radius_km <= camera.max_radius_km
-            and camera_works(leg, sites, camera, sky, event.site, event.time_s)
+            and event.radius_km <= sensor.max_radius_km
+            and conditions_hold(leg, sites, sensor, sky, event.site, event.time_s)
         ):
             passes[kept] = event
             kept += 1
@@ -131,16 +150,9 @@ def keep_looks(leg: Leg, sites: Sites, camera: Camera, sky: Sky, passes: Any, co
 
 
 @kernel
-def camera_works(leg: Leg, sites: Sites, camera: Camera, sky: Sky, site: int, time_s: float) -> bool:
-    """Whether the Sun, the Moon and the magnetic field let the camera look at a site."""
-    if not camera.minds_sky:
+def conditions_hold(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, site: int, time_s: float) -> bool:
+    """Whether the Sun, the Moon and the magnetic field let the sensor look at a site."""
+    if not sensor.needs_sky:
         return True
     place, up = inertial_place(sites, site, time_s)
-    return sensor_works(sky, camera.limits, time_s, up, motion_at(leg, time_s)[0] if camera.minds_field else place)
-
-
-@kernel
-def swath_km(tan_half_angle: float, radius_km: float, ground_km: float) -> float:
-    """How far from the orbit's plane the cone meets a sphere of radius `ground_km`."""
-    sin = tan_half_angle / math.sqrt(1 + tan_half_angle**2)
-    return sin * (radius_km * math.sqrt(1 - sin * sin) - math.sqrt(max(ground_km**2 - (radius_km * sin) ** 2, 0.0)))
+    return sensor_works(sky, sensor.limits, time_s, up, motion_at(leg, time_s)[0] if sensor.needs_field else place)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Planet, Vector
+from overflight.models.constants import Vector
+from overflight.models.forces import ForceModel, mean_energy_km2_s2, oblateness_parameter, potential_km2_s2
 
 _INVERSION_STEPS = 3  # each gains a factor of J2
 
@@ -33,7 +34,7 @@ class _Polar(NamedTuple):
     u_rad: float
     raan_rad: float
     i_rad: float
-    climb_km_s: float
+    radial_km_s: float
     momentum_km2_s: float
 
 
@@ -68,14 +69,14 @@ def argument_of_latitude(ex: float, ey: float, phase_rad: float) -> float:
 
 
 @kernel
-def radius_wobble(gamma: float, sin_i: float, eta: float, kappa: float, cos_2u: float) -> float:
+def short_period_radius(gamma: float, sin_i: float, eta: float, kappa: float, cos_2u: float) -> float:
     """The short-period term of the radius, in semi-latus recta. `gamma` is J2 (R/p)² and `eta` is √(1 − e²)."""
     tilt, shape = sin_i * sin_i, kappa * (1 / (1 + eta)) + 2 * eta * (1 / (1 + kappa)) + 1
     return -0.25 * gamma * ((2 - 3 * tilt) * shape - tilt * cos_2u)
 
 
 @kernel
-def angle_wobbles(
+def short_period_angles(
     gamma: float, sin_i: float, cos_i: float, eta: float, kappa: float, sigma: float, cos_2u: float, sin_2u: float
 ) -> Vector:
     """The short-period terms (rad) of the argument of latitude, the node and the inclination."""
@@ -97,7 +98,7 @@ def after_impulse(mean: MeanElements, mu_km3_s2: float, impulse_km_s: Vector) ->
     It is applied to the mean orbit as if that were Keplerian, so the true impulse differs by a share of about J2.
     """
     radial, along, cross = impulse_km_s
-    radius, u, raan, i, climb, momentum = _polar_of(mean, mu_km3_s2)
+    radius, u, raan, i, rising, momentum = _polar_of(mean, mu_km3_s2)
     speed = momentum / radius + along
     if cross != 0:
         turn = math.atan2(cross, speed)
@@ -107,27 +108,27 @@ def after_impulse(mean: MeanElements, mu_km3_s2: float, impulse_km_s: Vector) ->
         i = math.atan2(math.hypot(north, east), cos_i * math.cos(turn) - sin_i * cos_u * math.sin(turn))
         u += wrapped(math.atan2(east, north) - u)
         raan += wrapped(math.atan2(cos_i * sin_u, cos_u) - math.atan2(math.cos(i) * math.sin(u), math.cos(u)))
-    return _elements_of(_Polar(radius, u, raan, i, climb + radial, radius * speed), mu_km3_s2)
+    return _elements_of(_Polar(radius, u, raan, i, rising + radial, radius * speed), mu_km3_s2)
 
 
 @kernel
-def true_state(mean: MeanElements, planet: Planet) -> tuple[Vector, Vector]:
+def true_state(mean: MeanElements, forces: ForceModel) -> tuple[Vector, Vector]:
     """The osculating position (km) and velocity (km/s)."""
-    polar = _polar_of(mean, planet.mu_km3_s2)
-    radius, u, raan, i, climb, _ = _wobbled(polar, polar, planet, 1.0)
+    polar = _polar_of(mean, forces.planet.mu_km3_s2)
+    radius, u, raan, i, rising, _ = _with_short_period_terms(polar, polar, forces, 1.0)
     out, ahead = orbit_axes(u, raan, math.cos(i), math.sin(i))
     position = (radius * out[0], radius * out[1], radius * out[2])
     # The energy fixes the period to second order in J2, which the short-period terms alone would not.
-    speed = math.sqrt(2 * (_mean_energy(mean, planet) - _potential(position, planet)) - climb * climb)
+    speed = math.sqrt(2 * (_mean_energy(mean, forces) - potential_km2_s2(forces, position)) - rising * rising)
     return position, (
-        climb * out[0] + speed * ahead[0],
-        climb * out[1] + speed * ahead[1],
-        climb * out[2] + speed * ahead[2],
+        rising * out[0] + speed * ahead[0],
+        rising * out[1] + speed * ahead[1],
+        rising * out[2] + speed * ahead[2],
     )
 
 
 @kernel
-def mean_elements(position_km: Vector, velocity_km_s: Vector, planet: Planet) -> MeanElements:
+def mean_elements(position_km: Vector, velocity_km_s: Vector, forces: ForceModel) -> MeanElements:
     """The inverse of `true_state`."""
     (x, y, z), (vx, vy, vz) = position_km, velocity_km_s
     hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
@@ -137,10 +138,10 @@ def mean_elements(position_km: Vector, velocity_km_s: Vector, planet: Planet) ->
     u = math.atan2(across, x * math.cos(raan) + y * math.sin(raan))
     true = polar = _Polar(radius, u, raan, i, (x * vx + y * vy + z * vz) / radius, momentum)
     for _ in range(_INVERSION_STEPS):
-        polar = _wobbled(true, polar, planet, -1.0)
-    mean = _elements_of(polar, planet.mu_km3_s2)
-    energy = 0.5 * (vx * vx + vy * vy + vz * vz) + _potential(position_km, planet)
-    return MeanElements(mean.a_km * _mean_energy(mean, planet) / energy, *mean[1:])
+        polar = _with_short_period_terms(true, polar, forces, -1.0)
+    mean = _elements_of(polar, forces.planet.mu_km3_s2)
+    energy = 0.5 * (vx * vx + vy * vy + vz * vz) + potential_km2_s2(forces, position_km)
+    return MeanElements(mean.a_km * _mean_energy(mean, forces) / energy, *mean[1:])
 
 
 @kernel
@@ -158,15 +159,15 @@ def _polar_of(mean: MeanElements, mu_km3_s2: float) -> _Polar:
     cos, sin = math.cos(u), math.sin(u)
     p = mean.a_km * (1 - mean.ex**2 - mean.ey**2)
     momentum = math.sqrt(mu_km3_s2 * p)
-    radius, climb = p / (1 + mean.ex * cos + mean.ey * sin), momentum / p * (mean.ex * sin - mean.ey * cos)
-    return _Polar(radius, u, mean.raan_rad, mean.i_rad, climb, momentum)
+    radius, rising = p / (1 + mean.ex * cos + mean.ey * sin), momentum / p * (mean.ex * sin - mean.ey * cos)
+    return _Polar(radius, u, mean.raan_rad, mean.i_rad, rising, momentum)
 
 
 @kernel
 def _shape_of(polar: _Polar, mu_km3_s2: float) -> Vector:
     """The semi-latus rectum (km), κ and σ."""
     p = polar.momentum_km2_s**2 / mu_km3_s2
-    return p, p / polar.radius_km - 1, polar.climb_km_s * p / polar.momentum_km2_s
+    return p, p / polar.radius_km - 1, polar.radial_km_s * p / polar.momentum_km2_s
 
 
 @kernel
@@ -184,36 +185,25 @@ def _elements_of(polar: _Polar, mu_km3_s2: float) -> MeanElements:
 
 
 @kernel
-def _wobbled(base: _Polar, mean: _Polar, planet: Planet, sign: float) -> _Polar:
+def _with_short_period_terms(base: _Polar, mean: _Polar, forces: ForceModel, sign: float) -> _Polar:
     """`base` plus `sign` times the short-period terms of `mean`."""
-    p, kappa, sigma = _shape_of(mean, planet.mu_km3_s2)
-    gamma, eta = sign * planet.j2 * (planet.radius_km / p) ** 2, math.sqrt(1 - kappa * kappa - sigma * sigma)
+    p, kappa, sigma = _shape_of(mean, forces.planet.mu_km3_s2)
+    gamma, eta = sign * oblateness_parameter(forces, p), math.sqrt(1 - kappa * kappa - sigma * sigma)
     cos_i, sin_i = math.cos(mean.i_rad), math.sin(mean.i_rad)
     cos_2u, sin_2u, tilt = math.cos(2 * mean.u_rad), math.sin(2 * mean.u_rad), sin_i * sin_i
-    u, raan, i = angle_wobbles(gamma, sin_i, cos_i, eta, kappa, sigma, cos_2u, sin_2u)
-    climb = 2 * (1 + kappa) ** 2 * tilt * sin_2u - (2 - 3 * tilt) * sigma * (eta + (1 + kappa) ** 2 / (1 + eta))
+    u, raan, i = short_period_angles(gamma, sin_i, cos_i, eta, kappa, sigma, cos_2u, sin_2u)
+    rising = 2 * (1 + kappa) ** 2 * tilt * sin_2u - (2 - 3 * tilt) * sigma * (eta + (1 + kappa) ** 2 / (1 + eta))
     momentum = tilt * ((3 + 4 * kappa) * cos_2u + 2 * sigma * sin_2u)
     return _Polar(
-        base.radius_km + p * radius_wobble(gamma, sin_i, eta, kappa, cos_2u),
+        base.radius_km + p * short_period_radius(gamma, sin_i, eta, kappa, cos_2u),
         base.u_rad + u,
         base.raan_rad + raan,
         base.i_rad + i,
-        base.climb_km_s - 0.25 * gamma * mean.momentum_km2_s / p * climb,
+        base.radial_km_s - 0.25 * gamma * mean.momentum_km2_s / p * rising,
         base.momentum_km2_s + 0.25 * gamma * mean.momentum_km2_s * momentum,
     )
 
 
 @kernel
-def _potential(position_km: Vector, planet: Planet) -> float:
-    x, y, z = position_km
-    radius2 = x * x + y * y + z * z
-    oblateness = 0.5 * planet.j2 * planet.radius_km**2 / radius2 * (3 * z * z / radius2 - 1)
-    return -planet.mu_km3_s2 / math.sqrt(radius2) * (1 - oblateness)
-
-
-@kernel
-def _mean_energy(mean: MeanElements, planet: Planet) -> float:
-    """Brouwer's averaged Hamiltonian (km²/s²), its J2² part taken at e = 0."""
-    h, c2 = 0.5 * planet.j2 * (planet.radius_km / mean.a_km) ** 2, math.cos(mean.i_rad) ** 2
-    first = h * (1.5 * c2 - 0.5) / (1 - mean.ex**2 - mean.ey**2) ** 1.5
-    return -planet.mu_km3_s2 / mean.a_km * (0.5 + first + h * h * (0.375 - 3 * c2 + 7.125 * c2 * c2))
+def _mean_energy(mean: MeanElements, forces: ForceModel) -> float:
+    return mean_energy_km2_s2(forces, mean.a_km, 1 - mean.ex**2 - mean.ey**2, math.cos(mean.i_rad))

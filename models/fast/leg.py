@@ -1,49 +1,64 @@
 """A leg: about half a day of unpowered flight, as polynomials in time of the mean elements.
 
-J2 gives Brouwer's secular rates to second order. Drag is Gauss's equations averaged round the orbit, at the leg's
+The force model gives the secular rates. Drag is Gauss's equations averaged round the orbit, at the leg's
 start and once more later, and linear in time between.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Atmosphere, Planet, Vector
+from overflight.models.constants import Vector
 from overflight.models.fast.elements import (
     MeanElements,
-    angle_wobbles,
     argument_of_latitude,
     orbit_axes,
-    radius_wobble,
+    short_period_angles,
+    short_period_radius,
     small_turn,
 )
+from overflight.models.forces import ForceModel, mean_rates_rad_s, oblateness_parameter
+from overflight.models.records import Record
 
 LONGEST_LEG_S = 46_000.0
 """Beyond this, drag at 200 km is too far from linear in time."""
-
-Leg = Any
-"""A record of type `LEG`."""
-LEG = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            *("start_s", "a_km", "ex", "ey", "i_rad", "raan_rad", "phase_rad"),  # the mean elements at the start
-            *("cos_i", "sin_i", "gamma", "eta"),  # gamma = J2 (R/p)², eta = √(1 − e²)
-            *("raan_rate", "argp_rate", "phase_rate"),  # from J2, in rad/s
-            *("a_rate", "a_acceleration", "ex_rate", "ey_rate", "i_rate"),  # from drag, per second
-            *("mass_kg", "last_impulse_s"),
-        )
-    ],
-    align=True,
-)
 
 _SECOND_DRAG_SAMPLE_S = 30_000.0  # two thirds of a leg, which gets the along-track position at its end right
 _STEADY_DECAY_KM_S = 2e-6  # a slower decay hardly changes within a leg
 _PEAKED_ECCENTRICITY = 0.03  # beyond it the drag at perigee is too peaked for every second point
 _DRAG_POINTS = 24
 _COS, _SIN = (wave(np.arange(_DRAG_POINTS) * math.tau / _DRAG_POINTS) for wave in (np.cos, np.sin))
+
+
+class Leg(Record):
+    start_s: float
+    # The mean elements at the start.
+    a_km: float
+    ex: float
+    ey: float
+    i_rad: float
+    raan_rad: float
+    phase_rad: float
+    cos_i: float
+    sin_i: float
+    gamma: float
+    """J2 (R/p)²."""
+    eta: float
+    """√(1 − e²)."""
+    # From gravity, in rad/s.
+    raan_rate: float
+    argp_rate: float
+    phase_rate: float
+    # From drag, per second.
+    a_rate: float
+    a_acceleration: float
+    ex_rate: float
+    ey_rate: float
+    i_rate: float
+    mass_kg: float
+    last_impulse_s: float
 
 
 class _Decay(NamedTuple):
@@ -54,29 +69,22 @@ class _Decay(NamedTuple):
 
 
 @kernel
-def start_leg(
-    leg: Leg, time_s: float, mean: MeanElements, planet: Planet, atmosphere: Atmosphere, drag_km2_kg: float
-) -> None:
+def start_leg(leg: Leg, time_s: float, mean: MeanElements, forces: ForceModel, drag_km2_kg: float) -> None:
     """Fill in the motion of `leg`, which starts with `mean` at `time_s`."""
     leg.start_s = time_s
     leg.a_km, leg.ex, leg.ey, leg.i_rad, leg.raan_rad, leg.phase_rad = mean
     leg.cos_i, leg.sin_i = math.cos(mean.i_rad), math.sin(mean.i_rad)
     leg.eta = math.sqrt(1 - mean.ex**2 - mean.ey**2)
-    leg.gamma = planet.j2 * (planet.radius_km / (mean.a_km * leg.eta**2)) ** 2
-
-    n, h, c = math.sqrt(planet.mu_km3_s2 / mean.a_km**3), 0.5 * leg.gamma, leg.cos_i
-    c2 = c * c
-    leg.raan_rate = n * h * c * (-3 + 0.375 * h * (16 - 76 * c2))
-    leg.argp_rate = n * h * (1.5 * (5 * c2 - 1) + 3 / 32 * h * (14 - 228 * c2 + 790 * c2 * c2))
-    anomaly_rate = n * (1 + 1.5 * h * leg.eta * (3 * c2 - 1) + 3 / 32 * h * h * (26 - 156 * c2 + 274 * c2 * c2))
+    leg.gamma = oblateness_parameter(forces, mean.a_km * leg.eta**2)
+    leg.raan_rate, leg.argp_rate, anomaly_rate = mean_rates_rad_s(forces, mean.a_km, leg.eta, leg.cos_i)
     leg.phase_rate = leg.argp_rate + anomaly_rate
 
-    first = _decay(leg, mean.a_km, mean.ex, mean.ey, planet, atmosphere, drag_km2_kg)
+    first = _decay(leg, mean.a_km, mean.ex, mean.ey, forces, drag_km2_kg)
     leg.a_rate, leg.ex_rate, leg.ey_rate, leg.i_rate = first
     leg.a_acceleration = 0.0
     if -first.a_km_s > _STEADY_DECAY_KM_S:
         a, ex, ey = shape_at(leg, time_s + _SECOND_DRAG_SAMPLE_S)
-        later = _decay(leg, a, ex, ey, planet, atmosphere, drag_km2_kg)
+        later = _decay(leg, a, ex, ey, forces, drag_km2_kg)
         leg.a_acceleration = (later.a_km_s - first.a_km_s) / _SECOND_DRAG_SAMPLE_S
         middle = 0.5 * LONGEST_LEG_S / _SECOND_DRAG_SAMPLE_S
         cos, sin = small_turn(leg.argp_rate * _SECOND_DRAG_SAMPLE_S)
@@ -119,14 +127,14 @@ def motion_at(leg: Leg, time_s: float) -> tuple[Vector, Vector]:
     u = argument_of_latitude(ex, ey, phase)
     cos, sin = math.cos(u), math.sin(u)
     kappa, sigma, cos_2u = ex * cos + ey * sin, ex * sin - ey * cos, cos * cos - sin * sin
-    du, draan, di = angle_wobbles(leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin * cos)
+    du, draan, di = short_period_angles(leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin * cos)
     out, ahead = orbit_axes(u + du, raan + draan, leg.cos_i - di * leg.sin_i, leg.sin_i + di * leg.cos_i)
     radius, speed = radius_of(leg, a, ex, ey, kappa, cos_2u), leg.phase_rate * a / leg.eta
-    climb, along = speed * sigma, speed * (1 + kappa)
+    rising, along = speed * sigma, speed * (1 + kappa)
     return (radius * out[0], radius * out[1], radius * out[2]), (
-        climb * out[0] + along * ahead[0],
-        climb * out[1] + along * ahead[1],
-        climb * out[2] + along * ahead[2],
+        rising * out[0] + along * ahead[0],
+        rising * out[1] + along * ahead[1],
+        rising * out[2] + along * ahead[2],
     )
 
 
@@ -134,7 +142,7 @@ def motion_at(leg: Leg, time_s: float) -> tuple[Vector, Vector]:
 def radius_of(leg: Leg, a_km: float, ex: float, ey: float, kappa: float, cos_2u: float) -> float:
     """The true radius (km) where e cos f is `kappa`."""
     p = a_km * (1 - ex * ex - ey * ey)
-    return p * (1 / (1 + kappa) + radius_wobble(leg.gamma, leg.sin_i, leg.eta, kappa, cos_2u))
+    return p * (1 / (1 + kappa) + short_period_radius(leg.gamma, leg.sin_i, leg.eta, kappa, cos_2u))
 
 
 @kernel
@@ -146,11 +154,9 @@ def apsides_km(leg: Leg, time_s: float) -> tuple[float, float]:
 
 
 @kernel
-def _decay(
-    leg: Leg, a_km: float, ex: float, ey: float, planet: Planet, atmosphere: Atmosphere, drag_km2_kg: float
-) -> _Decay:
+def _decay(leg: Leg, a_km: float, ex: float, ey: float, forces: ForceModel, drag_km2_kg: float) -> _Decay:
     """The rates that drag gives, averaged over a revolution. The turning atmosphere is what moves i."""
-    e2 = ex * ex + ey * ey
+    planet, atmosphere, e2 = forces.planet, forces.atmosphere, ex * ex + ey * ey
     p, table = a_km * (1 - e2), atmosphere.density_kg_km3
     speed, stride = math.sqrt(planet.mu_km3_s2 / p), 1 if e2 > _PEAKED_ECCENTRICITY**2 else 2
     power = ex_sum = ey_sum = i_sum = 0.0
@@ -165,13 +171,13 @@ def _decay(
         below, above = table[np.uint64(row)], table[np.uint64(row + 1)]  # unsigned, to spare the test for negatives
         density = below + (above - below) * (cell - row)
         wind, reach = planet.rotation_rad_s * radius, 1 / (1 + kappa)
-        climb, along = speed * sigma, speed * (1 + kappa)
+        rising, along = speed * sigma, speed * (1 + kappa)
         headwind, crosswind = along - wind * leg.cos_i, wind * leg.sin_i * cos
         # The square of `reach` weights each point by the time spent near it.
-        braking = density * math.sqrt(climb * climb + headwind * headwind + crosswind * crosswind) * reach * reach
-        power += braking * (climb * climb + along * headwind)
-        ex_sum += braking * (climb * sin + headwind * ((1 + reach) * cos + reach * ex))
-        ey_sum += braking * (-climb * cos + headwind * ((1 + reach) * sin + reach * ey))
+        braking = density * math.sqrt(rising * rising + headwind * headwind + crosswind * crosswind) * reach * reach
+        power += braking * (rising * rising + along * headwind)
+        ex_sum += braking * (rising * sin + headwind * ((1 + reach) * cos + reach * ex))
+        ey_sum += braking * (-rising * cos + headwind * ((1 + reach) * sin + reach * ey))
         i_sum += braking * crosswind * reach * cos
     scale = -0.5 * drag_km2_kg * leg.eta**3 * stride / _DRAG_POINTS
     a_rate = 2 * a_km * a_km / planet.mu_km3_s2 * scale * power

@@ -1,19 +1,22 @@
-"""The relay scheduler's geometry: when a leg can transmit to a relay satellite or a ground station.
+"""Contacts: when a leg can transmit to a relay satellite or a ground station.
 
 A relay's path is integrated once, and kept as short polynomial arcs only where it comes low enough to matter.
 """
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Floats, Planet, Vector
+from overflight.models.constants import Flags, Floats, Ints, Vector
+from overflight.models.fast.detector import Pass
 from overflight.models.fast.leg import Leg, motion_at
 from overflight.models.fast.sites import Sites, inertial_place
-from overflight.models.propagator import VACUUM, sample
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import sample
+from overflight.models.records import Record, Records, joined, zeros
 
 _SAMPLE_STEP_S, _ARC_SAMPLES, _ARC_DEGREE = 100.0, 9, 6  # the fit is good to 20 m at a 400 km perigee
 ARC_HALF_S = 0.5 * _SAMPLE_STEP_S * (_ARC_SAMPLES - 1)
@@ -22,36 +25,52 @@ _APPROACH_STEPS = 4
 _TIDE_PER_S2 = 1.5e-6  # μ/r³ at the ground: bounds how the gap between two orbiters bends, per km of gap
 _SPEED_ERROR_KM_S = 0.03
 
-ARC = np.dtype(
-    [
-        ("middle_s", np.float64),
-        ("relay", np.int64),
-        ("range_km", np.float64),
-        ("terms_km", np.float64, (_ARC_DEGREE + 1, 3)),  # in powers of (time − middle_s) / ARC_HALF_S
-    ],
-    align=True,
-)
-CONTACT = np.dtype([("time_s", np.float64), ("receiver", np.int64)], align=True)
-"""`time_s` starts the transmission. Relays are numbered first, then stations."""
+
+class RelayArc(Record):
+    middle_s: float
+    relay: int
+    range_km: float
+    terms_km: Annotated[Floats, np.dtype((np.float64, (_ARC_DEGREE + 1, 3)))]
+    """In powers of (time − `middle_s`) / `ARC_HALF_S`."""
 
 
-def build_arcs(relays: Sequence[tuple[Floats, float]], planet: Planet, duration_s: float, top_radius_km: float) -> Any:
+class Contact(Record):
+    time_s: float
+    """The start of the transmission."""
+    receiver: int
+    """Relays are numbered first, then stations."""
+
+
+class Receivers(NamedTuple):
+    arcs: Records[RelayArc]
+    relay_count: int
+    stations: Sites
+    masks: Floats
+    """The sine of each station's least elevation."""
+    duration_s: float
+    margin_km: float
+    """What a link to a relay must have to spare."""
+
+
+def build_arcs(
+    relays: Sequence[tuple[Floats, float]], forces: ForceModel, duration_s: float, top_radius_km: float
+) -> Records[RelayArc]:
     """The arcs, in time order, on which `relays` (start state, range in km) may reach a satellite below a radius."""
     times_s = np.arange(0, duration_s + 4 * ARC_HALF_S, _SAMPLE_STEP_S)
     fit = np.linalg.pinv(np.vander(np.linspace(-1, 1, _ARC_SAMPLES), _ARC_DEGREE + 1, increasing=True))
-    parts = [np.zeros(0, ARC)]
+    parts = [zeros(RelayArc, 0)]
     for relay, (state, range_km) in enumerate(relays):
-        path_km = sample(state, times_s, planet, VACUUM, 0.0, _RELAY_STEP_S)[:, :3]
+        path_km = sample(state, times_s, forces.without_drag(), 0.0, _RELAY_STEP_S)[:, :3]
         firsts = _tile(np.linalg.norm(path_km, axis=1) <= top_radius_km + range_km)
-        arcs = np.zeros(len(firsts), ARC)
+        arcs = zeros(RelayArc, len(firsts))
         arcs["middle_s"], arcs["relay"], arcs["range_km"] = times_s[firsts] + ARC_HALF_S, relay, range_km
         arcs["terms_km"] = np.einsum("ts,asc->atc", fit, path_km[firsts[:, None] + np.arange(_ARC_SAMPLES)])
         parts.append(arcs)
-    arcs = np.concatenate(parts)
+    arcs = joined(parts)
     return arcs[np.argsort(arcs["middle_s"], kind="stable")]
 
 
-def _tile(low: Any) -> Any:
+def _tile(low: Flags) -> Ints:
     """The first samples of arcs that cover every run of `low` samples, centred on it."""
     edges, steps = np.flatnonzero(np.diff(low, prepend=False, append=False)), _ARC_SAMPLES - 1
     firsts: list[int] = []
@@ -62,7 +81,7 @@ def _tile(low: Any) -> Any:
 
 
 @kernel
-def first_arc(arcs: Any, time_s: float) -> int:
+def first_arc(arcs: Records[RelayArc], time_s: float) -> int:
     """The index of the first arc that ends after `time_s`."""
     low, high = 0, len(arcs)
     while low < high:
@@ -75,7 +94,7 @@ def first_arc(arcs: Any, time_s: float) -> int:
 
 
 @kernel
-def relay_motion(arc: Any, time_s: float) -> tuple[Vector, Vector]:
+def relay_motion(arc: RelayArc, time_s: float) -> tuple[Vector, Vector]:
     """Position (km) and velocity (km/s)."""
     terms, part = arc.terms_km, (time_s - arc.middle_s) * (1 / ARC_HALF_S)
     x = y = z = vx = vy = vz = 0.0
@@ -87,7 +106,14 @@ def relay_motion(arc: Any, time_s: float) -> tuple[Vector, Vector]:
 
 @kernel
 def relay_contacts(
-    leg: Leg, arcs: Any, from_s: float, to_s: float, duration_s: float, margin_km: float, ground_km: float, found: Any
+    leg: Leg,
+    arcs: Records[RelayArc],
+    from_s: float,
+    to_s: float,
+    duration_s: float,
+    margin_km: float,
+    ground_km: float,
+    found: Records[Contact],
 ) -> int:
     """Write to `found` the best transmission on each arc, if its middle lies in [`from_s`, `to_s`); return how many.
 
@@ -113,19 +139,10 @@ def relay_contacts(
 
 
 @kernel
-def station_contacts(
-    leg: Leg,
-    stations: Sites,
-    masks: Floats,
-    passes: Any,
-    count: int,
-    duration_s: float,
-    first_receiver: int,
-    found: Any,
-) -> int:
-    """Write to `found` the `passes` over stations that stay above the mask (a sine) for a whole transmission."""
-    kept = 0
-    for index in range(count):
+def station_contacts(leg: Leg, receivers: Receivers, passes: Records[Pass], found: Records[Contact]) -> int:
+    """Write to `found` the `passes` over stations that stay above the mask for a whole transmission."""
+    kept, (_, first_receiver, stations, masks, duration_s, _) = 0, receivers
+    for index in range(len(passes)):
         site, start_s = passes[index].site, passes[index].time_s - 0.5 * duration_s
         lowest = min(
             sin_elevation(leg, stations, site, start_s), sin_elevation(leg, stations, site, start_s + duration_s)
@@ -137,7 +154,7 @@ def station_contacts(
 
 
 @kernel
-def _closest_approach(leg: Leg, arc: Any, satellite: tuple[Vector, Vector]) -> float:
+def _closest_approach(leg: Leg, arc: RelayArc, satellite: tuple[Vector, Vector]) -> float:
     """When the two are nearest within the arc, or NaN once it is clear that they stay out of range."""
     time_s = arc.middle_s
     for _ in range(_APPROACH_STEPS):
@@ -157,7 +174,7 @@ def _closest_approach(leg: Leg, arc: Any, satellite: tuple[Vector, Vector]) -> f
 
 
 @kernel
-def link_ranges_km(leg: Leg, arc: Any, near_s: float, duration_s: float) -> tuple[float, float]:
+def link_ranges_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) -> tuple[float, float]:
     """The range at both ends of a transmission centred on the closest approach near `near_s`, as a smooth function."""
     time_s = near_s
     for _ in range(2):
@@ -171,7 +188,7 @@ def link_ranges_km(leg: Leg, arc: Any, near_s: float, duration_s: float) -> tupl
 
 
 @kernel
-def _linked(leg: Leg, arc: Any, time_s: float, margin_km: float, ground_km: float) -> bool:
+def _linked(leg: Leg, arc: RelayArc, time_s: float, margin_km: float, ground_km: float) -> bool:
     satellite = motion_at(leg, time_s)[0]
     sight = _minus(relay_motion(arc, time_s)[0], satellite)
     length2 = _dot(sight, sight)

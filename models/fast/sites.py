@@ -2,31 +2,44 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Vector
-from overflight.models.fast.elements import angle_wobbles, equation_of_centre, wrapped
+from overflight.models.fast.elements import equation_of_centre, short_period_angles, wrapped
 from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
+from overflight.models.records import Record, Records, zeros
 
-_WAYPOINT = np.dtype([(name, np.float64) for name in ("time_s", "x_km", "y_km", "z_km")], align=True)
-_SPAN = np.dtype([("first", np.int64), ("last", np.int64), ("speed_km_s", np.float64)], align=True)
+
+class Waypoint(Record):
+    """Earth-fixed."""
+
+    time_s: float
+    x_km: float
+    y_km: float
+    z_km: float
+
+
+class Span(Record):
+    first: int
+    last: int
+    speed_km_s: float
 
 
 class Sites(NamedTuple):
     """Site k runs back and forth along `waypoints[spans[k].first : spans[k].last + 1]`. A fixed site has one."""
 
-    waypoints: Any
-    spans: Any
+    waypoints: Records[Waypoint]
+    spans: Records[Span]
     sidereal_rad: float
     rotation_rad_s: float
     normal_stretch: float
     """1 / (1 − flattening)², which turns a position's z into the horizon normal's."""
 
 
-class Spot(NamedTuple):
+class PlanePosition(NamedTuple):
     """A site in the axes of a mean orbit's plane. The rates are per radian that the Earth turns under the plane."""
 
     u_rad: float
@@ -38,18 +51,18 @@ class Spot(NamedTuple):
     cross_km_per_turn: float
 
 
-class Bearing(NamedTuple):
+class AbeamGeometry(NamedTuple):
     """A site, and the point of the orbit that is abeam of it, at one instant."""
 
     wait_s: float
     """How much later the satellite gets to that point; within half a revolution either way."""
-    catch_up: float
+    wait_factor: float
     """The point moves too, so the satellite is abeam after `wait_s` times this."""
     cross_km: float
     """The site's signed distance from the orbit's plane."""
     cross_rate_km_s: float
     radius_km: float
-    climb_km_s: float
+    radial_km_s: float
     in_plane_km: float
     """The site's distance from the Earth's centre, within the plane."""
     cos_u: float
@@ -60,7 +73,7 @@ def build_sites(
     paths: Sequence[tuple[Floats, Floats]], sidereal_rad: float, rotation_rad_s: float, flattening: float
 ) -> Sites:
     """`paths` has, per site, the times (s, from 0) and Earth-fixed positions (km) of its first way out."""
-    waypoints, spans = np.zeros(sum(len(times) for times, _ in paths), _WAYPOINT), np.zeros(len(paths), _SPAN)
+    waypoints, spans = zeros(Waypoint, sum(len(times) for times, _ in paths)), zeros(Span, len(paths))
     first = 0
     for site, (times_s, positions_km) in enumerate(paths):
         own = waypoints[first : first + len(times_s)]
@@ -103,24 +116,26 @@ def inertial_place(sites: Sites, site: int, time_s: float) -> tuple[Vector, Vect
 
 
 @kernel
-def spot_of(x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> Spot:
+def plane_position(x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> PlanePosition:
     """From equatorial axes whose x lies at the node."""
-    return Spot(math.atan2(y_km * cos_i + z_km * sin_i, x_km), *_in_plane(x_km, y_km, z_km, cos_i, sin_i))
+    return PlanePosition(math.atan2(y_km * cos_i + z_km * sin_i, x_km), *_in_plane(x_km, y_km, z_km, cos_i, sin_i))
 
 
 @inlined
-def spot_near(near: Any, x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float) -> Spot:
-    """`spot_of` with no trigonometry, within 0.2 rad of another spot."""
+def plane_position_near(
+    near: PlanePosition, x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float
+) -> PlanePosition:
+    """`plane_position` with no trigonometry, within 0.2 rad of another position."""
     rest = _in_plane(x_km, y_km, z_km, cos_i, sin_i)
     sine = rest[1] * near.cos_u - rest[0] * near.sin_u
-    return Spot(near.u_rad + sine * (1 + sine * sine * (1 / 6 + sine * sine * (3 / 40))), *rest)
+    return PlanePosition(near.u_rad + sine * (1 + sine * sine * (1 / 6 + sine * sine * (3 / 40))), *rest)
 
 
 @kernel
 def _in_plane(
     x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float
 ) -> tuple[float, float, float, float, float, float]:
-    """The fields of a `Spot` after its first."""
+    """The fields of a `PlanePosition` after its first."""
     across = y_km * cos_i + z_km * sin_i
     in_plane = math.sqrt(x_km * x_km + across * across)
     cos_u, sin_u = x_km * (1 / in_plane), across * (1 / in_plane)
@@ -129,31 +144,35 @@ def _in_plane(
 
 
 @kernel
-def bearing_of(leg: Leg, sites: Sites, site: int, time_s: float) -> Bearing:
+def abeam_geometry(leg: Leg, sites: Sites, site: int, time_s: float) -> AbeamGeometry:
     x, y, z = fixed_position(sites, site, time_s)
     from_node = sites.sidereal_rad + sites.rotation_rad_s * time_s - angles_at(leg, time_s)[0]
     cos, sin = math.cos(from_node), math.sin(from_node)
-    spot = spot_of(x * cos - y * sin, x * sin + y * cos, z, leg.cos_i, leg.sin_i)
-    return bearing_to(leg, spot, leg.i_rad, sites.rotation_rad_s, time_s)
+    position = plane_position(x * cos - y * sin, x * sin + y * cos, z, leg.cos_i, leg.sin_i)
+    return abeam_of_position(leg, position, leg.i_rad, sites.rotation_rad_s, time_s)
 
 
 @inlined
-def bearing_to(leg: Leg, spot: Spot, spot_i_rad: float, rotation_rad_s: float, time_s: float) -> Bearing:
-    """The bearing of a `spot` that was worked out for the inclination `spot_i_rad`, near the leg's."""
-    cos_u, sin_u, (a, ex, ey) = spot.cos_u, spot.sin_u, shape_at(leg, time_s)
+def abeam_of_position(
+    leg: Leg, position: PlanePosition, position_i_rad: float, rotation_rad_s: float, time_s: float
+) -> AbeamGeometry:
+    """The geometry for a `position` that was worked out for the inclination `position_i_rad`, near the leg's."""
+    cos_u, sin_u, (a, ex, ey) = position.cos_u, position.sin_u, shape_at(leg, time_s)
     kappa, sigma, cos_2u = ex * cos_u + ey * sin_u, ex * sin_u - ey * cos_u, cos_u * cos_u - sin_u * sin_u
-    du, draan, di = angle_wobbles(leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin_u * cos_u)
-    di += leg.i_rad + leg.i_rate * (time_s - leg.start_s) - spot_i_rad
-    phase_abeam = spot.u_rad - du - draan * leg.cos_i - equation_of_centre(kappa, sigma)
+    du, draan, di = short_period_angles(
+        leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin_u * cos_u
+    )
+    di += leg.i_rad + leg.i_rate * (time_s - leg.start_s) - position_i_rad
+    phase_abeam = position.u_rad - du - draan * leg.cos_i - equation_of_centre(kappa, sigma)
     spin, own_rate = rotation_rad_s - leg.raan_rate, leg.phase_rate * (1 + kappa) ** 2
-    return Bearing(
+    return AbeamGeometry(
         wrapped(phase_abeam - angles_at(leg, time_s)[1]) * (1 / leg.phase_rate),
-        own_rate / (own_rate - spin * spot.u_per_turn),
-        spot.cross_km - spot.in_plane_km * (di * sin_u - draan * leg.sin_i * cos_u),
-        spin * spot.cross_km_per_turn,
+        own_rate / (own_rate - spin * position.u_per_turn),
+        position.cross_km - position.in_plane_km * (di * sin_u - draan * leg.sin_i * cos_u),
+        spin * position.cross_km_per_turn,
         radius_of(leg, a, ex, ey, kappa, cos_2u),
         leg.phase_rate * a * sigma,
-        spot.in_plane_km,
+        position.in_plane_km,
         cos_u,
         sin_u,
     )

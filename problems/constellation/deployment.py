@@ -13,8 +13,10 @@ import numpy as np
 
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import DAY_S, Floats, Planet, Vector
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state, mean_from_true
-from overflight.models.propagator import VACUUM, coast, mass_after
+from overflight.models.propagator import coast
+from overflight.models.rocket import mass_after
 from overflight.models.secular import MeanOrbit, drifted, secular_rates, state_after
 from overflight.problems.constellation.design.climbs import Burns
 from overflight.problems.constellation.scenario import Scenario
@@ -195,7 +197,7 @@ def _written(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer 
     steps: list[Impulse | Coast] = []
     for burn, epoch in enumerate(epochs):
         if burn > 0:
-            state, lowest_km = coast(now.state, (epoch - now.epoch) * DAY_S, leg.planet, VACUUM, 0.0, _STEP_S)
+            state, lowest_km = coast(now.state, (epoch - now.epoch) * DAY_S, ForceModel(leg.planet), 0.0, _STEP_S)
             if not lowest_km > scenario.min_height_km:
                 return None
             steps.append(Coast(now, now := Point(epoch, state, now.mass_kg)))
@@ -220,7 +222,7 @@ def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Fl
         a_km, e, _, _, _, anomaly_rad = elements_from_state(leg.planet.mu_km3_s2, state)
         swept_rad = mean_from_true(anomaly_rad + arcs_rad[burn], e) - mean_from_true(anomaly_rad, e)
         coasts_s[burn] = swept_rad * math.sqrt(a_km**3 / leg.planet.mu_km3_s2)
-        state, _ = coast(state, coasts_s[burn], leg.planet, VACUUM, 0.0, 4.0 * _STEP_S)
+        state, _ = coast(state, coasts_s[burn], ForceModel(leg.planet), 0.0, 4.0 * _STEP_S)
     return coasts_s
 
 
@@ -247,7 +249,7 @@ def _miss_km_s(leg: Leg, plan: Floats) -> Floats:
     state = state_after(leg.planet, leg.parking, time_s)
     for burn in range(_BURNS):
         if burn > 0:
-            state, _ = coast(state, plan[burn], leg.planet, VACUUM, 0.0, _STEP_S)
+            state, _ = coast(state, plan[burn], ForceModel(leg.planet), 0.0, _STEP_S)
             time_s += plan[burn]
         state = _kicked(state, plan[_BURNS + 3 * burn : _BURNS + 3 * burn + 3])
     wanted = state_after(leg.planet, leg.final, time_s - leg.construction_s)

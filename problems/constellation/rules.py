@@ -8,7 +8,8 @@ from enum import StrEnum
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.propagator import VACUUM, coast
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import coast
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, state_after
 from overflight.problems.constellation.scenario import Piggyback, Scenario
 from overflight.problems.constellation.solution import Coast, Impulse, Point, Slot, Solution, Task, Transfer
@@ -195,7 +196,7 @@ def _check_coast(scenario: Scenario, arc: Coast, fly: bool) -> Iterator[_Breach]
         yield from _check_window(scenario, end.epoch if _in_window(scenario, start.epoch) else start.epoch, end.line)
     elif fly:
         span_s = (end.epoch - start.epoch) * DAY_S
-        state, lowest_km = coast(start.state, span_s, scenario.planet, VACUUM, 0.0, COAST_STEP_S)
+        state, lowest_km = coast(start.state, span_s, ForceModel(scenario.planet), 0.0, COAST_STEP_S)
         if miss := _apart(state, end.state):
             yield end.line, Rule.DYNAMICS, f"the coast ends {miss} from where J2 motion leads"
         if lowest_km < scenario.min_height_km:

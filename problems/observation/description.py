@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from overflight.models.constants import DAY_S
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario, Sensor, Task
-from overflight.problems.observation.scoring import needed_targets, task_targets
 from overflight.problems.observation.wording import counted, names
 
 
@@ -54,22 +54,21 @@ def _satellite_line(satellite: Satellite, orbit: Orbit) -> str:
         start = f"a free circular orbit at {orbit.perigee_km:g} km{plane}"
     else:
         start = f"{orbit.perigee_km:,.0f} × {orbit.apogee_km:,.0f} km{plane}"
-    budget_m_s = 1e3 * satellite.exhaust_km_s * math.log1p(satellite.fuel_kg / satellite.dry_kg)
-    fuel = f"{satellite.fuel_kg:g} kg of fuel ({budget_m_s:,.0f} m/s)"
+    fuel = f"{satellite.fuel_kg:g} kg of fuel ({1e3 * satellite.delta_v_km_s:,.0f} m/s)"
     return f"{satellite.name}: {start}; {fuel}; {_sensor_phrase(satellite.sensor)}"
 
 
 def _sensor_phrase(sensor: Sensor) -> str:
     degrees = math.degrees(1.0)
     limits = (
-        ("a cone of ±{:g}°", sensor.half_angle_rad, degrees),
         ("Sun above {:g}°", sensor.min_sun_elevation_rad, degrees),
         ("Sun below {:g}°", sensor.max_sun_elevation_rad, degrees),
         ("Moon above {:g}°", sensor.min_moon_elevation_rad, degrees),
         ("Moon at least {:g}% lit", sensor.min_moon_lit_share, 100.0),
         ("field above {:,g} nT", sensor.min_field_nt, 1.0),
     )
-    return ", ".join(phrase.format(value * factor) for phrase, value, factor in limits if value is not None)
+    phrases = (phrase.format(value * factor) for phrase, value, factor in limits if value is not None)
+    return ", ".join([sensor.field_of_view.describe(), *phrases])
 
 
 def _limits_line(scenario: Scenario) -> str:
@@ -101,7 +100,8 @@ def _task_line(task: Task) -> str:
 def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     warnings = []
     for number, task in enumerate(scenario.tasks, 1):
-        places = [task_targets(scenario, task)[target] for target in needed_targets(scenario, task)]
+        objective = objective_of(scenario, task)
+        places = [objective.targets[target] for target in objective.needed]
         found = obstacles(scenario, task, places, orbits)
         for obstacle in (obstacle for obstacle in Obstacle if obstacle in found):
             group = [place for place, stop in zip(places, found, strict=True) if stop is obstacle]
@@ -111,6 +111,6 @@ def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
             warnings.append(
                 f"Task {number} ({task.kind}) has {counted(len(group), 'target')} {reason}: {names(group)}."
             )
-        if any(found) and task.objective == "ctoc11" and task.kind != "track":
+        if any(found) and objective.all_or_nothing:
             warnings.append(f"Task {number} ({task.kind}) scores zero unless every target is done.")
     return warnings

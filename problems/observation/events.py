@@ -5,9 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from overflight.problems.observation.looks import Look, looks_by_target, task_targets
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Relay, Route, Scenario, Site, Station
-from overflight.problems.observation.scoring import Look, look_score, looks_by_target, task_targets
 
 
 class Event(NamedTuple):
@@ -24,7 +25,7 @@ class Event(NamedTuple):
     target: int | None = None
     """On a look: an index into the scenario's targets, or into its routes in a track task."""
     score: float | None = None
-    """On a look under the objective `ctoc11`: its s."""
+    """On a look, if the task's objective scores each one."""
     counts: bool = False
     """Whether the look is one that its task scores: a target's first in a survey, its first two in a revisit."""
 
@@ -99,7 +100,7 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[Event]:
                 stored=stored[row.satellite - 1],
                 name=directory.name(row),
                 target=look.target if look else None,
-                score=look_score(scenario, look) if look and scenario.tasks[task].objective == "ctoc11" else None,
+                score=objective_of(scenario, scenario.tasks[task]).look_score(look) if look else None,
                 counts=look in counting,
             )
         )
@@ -107,10 +108,8 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[Event]:
 
 
 def _counting_looks(directory: Directory, rows: Sequence[Row]) -> set[Look]:
-    counting = set()
+    counting: set[Look] = set()
     for task, looks in zip(directory.scenario.tasks, looks_of_tasks(directory, rows), strict=True):
-        every_look = task.kind == "track" and task.objective in ("priority", "ctoc11")
-        most = None if every_look else 2 if task.kind == "revisit" else 1
         for of_target in looks_by_target(looks).values():
-            counting.update(of_target[:most])
+            counting.update(objective_of(directory.scenario, task).counting_looks(of_target))
     return counting

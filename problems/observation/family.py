@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Family, SolutionFiles, Verdict
+from overflight.problems.family import Family, SearchAlgorithm, SolutionFiles, Verdict
 from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
@@ -44,12 +44,12 @@ class ObservationFamily(Family[Scenario]):
         return first_vectors(scenario, count, seed)
 
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
-        from overflight.problems.observation.planning.decoder import decode
+        from overflight.problems.observation.decoding.decoder import decode
 
         return _files(decode(scenario, vector))
 
     def baseline(self, scenario: Scenario) -> SolutionFiles | None:
-        from overflight.problems.observation.planning.decoder import decode_coasting
+        from overflight.problems.observation.decoding.decoder import decode_coasting
 
         return _files(decode_coasting(scenario))
 
@@ -58,10 +58,15 @@ class ObservationFamily(Family[Scenario]):
 
         return verify(scenario, files[SOLUTION_NAME])
 
+    def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
+        from overflight.problems.observation.search.beam.algorithm import BeamSearch
+
+        return {"beam": BeamSearch}
+
     def derived_inputs(self, scenario: Scenario) -> Mapping[str, str]:
         from overflight.problems.observation.loading.density import write_density
 
-        return {"density.csv": write_density(scenario.atmosphere)}
+        return {"density.csv": write_density(scenario.forces.atmosphere)}
 
 
 def _files(rows: Sequence[Row] | None) -> SolutionFiles | None:

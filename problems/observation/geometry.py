@@ -44,11 +44,6 @@ def angle_between_rad(one: Floats, other: Floats) -> Floats:
     return angle_rad
 
 
-def off_nadir_rad(satellite_km: Floats, place_km: Floats) -> Floats:
-    """The angle at the satellite between the Earth's centre and the place."""
-    return angle_between_rad(satellite_km, satellite_km - place_km)
-
-
 def elevation_rad(satellite_km: Floats, place_km: Floats, up: Floats) -> Floats:
     return np.pi / 2 - angle_between_rad(satellite_km - place_km, up)
 

@@ -12,9 +12,8 @@ from typing import NamedTuple
 from warnings import catch_warnings
 
 import numpy as np
-from numpy.typing import NDArray
 
-from overflight.models.constants import DAY_S, Floats, Ints, Planet
+from overflight.models.constants import DAY_S, Flags, Floats, Ints, Planet
 from overflight.models.dates import OutsideTableWarning
 from overflight.models.earth import geocentric_latitude_rad, horizon_normal, local_axes
 from overflight.models.field import field_strength_nt
@@ -24,10 +23,8 @@ from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.geometry import lon_lat_rad
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, State, Task
 
-Flags = NDArray[np.bool_]
-
-_WOBBLE_RAD = math.radians(0.03)  # J2 rocks the osculating inclination by about this much.
-_HEIGHT_WOBBLE_KM = 25.0  # And the osculating perigee and apogee by up to this.
+_SHORT_PERIOD_RAD = math.radians(0.03)  # J2 rocks the osculating inclination by about this much.
+_SHORT_PERIOD_KM = 25.0  # And the osculating perigee and apogee by up to this.
 _LATITUDE_BAND_RAD = math.radians(0.5)
 _LIGHT_SLACK_RAD = math.radians(1.5)  # for those bands, and for what changes between two samples
 _LIT_SLACK = 0.01
@@ -95,17 +92,17 @@ def obstacles(
     passed = np.zeros(len(owners), dtype=int)
     for satellite, orbits in zip(scenario.satellites, orbits_of_satellites, strict=True):
         still = np.flatnonzero(passed < len(kinds))
-        hurdles = _Hurdles(scenario, task, satellite, orbits)
+        ahead = _Obstacles(scenario, task, satellite, orbits)
         for count, kind in enumerate(kinds, 1):
             if still.size:
-                still = still[hurdles.clear(kind, lon_rad[still], lat_rad[still])]
+                still = still[ahead.clear(kind, lon_rad[still], lat_rad[still])]
                 passed[still] = np.maximum(passed[still], count)
     furthest = np.zeros(len(places), dtype=int)
     np.maximum.at(furthest, owners, passed)
     return [kinds[count] if count < len(kinds) else None for count in furthest]
 
 
-class _Hurdles(NamedTuple):
+class _Obstacles(NamedTuple):
     """What one satellite must get past to see a point in one task."""
 
     scenario: Scenario
@@ -133,9 +130,8 @@ class _Hurdles(NamedTuple):
         """The perigee if all the fuel went into lowering it, by Gauss's equation: Δr = 4 r Δv / v."""
         planet, satellite = self.scenario.planet, self.satellite
         perigee_km = min(orbit.perigee_km for orbit in self.orbits)
-        budget_km_s = satellite.exhaust_km_s * math.log1p(satellite.fuel_kg / satellite.dry_kg)
-        drop_km = 4.0 * budget_km_s * math.sqrt((planet.radius_km + perigee_km) ** 3 / planet.mu_km3_s2)
-        return max(perigee_km - drop_km - _HEIGHT_WOBBLE_KM, self.scenario.limits.min_height_km)
+        drop_km = 4.0 * satellite.delta_v_km_s * math.sqrt((planet.radius_km + perigee_km) ** 3 / planet.mu_km3_s2)
+        return max(perigee_km - drop_km - _SHORT_PERIOD_KM, self.scenario.limits.min_height_km)
 
     def _ever_lit(self, lat_rad: Floats, swath_rad: float) -> Flags:
         sensor = self.satellite.sensor
@@ -185,7 +181,7 @@ class _Hurdles(NamedTuple):
         downlink, planet = self.scenario.downlink, self.scenario.planet
         if downlink is None or downlink.relays:
             return True
-        apogee_km = max(orbit.apogee_km for orbit in self.orbits) + _HEIGHT_WOBBLE_KM
+        apogee_km = max(orbit.apogee_km for orbit in self.orbits) + _SHORT_PERIOD_KM
         for station in downlink.stations:
             mask_rad = station.min_elevation_rad
             circle_rad = math.acos(math.cos(mask_rad) / (1.0 + apogee_km / planet.radius_km)) - mask_rad
@@ -203,17 +199,17 @@ def _points(scenario: Scenario, task: Task, places: Sequence[Site | Route]) -> t
 
 
 def _half_swath_rad(scenario: Scenario, sensor: Sensor, orbits: Sequence[Orbit]) -> float:
-    """The widest angle at the Earth's centre between the satellite and a point in its cone."""
-    height_km = min(max(orbit.apogee_km for orbit in orbits) + _HEIGHT_WOBBLE_KM, scenario.limits.max_look_height_km)
+    """The widest angle at the Earth's centre between the satellite and a point that it sees."""
+    height_km = min(max(orbit.apogee_km for orbit in orbits) + _SHORT_PERIOD_KM, scenario.limits.max_look_height_km)
     ratio = (scenario.planet.radius_km + height_km) / (scenario.planet.radius_km * (1.0 - scenario.flattening))
-    nadir_rad = min(sensor.half_angle_rad, math.asin(1.0 / ratio))
+    nadir_rad = min(sensor.field_of_view.max_off_nadir_rad, math.asin(1.0 / ratio))
     return math.asin(min(ratio * math.sin(nadir_rad), 1.0)) - nadir_rad
 
 
 def _reach_rad(orbits: Sequence[Orbit], beside_rad: float) -> float:
     """The highest latitude that comes within `beside_rad` of the ground track."""
     tops_rad = (math.pi / 2 if orbit.i_rad is None else min(orbit.i_rad, math.pi - orbit.i_rad) for orbit in orbits)
-    return min(max(tops_rad) + beside_rad + _WOBBLE_RAD, math.pi / 2)
+    return min(max(tops_rad) + beside_rad + _SHORT_PERIOD_RAD, math.pi / 2)
 
 
 def _light_suits(sensor: Sensor, jd: Floats, up: Floats) -> Flags:

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, Self
+from typing import Literal, Self, TypeVar
 
-from overflight.models.constants import Atmosphere, Planet, Vector
+from overflight.models.constants import Floats, Planet, Vector
+from overflight.models.forces import ForceModel
+from overflight.models.rocket import delta_v_between
+from overflight.models.sensors.field_of_view import FieldOfView
 
+Height = TypeVar("Height", float, Floats)
 State = tuple[float, float, float, float, float, float]
 """Inertial position (km) and velocity (km/s)."""
 
@@ -38,9 +42,9 @@ class Route:
 
 @dataclass(frozen=True)
 class Sensor:
-    """A cone about the direction to the Earth's centre. A limit that is None does not apply."""
+    """A field of view, and the conditions in which it works. A limit that is None does not apply."""
 
-    half_angle_rad: float
+    field_of_view: FieldOfView
     quality: float = 1.0
     """The camera coefficient of the contest's score."""
     min_sun_elevation_rad: float | None = None
@@ -72,6 +76,11 @@ class Satellite:
     drag_area_km2: float
     """The area times the drag coefficient."""
     sensor: Sensor
+
+    @property
+    def delta_v_km_s(self) -> float:
+        """What the full tank gives."""
+        return delta_v_between(self.dry_kg + self.fuel_kg, self.dry_kg, self.exhaust_km_s)
 
 
 @dataclass(frozen=True)
@@ -120,13 +129,18 @@ class LookScore:
     at_ground: float
     per_km: float
 
+    def from_height(self, height_km: Height) -> Height:
+        """For a sensor of quality 1."""
+        return self.at_ground - self.per_km * height_km
+
 
 @dataclass(frozen=True)
 class Task:
     """One period of the mission. The first starts at the epoch, and each other where the one before ends."""
 
     kind: Literal["survey", "revisit", "track"]
-    objective: Literal["earliest", "least_fuel", "priority", "ctoc11"]
+    objective: str
+    """Its name. `objectives.registry` has its class."""
     start_s: float
     end_s: float
     weight: float = 1.0
@@ -148,10 +162,9 @@ class Scenario:
     """The Julian date that the series of the Sun and Moon are given at the epoch."""
     sidereal_rad: float
     """The Earth's angle at the epoch. It turns uniformly from there."""
-    planet: Planet
+    forces: ForceModel
     flattening: float
     """Of the surface that targets lie on: zero for `earth: sphere`."""
-    atmosphere: Atmosphere
     targets: tuple[Site, ...]
     routes: tuple[Route, ...]
     satellites: tuple[Satellite, ...]
@@ -163,6 +176,10 @@ class Scenario:
     """The contest's factor B on the total."""
     warnings: tuple[str, ...] = ()
     """What a user should hear about the input files. The fingerprint leaves them out, since they name paths."""
+
+    @property
+    def planet(self) -> Planet:
+        return self.forces.planet
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         # pygmo copies a problem several times per island and round, and nothing here changes.

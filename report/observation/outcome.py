@@ -3,14 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from overflight.problems.observation.looks import Look, looks_by_target
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
-from overflight.problems.observation.scoring import (
-    Look,
-    completion_times_s,
-    looks_by_target,
-    needed_targets,
-    task_targets,
-)
 from overflight.report.flight import Flight
 
 
@@ -45,7 +40,8 @@ class Outcome:
 def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
     outcomes = []
     for number, task in enumerate(scenario.tasks, 1):
-        targets = task_targets(scenario, task)
+        objective = objective_of(scenario, task)
+        targets = objective.targets
         index_of = {target.id: index for index, target in enumerate(targets)}
         looks = looks_by_target(
             [
@@ -54,6 +50,5 @@ def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
                 if event.kind == "observation" and event.partner and event.details["task"] == number
             ]
         )
-        needed = needed_targets(scenario, task)
-        outcomes.append(Outcome(number, task, targets, needed, looks, completion_times_s(task, looks)))
+        outcomes.append(Outcome(number, task, targets, objective.needed, looks, objective.completion_times_s(looks)))
     return outcomes

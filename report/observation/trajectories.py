@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.propagator import VACUUM, sample
+from overflight.models.propagator import sample
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Relay, Scenario
 from overflight.report.flight import Arc, Trajectory
@@ -30,7 +30,9 @@ def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> 
 
 def relay_trajectory(scenario: Scenario, relay: Relay) -> Trajectory:
     def states(times_s: Floats) -> Floats:
-        return sample(np.array(relay.start), np.ascontiguousarray(times_s), scenario.planet, VACUUM, 0.0, _STEP_S)
+        return sample(
+            np.array(relay.start), np.ascontiguousarray(times_s), scenario.forces.without_drag(), 0.0, _STEP_S
+        )
 
     return Trajectory(relay.name, (Arc(0.0, scenario.tasks[-1].end_s, states),))
 
@@ -56,7 +58,7 @@ def _fly(scenario: Scenario, row: Row, times_s: Floats) -> Floats:
     """NaN once the satellite has hit the ground or left the Earth, as it may in an invalid file."""
     drag_km2_kg = scenario.satellites[row.satellite - 1].drag_area_km2 / row.mass_kg
     state = np.array([*row.position_km, *row.velocity_km_s])
-    states = sample(state, times_s - row.time_s, scenario.planet, scenario.atmosphere, drag_km2_kg, _STEP_S)
+    states = sample(state, times_s - row.time_s, scenario.forces, drag_km2_kg, _STEP_S)
     radii_km = np.hypot.reduce(states[:, :3], axis=1)
     in_orbit = (radii_km >= scenario.planet.radius_km) & (radii_km < _FARTHEST_KM)
     states[~np.logical_and.accumulate(in_orbit | (times_s == row.time_s))] = np.nan

@@ -8,8 +8,8 @@ from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats
 from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
+from overflight.problems.observation.looks import Look
 from overflight.problems.observation.scenario import Route, Scenario
-from overflight.problems.observation.scoring import Look
 from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain
 from overflight.report.coastlines import GAP
 from overflight.report.content import WorldMap

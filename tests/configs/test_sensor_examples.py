@@ -36,7 +36,7 @@ def overflights(scenario):
     mass_kg = satellite.dry_kg + satellite.fuel_kg
     times_s = np.arange(0.0, scenario.tasks[-1].end_s, STEP_S)
     drag = satellite.drag_area_km2 / mass_kg
-    states = sample(np.array(satellite.start), times_s, scenario.planet, scenario.atmosphere, drag, STEP_S)
+    states = sample(np.array(satellite.start), times_s, scenario.forces, drag, STEP_S)
     angles_rad = scenario.sidereal_rad + scenario.planet.rotation_rad_s * times_s
     fixed_km = mod_from_earth_fixed(states[:, :3], -angles_rad)
     nadir = -fixed_km / np.linalg.norm(fixed_km, axis=1, keepdims=True)
@@ -48,7 +48,7 @@ def overflights(scenario):
     found = []
     for target in scenario.targets:
         sight_km = target.position_km - fixed_km
-        in_cone = np.vecdot(sight_km, nadir) > np.cos(satellite.sensor.half_angle_rad) * np.linalg.norm(
+        in_cone = np.vecdot(sight_km, nadir) > np.cos(satellite.sensor.field_of_view.half_angle_rad) * np.linalg.norm(
             sight_km, axis=1
         )
         seen = in_cone & (sight_km @ target.up < 0)
@@ -87,7 +87,7 @@ def test_the_tables_refuse_exactly_the_looks_that_the_verifier_refuses(campaign)
 def test_the_planner_keeps_to_the_limits_and_would_break_them_if_it_did_not_know_them(campaign):
     family, scenario = campaign.family, campaign.scenario
     [satellite] = scenario.satellites
-    unlimited = replace(satellite, sensor=Sensor(satellite.sensor.half_angle_rad))
+    unlimited = replace(satellite, sensor=Sensor(satellite.sensor.field_of_view))
     heedless = replace(scenario, fingerprint=f"{scenario.fingerprint} without limits", satellites=(unlimited,))
 
     verdict = family.verify(scenario, family.baseline(scenario))

@@ -6,8 +6,10 @@ from scipy.integrate import solve_ivp
 
 from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.constants import DAY_S, Planet
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state, state_from_elements
-from overflight.models.propagator import VACUUM, coast, mass_after, sample
+from overflight.models.propagator import coast, sample
+from overflight.models.rocket import mass_after
 
 EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)
 MU, RADIUS, J2, ROTATION = EARTH
@@ -38,20 +40,20 @@ def by_scipy(state, span_s, drag, **options):
 def test_low_orbit_with_drag_agrees_with_scipy():
     state, span_s = orbit(215, 480), 6000.0
     expected = by_scipy(state, span_s, DRAG, max_step=10.0).y[:, -1]
-    end, _ = coast(state, span_s, EARTH, AIR, DRAG, 5.0)
+    end, _ = coast(state, span_s, ForceModel(EARTH, AIR), DRAG, 5.0)
     assert end[:3] == pytest.approx(expected[:3], abs=1e-6)
     assert end[3:] == pytest.approx(expected[3:], abs=1e-9)
-    assert math.dist(coast(state, span_s, EARTH, AIR, 0.0, 5.0)[0][:3], expected[:3]) > 0.5
+    assert math.dist(coast(state, span_s, ForceModel(EARTH, AIR), 0.0, 5.0)[0][:3], expected[:3]) > 0.5
 
 
 def test_eccentric_orbit_agrees_with_scipy():
     state = orbit(400, 20000, i_deg=63.4)
-    end, _ = coast(state, DAY_S, EARTH, VACUUM, 0.0, 10.0)
+    end, _ = coast(state, DAY_S, ForceModel(EARTH), 0.0, 10.0)
     assert end[:3] == pytest.approx(by_scipy(state, DAY_S, 0.0).y[:3, -1], abs=1e-5)
 
 
 def test_j2_conserves_energy_and_the_polar_angular_momentum():
-    states = sample(orbit(300, 900), np.linspace(0, 30 * DAY_S, 200), EARTH, VACUUM, 0.0, 10.0)
+    states = sample(orbit(300, 900), np.linspace(0, 30 * DAY_S, 200), ForceModel(EARTH), 0.0, 10.0)
     r = np.linalg.norm(states[:, :3], axis=1)
     potential = -MU / r * (1 - J2 * (RADIUS / r) ** 2 * (1.5 * (states[:, 2] / r) ** 2 - 0.5))
     energy = 0.5 * np.sum(states[:, 3:] ** 2, axis=1) + potential
@@ -63,48 +65,51 @@ def test_j2_conserves_energy_and_the_polar_angular_momentum():
 
 def test_a_sun_synchronous_node_follows_the_sun():
     state = orbit(800, 800, i_deg=98.6)
-    end, _ = coast(state, 20 * DAY_S, EARTH, VACUUM, 0.0, 20.0)
+    end, _ = coast(state, 20 * DAY_S, ForceModel(EARTH), 0.0, 20.0)
     turned_rad = elements_from_state(MU, end).raan_rad - elements_from_state(MU, state).raan_rad
     assert turned_rad == pytest.approx(math.tau * 20 / 365.24, rel=0.01)
 
 
 def test_halving_the_step_shows_order_eight():
     state = orbit(400, 3000)
-    exact, coarse, fine = (coast(state, 20000.0, EARTH, VACUUM, 0.0, step_s)[0][:3] for step_s in (5.0, 80.0, 40.0))
+    exact, coarse, fine = (coast(state, 20000.0, ForceModel(EARTH), 0.0, step_s)[0][:3] for step_s in (5.0, 80.0, 40.0))
     assert math.dist(coarse, exact) > 2**7.5 * math.dist(fine, exact)
 
 
 @pytest.mark.parametrize("span_s", [0.0, 1e-3, 33.0, 75.0, 40000.0])
 def test_flying_back_returns_to_the_start(span_s):
     state = orbit(250, 500)
-    there, lowest_there_km = coast(state, span_s, EARTH, AIR, DRAG, 5.0)
-    back, lowest_back_km = coast(there, -span_s, EARTH, AIR, DRAG, 5.0)
+    there, lowest_there_km = coast(state, span_s, ForceModel(EARTH, AIR), DRAG, 5.0)
+    back, lowest_back_km = coast(there, -span_s, ForceModel(EARTH, AIR), DRAG, 5.0)
     assert back == pytest.approx(state, abs=2e-5)
     assert lowest_back_km == pytest.approx(lowest_there_km, abs=1e-6)
 
 
 def test_the_lowest_height_is_found_between_steps():
     state = orbit(220, 1500, anomaly_rad=-0.5)
-    dense = sample(state, np.arange(0.0, 900.0, 0.02), EARTH, AIR, DRAG, 5.0)
+    dense = sample(state, np.arange(0.0, 900.0, 0.02), ForceModel(EARTH, AIR), DRAG, 5.0)
     lowest_km = np.linalg.norm(dense[:, :3], axis=1).min() - RADIUS
-    assert coast(state, 900.0, EARTH, AIR, DRAG, 30.0)[1] == pytest.approx(lowest_km, abs=1e-6)
+    assert coast(state, 900.0, ForceModel(EARTH, AIR), DRAG, 30.0)[1] == pytest.approx(lowest_km, abs=1e-6)
 
 
 def test_samples_are_what_separate_flights_give():
     state, times_s = orbit(300, 400), np.array([-700.0, -3.0, 0.0, 0.0, 2.5, 41.0, 5000.0, 5000.0])
-    expected = [coast(state, time_s, EARTH, AIR, DRAG, 5.0)[0] for time_s in times_s]
-    assert sample(state, times_s, EARTH, AIR, DRAG, 5.0) == pytest.approx(np.array(expected), abs=1e-6)
-    assert sample(state, np.empty(0), EARTH, AIR, DRAG, 5.0).shape == (0, 6)
+    expected = [coast(state, time_s, ForceModel(EARTH, AIR), DRAG, 5.0)[0] for time_s in times_s]
+    assert sample(state, times_s, ForceModel(EARTH, AIR), DRAG, 5.0) == pytest.approx(np.array(expected), abs=1e-6)
+    assert sample(state, np.empty(0), ForceModel(EARTH, AIR), DRAG, 5.0).shape == (0, 6)
 
 
 def test_there_is_no_drag_above_the_table():
     state = orbit(1100, 1200)
-    assert (coast(state, 6000.0, EARTH, AIR, DRAG, 10.0)[0] == coast(state, 6000.0, EARTH, AIR, 0.0, 10.0)[0]).all()
+    assert (
+        coast(state, 6000.0, ForceModel(EARTH, AIR), DRAG, 10.0)[0]
+        == coast(state, 6000.0, ForceModel(EARTH, AIR), 0.0, 10.0)[0]
+    ).all()
 
 
 @pytest.mark.parametrize("state", [np.zeros(6), np.full(6, np.nan), np.array([6500.0, 0, 0, 0, 0, 0])])
 def test_an_impossible_flight_ends_and_never_seems_safe(state):
-    assert not coast(state, DAY_S, EARTH, AIR, DRAG, 10.0)[1] >= 200
+    assert not coast(state, DAY_S, ForceModel(EARTH, AIR), DRAG, 10.0)[1] >= 200
 
 
 def test_the_rocket_equation():

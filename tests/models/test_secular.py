@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from overflight.models.constants import DAY_S, Planet
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
-from overflight.models.propagator import VACUUM, coast
+from overflight.models.propagator import coast
 from overflight.models.secular import (
     CRITICAL_INCLINATION_RAD,
     MeanOrbit,
@@ -35,7 +36,7 @@ def test_the_perigee_stands_still_at_the_critical_inclination(orbit):
 
 def test_the_node_follows_the_integrated_motion():
     orbit, span_s = ORBITS[0], 5 * DAY_S
-    state, _ = coast(state_after(EARTH, orbit, 0.0), span_s, EARTH, VACUUM, 0.0, 30.0)
+    state, _ = coast(state_after(EARTH, orbit, 0.0), span_s, ForceModel(EARTH), 0.0, 30.0)
     turned_rad = elements_from_state(EARTH.mu_km3_s2, state)[3] - orbit.raan_rad
     assert turned_rad == pytest.approx(drifted(EARTH, orbit, span_s).raan_rad - orbit.raan_rad, rel=5e-3)
 

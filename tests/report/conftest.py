@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from overflight.models.earth import geodetic_latitude_rad
-from overflight.models.propagator import VACUUM, coast, mass_after, sample
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import coast, sample
+from overflight.models.rocket import mass_after
 from overflight.optim.campaign import load_campaign
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.solution_file import write_rows
@@ -65,7 +67,7 @@ def _start(scenario, number):
 
 def _next(scenario, row, time_s, action, target=0, rtn_m_s=(0.0, 0.0, 0.0)):
     satellite = scenario.satellites[row.satellite - 1]
-    forces = scenario.planet, scenario.atmosphere, satellite.drag_area_km2 / row.mass_kg
+    forces = scenario.forces, satellite.drag_area_km2 / row.mass_kg
     state, _ = coast(np.array(row.position_km + row.velocity_km_s), time_s - row.time_s, *forces, 5.0)
     radial, cross = (axis / np.linalg.norm(axis) for axis in (state[:3], np.cross(state[:3], state[3:])))
     impulse = 1e-3 * np.array(rtn_m_s) @ [radial, np.cross(cross, radial), cross]
@@ -84,7 +86,7 @@ def _beneath_deg(scenario, time_s, position_km):
 def _ahead(scenario, row):
     """Times over the next two revolutions, and about where the satellite then is."""
     spans_s = np.arange(600.0, 13000.0, 10.0)
-    states = sample(np.array(row.position_km + row.velocity_km_s), spans_s, scenario.planet, VACUUM, 0.0, 10.0)
+    states = sample(np.array(row.position_km + row.velocity_km_s), spans_s, ForceModel(scenario.planet), 0.0, 10.0)
     return row.time_s + spans_s, states[:, :3]
 
 
@@ -96,7 +98,7 @@ def _just_west_of_date_line_s(scenario, row):
 
 def _facing_relay_s(scenario, row):
     times_s, positions_km = _ahead(scenario, row)
-    relay = sample(np.array(scenario.downlink.relays[0].start), times_s, scenario.planet, VACUUM, 0.0, 10.0)
+    relay = sample(np.array(scenario.downlink.relays[0].start), times_s, ForceModel(scenario.planet), 0.0, 10.0)
     return float(times_s[np.argmax(np.vecdot(positions_km, relay[:, :3]))])
 
 

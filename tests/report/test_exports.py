@@ -14,7 +14,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from overflight.optim.campaign import load_campaign
 from overflight.problems.errors import InputError
-from overflight.problems.observation.geometry import off_nadir_rad, positions_and_normals
+from overflight.problems.observation.geometry import angle_between_rad, positions_and_normals
 from overflight.problems.observation.rows import Action
 from overflight.report.export import export_solution
 from overflight.report.formats.csv import inert
@@ -131,7 +131,10 @@ def test_an_outside_reader_of_the_oem_finds_each_target_in_the_cone(mission, eph
     assert positions_km == pytest.approx(np.array([row.position_km for row in looks]), abs=0.005)
     places = [*scenario.targets[:5], *scenario.routes]
     places_km, _ = positions_and_normals(scenario, places, np.array([row.time_s for row in looks]))
-    assert np.all(off_nadir_rad(positions_km, places_km) < scenario.satellites[0].sensor.half_angle_rad)
+    assert np.all(
+        angle_between_rad(positions_km, positions_km - places_km)
+        < scenario.satellites[0].sensor.field_of_view.half_angle_rad
+    )
 
 
 def test_oem_interpolates_an_eccentric_orbit_to_metres(mission, flight, ephemerides):
@@ -182,7 +185,7 @@ def test_czml_satellite_passes_over_its_target(mission, packets):
     assert [interval["referenceFrame"] for interval in intervals] == ["FIXED"] * 3
     assert datetime.fromisoformat(intervals[1]["epoch"]) == mission.scenario.epoch
     satellite_km, target = 1e-3 * czml_position_m(intervals[1], 9500.0), mission.scenario.targets[2]
-    assert off_nadir_rad(satellite_km, np.array(target.position_km)) < 1e-4
+    assert angle_between_rad(satellite_km, satellite_km - np.array(target.position_km)) < 1e-4
     assert packets["target-3"]["position"]["cartographicDegrees"] == [target.lon_deg, target.lat_deg, 0.0]
 
 

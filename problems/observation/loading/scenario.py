@@ -13,6 +13,8 @@ from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Planet
 from overflight.models.dates import OutsideTableWarning, julian_date
 from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
+from overflight.models.forces import ForceModel
+from overflight.models.sensors.cone import Cone
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
@@ -55,14 +57,14 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
+    atmosphere = read_density(settings.atmosphere, warnings) if settings.atmosphere else standard_atmosphere()
     scenario = Scenario(
         fingerprint="",
         epoch=settings.epoch,
         epoch_jd=epoch_jd,
         sidereal_rad=sidereal_rad,
-        planet=planet,
+        forces=ForceModel(planet, atmosphere),
         flattening=surface.flattening,
-        atmosphere=read_density(settings.atmosphere, warnings) if settings.atmosphere else standard_atmosphere(),
         targets=targets,
         routes=load_routes(settings.routes, targets, warnings) if settings.routes else (),
         satellites=satellites,
@@ -78,10 +80,10 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
 def revised(scenario: Scenario, **changes: Any) -> Scenario:
     """A copy with `changes`, under a fingerprint of its own."""
     changed = dataclasses.replace(scenario, **changes)
-    left_out = ("fingerprint", "warnings", "atmosphere")
+    left_out, air = ("fingerprint", "warnings", "forces"), changed.forces.atmosphere
     facts = [getattr(changed, field.name) for field in dataclasses.fields(changed) if field.name not in left_out]
-    digest = hashlib.sha256(repr([facts, changed.atmosphere.step_km]).encode())
-    digest.update(changed.atmosphere.density_kg_km3.tobytes())
+    digest = hashlib.sha256(repr([facts, changed.forces.without_drag(), air.step_km]).encode())
+    digest.update(air.density_kg_km3.tobytes())
     return dataclasses.replace(changed, fingerprint=digest.hexdigest())
 
 
@@ -164,7 +166,7 @@ def _sensor(sensor: SensorSettings) -> Sensor:
         return None if degrees is None else math.radians(degrees)
 
     return Sensor(
-        half_angle_rad=math.radians(sensor.half_angle_deg),
+        field_of_view=Cone(math.radians(sensor.half_angle_deg)),
         quality=sensor.quality,
         min_sun_elevation_rad=radians(sensor.min_sun_elevation_deg),
         max_sun_elevation_rad=radians(sensor.max_sun_elevation_deg),

@@ -1,1 +1,1 @@
-"""Observation plans in the fast model: the pygmo problems, and the decoder that makes a plan a solution."""
+"""Observation plans in the fast model: the pygmo problems, and the choice of what to store and send."""

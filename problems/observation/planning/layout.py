@@ -8,20 +8,25 @@ along-track and cross-track parts of an impulse (m/s).
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overflight.models.constants import Floats
 from overflight.models.fast.leg import LONGEST_LEG_S
-from overflight.models.fast.slot import MANOEUVRE
+from overflight.models.fast.slot import Manoeuvre
+from overflight.models.records import viewed, zeros
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 
+# These three fix the length of a decision vector, and so are part of the checkpoint's format.
 _SLACK_REVOLUTIONS = 0.42  # a slot's length beyond the impulse gap, so that burns can move round the orbit
 _LEAST_REVOLUTIONS = 2.0  # one in which to place the burn, and one for it to act
 _MOST_SLOTS_PER_TASK = 120  # unless slots would be longer than a leg may be
 _LARGEST_IMPULSE_M_S = 200.0  # more would leave the fast model's range of eccentricity
-_PARTS = len(MANOEUVRE.descr)
+_PARTS = len(Manoeuvre.dtype.descr)
+
+ManoeuvreTable = NDArray[np.void]
+"""`Manoeuvre` records, with a row per satellite and a column per slot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +72,13 @@ class Layout:
         slots, per_slot = self.task_slots[task], _PARTS * len(self.scenario.satellites)
         return slice(self.angle_count + per_slot * slots.start if task else 0, self.angle_count + per_slot * slots.stop)
 
-    def pack(self, angles_rad: Floats, manoeuvres: Any) -> Floats:
-        """`manoeuvres` has a row per satellite and a column per slot."""
+    def pack(self, angles_rad: Floats, manoeuvres: ManoeuvreTable) -> Floats:
         parts = [manoeuvres[:, slots.start : slots.stop].flatten().view(np.float64) for slots in self.task_slots]
         return np.concatenate([angles_rad, *parts])
 
-    def unpack(self, vector: Floats) -> tuple[Floats, Any]:
+    def unpack(self, vector: Floats) -> tuple[Floats, ManoeuvreTable]:
         count = len(self.scenario.satellites)
-        flat = np.array(vector[self.angle_count :], np.float64).view(MANOEUVRE)
+        flat = viewed(Manoeuvre, np.array(vector[self.angle_count :], np.float64))
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
         return np.array(vector[: self.angle_count], np.float64), np.concatenate(parts, axis=1)
 
@@ -88,7 +92,7 @@ class Layout:
                 low_rad[first] = high_rad[first] = start.inclination_rad
             if start.raan_rad is not None:
                 low_rad[first + 1] = high_rad[first + 1] = start.raan_rad
-        low, high = (np.zeros((len(self.scenario.satellites), self.slot_count), MANOEUVRE) for _ in range(2))
+        low, high = (zeros(Manoeuvre, (len(self.scenario.satellites), self.slot_count)) for _ in range(2))
         high["delay_s"] = np.diff(self.edges_s)
         for part in ("radial_m_s", "along_m_s", "cross_m_s"):
             low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s

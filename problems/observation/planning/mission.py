@@ -1,32 +1,21 @@
 """The whole mission as one pygmo problem: the tasks' impulse sequences end to end, and the sum of their scores."""
 
-import math
-
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.rocket import delta_v_between
 from overflight.problems.observation.planning.layout import layout_of
+from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import draw_angles
-from overflight.problems.observation.planning.revisit import RevisitProblem
-from overflight.problems.observation.planning.survey import SurveyProblem
-from overflight.problems.observation.planning.task import Outcome, TaskProblem, penalty
-from overflight.problems.observation.planning.track import TrackProblem
-from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.planning.task import Outcome, outcome_of, penalty
 from overflight.problems.observation.scenario import Scenario
 
-_KINDS: dict[str, type[TaskProblem]] = {"survey": SurveyProblem, "revisit": RevisitProblem, "track": TrackProblem}
 _FIRST_IMPULSE_SHARE = 0.5  # of the fuel that it may use, which a satellite's random first sequence burns
 
 
-def task_problem(scenario: Scenario, task: int, earlier: Floats | None = None) -> TaskProblem:
-    """The problem of the scenario's task with this index."""
-    return _KINDS[scenario.tasks[task].kind](scenario, task, earlier)
-
-
 def outcomes(plan: Plan) -> list[Outcome]:
-    scenario = plan.world.scenario
-    return [task_problem(scenario, task).outcome_of(plan) for task in range(len(scenario.tasks))]
+    return [outcome_of(plan, task) for task in range(len(plan.model.scenario.tasks))]
 
 
 def fitness_of(plan: Plan) -> float:
@@ -43,7 +32,7 @@ class MissionProblem:
         return layout_of(self.scenario).bounds()
 
     def fitness(self, x: Floats) -> list[float]:
-        return [fitness_of(Plan.from_vector(world_of(self.scenario), x))]
+        return [fitness_of(Plan.from_vector(model_of(self.scenario), x))]
 
     def get_name(self) -> str:
         return "observation mission"
@@ -67,7 +56,7 @@ def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
         _, manoeuvres = layout.unpack(vectors[0])
         for own, satellite in zip(manoeuvres, scenario.satellites, strict=True):
             burnt_share = allowed * satellite.fuel_kg / (satellite.fuel_kg + satellite.dry_kg)
-            whole_m_s = -1e3 * satellite.exhaust_km_s * math.log(1 - burnt_share)
+            whole_m_s = abs(delta_v_between(1 - burnt_share, 1.0, 1e3 * satellite.exhaust_km_s))
             size_m_s = min(2 * _FIRST_IMPULSE_SHARE * whole_m_s / len(own), layout.max_impulse_m_s)
             own["delay_s"] = random.uniform(0, 0.05, len(own)) * np.diff(layout.edges_s)
             own["along_m_s"] = random.uniform(-0.5, 1, len(own)) * size_m_s  # more often up than down, against drag

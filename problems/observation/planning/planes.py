@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.scenario import Scenario
 
 _LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
@@ -37,8 +37,8 @@ def spread_angles(scenario: Scenario, count: int, random: np.random.Generator) -
     layout = layout_of(scenario)
     low, high = (bound[: layout.angle_count] for bound in layout.bounds())
     angles_rad, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
-    crafts = world_of(scenario).crafts
-    sky_bound = {layout.plane_place(k).start for k in layout.free if crafts[k].camera.minds_sky}
+    fleet = model_of(scenario).fleet
+    sky_bound = {layout.plane_place(k).start for k in layout.free if fleet[k].sensor.needs_sky}
     for place in range(0, 2 * len(layout.planes), 2):
         backwards = (random.random(count) < 0.5) | (place in sky_bound)
         angles_rad[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.propagator import VACUUM, sample
+from overflight.models.propagator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.problems.observation.events import Directory
 from overflight.problems.observation.geometry import elevation_rad, sidereal_rad, sight_line_radius_km
@@ -96,7 +96,7 @@ def _check_relay(
     scenario: Scenario, relay: Relay, lines: Sequence[int], times_s: Floats, satellite_km: Floats, faults: Faults
 ) -> None:
     ascending_s, places = np.unique(times_s, return_inverse=True)
-    relay_km = sample(np.array(relay.start), ascending_s, scenario.planet, VACUUM, 0.0, RELAY_STEP_S)[places, :3]
+    relay_km = sample(np.array(relay.start), ascending_s, scenario.forces.without_drag(), 0.0, RELAY_STEP_S)[places, :3]
     ranges_km = np.linalg.norm(satellite_km - relay_km, axis=-1).max(axis=-1)
     depths_km = scenario.planet.radius_km - sight_line_radius_km(satellite_km, relay_km).min(axis=-1)
     for line, range_km, depth_km in zip(lines, ranges_km, depths_km, strict=True):

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.propagator import coast, mass_after, sample
+from overflight.models.propagator import coast, sample
+from overflight.models.rocket import mass_after
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Satellite, Scenario
 from overflight.problems.observation.solution_file import ListedRow
@@ -27,7 +28,7 @@ def state_of(row: Row) -> Floats:
 
 def coast_from(scenario: Scenario, row: Row, span_s: float, step_s: float = STEP_S) -> tuple[Floats, float]:
     """The state `span_s` after the row, and the lowest height on the way."""
-    return coast(state_of(row), span_s, scenario.planet, scenario.atmosphere, _drag_km2_kg(scenario, row), step_s)
+    return coast(state_of(row), span_s, scenario.forces, _drag_km2_kg(scenario, row), step_s)
 
 
 class Path:
@@ -47,8 +48,8 @@ class Path:
         return positions_km
 
     def _coasting_km(self, row: Row, times_s: Floats) -> Floats:
-        planet, atmosphere, drag = self._scenario.planet, self._scenario.atmosphere, _drag_km2_kg(self._scenario, row)
-        return sample(state_of(row), times_s - row.time_s, planet, atmosphere, drag, STEP_S)[:, :3]
+        forces, drag = self._scenario.forces, _drag_km2_kg(self._scenario, row)
+        return sample(state_of(row), times_s - row.time_s, forces, drag, STEP_S)[:, :3]
 
 
 def check_flight(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:

@@ -11,10 +11,11 @@ from overflight.models.constants import DAY_S, Floats
 from overflight.models.dates import OutsideTableWarning
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
+from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.events import Directory
-from overflight.problems.observation.geometry import elevation_rad, off_nadir_rad, positions_and_normals, sidereal_rad
+from overflight.problems.observation.geometry import elevation_rad, positions_and_normals, sidereal_rad
 from overflight.problems.observation.rows import Action
 from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site
 from overflight.problems.observation.solution_file import ListedRow
@@ -32,6 +33,7 @@ class _Looks(NamedTuple):
     places: Sequence[Site | Route]
     times_s: Floats
     satellite_km: Floats
+    velocity_km_s: Floats
     place_km: Floats
     up: Floats
 
@@ -54,16 +56,16 @@ def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults
     known = []
     for line, _, row in rows:
         if place := directory.place(row):
-            known.append((line, place, row.time_s, row.position_km))
+            known.append((line, place, row.time_s, row.position_km, row.velocity_km_s))
         elif row.action == Action.LOOK:
             task = directory.task(row)
             kind = directory.scenario.tasks[task].kind
             faults.add(line, Rule.TARGET, f"{row.target:.12g} is not one of the targets of task {task + 1} ({kind})")
     if not known:
         return None
-    lines, places, times_s, satellite_km = zip(*known, strict=True)
+    lines, places, times_s, satellite_km, velocity_km_s = zip(*known, strict=True)
     place_km, up = positions_and_normals(directory.scenario, places, np.array(times_s))
-    return _Looks(lines, places, np.array(times_s), np.array(satellite_km), place_km, up)
+    return _Looks(lines, places, np.array(times_s), np.array(satellite_km), np.array(velocity_km_s), place_km, up)
 
 
 def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:
@@ -78,12 +80,12 @@ def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:
 
 
 def _check_view(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
-    # The cone goes on through the Earth, and comes out again on the far side.
+    # A field of view goes on through the Earth, and comes out again on the far side.
     hidden = elevation_rad(looks.satellite_km, looks.place_km, looks.up) <= 0.0
-    angles_rad = off_nadir_rad(looks.satellite_km, looks.place_km)
-    looks.report(faults, Rule.CONE, hidden, angles_rad, "{place} is beyond the satellite's horizon")
-    cause = f"{{place}} is {{value:.5f}}° off nadir; the cone's half angle is {sensor.half_angle_rad * _DEGREES:g}°"
-    looks.report(faults, Rule.CONE, ~hidden & (angles_rad > sensor.half_angle_rad), angles_rad * _DEGREES, cause)
+    view, sight = sensor.field_of_view, Sight.of(looks.satellite_km, looks.velocity_km_s, looks.place_km)
+    for index in np.flatnonzero(hidden | ~view.contains(sight)).tolist():
+        cause = "is beyond the satellite's horizon" if hidden[index] else view.why_outside(sight, index)
+        faults.add(looks.lines[index], Rule.CONE, f"{named(looks.places[index])} {cause}")
     heights_km = np.linalg.norm(looks.satellite_km, axis=-1) - scenario.planet.radius_km
     limit_km = scenario.limits.max_look_height_km
     cause = f"{{place}} is seen from {{value:.4f}} km; the greatest height for a look is {limit_km:g} km"

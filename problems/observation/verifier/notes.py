@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
 from overflight.problems.observation.events import Directory
+from overflight.problems.observation.looks import Look
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, orbit_of_state
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
-from overflight.problems.observation.scoring import Look, completion_times_s, needed_targets, task_targets
 from overflight.problems.observation.verifier.flight import coast_from, state_of
 from overflight.problems.observation.wording import counted, names
 
@@ -22,11 +23,12 @@ def notes_on_misses(
 ) -> list[str]:
     """Which targets the task at `index` misses, and why."""
     scenario, task = directory.scenario, directory.scenario.tasks[index]
-    needed, done_s = needed_targets(scenario, task), completion_times_s(task, seen)
+    objective = objective_of(scenario, task)
+    needed, done_s = objective.needed, objective.completion_times_s(seen)
     missed = [target for target in needed if target not in done_s]
     if not missed:
         return []
-    places = [task_targets(scenario, task)[target] for target in missed]
+    places = [objective.targets[target] for target in missed]
     orbits = [_orbits_in_task(scenario, task, rows) for rows in flown]
     by_reason: dict[str, list[Site | Route]] = {}
     otherwise = _general_reason(directory, index, flown)

@@ -6,9 +6,10 @@ from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 from overflight.problems.observation.events import Directory, looks_of_tasks
+from overflight.problems.observation.looks import looks_by_target
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.scoring import completion_times_s, looks_by_target, needed_targets, task_score
 from overflight.problems.observation.solution_file import SOLUTION_NAME, ListedRow, read_listed_rows
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.faults import Faults, Rule
@@ -57,11 +58,11 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     scores, notes, all_done = [], [], 0
     fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
     for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
-        task, seen = scenario.tasks[index], looks_by_target(looks)
-        needed, done_s = needed_targets(scenario, task), completion_times_s(task, seen)
+        objective, seen = objective_of(scenario, scenario.tasks[index]), looks_by_target(looks)
+        needed, done_s = objective.needed, objective.completion_times_s(seen)
         done = [target for target in needed if target in done_s]
         all_done += len(done)
-        scores.append(task_score(scenario, task, looks, fuel_of_tasks_kg[index]))
+        scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
         figures[f"task{index + 1}_targets_done"] = len(done)
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = max(done_s[target] for target in done) / DAY_S

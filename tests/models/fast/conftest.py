@@ -8,14 +8,16 @@ import pytest
 
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import Planet
-from overflight.models.fast.detector import Camera
+from overflight.models.fast.detector import SensorModel
 from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import LEG, apsides_km, start_leg
-from overflight.models.fast.relays import build_arcs
+from overflight.models.fast.leg import Leg, apsides_km, start_leg
+from overflight.models.fast.relays import Receivers, build_arcs
 from overflight.models.fast.sites import build_sites
-from overflight.models.fast.slot import Craft, Receivers, Scene, aim_lookout, new_lookout
+from overflight.models.fast.slot import Environment, Spacecraft, new_detector, update_crossings
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import state_from_elements
 from overflight.models.propagator import sample
+from overflight.models.sensors.cone import Cone
 from overflight.models.sky import build_sky, sensor_limits
 
 EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)
@@ -30,15 +32,15 @@ class Trial:
     def __init__(self, perigee_km, e, i_deg, raan_rad=1.0, argp_rad=2.0, anomaly_rad=3.0):
         a_km = (EARTH.radius_km + perigee_km) / (1 - e)
         self.start = state_from_elements(EARTH.mu_km3_s2, a_km, e, math.radians(i_deg), raan_rad, argp_rad, anomaly_rad)
-        self.legs, self.air = np.zeros(2, LEG), standard_atmosphere()
+        self.legs, self.forces = np.zeros(2, Leg.dtype), ForceModel(EARTH, standard_atmosphere())
         self.legs["mass_kg"], self.legs["last_impulse_s"] = self.mass_kg, -math.inf
-        self.leg, mean = self.legs[0], mean_elements(tuple(self.start[:3]), tuple(self.start[3:]), EARTH)
-        start_leg(self.leg, 0.0, mean, EARTH, self.air, self.drag_area_km2 / self.mass_kg)
+        self.leg, mean = self.legs[0], mean_elements(tuple(self.start[:3]), tuple(self.start[3:]), self.forces)
+        start_leg(self.leg, 0.0, mean, self.forces, self.drag_area_km2 / self.mass_kg)
         self.seconds = np.arange(0.0, self.span_s)
 
     def states(self, times_s):
         """In the full model."""
-        return sample(self.start, np.array(times_s, float), EARTH, self.air, self.drag_area_km2 / self.mass_kg, 5.0)
+        return sample(self.start, np.array(times_s, float), self.forces, self.drag_area_km2 / self.mass_kg, 5.0)
 
     @functools.cached_property
     def track_km(self):
@@ -58,23 +60,23 @@ class Trial:
         return EARTH.radius_km * (up * math.cos(angle_rad) + side / np.linalg.norm(side) * math.sin(angle_rad))
 
     def equip(self, half_angle_deg=2.5, paths=(), relays=(), stations_km=(), mask_deg=10.0, duration_s=10.0):
-        """A scene, a craft and its lookout, with no margins. A path is times and Earth-fixed positions, or a place."""
+        """An environment, a spacecraft and its detector. A path is times and Earth-fixed positions, or a place."""
 
         def sites(paths):
             paths = [path if isinstance(path, tuple) else (np.zeros(1), path[None, :]) for path in paths]
             return build_sites(paths, 0.0, EARTH.rotation_rad_s, 0.0)
 
         top_km, masks = apsides_km(self.leg, 0.0)[1], np.full(len(stations_km), math.sin(math.radians(mask_deg)))
-        arcs = build_arcs(relays, EARTH, self.span_s, top_km)
+        arcs = build_arcs(relays, self.forces, self.span_s, top_km)
         receivers = Receivers(arcs, len(relays), sites(stations_km), masks, duration_s, 0.0)
         sky = build_sky(2458849.5, 0.0, EARTH.rotation_rad_s, self.span_s, False, False)
-        scene = Scene(EARTH, self.air, sky, sites(paths), receivers)
+        environment = Environment(self.forces, sky, sites(paths), receivers)
         no_limits = sensor_limits(None, None, None, None, None, False)
-        camera = Camera(math.tan(math.radians(half_angle_deg)), 0.0, math.inf, no_limits, False, False)
-        craft = Craft(300.0, 3.0, self.drag_area_km2, EARTH.radius_km + 200, 200.0, 3600.0, camera)
-        lookout = new_lookout(scene, np.arange(len(paths)))
-        aim_lookout(scene, craft, lookout, self.leg["i_rad"], top_km, 0.5 * self.span_s)
-        return scene, craft, lookout
+        sensor = SensorModel(Cone(math.radians(half_angle_deg)).cross_track(), 0.0, math.inf, no_limits, False, False)
+        spacecraft = Spacecraft(300.0, 3.0, self.drag_area_km2, EARTH.radius_km + 200, 200.0, 3600.0, sensor)
+        detector = new_detector(environment, np.arange(len(paths)))
+        update_crossings(environment, spacecraft, detector, self.leg["i_rad"], top_km, 0.5 * self.span_s)
+        return environment, spacecraft, detector
 
 
 @pytest.fixture(scope="session")

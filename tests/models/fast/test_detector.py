@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from overflight.models.fast.detector import PASS
-from overflight.models.fast.relays import CONTACT
-from overflight.models.fast.slot import MANOEUVRE, fly_slots, slot_looks
+from overflight.models.fast.detector import Pass
+from overflight.models.fast.relays import Contact
+from overflight.models.fast.slot import Manoeuvre, fly_slots, slot_looks
 from overflight.models.propagator import sample
 
 # A pass this near to the swath's edge may count or not. The share is for wide cones: the detector looks when a site
@@ -18,7 +18,7 @@ ORBITS = [(250, 0.0, 115.8), (220, 0.03, 64.2), (300, 0.1, 98), (800, 0.001, 90)
 ORBITS += [(500, 0.05, 180), (600, 0.0, 3)]
 
 
-def swath_km(trial, satellite_km, half_angle_deg):
+def half_swath_km(trial, satellite_km, half_angle_deg):
     """Along the ground, from the nadir to the cone's edge."""
     ground_km, angle_rad = trial.planet.radius_km, math.radians(half_angle_deg)
     return ground_km * (math.asin(np.linalg.norm(satellite_km) / ground_km * math.sin(angle_rad)) - angle_rad)
@@ -39,16 +39,16 @@ def dense_passes(trial, paths, half_angle_deg):
             before, now, after = chord2[second - 1 : second + 2]
             shift_s = 0.5 * (before - after) / (before - 2 * now + after)
             chord_km = math.sqrt(max(now - 0.25 * (before - after) * shift_s, 0.0))
-            edge_km = swath_km(trial, trial.track_km[second], half_angle_deg)
+            edge_km = half_swath_km(trial, trial.track_km[second], half_angle_deg)
             inside_km = edge_km - 2 * ground_km * math.asin(min(0.5 * chord_km / ground_km, 1.0))
             found.append((site, second + shift_s, inside_km / (EDGE_KM + EDGE_SHARE * edge_km)))
     return [found_pass for found_pass in found if found_pass[2] > -1]
 
 
 def detect(trial, paths, half_angle_deg, from_s=0.0, to_s=None):
-    scene, craft, lookout = trial.equip(half_angle_deg, paths)
-    count = slot_looks(scene, craft, lookout.targets, trial.leg, trial.leg, from_s, to_s or trial.span_s)
-    return lookout.targets.passes[:count].copy()
+    environment, spacecraft, detector = trial.equip(half_angle_deg, paths)
+    count = slot_looks(environment, spacecraft, detector.targets, trial.leg, trial.leg, from_s, to_s or trial.span_s)
+    return detector.targets.passes[:count].copy()
 
 
 def agreed(trial, paths, half_angle_deg, looks=None):
@@ -72,7 +72,7 @@ def place(trial, lon_rad, lat_rad):
 def near_track(trial, half_angle_deg, seconds, shares):
     """Places beside the track, at these shares of the swath."""
     return [
-        trial.beside_track(second, share * swath_km(trial, trial.track_km[second], half_angle_deg))
+        trial.beside_track(second, share * half_swath_km(trial, trial.track_km[second], half_angle_deg))
         for second, share in zip(seconds, shares, strict=True)
     ]
 
@@ -94,7 +94,7 @@ def test_a_grazing_pass_counts_only_from_inside(fly, orbit):
     trial = fly(*orbit)
     seconds = any_seconds(trial, 60)
     beyond_km = np.tile([-0.3, -0.3, 0.3, 0.3], 15)
-    edges_km = np.array([swath_km(trial, trial.track_km[second], 2.5) for second in seconds]) + beyond_km
+    edges_km = np.array([half_swath_km(trial, trial.track_km[second], 2.5) for second in seconds]) + beyond_km
     looks = detect(trial, list(map(trial.beside_track, seconds, edges_km * np.tile([1, -1], 30))), 2.5)
     own = looks[np.abs(looks["time_s"] - seconds[looks["site"]]) < SAME_PASS_S]
     assert sorted(own["site"]) == np.flatnonzero(beyond_km < 0).tolist()
@@ -167,10 +167,12 @@ def test_moving_targets_also_after_they_turn_back(fly, speed_km_s, half_angle_de
 def test_a_turn_of_the_plane_loses_no_pass_before_it(fly):
     trial, burn_s = fly(500, 0.0, 50, argp_rad=0.0, anomaly_rad=0.0), 39_700.0  # at a node, where i changes most
     sites = near_track(trial, 2.5, np.linspace(100, burn_s - 100, 60).astype(int), np.linspace(-0.9, 0.9, 60))
-    scene, craft, lookout = trial.equip(2.5, sites)
-    looks, manoeuvres = np.zeros(2000, PASS), np.array([(burn_s, 0.0, 0.0, 150.0)], MANOEUVRE)
+    environment, spacecraft, detector = trial.equip(2.5, sites)
+    looks, manoeuvres = np.zeros(2000, Pass.dtype), np.array([(burn_s, 0.0, 0.0, 150.0)], Manoeuvre.dtype)
     edges_s = np.array([0.0, trial.span_s])
-    _, count, _, up = fly_slots(scene, craft, lookout, edges_s, manoeuvres, trial.legs, looks, np.zeros(100, CONTACT))
+    _, count, _, up = fly_slots(
+        environment, spacecraft, detector, edges_s, manoeuvres, trial.legs, looks, np.zeros(100, Contact.dtype)
+    )
     assert up
     assert abs(trial.legs["i_rad"][1] - trial.legs["i_rad"][0]) > 0.015
 
@@ -178,7 +180,7 @@ def test_a_turn_of_the_plane_loses_no_pass_before_it(fly):
     normal = np.cross(state[:3], state[3:])
     state[3:] += 0.15 * normal / np.linalg.norm(normal)
     later_s, drag_km2_kg = trial.seconds[int(burn_s) :], trial.drag_area_km2 / trial.legs["mass_kg"][1]
-    later_km = sample(state, later_s - burn_s, trial.planet, trial.air, drag_km2_kg, 5.0)[:, :3]
+    later_km = sample(state, later_s - burn_s, trial.forces, drag_km2_kg, 5.0)[:, :3]
     trial.track_km[int(burn_s) :] = trial.earth_fixed(later_km, later_s)
     assert len(agreed(trial, sites, 2.5, looks[:count])) >= 60
 

@@ -8,7 +8,7 @@ import pytest
 
 from overflight.models.fast.elements import mean_elements, true_state
 from overflight.models.fast.leg import apsides_km, elements_at, motion_at
-from overflight.models.fast.slot import MANOEUVRE, allowed_manoeuvre, burn, survives
+from overflight.models.fast.slot import Manoeuvre, allowed_manoeuvre, burn, survives
 from overflight.models.propagator import coast
 
 # Perigee (km) and eccentricity.
@@ -55,8 +55,8 @@ def test_at_a_low_perigee_the_error_is_bounded_by_the_decay(fly, perigee_km, e):
 @pytest.mark.parametrize(("perigee_km", "e"), SHAPES)
 def test_mean_elements_give_the_state_back(fly, perigee_km, e):
     for trial in trials(fly, perigee_km, e):
-        mean = mean_elements(tuple(trial.start[:3]), tuple(trial.start[3:]), trial.planet)
-        position_km, velocity_km_s = true_state(mean, trial.planet)
+        mean = mean_elements(tuple(trial.start[:3]), tuple(trial.start[3:]), trial.forces)
+        position_km, velocity_km_s = true_state(mean, trial.forces)
         assert math.dist(position_km, trial.start[:3]) < 0.2
         assert math.dist(velocity_km_s, trial.start[3:]) < 2e-4
 
@@ -73,37 +73,40 @@ def test_apsides_bound_the_true_radius(fly, perigee_km, e):
 @pytest.mark.parametrize(("i_deg", "axis"), list(itertools.product([0, 50, 98, 180], range(3))))
 def test_an_impulse_gives_the_velocity_asked_for_and_burns_fuel(fly, i_deg, axis):
     trial, impulse_m_s, time_s = fly(400, 0.03, i_deg), 50.0 * np.eye(3)[axis], 1000.0
-    scene, craft, _ = trial.equip()
-    burn(scene, craft, trial.leg, trial.legs[1], time_s, tuple(impulse_m_s))
-    before, after = (np.ravel(true_state(elements_at(leg, time_s), trial.planet)) for leg in trial.legs)
+    environment, spacecraft, _ = trial.equip()
+    burn(environment, spacecraft, trial.leg, trial.legs[1], time_s, tuple(impulse_m_s))
+    before, after = (np.ravel(true_state(elements_at(leg, time_s), trial.forces)) for leg in trial.legs)
     assert math.dist(before[:3], after[:3]) < 0.3
     assert 1e3 * local_axes(before) @ (after[3:] - before[3:]) == pytest.approx(impulse_m_s, abs=0.35)
-    assert trial.legs[1]["mass_kg"] == pytest.approx(trial.mass_kg * math.exp(-0.05 / craft.exhaust_km_s))
+    assert trial.legs[1]["mass_kg"] == pytest.approx(trial.mass_kg * math.exp(-0.05 / spacecraft.exhaust_km_s))
 
 
 def test_a_manoeuvre_is_cut_to_the_engine_and_the_tank_and_keeps_the_gap(fly):
     trial = fly(400, 0.0, 50)
-    _, craft, _ = trial.equip()
-    manoeuvre = np.array([(100.0, 0.0, 300.0, 400.0)], MANOEUVRE)[0]
-    assert allowed_manoeuvre(craft, trial.leg, manoeuvre, 0.0, 9000.0) == (100.0, pytest.approx((0, 120, 160)))
-    trial.leg["mass_kg"], trial.leg["last_impulse_s"] = craft.min_mass_kg * math.exp(0.01 / craft.exhaust_km_s), -600
-    assert allowed_manoeuvre(craft, trial.leg, manoeuvre, 0.0, 9000.0) == (3000.0, pytest.approx((0, 6, 8)))
-    assert allowed_manoeuvre(craft, trial.leg, manoeuvre, 0.0, 2000.0) == (0.0, (0, 0, 0))
+    _, spacecraft, _ = trial.equip()
+    manoeuvre = np.array([(100.0, 0.0, 300.0, 400.0)], Manoeuvre.dtype)[0]
+    assert allowed_manoeuvre(spacecraft, trial.leg, manoeuvre, 0.0, 9000.0) == (100.0, pytest.approx((0, 120, 160)))
+    trial.leg["mass_kg"], trial.leg["last_impulse_s"] = (
+        spacecraft.min_mass_kg * math.exp(0.01 / spacecraft.exhaust_km_s),
+        -600,
+    )
+    assert allowed_manoeuvre(spacecraft, trial.leg, manoeuvre, 0.0, 9000.0) == (3000.0, pytest.approx((0, 6, 8)))
+    assert allowed_manoeuvre(spacecraft, trial.leg, manoeuvre, 0.0, 2000.0) == (0.0, (0, 0, 0))
 
 
 @pytest.mark.parametrize("along_m_s", [-20.0, -40.0, -50.0, -80.0])
 def test_a_satellite_survives_as_long_as_the_full_model_keeps_it_up(fly, along_m_s):
     trial = fly(350, 0.0, 50)
-    scene, craft, _ = trial.equip()
-    burn(scene, craft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
+    environment, spacecraft, _ = trial.equip()
+    burn(environment, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
     state = trial.start + np.append(np.zeros(3), 1e-3 * along_m_s * local_axes(trial.start)[1])
-    _, lowest_km = coast(state, trial.span_s, trial.planet, trial.air, trial.drag_area_km2 / trial.mass_kg, 5.0)
-    assert survives(craft, *trial.legs, trial.span_s) == (lowest_km >= 200)
+    _, lowest_km = coast(state, trial.span_s, trial.forces, trial.drag_area_km2 / trial.mass_kg, 5.0)
+    assert survives(spacecraft, *trial.legs, trial.span_s) == (lowest_km >= 200)
 
 
 @pytest.mark.parametrize("along_m_s", [700.0, 4000.0])
 def test_an_orbit_beyond_the_models_range_counts_as_lost(fly, along_m_s):
     trial = fly(400, 0.0, 50)
-    scene, craft, _ = trial.equip()
-    burn(scene, craft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
-    assert not survives(craft, *trial.legs, trial.span_s)
+    environment, spacecraft, _ = trial.equip()
+    burn(environment, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
+    assert not survives(spacecraft, *trial.legs, trial.span_s)

@@ -7,16 +7,19 @@ import pytest
 
 from overflight.models.fast.relays import ARC_HALF_S, build_arcs, relay_motion
 from overflight.models.fast.slot import burn, slot_contacts
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import state_from_elements
-from overflight.models.propagator import VACUUM, coast, sample
+from overflight.models.propagator import coast, sample
 
 MODEL_ERROR_KM, MODEL_ERROR_DEG = 1.2, 0.1
 
 
 def contacts_of(trial, from_s=0.0, to_s=None, after=None, **receivers):
-    scene, _, lookout = trial.equip(**receivers)
+    environment, _, detector = trial.equip(**receivers)
     after = trial.leg if after is None else after
-    return lookout.contacts[: slot_contacts(scene, lookout, trial.leg, after, from_s, to_s or trial.span_s)].copy()
+    return detector.contacts[
+        : slot_contacts(environment, detector, trial.leg, after, from_s, to_s or trial.span_s)
+    ].copy()
 
 
 def relay_meeting(trial, time_s, miss_km, tilt_rad):
@@ -25,13 +28,13 @@ def relay_meeting(trial, time_s, miss_km, tilt_rad):
     out = state[:3] / np.linalg.norm(state[:3])
     normal = np.cross(out, state[3:]) / np.linalg.norm(np.cross(out, state[3:]))
     velocity = 9.7 * (math.cos(tilt_rad) * np.cross(normal, out) + math.sin(tilt_rad) * normal)
-    return coast(np.append(state[:3] + miss_km * out, velocity), -time_s, trial.planet, VACUUM, 0.0, 5.0)[0]
+    return coast(np.append(state[:3] + miss_km * out, velocity), -time_s, ForceModel(trial.planet), 0.0, 5.0)[0]
 
 
 def link_room_km(trial, relay, range_km):
     """At each second, how far the link is inside its range and clear of the Earth."""
     own_km = trial.states(trial.seconds)[:, :3]
-    sight_km = sample(relay, trial.seconds, trial.planet, VACUUM, 0.0, 5.0)[:, :3] - own_km
+    sight_km = sample(relay, trial.seconds, ForceModel(trial.planet), 0.0, 5.0)[:, :3] - own_km
     nearest = np.clip(-np.vecdot(own_km, sight_km) / np.vecdot(sight_km, sight_km), 0, 1)[:, None]
     clearance_km = np.linalg.norm(own_km + nearest * sight_km, axis=1) - trial.planet.radius_km
     return np.minimum(range_km - np.linalg.norm(sight_km, axis=1), clearance_km)
@@ -54,7 +57,7 @@ def test_arcs_follow_the_relay_and_cover_all_of_its_low_flight(fly):
     relay = state_from_elements(planet.mu_km3_s2, 16_763.0, 0.5957, 1.1, 0.0, 4.7, 1.0)
     arcs, path = (
         build_arcs([(relay, 100.0)], planet, times_s[-1], 7000.0),
-        sample(relay, times_s, planet, VACUUM, 0.0, 5.0),
+        sample(relay, times_s, ForceModel(planet), 0.0, 5.0),
     )
     low = np.linalg.norm(path[:, :3], axis=1) <= 7100.0
     assert low.sum() > 200
@@ -121,7 +124,7 @@ def test_a_contact_at_a_legs_end_belongs_to_one_leg(fly):
 def test_an_impulse_during_a_transmission_spoils_it(fly):
     trial = fly(350, 0.0, 64)
     receivers = {"stations_km": [trial.beside_track(20_000, 0.0)], "mask_deg": 60.0}
-    scene, craft, _ = trial.equip(**receivers)
+    environment, spacecraft, _ = trial.equip(**receivers)
     for burn_s, count in ((19_990.0, 1), (19_998.0, 0), (20_002.0, 0), (20_010.0, 1)):
-        burn(scene, craft, trial.leg, trial.legs[1], burn_s, (0.0, 1.0, 0.0))
+        burn(environment, spacecraft, trial.leg, trial.legs[1], burn_s, (0.0, 1.0, 0.0))
         assert len(contacts_of(trial, after=trial.legs[1], **receivers)) == count

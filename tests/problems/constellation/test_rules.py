@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from overflight.models.constants import DAY_S
-from overflight.models.propagator import VACUUM, coast
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import coast
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, drifted
 from overflight.problems.constellation.decoder import decode
 from overflight.problems.constellation.design.catalogue import catalogue_of
@@ -152,7 +153,7 @@ def test_the_floor_holds_between_the_rows(scenario, solution):
         mass_kg = start.mass_kg * math.exp(-np.linalg.norm(brake_km_s) / scenario.exhaust_km_s)
         braked = start._replace(state=start.state + np.append(np.zeros(3), brake_km_s), mass_kg=mass_kg)
         epoch = start.epoch + 0.068  # a whole revolution, so both rows are high
-        state, _ = coast(braked.state, (epoch - start.epoch) * DAY_S, scenario.planet, VACUUM, 0.0, 5.0)
+        state, _ = coast(braked.state, (epoch - start.epoch) * DAY_S, ForceModel(scenario.planet), 0.0, 5.0)
         assert np.linalg.norm(state[:3]) > scenario.floor_km
         end = braked._replace(epoch=epoch, state=state)
         steps = (Impulse(start.epoch, start.state, brake_km_s, mass_kg), Coast(braked, end))

@@ -242,13 +242,13 @@ class TestDensityTables:
     @pytest.mark.parametrize("factor", [1.0, math.pi, 0.0])
     def test_the_runs_copy_reads_back_exactly(self, load, factor):
         scenario = load(add="atmosphere: air.csv", air=density_table(factor)).scenario
-        text = write_density(scenario.atmosphere)
+        text = write_density(scenario.forces.atmosphere)
         assert text.startswith("height_km,density_kg_km3\n0.0,") and text.count("\n") == 2002
         assert load(add="atmosphere: air.csv", air=text).scenario == scenario
 
     def test_uneven_rows_in_any_order_stay_linear_between_them(self, load):
         table = "Altitude (km);Density\n500;0,0005\n300;0,02\n200;0,25\n"
-        air = load(add="atmosphere: air.csv", air=table).scenario.atmosphere
+        air = load(add="atmosphere: air.csv", air=table).scenario.forces.atmosphere
         assert density_kg_km3(air, np.array([250.0, 400.0, 501.0])) == pytest.approx([0.135, 0.01025, 0])
 
     @pytest.mark.parametrize("header", ["height_km,density_kg_km3", "height_km,density_kg_m3", "height,density"])

@@ -5,9 +5,10 @@ import pygmo
 import pytest
 
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.mission import MissionProblem, first_vectors, task_problem
+from overflight.problems.observation.planning.mission import MissionProblem, coasting_vector, first_vectors
+from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.world import world_of
+from overflight.problems.observation.planning.task import TaskProblem
 
 SURVEY, TRACK = {"kind": "survey", "days": 2}, {"kind": "track", "days": 2}
 REVISIT = {"kind": "revisit", "days": 3, "interval_days": 1, "tolerance_days": 0.6}
@@ -20,7 +21,7 @@ def test_sade_improves_a_population(campaign_of, task, objective):
     tasks = [kind | {"objective": objective} for kind in (SURVEY, REVISIT, TRACK)]
     more_targets = {f"P{n}": (13 * n, 3.5 * n - 45) for n in range(27)}
     scenario = campaign_of(*tasks, more_targets=more_targets, downlink=STATIONS | {"storage": 10}).scenario
-    problem = task_problem(scenario, task)
+    problem = TaskProblem(scenario, task, coasting_vector(scenario))
     population = pygmo.population(problem, seed=1)
     for vector in first_vectors(scenario, 10, 1):
         population.push_back(vector[problem.place])
@@ -32,7 +33,7 @@ def test_sade_improves_a_population(campaign_of, task, objective):
 def test_the_missions_fitness_is_the_sum_of_its_tasks(campaign_of):
     scenario = campaign_of(SURVEY, REVISIT, TRACK).scenario
     vector = first_vectors(scenario, 2, 1)[1]
-    parts = [task_problem(scenario, task, vector) for task in range(3)]
+    parts = [TaskProblem(scenario, task, vector) for task in range(3)]
     whole = MissionProblem(scenario).fitness(vector)[0]
     assert whole == pytest.approx(sum(part.fitness(vector[part.place])[0] for part in parts))
     assert whole < 0
@@ -60,12 +61,12 @@ def test_a_satellite_that_comes_down_is_worse_the_sooner_it_does(campaign_of):
 def test_a_plan_cut_and_flown_on_is_the_same_plan(campaign_of):
     scenario = campaign_of(SURVEY, TRACK, downlink=STATIONS).scenario
     vector = first_vectors(scenario, 2, 1)[1]
-    plan = Plan.from_vector(world_of(scenario), vector)
+    plan = Plan.from_vector(model_of(scenario), vector)
     whole = plan.flights[0]
     assert np.array_equal(plan.vector(), vector)
     assert min(len(whole.looks), len(whole.contacts)) > 0
     for cut in range(whole.planned):
-        again = plan.regrown(0, cut, whole.manoeuvres[cut:]).flights[0]
+        again = plan.reflown(0, cut, whole.manoeuvres[cut:]).flights[0]
         assert again.looks["time_s"] == pytest.approx(whole.looks["time_s"], abs=0.01)
         assert again.contacts["time_s"] == pytest.approx(whole.contacts["time_s"], abs=0.1)
 
@@ -82,6 +83,6 @@ def test_coasting_has_the_verifiers_score_even_if_the_satellite_comes_down(campa
 
 
 def test_first_vectors_keep_to_the_limit_on_all_fuel(campaign_of):
-    world = world_of(campaign_of(SURVEY, limits={"max_total_fuel_kg": 0.5}).scenario)
-    for vector in first_vectors(world.scenario, 6, 1)[1:]:
-        assert 0 < Plan.from_vector(world, vector).fuel_kg(range(world.layout.slot_count)) < 0.5
+    model = model_of(campaign_of(SURVEY, limits={"max_total_fuel_kg": 0.5}).scenario)
+    for vector in first_vectors(model.scenario, 6, 1)[1:]:
+        assert 0 < Plan.from_vector(model, vector).fuel_kg(range(model.layout.slot_count)) < 0.5

@@ -9,7 +9,7 @@ import pytest
 from overflight.models.constants import DAY_S
 from overflight.models.earth import geodetic_latitude_rad
 from overflight.models.orbits import state_from_elements
-from overflight.models.propagator import VACUUM, coast
+from overflight.models.propagator import coast
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_direction
 from overflight.optim.campaign import load_campaign
@@ -84,7 +84,7 @@ class Mission:
         state = self.state(satellite, time_s)
         up = _unit(state[:3])
         relay = state + np.concatenate([range_km * up, -closing_km_s * up])
-        start, _ = coast(relay, -time_s, self.scenario.planet, VACUUM, 0.0, STEP_S)
+        start, _ = coast(relay, -time_s, self.scenario.forces.without_drag(), 0.0, STEP_S)
         downlink, number = self.scenario.downlink, 1001 + len(self.scenario.downlink.relays)
         relays = (*downlink.relays, Relay(number, f"relay {number}", tuple(start), max_range_km))
         self.change(downlink=dataclasses.replace(downlink, relays=relays))
@@ -113,7 +113,7 @@ class Mission:
         last = self._last(satellite)
         drag = self.scenario.satellites[satellite - 1].drag_area_km2 / last.mass_kg
         start = np.array(last.position_km + last.velocity_km_s)
-        return coast(start, time_s - last.time_s, self.scenario.planet, self.scenario.atmosphere, drag, STEP_S)[0]
+        return coast(start, time_s - last.time_s, self.scenario.forces, drag, STEP_S)[0]
 
     def time_of_sun(self, satellite, after_s, elevation_deg):
         """The next time at which the Sun sinks through that elevation under the satellite, to a millisecond."""

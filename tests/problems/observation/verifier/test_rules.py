@@ -131,7 +131,7 @@ class TestFlight:
     def test_no_force_is_left_out(self, mission, force):
         true = mission.scenario
         if force == "J2":
-            mission.change(planet=true.planet._replace(j2=0.0))
+            mission.change(forces=true.forces._replace(planet=true.planet._replace(j2=0.0)))
         else:
             mission.change_satellites(drag_area_km2=0.0)
         row = mission.burn(OPTICAL, 3000.0)

@@ -1,1 +1,0 @@
-"""The beam search over impulse sequences, as pygmo algorithms for observation campaigns."""

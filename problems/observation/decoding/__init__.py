@@ -1,0 +1,1 @@
+"""From a decision vector to the solution file, in the full model."""

@@ -1,0 +1,59 @@
+"""Looks at targets, one by one as the scores take them, and in arrays as the search does."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+
+
+class Look(NamedTuple):
+    time_s: float
+    satellite: int
+    """From 0."""
+    target: int
+    """An index into the task's targets."""
+    height_km: float
+
+
+LooksByTarget = dict[int, list[Look]]
+
+
+@dataclass(frozen=True, eq=False)
+class LookTable:
+    """Arrays with an entry per look of one task."""
+
+    scenario: Scenario
+    task: Task
+    time_s: Floats
+    satellite: Ints
+    target: Ints
+    height_km: Floats
+
+    @functools.cached_property
+    def quality(self) -> Floats:
+        """Each look's score by the scenario's `look_score`."""
+        sensors = np.array([satellite.sensor.quality for satellite in self.scenario.satellites])
+        return sensors[self.satellite] * self.scenario.look_score.from_height(self.height_km)
+
+    def looks(self, listed: Ints) -> list[Look]:
+        """The `listed` looks in time order."""
+        listed = listed[np.argsort(self.time_s[listed], kind="stable")]
+        columns = (self.time_s, self.satellite, self.target, self.height_km)
+        return [Look(*look) for look in zip(*(column[listed].tolist() for column in columns), strict=True)]
+
+
+def task_targets(scenario: Scenario, task: Task) -> Sequence[Site | Route]:
+    return scenario.routes if task.kind == "track" else scenario.targets
+
+
+def looks_by_target(looks: Sequence[Look]) -> LooksByTarget:
+    """Each target's looks, in order of time. Of two at one instant, the first satellite's comes first."""
+    found: LooksByTarget = {}
+    for look in sorted(looks):
+        found.setdefault(look.target, []).append(look)
+    return found

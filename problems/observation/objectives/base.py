@@ -1,0 +1,178 @@
+"""What the verifier and the searches ask of an objective. docs/architecture.md says how to add one."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.looks import Look, LooksByTarget, LookTable, looks_by_target, task_targets
+from overflight.problems.observation.objectives.reward import Payment, RewardModel
+from overflight.problems.observation.scenario import Scenario, Task
+
+Kind = TypeVar("Kind")
+
+
+class Demand(Enum):
+    """What a task wants of each target."""
+
+    ONCE = auto()
+    PAIR = auto()
+    REPEAT = auto()
+
+    @property
+    def looks(self) -> int:
+        """How many make a target done."""
+        return 2 if self is Demand.PAIR else 1
+
+
+class Slopes(NamedTuple):
+    """Per listed look: the points that a unit of its quality earns, and that a second's delay loses."""
+
+    per_quality: Floats
+    per_s: Floats
+
+
+class Objective(ABC):
+    """One task's objective. The attributes tell a search how to go about it, so that it never needs the name."""
+
+    all_or_nothing = False
+    """Whether the task scores zero unless every target is done."""
+    rewards_early_finish = False
+    rewards_quality = False
+    """Whether a look pays by the scenario's `look_score`."""
+    delta_v_elasticity = 0.25
+    """The share of its score that the task gains for each share more of delta-v, as measured on CTOC11."""
+    delta_v_weight = 1.0
+    """Below 1 where delta-v only breaks ties, so that the polish spends it freely."""
+
+    def __init__(self, scenario: Scenario, task: Task):
+        self.scenario, self.task, self.targets = scenario, task, task_targets(scenario, task)
+        self.period_s = task.end_s - task.start_s
+
+    @property
+    @abstractmethod
+    def demand(self) -> Demand:
+        """An objective is also a subclass of the class below that goes with its demand."""
+
+    @property
+    def delta_v_appetite(self) -> float:
+        """The task's first share of the mission's delta-v, against an even one."""
+        return {"survey": 1.55, "revisit": 0.85}.get(self.task.kind, 1.0)
+
+    @functools.cached_property
+    def priorities(self) -> Floats:
+        """Per target."""
+        return np.array([target.priority for target in self.targets])
+
+    @functools.cached_property
+    def needed(self) -> list[int]:
+        """The targets that the task asks for: priority zero excuses one."""
+        return [int(target) for target in np.flatnonzero(self.priorities > 0.0)]
+
+    def score(self, looks: Sequence[Look], fuel_used_kg: float) -> float:
+        """The task's W, from the looks delivered in it and the fuel that all satellites use in it."""
+        seen = looks_by_target(looks)
+        return self._score(seen, fuel_used_kg) if seen else 0.0
+
+    @abstractmethod
+    def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
+        """At least one target is seen. docs/scenario.md has the formulas."""
+
+    def value(self, score: float, missing: float) -> float:
+        """What a search maximises: the score, with a slope in the `missing` targets where it would be flat."""
+        return score
+
+    def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
+        """When each target that is done was done."""
+        return {target: looks[0].time_s for target, looks in seen.items()}
+
+    def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
+        """Those of one target's looks that the score takes."""
+        return looks if self.demand is Demand.REPEAT else looks[: self.demand.looks]
+
+    def look_score(self, look: Look) -> float | None:
+        """What one look scores, where the objective has such a thing."""
+        return None
+
+    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
+        """Of the `score` that one or more `listed` looks make. Pairs list their first looks first."""
+        return Slopes(np.zeros(len(listed)), np.zeros(len(listed)))
+
+    def seen_as(self, kind: type[Kind]) -> Kind:
+        """This objective, typed as the class that goes with its demand."""
+        assert isinstance(self, kind)
+        return self
+
+    def _reward_model(self, payment: Payment, prices: Floats, per_quality: float = 0.0) -> RewardModel:
+        return RewardModel(int(payment), float(self.task.start_s), float(self.task.end_s), prices, float(per_quality))
+
+
+class OnceObjective(Objective):
+    """Wants one look at each target."""
+
+    tie_delta_v_share = 1.0
+    """Of the beam's own price of delta-v: what a whole plan is charged."""
+
+    @abstractmethod
+    def target_prices(self, deadline_s: float) -> Floats:
+        """Per target, the points for seeing it at all, if the survey ends at the deadline."""
+
+    @abstractmethod
+    def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
+        """What one more look is worth. `prices` are `target_prices`, or the search's own multiples of them."""
+
+    @abstractmethod
+    def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
+        """Per look, how much it deserves storage. One more target must outweigh any choice among looks."""
+
+
+class PairObjective(Objective):
+    """Wants two looks at each target, an interval apart."""
+
+    @property
+    @abstractmethod
+    def shortest_interval_s(self) -> float:
+        """Two looks that are closer than this earn next to nothing."""
+
+    @abstractmethod
+    def pair_values(self, table: LookTable, first: Ints, second: Ints) -> Floats:
+        """How good each pair is, and zero for one that earns nothing."""
+
+    def pair_listing_values(self, values: Floats) -> Floats:
+        """From `pair_values`, how much each pair deserves storage."""
+        return values
+
+    @abstractmethod
+    def pair_rewards(self, horizon_s: float, premiums: Floats) -> tuple[RewardModel, float]:
+        """What one more look is worth up to the horizon, and the points of a typical pair.
+
+        `premiums` multiply, per target, the price of having no pair at all.
+        """
+
+
+Storage = Callable[[Floats, Ints], Ints]
+"""Given each look's value and the most looks per target, it returns the best looks that fit the storage."""
+
+
+class RepeatObjective(Objective):
+    """Pays for every look."""
+
+    @property
+    def demand(self) -> Demand:
+        return Demand.REPEAT
+
+    @abstractmethod
+    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+        """The looks that go into the solution file."""
+
+    @abstractmethod
+    def repeat_values(self, table: LookTable) -> Floats:
+        """Per look, roughly what it adds while the final counts are not known."""
+
+    @abstractmethod
+    def repeat_rewards(self, horizon_s: float, expected_looks: float) -> tuple[RewardModel, float]:
+        """What one more look is worth up to the horizon, and the points of a typical one."""

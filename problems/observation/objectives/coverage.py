@@ -1,0 +1,109 @@
+"""The objectives that put targets first: the share of the priority that is done, and then time or fuel."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, Flags, Floats, Ints
+from overflight.problems.observation.looks import LooksByTarget, LookTable
+from overflight.problems.observation.objectives.base import Demand, OnceObjective, PairObjective, Slopes
+from overflight.problems.observation.objectives.reward import Payment, RewardModel
+
+FULL_MARKS = 100.0
+_TARGET_FIRST = 1000.0  # makes one more target outweigh any choice among looks
+_LATENESS_SHARE = 0.2  # of a target's price, lost by the deadline where finishing early counts
+
+
+class Coverage(OnceObjective, PairObjective):
+    """A target is done when it is seen, or in a revisit when its first two looks are the interval apart."""
+
+    tie_delta_v_share = 0.1
+
+    @property
+    def demand(self) -> Demand:
+        return Demand.PAIR if self.task.kind == "revisit" else Demand.ONCE
+
+    @abstractmethod
+    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
+        """From 0 to 1: how good a plan is among those that do the same targets."""
+
+    def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
+        """The reward for time or fuel never outweighs one more target."""
+        done = {target: time_s for target, time_s in self.completion_times_s(seen).items() if self.priorities[target]}
+        if not done:
+            return 0.0
+        tie = min(max(self._tie(max(done.values()), fuel_used_kg), 0.0), 1.0)
+        if len(done) == len(self.needed):
+            return self.task.weight * FULL_MARKS * (1.0 + tie)
+        gathered = math.fsum(self.priorities[list(done)]) + tie * float(self.priorities[self.needed].min()) / 2.0
+        return self.task.weight * FULL_MARKS * (gathered / math.fsum(self.priorities))
+
+    def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
+        if self.demand is Demand.ONCE:
+            return super().completion_times_s(seen)
+        pairs = {target: looks[:2] for target, looks in seen.items() if len(looks) > 1}
+        return {
+            target: last.time_s for target, (first, last) in pairs.items() if self._fits(last.time_s - first.time_s)
+        }
+
+    def target_prices(self, deadline_s: float) -> Floats:
+        prices: Floats = self.task.weight * FULL_MARKS * self.priorities / self.priorities.sum()
+        return prices
+
+    def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
+        return self._reward_model(Payment.BEST_LOOK, prices)._replace(deadline_s=float(deadline_s))
+
+    def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
+        days, finish_days = (table.time_s - self.task.start_s) / DAY_S, (finish_s - self.task.start_s) / DAY_S
+        values: Floats = (
+            _TARGET_FIRST * (1 + self.priorities[table.target] / self.priorities.max()) - days / finish_days
+        )
+        return values
+
+    @property
+    def shortest_interval_s(self) -> float:
+        return self.task.interval_s - self.task.tolerance_s
+
+    def pair_values(self, table: LookTable, first: Ints, second: Ints) -> Floats:
+        """The priority, and a trace more for an early pair."""
+        worth = self.priorities[table.target[first]] - 1e-6 * table.time_s[second] / self.task.end_s
+        return np.where(self._fits(table.time_s[second] - table.time_s[first]), worth, 0.0)
+
+    def pair_rewards(self, horizon_s: float, premiums: Floats) -> tuple[RewardModel, float]:
+        prices = self.target_prices(self.task.end_s) * premiums
+        return self._reward_model(Payment.BEST_PAIR, prices), prices[prices > 0].min()
+
+    def _fits(self, interval_s: float | Floats) -> Flags:
+        return np.asarray(np.abs(interval_s - self.task.interval_s) <= self.task.tolerance_s)
+
+
+class Earliest(Coverage):
+    rewards_early_finish = True
+    delta_v_weight = 1e-3
+
+    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
+        return 1.0 - (finish_s - self.task.start_s) / self.period_s
+
+    def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
+        per_second = _LATENESS_SHARE * prices[prices > 0].min() / (deadline_s - self.task.start_s)
+        return super().once_rewards(prices, deadline_s)._replace(per_second=float(per_second))
+
+    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
+        slopes = super().slopes(table, listed, score)
+        slopes.per_s[np.argmax(table.time_s[listed])] = 0.5 * score / self.period_s
+        return slopes
+
+
+class Priority(Coverage):
+    """For jobs in which not every target can be done, so that more delta-v earns more. Fuel breaks ties."""
+
+    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
+        fuel_kg = sum(satellite.fuel_kg for satellite in self.scenario.satellites)
+        return 1.0 - fuel_used_kg / fuel_kg if fuel_kg > 0.0 else 1.0
+
+
+class LeastFuel(Priority):
+    """The same score, for jobs in which every target can be done."""
+
+    delta_v_elasticity = 0.0

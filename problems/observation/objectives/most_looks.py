@@ -1,0 +1,29 @@
+"""As many looks as can be had, shared out by priority."""
+
+import math
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.looks import LooksByTarget, LookTable
+from overflight.problems.observation.objectives.base import RepeatObjective, Storage
+from overflight.problems.observation.objectives.reward import Payment, RewardModel
+
+
+class MostLooks(RepeatObjective):
+    """Σ priority × √(looks at that target)."""
+
+    def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
+        return self.task.weight * sum(self.targets[target].priority * math.sqrt(len(seen[target])) for target in seen)
+
+    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+        counts = np.bincount(table.target, minlength=len(self.targets))
+        return stored((self.priorities / np.sqrt(counts + 1))[table.target], counts)
+
+    def repeat_values(self, table: LookTable) -> Floats:
+        return self.priorities[table.target]
+
+    def repeat_rewards(self, horizon_s: float, expected_looks: float) -> tuple[RewardModel, float]:
+        prices = self.task.weight * self.priorities
+        typical = 0.5 * prices[prices > 0].min() / math.sqrt(expected_looks)
+        return self._reward_model(Payment.ROOT_OF_COUNT, prices), typical

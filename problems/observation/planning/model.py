@@ -1,0 +1,163 @@
+"""A scenario as the fast model's tables, built once per process, with the margins that a plan keeps from each limit."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.earth import site_vector_km
+from overflight.models.fast.detector import SensorModel
+from overflight.models.fast.relays import Receivers, build_arcs
+from overflight.models.fast.sites import Sites, build_sites
+from overflight.models.fast.slot import Environment, Spacecraft
+from overflight.models.orbits import state_from_elements
+from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
+from overflight.models.sensors.field_of_view import half_swath_km
+from overflight.models.sky import SensorLimits, build_sky, sensor_limits
+from overflight.problems.observation.objectives.base import Objective
+from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.planning.layout import Layout, layout_of, semi_major_axis_km
+from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site
+
+# The decoder holds the true flight to the plan with small trims. These margins cover what is left, and the trims.
+_SWATH_MARGIN_KM, _SWATH_MARGIN_SHARE = 0.12, 0.004
+_HEIGHT_MARGIN_KM = 0.3
+_RANGE_MARGIN_KM = 1.5
+_MASK_MARGIN_RAD = 2e-3
+_IMPULSE_MARGIN_SHARE = 0.01
+_TRIM_FUEL_SHARE = 0.004
+_GAP_MARGIN_S = 1e-3
+
+_ROUTE_STEP_KM = 20.0  # a chord this long stays within about 10 m of its rhumb line
+_LINK_HEADROOM_KM = 100.0  # relays are followed this far above where looks are made
+_CLIMB_KM = 500.0  # how far a satellite may be expected to climb where no limit says
+
+
+@dataclass(frozen=True, eq=False)
+class MissionModel:
+    scenario: Scenario
+    layout: Layout
+    environments: tuple[Environment, ...]
+    """One per task."""
+    fleet: tuple[Spacecraft, ...]
+    max_total_fuel_kg: float
+
+    def objective(self, task: int) -> Objective:
+        return objective_of(self.scenario, self.scenario.tasks[task])
+
+    def half_swath_km(self, satellite: int) -> float:
+        """From the starting height."""
+        return _half_swath_km(self.scenario, self.scenario.satellites[satellite])
+
+    def start_state(self, satellite: int, angles_rad: Floats) -> Floats:
+        start, planet = self.scenario.satellites[satellite].start, self.scenario.planet
+        if not isinstance(start, FreeOrbit):
+            return np.array(start)
+        i_rad, raan_rad = angles_rad[self.layout.plane_place(satellite)]
+        phase_rad = angles_rad[self.layout.phase_place(satellite)]
+        return state_from_elements(
+            planet.mu_km3_s2, planet.radius_km + start.height_km, 0.0, i_rad, raan_rad, 0.0, phase_rad
+        )
+
+
+@functools.lru_cache(maxsize=4)
+def model_of(scenario: Scenario) -> MissionModel:
+    fleet = tuple(_spacecraft(scenario, satellite) for satellite in scenario.satellites)
+    sensors, end_s = [satellite.sensor for satellite in scenario.satellites], scenario.tasks[-1].end_s
+    sky = build_sky(
+        scenario.epoch_jd,
+        scenario.sidereal_rad,
+        scenario.planet.rotation_rad_s,
+        end_s,
+        any(s.min_moon_elevation_rad is not None or s.min_moon_lit_share is not None for s in sensors),
+        any(spacecraft.sensor.needs_field for spacecraft in fleet),
+    )
+    receivers = _receivers(scenario)
+    fixed, moving = (
+        _fixed_sites(scenario, scenario.targets),
+        _sites(scenario, [_path(scenario, r) for r in scenario.routes]),
+    )
+    environments = tuple(
+        Environment(scenario.forces, sky, moving if task.kind == "track" else fixed, receivers)
+        for task in scenario.tasks
+    )
+    total_kg = (1 - _TRIM_FUEL_SHARE) * scenario.limits.max_total_fuel_kg
+    return MissionModel(scenario, layout_of(scenario), environments, fleet, total_kg)
+
+
+def limits_of(sensor: Sensor, cautious: bool) -> SensorLimits:
+    return sensor_limits(
+        sensor.min_sun_elevation_rad,
+        sensor.max_sun_elevation_rad,
+        sensor.min_moon_elevation_rad,
+        sensor.min_moon_lit_share,
+        sensor.min_field_nt,
+        cautious,
+    )
+
+
+def _spacecraft(scenario: Scenario, satellite: Satellite) -> Spacecraft:
+    sensor, limits, ground_km = satellite.sensor, scenario.limits, scenario.planet.radius_km
+    sky_limits = limits_of(sensor, cautious=True)
+    planned = SensorModel(
+        sensor.field_of_view.cross_track(),
+        _SWATH_MARGIN_KM + _SWATH_MARGIN_SHARE * _half_swath_km(scenario, satellite),
+        ground_km + limits.max_look_height_km - _HEIGHT_MARGIN_KM,
+        sky_limits,
+        any(math.isfinite(limit) for limit in sky_limits),
+        sensor.min_field_nt is not None,
+    )
+    return Spacecraft(
+        satellite.dry_kg + _TRIM_FUEL_SHARE * satellite.fuel_kg,
+        satellite.exhaust_km_s,
+        satellite.drag_area_km2,
+        ground_km + limits.min_height_km + _HEIGHT_MARGIN_KM,
+        (1 - _IMPULSE_MARGIN_SHARE) * layout_of(scenario).max_impulse_m_s,
+        limits.min_impulse_gap_s + _GAP_MARGIN_S,
+        planned,
+    )
+
+
+def _half_swath_km(scenario: Scenario, satellite: Satellite) -> float:
+    view = satellite.sensor.field_of_view.cross_track()
+    return half_swath_km(view, semi_major_axis_km(scenario, satellite), scenario.planet.radius_km)
+
+
+def _receivers(scenario: Scenario) -> Receivers:
+    downlink, planet = scenario.downlink, scenario.planet
+    relays, stations = (downlink.relays, downlink.stations) if downlink else ((), ())
+    highest_km = max(semi_major_axis_km(scenario, satellite) for satellite in scenario.satellites)
+    top_km = min(planet.radius_km + scenario.limits.max_look_height_km, highest_km + _CLIMB_KM)
+    top_km = max(top_km, highest_km) + _LINK_HEADROOM_KM
+    return Receivers(
+        build_arcs(
+            [(np.array(r.start), r.max_range_km) for r in relays], scenario.forces, scenario.tasks[-1].end_s, top_km
+        ),
+        len(relays),
+        _fixed_sites(scenario, tuple(station.site for station in stations)),
+        np.sin([station.min_elevation_rad + _MASK_MARGIN_RAD for station in stations]),
+        downlink.duration_s if downlink else 0.0,
+        _RANGE_MARGIN_KM,
+    )
+
+
+def _fixed_sites(scenario: Scenario, sites: tuple[Site, ...]) -> Sites:
+    return _sites(scenario, [(np.zeros(1), np.array([site.position_km])) for site in sites])
+
+
+def _sites(scenario: Scenario, paths: list[tuple[Floats, Floats]]) -> Sites:
+    return build_sites(paths, scenario.sidereal_rad, scenario.planet.rotation_rad_s, scenario.flattening)
+
+
+def _path(scenario: Scenario, route: Route) -> tuple[Floats, Floats]:
+    """Times and Earth-fixed positions along a route's first way out, its corners among them."""
+    voyage = route.waypoints_lon_lat_deg, route.speed_km_s, scenario.planet.radius_km
+    corners_s = waypoint_times_s(*voyage)
+    times_s = np.zeros(1)
+    if 0 < corners_s[-1] < math.inf:
+        steps = math.ceil(corners_s[-1] * route.speed_km_s / _ROUTE_STEP_KM)
+        times_s = np.unique(np.round(np.concatenate([corners_s, np.linspace(0, corners_s[-1], steps + 1)]), 3))
+    lon_rad, lat_rad = route_lon_lat_rad(*voyage, times_s)
+    return times_s, site_vector_km(lon_rad, lat_rad, 0.0, scenario.planet.radius_km, scenario.flattening)

@@ -1,0 +1,1 @@
+"""Which looks to keep, when storage holds only so many between transmissions."""

@@ -1,0 +1,1 @@
+"""The pygmo algorithms of the observation family. docs/search.md describes them."""

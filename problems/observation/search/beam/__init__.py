@@ -1,0 +1,1 @@
+"""The beam search over impulse sequences. docs/search.md has its state, step and rank."""

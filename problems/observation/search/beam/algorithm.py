@@ -1,0 +1,163 @@
+"""The beam search as a pygmo algorithm."""
+
+import functools
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from overflight.problems.family import SearchAlgorithm, Settings
+from overflight.problems.observation.decoding.decoder import true_outcomes
+from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.planes import draw_angles
+from overflight.problems.observation.planning.reach import reachable
+from overflight.problems.observation.planning.task import outcome_of, penalty
+from overflight.problems.observation.search.beam.budget import DeltaVBudget, budget_for
+from overflight.problems.observation.search.beam.first_guess import first_guess
+from overflight.problems.observation.search.beam.incumbents import (
+    Incumbent,
+    incumbents_of,
+    keep,
+    model_behind,
+    net_value,
+)
+from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.rolling import RollingHorizon
+from overflight.problems.observation.search.beam.survey import close, deliver, sweep
+from overflight.problems.observation.search.beam.width import first_width
+from overflight.problems.observation.search.polish.algorithm import polish
+
+_SHARE_SPREAD = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
+_WIDTH_FACTORS = {Demand.PAIR: 2, Demand.REPEAT: 6}  # these beams are flown once, and few targets make cheap nodes
+_FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 150  # of the polish, per window
+_POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
+_FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
+_REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score in the full model is planned again
+_CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
+_SPAN_SHARES = (0.88, 1.0)  # of a survey's finishing time: the deadline that a later round aims at
+_PATIENCE_PER_TRY = 12
+
+
+class BeamOptions(Settings):
+    width: int | None = Field(
+        None, ge=1, le=10**6, description="Paths kept in the first round. By default, as many as take a few seconds."
+    )
+    growth: float = Field(
+        0.6, ge=0, le=2, description="The width of round n is the first round's times n to this power."
+    )
+    polish: bool = Field(True, description="Whether each new plan of a task is polished before it is judged.")
+    tries: int = Field(3, ge=1, le=1000, description="How often a survey's tail is planned anew at each cut.")
+
+
+class BeamSearch(SearchAlgorithm):
+    """Each round takes the incumbent with the best net values, and tries to better it task by task.
+
+    A task that changes leaves the satellites elsewhere, so all tasks after it are then planned afresh.
+    """
+
+    options_model = BeamOptions
+
+    def evolve(self, population: Any) -> Any:
+        model, self._random = model_behind(population), np.random.default_rng(self.seed)
+        growth = (self.round_index + 1) ** self.options.growth
+        self._width = math.ceil(growth * (self.options.width or first_width(model)))
+        self._evaluations = min(round(growth * _FIRST_EVALUATIONS), _MOST_EVALUATIONS)
+        incumbents, prices = incumbents_of(model, population)
+        base = max(incumbents, key=lambda incumbent: incumbent.net_values(prices))
+        afresh = not base.searched and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
+        plan = self._bettered(base.plan, 0, prices, None if afresh else base.net_values(prices))
+        for _ in range(_REPAIRS):
+            if plan is base.plan or (task := _first_spoilt_task(plan)) is None:
+                break
+            plan = self._bettered(plan, task, prices, None)
+        return keep(population, [*incumbents, Incumbent.of(plan)], prices)
+
+    def _bettered(self, plan: Plan, first_task: int, prices: list[float], to_beat: list[float] | None) -> Plan:
+        """Try the tasks in turn. From the first that beats its net value, or with none `to_beat`, all are new."""
+        for task in range(first_task, len(prices)):
+            price, bar = prices[task], to_beat[task] if to_beat else -math.inf
+            net = functools.partial(net_value, task=task, price=price)
+            tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
+            if self.options.polish and net(tried) > bar - _POLISH_GAIN * abs(bar):
+                tried = polish(tried, task, price, self._evaluations, cut)
+            tried = max(_coasting(plan, task), tried, key=net)
+            if net(tried) > bar:
+                plan, to_beat = tried, None
+        return plan
+
+    def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> tuple[Plan, int]:
+        """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
+        demand, slots = plan.model.objective(task).demand, plan.model.layout.task_slots[task]
+        budget = budget_for(plan, task, self._delta_v_share(plan, task), later_price)
+        cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
+        plan = plan.cut(slots.stop)
+        if _is_hopeless(plan, task) and not penalty(coasting := _coasting(plan, task)):
+            return coasting, slots.stop
+        if demand is Demand.ONCE:
+            return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
+        cut, everyone = slots.start + int(cut_share * len(slots)), self._random.permutation(len(plan.flights)).tolist()
+        if cut == 0 and plan.model.layout.planes and not afresh:
+            plan = Plan.starting(plan.model, draw_angles(plan.model.scenario, self._random))
+        horizon = RollingHorizon(task, everyone, budget, self._width * _WIDTH_FACTORS[demand], self._random)
+        return horizon.replan(plan, cut), cut
+
+    def _delta_v_share(self, plan: Plan, task: int) -> float:
+        """The task's share of the delta-v that is left. Varying it is how the islands search the split."""
+        tasks_left = len(plan.model.scenario.tasks) - task
+        if tasks_left == 1:
+            return 1.0
+        spread = _SHARE_SPREAD * self._random.standard_normal() * (self.round_index > 0)
+        return min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
+
+    def _plan_once(self, plan: Plan, task: int, budget: DeltaVBudget, cut_share: float | None) -> Plan:
+        """With no `cut_share`, nothing of the plan's own survey is kept."""
+        slots, wanted = plan.model.layout.task_slots[task], reachable(plan, task).astype(float)
+        if not wanted.any():
+            return _coasting(plan, task)
+        # Checkpoints hold the state under these names.
+        miss_rates, price_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
+        learnt = self.state.get(miss_rates, np.zeros(len(wanted))), float(self.state.get(price_factor, 1.0))
+        planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random), slots.start
+        if cut_share is None:
+            partial, self.state[shortlist] = first_guess(planner, plan.cut(slots.start))
+        else:
+            partial = self._reopened(planner, plan)
+            cut += int(cut_share * (planner.end_slot(plan, partial.deadline_s) - slots.start))
+        planes = self.state.get(shortlist, plan.angles_rad[None, :])
+        partial = sweep(planner, partial, cut, self._width, self.options.tries, planes)
+        partial = close(planner, partial, self._width, _PATIENCE_PER_TRY * self.options.tries)
+        self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
+        return deliver(planner, partial)
+
+    def _reopened(self, planner: SurveyPlanner, plan: Plan) -> PartialPlan:
+        """The plan's survey as a partial plan that any new one replaces, due earlier if it is whole and time pays."""
+        objective = plan.model.objective(planner.task)
+        start_s, partial = objective.task.start_s, planner.judge(plan, objective.task.end_s)
+        if objective.rewards_early_finish and not partial.left_out.any():
+            outcome = outcome_of(plan, planner.task)
+            span_s = outcome.accesses.time_s[outcome.listed].max(initial=start_s) - start_s
+            partial = planner.with_deadline(partial, start_s + span_s * self._random.uniform(*_SPAN_SHARES))
+        return replace(partial, value=-math.inf)
+
+
+def _coasting(plan: Plan, task: int) -> Plan:
+    slots = plan.model.layout.task_slots[task]
+    return plan.cut(slots.start).coasting_to(slots.stop)
+
+
+def _is_hopeless(plan: Plan, task: int) -> bool:
+    """Whether a task that pays only for all its targets can't have them, while a later one could use the fuel."""
+    is_last = task == len(plan.model.scenario.tasks) - 1
+    return plan.model.objective(task).all_or_nothing and not is_last and not reachable(plan, task).all()
+
+
+def _first_spoilt_task(plan: Plan) -> int | None:
+    """One lost look can zero a task, and later rounds would go on building on it."""
+    for task, (planned, true) in enumerate(zip(outcomes(plan), true_outcomes(plan), strict=True)):
+        if true.score < (1 - _BEARABLE_LOSS) * planned.score:
+            return task
+    return None

@@ -1,0 +1,45 @@
+"""The delta-v budget of each task, and what a m/s is worth to the tasks after it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.fast.slot import delta_v_left_m_s
+from overflight.problems.observation.planning.plan import Plan
+
+
+@dataclass(frozen=True)
+class DeltaVBudget:
+    """Of one task. Arrays have an entry per satellite."""
+
+    min_mass_kg: Floats
+    allowance_m_s: Floats
+    total_kg: float
+    """What all satellites together may burn in the task."""
+    later_per_m_s: float
+    """Points that the later tasks lose for each m/s spent in this one."""
+
+
+def later_per_m_s(plan: Plan, task: int, scores: list[float]) -> float:
+    """What delta-v earns at the margin after `task`, judged from a whole plan and its tasks' `scores`."""
+    model, end = plan.model, plan.model.layout.task_slots[task].stop
+    left_m_s = sum(
+        delta_v_left_m_s(spacecraft, flight.mass_kg(end), spacecraft.min_mass_kg)
+        for spacecraft, flight in zip(model.fleet, plan.flights, strict=True)
+    )
+    paid = sum(model.objective(later).delta_v_elasticity * scores[later] for later in range(task + 1, len(scores)))
+    return paid / max(left_m_s, 1.0)
+
+
+def budget_for(plan: Plan, task: int, share: float, later_price: float) -> DeltaVBudget:
+    """Allow `task` a `share` of the delta-v that is left at its start."""
+    model, start = plan.model, plan.model.layout.task_slots[task].start
+    mass_kg = np.array([flight.mass_kg(start) for flight in plan.flights])
+    empty_kg = np.minimum([spacecraft.min_mass_kg for spacecraft in model.fleet], mass_kg)
+    min_mass_kg = mass_kg * (empty_kg / mass_kg) ** share
+    usable_kg = mass_kg - min_mass_kg
+    total_kg = min(share * (model.max_total_fuel_kg - plan.fuel_kg(range(start))), float(usable_kg.sum()))
+    final_kg = mass_kg - usable_kg * total_kg / max(usable_kg.sum(), 1e-12)
+    allowance_m_s = np.array([delta_v_left_m_s(*own) for own in zip(model.fleet, mass_kg, final_kg, strict=True)])
+    return DeltaVBudget(min_mass_kg, allowance_m_s, total_kg, later_price)

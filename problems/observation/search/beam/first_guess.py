@@ -1,0 +1,61 @@
+"""Narrow beams that find a survey's deadline and its free planes, before any wide one is spent."""
+
+import math
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.planes import spread_angles
+from overflight.problems.observation.search.beam.partial_plans import (
+    Move,
+    PartialPlan,
+    SurveyPlanner,
+    least_limited_first,
+)
+
+_WIDTH = 24
+_FIRST_SPAN_SHARE = 1 / 16
+_LEFT_TO_WIDE_BEAMS = 0.065  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
+_LEFT_TO_TELL_PLANES = 0.3
+_SPAN_STEPS = (1.04, 2.0)
+_PLANES_PER_STAGE = (20, 8, 4)  # those that go on are judged on all their stages
+
+
+def first_guess(planner: SurveyPlanner, plan: Plan) -> tuple[PartialPlan, Floats]:
+    """A partial plan with the deadline pushed out until little is left out, and the best free angles, a set a row."""
+    objective, slots = planner.objective(plan), plan.model.layout.task_slots[planner.task]
+    span_s = longest_s = objective.period_s
+    if objective.rewards_early_finish:
+        span_s *= min(max(_FIRST_SPAN_SHARE, 2 / len(slots)), 1.0)
+    shortlist, planes_open = plan.angles_rad[None, :], slots.start == 0 and bool(plan.model.layout.planes)
+    while True:
+        partial = _narrow_plan(planner, plan, objective.task.start_s + span_s)
+        if planes_open and (planner.share_left(partial) <= _LEFT_TO_TELL_PLANES or span_s >= longest_s):
+            (partial, shortlist), planes_open = _best_planes(planner, partial), False
+            plan = Plan.starting(plan.model, partial.plan.angles_rad)
+        share_left = planner.share_left(partial)
+        if share_left <= _LEFT_TO_WIDE_BEAMS or span_s >= longest_s:
+            return partial, shortlist
+        # What is left falls faster than exponentially with the span, hence the root.
+        step = math.sqrt(math.log(_LEFT_TO_WIDE_BEAMS) / math.log(min(share_left, 0.9)))
+        span_s = min(span_s * float(np.clip(step, *_SPAN_STEPS)), longest_s)
+
+
+def _narrow_plan(planner: SurveyPlanner, plan: Plan, deadline_s: float) -> PartialPlan:
+    start, order = plan.model.layout.task_slots[planner.task].start, least_limited_first(plan)
+    return planner.moved(planner.judge(plan, deadline_s), Move(start, order, len(order), _WIDTH))
+
+
+def _best_planes(planner: SurveyPlanner, best: PartialPlan) -> tuple[PartialPlan, Floats]:
+    """Successive halving over planes spread all round."""
+    model = best.plan.model
+    angles_rad = spread_angles(model.scenario, _PLANES_PER_STAGE[0], planner.random)
+    totals = np.zeros(len(angles_rad))
+    for count in _PLANES_PER_STAGE:
+        going_on = np.argsort(-totals, kind="stable")[:count]
+        angles_rad = angles_rad[going_on]
+        partials = [_narrow_plan(planner, Plan.starting(model, own), best.deadline_s) for own in angles_rad]
+        totals = totals[going_on] + [partial.value for partial in partials]
+        best = max(best, *partials, key=lambda partial: partial.value)
+    return best, angles_rad

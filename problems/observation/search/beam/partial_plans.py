@@ -1,0 +1,136 @@
+"""Partial plans of a survey, which run to a deadline and may leave targets out, and the move that varies one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.observation.objectives.base import OnceObjective
+from overflight.problems.observation.objectives.reward import once_values
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.task import penalty
+from overflight.problems.observation.search.beam.budget import DeltaVBudget
+from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
+from overflight.problems.observation.search.beam.rewards import accesses_so_far, once_rewards
+
+_LEFT_OUT_FACTOR = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
+_DELTA_V_SHARE = 0.033  # the whole budget is priced at this share of all targets' prices
+_DELIVERY_RESERVE = 0.015  # of the budget, for the last transmissions
+_OVERDRAFT_TARGETS = 100.0  # what overdrawing by the whole budget costs
+_MOST_PREMIUM, _LEARNING_RATE = 4.0, 0.03  # a target that is always left out comes to cost this many prices more
+_AIMED_USE, _DELTA_V_FACTORS = 0.95, (0.2, 20.0)  # the price of delta-v moves until plans use this share of the budget
+
+
+@dataclass(frozen=True, eq=False)
+class PartialPlan:
+    plan: Plan
+    deadline_s: float
+    value: float
+    left_out: Floats
+    """Per target, 1 where it is wanted and not seen."""
+    finish_s: float
+
+
+@dataclass(frozen=True)
+class Move:
+    """Re-plan `satellites` in turn from the slot `cut`, with `beams` searches in all."""
+
+    cut: int
+    satellites: list[int]
+    beams: int
+    width: int
+    premium: Floats | float = 1.0
+    """Multiplies the targets' prices."""
+    afresh: bool = True
+    """Whether the satellites' old tails are forgotten first."""
+
+
+@dataclass
+class SurveyPlanner:
+    """Makes and judges one task's partial plans. It learns which targets get left out, and what delta-v costs."""
+
+    task: int
+    budget: DeltaVBudget
+    wanted: Floats
+    """Per target, 1 or 0."""
+    miss_premiums: Floats
+    """Per target, the share by which its price is raised for having been left out of late."""
+    delta_v_factor: float
+    random: np.random.Generator
+
+    def objective(self, plan: Plan) -> OnceObjective:
+        return plan.model.objective(self.task).seen_as(OnceObjective)
+
+    def prices(self, plan: Plan, deadline_s: float) -> Floats:
+        return self.wanted * self.objective(plan).target_prices(deadline_s)
+
+    def end_slot(self, plan: Plan, deadline_s: float) -> int:
+        return int(np.searchsorted(plan.model.layout.edges_s, deadline_s - 1e-6))
+
+    def judge(self, plan: Plan, deadline_s: float) -> PartialPlan:
+        objective, accesses = self.objective(plan), accesses_so_far(plan, self.task)
+        slots, prices = plan.model.layout.task_slots[self.task], self.prices(plan, deadline_s) * _LEFT_OUT_FACTOR
+        values = once_values(objective.once_rewards(prices, deadline_s), accesses)
+        listed = accesses.best_singles(values)
+        left_out = self.wanted.copy()
+        left_out[accesses.target[listed]] = 0
+        per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices) * objective.tie_delta_v_share)
+        overdraft = max(plan.fuel_kg(slots) / max(self.budget.total_kg, 1e-9) - 1, 0.0)
+        value = values[listed].sum() - prices.sum() - per_m_s * plan.delta_v_m_s(slots) - penalty(plan)
+        value -= _OVERDRAFT_TARGETS * min(overdraft, 1.0) * prices.mean()
+        finish_s = float(accesses.time_s[listed].max(initial=objective.task.start_s))
+        return PartialPlan(plan, deadline_s, float(value), left_out, finish_s)
+
+    def moved(self, partial: PartialPlan, move: Move) -> PartialPlan:
+        plan, deadline_s, budget = partial.plan, partial.deadline_s, self.budget
+        whole, end = plan.model.layout.task_slots[self.task], self.end_slot(plan, deadline_s)
+        prices, burnt_kg = self.prices(plan, deadline_s), self._burnt_kg(plan, end)
+        model = self.objective(plan).once_rewards(prices * move.premium * (1 + self.miss_premiums), deadline_s)
+        per_m_s = max(budget.later_per_m_s, self._delta_v_price(prices * np.min(move.premium)))
+        reserve = _DELIVERY_RESERVE if plan.model.scenario.downlink and end < whole.stop else 0.0
+        plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
+        for turn in range(move.beams):
+            satellite = move.satellites[turn % len(move.satellites)]
+            slots = range(min(move.cut, plan.flights[satellite].planned), end)
+            rewards = once_rewards(plan.cut(slots.start, [satellite]), self.task, satellite, model)
+            others_kg = burnt_kg.sum() - burnt_kg[satellite]
+            start_kg = plan.flights[satellite].mass_kg(whole.start)
+            most_kg = min(start_kg - budget.min_mass_kg[satellite], budget.total_kg - others_kg)
+            per_slot = float(budget.allowance_m_s[satellite]) / (end - whole.start)
+            terms = DeltaVTerms(per_m_s, start_kg - most_kg * (1 - reserve), per_slot)
+            plan = replan(plan, Subproblem(self.task, satellite, slots, rewards, terms), move.width, self.random)
+            burnt_kg[satellite] = start_kg - plan.flights[satellite].mass_kg(end)
+        return self.judge(plan, deadline_s)
+
+    def share_left(self, partial: PartialPlan) -> float:
+        return float(partial.left_out.sum() / self.wanted.sum())
+
+    def learn(self, partial: PartialPlan) -> None:
+        """Note a partial plan whose tail is new."""
+        premiums = self.miss_premiums
+        self.miss_premiums = premiums + _LEARNING_RATE * (_MOST_PREMIUM * partial.left_out - premiums)
+        if self.budget.total_kg > 0:
+            used = partial.plan.fuel_kg(partial.plan.model.layout.task_slots[self.task]) / self.budget.total_kg
+            self.delta_v_factor = float(np.clip(self.delta_v_factor * np.exp(used - _AIMED_USE), *_DELTA_V_FACTORS))
+
+    def with_deadline(self, partial: PartialPlan, deadline_s: float) -> PartialPlan:
+        end = self.end_slot(partial.plan, deadline_s)
+        return self.judge(partial.plan.cut(end).coasting_to(end), deadline_s)
+
+    def _delta_v_price(self, prices: Floats) -> float:
+        return float(self.delta_v_factor * _DELTA_V_SHARE * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3))
+
+    def _burnt_kg(self, plan: Plan, end: int) -> Floats:
+        """What each satellite burns in the task, or its even share where it is not planned yet."""
+        start = plan.model.layout.task_slots[self.task].start
+        mass_kg = np.array([flight.mass_kg(start) for flight in plan.flights])
+        usable_kg = mass_kg - self.budget.min_mass_kg
+        share_kg = usable_kg * self.budget.total_kg / max(usable_kg.sum(), 1e-9)
+        return np.array(
+            [mass_kg[k] - f.mass_kg(end) if f.planned >= end else share_kg[k] for k, f in enumerate(plan.flights)]
+        )
+
+
+def least_limited_first(plan: Plan) -> list[int]:
+    """Satellites that can look at any time go first: they take most, and leave the others the least."""
+    return sorted(range(len(plan.flights)), key=lambda k: plan.model.fleet[k].sensor.needs_sky)

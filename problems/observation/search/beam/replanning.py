@@ -1,0 +1,117 @@
+"""Re-planning one satellite over a run of slots, against all the other looks of the plan."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from overflight.models.constants import DAY_S
+from overflight.models.records import joined
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.plan import Plan, first_leg
+from overflight.problems.observation.search.beam.nodes import Costs
+from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, lasting_radius_km, parking_orbit
+from overflight.problems.observation.search.beam.rewards import Rewards
+from overflight.problems.observation.search.beam.stages import BeamProblem, Pacing, Resolution, best_path
+
+_UNLIMITED_STORAGE = 2**30
+_PARKING_S = 40 * DAY_S
+_MOST_PHASES = 256
+_REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
+_NARROW_SWATH_KM = 15.0  # the diversity bins have their least size up to this half swath, and grow with a wider one
+_MOST_ENTRIES = 10**8  # of what is earned, in one beam: 400 MB
+
+
+@dataclass(frozen=True)
+class DeltaVTerms:
+    per_m_s: float
+    min_mass_kg: float
+    m_s_per_slot: float
+    """What the satellite can afford. It sets how large the impulses are that the beam tries."""
+    paced: bool = False
+    """Whether the price follows the spending, so that the allowance is just used up when the task ends."""
+    reference: ReferenceOrbit | None = None
+    """By default, any orbit that is high enough to park in."""
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    task: int
+    satellite: int
+    slots: range
+    rewards: Rewards
+    delta_v: DeltaVTerms
+
+
+def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator) -> Plan:
+    """Replace the satellite's flight from the first of the slots. What it had there is one of the beam's paths."""
+    model, satellite, slots, terms = plan.model, part.satellite, part.slots, part.delta_v
+    flight = plan.flights[satellite]
+    if len(flight.legs) <= slots.start or not slots:
+        return plan.coasting_to(slots.stop, satellite)
+    roots, phases_rad = flight.legs[slots.start : slots.start + 1], np.zeros(0)
+    if slots.start == 0 and satellite in model.layout.free:
+        count, own_rad = min(width, _MOST_PHASES), plan.angles_rad[model.layout.phase_place(satellite)]
+        phases_rad = np.append(own_rad, (np.arange(count) + random.random()) * math.tau / count)
+        starts_rad = [model.layout.rephased(plan.angles_rad, satellite, phase_rad) for phase_rad in phases_rad]
+        roots = joined([first_leg(model, satellite, angles_rad) for angles_rad in starts_rad])
+    paced = terms.paced and terms.m_s_per_slot > 0
+    problem = BeamProblem(
+        environment=model.environments[part.task],
+        spacecraft=model.fleet[satellite],
+        edges_s=model.layout.edges_s[slots.start : slots.stop + 1],
+        roots=roots,
+        rewards=part.rewards,
+        costs=_costs(model, part, flight.mass_kg(slots.start)),
+        incumbent=flight.manoeuvres[slots.start : slots.stop],
+        pacing=Pacing(terms.m_s_per_slot, model.layout.task_slots[part.task].stop - slots.start) if paced else None,
+    )
+    path = best_path(problem, _resolution(model, part, width), random)
+    if len(phases_rad):
+        plan = plan.rephased(satellite, phases_rad[path.root])
+    return plan.reflown(satellite, slots.start, path.manoeuvres).coasting_to(slots.stop, satellite)
+
+
+def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]:
+    scenario, rewards, terms = model.scenario, part.rewards, part.delta_v
+    ends = np.arange(part.slots.start + 1, part.slots.stop + 1)
+    ends_s = model.layout.edges_s[ends]
+    parking_s = np.minimum(scenario.tasks[-1].end_s - ends_s, _PARKING_S)
+    parking_km = lasting_radius_km(model, part.satellite, mass_kg, parking_s)
+    # A later task brings fuel of its own to stay up with.
+    lasting_km = lasting_radius_km(model, part.satellite, mass_kg, scenario.tasks[part.task].end_s - ends_s)
+    storage, per_stored, at_risk = _UNLIMITED_STORAGE, 0.0, np.zeros(len(ends))
+    if scenario.downlink:
+        whole = model.layout.task_slots[part.task]
+        storage, per_stored = scenario.downlink.storage, rewards.per_stored
+        at_risk = np.maximum(1 - (whole.stop - ends) / min(rewards.delivery_slots, len(whole)), 0.0) ** 2
+    top_km = model.fleet[part.satellite].sensor.max_radius_km
+    return [
+        Costs(
+            float(terms.per_m_s),
+            float(terms.min_mass_kg),
+            terms.reference or parking_orbit(parking, top_km),
+            lasting,
+            storage,
+            float(per_stored),
+            float(rewards.looks_to_come),
+            risk,
+        )
+        for parking, lasting, risk in zip(parking_km.tolist(), lasting_km.tolist(), at_risk.tolist(), strict=True)
+    ]
+
+
+def _resolution(model: MissionModel, part: Subproblem, width: int) -> Resolution:
+    """For impulses of up to 60 m/s and a narrow swath: steps of 1 m/s, and fine bins of 0.02 rad by 4 km."""
+    broad = max(model.half_swath_km(part.satellite) / _NARROW_SWATH_KM, 1.0) ** 0.5
+    affordable_m_s = _REACH_PER_ROOT_M_S * math.sqrt(part.delta_v.m_s_per_slot)
+    reach_m_s = max(min(affordable_m_s, model.fleet[part.satellite].max_impulse_m_s), 1e-3)
+    return Resolution(
+        min(width, _MOST_ENTRIES // len(part.rewards.earned)),
+        reach_m_s=reach_m_s,
+        step_m_s=reach_m_s / (60 if reach_m_s > 45 else 40),
+        fine_track_rad=0.02 * broad,
+        fine_size_km=min(4.0, reach_m_s / 7),
+        coarse_track_rad=min(0.3 * broad, 1.0),
+        coarse_size_km=min(40.0, reach_m_s * 1.3),
+    )

@@ -1,0 +1,132 @@
+"""The objective's reward model, completed for one satellite with the looks that the rest of the plan already has.
+
+Each function takes a plan in which that satellite is cut where its re-planning starts.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, Floats, Ints
+from overflight.problems.observation.objectives.base import PairObjective, RepeatObjective
+from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
+from overflight.problems.observation.planning.accesses import Accesses, accesses_of
+from overflight.problems.observation.planning.listing import pair_options
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.storage.choice import Options, looks_of
+
+_STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
+_FIRST_LOOK_SHARE = 0.3  # of a pair's points
+_SPARE_ROOM = 4  # a load with this much room can take in looks that turn out to be useful
+_LOOKS_PER_DAY = 1.0  # per satellite, where every look pays: a first guess, which only scales the prices
+
+
+@dataclass(frozen=True)
+class Rewards:
+    """What looks are worth to the satellite that is re-planned, and what it starts with."""
+
+    model: RewardModel
+    earned: Earned
+    wanted: Ints
+    """The targets that may pay."""
+    per_stored: float
+    stored: int
+    stored_points: float
+    looks_to_come: float = math.inf
+    delivery_slots: int = 12
+    """Over these, before the task ends, what is on board comes to count as lost."""
+
+
+def accesses_so_far(plan: Plan, task: int) -> Accesses:
+    stop = plan.model.layout.task_slots[task].stop
+    unfinished = [k for k, flight in enumerate(plan.flights) if flight.planned < stop and not flight.lost]
+    return accesses_of(plan.model.scenario, plan.model.scenario.tasks[task], plan.flights, unfinished=unfinished)
+
+
+def once_rewards(plan: Plan, task: int, satellite: int, model: RewardModel) -> Rewards:
+    accesses, model, prices = accesses_so_far(plan, task), _for_satellite(model, plan, satellite), model.prices
+    values, earned = once_values(model, accesses), np.zeros(len(prices), np.float32)
+    listed = accesses.best_singles(values)
+    earned[accesses.target[listed]] = values[listed]
+
+    elapsed_s = plan.model.layout.edges_s[plan.flights[satellite].planned] - model.start_s
+    best_quality = model.quality_at_centre - model.quality_per_km * plan.model.fleet[satellite].min_radius_km
+    gains = np.where(prices > 0, best_look_values(model, prices, elapsed_s, best_quality) - earned, 0.0)
+    per_stored = _STORAGE_SHARE * prices[prices > 0].min()
+    wanted = np.flatnonzero(gains > 0.5 * per_stored * (plan.model.scenario.downlink is not None))
+    aboard, unseen = _on_board(plan, satellite, accesses, listed), int((earned[wanted] == 0).sum())
+    # Besides the unseen targets, a path takes a few that it sees better than the others do.
+    to_come = unseen + 0.1 * (len(wanted) - unseen)
+    return Rewards(model, earned, wanted, per_stored, len(aboard), float(values[aboard].sum()), to_come)
+
+
+def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: Floats) -> Rewards:
+    """`premiums` multiply, per target, the price of having no pair at all."""
+    accesses, (from_s, to_s) = accesses_so_far(plan, task), plan.model.layout.edges_s[[slots.start, slots.stop]]
+    model, typical = accesses.objective.seen_as(PairObjective).pair_rewards(to_s, premiums)
+    period, count = accesses.task, len(premiums)
+    options = _pairs_and_first_looks(accesses, model, from_s)
+    chosen = accesses.best(options, np.ones(2 * count, np.int64))
+    due_s = accesses.time_s[options.first[chosen]] + period.interval_s
+    standing = chosen[(options.target[chosen] < count) | ((due_s > to_s) & (due_s < period.end_s))]
+    earned = np.zeros(2 * count, np.float32)
+    earned[options.target[standing]] = options.value[standing]
+
+    stored = np.unique(looks_of(options, chosen))
+    room = accesses.storage - np.bincount(accesses.load[stored], minlength=len(accesses.load) + 1)[accesses.load]
+    usable = room >= _SPARE_ROOM
+    usable[stored] = True
+    known = np.flatnonzero(usable)[np.argsort(accesses.target[usable], kind="stable")]
+    model = _for_satellite(model, plan, satellite)._replace(
+        interval_s=float(period.interval_s),
+        tolerance_s=float(period.tolerance_s),
+        first_share=_FIRST_LOOK_SHARE,
+        known_from=np.searchsorted(accesses.target[known], np.arange(count + 1)),
+        known_s=accesses.time_s[known],
+        known_quality=accesses.quality[known],
+    )
+    aboard = len(_on_board(plan, satellite, accesses, stored))
+    stored_points = 0.5 * aboard * (typical + model.prices.mean())
+    return Rewards(model, earned, np.arange(count), 0.7 * _STORAGE_SHARE * typical, aboard, stored_points)
+
+
+def repeat_rewards(plan: Plan, task: int, satellite: int, slots: range) -> Rewards:
+    accesses = accesses_so_far(plan, task)
+    objective = accesses.objective.seen_as(RepeatObjective)
+    count, expected = len(objective.targets), _LOOKS_PER_DAY * len(plan.flights) * objective.period_s / DAY_S
+    model, typical = objective.repeat_rewards(plan.model.layout.edges_s[slots.stop], expected)
+    listed = accesses.best_singles(objective.repeat_values(accesses), np.full(count, len(accesses.time_s)))
+    earned = np.append(np.bincount(accesses.target[listed], minlength=count), len(listed)).astype(np.float32)
+    model, aboard = _for_satellite(model, plan, satellite), len(_on_board(plan, satellite, accesses, listed))
+    return Rewards(model, earned, np.arange(count), 0.3 * _STORAGE_SHARE * typical, aboard, aboard * typical)
+
+
+def _pairs_and_first_looks(accesses: Accesses, model: RewardModel, from_s: float) -> Options:
+    """A look with no partner yet is an option on one, and is entered under its target's second entry."""
+    pairs, prices, period = pair_options(accesses), model.prices, accesses.task
+    earns_price = model.bell | (pairs.value > 0)
+    pairs = pairs._replace(value=prices[pairs.target] * earns_price + model.per_quality * pairs.value)
+    paired = np.zeros(len(prices))
+    np.maximum.at(paired, pairs.target, pairs.value)
+    gain = prices[accesses.target] + model.per_quality * accesses.quality - paired[accesses.target]
+    hope = _FIRST_LOOK_SHARE * gain * (accesses.time_s + period.interval_s + period.tolerance_s > from_s)
+    if model.bell:
+        hope = np.maximum(hope, _FIRST_LOOK_SHARE * (prices * (paired == 0))[accesses.target])
+    singles = accesses.singles(hope)._replace(target=accesses.target + len(prices))
+    return Options(*(np.concatenate(columns) for columns in zip(pairs, singles, strict=True)))
+
+
+def _for_satellite(model: RewardModel, plan: Plan, satellite: int) -> RewardModel:
+    scenario = plan.model.scenario
+    quality, rule = scenario.satellites[satellite].sensor.quality, scenario.look_score
+    at_centre = quality * rule.from_height(-scenario.planet.radius_km)
+    return model._replace(quality_at_centre=float(at_centre), quality_per_km=float(quality * rule.per_km))
+
+
+def _on_board(plan: Plan, satellite: int, accesses: Accesses, looks: Ints) -> Ints:
+    """Those of `looks` that the satellite has yet to deliver."""
+    if plan.model.scenario.downlink is None:
+        return looks[:0]
+    undelivered = accesses.contact[looks] == len(plan.flights[satellite].contacts)
+    return looks[(accesses.satellite[looks] == satellite) & undelivered]

@@ -1,0 +1,1 @@
+"""The polish: a gradient method moves the impulses of a plan while its looks are held."""

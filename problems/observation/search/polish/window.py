@@ -1,0 +1,229 @@
+"""A smooth pygmo problem for polishing: some burns of one satellite, with all its listed looks and contacts kept.
+
+The decision vector has four numbers per burn, the fields of `Change` in units of `_UNITS`. Fitness is minus the
+points gained, then the equalities that hand the old orbit on to the rest of the plan, then the inequalities in km.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.compilation import kernel
+from overflight.models.constants import Floats
+from overflight.models.fast.leg import Leg, apsides_km, elements_at
+from overflight.models.fast.relays import link_ranges_km, sin_elevation
+from overflight.models.fast.sites import abeam_geometry
+from overflight.models.fast.slot import Environment, Spacecraft
+from overflight.models.records import Record, Records, viewed
+from overflight.models.sensors.field_of_view import interval_km
+from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, Trajectory, follow
+
+SETTLING_BURNS = 2
+"""Unchanged burns at a window's end, which bring the period back to the old plan's."""
+TOLERANCE_KM = 0.02
+_SPARE_KM = 3 * TOLERANCE_KM
+_UNITS = np.array([150.0, 12.0, 6.0, 6.0])  # each moves the score about as much
+_MOST_UNITS = 12.0
+_DIFFERENCE_STEP = 1e-4
+_SMOOTH_M_S = 0.3  # rounds off the kink of |Δv| at zero
+_HANDED_ON = 4  # ex, ey, i and the node
+_INCLINATION_WEIGHT = 10.0  # an error in i makes the node drift ever after
+_KM_PER_S, _KM_PER_SINE = 0.1, 1000.0  # put times and elevations on the scale of the other constraints
+
+
+class KeptLook(Record):
+    time_s: float
+    site: int
+    side: int
+    """Which of the sensor's intervals sees it."""
+    per_km: float
+    per_s: float
+    """The points that it loses per km of height, and per second."""
+    earliest_s: float
+    latest_s: float
+
+
+class KeptContact(Record):
+    """The middle of a transmission, to a relay on an arc or else (the arc being -1) to a station."""
+
+    time_s: float
+    arc: int
+    station: int
+
+
+class Window(NamedTuple):
+    first: int
+    changed: int
+    last: int
+    """Burns `first` to `last` − 1 are flown, and the first `changed` of them vary."""
+    hands_on: bool
+    looks: Records[KeptLook]
+    contacts: Records[KeptContact]
+    per_m_s: float
+    min_mass_kg: float
+
+
+class WindowProblem:
+    def __init__(self, environment: Environment, spacecraft: Spacecraft, reference: ReferenceFlight, window: Window):
+        self.environment, self.spacecraft, self.reference, self.window = environment, spacecraft, reference, window
+        self._flown = reference.copy()
+        timed = np.isfinite(window.looks["earliest_s"]).sum() + np.isfinite(window.looks["latest_s"]).sum()
+        limits = 3 * (window.last - window.first) + 1
+        self._size = 1 + self.get_nec() + limits + 3 * len(window.looks) + int(timed) + 2 * len(window.contacts)
+        self._last: tuple[bytes, Floats] = (b"", np.zeros(0))
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "WindowProblem":
+        return self  # pygmo copies a problem often, and the tables are large
+
+    def get_nec(self) -> int:
+        return _HANDED_ON * self.window.hands_on
+
+    def get_nic(self) -> int:
+        return self._size - 1 - self.get_nec()
+
+    def get_bounds(self) -> tuple[Floats, Floats]:
+        slots = self.reference.burns[self.window.first : self.window.first + self.window.changed]
+        low, high = (viewed(Change, np.tile(sign * _MOST_UNITS * _UNITS, len(slots))) for sign in (-1, 1))
+        delay_s = self.reference.manoeuvres["delay_s"][slots]
+        low["delay_s"] = np.maximum(low["delay_s"], -delay_s)
+        high["delay_s"] = np.clip(np.diff(self.reference.edges_s)[slots] - delay_s - 1, 0, high["delay_s"])
+        units = np.tile(_UNITS, len(slots))
+        return low.view(np.float64) / units, high.view(np.float64) / units
+
+    def changes(self, x: Floats) -> Records[Change]:
+        return viewed(Change, (x.reshape(-1, len(_UNITS)) * _UNITS).reshape(x.shape))
+
+    def fitness(self, x: Floats) -> Floats:
+        return self._values(x[None, :])[0]
+
+    def gradient(self, x: Floats) -> Floats:
+        # pygmo asks once for the objective and once for each kind of constraint.
+        if self._last[0] != x.tobytes():
+            points = np.vstack([x, x + _DIFFERENCE_STEP * np.eye(len(x))])
+            values = self._values(points)
+            self._last = x.tobytes(), ((values[1:] - values[0]) / _DIFFERENCE_STEP).T.ravel()
+        return self._last[1]
+
+    def _values(self, points: Floats) -> Floats:
+        changes, values = self.changes(points), np.zeros((len(points), self._size))
+        _evaluate_all(self.environment, self.spacecraft, self.reference, self.window, changes, self._flown, values)
+        return np.nan_to_num(values, nan=1e6)
+
+
+@kernel
+def _evaluate_all(
+    environment: Environment,
+    spacecraft: Spacecraft,
+    reference: ReferenceFlight,
+    window: Window,
+    changes: Records[Change],
+    flown: Trajectory,
+    values: Floats,
+) -> None:
+    legs = flown.legs
+    for row in range(len(changes)):
+        follow(environment, spacecraft, reference, window.first, window.last, changes[row, :], flown)
+        out = values[row]
+        count = _hand_on(reference, window, legs, out)
+        count = _burn_limits(spacecraft, reference, window, flown, out, count)
+        count = _look_limits(environment, spacecraft, reference, window, legs, out, count)
+        _contact_limits(environment, reference, window, legs, out, count)
+
+
+@kernel
+def _hand_on(reference: ReferenceFlight, window: Window, legs: Records[Leg], out: Floats) -> int:
+    if not window.hands_on:
+        return 1
+    slot = reference.burns[window.last]
+    new, old = (
+        elements_at(legs[slot], reference.edges_s[slot]),
+        elements_at(reference.legs[slot], reference.edges_s[slot]),
+    )
+    out[1], out[2] = old.a_km * (new.ex - old.ex), old.a_km * (new.ey - old.ey)
+    out[3], out[4] = old.a_km * (new.i_rad - old.i_rad), old.a_km * (new.raan_rad - old.raan_rad)
+    out[3] *= _INCLINATION_WEIGHT
+    return 1 + _HANDED_ON
+
+
+@kernel
+def _burn_limits(
+    spacecraft: Spacecraft, reference: ReferenceFlight, window: Window, flown: Trajectory, out: Floats, count: int
+) -> int:
+    legs, manoeuvres = flown
+    for index in range(window.first, window.last):
+        slot, next_slot = reference.burns[index], reference.burns[index + 1]
+        own, final = manoeuvres[slot], next_slot == len(manoeuvres)
+        size2 = own.radial_m_s**2 + own.along_m_s**2 + own.cross_m_s**2
+        next_s = reference.edges_s[next_slot]
+        if not final:
+            next_s = (legs if index + 1 < window.last else reference.legs)[next_slot + 1].start_s
+        out[0] += window.per_m_s * math.sqrt(size2 + _SMOOTH_M_S**2)
+        out[count] = math.sqrt(size2 + 1e-12) - spacecraft.max_impulse_m_s + TOLERANCE_KM
+        out[count + 1] = spacecraft.min_radius_km + _SPARE_KM - apsides_km(legs[next_slot], next_s)[0]
+        out[count + 2] = (
+            _KM_PER_S * (legs[slot].last_impulse_s + spacecraft.min_impulse_gap_s - legs[slot + 1].start_s)
+            + TOLERANCE_KM
+        )
+        out[count + 2] = max(out[count + 2], -1e4)
+        count += 3
+    out[count] = 10 * (window.min_mass_kg - legs[reference.burns[window.last]].mass_kg) + TOLERANCE_KM
+    return count + 1
+
+
+@kernel
+def _leg_at(reference: ReferenceFlight, legs: Records[Leg], slot: int, last_slot: int, time_s: float) -> int:
+    """The index, from `slot` on, of the leg that is flown at a time."""
+    while slot < last_slot and legs[slot + 1].start_s <= time_s:
+        slot += 1
+    return slot
+
+
+@kernel
+def _look_limits(
+    environment: Environment,
+    spacecraft: Spacecraft,
+    reference: ReferenceFlight,
+    window: Window,
+    legs: Records[Leg],
+    out: Floats,
+    count: int,
+) -> int:
+    sensor, slot = spacecraft.sensor, reference.burns[window.first]
+    for look in window.looks:
+        slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], look.time_s), look.time_s
+        for _ in range(2):
+            abeam = abeam_geometry(legs[slot], environment.targets, look.site, time_s)
+            step_s = abeam.wait_s * abeam.wait_factor
+            time_s += step_s
+        cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
+        low_km, high_km = interval_km(sensor.cross_track, look.side, radius_km - abeam.in_plane_km, sensor.margin_km)
+        out[0] += look.per_km * (radius_km - environment.forces.planet.radius_km) + look.per_s * (time_s - look.time_s)
+        out[count], out[count + 1] = cross_km - (high_km - _SPARE_KM), low_km + _SPARE_KM - cross_km
+        out[count + 2] = max(0.1 * (radius_km - sensor.max_radius_km) + _SPARE_KM, -1e3)
+        count += 3
+        for excess_s in (look.earliest_s - time_s, time_s - look.latest_s):
+            if excess_s > -math.inf:
+                out[count], count = _KM_PER_S * excess_s, count + 1
+    return count
+
+
+@kernel
+def _contact_limits(
+    environment: Environment, reference: ReferenceFlight, window: Window, legs: Records[Leg], out: Floats, count: int
+) -> None:
+    arcs, _, stations, masks, duration_s, margin_km = environment.receivers
+    slot = reference.burns[window.first]
+    for contact in window.contacts:
+        slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], contact.time_s), contact.time_s
+        if contact.arc >= 0:
+            allowed_km = arcs[contact.arc].range_km - margin_km - 5 * _SPARE_KM
+            first_km, last_km = link_ranges_km(legs[slot], arcs[contact.arc], time_s, duration_s)
+            out[count], out[count + 1] = first_km - allowed_km, last_km - allowed_km
+        else:
+            abeam = abeam_geometry(legs[slot], stations, contact.station, time_s)
+            time_s += abeam.wait_s * abeam.wait_factor - 0.5 * duration_s
+            for end in range(2):
+                sine = sin_elevation(legs[slot], stations, contact.station, time_s + end * duration_s)
+                out[count + end] = _KM_PER_SINE * (masks[contact.station] - sine) + 5 * _SPARE_KM
+        count += 2
