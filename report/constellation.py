@@ -18,14 +18,14 @@ from overflight.report.reporter import Reporter, score_tiles
 from overflight.report.tables import burn_table
 
 if TYPE_CHECKING:
-    from overflight.report.constellation_charts import Crews
+    from overflight.report.constellation_charts import Manifests
 
 METHOD = (
     "Overflight designs a constellation in three steps. It picks carriers and planes so that rings of satellites "
     "cover the cities evenly on the sampled days. It then moves every satellite's phase, height and node down the "
     "gradient of a smoothed GDOP, closes the last gaps by linear programming, and cuts the cost by removing "
-    "satellites and mending the rest. Last, each satellite waits on its carrier until differential drift has set its "
-    "node, and climbs by impulses that are corrected in Cartesian J2 motion. The figures on this page come from the "
+    "satellites and adjusting the rest. Last, each satellite waits on its carrier until differential drift has set its "
+    "node, and transfers by impulses that are corrected in Cartesian J2 motion. The figures on this page come from the "
     "solution's files, whichever program made them."
 )
 
@@ -59,28 +59,29 @@ class ConstellationReporter(Reporter[Scenario]):
     def sections(self, verdict: Verdict) -> Sequence[Section]:
         names, deployed = carrier_names(self.scenario, self._solution), deployments(self._solution)
         by_task = [[(slot, way) for slot, way, task in deployed if task == index] for index in range(len(names))]
-        crews = [(name, crew) for name, crew in zip(names, by_task, strict=True) if crew]
+        manifests = [(name, aboard) for name, aboard in zip(names, by_task, strict=True) if aboard]
         return [
-            self._constellation(crews),
+            self._constellation(manifests),
             self._service(solution_service(self.scenario, self._solution)),
-            self._deployment(crews),
+            self._deployment(manifests),
             Section("Cost", [self._cost_table()]),
             Section("Method", [], METHOD),
         ]
 
-    def _constellation(self, crews: "Crews") -> Section:
+    def _constellation(self, manifests: "Manifests") -> Section:
         from overflight.report.constellation_charts import inertial_figure
 
         views = (("From 25° above the equator", 25.0), ("From above the north pole", 90.0))
         charts = [
-            Chart(title, inertial_figure(self.scenario, crews, rise), half=True, height_px=480) for title, rise in views
+            Chart(title, inertial_figure(self.scenario, manifests, rise), half=True, height_px=480)
+            for title, rise in views
         ]
         columns = [Column("Satellite"), Column("Carrier"), Column("a (km)", 1), Column("e", 4)]
         columns += [Column(f"{angle} (°)", 2) for angle in ("Inclination", "Node", "Perigee", "Mean anomaly")]
         rows: list[tuple[str | float, ...]] = [
             (satellite_name(slot.number), carrier, *slot.orbit[:2], *map(math.degrees, slot.orbit[2:]))
-            for carrier, crew in crews
-            for slot, _ in crew
+            for carrier, aboard in manifests
+            for slot, _ in aboard
         ]
         text = "One revolution of each satellite in the inertial frame. Dots mark the start of service."
         return Section("Constellation", [*charts, Table("Mean elements at the start of service", columns, rows)], text)
@@ -113,15 +114,15 @@ class ConstellationReporter(Reporter[Scenario]):
         text = f"GDOP is sampled every {scenario.step_s:g} s on these days of service, and on no others: {days}."
         return Section("Service", blocks, text)
 
-    def _deployment(self, crews: "Crews") -> Section:
+    def _deployment(self, manifests: "Manifests") -> Section:
         from overflight.report.constellation_charts import fuel_figure, node_figure
 
         drift = (
-            "A satellite's node drifts more slowly once it has climbed, so the day on which it leaves sets its plane."
+            "A satellite's node drifts more slowly on its higher orbit, so the day on which it leaves sets its plane."
         )
         blocks = (
-            Chart("Fuel", fuel_figure(self.scenario, crews), "The dashed line is a full tank.", half=True),
-            Chart("Departures", node_figure(self.scenario, crews), drift, half=True),
+            Chart("Fuel", fuel_figure(self.scenario, manifests), "The dashed line is a full tank.", half=True),
+            Chart("Departures", node_figure(self.scenario, manifests), drift, half=True),
             burn_table(self.flight()),
         )
         return Section("Deployment", blocks)

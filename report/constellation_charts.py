@@ -1,12 +1,12 @@
 """The figures of a constellation's page."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from overflight.models.constants import DAY_S, Floats
+from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.gdop import FIX_SATELLITES, Survey
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.scenario import Scenario
@@ -15,7 +15,7 @@ from overflight.report.charts import ALERT, GRID, MUTED, SCALE, colour, new_figu
 from overflight.report.constellation_flight import satellite_name
 from overflight.report.maps import colour_bar, map_figure
 
-Crews = Sequence[tuple[str, Sequence[tuple[Slot, Transfer]]]]
+Manifests = Sequence[tuple[str, Sequence[tuple[Slot, Transfer]]]]
 """Each carrier's name, with its satellites."""
 
 _ORBIT_POINTS = 121
@@ -23,7 +23,7 @@ _MOST_DAYS = 12
 """Charts over time offer this many of the sampled days."""
 
 
-def inertial_figure(scenario: Scenario, crews: Crews, elevation_deg: float) -> go.Figure:
+def inertial_figure(scenario: Scenario, manifests: Manifests, elevation_deg: float) -> go.Figure:
     """One revolution of each satellite, seen from far off at that declination, with the equinox to the right."""
     rise, level = math.sin(math.radians(elevation_deg)), math.cos(math.radians(elevation_deg))
     camera = np.array([(1.0, 0.0, 0.0), (0.0, rise, level), (0.0, -level, rise)])  # right, up, towards the reader
@@ -35,8 +35,8 @@ def inertial_figure(scenario: Scenario, crews: Crews, elevation_deg: float) -> g
     quiet = {"mode": "lines", "hoverinfo": "skip", "showlegend": False, "line": {"color": MUTED, "width": 0.6}}
     figure.add_scatter(x=rim[:, 0].round(), y=rim[:, 1].round(), fill="toself", fillcolor=GRID, **quiet)
     figure.add_scatter(x=equator[:, 0], y=equator[:, 1], **quiet)
-    for index, (carrier, crew) in enumerate(crews):
-        paths = [_unhidden(_revolution_km(scenario, slot.orbit) @ camera.T, radius_km) for slot, _ in crew]
+    for index, (carrier, aboard) in enumerate(manifests):
+        paths = [_unhidden(_revolution_km(scenario, slot.orbit) @ camera.T, radius_km) for slot, _ in aboard]
         x, y, _ = np.concatenate([np.vstack([path, np.full(3, np.nan)]) for path in paths]).T
         line = {"color": translucent(colour(index), 0.55), "width": 1}
         figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", legendgroup=carrier, showlegend=False)
@@ -47,7 +47,7 @@ def inertial_figure(scenario: Scenario, crews: Crews, elevation_deg: float) -> g
             marker={"color": colour(index), "size": 7, "line": {"color": "white", "width": 1}},
             name=carrier,
             legendgroup=carrier,
-            hovertext=[f"{satellite_name(slot.number)}, {carrier}" for slot, _ in crew],
+            hovertext=[f"{satellite_name(slot.number)}, {carrier}" for slot, _ in aboard],
             hoverinfo="text",
         )
     return figure.update_yaxes(scaleanchor="x")
@@ -104,37 +104,37 @@ def gdop_figure(scenario: Scenario, service: Survey) -> go.Figure:
     return figure.add_hline(y=scenario.max_gdop, line={"color": ALERT, "width": 1, "dash": "dash"})
 
 
-def fuel_figure(scenario: Scenario, crews: Crews) -> go.Figure:
+def fuel_figure(scenario: Scenario, manifests: Manifests) -> go.Figure:
     figure = new_figure("Satellite", "Fuel used (kg)")
-    for index, (carrier, crew) in enumerate(crews):
+    for index, (carrier, aboard) in enumerate(manifests):
         figure.add_bar(
-            x=[slot.number for slot, _ in crew],
-            y=[scenario.wet_kg - transfer.injection.mass_kg for _, transfer in crew],
+            x=[slot.number for slot, _ in aboard],
+            y=[scenario.wet_kg - transfer.injection.mass_kg for _, transfer in aboard],
             name=carrier,
             marker_color=colour(index),
             hovertemplate="%{hovertext}: %{y:.2f} kg<extra></extra>",
-            hovertext=[satellite_name(slot.number) for slot, _ in crew],
+            hovertext=[satellite_name(slot.number) for slot, _ in aboard],
         )
     figure.update_layout(barmode="overlay")
     return figure.add_hline(y=scenario.fuel_kg, line={"color": ALERT, "width": 1, "dash": "dash"})
 
 
-def node_figure(scenario: Scenario, crews: Crews) -> go.Figure:
+def node_figure(scenario: Scenario, manifests: Manifests) -> go.Figure:
     figure = new_figure("Day of leaving the carrier", "Final node (°)")
-    for index, (carrier, crew) in enumerate(crews):
+    for index, (carrier, aboard) in enumerate(manifests):
         figure.add_scatter(
-            x=[transfer.leaving.epoch - scenario.start_mjd2000 for _, transfer in crew],
-            y=[math.degrees(slot.orbit.raan_rad) % 360 for slot, _ in crew],
+            x=[transfer.leaving.epoch - scenario.start_mjd2000 for _, transfer in aboard],
+            y=[math.degrees(slot.orbit.raan_rad) % 360 for slot, _ in aboard],
             mode="markers",
             marker={"color": colour(index), "size": 7},
             name=carrier,
-            hovertext=[satellite_name(slot.number) for slot, _ in crew],
+            hovertext=[satellite_name(slot.number) for slot, _ in aboard],
             hovertemplate="%{hovertext}: day %{x:.1f}, %{y:.1f}°<extra></extra>",
         )
     return figure.update_yaxes(range=[-10, 370], dtick=90)
 
 
-def _daily_figure(scenario: Scenario, series: dict[str, np.ndarray], y_title: str) -> go.Figure:
+def _daily_figure(scenario: Scenario, series: Mapping[str, Floats | Ints], y_title: str) -> go.Figure:
     figure = new_figure("Hour of the day", y_title)
     days = len(scenario.service_days)
     hours = (scenario.sample_times_s.reshape(days, -1)[0] - (scenario.service_days[0] - 1) * DAY_S) / 3600.0

@@ -5,9 +5,10 @@ import numpy as np
 
 from overflight.models.secular import MeanOrbit
 from overflight.problems.constellation.deployment import Leg, deploy
+from overflight.problems.constellation.design.arrays import Record
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.climbs import climb_to
 from overflight.problems.constellation.design.fleet import Fleet, carriers_of, orbits_of
+from overflight.problems.constellation.design.transfers import fly_transfer
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Slot, Solution, Task, Transfer
 
@@ -20,27 +21,29 @@ def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
     catalogue = catalogue_of(scenario)
     fleet = fleet.only(np.lexsort((fleet.date_s, carriers_of(scenario, fleet))))
     orbits = [MeanOrbit(*orbit) for orbit in orbits_of(scenario, fleet).tolist()]
-    transfers = joblib.Parallel()(
-        joblib.delayed(deploy_satellite)(scenario, catalogue.climbs[climb], orbit, date_s, number)
-        for number, (climb, orbit, date_s) in enumerate(zip(fleet.climb, orbits, fleet.date_s, strict=True), 1)
+    flown = joblib.Parallel()(
+        joblib.delayed(deploy_satellite)(scenario, catalogue.transfers[transfer], orbit, date_s, number)
+        for number, (transfer, orbit, date_s) in enumerate(zip(fleet.transfer, orbits, fleet.date_s, strict=True), 1)
     )
-    deployed = [index for index, transfer in enumerate(transfers) if transfer is not None]
+    deployed = [index for index, each in enumerate(flown) if each is not None]
     if not deployed:
         return None
-    orbits, owners = [orbits[index] for index in deployed], carriers_of(scenario, fleet)[deployed]
-    transfers = [transfers[index]._replace(slot=number) for number, index in enumerate(deployed, 1)]
+    orbits, carrier_indices = [orbits[index] for index in deployed], carriers_of(scenario, fleet)[deployed]
+    flown = [flown[index]._replace(slot=number) for number, index in enumerate(deployed, 1)]
     tasks = []
-    for index in np.unique(owners):
+    for index in np.unique(carrier_indices):
         carrier = catalogue.carriers[index]
-        parking = MeanOrbit(*catalogue.climbs[carrier.climbs[0]]["parking"].tolist())
-        aboard = tuple(transfers[seat] for seat in np.flatnonzero(owners == index))
+        parking = MeanOrbit(*catalogue.transfers[carrier.transfers[0]]["parking"].tolist())
+        aboard = tuple(flown[seat] for seat in np.flatnonzero(carrier_indices == index))
         launched = carrier.piggyback is None
         tasks.append(Task("Launch" if launched else "Carry", scenario.start_mjd2000, parking, scenario.wet_kg, aboard))
     slots = tuple(Slot(number, scenario.service_mjd2000, orbit) for number, orbit in enumerate(orbits, 1))
     return Solution(slots, tuple(tasks))
 
 
-def deploy_satellite(scenario: Scenario, climb: np.void, final: MeanOrbit, date_s: float, slot: int) -> Transfer | None:
-    """The transfer that makes `climb` to `final` at about `date_s`."""
-    leg = Leg(scenario.planet, MeanOrbit(*climb["parking"].tolist()), final, scenario.construction_s)
-    return deploy(scenario, leg, climb_to(scenario.planet, climb, final.a_km, date_s).burns, date_s, slot)
+def deploy_satellite(
+    scenario: Scenario, transfer: Record, final: MeanOrbit, date_s: float, slot: int
+) -> Transfer | None:
+    """The catalogue's `transfer` to `final` at about `date_s`, corrected in J2 motion."""
+    leg = Leg(scenario.planet, MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s)
+    return deploy(scenario, leg, fly_transfer(scenario.planet, transfer, final.a_km, date_s).burns, date_s, slot)

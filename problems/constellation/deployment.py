@@ -1,8 +1,8 @@
 """One satellite's way from its carrier to its final orbit, in Cartesian J2 motion.
 
-The design's climb gives two burns and a date. The larger burn is split in two, a few revolutions apart: the choice of
-the revolution to leave on, and of the split, then gives any phase. A small fourth burn between the two parts mends the
-plane. Newton's method on all burns and times removes the miss that is left, at the least cost in fuel.
+The design's Keplerian transfer gives two burns and a date. The larger burn is split in two, a few revolutions apart:
+the choice of the revolution to leave on, and of the split, then gives any phase. A small fourth burn between the two
+parts trims the plane. Differential correction of all burns and times removes the miss that is left, at the least Δv.
 """
 
 import math
@@ -16,7 +16,7 @@ from overflight.models.constants import DAY_S, Floats, Planet, Vector
 from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.models.propagator import VACUUM, coast, mass_after
 from overflight.models.secular import MeanOrbit, drifted, secular_rates, state_after
-from overflight.problems.constellation.design.climbs import Burns
+from overflight.problems.constellation.design.transfers import Burns
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Coast, Impulse, Point, Transfer
 
@@ -31,15 +31,15 @@ _STEP_S = 15.0  # keeps half a day within 1e-5 km
 _SHORTEST_COAST_S = 60.0
 _TRIES = 6
 _SAVING_STEPS = (5, 40)
-"""Newton steps spent on saving fuel: these first, and the rest only if no quick plan fits the tank."""
+"""Newton steps spent on saving Δv: these first, and the rest only if no quick plan fits the Δv budget."""
 _CLOSING_STEPS = 12
 _CLOSED_KM_S = 2e-8  # of the miss: about 3e-5 km, where the tolerance is 1e-3
-_ROUNDING_KM_S = 1e-3
-"""|Δv| is rounded off over this much around zero, where it has no derivative."""
+_SMOOTHING_KM_S = 1e-3
+"""|Δv| is smoothed over this much around zero, where it has no derivative."""
 _VANISHING_KM_S = 0.03
-_ASTRAY = 3.0
+_DIVERGED_RATIO = 3.0
 """A plan is given up once its Δv has grown by this factor."""
-_NUDGE_S, _NUDGE_KM_S = 1e-2, 1e-6
+_DIFFERENCE_S, _DIFFERENCE_KM_S = 1e-2, 1e-6
 
 
 class Leg(NamedTuple):
@@ -67,7 +67,7 @@ class DeploymentProblem:
         return np.append(_delta_v_km_s(plan), _miss_km_s(self.leg, plan))
 
     def gradient(self, plan: Floats) -> Floats:
-        return np.append(_fuel_slopes(plan)[0], _miss_slopes(self.leg, plan)[1])
+        return np.append(_delta_v_derivatives(plan)[0], _miss_and_jacobian(self.leg, plan)[1])
 
     def get_bounds(self) -> tuple[list[float], list[float]]:
         speed_km_s = math.sqrt(self.leg.planet.mu_km3_s2 / self.leg.parking.a_km)
@@ -85,28 +85,28 @@ class DeploymentProblem:
         damping = np.diag([size_km_s * motion_rad_s**2] * _BURNS + [1.0 / size_km_s] * 3 * _BURNS)
         lower, upper = self.get_bounds()
         for step in range(saving_steps + _CLOSING_STEPS):
-            miss_km_s, slopes = _miss_slopes(self.leg, plan)
-            if not np.isfinite(slopes).all():
+            miss_km_s, jacobian = _miss_and_jacobian(self.leg, plan)
+            if not np.isfinite(jacobian).all():
                 return None
             if step >= saving_steps and np.abs(miss_km_s).max() < _CLOSED_KM_S:
                 return plan
-            gradient, curvature = _fuel_slopes(plan)
-            system = np.block([[curvature + damping, slopes.T], [slopes, np.zeros((6, 6))]])
+            gradient, curvature = _delta_v_derivatives(plan)
+            system = np.block([[curvature + damping, jacobian.T], [jacobian, np.zeros((6, 6))]])
             wanted = np.append(gradient * (step < saving_steps), miss_km_s)
             plan = np.clip(plan - np.linalg.solve(system, wanted)[: len(plan)], lower, upper)
-            if _delta_v_km_s(plan) > _ASTRAY * size_km_s or plan[_TIMES].sum() > 2.0 * self.leg.construction_s:
+            if _delta_v_km_s(plan) > _DIVERGED_RATIO * size_km_s or plan[_TIMES].sum() > 2.0 * self.leg.construction_s:
                 return None
         return None
 
 
 def deploy(scenario: Scenario, leg: Leg, burns: Burns, date_s: float, slot: int) -> Transfer | None:
-    """A transfer that keeps every rule, for the climb `burns` at about `date_s`; None if none is found."""
+    """A transfer that keeps every rule, from the Keplerian `burns` at about `date_s`; None if none is found."""
     problem = DeploymentProblem(leg)
     guesses = _first_guesses(leg, burns, date_s)
     for saving_steps in _SAVING_STEPS:
         for guess in guesses[:_TRIES]:
             plan = problem.solved(guess, saving_steps)
-            transfer = None if plan is None else _written(scenario, leg, plan, slot)
+            transfer = None if plan is None else _flown_transfer(scenario, leg, plan, slot)
             if transfer is not None:
                 return transfer
     return None
@@ -138,7 +138,7 @@ def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
 
 
 def _splits_in_phase(leg: Leg, burns: Burns, leaving_s: float, final_period_s: float) -> Floats:
-    """Where the lag is a whole number of turns. A climb only goes up, so the lag grows with the share made early."""
+    """Where the lag is a whole number of turns. Orbits are only raised, so the lag grows with the share made early."""
     ends = [_plan(leg, burns, leaving_s, split) for split in _SPLITS]
     turns = abs(ends[1][_TIMES].sum() - ends[0][_TIMES].sum()) / final_period_s
     splits = np.linspace(*_SPLITS, 2 + int(turns / _TURNS_BETWEEN_SPLITS))
@@ -174,12 +174,12 @@ def _delta_v_km_s(plan: Floats) -> float:
     return float(np.linalg.norm(plan[_IMPULSES].reshape(-1, 3), axis=1).sum())
 
 
-def _fuel_slopes(plan: Floats) -> tuple[Floats, Floats]:
+def _delta_v_derivatives(plan: Floats) -> tuple[Floats, Floats]:
     """The gradient and the Hessian of the Δv."""
     gradient, curvature = np.zeros(len(plan)), np.zeros((len(plan), len(plan)))
     for start in range(_IMPULSES.start, _IMPULSES.stop, 3):
         part = slice(start, start + 3)
-        size_km_s = math.hypot(*plan[part], _ROUNDING_KM_S)
+        size_km_s = math.hypot(*plan[part], _SMOOTHING_KM_S)
         gradient[part] = plan[part] / size_km_s
         # Along a burn the true curvature is zero. A burn that is about to vanish must not overshoot, so it has some.
         along = 1.0 if size_km_s > _VANISHING_KM_S else 0.0
@@ -187,7 +187,7 @@ def _fuel_slopes(plan: Floats) -> tuple[Floats, Floats]:
     return gradient, curvature
 
 
-def _written(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer | None:
+def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer | None:
     """The plan flown over the spans that its written epochs give; None if it runs out of time, fuel or height."""
     epochs = scenario.start_mjd2000 + np.cumsum(plan[_TIMES]) / DAY_S
     state = state_after(leg.planet, leg.parking, (epochs[0] - scenario.start_mjd2000) * DAY_S)
@@ -200,7 +200,7 @@ def _written(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer 
                 return None
             steps.append(Coast(now, now := Point(epoch, state, now.mass_kg)))
         if burn < _BURNS - 1:
-            after = _kicked(state, plan[_IMPULSES].reshape(-1, 3)[burn])
+            after = _after_impulse(state, plan[_IMPULSES].reshape(-1, 3)[burn])
         else:
             arrival = state_after(leg.planet, leg.final, (epoch - scenario.service_mjd2000) * DAY_S)
             after = np.append(state[:3], arrival[3:])
@@ -216,7 +216,7 @@ def _written(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer 
 def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Floats) -> Floats:
     state, coasts_s = state_after(leg.planet, leg.parking, leaving_s), np.empty(len(arcs_rad))
     for burn in range(len(arcs_rad)):
-        state = _kicked(state, impulses[burn])
+        state = _after_impulse(state, impulses[burn])
         a_km, e, _, _, _, anomaly_rad = elements_from_state(leg.planet.mu_km3_s2, state)
         swept_rad = mean_from_true(anomaly_rad + arcs_rad[burn], e) - mean_from_true(anomaly_rad, e)
         coasts_s[burn] = swept_rad * math.sqrt(a_km**3 / leg.planet.mu_km3_s2)
@@ -225,16 +225,16 @@ def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Fl
 
 
 @compiled
-def _miss_slopes(leg: Leg, plan: Floats) -> tuple[Floats, Floats]:
+def _miss_and_jacobian(leg: Leg, plan: Floats) -> tuple[Floats, Floats]:
     """The miss, and its Jacobian by forward differences."""
-    miss_km_s, slopes = _miss_km_s(leg, plan), np.empty((6, len(plan)))
+    miss_km_s, jacobian = _miss_km_s(leg, plan), np.empty((6, len(plan)))
     for column in range(len(plan)):
-        nudged = plan.copy()
-        nudged[column] += _NUDGE_S if column < _BURNS else _NUDGE_KM_S
-        moved_km_s = _miss_km_s(leg, nudged)
+        moved = plan.copy()
+        moved[column] += _DIFFERENCE_S if column < _BURNS else _DIFFERENCE_KM_S
+        moved_km_s = _miss_km_s(leg, moved)
         for row in range(6):
-            slopes[row, column] = (moved_km_s[row] - miss_km_s[row]) / (nudged[column] - plan[column])
-    return miss_km_s, slopes
+            jacobian[row, column] = (moved_km_s[row] - miss_km_s[row]) / (moved[column] - plan[column])
+    return miss_km_s, jacobian
 
 
 @compiled
@@ -249,7 +249,7 @@ def _miss_km_s(leg: Leg, plan: Floats) -> Floats:
         if burn > 0:
             state, _ = coast(state, plan[burn], leg.planet, VACUUM, 0.0, _STEP_S)
             time_s += plan[burn]
-        state = _kicked(state, plan[_BURNS + 3 * burn : _BURNS + 3 * burn + 3])
+        state = _after_impulse(state, plan[_BURNS + 3 * burn : _BURNS + 3 * burn + 3])
     wanted = state_after(leg.planet, leg.final, time_s - leg.construction_s)
     mu_km3_s2 = leg.planet.mu_km3_s2
     (radial, transverse, _), wanted_momentum, wanted_e = _frame(mu_km3_s2, wanted)
@@ -265,12 +265,12 @@ def _miss_km_s(leg: Leg, plan: Floats) -> Floats:
 
 
 @compiled
-def _kicked(state: Floats, impulse_rtn_km_s: Floats) -> Floats:
+def _after_impulse(state: Floats, impulse_rtn_km_s: Floats) -> Floats:
     (radial, transverse, normal), _, _ = _frame(1.0, state)
-    kicked, (outward, forward, sideways) = state.copy(), impulse_rtn_km_s
+    after, (outward, forward, sideways) = state.copy(), impulse_rtn_km_s
     for axis in range(3):
-        kicked[3 + axis] += _dot((radial[axis], transverse[axis], normal[axis]), (outward, forward, sideways))
-    return kicked
+        after[3 + axis] += _dot((radial[axis], transverse[axis], normal[axis]), (outward, forward, sideways))
+    return after
 
 
 @kernel

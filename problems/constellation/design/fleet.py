@@ -1,7 +1,7 @@
-"""A design: for each satellite its climb, final semi-major axis, date of climbing and phase."""
+"""A design: for each satellite its transfer, final semi-major axis, date of transfer and phase."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,29 +9,30 @@ from overflight.models.compilation import compiled
 from overflight.models.constants import DAY_S, Floats, Ints, Planet
 from overflight.models.gdop import Survey, survey
 from overflight.models.secular import MeanOrbit, earth_fixed_tracks, secular_rates
+from overflight.problems.constellation.design.arrays import Bools, Records
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.climbs import final_orbit
+from overflight.problems.constellation.design.transfers import final_orbit
 from overflight.problems.constellation.scenario import Scenario
 
 
 class Fleet(NamedTuple):
     """One entry a satellite in each array."""
 
-    climb: Ints
-    """Indices into the catalogue. The climbs name the carriers."""
+    transfer: Ints
+    """Indices into the catalogue. The transfers name the carriers."""
     a_km: Floats
     date_s: Floats
-    """When the satellite climbs, from the start of construction."""
+    """When the satellite leaves its carrier, from the start of construction."""
     phase_rad: Floats
     """The mean argument of latitude at `mid_service_s`, where a change of height disturbs the samples least."""
 
     @property
     def size(self) -> int:
-        return len(self.climb)
+        return len(self.transfer)
 
-    def only(self, chosen: Any) -> "Fleet":
-        """The satellites that an index array or a mask picks."""
-        return Fleet(self.climb[chosen], self.a_km[chosen], self.date_s[chosen], self.phase_rad[chosen])
+    def only(self, chosen: Ints | Bools | slice | list[int]) -> "Fleet":
+        """The satellites that indices, a slice or a mask picks."""
+        return Fleet(self.transfer[chosen], self.a_km[chosen], self.date_s[chosen], self.phase_rad[chosen])
 
     def joined(self, other: "Fleet") -> "Fleet":
         return Fleet(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
@@ -46,7 +47,7 @@ def mid_service_s(scenario: Scenario) -> float:
 
 def carriers_of(scenario: Scenario, fleet: Fleet) -> Ints:
     """Each satellite's carrier, as an index into the catalogue."""
-    return catalogue_of(scenario).carrier_of_climb[fleet.climb]
+    return catalogue_of(scenario).carrier_of_transfer[fleet.transfer]
 
 
 def cost_of(scenario: Scenario, fleet: Fleet) -> float:
@@ -57,8 +58,8 @@ def cost_of(scenario: Scenario, fleet: Fleet) -> float:
 
 def orbits_of(scenario: Scenario, fleet: Fleet) -> Floats:
     """The mean elements at the start of service, with the fields of `MeanOrbit` a row."""
-    climbs = catalogue_of(scenario).climbs
-    return final_orbits(scenario.planet, climbs, fleet, scenario.construction_s, mid_service_s(scenario))
+    transfers = catalogue_of(scenario).transfers
+    return final_orbits(scenario.planet, transfers, fleet, scenario.construction_s, mid_service_s(scenario))
 
 
 def tracks_of(scenario: Scenario, fleet: Fleet) -> Floats:
@@ -73,10 +74,12 @@ def survey_of(scenario: Scenario, fleet: Fleet) -> Survey:
 
 
 @compiled
-def final_orbits(planet: Planet, climbs: Any, fleet: Fleet, construction_s: float, middle_s: float) -> Floats:
-    orbits = np.empty((len(fleet.climb), 6))
-    for index in range(len(fleet.climb)):
-        orbit = final_orbit(planet, climbs[fleet.climb[index]], fleet.a_km[index], fleet.date_s[index], construction_s)
+def final_orbits(planet: Planet, transfers: Records, fleet: Fleet, construction_s: float, middle_s: float) -> Floats:
+    orbits = np.empty((len(fleet.transfer), 6))
+    for index in range(len(fleet.transfer)):
+        orbit = final_orbit(
+            planet, transfers[fleet.transfer[index]], fleet.a_km[index], fleet.date_s[index], construction_s
+        )
         rates = secular_rates(planet, orbit.a_km, orbit.e, orbit.i_rad)
         turned_rad = orbit.argp_rad + (rates.argp_rad_s + rates.mean_anomaly_rad_s) * middle_s
         anomaly_rad = (fleet.phase_rad[index] - turned_rad) % math.tau

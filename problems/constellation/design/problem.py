@@ -20,10 +20,10 @@ class DesignProblem:
 
     The decision vector has four genes for each satellite that the budget could buy:
 
-        climb   below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their climbs
-        height  from the lowest to the highest semi-major axis of that climb
-        date    from its earliest to its latest date, which sets the node
-        phase   in turns
+        transfer  below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their transfers
+        height    from the lowest to the highest semi-major axis of that transfer
+        date      from its earliest to its latest date, which sets the node
+        phase     in turns
 
     Every vector is a constellation that can be deployed: satellites are taken in order, and one that finds no seat, or
     that the budget does not pay for, is left out. The fitness is the cost if all cities are served. Otherwise the
@@ -41,11 +41,11 @@ class DesignProblem:
         fleet = fleet_from(scenario, vector)
         failures = survey_of(scenario, fleet).failures
         missed, cost = weights[failures > 0].sum(), cost_of(scenario, fleet)
-        shortfall = (weights * failures).sum() / (weights.sum() * len(scenario.sample_times_s))
+        failed_share = (weights * failures).sum() / (weights.sum() * len(scenario.sample_times_s))
         steps = missed / (_WEIGHT_RESOLUTION * weights[weights > 0].min()) * scenario.max_cost
         if not weights[failures == 0].any():
-            return [steps + scenario.max_cost * (1.0 + shortfall)]  # until a city is served, saving leads nowhere
-        return [steps + cost + scenario.satellite_price * shortfall]
+            return [steps + scenario.max_cost * (1.0 + failed_share)]  # until a city is served, saving leads nowhere
+        return [steps + cost + scenario.satellite_price * failed_share]
 
     def get_bounds(self) -> tuple[Floats, Floats]:
         satellites = most_satellites(self.scenario)
@@ -66,44 +66,44 @@ def fleet_from(scenario: Scenario, vector: Floats) -> Fleet:
     catalogue = catalogue_of(scenario)
     genes = np.clip(np.reshape(vector, (-1, len(_LOWER))), _LOWER, _UPPER)
     place, height, date, phase = genes[genes[:, 0] >= 0.0].T
-    numbers = np.minimum(place * len(catalogue.climbs), len(catalogue.climbs) - 1).astype(np.int64)
-    climbs = catalogue.climbs[numbers]
+    numbers = np.minimum(place * len(catalogue.transfers), len(catalogue.transfers) - 1).astype(np.int64)
+    transfers = catalogue.transfers[numbers]
     fleet = Fleet(
         numbers,
-        climbs["low_km"] + height * (climbs["top_km"] - climbs["low_km"]),
-        climbs["earliest_s"] + date * (climbs["latest_s"] - climbs["earliest_s"]),
+        transfers["min_a_km"] + height * (transfers["max_a_km"] - transfers["min_a_km"]),
+        transfers["earliest_s"] + date * (transfers["latest_s"] - transfers["earliest_s"]),
         phase * math.tau,
     )
-    return fleet.only(_boarding(scenario, catalogue.carrier_of_climb[numbers].tolist()))
+    return fleet.only(_with_seats(scenario, catalogue.carrier_of_transfer[numbers].tolist()))
 
 
 def vector_from(scenario: Scenario, fleet: Fleet) -> Floats:
     """Satellites for which the vector has no room are left out."""
     catalogue, fleet = catalogue_of(scenario), fleet.only(slice(most_satellites(scenario)))
-    climbs = catalogue.climbs[fleet.climb]
+    transfers = catalogue.transfers[fleet.transfer]
     genes = np.tile(_LOWER, (most_satellites(scenario), 1))
     genes[: fleet.size] = np.transpose(
         [
-            (fleet.climb + 0.5) / len(catalogue.climbs),
-            (fleet.a_km - climbs["low_km"]) / (climbs["top_km"] - climbs["low_km"]),
-            (fleet.date_s - climbs["earliest_s"]) / (climbs["latest_s"] - climbs["earliest_s"]),
+            (fleet.transfer + 0.5) / len(catalogue.transfers),
+            (fleet.a_km - transfers["min_a_km"]) / (transfers["max_a_km"] - transfers["min_a_km"]),
+            (fleet.date_s - transfers["earliest_s"]) / (transfers["latest_s"] - transfers["earliest_s"]),
             fleet.phase_rad / math.tau % 1.0,
         ]
     )
     return np.clip(genes, _LOWER, _UPPER).ravel()
 
 
-def _boarding(scenario: Scenario, wanted: list[int]) -> list[int]:
+def _with_seats(scenario: Scenario, wanted: list[int]) -> list[int]:
     """Which satellites, wanting those carriers, get a seat within the budget."""
     carriers = catalogue_of(scenario).carriers
     aboard: dict[int, int] = {}
-    boarded: list[int] = []
+    seated: list[int] = []
     launches = 0
     for satellite, index in enumerate(wanted):
         new = index not in aboard
         launch = new and carriers[index].piggyback is None
-        cost = scenario.cost(launches + launch, len(aboard) + new - launches - launch, len(boarded) + 1)
+        cost = scenario.cost(launches + launch, len(aboard) + new - launches - launch, len(seated) + 1)
         if aboard.get(index, 0) < carriers[index].seats and cost <= scenario.max_cost:
             aboard[index], launches = aboard.get(index, 0) + 1, launches + launch
-            boarded.append(satellite)
-    return boarded
+            seated.append(satellite)
+    return seated

@@ -1,96 +1,119 @@
-"""The `design` algorithm: set a goal beyond the best design, draft a fleet for it, and mend the draft's gaps."""
+"""The `design` algorithm: require more than the incumbent gives, make a partial plan for that, and repair it."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+import pygmo
 from pydantic import Field
 
 from overflight.models.constants import Floats
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.drafts import fitted, new_rings, regrown, shaken
 from overflight.problems.constellation.design.fleet import Fleet
-from overflight.problems.constellation.design.goals import Goal, goal_beyond, is_met, wanted_cities, with_fewer_carriers
+from overflight.problems.constellation.design.partial_plans import (
+    new_rings,
+    optimized_within_budget,
+    perturbed,
+    with_new_carriers,
+)
 from overflight.problems.constellation.design.problem import DesignProblem, fleet_from, vector_from
-from overflight.problems.constellation.design.repair import mended
+from overflight.problems.constellation.design.repair import repaired
+from overflight.problems.constellation.design.requirements import (
+    Requirement,
+    is_met,
+    next_requirement,
+    wanted_cities,
+    with_fewer_carriers,
+)
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.errors import InputError
 from overflight.problems.family import SearchAlgorithm, Settings
 
-_SHAKEN_SHARE = 0.4
-"""Of the changes to the kept draft. The others choose one of its carriers again."""
+_PERTURBED_SHARE = 0.4
+"""Of the changes to the kept partial plan. The others choose one of its carriers again."""
 _KEPT_AGEING = 1.002
-"""The kept draft's shortfall counts for this much more after each try, so that the search does not stay with it."""
+"""The kept partial plan's violation grows by this factor with each try, so that the search does not stay with it."""
+_STEP_SIZE, _REQUIREMENT, _PARTIAL_PLAN, _VIOLATION = "ambition", "goal", "draft", "shortfall"
+"""The state's names in a checkpoint, which released run folders fix."""
 
 
 class DesignOptions(Settings):
-    tries: int = Field(6, ge=1, le=10_000, description="Drafts in a round.")
+    tries: int = Field(6, ge=1, le=10_000, description="Partial plans tried in a round.")
     cut: Literal["satellite", "carrier"] = Field("satellite", description="The least that a saving must give up.")
-    fresh_share: float = Field(0.15, ge=0, le=1, description="The share of drafts that start from nothing.")
+    fresh_share: float = Field(0.15, ge=0, le=1, description="The share of tries that start from nothing.")
 
 
 def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
     """Rings for the whole budget."""
     if not catalogue_of(scenario).carriers:
         raise InputError(
-            f"no carrier offers a climb that {1e3 * scenario.delta_v_km_s:.0f} m/s can pay for and the construction "
+            f"no carrier offers a transfer that {1e3 * scenario.delta_v_km_s:.0f} m/s can pay for and the construction "
             "time can phase. Raise scenario.satellite.fuel_kg or scenario.construction_days"
         )
-    rng, goal = np.random.default_rng(seed), Goal(wanted_cities(scenario), scenario.max_cost, saves=False)
-    return np.array([vector_from(scenario, new_rings(scenario, goal, rng, steps=0)) for _ in range(count)])
+    rng = np.random.default_rng(seed)
+    requirement = Requirement(wanted_cities(scenario), scenario.max_cost, cuts_cost=False)
+    return np.array([vector_from(scenario, new_rings(scenario, requirement, rng, steps=0)) for _ in range(count)])
 
 
 class DesignSearch(SearchAlgorithm):
-    """Its state is its ambition, and the draft of least shortfall for its last goal. Only such a draft is mended."""
+    """Its state is a step size, and the partial plan of least violation for a requirement. Only that is repaired."""
 
     options_model = DesignOptions
 
-    def evolve(self, population: Any) -> Any:
+    def evolve(self, population: pygmo.population) -> pygmo.population:
         scenario, rng = population.problem.extract(DesignProblem).scenario, np.random.default_rng(self.seed)
         for _ in range(self.options.tries):
-            best = fleet_from(scenario, population.get_x()[population.best_idx()])
-            _offer(population, vector_from(scenario, self._try(scenario, best, rng)))
+            incumbent = fleet_from(scenario, population.get_x()[population.best_idx()])
+            _replace_worst(population, vector_from(scenario, self._try(scenario, incumbent, rng)))
         return population
 
-    def _try(self, scenario: Scenario, best: Fleet, rng: np.random.Generator) -> Fleet:
-        """A new fleet, whether or not it meets its goal."""
-        ambition = float(self.state.get("ambition", 1.0))
-        goal = goal_beyond(scenario, best, ambition, rng)
-        if goal.saves and self.options.cut == "carrier":
-            goal = with_fewer_carriers(scenario, best, goal)
-        kept, to_beat = self._kept_draft(scenario, goal)
-        fleet, shortfall = fitted(scenario, self._start(scenario, best, kept, goal, ambition, rng), goal, rng)
-        self.state["shortfall"] = np.array(min(shortfall, to_beat) * _KEPT_AGEING)
-        if shortfall < to_beat:
-            fleet = mended(scenario, fleet, goal.cities)
-            self.state |= {"draft": vector_from(scenario, fleet), "goal": _key(goal)}
-        if not is_met(scenario, fleet, goal):
-            ambition /= 2.0
-        elif not goal.saves:
-            ambition = min(2.0 * max(ambition, 1.0 / len(scenario.cities)), 1.0)
-        self.state["ambition"] = np.array(ambition)
+    def _try(self, scenario: Scenario, incumbent: Fleet, rng: np.random.Generator) -> Fleet:
+        """A new fleet, whether or not it meets its requirement."""
+        step_size = self._step_size
+        requirement = next_requirement(scenario, incumbent, step_size, rng)
+        if requirement.cuts_cost and self.options.cut == "carrier":
+            requirement = with_fewer_carriers(scenario, incumbent, requirement)
+        to_beat = float(self.state[_VIOLATION]) if self._keeps_plan_for(requirement) else math.inf
+        start = self._start(scenario, incumbent, requirement, rng)
+        fleet, violation = optimized_within_budget(scenario, start, requirement, rng)
+        self.state[_VIOLATION] = np.array(min(violation, to_beat) * _KEPT_AGEING)
+        if violation < to_beat:
+            fleet = repaired(scenario, fleet, requirement.cities)
+            self.state |= {_PARTIAL_PLAN: vector_from(scenario, fleet), _REQUIREMENT: _key(requirement)}
+        if not is_met(scenario, fleet, requirement):
+            step_size /= 2.0
+        elif not requirement.cuts_cost:
+            step_size = min(2.0 * max(step_size, 1.0 / len(scenario.cities)), 1.0)
+        self.state[_STEP_SIZE] = np.array(step_size)
         return fleet
 
-    def _start(
-        self, scenario: Scenario, best: Fleet, kept: Fleet | None, goal: Goal, ambition: float, rng: np.random.Generator
-    ) -> Fleet:
-        if (kept is None and (goal.afresh or not best.size)) or rng.random() < max(self.options.fresh_share, ambition):
-            return new_rings(scenario, goal, rng)
+    def _start(self, scenario: Scenario, incumbent: Fleet, requirement: Requirement, rng: np.random.Generator) -> Fleet:
+        """The partial plan that a try starts from."""
+        kept = fleet_from(scenario, self.state[_PARTIAL_PLAN]) if self._keeps_plan_for(requirement) else None
+        no_start = kept is None and (requirement.needs_restart or not incumbent.size)
+        if no_start or rng.random() < max(self.options.fresh_share, self._step_size):
+            return new_rings(scenario, requirement, rng)
         if kept is not None:
-            return shaken(kept, rng) if rng.random() < _SHAKEN_SHARE else regrown(scenario, kept, goal, 1, rng)
-        return best if goal.saves else regrown(scenario, best, goal, int(rng.integers(2)), rng)
+            if rng.random() < _PERTURBED_SHARE:
+                return perturbed(kept, rng)
+            return with_new_carriers(scenario, kept, requirement, 1, rng)
+        if requirement.cuts_cost:
+            return incumbent
+        return with_new_carriers(scenario, incumbent, requirement, int(rng.integers(2)), rng)
 
-    def _kept_draft(self, scenario: Scenario, goal: Goal) -> tuple[Fleet | None, float]:
-        if not np.array_equal(self.state.get("goal", ()), _key(goal)):
-            return None, math.inf
-        return fleet_from(scenario, self.state["draft"]), float(self.state["shortfall"])
+    @property
+    def _step_size(self) -> float:
+        return float(self.state.get(_STEP_SIZE, 1.0))
+
+    def _keeps_plan_for(self, requirement: Requirement) -> bool:
+        return np.array_equal(self.state.get(_REQUIREMENT, ()), _key(requirement))
 
 
-def _key(goal: Goal) -> Floats:
-    return np.append(goal.cities, goal.budget)
+def _key(requirement: Requirement) -> Floats:
+    return np.append(requirement.cities, requirement.budget)
 
 
-def _offer(population: Any, vector: Floats) -> None:
+def _replace_worst(population: pygmo.population, vector: Floats) -> None:
     """Put the vector in place of the worst, if it is better."""
     fitness, worst = population.problem.fitness(vector), population.worst_idx()
     if fitness[0] < population.get_f()[worst, 0]:

@@ -10,13 +10,13 @@ import pytest
 
 from overflight.problems.constellation import decoder
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.closing import closed
-from overflight.problems.constellation.design.descent import Stage, board_for, shortfall_of, softness
+from overflight.problems.constellation.design.descent import Stage, grid_for, smoothing_at, violation_of
 from overflight.problems.constellation.design.fleet import Fleet, cost_of, survey_of
-from overflight.problems.constellation.design.goals import Goal, with_fewer_carriers
+from overflight.problems.constellation.design.gap_closing import close_gaps
 from overflight.problems.constellation.design.problem import DesignProblem, fleet_from, vector_from
+from overflight.problems.constellation.design.pruning import pruned
+from overflight.problems.constellation.design.requirements import Requirement, with_fewer_carriers
 from overflight.problems.constellation.design.search import DesignOptions, DesignSearch, first_vectors
-from overflight.problems.constellation.design.trimming import trimmed
 from overflight.problems.constellation.solution_files import write_solution
 from overflight.problems.constellation.verifier import verify
 from overflight.problems.errors import InputError
@@ -45,12 +45,12 @@ def test_a_random_vector_is_a_solution_with_the_score_that_the_search_expects(sc
 @pytest.mark.parametrize("keys", [{}, {"satellite": {"fuel_kg": 60}}, {"construction_days": 4, "constants": {"j2": 0}}])
 def test_the_highest_orbits_are_reached_on_the_first_and_last_dates(scenario_with, keys):
     scenario = scenario_with(carriers={"launch_seats": 0, "piggyback_seats": 64}, **keys)
-    numbers = np.arange(len(catalogue_of(scenario).climbs)).repeat(2)
-    climbs = catalogue_of(scenario).climbs[numbers]
-    assert 0 < climbs["elliptic"].sum() < len(climbs)
-    dates_s = np.where(np.arange(len(numbers)) % 2, climbs["earliest_s"], climbs["latest_s"])
+    numbers = np.arange(len(catalogue_of(scenario).transfers)).repeat(2)
+    transfers = catalogue_of(scenario).transfers[numbers]
+    assert 0 < transfers["elliptic"].sum() < len(transfers)
+    dates_s = np.where(np.arange(len(numbers)) % 2, transfers["earliest_s"], transfers["latest_s"])
     fleet = Fleet(
-        numbers, climbs["top_km"].copy(), dates_s, np.random.default_rng(1).uniform(0, math.tau, len(numbers))
+        numbers, transfers["max_a_km"].copy(), dates_s, np.random.default_rng(1).uniform(0, math.tau, len(numbers))
     )
     assert checked(scenario, fleet).figures["satellites"] == fleet.size
 
@@ -72,36 +72,39 @@ def test_fitness_slopes_towards_service(scenario, rings):
     assert (np.diff(fitness) < 0).all()
 
 
-def test_the_gradient_is_that_of_the_shortfall(scenario, rings):
-    fleet, board = rings.only(slice(48)), board_for(scenario, CITIES)
-    soft = softness(scenario, Stage(1, (1, 1), (20, 20), (0.3, 0.3), (4, 4), stride=1), 0.0)
-    slopes = shortfall_of(scenario, board, fleet, soft)[1]["phase"]
+def test_the_gradient_is_that_of_the_constraint_violation(scenario, rings):
+    fleet, grid = rings.only(slice(48)), grid_for(scenario, CITIES)
+    smoothing = smoothing_at(scenario, Stage(1, (1, 1), (20, 20), (0.3, 0.3), (4, 4), stride=1), 0.0)
+    slopes = violation_of(scenario, grid, fleet, smoothing)[1]["phase"]
     step_rad = 1e-3 * slopes / np.abs(slopes).max()
     up, down = (
-        shortfall_of(scenario, board, fleet._replace(phase_rad=fleet.phase_rad + sign * step_rad), soft)[0]
+        violation_of(scenario, grid, fleet._replace(phase_rad=fleet.phase_rad + sign * step_rad), smoothing)[0]
         for sign in (1, -1)
     )
     assert (up - down) / 2 == pytest.approx(slopes @ step_rad, rel=0.02)
 
 
-def test_trimming_stops_at_the_budget(scenario, rings):
+def test_pruning_stops_at_the_budget(scenario, rings):
     budget = round(cost_of(scenario, rings) - 0.1, 9)
-    fewer = trimmed(scenario, rings, CITIES, budget, np.random.default_rng(1))
+    fewer = pruned(scenario, rings, CITIES, budget, np.random.default_rng(1))
     assert (fewer.size, cost_of(scenario, fewer)) == (rings.size - 2, budget)
 
 
 def test_giving_up_a_carrier_leaves_the_price_of_the_rest_full(scenario):
-    first, second = (carrier.climbs[0] for carrier in catalogue_of(scenario).carriers[:2])
+    first, second = (carrier.transfers[0] for carrier in catalogue_of(scenario).carriers[:2])
     fleet = Fleet(np.repeat([first, second], [7, 3]), *np.zeros((3, 10)))
-    goal = Goal(CITIES, 0.85, saves=True)
-    assert with_fewer_carriers(scenario, fleet, goal).budget == 0.6
-    assert with_fewer_carriers(scenario, Fleet(np.repeat([first, second], 8), *np.zeros((3, 16))), goal) is goal
+    requirement = Requirement(CITIES, 0.85, cuts_cost=True)
+    assert with_fewer_carriers(scenario, fleet, requirement).budget == 0.6
+    assert (
+        with_fewer_carriers(scenario, Fleet(np.repeat([first, second], 8), *np.zeros((3, 16))), requirement)
+        is requirement
+    )
 
 
 def test_linear_programming_closes_the_gaps_of_a_slightly_tighter_limit(scenario, rings):
     tighter = replace(scenario, max_gdop=0.97 * survey_of(scenario, rings).worst_gdop.max())
     assert survey_of(tighter, rings).failures.any()
-    assert not survey_of(tighter, closed(tighter, rings, CITIES)).failures.any()
+    assert not survey_of(tighter, close_gaps(tighter, rings, CITIES)).failures.any()
 
 
 def test_a_round_depends_only_on_its_seed_state_and_population(scenario_with):
@@ -114,6 +117,6 @@ def test_a_round_depends_only_on_its_seed_state_and_population(scenario_with):
     np.testing.assert_equal(searches[0].state, searches[1].state)
 
 
-def test_too_little_fuel_for_any_climb_is_an_input_error(scenario_with):
+def test_too_little_fuel_for_any_transfer_is_an_input_error(scenario_with):
     with pytest.raises(InputError, match=r"scenario\.satellite\.fuel_kg"):
         first_vectors(scenario_with(satellite={"fuel_kg": 0.05}), 1, seed=1)

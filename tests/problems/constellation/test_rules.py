@@ -25,8 +25,10 @@ RIDE, LAUNCH = 0, 1
 def solution(scenario):
     catalogue = catalogue_of(scenario)
     launch = next(carrier for carrier in catalogue.carriers[::-1] if carrier.piggyback is None)
-    numbers = np.array([0, 0, launch.climbs[0]])
-    return decode(scenario, Fleet(numbers, catalogue.climbs["top_km"][numbers], np.full(3, 40 * DAY_S), np.arange(3.0)))
+    numbers = np.array([0, 0, launch.transfers[0]])
+    return decode(
+        scenario, Fleet(numbers, catalogue.transfers["max_a_km"][numbers], np.full(3, 40 * DAY_S), np.arange(3.0))
+    )
 
 
 def broken_rules(scenario, solution):

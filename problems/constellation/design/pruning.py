@@ -10,12 +10,12 @@ from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.service import tracks_km
 from overflight.problems.constellation.settings import MAX_SATELLITES
 
-_HOPELESS = 3.0
+_GDOP_CAP = 3.0
 """A GDOP of this many times the limit counts as much as no fix."""
-_HARM_NOISE = 0.1  # so that repeated tries do not all take out the same satellite
+_LOSS_NOISE = 0.1  # so that repeated tries do not all take out the same satellite
 
 
-def trimmed(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: np.random.Generator) -> Fleet:
+def pruned(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: np.random.Generator) -> Fleet:
     """Remove the satellites that do least for `cities`, for what they cost, until `budget` pays for the rest."""
     if cost_of(scenario, fleet) <= budget and fleet.size <= MAX_SATELLITES:
         return fleet
@@ -26,19 +26,21 @@ def trimmed(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: 
     while fleet.size > 1 and (cost_of(scenario, fleet) > budget or fleet.size > MAX_SATELLITES):
         others = ~np.eye(fleet.size, dtype=bool)
         savings = cost_of(scenario, fleet) - np.array([cost_of(scenario, fleet.only(kept)) for kept in others])
-        harms = np.array([_harm_without(scenario, geometry, track) for track in tracks]) - _harm(scenario, geometry)
-        leaving = int(np.argmin(harms / savings * rng.lognormal(0.0, _HARM_NOISE, fleet.size)))
+        losses = np.array([_capped_gdop_without(scenario, geometry, track) for track in tracks]) - _capped_gdop(
+            scenario, geometry
+        )
+        leaving = int(np.argmin(losses / savings * rng.lognormal(0.0, _LOSS_NOISE, fleet.size)))
         geometry.remove(tracks[leaving])
         fleet, tracks = fleet.only(others[leaving]), tracks[others[leaving]]
     return fleet
 
 
-def _harm_without(scenario: Scenario, geometry: Geometry, track_km: Floats) -> float:
+def _capped_gdop_without(scenario: Scenario, geometry: Geometry, track_km: Floats) -> float:
     geometry.remove(track_km)
-    harm = _harm(scenario, geometry)
+    total = _capped_gdop(scenario, geometry)
     geometry.add(track_km)
-    return harm
+    return total
 
 
-def _harm(scenario: Scenario, geometry: Geometry) -> float:
-    return float(np.minimum(geometry.gdop() / scenario.max_gdop, _HOPELESS).sum())
+def _capped_gdop(scenario: Scenario, geometry: Geometry) -> float:
+    return float(np.minimum(geometry.gdop() / scenario.max_gdop, _GDOP_CAP).sum())

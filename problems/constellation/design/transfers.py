@@ -1,52 +1,53 @@
-"""The reachability model: a climb is a way up from a parking orbit, and an orbit is reachable if a climb ends there.
+"""The reachability model: an orbit is reachable if a two-impulse Keplerian transfer from a parking orbit ends there.
 
-A climb has two burns, in Keplerian motion. To a circle it is Hohmann's transfer from the parking perigee. To an
-ellipse it is any pair of burns, the second of which turns the plane to the critical inclination; a throttle scales
-their in-plane parts. The satellite drifts with its carrier until it leaves and with its own orbit afterwards, so the
-date of the climb sets the final node. The phase is free: a few revolutions between two parts of a burn give any.
+To a circle it is Hohmann's transfer from the parking perigee. To an ellipse it is any pair of burns, the second of
+which turns the plane to the critical inclination; one scale multiplies their in-plane parts. The satellite drifts with
+its carrier until it leaves and with its own orbit afterwards, so the date of the transfer sets the final node. The
+phase is free: a few revolutions between two parts of a burn give any.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, drifted, secular_rates
+from overflight.problems.constellation.design.arrays import Record
 
 
-class Steering(NamedTuple):
-    """The burns of a climb to an ellipse, at full throttle."""
+class BurnParameters(NamedTuple):
+    """The burns of a transfer to an ellipse, at a scale of 1."""
 
     first_u_rad: float
     """The argument of latitude of the first burn."""
     arc_rad: float
     """From there to the second burn."""
-    first_rise_km_s: float
-    """The gain in horizontal speed."""
+    first_transverse_km_s: float
+    """The gain in horizontal speed, apart from the turn."""
     first_radial_km_s: float
     first_turn_rad: float
     """The turn of the horizontal velocity, towards the orbit's normal."""
-    second_rise_km_s: float
+    second_transverse_km_s: float
     second_radial_km_s: float
 
 
-CLIMB = np.dtype(
+TRANSFER = np.dtype(
     [
         ("parking", np.float64, len(MeanOrbit._fields)),  # at the start of construction
         ("elliptic", np.bool_),
-        ("steering", np.float64, len(Steering._fields)),
-        ("low_km", np.float64),  # the range of final semi-major axes
-        ("top_km", np.float64),
+        ("burn_parameters", np.float64, len(BurnParameters._fields)),
+        ("min_a_km", np.float64),  # the range of final semi-major axes
+        ("max_a_km", np.float64),
         ("earliest_s", np.float64),  # the range of dates, from the start of construction
         ("latest_s", np.float64),
     ],
     align=True,
 )
 
-_THROTTLE_ITERATIONS = 12  # the semi-major axis is nearly linear in the throttle: the secant method takes about three
-_THROTTLE_SETTLED_KM = 1e-4
+_SCALE_ITERATIONS = 12  # the semi-major axis is nearly linear in the scale: the secant method takes about three
+_SCALE_TOLERANCE_KM = 1e-4
 
 
 class Burns(NamedTuple):
@@ -58,8 +59,8 @@ class Burns(NamedTuple):
     second: Vector
 
 
-class Outcome(NamedTuple):
-    """Where two burns lead. `orbit` has the node of the day of the climb, and no phase."""
+class KeplerianTransfer(NamedTuple):
+    """Where two burns lead. `orbit` has the node of the day of the transfer, and no phase."""
 
     orbit: MeanOrbit
     burns: Burns
@@ -80,31 +81,31 @@ class _Point(NamedTuple):
 
 
 @kernel
-def final_orbit(planet: Planet, climb: Any, a_km: float, date_s: float, construction_s: float) -> MeanOrbit:
-    """The orbit at the start of service, with a mean anomaly of 0, after `climb` to `a_km` on `date_s`."""
-    orbit = climb_to(planet, climb, a_km, date_s).orbit
+def final_orbit(planet: Planet, transfer: Record, a_km: float, date_s: float, construction_s: float) -> MeanOrbit:
+    """The orbit at the start of service, with a mean anomaly of 0, after `transfer` to `a_km` on `date_s`."""
+    orbit = fly_transfer(planet, transfer, a_km, date_s).orbit
     rate_rad_s = secular_rates(planet, a_km, orbit.e, orbit.i_rad).raan_rad_s
     raan_rad = (orbit.raan_rad + rate_rad_s * (construction_s - date_s)) % math.tau
     return MeanOrbit(a_km, orbit.e, orbit.i_rad, raan_rad, orbit.argp_rad, 0.0)
 
 
 @kernel
-def climb_to(planet: Planet, climb: Any, a_km: float, date_s: float) -> Outcome:
-    """Fly a `CLIMB` record on `date_s`, at the throttle that ends with the semi-major axis `a_km`."""
-    parking = drifted(planet, orbit_of(climb.parking), date_s)
-    if not climb.elliptic:
+def fly_transfer(planet: Planet, transfer: Record, a_km: float, date_s: float) -> KeplerianTransfer:
+    """Fly a `TRANSFER` record on `date_s`, with its burns scaled to end with the semi-major axis `a_km`."""
+    parking = drifted(planet, orbit_of(transfer.parking), date_s)
+    if not transfer.elliptic:
         return to_circle(planet.mu_km3_s2, parking, a_km)
-    before, throttle = 0.5, 1.0
-    excess_before_km = to_ellipse(planet.mu_km3_s2, parking, climb.steering, before).orbit.a_km - a_km
-    outcome = to_ellipse(planet.mu_km3_s2, parking, climb.steering, throttle)
-    for _ in range(_THROTTLE_ITERATIONS):
-        excess_km = outcome.orbit.a_km - a_km
-        if abs(excess_km) < _THROTTLE_SETTLED_KM or excess_km == excess_before_km:
+    before, scale = 0.5, 1.0
+    excess_before_km = to_ellipse(planet.mu_km3_s2, parking, transfer.burn_parameters, before).orbit.a_km - a_km
+    flown = to_ellipse(planet.mu_km3_s2, parking, transfer.burn_parameters, scale)
+    for _ in range(_SCALE_ITERATIONS):
+        excess_km = flown.orbit.a_km - a_km
+        if abs(excess_km) < _SCALE_TOLERANCE_KM or excess_km == excess_before_km:
             break
-        before, throttle = throttle, throttle - excess_km * (throttle - before) / (excess_km - excess_before_km)
+        before, scale = scale, scale - excess_km * (scale - before) / (excess_km - excess_before_km)
         excess_before_km = excess_km
-        outcome = to_ellipse(planet.mu_km3_s2, parking, climb.steering, throttle)
-    return outcome
+        flown = to_ellipse(planet.mu_km3_s2, parking, transfer.burn_parameters, scale)
+    return flown
 
 
 @kernel
@@ -113,13 +114,13 @@ def orbit_of(elements: Floats) -> MeanOrbit:
 
 
 @kernel
-def to_circle(mu_km3_s2: float, parking: MeanOrbit, a_km: float) -> Outcome:
+def to_circle(mu_km3_s2: float, parking: MeanOrbit, a_km: float) -> KeplerianTransfer:
     """Hohmann's transfer from the perigee of `parking`."""
     perigee_km = parking.a_km * (1.0 - parking.e)
     momentum = math.sqrt(2.0 * mu_km3_s2 * perigee_km * a_km / (perigee_km + a_km))
     first_km_s = momentum / perigee_km - math.sqrt(mu_km3_s2 * (1.0 + parking.e) / perigee_km)
     second_km_s = math.sqrt(mu_km3_s2 / a_km) - momentum / a_km
-    return Outcome(
+    return KeplerianTransfer(
         MeanOrbit(a_km, 0.0, parking.i_rad, parking.raan_rad, 0.0, 0.0),
         Burns(parking.argp_rad, (0.0, first_km_s, 0.0), math.pi, (0.0, second_km_s, 0.0)),
         abs(first_km_s) + abs(second_km_s),
@@ -128,23 +129,23 @@ def to_circle(mu_km3_s2: float, parking: MeanOrbit, a_km: float) -> Outcome:
 
 
 @kernel
-def to_ellipse(mu_km3_s2: float, parking: MeanOrbit, steering: Floats, throttle: float) -> Outcome:
-    """Two burns that end at the critical inclination. `steering` has the fields of `Steering`."""
-    first_u_rad, arc_rad, first_rise, first_radial, first_turn_rad, second_rise, second_radial = steering
+def to_ellipse(mu_km3_s2: float, parking: MeanOrbit, burn_parameters: Floats, scale: float) -> KeplerianTransfer:
+    """Two burns that end at the critical inclination. `burn_parameters` has the fields of `BurnParameters`."""
+    first_u_rad, arc_rad, first_gain, first_radial, first_turn_rad, second_gain, second_radial = burn_parameters
     start = _point_on(mu_km3_s2, parking, first_u_rad)
-    left, first = _burn(start, throttle * first_rise, throttle * first_radial, first_turn_rad)
-    transfer = _orbit_through(mu_km3_s2, left)
-    reached = _point_on(mu_km3_s2, transfer, left.u_rad + arc_rad)
+    left, first = _burn(start, scale * first_gain, scale * first_radial, first_turn_rad)
+    between = _orbit_through(mu_km3_s2, left)
+    reached = _point_on(mu_km3_s2, between, left.u_rad + arc_rad)
     critical_rad = CRITICAL_INCLINATION_RAD if parking.i_rad < math.pi / 2 else math.pi - CRITICAL_INCLINATION_RAD
-    end, second = _burn(reached, throttle * second_rise, throttle * second_radial, _turn_to(reached, critical_rad))
+    end, second = _burn(reached, scale * second_gain, scale * second_radial, _turn_to(reached, critical_rad))
     a_km, e, i_rad, raan_rad, argp_rad, _ = _orbit_through(mu_km3_s2, end)
     # Beyond the critical latitude no turn is enough. What is missing is charged as a burn of its own.
     missing_km_s = abs(i_rad - critical_rad) * end.transverse_km_s
-    return Outcome(
+    return KeplerianTransfer(
         MeanOrbit(a_km, e, critical_rad, raan_rad, argp_rad, 0.0),
         Burns(first_u_rad, first, arc_rad, second),
         _length(first) + _length(second) + missing_km_s,
-        min(transfer.a_km * (1.0 - transfer.e), a_km * (1.0 - e)),
+        min(between.a_km * (1.0 - between.e), a_km * (1.0 - e)),
     )
 
 
@@ -152,9 +153,9 @@ def to_ellipse(mu_km3_s2: float, parking: MeanOrbit, steering: Floats, throttle:
 def _point_on(mu_km3_s2: float, orbit: MeanOrbit, u_rad: float) -> _Point:
     semilatus_km = orbit.a_km * (1.0 - orbit.e**2)
     speed_km_s, anomaly_rad = math.sqrt(mu_km3_s2 / semilatus_km), u_rad - orbit.argp_rad
-    closeness = 1.0 + orbit.e * math.cos(anomaly_rad)
+    p_over_r = 1.0 + orbit.e * math.cos(anomaly_rad)
     radial_km_s = speed_km_s * orbit.e * math.sin(anomaly_rad)
-    return _Point(semilatus_km / closeness, radial_km_s, speed_km_s * closeness, orbit.i_rad, orbit.raan_rad, u_rad)
+    return _Point(semilatus_km / p_over_r, radial_km_s, speed_km_s * p_over_r, orbit.i_rad, orbit.raan_rad, u_rad)
 
 
 @kernel
@@ -167,9 +168,9 @@ def _orbit_through(mu_km3_s2: float, point: _Point) -> MeanOrbit:
 
 
 @kernel
-def _burn(point: _Point, rise_km_s: float, radial_km_s: float, turn_rad: float) -> tuple[_Point, Vector]:
+def _burn(point: _Point, gain_km_s: float, radial_km_s: float, turn_rad: float) -> tuple[_Point, Vector]:
     """The point after a burn, and the impulse. The plane turns about the radius, so the latitude stays."""
-    speed_km_s = point.transverse_km_s + rise_km_s
+    speed_km_s = point.transverse_km_s + gain_km_s
     cos_turn, sin_turn = math.cos(turn_rad), math.sin(turn_rad)
     cos_i, sin_i, cos_u, sin_u = (
         math.cos(point.i_rad),
