@@ -63,6 +63,12 @@ def test_the_land_is_where_it_should_be(lon_deg, lat_deg, is_land):
     assert np.sum(x0 + (lat_deg - y0) / (y1 - y0) * (x1 - x0) > lon_deg) % 2 == is_land
 
 
+def test_no_coast_runs_across_the_map():
+    lon_deg, lat_deg = land_lon_lat_deg().T
+    assert (np.nanmin(lon_deg), np.nanmax(lon_deg)) == (-180, 180)
+    assert lat_deg[1:][np.abs(np.diff(lon_deg)) > 180].tolist() == [-90]  # Antarctica closes along the bottom edge.
+
+
 def test_a_map_closes_in_on_a_region_and_keeps_its_shape():
     layout = map_figure(fit=([5.0, 25.0], [55.0, 65.0])).layout
     (west, east), (south, north) = layout.xaxis.range, layout.yaxis.range
