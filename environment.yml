@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - pygmo>=2.19.7
-  - numba>=0.61
+  - numba>=0.61,<0.69  # the kernels use private parts of numba: see setup.cfg
   - numpy>=2
   - scipy>=1.13
   - pyerfa

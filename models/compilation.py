@@ -28,6 +28,7 @@ def kernel(function: Function) -> Function:
     """Compile an inner-loop `function` that allocates nothing and returns no array.
 
     It runs without reference counting, which otherwise costs more than the arithmetic in a short function.
+    numba has no public switch for that, so setup.cfg bounds its version.
     """
     return _compile(function, _nrt=False)
 
@@ -38,19 +39,18 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(error_model="numpy", nogil=True, **options)(function)
+    jit = functools.partial(numba.njit, function, error_model="numpy", nogil=True, **options)
     if numba.config.DISABLE_JIT or not function.__module__.startswith("overflight."):
-        return cast(Function, dispatcher)
+        return cast(Function, jit())
     # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__))
     try:
-        dispatcher.enable_caching()
+        return cast(Function, jit(cache=True))
     except RuntimeError:
-        pass  # No folder is writable: compile in every process.
+        return cast(Function, jit())  # No folder is writable: compile in every process.
     finally:
         numba.config.CACHE_DIR = configured
-    return cast(Function, dispatcher)
 
 
 def _cache_root(configured: str) -> Path:

@@ -40,7 +40,7 @@ class Executor(ABC):
         if not tasks:
             return iter(())
         parallel = joblib.Parallel(
-            n_jobs=-1, backend=self._joblib_backend(), batch_size=1, pre_dispatch="all", return_as="generator"
+            n_jobs=-1, backend=_JoblibBackend(self._submit), batch_size=1, pre_dispatch="all", return_as="generator"
         )
         outcomes = parallel(joblib.delayed(partial(_run_task, task, self._threads))() for task in tasks)
         return (self._counted(*outcome) for outcome in outcomes)
@@ -70,9 +70,6 @@ class Executor(ABC):
     @abstractmethod
     def _submit(self, task: Callable[[], Any]) -> Future[Any]: ...
 
-    @abstractmethod
-    def _joblib_backend(self) -> Any: ...
-
     def _forget(self, future: Future[Any]) -> None:
         with self._lock:
             self._waiting.discard(future)
@@ -81,6 +78,28 @@ class Executor(ABC):
         with self._lock:
             self.cpu_s += cpu_s
         return result
+
+
+class _JoblibBackend(joblib.ParallelBackendBase):
+    """Hands joblib's tasks to an executor. With joblib's own Dask back end, a task that Dask gives up on would hang."""
+
+    supports_retrieve_callback = True
+
+    def __init__(self, submit: Callable[[Callable[[], Any]], Future[Any]]):
+        super().__init__(nesting_level=0)
+        self._submit = submit
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        # Every task is dispatched at once, whatever this says. But told of one, joblib would run them in this process.
+        return 2
+
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Future[Any]:
+        future = self._submit(func)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Future[Any]) -> Any:
+        return out.result()
 
 
 def settle(future: Future[Any], result: Any = None, error: BaseException | None = None) -> None:

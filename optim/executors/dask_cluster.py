@@ -14,7 +14,6 @@ from typing import Any
 
 import dask
 import distributed
-from joblib._dask import DaskDistributedBackend
 
 from overflight.optim.errors import RunError
 from overflight.optim.executors.base import Executor, settle
@@ -55,7 +54,7 @@ class DaskExecutor(Executor):
             try:
                 remote = self._client.submit(task, pure=False)
             except Exception as error:
-                settle(future, error=self.explained(error))
+                settle(future, error=self._explained(error))
             else:
                 remote.add_done_callback(lambda done: self._fetch(done, future))
                 self._futures.add(remote)  # Dask drops a task that nobody refers to.
@@ -65,13 +64,10 @@ class DaskExecutor(Executor):
         try:
             settle(future, remote.result())
         except BaseException as error:
-            settle(future, error=self.explained(error))
+            settle(future, error=self._explained(error))
         self._futures.discard(remote)
 
-    def _joblib_backend(self) -> Any:
-        return _JoblibBackend(self, self._client)
-
-    def explained(self, error: BaseException) -> BaseException:
+    def _explained(self, error: BaseException) -> BaseException:
         """A `RunError` in place of a failure that is the cluster's and not the task's."""
         if isinstance(error, distributed.KilledWorker):
             return RunError(f"{error.allowed_failures + 1} Dask workers died on the same task; see their logs")
@@ -103,36 +99,6 @@ class DaskExecutor(Executor):
     def _disconnect(self) -> None:
         with contextlib.suppress(TimeoutError, OSError):
             self._client.close(timeout=_CLOSE_TIMEOUT_S)
-
-
-class _JoblibBackend(DaskDistributedBackend):
-    """joblib's Dask back end, mended so that an abort or a task that Dask gives up on is an error and not a hang."""
-
-    def __init__(self, executor: DaskExecutor, client: Any):
-        super().__init__(client=client)
-        self._executor = executor
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        # Every task is dispatched at once, whatever this says. But told of one, joblib would run them in this process.
-        return 2
-
-    def submit(self, func: Any, callback: Any = None) -> Future[Any]:
-        future = self._executor.new_future()
-        future.add_done_callback(callback)
-
-        def pass_on(remote: Future[Any]) -> None:
-            outcome = remote.exception() or remote.result()
-            if isinstance(outcome, BaseException):
-                settle(future, error=self._executor.explained(outcome))
-            else:
-                settle(future, outcome)
-
-        if not future.done():
-            super().submit(func, lambda _: None).add_done_callback(pass_on)
-        return future
-
-    def retrieve_result_callback(self, out: Future[Any]) -> Any:
-        return super().retrieve_result_callback(out.result())
 
 
 def _connect(address: str) -> Any:

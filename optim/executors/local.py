@@ -18,7 +18,6 @@ from multiprocessing import Pipe
 from typing import Any
 
 import cloudpickle
-from joblib.parallel import ParallelBackendBase
 
 from overflight.optim.errors import RunError
 from overflight.optim.executors.base import Executor, settle
@@ -91,9 +90,6 @@ class LocalExecutor(Executor):
         self._jobs.put(job)
         return job.future
 
-    def _joblib_backend(self) -> Any:
-        return _JoblibBackend(self._submit, len(self._minders))
-
     def _mind(self, slot: int) -> None:
         """Keep one worker alive and fed."""
         # Workers inherit this mask: Ctrl-C reaches the whole process group, and only the parent should act on it.
@@ -135,23 +131,3 @@ class LocalExecutor(Executor):
         else:
             message = f"{ATTEMPTS} workers died on the same task ({cause}). If memory ran out, try fewer --jobs"
             settle(job.future, error=RunError(message))
-
-
-class _JoblibBackend(ParallelBackendBase):
-    supports_retrieve_callback = True
-
-    def __init__(self, submit: Callable[[Callable[[], Any]], Future[Any]], workers: int):
-        super().__init__(nesting_level=0)
-        self._submit = submit
-        self._workers = workers
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(2, self._workers)  # Told of one worker, joblib would run the tasks in this process.
-
-    def submit(self, func: Callable[[], Any], callback: Any = None) -> Future[Any]:
-        future = self._submit(func)
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, out: Future[Any]) -> Any:
-        return out.result()
