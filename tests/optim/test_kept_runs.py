@@ -1,0 +1,53 @@
+"""Run folders of the real families, as released versions wrote them. Never regenerate these folders."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from overflight import api
+
+KEPT_RUNS = Path(__file__).parent / "kept_runs"
+SECTIONS = {
+    "observation-0.1.0": ("Map", "Heights", "Resources", "Burns", "Search"),
+    "constellation-0.1.0": ("Constellation", "Service", "Deployment", "Cost", "Search"),
+}
+
+
+@pytest.fixture(params=SECTIONS)
+def kept(request, tmp_path):
+    return shutil.copytree(KEPT_RUNS / request.param, tmp_path / request.param)
+
+
+def test_the_solution_has_the_score_that_it_had(kept, cli):
+    result = cli("verify", kept, "--campaign", kept, "--json")
+    assert result.returncode == 0, result.stderr
+    assert json.loads(result.stdout)["score"] == pytest.approx(api.open_run(kept).verdict.score)
+
+
+def test_the_report_has_its_sections(kept, cli, tmp_path):
+    result = cli("report", kept, "-o", tmp_path / "report.html")
+    assert result.returncode == 0, result.stderr
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert [title for title in SECTIONS[kept.name] if f">{title}</h2>" not in page] == []
+
+
+def test_the_search_goes_on_from_the_checkpoint(kept, caplog):
+    before = api.open_run(kept)
+    after = api.resume(kept, rounds=3, jobs=1)
+    assert [record.getMessage() for record in caplog.records if record.levelname == "WARNING"] == []
+    assert (before.rounds_done, after.rounds_done) == (2, 3)
+    assert after.history[:2] == before.history
+    assert min(after.history[-1].island_fitness) <= min(before.history[-1].island_fitness)
+    assert after.verdict.merit >= before.verdict.merit
+    assert api.verify(kept, after.campaign).score == pytest.approx(after.verdict.score)
+
+
+def test_the_kept_vectors_have_the_fitness_that_they_had(kept):
+    campaign = api.open_run(kept).campaign
+    problem = campaign.family.problem(campaign.scenario)
+    with np.load(kept / "checkpoints" / "round-000002.npz") as checkpoint:
+        vectors, fitness = checkpoint["island-0/vectors"], checkpoint["island-0/fitness"]
+    assert [problem.fitness(vector)[0] for vector in vectors] == pytest.approx(fitness.tolist())
