@@ -1,5 +1,6 @@
-"""The public Python API: load a campaign, run it, resume it, export its solution, and verify anyone's."""
+"""The public Python API: run a campaign, export and verify solutions, or search it with pygmo yourself."""
 
+from overflight.api.problems import Solution, decode, problem
 from overflight.api.runs import resume, run
 from overflight.api.solutions import export, verify
 from overflight.optim.campaign import Campaign, load_campaign
@@ -13,10 +14,13 @@ __all__ = [
     "InputError",
     "Run",
     "RunError",
+    "Solution",
     "Verdict",
+    "decode",
     "export",
     "load_campaign",
     "open_run",
+    "problem",
     "resume",
     "run",
     "verify",

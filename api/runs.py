@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from overflight.optim.campaign import Campaign, load_campaign
+from overflight.optim.campaign import Campaign, as_campaign
 from overflight.optim.run import Run
 from overflight.optim.runner import Request, resume_run, start_run
 
@@ -24,7 +24,7 @@ def run(
     cores. `progress` is called at the start and after every checkpoint. Raises `InputError` or `RunError`.
     """
     request = Request(rounds, budget, jobs, progress)
-    loaded = campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
+    loaded = as_campaign(campaign)
     return start_run(loaded, None if out is None else Path(out), seed, request)
 
 

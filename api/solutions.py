@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from overflight.optim.campaign import Campaign, load_campaign
+from overflight.optim.campaign import Campaign, as_campaign
 from overflight.optim.errors import NoSolutionError
 from overflight.optim.run import Run, open_run
 from overflight.optim.run_folder import check_not_own_file
@@ -35,5 +35,5 @@ def export(run: Run | str | Path, path: str | Path, format: str = "solution") ->
 
 def verify(solution: str | Path, campaign: Campaign | str | Path) -> Verdict:
     """Check and score anyone's solution file, or folder of them, in the full model. Raises `InputError`."""
-    loaded = campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
+    loaded = as_campaign(campaign)
     return loaded.family.verify(loaded.scenario, read_solution(loaded.family, Path(solution)))

@@ -14,6 +14,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Floats, Ints, Vector
@@ -38,7 +39,7 @@ _SITE_BLOCK = np.dtype(
 _SINGULAR_DETERMINANT = 1e-14
 
 
-class Sites(NamedTuple):
+class SiteBlocks(NamedTuple):
     """Sites in blocks, made by `group_sites`."""
 
     blocks: Any
@@ -49,7 +50,7 @@ class Sites(NamedTuple):
     mask_rad: float
 
 
-def group_sites(ups: Floats, radius_km: float, mask_rad: float) -> Sites:
+def group_sites(ups: Floats, radius_km: float, mask_rad: float) -> SiteBlocks:
     """Group the sites whose Earth-fixed unit vectors are the rows of `ups`. They see what is above the mask."""
     members = np.array([np.resize(group, BLOCK) for group in _neighbourhoods(ups, np.arange(len(ups)))])
     blocks = np.zeros(len(members), _SITE_BLOCK)
@@ -62,7 +63,7 @@ def group_sites(ups: Floats, radius_km: float, mask_rad: float) -> Sites:
         # Seen from the centre, the block's horizon lies lower than the mask by at most its spread.
         block["centre"] = centre
         block["horizon_cos"], block["horizon_sin"] = math.cos(mask_rad - spread_rad), math.sin(mask_rad - spread_rad)
-    return Sites(blocks, members, len(ups), float(radius_km), float(mask_rad))
+    return SiteBlocks(blocks, members, len(ups), float(radius_km), float(mask_rad))
 
 
 def _neighbourhoods(ups: Floats, indices: Ints) -> list[Ints]:
@@ -88,7 +89,17 @@ class Survey(NamedTuple):
     worst_gdop_by_sample: Floats
 
 
-def survey(sites: Sites, tracks_km: Floats, limit: float, early_exit: bool = False) -> Survey:
+class _Tally(NamedTuple):
+    """A `Survey` as it is gathered: the first two by block and lane, and the others by sample."""
+
+    worst: Floats
+    failures: Ints
+    sample_worst: Floats
+    fewest: Floats
+    most: Floats
+
+
+def survey(sites: SiteBlocks, tracks_km: Floats, limit: float, early_exit: bool = False) -> Survey:
     """GDOP at every site and sample, for Earth-fixed `tracks_km` by satellite, sample and axis.
 
     With `early_exit` it stops after the first sample at which a site is over `limit`, and covers the samples so far.
@@ -96,7 +107,9 @@ def survey(sites: Sites, tracks_km: Floats, limit: float, early_exit: bool = Fal
     samples = tracks_km.shape[1]
     worst, failures = np.zeros(sites.members.shape), np.zeros(sites.members.shape, np.int64)
     by_sample = np.zeros(samples), np.full(samples, float(len(tracks_km))), np.zeros(samples)
-    done = _survey(sites, tracks_km, float(limit), early_exit, np.zeros(1, _NORMALS), worst, failures, *by_sample)
+    done = _survey(
+        sites, tracks_km, float(limit), early_exit, np.zeros(1, _NORMALS), _Tally(worst, failures, *by_sample)
+    )
     site_worst, site_failures = np.empty(sites.size), np.empty(sites.size, np.int64)
     site_worst[sites.members], site_failures[sites.members] = worst, failures
     sample_worst, fewest, most = (values[:done] for values in by_sample)
@@ -109,7 +122,7 @@ class Geometry:
     It takes 80 bytes a site and sample.
     """
 
-    def __init__(self, sites: Sites, tracks_km: Floats):
+    def __init__(self, sites: SiteBlocks, tracks_km: Floats):
         self._sites = sites
         self._normals = np.zeros((tracks_km.shape[1], len(sites.blocks)), _NORMALS)
         for track_km in tracks_km:
@@ -134,17 +147,9 @@ class Geometry:
 
 @compiled
 def _survey(
-    sites: Sites,
-    tracks_km: Floats,
-    limit: float,
-    early_exit: bool,
-    scratch: Any,
-    worst: Floats,
-    failures: Ints,
-    sample_worst: Floats,
-    fewest: Floats,
-    most: Floats,
+    sites: SiteBlocks, tracks_km: Floats, limit: float, early_exit: bool, scratch: NDArray[np.void], tally: _Tally
 ) -> int:
+    worst, failures, sample_worst, fewest, most = tally
     normals, gdop, depths_km = scratch[0], np.empty(BLOCK), np.empty(len(tracks_km))
     entries = scratch.view(np.float64)
     sin_mask = math.sin(sites.mask_rad)
@@ -170,7 +175,7 @@ def _survey(
 
 
 @kernel
-def _add_track(sites: Sites, track_km: Floats, sign: float, normals: Any) -> None:
+def _add_track(sites: SiteBlocks, track_km: Floats, sign: float, normals: Any) -> None:
     sin_mask = math.sin(sites.mask_rad)
     for sample in range(len(track_km)):
         position_km = _position(track_km, sample)
@@ -193,14 +198,14 @@ def _position(track_km: Floats, sample: int) -> Vector:
 
 
 @kernel
-def _depth_km(sites: Sites, position_km: Vector) -> float:
+def _depth_km(sites: SiteBlocks, position_km: Vector) -> float:
     """How far along a line of sight at the mask the satellite lies, from that line's nearest point to the centre."""
     x, y, z = position_km
     return math.sqrt(max(x * x + y * y + z * z - (sites.radius_km * math.cos(sites.mask_rad)) ** 2, 0.0))
 
 
 @kernel
-def _may_see(sites: Sites, block: Any, position_km: Vector, depth_km: float) -> bool:
+def _may_see(sites: SiteBlocks, block: Any, position_km: Vector, depth_km: float) -> bool:
     """Whether the satellite's footprint, widened by the block's spread, holds the block's centre."""
     along_km = block.centre[0] * position_km[0] + block.centre[1] * position_km[1] + block.centre[2] * position_km[2]
     edge_km = sites.radius_km * math.cos(sites.mask_rad) * block.horizon_cos + depth_km * block.horizon_sin

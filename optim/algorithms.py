@@ -1,18 +1,21 @@
 """The algorithms that each island applies in a round."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pygmo
 from pydantic import create_model
 
+from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
 from overflight.optim.seeds import algorithm_seed
 from overflight.optim.settings import AlgorithmSettings
 from overflight.optim.state import AlgorithmState
-from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_with_stock
+from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_one_task, evolve_with_stock
+from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SearchAlgorithm, Settings
 from overflight.problems.inputs.keys import KeyPath, did_you_mean
 
@@ -25,6 +28,8 @@ class Step:
     options: Any
     own: type[SearchAlgorithm] | None = None
     """None for a stock algorithm."""
+    task_problem: Callable[[Floats], Any] | None = None
+    """For a stock algorithm that works on one task: that task's problem within a mission vector."""
 
 
 class IslandAlgorithm:
@@ -43,7 +48,9 @@ class IslandAlgorithm:
         size = len(population)
         for index, step in enumerate(self.steps):
             seed = algorithm_seed(self.seed, self.island, self.round_index, index)
-            if step.own is None:
+            if step.task_problem:
+                population = evolve_one_task(step.name, step.options, seed, population, step.task_problem)
+            elif step.own is None:
                 population = evolve_with_stock(step.name, step.options, seed, population)
             else:
                 algorithm = step.own(step.options, seed, self.island, self.round_index, self.states[index])
@@ -84,9 +91,17 @@ def _step(campaign: Campaign, settings: AlgorithmSettings, key: KeyPath, dimensi
         raise campaign.document.error(key, cause)
     if own := family.algorithms().get(name):
         return Step(name, _own_options(campaign, own.options_model, options, key), own)
+    options, task_problem = dict(options), None
+    if (task := options.pop("task", None)) is not None:
+        try:
+            family.check_task(campaign.scenario, task)
+        except InputError as error:
+            raise campaign.document.error((*key, "task"), str(error)) from None
+        task_problem = partial(family.task_problem, campaign.scenario, task - 1)
+        dimension = pygmo.problem(task_problem(np.zeros(dimension))).get_nx()
     with campaign.document.locating(key):
         check_stock(name, options, campaign.search.population, dimension)
-    return Step(name, options)
+    return Step(name, options, task_problem=task_problem)
 
 
 def _own_options(campaign: Campaign, model: type[Settings], options: Mapping[str, Any], key: KeyPath) -> Settings:

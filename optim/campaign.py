@@ -81,6 +81,10 @@ def load_campaign(source: str | Path, overrides: Sequence[str] = ()) -> Campaign
     )
 
 
+def as_campaign(campaign: Campaign | str | Path) -> Campaign:
+    return campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
+
+
 def checked_executor(document: Document) -> ExecutorSettings:
     """The `executor:` block. An address with no kind beside it means Dask."""
     executor = document.validate(ExecutorSettings, at=("executor",))

@@ -80,6 +80,23 @@ def evolve_with_stock(name: str, options: Mapping[str, Any], seed: int, populati
     return population_of(problem, _with_whole_integers(vectors, problem.get_ncx()), fitness, population.get_seed())
 
 
+def evolve_one_task(
+    name: str, options: Mapping[str, Any], seed: int, population: Any, task_problem: Callable[[Floats], Any]
+) -> Any:
+    """Evolve one task's part of every vector, after the earlier tasks of the best. The best vector is never lost."""
+    vectors, fitness = population.get_x(), ordered_fitness(population)
+    problem = task_problem(vectors[fitness.argmin()])
+    parts = pygmo.population(problem, size=0, seed=seed)
+    for vector in vectors:
+        parts.push_back(vector[problem.place])
+    evolved = pygmo.population(population.problem, size=0, seed=population.get_seed())
+    for part in evolve_with_stock(name, options, seed, parts).get_x():
+        evolved.push_back(problem.mission_vector(part))
+    if fitness.min() < (new_fitness := ordered_fitness(evolved)).min():  # A better task can spoil those after it.
+        evolved.set_xf(int(new_fitness.argmax()), vectors[fitness.argmin()], [fitness.min()])
+    return evolved
+
+
 def population_of(problem: Any, vectors: Floats, fitness: Floats, seed: int) -> Any:
     """A `pygmo.population` of vectors whose fitness is known, and so is not computed again."""
     population = pygmo.population(problem, size=0, seed=seed)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from overflight.models.constants import Floats
+from overflight.problems.errors import InputError
 
 ScenarioT = TypeVar("ScenarioT")
 
@@ -96,6 +97,24 @@ class Family(ABC, Generic[ScenarioT]):
     def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
         """Algorithms that the family brings, by their names in a campaign file."""
         return {}
+
+    def task_count(self, scenario: ScenarioT) -> int:
+        """How many parts of the decision vector are pygmo problems of their own."""
+        return 0
+
+    def task_problem(self, scenario: ScenarioT, task: int, mission: Floats) -> Any:
+        """The problem of the task with this index, within the vector `mission`.
+
+        It has `place`, its slice of that vector, and `mission_vector(x)`, which puts its own vector there.
+        """
+        raise NotImplementedError
+
+    def check_task(self, scenario: ScenarioT, number: object) -> None:
+        """Raise `InputError` unless this is the number of a task, counted from 1."""
+        count = self.task_count(scenario)
+        if isinstance(number, bool) or not isinstance(number, int | np.integer) or not 1 <= number <= count:
+            tasks = f"the tasks are numbered from 1 to {count}" if count else f"the {self.name} problem has no tasks"
+            raise InputError(f"there is no task {number!r}: {tasks}")
 
     def baseline(self, scenario: ScenarioT) -> SolutionFiles | None:
         """The solution of doing nothing, if there is one. A run never ends worse, and its summary compares the two."""

@@ -10,6 +10,7 @@ import numpy as np
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
 from overflight.models.propagator import coast
+from overflight.models.rocket import mass_after
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, state_after
 from overflight.problems.constellation.scenario import Piggyback, Scenario
 from overflight.problems.constellation.solution import Coast, Impulse, Point, Slot, Solution, Task, Transfer
@@ -157,7 +158,7 @@ def _check_steps(scenario: Scenario, transfer: Transfer) -> Iterator[_Breach]:
         if isinstance(step, Impulse):
             size_km_s = math.hypot(*step.delta_v_km_s)
             delta_v_km_s += size_km_s
-            mass_kg = now.mass_kg * math.exp(-size_km_s / scenario.exhaust_km_s)
+            mass_kg = mass_after(now.mass_kg, size_km_s, scenario.exhaust_km_s)
             breaches = list(
                 _check_joint(now, Point(step.epoch, step.state_before, step.mass_after_kg, step.line), mass_kg)
             )
@@ -171,7 +172,7 @@ def _check_steps(scenario: Scenario, transfer: Transfer) -> Iterator[_Breach]:
     end = transfer.injection
     yield from _check_joint(now, end, now.mass_kg)
     # Each row's mass may be off by the tolerance, so the sum of the impulses is held to the tank as well.
-    left_kg = min(end.mass_kg, scenario.wet_kg * math.exp(-delta_v_km_s / scenario.exhaust_km_s) + MASS_TOLERANCE_KG)
+    left_kg = min(end.mass_kg, mass_after(scenario.wet_kg, delta_v_km_s, scenario.exhaust_km_s) + MASS_TOLERANCE_KG)
     if left_kg < scenario.dry_kg:
         yield end.line, Rule.FUEL, f"{left_kg:.4f} kg are left, less than the dry mass of {scenario.dry_kg:g} kg"
 

@@ -10,7 +10,8 @@ import numpy as np
 from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Floats, Planet
 from overflight.models.dates import JulianDate
 from overflight.models.earth import horizon_normal
-from overflight.models.gdop import Sites, group_sites
+from overflight.models.gdop import SiteBlocks, group_sites
+from overflight.models.rocket import delta_v_between
 from overflight.models.secular import MeanOrbit
 from overflight.models.sidereal import gmst_rad
 
@@ -72,7 +73,7 @@ class Scenario:
     @property
     def delta_v_km_s(self) -> float:
         """What a full tank gives."""
-        return self.exhaust_km_s * math.log(self.wet_kg / self.dry_kg)
+        return delta_v_between(self.wet_kg, self.dry_kg, self.exhaust_km_s)
 
     @property
     def floor_km(self) -> float:
@@ -97,7 +98,7 @@ class Scenario:
         return horizon_normal(*np.radians([(city.lon_deg, city.lat_deg) for city in self.cities]).T)
 
     @cached_property
-    def sites(self) -> Sites:
+    def sites(self) -> SiteBlocks:
         return group_sites(self.ups, self.planet.radius_km, self.mask_rad)
 
     @cached_property

@@ -38,6 +38,14 @@ class ObservationFamily(Family[Scenario]):
 
         return MissionProblem(scenario)
 
+    def task_count(self, scenario: Scenario) -> int:
+        return len(scenario.tasks)
+
+    def task_problem(self, scenario: Scenario, task: int, mission: Floats) -> Any:
+        from overflight.problems.observation.planning.task import TaskProblem
+
+        return TaskProblem(scenario, task, mission)
+
     def first_vectors(self, scenario: Scenario, count: int, seed: int) -> Floats:
         from overflight.problems.observation.planning.mission import first_vectors
 

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Bools = NDArray[np.bool_]
 Singles = NDArray[np.float32]
 Records = NDArray[np.void]
 """An array of a structured dtype."""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import compiled
-from overflight.models.constants import DAY_S, Floats, Ints, Planet
+from overflight.models.constants import DAY_S, Flags, Floats, Ints, Planet
 from overflight.models.gdop import Survey, survey
 from overflight.models.secular import MeanOrbit, earth_fixed_tracks, secular_rates
-from overflight.problems.constellation.design.arrays import Bools, Records
+from overflight.problems.constellation.design.arrays import Records
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.transfers import final_orbit
 from overflight.problems.constellation.scenario import Scenario
@@ -30,7 +30,7 @@ class Fleet(NamedTuple):
     def size(self) -> int:
         return len(self.transfer)
 
-    def only(self, chosen: Ints | Bools | slice | list[int]) -> "Fleet":
+    def only(self, chosen: Ints | Flags | slice | list[int]) -> "Fleet":
         """The satellites that indices, a slice or a mask picks."""
         return Fleet(self.transfer[chosen], self.a_km[chosen], self.date_s[chosen], self.phase_rad[chosen])
 

@@ -12,9 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.gdop import Geometry, group_sites
-from overflight.problems.constellation.design.arrays import Bools
 from overflight.problems.constellation.design.fleet import Fleet, survey_of, tracks_of
 from overflight.problems.constellation.design.sensitivities import Sensitivities, sensitivities_of
 from overflight.problems.constellation.scenario import Scenario
@@ -144,7 +143,7 @@ def _rows(values: Floats, columns: Ints, derivatives: Floats) -> sparse.coo_arra
     return sparse.coo_array((values.ravel(), (rows.ravel(), columns.ravel())), shape)
 
 
-def _satellites_used(scenario: Scenario, active: _ActiveSet) -> tuple[Bools, Floats, Floats]:
+def _satellites_used(scenario: Scenario, active: _ActiveSet) -> tuple[Flags, Floats, Floats]:
     """Which satellites each city and sample uses, their GDOP, and its derivatives by their directions.
 
     They are the fewest of the highest that leave a margin; or all in view; or, failing that, the next to rise too.

@@ -19,7 +19,7 @@ from overflight.models.constants import Floats, Vector
 from overflight.models.gdop import (
     BLOCK,
     NORMAL_FIELDS,
-    Sites,
+    SiteBlocks,
     add_direction,
     adjugate_of,
     centred,
@@ -81,7 +81,7 @@ class SampleGrid(NamedTuple):
     """By sample and block: the sweep up to which the cell is always visited."""
 
 
-def new_grid(sites: Sites, weight: Floats, times_s: Floats, sidereal_rad: Floats, middle_s: float) -> SampleGrid:
+def new_grid(sites: SiteBlocks, weight: Floats, times_s: Floats, sidereal_rad: Floats, middle_s: float) -> SampleGrid:
     blocks = np.zeros(len(sites.blocks), CITY_BLOCK)
     for name in ("up_x", "up_y", "up_z", "centre"):
         blocks[name] = sites.blocks[name]

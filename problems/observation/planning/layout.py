@@ -82,6 +82,7 @@ class Layout:
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
         return np.array(vector[: self.angle_count], np.float64), np.concatenate(parts, axis=1)
 
+    @functools.cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         low_rad, high_rad = np.zeros(self.angle_count), np.full(self.angle_count, math.tau)
         high_rad[: 2 * len(self.planes) : 2] = math.pi

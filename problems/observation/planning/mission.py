@@ -29,10 +29,10 @@ class MissionProblem:
         self.scenario = scenario
 
     def get_bounds(self) -> tuple[Floats, Floats]:
-        return layout_of(self.scenario).bounds()
+        return layout_of(self.scenario).bounds
 
     def fitness(self, x: Floats) -> list[float]:
-        return [fitness_of(Plan.from_vector(model_of(self.scenario), x))]
+        return [fitness_of(Plan.from_vector(model_of(self.scenario), np.clip(x, *self.get_bounds())))]
 
     def get_name(self) -> str:
         return "observation mission"

@@ -35,7 +35,7 @@ def spread_angles(scenario: Scenario, count: int, random: np.random.Generator) -
     turns with the Sun and keeps its daylight for longer, so a sensor that minds the sky gets no other.
     """
     layout = layout_of(scenario)
-    low, high = (bound[: layout.angle_count] for bound in layout.bounds())
+    low, high = (bound[: layout.angle_count] for bound in layout.bounds)
     angles_rad, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
     fleet = model_of(scenario).fleet
     sky_bound = {layout.plane_place(k).start for k in layout.free if fleet[k].sensor.needs_sky}
@@ -51,7 +51,7 @@ def jolted_angles(scenario: Scenario, angles_rad: Floats, random: np.random.Gene
     layout, moved_rad = layout_of(scenario), angles_rad.copy()
     nodes = slice(1, 2 * len(layout.planes), 2)
     moved_rad[nodes] = random.normal(angles_rad[nodes], _JOLT_RAD) % math.tau
-    return np.clip(moved_rad, *(bound[: layout.angle_count] for bound in layout.bounds()))
+    return np.clip(moved_rad, *(bound[: layout.angle_count] for bound in layout.bounds))
 
 
 def _link_latitude_rad(scenario: Scenario) -> float:

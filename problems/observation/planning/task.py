@@ -45,7 +45,7 @@ class TaskProblem:
         self._mission = np.array(mission, np.float64)
 
     def get_bounds(self) -> tuple[Floats, Floats]:
-        low, high = layout_of(self.scenario).bounds()
+        low, high = layout_of(self.scenario).bounds
         return low[self.place], high[self.place]
 
     def fitness(self, x: Floats) -> list[float]:
@@ -56,7 +56,7 @@ class TaskProblem:
     def mission_vector(self, x: Floats) -> Floats:
         """The mission's vector, with `x` as this task's part."""
         vector = self._mission.copy()
-        vector[self.place] = x
+        vector[self.place] = np.clip(x, *self.get_bounds())
         return vector
 
     def get_name(self) -> str:

@@ -51,7 +51,7 @@ class OrbitSettings(Settings):
 
 
 class FreeOrbitSettings(Settings):
-    """A circular starting orbit. The search picks the phase, and whatever of the plane is left out."""
+    """A circular starting orbit. The search picks the phase and, if it is left out, the node."""
 
     height_km: Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")] = Field(
         description="The height above the equatorial radius, from 200 to 1,500 km."
