@@ -3,6 +3,7 @@
 import joblib
 import numpy as np
 
+from overflight.models.forces import ForceModel
 from overflight.models.secular import MeanOrbit
 from overflight.problems.constellation.deployment import Leg, deploy
 from overflight.problems.constellation.design.arrays import Record
@@ -45,5 +46,5 @@ def deploy_satellite(
     scenario: Scenario, transfer: Record, final: MeanOrbit, date_s: float, slot: int
 ) -> Transfer | None:
     """The catalogue's `transfer` to `final` at about `date_s`, corrected in J2 motion."""
-    leg = Leg(scenario.planet, MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s)
+    leg = Leg(ForceModel(scenario.planet), MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s)
     return deploy(scenario, leg, fly_transfer(scenario.planet, transfer, final.a_km, date_s).burns, date_s, slot)

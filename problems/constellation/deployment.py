@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import compiled, kernel
-from overflight.models.constants import DAY_S, Floats, Planet, Vector
+from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.models.propagator import coast
@@ -47,7 +47,7 @@ _DIFFERENCE_S, _DIFFERENCE_KM_S = 1e-2, 1e-6
 class Leg(NamedTuple):
     """What a deployment joins. Times count from the start of construction."""
 
-    planet: Planet
+    forces: ForceModel
     parking: MeanOrbit
     """At time 0."""
     final: MeanOrbit
@@ -72,7 +72,7 @@ class DeploymentProblem:
         return np.append(_delta_v_derivatives(plan)[0], _miss_and_jacobian(self.leg, plan)[1])
 
     def get_bounds(self) -> tuple[list[float], list[float]]:
-        speed_km_s = math.sqrt(self.leg.planet.mu_km3_s2 / self.leg.parking.a_km)
+        speed_km_s = math.sqrt(self.leg.forces.planet.mu_km3_s2 / self.leg.parking.a_km)
         lower = [0.0] + [_SHORTEST_COAST_S] * (_BURNS - 1) + [-speed_km_s] * 3 * _BURNS
         return lower, [self.leg.construction_s] * _BURNS + [speed_km_s] * 3 * _BURNS
 
@@ -81,7 +81,7 @@ class DeploymentProblem:
 
     def solved(self, plan: Floats, saving_steps: int) -> Floats | None:
         """Sequential quadratic programming from `plan`; None if the miss does not close."""
-        motion_rad_s = math.sqrt(self.leg.planet.mu_km3_s2 / self.leg.final.a_km**3)
+        motion_rad_s = math.sqrt(self.leg.forces.planet.mu_km3_s2 / self.leg.final.a_km**3)
         size_km_s = _delta_v_km_s(plan)
         # The miss's own curvature is left out. In its place, a radian of time or the whole Δv weighs about that Δv.
         damping = np.diag([size_km_s * motion_rad_s**2] * _BURNS + [1.0 / size_km_s] * 3 * _BURNS)
@@ -126,7 +126,7 @@ def _first_guesses(leg: Leg, burns: Burns, date_s: float) -> list[Floats]:
 
 def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
     """For each revolution near the date on which some split arrives in phase, the plan with that split."""
-    before, after = (secular_rates(leg.planet, *orbit[:3]) for orbit in (leg.parking, leg.final))
+    before, after = (secular_rates(leg.forces.planet, *orbit[:3]) for orbit in (leg.parking, leg.final))
     period_s, final_period_s = (math.tau / (rates.mean_anomaly_rad_s + rates.argp_rad_s) for rates in (before, after))
     synodic_s = period_s * final_period_s / abs(final_period_s - period_s)
     middle_s = date_s - PHASING_REVOLUTIONS * final_period_s / 2
@@ -151,9 +151,9 @@ def _splits_in_phase(leg: Leg, burns: Burns, leaving_s: float, final_period_s: f
 
 def _time_at(leg: Leg, u_rad: float, near_s: float) -> float:
     """The time nearest to `near_s` at which the carrier has that argument of latitude."""
-    now = drifted(leg.planet, leg.parking, near_s)
+    now = drifted(leg.forces.planet, leg.parking, near_s)
     ahead_rad = math.remainder(mean_from_true(u_rad - now.argp_rad, now.e) - now.mean_anomaly_rad, math.tau)
-    return near_s + ahead_rad / secular_rates(leg.planet, now.a_km, now.e, now.i_rad).mean_anomaly_rad_s
+    return near_s + ahead_rad / secular_rates(leg.forces.planet, now.a_km, now.e, now.i_rad).mean_anomaly_rad_s
 
 
 def _plan(leg: Leg, burns: Burns, leaving_s: float, split: float) -> Floats:
@@ -169,7 +169,7 @@ def _plan(leg: Leg, burns: Burns, leaving_s: float, split: float) -> Floats:
 
 
 def _lag_rad(leg: Leg, plan: Floats) -> float:
-    return float(-_miss_km_s(leg, plan)[0] / math.sqrt(leg.planet.mu_km3_s2 / leg.final.a_km))
+    return float(-_miss_km_s(leg, plan)[0] / math.sqrt(leg.forces.planet.mu_km3_s2 / leg.final.a_km))
 
 
 def _delta_v_km_s(plan: Floats) -> float:
@@ -192,19 +192,19 @@ def _delta_v_derivatives(plan: Floats) -> tuple[Floats, Floats]:
 def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer | None:
     """The plan flown over the spans that its written epochs give; None if it runs out of time, fuel or height."""
     epochs = scenario.start_mjd2000 + np.cumsum(plan[_TIMES]) / DAY_S
-    state = state_after(leg.planet, leg.parking, (epochs[0] - scenario.start_mjd2000) * DAY_S)
+    state = state_after(leg.forces.planet, leg.parking, (epochs[0] - scenario.start_mjd2000) * DAY_S)
     leaving = now = Point(epochs[0], state, scenario.wet_kg)
     steps: list[Impulse | Coast] = []
     for burn, epoch in enumerate(epochs):
         if burn > 0:
-            state, lowest_km = coast(now.state, (epoch - now.epoch) * DAY_S, ForceModel(leg.planet), 0.0, _STEP_S)
+            state, lowest_km = coast(now.state, (epoch - now.epoch) * DAY_S, leg.forces, 0.0, _STEP_S)
             if not lowest_km > scenario.min_height_km:
                 return None
             steps.append(Coast(now, now := Point(epoch, state, now.mass_kg)))
         if burn < _BURNS - 1:
             after = _after_impulse(state, plan[_IMPULSES].reshape(-1, 3)[burn])
         else:
-            arrival = state_after(leg.planet, leg.final, (epoch - scenario.service_mjd2000) * DAY_S)
+            arrival = state_after(leg.forces.planet, leg.final, (epoch - scenario.service_mjd2000) * DAY_S)
             after = np.append(state[:3], arrival[3:])
         impulse_km_s = after[3:] - state[3:]
         mass_kg = mass_after(now.mass_kg, float(np.linalg.norm(impulse_km_s)), scenario.exhaust_km_s)
@@ -216,13 +216,13 @@ def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Tr
 
 @compiled
 def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Floats) -> Floats:
-    state, coasts_s = state_after(leg.planet, leg.parking, leaving_s), np.empty(len(arcs_rad))
+    state, coasts_s = state_after(leg.forces.planet, leg.parking, leaving_s), np.empty(len(arcs_rad))
     for burn in range(len(arcs_rad)):
         state = _after_impulse(state, impulses[burn])
-        a_km, e, _, _, _, anomaly_rad = elements_from_state(leg.planet.mu_km3_s2, state)
+        a_km, e, _, _, _, anomaly_rad = elements_from_state(leg.forces.planet.mu_km3_s2, state)
         swept_rad = mean_from_true(anomaly_rad + arcs_rad[burn], e) - mean_from_true(anomaly_rad, e)
-        coasts_s[burn] = swept_rad * math.sqrt(a_km**3 / leg.planet.mu_km3_s2)
-        state, _ = coast(state, coasts_s[burn], ForceModel(leg.planet), 0.0, 4.0 * _STEP_S)
+        coasts_s[burn] = swept_rad * math.sqrt(a_km**3 / leg.forces.planet.mu_km3_s2)
+        state, _ = coast(state, coasts_s[burn], leg.forces, 0.0, 4.0 * _STEP_S)
     return coasts_s
 
 
@@ -246,14 +246,14 @@ def _miss_km_s(leg: Leg, plan: Floats) -> Floats:
     These are nearly linear in the burns, as the errors in position and velocity are not.
     """
     time_s = plan[0]
-    state = state_after(leg.planet, leg.parking, time_s)
+    state = state_after(leg.forces.planet, leg.parking, time_s)
     for burn in range(_BURNS):
         if burn > 0:
-            state, _ = coast(state, plan[burn], ForceModel(leg.planet), 0.0, _STEP_S)
+            state, _ = coast(state, plan[burn], leg.forces, 0.0, _STEP_S)
             time_s += plan[burn]
         state = _after_impulse(state, plan[_BURNS + 3 * burn : _BURNS + 3 * burn + 3])
-    wanted = state_after(leg.planet, leg.final, time_s - leg.construction_s)
-    mu_km3_s2 = leg.planet.mu_km3_s2
+    wanted = state_after(leg.forces.planet, leg.final, time_s - leg.construction_s)
+    mu_km3_s2 = leg.forces.planet.mu_km3_s2
     (radial, transverse, _), wanted_momentum, wanted_e = _frame(mu_km3_s2, wanted)
     (outward, forward, pole), momentum, (e_outward, e_forward) = _frame(mu_km3_s2, state)
     miss = np.empty(6)
