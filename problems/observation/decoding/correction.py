@@ -20,7 +20,6 @@ STEP_S = 5.0
 _TRIAL_STEP_S = 30.0
 _TRIM_PASSES = 2
 _SHORTEST_SPAN_S = 2000.0  # over less, a trim has no steady effect
-_TRACK_PER_ALONG = 0.065  # km that the ground track moves when the satellite is a km late
 _LINK_TOLERANCE_KM = 0.5
 _TOLERANCE_SHARE = 0.25  # of the planned margin, which an error may use before it is trimmed
 _INSIDE_LIMIT = 1 - 1e-9
@@ -105,10 +104,12 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
     body, planet, span_s = scenario.satellites[satellite], scenario.planet, aim_s - start_s
     wanted = elements_at(legs[max(int(np.searchsorted(legs["start_s"], aim_s)) - 1, 0)], aim_s)
     tolerance_km = _TOLERANCE_SHARE * plan.model.fleet[satellite].sensor.margin_km
-    along_tolerance_km = min(tolerance_km / _TRACK_PER_ALONG, _LINK_TOLERANCE_KM if scenario.downlink else math.inf)
+    rate = math.sqrt(planet.mu_km3_s2 / wanted.a_km**3)
+    track_per_along = planet.rotation_rad_s / rate  # how far the ground track moves when the satellite is a km late
+    along_tolerance_km = min(tolerance_km / track_per_along, _LINK_TOLERANCE_KM if scenario.downlink else math.inf)
     out, normal = state[:3] / np.linalg.norm(state[:3]), np.cross(state[:3], state[3:])
     normal /= np.linalg.norm(normal)
-    axes, rate = np.array([out, np.cross(normal, out), normal]), math.sqrt(planet.mu_km3_s2 / wanted.a_km**3)
+    axes = np.array([out, np.cross(normal, out), normal])
 
     local = _capped(planned.impulse_km_s, most)
     for _ in range(_TRIM_PASSES if span_s > _SHORTEST_SPAN_S and most > 0 else 0):

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.problems.observation.looks import Look, LooksByTarget, LookTable, looks_by_target, task_targets
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 from overflight.problems.observation.scenario import Scenario, Task
@@ -165,6 +165,11 @@ class RepeatObjective(Objective):
     def demand(self) -> Demand:
         return Demand.REPEAT
 
+    @property
+    def expected_looks(self) -> float:
+        """A first guess, which only scales the prices: one a day for each satellite."""
+        return len(self.scenario.satellites) * self.period_s / DAY_S
+
     @abstractmethod
     def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
         """The looks that go into the solution file."""
@@ -174,5 +179,5 @@ class RepeatObjective(Objective):
         """Per look, roughly what it adds while the final counts are not known."""
 
     @abstractmethod
-    def repeat_rewards(self, horizon_s: float, expected_looks: float) -> tuple[RewardModel, float]:
+    def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
         """What one more look is worth up to the horizon, and the points of a typical one."""

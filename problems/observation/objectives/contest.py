@@ -18,7 +18,7 @@ from overflight.problems.observation.objectives.base import (
 )
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 
-_TYPICAL_QUALITY_SHARE = 0.42  # of the quality of a look from the ground: what good looks average
+_TYPICAL_HEIGHT_SHARE = 0.2  # of the heights from which looks count, above the lowest: where good looks are made
 
 
 class Contest(Objective):
@@ -29,6 +29,15 @@ class Contest(Objective):
     @functools.cached_property
     def priorities(self) -> Floats:
         return np.ones(len(self.targets))
+
+    @functools.cached_property
+    def _typical_quality(self) -> float:
+        """What good looks average."""
+        limits, rule = self.scenario.limits, self.scenario.look_score
+        top_km = min(limits.max_look_height_km, rule.at_ground / rule.per_km) if rule.per_km else limits.min_height_km
+        height_km = min(limits.min_height_km + _TYPICAL_HEIGHT_SHARE * (top_km - limits.min_height_km), 0.99 * top_km)
+        sensors = [satellite.sensor.quality for satellite in self.scenario.satellites]
+        return sum(sensors) / len(sensors) * rule.from_height(height_km)
 
     def look_score(self, look: Look) -> float:
         sensor = self.scenario.satellites[look.satellite].sensor
@@ -119,7 +128,7 @@ class ContestRevisit(Contest, PairObjective):
 
     def pair_rewards(self, horizon_s: float, premiums: Floats) -> tuple[RewardModel, float]:
         per_quality = self.task.weight * DAY_S / (self.task.tolerance_s * math.sqrt(math.tau))
-        typical = per_quality * _TYPICAL_QUALITY_SHARE * self.scenario.look_score.at_ground
+        typical = per_quality * self._typical_quality
         late = max((horizon_s - self.task.start_s) / self.period_s - self._URGENT_FROM, 0.0) / (1 - self._URGENT_FROM)
         prices = self._URGENT_PAIRS * typical * late**2 * premiums
         return self._reward_model(Payment.BEST_PAIR, prices, per_quality)._replace(bell=True), typical
@@ -153,12 +162,12 @@ class ContestTrack(Contest, RepeatObjective):
         return self._balanced(table, stored(self._COUNT_FIRST + scarcity[table.target] + table.quality, wanted))
 
     def repeat_values(self, table: LookTable) -> Floats:
-        return table.quality - 0.5 * _TYPICAL_QUALITY_SHARE * self.scenario.look_score.at_ground
+        return table.quality - 0.5 * self._typical_quality
 
-    def repeat_rewards(self, horizon_s: float, expected_looks: float) -> tuple[RewardModel, float]:
+    def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
         """One more look adds (s − mean s / 2) / √N."""
-        per_quality = self.task.weight / math.sqrt(expected_looks)
-        typical = 0.5 * per_quality * (_TYPICAL_QUALITY_SHARE * self.scenario.look_score.at_ground)
+        per_quality = self.task.weight / math.sqrt(self.expected_looks)
+        typical = 0.5 * per_quality * self._typical_quality
         days_left = (self.task.end_s - horizon_s) / DAY_S
         balance = 20 * self.task.imbalance_penalty * self._BALANCE * typical
         balance /= math.sqrt(1 + days_left / self._BALANCE_DAYS)

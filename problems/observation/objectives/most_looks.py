@@ -23,7 +23,7 @@ class MostLooks(RepeatObjective):
     def repeat_values(self, table: LookTable) -> Floats:
         return self.priorities[table.target]
 
-    def repeat_rewards(self, horizon_s: float, expected_looks: float) -> tuple[RewardModel, float]:
+    def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
         prices = self.task.weight * self.priorities
-        typical = 0.5 * prices[prices > 0].min() / math.sqrt(expected_looks)
+        typical = 0.5 * prices[prices > 0].min() / math.sqrt(self.expected_looks)
         return self._reward_model(Payment.ROOT_OF_COUNT, prices), typical

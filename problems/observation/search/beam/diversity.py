@@ -89,4 +89,4 @@ def pick(bins: DiversityBins, best_first: Ints, quota: int, picked: Records[Succ
 def _bin(density: BinDensity, track_rad: float, a_km: float, stored: int) -> int:
     # Adding π keeps the angle positive, so that truncation rounds down.
     key = int((track_rad + math.pi) * density.track) * 4099 + int(a_km * density.size)
-    return scramble((key * 66049 + 33024) * 67 + int(stored * density.stored))
+    return scramble(key * 67 + int(stored * density.stored))

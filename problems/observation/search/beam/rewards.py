@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats, Ints
+from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import PairObjective, RepeatObjective
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
 from overflight.problems.observation.planning.accesses import Accesses, accesses_of
@@ -19,7 +19,6 @@ from overflight.problems.observation.planning.storage.choice import Options, loo
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
 _FIRST_LOOK_SHARE = 0.3  # of a pair's points
 _SPARE_ROOM = 4  # a load with this much room can take in looks that turn out to be useful
-_LOOKS_PER_DAY = 1.0  # per satellite, where every look pays: a first guess, which only scales the prices
 
 
 @dataclass(frozen=True)
@@ -94,8 +93,8 @@ def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: 
 def repeat_rewards(plan: Plan, task: int, satellite: int, slots: range) -> Rewards:
     accesses = accesses_so_far(plan, task)
     objective = accesses.objective.seen_as(RepeatObjective)
-    count, expected = len(objective.targets), _LOOKS_PER_DAY * len(plan.flights) * objective.period_s / DAY_S
-    model, typical = objective.repeat_rewards(plan.model.layout.edges_s[slots.stop], expected)
+    count = len(objective.targets)
+    model, typical = objective.repeat_rewards(plan.model.layout.edges_s[slots.stop])
     listed = accesses.best_singles(objective.repeat_values(accesses), np.full(count, len(accesses.time_s)))
     earned = np.append(np.bincount(accesses.target[listed], minlength=count), len(listed)).astype(np.float32)
     model, aboard = _for_satellite(model, plan, satellite), len(_on_board(plan, satellite, accesses, listed))

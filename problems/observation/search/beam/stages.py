@@ -144,9 +144,10 @@ class _Stages:
         legs, bins, from_s, to_s = self.parents.legs, self._bins, stage.from_s, stage.to_s
         i_rad, top_km = float(np.median(legs["i_rad"])), _top_km(legs, float(self._changes[-1]))
         update_crossings(stage.environment, stage.spacecraft, stage.detector, i_rad, top_km, 0.5 * (from_s + to_s))
-        period_s = math.tau / float(self._problem.roots["phase_rate"][0])
+        root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
+        period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
         window_s = min(_WINDOW_REVOLUTIONS * period_s, _WINDOW_SHARE * (to_s - from_s))
-        grid = ImpulseGrid(window_s, _PLACES, self._changes, _STRIDE, int(self._random.integers(2**40)))
+        grid = ImpulseGrid(window_s, _PLACES, self._changes, _STRIDE, int(self._random.integers(2**40)), per_day)
 
         # The best parents come first, and their successors set a floor that spares entering most of the others'.
         bins.ranks[:], leaders = -np.inf, max(int(_LEADING_SHARE * len(legs)), 1)

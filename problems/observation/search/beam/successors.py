@@ -26,7 +26,6 @@ _AIM_SHARE = 0.7  # of the slot: where a child is held to its estimate, which ha
 _LINK_OFFSETS = (0.0, -0.6, 0.6)  # of the interval that meets a relay
 _FLOOR_MARGIN_KM = 0.3
 _LARGEST_ECCENTRICITY = 0.12  # the fast model's series hold to about here
-_TRACK_PER_NODE = 15.0  # revolutions a day: the phase that moves a ground track as far as one radian of node does
 
 
 class ImpulseGrid(NamedTuple):
@@ -41,6 +40,8 @@ class ImpulseGrid(NamedTuple):
     stride: int
     """Besides the best changes, every `stride`th is entered, so that a path can steer for a later slot."""
     salt: int
+    revolutions_per_day: float
+    """The phase that moves a ground track as far as one radian of node does."""
 
 
 class Scratch(NamedTuple):
@@ -88,11 +89,11 @@ def enter_successors(
         jitter = scramble(grid.salt + parent)
         for place in range(max(places, 1)):
             time_s = earliest_s + span_s * (place + (jitter & 255) / 256) / places if places > 0 else from_s
-            burn = _burn_at(leg, parent, time_s, from_s, to_s, rotation_rad_s)
+            burn = _burn_at(grid, leg, parent, time_s, from_s, to_s, rotation_rad_s)
             _add_up(spacecraft, grid, leg, burn, scratch.passes[:seen], scratch)
             _rank_changes(spacecraft, costs, grid, node, leg, burn, scratch)
             if place == 0:
-                coast = _burn_at(leg, parent, from_s, from_s, to_s, rotation_rad_s)
+                coast = _burn_at(grid, leg, parent, from_s, from_s, to_s, rotation_rad_s)
                 _enter(bins, leg, coast, 0.0, scratch.ranks[len(scratch.ranks) // 2], node.stored, to_s)
             if places > 0:
                 _enter_changes(bins, grid, node, leg, burn, scratch, (jitter >> 8) + place)
@@ -100,7 +101,9 @@ def enter_successors(
 
 
 @kernel
-def _burn_at(leg: Leg, parent: int, time_s: float, from_s: float, to_s: float, rotation_rad_s: float) -> _Burn:
+def _burn_at(
+    grid: ImpulseGrid, leg: Leg, parent: int, time_s: float, from_s: float, to_s: float, rotation_rad_s: float
+) -> _Burn:
     phase = angles_at(leg, time_s)[1]
     cos, sin = math.cos(phase), math.sin(phase)
     lead = 2 * (leg.ex * sin - leg.ey * cos)
@@ -108,7 +111,7 @@ def _burn_at(leg: Leg, parent: int, time_s: float, from_s: float, to_s: float, r
     raan, end_phase = angles_at(leg, to_s)
     # Turning the plane moves the ground track as a delay does, and a slower orbit's node also drifts more slowly.
     spin = rotation_rad_s - leg.raan_rate
-    track, node_factor = end_phase + raan * _TRACK_PER_NODE, 1 + 7 / 3 * leg.raan_rate / spin
+    track, node_factor = end_phase + raan * grid.revolutions_per_day, 1 + 7 / 3 * leg.raan_rate / spin
     cos_u, sin_u = cos - lead * sin, sin + lead * cos
     return _Burn(parent, time_s - from_s, time_s, to_s, cos_u, sin_u, a, ex, ey, track, node_factor)
 
