@@ -1,5 +1,6 @@
 """`overflight check`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from overflight.cli.options import AsJson, CampaignName, Overrides
@@ -9,7 +10,7 @@ from overflight.cli.wording import clock, counted
 if TYPE_CHECKING:
     from overflight.optim.settings import SearchSettings
 
-_MOST_TARGETS_SHOWN = 10
+_MOST_SHOWN = 10
 
 
 def check(campaign: CampaignName, overrides: Overrides = None, as_json: AsJson = False) -> None:
@@ -28,17 +29,36 @@ def check(campaign: CampaignName, overrides: Overrides = None, as_json: AsJson =
         print_json({"campaign": loaded.name, "problem": loaded.family.name, **understood, "search": search})
         return
     title = f"{loaded.name}: {loaded.description or f'a campaign of the {loaded.family.name} problem'}"
-    say("\n".join([title, *understood["summary"], *_target_lines(understood["targets"]), _search_line(loaded.search)]))
+    lists = [line for key, describe in _LISTS.items() for line in _listed(key, understood.get(key, []), describe)]
+    say("\n".join([title, *understood["summary"], *lists, _search_line(loaded.search)]))
 
 
-def _target_lines(targets: list[dict[str, Any]]) -> list[str]:
-    lines = [
-        f"  {target['id']:>5}  lon {target['lon_deg']:9.4f}  lat {target['lat_deg']:8.4f}  {target['name']}"
-        for target in targets[:_MOST_TARGETS_SHOWN]
+def _listed(key: str, items: list[dict[str, Any]], describe: Callable[[dict[str, Any]], str]) -> list[str]:
+    lines = [f"  {item['id']:>5}  {describe(item)}" for item in items[:_MOST_SHOWN]]
+    if len(items) > _MOST_SHOWN:
+        lines.append(f"  and {len(items) - _MOST_SHOWN} more, which --json lists")
+    return [f"{key.capitalize()} as read:", *lines] if lines else []
+
+
+def _place(place: dict[str, Any]) -> str:
+    facts = [f"{1e3 * place['height_km']:g} m high"] if place.get("height_km") else []
+    facts += [f"priority {place['priority']:g}"] if place.get("priority", 1) != 1 else []
+    facts += [f"mask {place['min_elevation_deg']:g}°"] if "min_elevation_deg" in place else []
+    return ", ".join([f"lon {place['lon_deg']:9.4f}  lat {place['lat_deg']:8.4f}  {place['name']}", *facts])
+
+
+def _route(route: dict[str, Any]) -> str:
+    waypoints, times = route["waypoints_lon_lat_deg"], route["waypoint_times_utc"]
+    ends = [
+        f"lon {waypoints[end][0]:.4f} lat {waypoints[end][1]:.4f}" + (f" at {times[end]}" if times else "")
+        for end in (0, -1)
     ]
-    if len(targets) > _MOST_TARGETS_SHOWN:
-        lines.append(f"  and {len(targets) - _MOST_TARGETS_SHOWN} more, which --json lists")
-    return ["Targets as read:", *lines] if lines else []
+    pace = f"{route['speed_m_s']:.3g} m/s" + (" on average" if times else ", there and back")
+    priority = f", priority {route['priority']:g}" if route["priority"] != 1 else ""
+    return f"{route['name']}: {counted(len(waypoints), 'waypoint')} from {ends[0]} to {ends[1]}, {pace}{priority}"
+
+
+_LISTS = {"targets": _place, "routes": _route, "stations": _place, "relays": lambda relay: str(relay["name"])}
 
 
 def _search_line(search: "SearchSettings") -> str:

@@ -44,21 +44,25 @@ def _files_of_copy(campaign: "Campaign", path: Path) -> dict[Path, bytes]:
     from overflight.cli.schema import campaign_schema
     from overflight.optim.campaign import shipped_campaigns
     from overflight.optim.input_paths import input_paths
+    from overflight.problems.inputs.sidecars import names_of_copies
     from overflight.problems.inputs.text import read_bytes, read_text
     from overflight.problems.inputs.yaml_file import with_texts_replaced
 
     schema_name = f"{campaign.family.name}.schema.json"
     copies: dict[Path, str] = {}
     renamed: dict[str, str] = {}
+    originals: dict[str, Path] = {}
     for key, original in input_paths(campaign.settings).items():
         if original not in copies:
-            copies[original] = _free_name(original, {path.name, schema_name, *copies.values()})
+            names = names_of_copies(original, {path.name, schema_name, *originals})
+            copies[original] = next(iter(names))
+            originals |= names
         renamed[_as_written(campaign, ("scenario", *key))] = copies[original]
     for key, folder in input_paths(campaign.search).items():
         renamed[_as_written(campaign, ("search", *key))] = str(folder)
     text = _SCHEMA_LINE.sub("", with_texts_replaced(read_text(campaign.path), renamed))
     files = {path: f"# yaml-language-server: $schema={schema_name}\n{text}".encode()}
-    files |= {path.with_name(name): read_bytes(original) for original, name in copies.items()}
+    files |= {path.with_name(name): read_bytes(original) for name, original in originals.items()}
     if campaign.path in shipped_campaigns().values():
         notes = dict.fromkeys(original.with_name("README.md") for original in copies)
         if credits := b"\n".join(note.read_bytes() for note in notes if note.is_file()):
@@ -70,14 +74,6 @@ def _files_of_copy(campaign: "Campaign", path: Path) -> dict[Path, bytes]:
 def _as_written(campaign: "Campaign", key: tuple[str | int, ...]) -> str:
     data: Any = campaign.document.data
     return campaign.document.spellings.get(key) or str(reduce(lambda block, part: block[part], key, data))
-
-
-def _free_name(original: Path, taken: set[str]) -> str:
-    name, number = original.name, 1
-    while name.lower() in map(str.lower, taken):
-        number += 1
-        name = f"{original.stem}-{number}{original.suffix}"
-    return name
 
 
 def _write_new(files: dict[Path, bytes]) -> list[Path]:

@@ -19,6 +19,9 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 # The places of the MJD and of UT1 − UTC in a line, from the ReadMe beside each file.
 _FINAL_COLUMNS = slice(16, 26), slice(50, 62)
 _RAPID_COLUMNS = slice(7, 15), slice(58, 68)
+# And of the pole's x and y, in arcseconds.
+_FINAL_POLE_COLUMNS = slice(26, 38), slice(38, 50)
+_RAPID_POLE_COLUMNS = slice(18, 27), slice(37, 46)
 
 
 class RotationTable(NamedTuple):
@@ -47,8 +50,8 @@ def rotation_table() -> RotationTable:
 
     A day with UT1 = UTC is added at each end, so that the table joins the fallback outside it without a jump.
     """
-    offsets_s = _read_ut1_minus_utc_s(astropy_iers_data.IERS_A_FILE, *_RAPID_COLUMNS)
-    offsets_s |= _read_ut1_minus_utc_s(astropy_iers_data.IERS_B_FILE, *_FINAL_COLUMNS)
+    offsets_s = _read_by_mjd(astropy_iers_data.IERS_A_FILE, *_RAPID_COLUMNS)
+    offsets_s |= _read_by_mjd(astropy_iers_data.IERS_B_FILE, *_FINAL_COLUMNS)
     first, last = min(offsets_s), max(offsets_s)
     offsets_s |= {first - 1: 0.0, last + 1: 0.0}
     mjd_utc, ut1_minus_utc_s = np.array(sorted(offsets_s.items())).T
@@ -57,6 +60,25 @@ def rotation_table() -> RotationTable:
     return RotationTable(mjd_utc + tai_minus_utc_s / erfa.DAYSEC, ut1_minus_utc_s - tai_minus_utc_s, first, last)
 
 
-def _read_ut1_minus_utc_s(path: str, mjd: slice, offset: slice) -> dict[float, float]:
+def polar_motion_rad(mjd_utc: float) -> tuple[float, float]:
+    """The pole's x and y. Outside the tables they are 0, which is off by about 15 m on the ground."""
+    x_rad, y_rad = (
+        float(np.interp(mjd_utc, mjd, arcseconds, left=0.0, right=0.0)) * erfa.DAS2R
+        for mjd, arcseconds in _pole_tables()
+    )
+    return x_rad, y_rad
+
+
+@functools.cache
+def _pole_tables() -> list[Floats]:
+    tables = []
+    for rapid, final in zip(_RAPID_POLE_COLUMNS, _FINAL_POLE_COLUMNS, strict=True):
+        arcseconds = _read_by_mjd(astropy_iers_data.IERS_A_FILE, _RAPID_COLUMNS[0], rapid)
+        arcseconds |= _read_by_mjd(astropy_iers_data.IERS_B_FILE, _FINAL_COLUMNS[0], final)
+        tables.append(np.array(sorted(arcseconds.items())).T)
+    return tables
+
+
+def _read_by_mjd(path: str, mjd: slice, value: slice) -> dict[float, float]:
     lines = Path(path).read_text(encoding="utf-8").splitlines()
-    return {float(line[mjd]): float(line[offset]) for line in lines if line[offset].strip() and line[0] != "#"}
+    return {float(line[mjd]): float(line[value]) for line in lines if line[value].strip() and line[0] != "#"}

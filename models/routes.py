@@ -1,7 +1,7 @@
-"""Moving targets. Each leaves its first waypoint at time zero and sails rhumb lines on a sphere at constant speed.
+"""Moving targets. They sail rhumb lines on a sphere, the short way in longitude.
 
-It goes the short way in longitude, and turns back at each end. Formulas: Bowditch, The American Practical Navigator,
-Mercator sailing.
+A route leaves its first waypoint at time zero, keeps one speed, and turns back at each end. A track is at each waypoint
+at a given time. Formulas: Bowditch, The American Practical Navigator, Mercator sailing.
 """
 
 from collections.abc import Sequence
@@ -46,7 +46,19 @@ def route_lon_lat_rad(
     starts_rad = np.cumsum(legs.length_rad) - legs.length_rad
     index = np.maximum(np.searchsorted(starts_rad, out_rad, side="right") - 1, 0)
     leg = _Legs(*(column[index] for column in legs))
-    share = (out_rad - starts_rad[index]) / leg.length_rad
+    return _along(leg, (out_rad - starts_rad[index]) / leg.length_rad)
+
+
+def track_lon_lat_rad(
+    waypoints_lon_lat_deg: Waypoints, fix_times_s: Sequence[float], times_s: Floats
+) -> tuple[Floats, Floats]:
+    """The same for a track, whose `fix_times_s` increase. Before the first and after the last it stands still."""
+    progress = np.interp(times_s, fix_times_s, np.arange(len(fix_times_s)))
+    index = np.minimum(progress.astype(np.int64), len(fix_times_s) - 2)
+    return _along(_Legs(*(column[index] for column in _legs(waypoints_lon_lat_deg))), progress - index)
+
+
+def _along(leg: _Legs, share: Floats) -> tuple[Floats, Floats]:
     north_rad = share * leg.north_rad
     east_share = share * _mean_secant(leg.lat_rad, north_rad) / _mean_secant(leg.lat_rad, leg.north_rad)
     return _short_way(leg.lon_rad + east_share * leg.east_rad), leg.lat_rad + north_rad

@@ -1,21 +1,71 @@
-"""Two-line element sets, taken by SGP4 to a date and into the mean equator and equinox of that date."""
+"""Mean elements of SGP4, from a TLE or an OMM, taken to a date and into the mean equator and equinox of that date."""
 
+import math
+from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 import erfa
 import numpy as np
+from sgp4 import omm
 from sgp4.api import SGP4_ERRORS, Satrec, jday
 from sgp4.conveniences import sat_epoch_datetime
 from sgp4.earth_gravity import wgs72
 from sgp4.io import compute_checksum, twoline2rv
 
-from overflight.models.constants import Floats
+from overflight.models.constants import DAY_S, Floats
 
 _CHECKSUM_COLUMN = 68
+_EXTENDED_THEORY = 4
+"""The ephemeris type of SGP4-XP."""
+_CATALOGUE_MU_KM3_S2 = 398600.4418
+# sgp4 wants these, but they don't bear on the orbit. It also refuses catalogue numbers past 339,999.
+_BOOKKEEPING = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": "", "ELEMENT_SET_NO": 0, "REV_AT_EPOCH": 0, "NORAD_CAT_ID": 0}
+_OPTIONAL = dict.fromkeys(("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "EPHEMERIS_TYPE"), 0)
 
 
-class Tle:
+class ElementSet:
     """Every method raises ValueError, with a cause that a user can act on."""
+
+    noun = "element set"
+
+    def __init__(self, record: Any):
+        self.record = record
+        """sgp4's `Satrec`."""
+
+    @property
+    def epoch(self) -> datetime:
+        moment: datetime = sat_epoch_datetime(self.record)
+        return moment
+
+    @property
+    def is_of_another_theory(self) -> bool:
+        return bool(self.record.ephtype == _EXTENDED_THEORY)
+
+    def check_sums(self) -> None:
+        """Only a TLE has any."""
+
+    def state_at(self, utc: datetime) -> Floats:
+        """Position (km) and velocity (km/s), in the mean equator and equinox of that date."""
+        date = jday(utc.year, utc.month, utc.day, utc.hour, utc.minute, utc.second + utc.microsecond / 1e6)
+        error, position_km, velocity_km_s = self.record.sgp4(*date)
+        if error or not all(map(math.isfinite, (*position_km, *velocity_km_s))):
+            cause = SGP4_ERRORS.get(error, "its values are not possible")
+            raise ValueError(f"SGP4 can't take the {self.noun} to {utc:%Y-%m-%d}: {cause}")
+        return (np.array([position_km, velocity_km_s]) @ mod_from_teme(*date).T).ravel()
+
+
+class Omm(ElementSet):
+    noun = "OMM"
+
+    def __init__(self, epoch: datetime, fields: Mapping[str, float]):
+        """`fields` has the keywords and units of CCSDS 502.0. The drag terms are 0 if left out."""
+        super().__init__(Satrec())
+        omm.initialize(self.record, {**_OPTIONAL, **fields, **_BOOKKEEPING, "EPOCH": f"{epoch:%Y-%m-%dT%H:%M:%S.%f}"})
+
+
+class Tle(ElementSet):
+    noun = "TLE"
 
     def __init__(self, first_line: str, second_line: str):
         # Web pages keep a TLE's columns apart with no-break spaces.
@@ -31,12 +81,7 @@ class Tle:
             twoline2rv(*self.lines, wgs72)  # checks the columns, which the compiled parser does not
         except (ValueError, ArithmeticError, TypeError):
             raise ValueError("a field of the TLE is not in its column, or is not a possible value") from None
-        self._record = Satrec.twoline2rv(*self.lines)
-
-    @property
-    def epoch(self) -> datetime:
-        moment: datetime = sat_epoch_datetime(self._record)
-        return moment
+        super().__init__(Satrec.twoline2rv(*self.lines))
 
     def check_sums(self) -> None:
         """A line may come without its checksum, but not with a wrong one."""
@@ -47,13 +92,10 @@ class Tle:
                     f"{compute_checksum(line)}: it was damaged or edited"
                 )
 
-    def state_at(self, utc: datetime) -> Floats:
-        """Position (km) and velocity (km/s), in the mean equator and equinox of that date."""
-        date = jday(utc.year, utc.month, utc.day, utc.hour, utc.minute, utc.second + utc.microsecond / 1e6)
-        error, position_km, velocity_km_s = self._record.sgp4(*date)
-        if error:
-            raise ValueError(f"SGP4 can't take the TLE to {utc:%Y-%m-%d}: {SGP4_ERRORS[error]}")
-        return (np.array([position_km, velocity_km_s]) @ mod_from_teme(*date).T).ravel()
+
+def revolutions_per_day(a_km: float) -> float:
+    """The mean motion that goes with the semi-major axis that catalogues list beside it, by Kepler's third law."""
+    return math.sqrt(_CATALOGUE_MU_KM3_S2 / a_km**3) * DAY_S / math.tau
 
 
 def mod_from_teme(day_jd: float, fraction: float) -> Floats:

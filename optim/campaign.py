@@ -1,16 +1,17 @@
 """From a campaign file and its overrides to a checked scenario and search."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from overflight import configs
-from overflight.optim.input_paths import Block, with_paths
+from overflight.optim.input_paths import Block, format_1_inputs, input_paths, with_paths
 from overflight.optim.settings import MAX_ISLANDS, CampaignSettings, ExecutorSettings, SearchSettings
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, Settings
 from overflight.problems.inputs.document import Document
+from overflight.problems.inputs.format_1 import Format1Input, is_format_1
 from overflight.problems.inputs.keys import KeyPath, did_you_mean
 from overflight.problems.inputs.overrides import apply_overrides, parse_override
 from overflight.problems.inputs.yaml_file import read_yaml
@@ -71,9 +72,7 @@ def load_campaign(source: str | Path, overrides: Sequence[str] = ()) -> Campaign
     document = apply_overrides(_with_default_search(document, family), of_search)
     campaign = document.validate(CampaignSettings)
     _check_search(document, campaign.search)
-    settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario")
-    with document.locating(("scenario",)):
-        scenario = family.load(settings)
+    settings, scenario = _read_scenario(document, family, format_1_inputs(path))
     search = _anchored(campaign.search, document, "search")
     executor = checked_executor(document)
     return Campaign(
@@ -83,6 +82,20 @@ def load_campaign(source: str | Path, overrides: Sequence[str] = ()) -> Campaign
 
 def as_campaign(campaign: Campaign | str | Path) -> Campaign:
     return campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
+
+
+def for_a_new_run(campaign: Campaign) -> Campaign:
+    """The campaign with its inputs read as a new run folder will read them, even if it came from an old one."""
+    if not any(map(is_format_1, input_paths(campaign.settings).values())):
+        return campaign
+    settings, scenario = _read_scenario(campaign.document, campaign.family)
+    return replace(campaign, settings=settings, scenario=scenario)
+
+
+def _read_scenario(document: Document, family: Family[Any], format_1: Set[Path] = frozenset()) -> tuple[Settings, Any]:
+    settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario", format_1)
+    with document.locating(("scenario",)):
+        return settings, family.load(settings)
 
 
 def checked_executor(document: Document) -> ExecutorSettings:
@@ -124,8 +137,9 @@ def _check_search(document: Document, search: SearchSettings) -> None:
         raise document.error(("search", "migrants"), cause)
 
 
-def _anchored(settings: Block, document: Document, block: str) -> Block:
+def _anchored(settings: Block, document: Document, block: str, format_1: Set[Path] = frozenset()) -> Block:
     def absolute(key: KeyPath, path: Path) -> Path:
-        return (document.folder_of((block, *key)) / path.expanduser()).absolute()
+        path = (document.folder_of((block, *key)) / path.expanduser()).absolute()
+        return Format1Input(path) if path in format_1 else path
 
     return with_paths(settings, absolute)

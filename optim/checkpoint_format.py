@@ -13,7 +13,7 @@ from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 
-FORMAT = 1
+FORMAT = 2
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
 _INDEX = "checkpoint.json"
 

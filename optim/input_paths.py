@@ -1,5 +1,6 @@
 """The input files that a block of settings names: its values of type `Path`, at any depth."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,12 +11,25 @@ from overflight.problems.inputs.keys import KeyPath
 
 Block = TypeVar("Block", bound=BaseModel)
 
+MANIFEST_NAME = "run.json"
+CAMPAIGN_NAME = "campaign.yaml"
+
 
 def input_paths(settings: BaseModel) -> dict[KeyPath, Path]:
     """Every input file, by its key within `settings`."""
     found: dict[KeyPath, Path] = {}
     with_paths(settings, found.setdefault)
     return found
+
+
+def format_1_inputs(campaign_path: Path) -> set[Path]:
+    """The run's own inputs, if this is the campaign of a run folder of format 1."""
+    try:
+        manifest = json.loads(campaign_path.with_name(MANIFEST_NAME).read_bytes())
+        is_format_1 = manifest["format"] == 1 and campaign_path.name == CAMPAIGN_NAME
+        return {campaign_path.absolute().parent / name for name in manifest["sha256"]} if is_format_1 else set()
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
 
 
 def with_paths(settings: Block, change: Callable[[KeyPath, Path], Path]) -> Block:

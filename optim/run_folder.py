@@ -15,14 +15,13 @@ from pydantic import BaseModel, ValidationError
 
 from overflight.optim.campaign import Campaign
 from overflight.optim.checkpoint_format import FORMAT, check_format
-from overflight.optim.input_paths import with_paths
+from overflight.optim.input_paths import CAMPAIGN_NAME, MANIFEST_NAME, with_paths
 from overflight.optim.storage import LOCK_NAME, locked, sync_folder, write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath
+from overflight.problems.inputs.sidecars import names_of_copies
 from overflight.problems.inputs.yaml_file import dump_yaml
 
-MANIFEST_NAME = "run.json"
-CAMPAIGN_NAME = "campaign.yaml"
 INPUTS = Path("inputs")
 
 
@@ -50,7 +49,7 @@ class Manifest(BaseModel, frozen=True):
 
 def default_folder(campaign: Campaign) -> Path:
     stem = f"run-{campaign.name}-{datetime.now():%Y%m%d-%H%M%S}"
-    return Path("results") / _unused_name(stem, "", {path.name for path in Path("results").glob("run-*")})
+    return Path("results") / _unused_name(stem, {path.name for path in Path("results").glob("run-*")})
 
 
 def check_free(folder: Path) -> None:
@@ -127,8 +126,9 @@ def _contents(campaign: Campaign, goal: Goal) -> dict[Path, bytes]:
 
     def copied(key: KeyPath, path: Path) -> Path:
         if path not in copies:
-            copies[path] = INPUTS / _unused_name(path.stem, path.suffix, {taken.name for taken in contents})
-            contents[copies[path]] = path.read_bytes()
+            names = names_of_copies(path, {taken.name for taken in contents})
+            copies[path] = INPUTS / next(iter(names))
+            contents.update({INPUTS / name: file.read_bytes() for name, file in names.items()})
         return copies[path]
 
     resolved = {
@@ -151,10 +151,10 @@ def _contents(campaign: Campaign, goal: Goal) -> dict[Path, bytes]:
     return contents | {Path(MANIFEST_NAME): _as_bytes(manifest)}
 
 
-def _unused_name(stem: str, suffix: str, taken: set[str]) -> str:
+def _unused_name(stem: str, taken: set[str]) -> str:
     """A name that differs from those taken by more than case, as the folder may move to a system that ignores it."""
     folded = {name.casefold() for name in taken}
-    names = (f"{stem}{suffix}" if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     return next(name for name in names if name.casefold() not in folded)
 
 

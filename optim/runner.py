@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from overflight.optim.algorithms import island_steps
-from overflight.optim.campaign import Campaign, checked_executor
+from overflight.optim.campaign import Campaign, checked_executor, for_a_new_run
 from overflight.optim.executors.base import Executor
 from overflight.optim.executors.choice import open_executor
 from overflight.optim.first_state import with_start_checked
@@ -51,6 +51,7 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
     _check_whole("seed", seed, least=0)
     goal = request.goal() or Goal(rounds=campaign.search.rounds, wall_s=campaign.search.budget)
     asked = {"seed": campaign.search.seed if seed is None else int(seed), "rounds": goal.rounds, "budget": goal.wall_s}
+    campaign = for_a_new_run(campaign)
     campaign = with_start_checked(replace(campaign, search=campaign.search.model_copy(update=asked)))
     island_steps(campaign)
     if folder is not None:

@@ -82,7 +82,7 @@ def usable_piggybacks(scenario: Scenario) -> list[Piggyback]:
 
 
 def _read_cities(path: Path, warnings: list[str]) -> tuple[City, ...]:
-    places, noticed = read_places(path, "city")
+    places, noticed, _ = read_places(path, "city")
     warnings += noticed
     if len(places) > MAX_CITIES:
         raise InputError(f"{path}: {len(places):,} cities are more than the limit of {MAX_CITIES:,}")

@@ -28,6 +28,7 @@ _ANGLE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _SIXTY = 60
+HEMISPHERES = {"longitude": ("E", "W"), "latitude": ("N", "S")}
 
 
 class Angle(NamedTuple):
@@ -58,6 +59,16 @@ def parse_angle(text: str) -> Angle:
         raise ValueError(f"{quoted(text)} is not one angle: only the last of its parts may have decimals.")
     degrees = sum(part / _SIXTY**place for place, part in enumerate(parts))
     return Angle(-degrees if match["sign"] == "-" or hemisphere in ("S", "W") else degrees, hemisphere)
+
+
+def parse_coordinate(text: str, axis: str) -> Angle:
+    """An angle that can be the "longitude" or the "latitude", by its letter. Raises ValueError with the cause."""
+    if not text:
+        raise ValueError(f"the {axis} is empty.")
+    angle = parse_angle(text)
+    if angle.hemisphere and angle.hemisphere not in HEMISPHERES[axis]:
+        raise ValueError(f"{quoted(text)} is not a {axis}. Latitude and longitude look swapped.")
+    return angle
 
 
 def is_angle(text: str) -> bool:

@@ -1,197 +1,160 @@
-"""The columns that places and routes share: coordinates, ids and priorities."""
+"""Any geographic file as features. The format is told from the content, never from the file's name."""
 
-import math
-import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from itertools import count
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from overflight.problems.inputs.angles import parse_angle
-from overflight.problems.inputs.geojson import Shape, is_json, list_features
-from overflight.problems.inputs.headers import Column, count_named, words
-from overflight.problems.inputs.keys import quoted
-from overflight.problems.inputs.listing import Layout, Listing, list_table
-from overflight.problems.inputs.numerals import is_number, tidy
-from overflight.problems.inputs.tables import Record, table_from_bytes
-from overflight.problems.inputs.text import decode, read_bytes
+from overflight.problems.errors import InputError
+from overflight.problems.inputs import coordinates
+from overflight.problems.inputs.coordinates import EASTING, LATITUDE, LONGITUDE, NORTHING, POSITION
+from overflight.problems.inputs.features import Geometry, Kind, Layer, as_text
+from overflight.problems.inputs.format_1 import is_format_1
+from overflight.problems.inputs.formats import archives, catalogues, geojson, gis, gpx, json_records, kml, xml_tree
+from overflight.problems.inputs.formats.json_text import is_json, load_json
+from overflight.problems.inputs.headers import Column, Heading, count_named
+from overflight.problems.inputs.layouts import Layout, NoHeaderError, list_properties, list_table, list_titled
+from overflight.problems.inputs.listing import Listing
+from overflight.problems.inputs.sidecars import sidecars
+from overflight.problems.inputs.tables import HeaderTest, OpenQuoteError, Record, Table, table_from_bytes
+from overflight.problems.inputs.text import read_bytes
 from overflight.problems.inputs.workbook import ZIP_SIGNATURE
 
-MAX_ID = 2**31 - 1
-
-DEGREES = dict.fromkeys(("deg", "degs", "degree", "degrees", "dd", "dms", "d", "grad", "度"), 1.0)
-RADIANS = dict.fromkeys(("rad", "radian", "radians"), math.degrees(1.0))
+_WAYS_TO_PLACE = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (POSITION,))
+_XML_READERS = {"kml": kml.read_kml, "Document": kml.read_kml, "Folder": kml.read_kml, "gpx": gpx.read_gpx}
 
 
-def _angle_units(positive: str, negative: str) -> dict[str, float]:
-    """Degrees and radians, also with the direction that counts as positive, as in `Longitude (°W)`."""
-    directions = {"": 1.0, positive: 1.0, positive[0]: 1.0, negative: -1.0, negative[0]: -1.0}
-    directions[positive[0] + negative[0]] = 1.0
-    units = {"": 1.0} | DEGREES | RADIANS
-    return {
-        unit + way: factor * sign for way, sign in directions.items() for unit, factor in units.items() if unit + way
-    }
+class Feature(NamedTuple):
+    row: Record
+    """Its properties, which the listing reads, and its place in the file."""
+    geometries: tuple[Geometry, ...]
+    """In degrees of WGS 84."""
 
 
-LONGITUDE = Column(
-    "longitude",
-    ("lon", "long", "lng", "longitud", "longitudine", "langengrad", "laengengrad", "经度", "东经"),
-    _angle_units("east", "west"),
-    fallbacks=("lange", "laenge", "x", "xcoord"),
-)
-LATITUDE = Column(
-    "latitude",
-    ("lat", "latitud", "latitudine", "breitengrad", "纬度", "北纬"),
-    _angle_units("north", "south"),
-    fallbacks=("breite", "y", "ycoord"),
-)
-PRIORITY = Column("priority", (), required=False, fallbacks=("prio", "weight", "importance", "权重", "优先级"))
-ID_NAMES = ("id", "identifier", "no", "nr", "num", "number", "index", "idx", "编号", "序号")
-NAME_NAMES = ("name", "nom", "nombre", "nome", "名称")
-
-_HEMISPHERES = {"longitude": ("E", "W"), "latitude": ("N", "S")}
-_HEMISPHERE_WORDS = {"longitude": ("e", "w", "east", "west"), "latitude": ("n", "s", "north", "south")}
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,10})([.,]0{1,2}|[.,]0{4,})?|([1-9][0-9]{0,2}(?:[,' ][0-9]{3}){1,2})")
-_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
-_HEMISPHERE_TITLE = re.compile(r"hem|^lat|^lon|^ns$|^ew$")
-_WRAPPED_DECIMALS = 12
-"""Rounding here undoes the error of subtracting 360, so that 285.9 gives exactly -74.1."""
+class Geography(NamedTuple):
+    listing: Listing
+    features: list[Feature]
+    """One for each of the listing's rows."""
 
 
-def list_geography(path: Path | str, columns: Sequence[Column], shape: Shape, layout: Layout | None = None) -> Listing:
-    """The rows of a table, or the positions of a GeoJSON file's features of that shape."""
+class Wanted(NamedTuple):
+    """What a reader asks of a file."""
+
+    columns: Sequence[Column]
+    """Those beside the position."""
+    kinds: Sequence[Kind]
+    """From the best: they decide between the layers of a file that has several."""
+    layout: Layout | None = None
+    keep_rows: Callable[[Listing], None] | None = None
+    """It may take rows out of a table before their positions are read."""
+
+
+def read_geography(path: Path | str, wanted: Wanted) -> Geography:
     content, source = read_bytes(path), str(path)
+    beside = {suffix: read_bytes(file) for suffix, file in sidecars(Path(path)).items()}
+    warnings: tuple[str, ...] = ()
+    if content.startswith(ZIP_SIGNATURE) and (unpacked := archives.unpack(content, source)):
+        source, content, beside, warnings = unpacked
+    found = _read(content, beside, source, wanted)
+    if isinstance(found, Layer):
+        geography = _from_layer(found, wanted.columns)
+    else:
+        listing, crs = found
+        if wanted.keep_rows:
+            wanted.keep_rows(listing)
+        shapes = coordinates.row_geometries(listing, crs, is_format_1(path))
+        geography = Geography(listing, list(map(Feature, listing.rows, shapes)))
+    geography.listing.warnings += warnings
+    return geography
+
+
+def _read(
+    content: bytes, beside: Mapping[str, bytes], source: str, wanted: Wanted
+) -> Layer | tuple[Listing, str | None]:
+    """A layer, or a table with the coordinate system that is named outside it."""
+    if gis.is_gis(content):
+        return gis.read_gis(content, beside, source, wanted.kinds)
     if not content.startswith(ZIP_SIGNATURE):
-        text, warnings = decode(content, source)
-        if is_json(text):
-            listing = list_features(text, source, columns, shape)
-            listing.warnings.extend(warnings)
-            return listing
+        text, warnings = xml_tree.decode_marked_up(content, source)
+        if is_json(text) or xml_tree.is_xml(text):
+            found = _read_json(load_json(text, source), source, wanted) if is_json(text) else _read_xml(text, source)
+            (found if isinstance(found, Layer) else found[0]).warnings.extend(warnings)
+            return found
         del text
-    listing = list_table(table_from_bytes(content, source, partial(count_named, columns=columns)), columns, layout)
-    for key in _HEMISPHERES:
-        _gather_split_angle(listing, key)
-    return listing
+    crs = beside[".prj"].decode("utf-8-sig", "replace").strip() if ".prj" in beside else None
+    return _list_table(partial(table_from_bytes, content, source), wanted), crs
 
 
-def lon_lat_deg(listing: Listing, row: Record) -> tuple[float, float]:
-    """A row's position, with its longitude from -180 to 180."""
-    lon_deg, lat_deg = _angle_deg(listing, row, LONGITUDE), _angle_deg(listing, row, LATITUDE)
-    if abs(lat_deg) > 90:
-        cause = f"the latitude {quoted(listing.text(row, 'latitude'))} is beyond ±90°."
-        if abs(lon_deg) <= 90 and abs(lat_deg) <= 360:
-            cause += " Latitude and longitude look swapped."
-        raise listing.error(row, "latitude", cause)
-    if abs(lon_deg) > 360:
-        cause = f"the longitude {quoted(listing.text(row, 'longitude'))} is beyond ±360°. It must be in degrees."
-        raise listing.error(row, "longitude", cause)
-    if abs(lon_deg) > 180:
-        lon_deg = round(lon_deg - math.copysign(360, lon_deg), _WRAPPED_DECIMALS)
-    return lon_deg + 0.0, lat_deg + 0.0  # no negative zeros
+def _read_xml(text: str, source: str) -> Layer:
+    root = xml_tree.parse_xml(text, source)
+    if root.tag not in _XML_READERS:
+        raise InputError(f"{source}: this is XML ({root.tag[:40]!r}), but not KML or GPX. Export it as GeoJSON or CSV.")
+    return _XML_READERS[root.tag](root, source)
 
 
-def priority(listing: Listing, row: Record) -> float:
-    """A weight: the greater, the more it counts. 1 if the cell is empty."""
-    if not listing.has_value(row, "priority"):
-        return 1.0
-    value = listing.number(row, "priority")
-    if value < 0:
-        raise listing.error(row, "priority", f"a priority is a weight, and can't be negative: found {value:g}.")
-    return value
+def _read_json(root: Any, source: str, wanted: Wanted) -> Layer | tuple[Listing, str | None]:
+    if geojson.is_geojson(root):
+        return geojson.read_geojson(root, source)
+    if isinstance(root, list) and all(isinstance(item, list) for item in root):
+        rows = (Record(number, tuple(map(as_text, item))) for number, item in enumerate(root, start=1))
+        table = Table(source, tuple(row for row in rows if any(row.cells)), row_noun="item")
+        return _list_table(lambda _: table, wanted), None
+    records = json_records.read_records(root, source)
+    titles = list(dict.fromkeys(title for _, item in records.items for title in item))
+    for way in _WAYS_TO_PLACE:
+        if count_named(titles, way):
+            listing = list_properties(
+                Table(source, (), row_noun="item"), records.items, [*way, *_optional(wanted.columns)]
+            )
+            listing.ignored += records.ignored
+            return listing, records.crs
+    found = ", ".join(map(repr, titles[:20]))
+    raise InputError(f"{source}: the JSON has no keys for a position, such as 'lat' and 'lon'. Its keys are {found}.")
 
 
-def quantity(listing: Listing, row: Record, column: Column, default_factor: float | None) -> float:
-    """A number times the factor of its unit, which stands in the cell (`12 kn`) or else in the heading."""
-    text = tidy(listing.text(row, column.key))
-    unit = listing.headings[column.key].unit
-    if not is_number(text) and (parts := re.fullmatch(r"([^a-zA-Z°]*[0-9]) ?([a-zA-Z°].{0,20})", text)):
-        text, unit = parts[1], "".join(words(parts[2]))
-        if unit not in column.units:
-            raise listing.error(row, column.key, f"{quoted(parts[2])} is not a known unit of {column.key}.")
-    factor = column.units.get(unit, default_factor)
-    if factor is None:
-        examples = "speed_kn, speed_km_h or speed_m_s"
-        raise listing.error(row, column.key, f"the {column.key} has no unit. Put one in the heading, as in {examples}.")
-    return listing.number(row, column.key, text) * factor
-
-
-def label(listing: Listing, row: Record, key: str) -> str:
-    """A cell as text on one line, with no control characters."""
-    return unicodedata.normalize("NFC", " ".join(_CONTROLS.sub(" ", listing.text(row, key)).split()))
-
-
-def assign_ids(listing: Listing, rows: Sequence[Record], first_id: int) -> list[int]:
-    """An id for each row: its own whole number, or else the next that is free. Raises InputError for a duplicate."""
-    given: list[int | str | None] = []
-    first_rows: dict[int | str, Record] = {}
-    for row in rows:
-        own = _id(listing.text(row, "id")) if listing.has_value(row, "id") else None
-        first = row if own is None else first_rows.setdefault(own, row)
-        if first.line != row.line:
-            cause = f"duplicate id {quoted(str(own))}: {listing.table.row_noun} {first.line} has it too."
-            raise listing.error(row, "id", cause)
-        given.append(own if first is row else None)  # the points of a MultiPoint share their feature's id
-    next_id = max([first_id, *(own + 1 for own in given if isinstance(own, int))])
-    if first_rows:
-        unnumbered = [row for row, own in zip(rows, given, strict=True) if not isinstance(own, int)]
-        listing.warn(unnumbered, f"solution files need whole numbers for ids, so these count from {next_id}.")
-    free_ids = count(next_id)
-    return [own if isinstance(own, int) else next(free_ids) for own in given]
-
-
-def name_of(listing: Listing, row: Record, noun: str, number: int) -> str:
-    """The row's name, or else its id if that is text, or else the noun and its number."""
-    has_text_id = listing.has_value(row, "id") and isinstance(_id(listing.text(row, "id")), str)
-    return label(listing, row, "name") or (label(listing, row, "id") if has_text_id else f"{noun} {number}")
-
-
-def _id(text: str) -> int | str:
-    match = _WHOLE_NUMBER.fullmatch(tidy(text))
-    number = int(re.sub(r"\D", "", match[1] or match[3])) if match else None
-    return number if number is not None and number <= MAX_ID else text
-
-
-def _angle_deg(listing: Listing, row: Record, column: Column) -> float:
-    key, text = column.key, listing.text(row, column.key)
-    if not listing.has_value(row, key):
-        raise listing.error(row, key, f"the {key} is empty{f' ({text})' if text else ''}.")
+def _list_table(read: Callable[[HeaderTest], Table], wanted: Wanted) -> Listing:
+    """By columns of longitude and latitude if it can be, and else by the first other way that fits."""
+    columns = [LONGITUDE, LATITUDE, *wanted.columns]
     try:
-        degrees, hemisphere = parse_angle(text)
-    except ValueError as error:
-        raise listing.error(row, key, str(error)) from None
-    if hemisphere and hemisphere not in _HEMISPHERES[key]:
-        raise listing.error(row, key, f"{quoted(text)} is not a {key}. Latitude and longitude look swapped.")
-    factor = 1.0 if hemisphere else column.units.get(listing.headings[key].unit, 1.0)
-    if factor < 0 and degrees < 0:
-        cause = f"the heading counts west or south as positive, so {quoted(text)} can be read two ways."
-        raise listing.error(row, key, f"{cause} Head the column {key[:3]}_deg, with east and north positive.")
-    return degrees * factor
+        return list_table(read(partial(count_named, columns=columns)), columns, wanted.layout)
+    except (NoHeaderError, OpenQuoteError):
+        # With no header to tell the separator, a wrong one may have failed on a quote.
+        if listing := next(_other_listings(read, wanted.columns), None):
+            return listing
+        raise
 
 
-def _gather_split_angle(listing: Listing, key: str) -> None:
-    """Join to a coordinate the columns that hold its minutes, seconds or hemisphere."""
-    position = listing.headings[key].position
-    titles = [words(title) for title in listing.titles]
+def _other_listings(read: Callable[[HeaderTest], Table], columns: Sequence[Column]) -> Iterator[Listing]:
+    with suppress(OpenQuoteError):
+        if catalogue := catalogues.read_catalogue(read(catalogues.starts_a_catalogue)):
+            yield list_titled(catalogue.table, catalogue.titles, [LONGITUDE, LATITUDE, *columns])
+    for way in _WAYS_TO_PLACE[1:]:
+        try:
+            listing = list_table(read(partial(count_named, columns=[*way, *columns])), [*way, *columns])
+        except (NoHeaderError, OpenQuoteError):
+            continue
+        if POSITION not in way or coordinates.holds_positions(listing):
+            yield listing
 
-    def cells_at(index: int) -> Iterator[str]:
-        return (row.cells[index] if index < len(row.cells) else "" for row in listing.rows)
 
-    parts = [position]
-    for endings in (("min", "mins", "minutes", "m"), ("sec", "secs", "seconds", "s")):
-        title = titles[parts[-1] + 1] if parts[-1] + 1 < len(titles) else ()
-        is_own = len(title) == 1 or (len(title) == 2 and title[0][:2] == key[:2])
-        if is_own and title[-1] in endings and all(cell.lstrip("-+").isdigit() for cell in cells_at(parts[-1])):
-            parts.append(parts[-1] + 1)
-    for index, title in enumerate(titles):
-        if index == parts[-1] + 1 or _HEMISPHERE_TITLE.search("".join(title)):
-            is_hemisphere = all(cell.lower() in ("", *_HEMISPHERE_WORDS[key]) for cell in cells_at(index))
-            if is_hemisphere and any(cells_at(index)):
-                parts.append(index)
-                break
-    if len(parts) > 1:
-        for index, cells in enumerate(list(zip(*map(cells_at, parts), strict=True))):
-            row = listing.rows[index]
-            if cells[0]:
-                angle = " ".join(cells).strip()
-                listing.rows[index] = row._replace(cells=(*row.cells[:position], angle, *row.cells[position + 1 :]))
+def _from_layer(layer: Layer, columns: Sequence[Column]) -> Geography:
+    if not layer.features:
+        raise InputError(f"{layer.source}: the file holds no {layer.noun}s.")
+    table = Table(layer.source, (), row_noun=layer.noun, warnings=tuple(layer.warnings))
+    listing = list_properties(table, [(found.number, found.properties) for found in layer.features], _optional(columns))
+    listing.ignored += layer.ignored
+    if "id" not in listing.headings and any(found.own_id for found in layer.features):
+        listing.headings["id"] = Heading(len(listing.titles), "id")
+        own_ids = zip(listing.rows, layer.features, strict=True)
+        listing.rows = [row._replace(cells=(*row.cells, found.own_id)) for row, found in own_ids]
+    features = [
+        Feature(row, coordinates.placed_on_the_globe(found.geometries, layer.crs, listing, row))
+        for row, found in zip(listing.rows, layer.features, strict=True)
+    ]
+    return Geography(listing, features)
+
+
+def _optional(columns: Sequence[Column]) -> list[Column]:
+    return [replace(column, required=False) for column in columns]

@@ -31,6 +31,8 @@ class Column:
     required: bool = True
     fallbacks: tuple[str, ...] = ()
     """Vaguer headings, best first, that count only where none of `names` is there. The key may be among them."""
+    qualifiers: re.Pattern[str] | None = None
+    """Words, each with a blank after it, that may follow the name and are the reader's to understand."""
 
 
 class Heading(NamedTuple):
@@ -124,6 +126,8 @@ def _match(position: int, title: str, column: Column, ranks: Mapping[str, int]) 
             if not unit or unit in column.units:
                 return _Match(ranks[name], Heading(position, title, unit))
             in_brackets = words(re.split(r"[(\[]", title)[0]) == whole[: -len(rest)]
+            if column.qualifiers and (in_brackets or column.qualifiers.fullmatch(" ".join(rest) + " ")):
+                return _Match(ranks[name], Heading(position, title))
             if in_brackets and not column.units and rest[0] not in _UNIT_WORDS:
                 return _Match(ranks[name], Heading(position, title))  # a remark, as in "Weight (1-5)"
             if column.units and (in_brackets or rest[0] in _UNIT_WORDS):

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.headers import Column, Heading, missing_columns
-from overflight.problems.inputs.listing import Listing, read_listing, rows_of_numbers, table_decimal_mark
+from overflight.problems.inputs.layouts import read_listing, rows_of_numbers
+from overflight.problems.inputs.listing import Listing, table_decimal_mark
 from overflight.problems.inputs.numerals import is_number, parse_number
 from overflight.problems.inputs.tables import Record, Table, parse_table
+from overflight.problems.inputs.unused import report_unused
 
 __all__ = ["Column", "Columns", "NumberRow", "parse_number_rows", "read_columns"]
 
@@ -24,6 +26,8 @@ class Columns:
     values: Mapping[str, tuple[float, ...]]
     """By key, times the factor of the heading's unit. An optional column that the file lacks is not here."""
     listing: Listing
+    ignored: tuple[str, ...] = ()
+    """The headings of the other columns."""
 
     @property
     def units(self) -> dict[str, str]:
@@ -50,7 +54,7 @@ def read_columns(path: Path | str, columns: Sequence[Column]) -> Columns:
         if heading := listing.headings.get(column.key):
             factor = column.units.get(heading.unit, 1.0)
             values[column.key] = tuple(listing.number(row, column.key) * factor for row in listing.rows)
-    return Columns(values, listing)
+    return Columns(values, listing, report_unused(listing, columns))
 
 
 def parse_number_rows(text: str, source: str, width: int | None = None) -> list[NumberRow]:

@@ -1,19 +1,29 @@
 """Lists of fixed places: targets, ground stations and cities."""
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs import geography
+from overflight.problems.inputs import properties
 from overflight.problems.inputs.angles import is_angle, parse_angle
-from overflight.problems.inputs.headers import Column, Heading
-from overflight.problems.inputs.listing import Listing, rows_of_numbers
+from overflight.problems.inputs.coordinates import DEGREES, RADIANS
+from overflight.problems.inputs.features import Geometry, Position
+from overflight.problems.inputs.format_1 import is_format_1
+from overflight.problems.inputs.geography import Geography, Wanted, read_geography
+from overflight.problems.inputs.headers import Column, Heading, words
+from overflight.problems.inputs.layouts import rows_of_numbers
+from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.tables import Record, Table
+from overflight.problems.inputs.time_columns import claim_times
+from overflight.problems.inputs.unused import report_unused
 
 LOWEST_PLACE_KM = -0.5
 HIGHEST_PLACE_KM = 9.0
 """The Dead Sea and Mount Everest lie within these. A height beyond them is in another unit, or marks a gap."""
+DEEPEST_SEA_KM = -11.0
 
 _KM_PER_METRE = 1e-3
 _KM_PER_FOOT = 0.3048e-3
@@ -28,19 +38,29 @@ _HEIGHT = Column(
 _MASK = Column(
     "min_elevation",
     ("minimumelevation", "minelev", "minel", "elevationmask", "mask", "maskangle", "elevationdeg"),
-    geography.DEGREES | geography.RADIANS,
+    DEGREES | RADIANS,
     required=False,
 )
+_VAGUER_MASK = replace(
+    _MASK,
+    names=(),
+    fallbacks=(
+        *("minhorizon", "minimumhorizon", "horizonmask", "minelevationangle", "minimumelevationangle", "elevmask"),
+        *("elmask", "elevationmaskangle", "elevationmin", "elevmin", "elmin", "elevationlimit", "elevationcutoff"),
+        *("cutoffangle", "horizon", "mindestelevation", "masque", "minelevati", "minelevat", "minhorizo"),
+    ),
+)
+"""The last three are cut to the ten characters that a shapefile allows."""
 _NAME_FALLBACKS = ("target", "station", "site", "place", "city", "town", "location", "label", "title", "城市", "地点")
 _COLUMNS = (
-    geography.LONGITUDE,
-    geography.LATITUDE,
-    Column("id", required=False, fallbacks=geography.ID_NAMES),
-    Column("name", required=False, fallbacks=(*geography.NAME_NAMES, *_NAME_FALLBACKS)),
-    geography.PRIORITY,
+    Column("id", required=False, fallbacks=properties.ID_NAMES),
+    Column("name", required=False, fallbacks=(*properties.NAME_NAMES, *_NAME_FALLBACKS)),
+    properties.PRIORITY,
     _MASK,
     _HEIGHT,
 )
+_OF_EARTHQUAKES = frozenset({"mag", "magnitude", "magtype", "depth"})
+_THIRD_COORDINATE = "third coordinate"
 
 
 class Place(NamedTuple):
@@ -60,62 +80,141 @@ class Place(NamedTuple):
 class PlaceList(NamedTuple):
     places: tuple[Place, ...]
     warnings: tuple[str, ...]
+    ignored: tuple[str, ...] = ()
+    """The headings of the columns that were not used."""
 
 
-def read_places(path: Path | str, noun: str = "target", first_id: int = 1) -> PlaceList:
-    """The places in a table or in GeoJSON points. Missing ids count from `first_id`, and `noun` makes missing names."""
-    listing = geography.list_geography(path, _COLUMNS, "Point", _headerless_layout)
-    positions = [geography.lon_lat_deg(listing, row) for row in listing.rows]
-    ids = geography.assign_ids(listing, listing.rows, first_id)
+def read_places(path: Path | str, noun: str = "target", first_id: int = 1, without: Collection[str] = ()) -> PlaceList:
+    """The places in a geographic file. Missing ids count from `first_id`, and `noun` makes missing names.
+
+    `without` has those of "priority", "height" and "min_elevation" that the caller has no use for.
+    """
+    geography = read_geography(path, Wanted(_COLUMNS, ("Point", "Polygon"), _headerless_layout))
+    listing, is_early = geography.listing, is_format_1(path)
+    if not is_early:
+        listing.claim(_VAGUER_MASK)
+        listing.drop(*without)
+        properties.claim_name_column(listing)
+        properties.claim_unit_column(listing, _HEIGHT)
+    rows, positions = _points(geography, noun)
+    ids = properties.assign_ids(listing, rows, first_id, _times(listing, rows))
+    weights = properties.priorities(listing, rows, is_early)
+    heights_km = _heights_km(listing, rows, _third_coordinates(listing, positions, is_early))
     places = tuple(
         Place(
             number,
-            geography.name_of(listing, row, noun, number),
-            lon_deg,
-            lat_deg,
-            geography.priority(listing, row),
-            _height_km(listing, row),
+            properties.name_of(listing, row, noun, number),
+            position.x,
+            position.y,
+            1.0 if weight is None else weight,
+            height_km,
             _min_elevation_deg(listing, row),
             listing.table.where(row.line),
         )
-        for row, number, (lon_deg, lat_deg) in zip(listing.rows, ids, positions, strict=True)
+        for row, number, position, weight, height_km in zip(rows, ids, positions, weights, heights_km, strict=True)
     )
     if not any(place.priority for place in places):
         raise InputError(f"{path}: every priority is zero, so no {noun} counts.")
-    _warn_of_assumptions(listing, positions)
-    return PlaceList(places, tuple(listing.warnings))
+    _warn_of_assumptions(listing, rows, positions)
+    ignored = report_unused(listing, _COLUMNS)
+    return PlaceList(places, tuple(listing.warnings), ignored)
 
 
-def _height_km(listing: Listing, row: Record) -> float:
-    if not listing.has_value(row, "height"):
-        return 0.0
-    height_km = geography.quantity(listing, row, _HEIGHT, _KM_PER_METRE)
-    if not LOWEST_PLACE_KM <= height_km <= HIGHEST_PLACE_KM:
-        cause = f"a height of {height_km:g} km is not on the ground ({LOWEST_PLACE_KM:g} to {HIGHEST_PLACE_KM:g} km)."
-        raise listing.error(row, "height", f"{cause} Check the unit in the heading.")
-    return height_km
+def _points(geography: Geography, noun: str) -> tuple[list[Record], list[Position]]:
+    """Every point with a copy of its feature's row. A feature that is an area counts as its centre."""
+    listing = geography.listing
+    rows, positions, areas, lines = [], [], [], []
+    for row, geometries in geography.features:
+        own = [geometry.paths[0][0] for geometry in geometries if geometry.kind == "Point"]
+        if polygons := [geometry for geometry in geometries if geometry.kind == "Polygon"]:
+            areas.append(row)
+            own = own or [_centre(polygons, listing.table.where(row.line))]
+        if any(geometry.kind == "LineString" for geometry in geometries):
+            lines.append(row)
+        rows += [Record(*row) for _ in own]
+        positions += own
+    if not rows:
+        cause = "expected a Point, found 'LineString'. Lines are read as routes"
+        raise InputError(f"{listing.table.where(lines[0].line)}: {cause}, and a {noun} is a point.")
+    listing.warn(areas, f"a {noun} is a point, so only the centre of this area counts.")
+    listing.warn(lines, f"a line is left out, as a {noun} is a point.")
+    if any(position.time for position in positions):
+        listing.ignored.append("times")
+        listing.warn_of_file("the times of its points are not used.")
+    return rows, positions
+
+
+def _centre(polygons: Sequence[Geometry], where: str) -> Position:
+    """The centroid of the largest, which may lie across the date line."""
+    import numpy as np
+    import shapely
+
+    outlines = []
+    for polygon in polygons:
+        lon_deg, lat_deg = np.array([position[:2] for position in polygon.paths[0]]).T
+        if len(lon_deg) < 3:
+            raise InputError(f"{where}: a polygon needs three corners or more.")
+        outlines.append(shapely.Polygon(np.column_stack([np.unwrap(lon_deg, period=360), lat_deg])))
+    centre = max(outlines, key=lambda outline: outline.area).centroid
+    return Position((centre.x + 180) % 360 - 180, centre.y)
+
+
+def _times(listing: Listing, rows: Sequence[Record]) -> list[str] | None:
+    """The rows' times, if they have any. These only tell a repeated id from a mistake, so their columns stay unused."""
+    return claim_times(replace(listing, headings=dict(listing.headings), dropped_keys=set(), rows=list(rows)))
+
+
+def _third_coordinates(listing: Listing, positions: Sequence[Position], is_early: bool) -> list[str]:
+    """Each is a height, unless a column gives those or the file is one of earthquakes, which have depths there."""
+    given = [position.height if is_value(position.height) else "" for position in positions]
+    is_depth = not is_early and any("".join(words(title)) in _OF_EARTHQUAKES for title in listing.titles)
+    if not (is_depth or "height" in listing.headings or "height" in listing.dropped_keys):
+        return given
+    if any(text.strip("0.") for text in given):
+        listing.ignored.append(_THIRD_COORDINATE)
+        if is_depth:
+            listing.warn_of_file("beside a magnitude or a depth, the third coordinate is no height, and is not used.")
+    return [""] * len(given)
+
+
+def _heights_km(listing: Listing, rows: Sequence[Record], third_coordinates: Sequence[str]) -> list[float]:
+    heights_km, sunken = [], []
+    for row, text in zip(rows, third_coordinates, strict=True):
+        is_given = text or listing.has_value(row, "height")
+        height_km = properties.quantity(listing, row, _HEIGHT, _KM_PER_METRE, text) if is_given else 0.0
+        if not DEEPEST_SEA_KM <= height_km <= HIGHEST_PLACE_KM:
+            cause = (
+                f"a height of {height_km:g} km is not on the ground ({DEEPEST_SEA_KM:g} to {HIGHEST_PLACE_KM:g} km)."
+            )
+            advice = "A third coordinate is in metres." if text else "Check the unit in the heading."
+            raise listing.error(row, "height", f"{cause} {advice}")
+        if height_km < LOWEST_PLACE_KM:
+            sunken.append(row)
+        heights_km.append(0.0 if height_km < LOWEST_PLACE_KM else height_km)
+    listing.warn(sunken, "the height is below any dry land, so the place is put at sea level.")
+    return heights_km
 
 
 def _min_elevation_deg(listing: Listing, row: Record) -> float | None:
     if not listing.has_value(row, _MASK.key):
         return None
-    mask_deg = geography.quantity(listing, row, _MASK, 1.0)
+    mask_deg = properties.quantity(listing, row, _MASK, 1.0)
     if not 0 <= mask_deg < 90:
         raise listing.error(row, _MASK.key, f"an elevation mask must be from 0° to below 90°, not {mask_deg:g}°.")
     return mask_deg
 
 
-def _warn_of_assumptions(listing: Listing, positions: list[tuple[float, float]]) -> None:
-    rows, headings = listing.rows, listing.headings
+def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], positions: Sequence[Position]) -> None:
+    headings = listing.headings
     if "priority" in headings:
         listing.warn([row for row in rows if not listing.has_value(row, "priority")], "no priority, so it is 1.")
-    unitless = "height" in headings and not headings["height"].unit
+    unitless = "height" in headings and not headings["height"].unit and "height_unit" not in headings
     if unitless and any(is_number(listing.text(row, "height")) for row in rows):
         listing.warnings.append(
             f"{listing.table.source}: the column {headings['height'].title!r} names no unit, and was read as metres. "
             "Head it height_m or height_km."
         )
-    at_zero = [row for row, position in zip(rows, positions, strict=True) if position == (0, 0)]
+    at_zero = [row for row, position in zip(rows, positions, strict=True) if position[:2] == (0, 0)]
     listing.warn(at_zero, "the position is 0°, 0°, which often stands for a missing one.")
 
 

@@ -1,18 +1,24 @@
-"""Lists of moving targets: a row for each waypoint, or a GeoJSON line for each route."""
+"""Lists of moving targets: a row or a point for each waypoint, or a line for each route."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from overflight.problems.inputs import geography
+from overflight.problems.errors import InputError
+from overflight.problems.inputs import properties
+from overflight.problems.inputs.format_1 import is_format_1
+from overflight.problems.inputs.geography import Wanted, read_geography
 from overflight.problems.inputs.headers import Column
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.tables import Record
-
-MAX_SPEED_KM_S = 1.0
-"""Three times an airliner's. A greater speed is in another unit than its heading says."""
+from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, Waypoint, in_order_of_time
+from overflight.problems.inputs.unused import report_unused
+from overflight.problems.inputs.waypoints import drop_unknown_positions, waypoints_by_route
 
 _KNOT_KM_S = 1.852 / 3600
 _MILE_PER_HOUR_KM_S = 1.609344 / 3600
@@ -28,16 +34,13 @@ _SPEED = Column(
 _ORDER = Column(
     "order", required=False, fallbacks=("seq", "sequence", "waypoint", "wp", "waypointid", "waypointno", "vertexindex")
 )
-_NAMES = ("shipname", "vesselname", "routename", "ship", "vessel", *geography.NAME_NAMES, "route", "target", "船名")
+_NAMES = ("shipname", "vesselname", "routename", "ship", "vessel", *properties.NAME_NAMES, "route", "target", "船名")
 _COLUMNS = (
-    geography.LONGITUDE,
-    geography.LATITUDE,
-    _SPEED,
     _ORDER,
     Column("waypoint_name", ("wpname", "pointname"), required=False),  # so that it is not taken for the route's name
-    Column("id", required=False, fallbacks=("routeid", "shipid", "vesselid", "mmsi", "imo", *geography.ID_NAMES)),
+    Column("id", required=False, fallbacks=("routeid", "shipid", "vesselid", "mmsi", "imo", *properties.ID_NAMES)),
     Column("name", required=False, fallbacks=_NAMES),
-    geography.PRIORITY,
+    properties.PRIORITY,
 )
 
 
@@ -45,89 +48,146 @@ class Voyage(NamedTuple):
     id: int
     name: str
     waypoints_lon_lat_deg: tuple[tuple[float, float], ...]
-    speed_km_s: float
+    speed_km_s: float | None
+    """None where every waypoint has a time."""
     priority: float = 1.0
     where: str = ""
     """The file and the line of the first waypoint, for messages."""
+    times: tuple[datetime, ...] = ()
+    """Of every waypoint; or, beside a speed, of the first alone or of none."""
 
 
 class RouteList(NamedTuple):
     routes: tuple[Voyage, ...]
     warnings: tuple[str, ...]
+    ignored: tuple[str, ...] = ()
+    """The headings of the columns that were not used."""
 
 
-def read_routes(path: Path | str, first_id: int = 1) -> RouteList:
-    """The routes in a table or in GeoJSON lines. Missing ids count from `first_id`."""
-    listing = geography.list_geography(path, _COLUMNS, "LineString")
-    if not _is_numbered(listing):
-        listing.headings.pop("order", None)
-    groups = _rows_by_route(listing)
-    ids = geography.assign_ids(listing, [rows[0] for rows in groups], first_id)
-    routes = tuple(_voyage(listing, rows, number) for rows, number in zip(groups, ids, strict=True))
-    return RouteList(routes, tuple(listing.warnings))
+def read_routes(
+    path: Path | str, first_id: int = 1, period: Period | None = None, most: int | None = None
+) -> RouteList:
+    """The routes in a geographic file. Missing ids count from `first_id`.
+
+    A file with more than `most`, such as an archive of storms, gives only those that are under way in `period`.
+    """
+    is_early = is_format_1(path)
+    columns = (replace(_SPEED, required=is_early), *_COLUMNS)
+    geography = read_geography(path, Wanted(columns, ("LineString", "Point"), keep_rows=drop_unknown_positions))
+    listing = geography.listing
+    if not is_early:
+        properties.claim_unit_column(listing, _SPEED)
+    groups = waypoints_by_route(geography, period, is_early)
+    if period and most and len(groups) > most:
+        groups = _under_way(listing, groups, period)
+    groups = _without_lone_fixes(listing, groups)
+    rows = list({id(waypoint.row): waypoint.row for group in groups for waypoint in group}.values())
+    weights = dict(zip(map(id, rows), properties.priorities(listing, rows, is_early), strict=True))
+    ids = properties.assign_ids(listing, [group[0].row for group in groups], first_id)
+    routes = tuple(_voyage(listing, group, number, weights) for group, number in zip(groups, ids, strict=True))
+    if all(route.speed_km_s is None for route in routes):
+        listing.drop("order")
+        if speed := listing.headings.get("speed"):
+            listing.ignored.append(listing.written_titles[speed.position])
+            listing.warn_of_file(f"the times give the speeds, so the column {quoted(speed.title)} is not used.")
+    listing.drop("waypoint_name")
+    ignored = report_unused(listing, columns)
+    return RouteList(routes, tuple(listing.warnings), ignored)
 
 
-def _rows_by_route(listing: Listing) -> list[list[Record]]:
-    """Rows of one feature, id or name make a route. A row with neither id nor name goes on with the route above."""
-    is_geojson = listing.table.row_noun == "feature"
-    ids = [geography.label(listing, row, "id") for row in listing.rows]
-    names = [geography.label(listing, row, "name") for row in listing.rows]
-    if not is_geojson and all(ids) and len(set(ids)) == len(ids) and len(set(names)) < len(names):
-        del listing.headings["id"]  # it numbers the rows, not the routes
-    key = "id" if "id" in listing.headings and any(ids) else "name"
-    groups: dict[str, list[Record]] = {}
-    current = ""
-    for row in listing.rows:
-        label = str(row.line) if is_geojson else geography.label(listing, row, key) or current
-        if label != current and label in groups and "order" not in listing.headings:
-            raise listing.error(
-                row,
-                key,
-                f"duplicate {key} {quoted(label)}: that route starts on {listing.table.row_noun} "
-                f"{groups[label][0].line}, and another lies between. Keep a route's rows together.",
-            )
-        groups.setdefault(current := label, []).append(row)
-    if list(groups) == [""]:
-        listing.warnings.append(f"{listing.table.source}: no id or name tells routes apart, so all rows make one.")
-    return list(groups.values())
+def _times(waypoints: Sequence[Waypoint]) -> set[datetime]:
+    return {waypoint.time for waypoint in waypoints if waypoint.time}
 
 
-def _is_numbered(listing: Listing) -> bool:
-    """Whether a column gives the order of the waypoints. One of their names does not."""
-    cells = (listing.text(row, "order") for row in listing.rows)
-    return listing.table.row_noun != "feature" and all(cell.replace(".", "", 1).isdecimal() for cell in cells)
+def _under_way(listing: Listing, groups: list[list[Waypoint]], period: Period) -> list[list[Waypoint]]:
+    def may_be_seen(group: list[Waypoint]) -> bool:
+        times = _times(group)
+        return not times or (
+            min(times) <= period.end and (max(times) >= period.start or _has_speed_to_go(listing, group))
+        )
+
+    kept = list(filter(may_be_seen, groups))
+    dates = f"from {period.start:%Y-%m-%d} to {period.end:%Y-%m-%d}"
+    if not kept:
+        raise InputError(f"{listing.table.source}: none of its {len(groups):,} tracks is under way {dates}.")
+    if len(kept) < len(groups):
+        listing.warn_of_file(f"{len(groups) - len(kept):,} tracks are left out, as they are not under way {dates}.")
+    return kept
 
 
-def _voyage(listing: Listing, rows: list[Record], number: int) -> Voyage:
-    first = rows[0]
-    name = geography.name_of(listing, first, "route", number)
-    if "order" in listing.headings:
-        rows = sorted(rows, key=lambda row: listing.number(row, "order"))
-        for before, row in pairwise(rows):
-            if listing.number(before, "order") == listing.number(row, "order"):
-                cause = f"{listing.table.row_noun} {before.line} gives {quoted(name)} a waypoint of this number too."
-                raise listing.error(row, "order", cause)
-    positions = [geography.lon_lat_deg(listing, row) for row in rows]
-    waypoints = (positions[0], *(position for before, position in pairwise(positions) if position != before))
-    if len(waypoints) < 2:
+def _has_speed_to_go(listing: Listing, waypoints: Sequence[Waypoint]) -> bool:
+    """Whether the route's one time is its departure, from which it goes on at a speed."""
+    departs = len(_times(waypoints)) == 1 and waypoints[0].time is not None
+    moves = len({waypoint.position[:2] for waypoint in waypoints}) > 1
+    return departs and moves and any(listing.has_value(waypoint.row, "speed") for waypoint in waypoints)
+
+
+def _without_lone_fixes(listing: Listing, groups: list[list[Waypoint]]) -> list[list[Waypoint]]:
+    """Any extract of AIS has ships that were heard once."""
+    is_lone = [
+        len({(waypoint.time, waypoint.position[:2]) for waypoint in group}) == 1 and bool(_times(group))
+        for group in groups
+    ]
+    if all(is_lone):
+        return groups
+    lone = [group[0].row for group, alone in zip(groups, is_lone, strict=True) if alone]
+    listing.warn(lone, "left out, as a track needs two positions or more.")
+    return [group for group, alone in zip(groups, is_lone, strict=True) if not alone]
+
+
+def _voyage(listing: Listing, waypoints: list[Waypoint], number: int, weights: dict[int, float | None]) -> Voyage:
+    first, is_track = waypoints[0].row, bool(_times(waypoints)) and not _has_speed_to_go(listing, waypoints)
+    rows = list({id(waypoint.row): waypoint.row for waypoint in waypoints}.values())
+    named = next((row for row in rows if is_track and listing.has_value(row, "name")), first)
+    name = properties.name_of(listing, named, "route", number)
+    priority = _constant(listing, "priority", [(row, weights[id(row)]) for row in rows])
+    if is_track:
+        fixes = in_order_of_time(listing, waypoints, name)
+        times, points = tuple(time for time, _ in fixes), [waypoint.position[:2] for _, waypoint in fixes]
+    else:
+        waypoints = _in_order_of_numbers(listing, waypoints, name)
+        times, positions = tuple(_times(waypoints)), [waypoint.position[:2] for waypoint in waypoints]
+        points = [positions[0], *(position for before, position in pairwise(positions) if position != before)]
+    if len(points) < 2:
         raise listing.error(first, "id", f"{quoted(name)} has only one waypoint, and a route needs two or more.")
-    speed_km_s = _constant(listing, rows, "speed", lambda row: geography.quantity(listing, row, _SPEED, None))
+    if times and not is_track:
+        listing.warn([first], f"{quoted(name)} has one time, which was taken for its departure.")
+    speed_km_s = None if is_track else _speed_km_s(listing, rows, name)
+    where = listing.table.where(first.line)
+    return Voyage(number, name, tuple(points), speed_km_s, 1.0 if priority is None else priority, where, times)
+
+
+def _in_order_of_numbers(listing: Listing, waypoints: list[Waypoint], name: str) -> list[Waypoint]:
+    if "order" not in listing.headings:
+        return waypoints
+    waypoints = sorted(waypoints, key=lambda waypoint: listing.number(waypoint.row, "order"))
+    for before, row in pairwise(waypoint.row for waypoint in waypoints):
+        if listing.number(before, "order") == listing.number(row, "order"):
+            cause = f"{listing.table.row_noun} {before.line} gives {quoted(name)} a waypoint of this number too."
+            raise listing.error(row, "order", cause)
+    return waypoints
+
+
+def _speed_km_s(listing: Listing, rows: Sequence[Record], name: str) -> float:
+    given = [(row, properties.quantity(listing, row, _SPEED, None)) for row in rows if listing.has_value(row, "speed")]
+    speed_km_s = _constant(listing, "speed", given, " For speeds that vary, give each waypoint a time.")
     if speed_km_s is None:
-        raise listing.error(first, "speed", f"{quoted(name)} has no speed, such as speed_kn or speed_m_s.")
+        cause = f"{quoted(name)} has no speed, such as speed_kn or speed_m_s, and no time for each waypoint."
+        headings = f" The headings are {', '.join(map(quoted, listing.written_titles[:20]))}." if listing.titles else ""
+        raise listing.error(rows[0], "speed", cause + ("" if "speed" in listing.headings else headings))
     if not 0 < speed_km_s <= MAX_SPEED_KM_S:
         cause = f"the speed must be above 0 and at most {MAX_SPEED_KM_S * 1e3:g} m/s, not {speed_km_s * 1e3:g} m/s."
-        raise listing.error(first, "speed", cause)
-    priority = _constant(listing, rows, "priority", lambda row: geography.priority(listing, row))
-    where = listing.table.where(first.line)
-    return Voyage(number, name, waypoints, speed_km_s, 1.0 if priority is None else priority, where)
+        raise listing.error(rows[0], "speed", cause)
+    return speed_km_s
 
 
-def _constant(listing: Listing, rows: list[Record], key: str, read: Callable[[Record], float]) -> float | None:
+def _constant(
+    listing: Listing, key: str, values: Sequence[tuple[Record, float | None]], advice: str = ""
+) -> float | None:
     """A value that a route has once. It may stand on any of its rows, or on all."""
-    filled = [row for row in rows if listing.has_value(row, key)]
-    values = [read(row) for row in filled]
-    for row, value in zip(filled, values, strict=True):
-        if value != values[0]:
-            cause = f"a route has one {key}, but {listing.table.row_noun} {filled[0].line} gives this one another."
-            raise listing.error(row, key, cause)
-    return values[0] if values else None
+    filled = [(row, value) for row, value in values if value is not None]
+    for row, value in filled:
+        if value != filled[0][1]:
+            cause = f"a route has one {key}, but {listing.table.row_noun} {filled[0][0].line} gives this one another."
+            raise listing.error(row, key, cause + advice)
+    return filled[0][1] if filled else None

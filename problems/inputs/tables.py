@@ -15,6 +15,7 @@ from overflight.problems.inputs.workbook import ZIP_SIGNATURE, workbook_rows
 
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
+"""That hold something. Wide tables such as IBTrACS are mostly empty, and may have four times as many in all."""
 MAX_LINE_CHARACTERS = 100_000
 HEAD_ROWS = 100
 """The header is looked for, and the separator judged, in this many rows."""
@@ -38,6 +39,10 @@ _BLANK_SEPARATED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _EXCEL_LITERAL = re.compile(r'="([^"]*)"')
 
 
+class OpenQuoteError(InputError):
+    """A quote is never closed, at least if the separator is the one that was tried."""
+
+
 class Record(NamedTuple):
     line: int
     """From 1: the line of a text file, the row of a sheet, or the feature of a GeoJSON file."""
@@ -57,6 +62,11 @@ class Table:
     """None where cells can't run into each other, as in a workbook."""
     row_noun: str = "line"
     warnings: tuple[str, ...] = ()
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether a cell has a place in its row, as a property of a feature has not."""
+        return self.row_noun in ("line", "row")
 
     def where(self, line: int) -> str:
         return f"{self.source}, {self.row_noun} {line}"
@@ -100,7 +110,7 @@ def parse_table(text: str, source: str, header_test: HeaderTest | None = None) -
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(text, source, separator, header_test))
     if separator != BLANKS and text.count(separator) > MAX_CELLS:  # counted first, to spare the memory
-        _check_size(source, 0, sum(line.rstrip(separator).count(separator) for _, line in _lines(text, source)))
+        _check_cell_count(text, source, separator)
     rows: list[Record] = []
     comments: list[Record] = []
     cell_count = 0
@@ -122,8 +132,19 @@ def _check_size(source: str, row_count: int, cell_count: int) -> None:
         raise InputError(f"{source}: the table has more cells than the limit of {MAX_CELLS:,}. Drop unused columns.")
 
 
-def _fit(text: str, source: str, separator: str, header_test: HeaderTest | None) -> tuple[bool, int]:
-    """Whether the separator gives a header; and how many columns that names, or else how many digits are in numbers."""
+def _check_cell_count(text: str, source: str, separator: str) -> None:
+    filled = every = 0
+    for _, line in _lines(text, source):
+        cells = line.rstrip(separator).split(separator)
+        filled, every = filled + len(cells) - cells.count("") - cells.count(" "), every + len(cells)
+        _check_size(source, 0, max(filled, every // 4))
+
+
+def _fit(text: str, source: str, separator: str, header_test: HeaderTest | None) -> tuple[bool, int, int]:
+    """Whether the separator gives a header; and how many columns that names, or else how many digits are in numbers.
+
+    Where there are no numbers either, the width of the first row decides, so that a message can name its headings.
+    """
     head: list[tuple[Record, bool]] = []
     try:
         for record, is_comment in islice(_records(text, source, separator), _ROWS_ABOVE_AND_BELOW):
@@ -132,10 +153,11 @@ def _fit(text: str, source: str, separator: str, header_test: HeaderTest | None)
         pass  # the fault is reported if this separator is chosen all the same
     if header_test and (named := max((header_test(record.cells) for record, _ in head), default=0)):
         # Blanks also split a header such as "name, lon, lat", so they must yield to any other separator.
-        return True, 0 if separator == BLANKS else named
+        return True, 0 if separator == BLANKS else named, 0
     rows = [record.cells for record, is_comment in head if not is_comment and len(record.cells) > 1][:HEAD_ROWS]
     numbers = (cell for cells in rows for cell in cells[:HEAD_ROWS] if "\t" not in cell and is_angle(cell))
-    return False, sum(character.isdigit() for number in numbers for character in number)
+    digits = sum(character.isdigit() for number in numbers for character in number)
+    return False, digits, len(head[0][0].cells) if head and not digits and separator != BLANKS else 0
 
 
 def _lines(text: str, source: str) -> Iterator[tuple[int, str]]:
@@ -169,7 +191,7 @@ def _split(line: str, separator: str, further: Iterable[tuple[int, str]], where:
         line = line.rstrip(separator) + separator * _MOST_EMPTY_END_CELLS
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
-    unclosed = InputError(f"{where}: a quote opens here and is not closed.")
+    unclosed = OpenQuoteError(f"{where}: a quote opens here and is not closed.")
     taken = [line]
 
     def feed() -> Iterator[str]:

@@ -22,8 +22,8 @@ from overflight.problems.inputs.keys import KeyPath, quoted
 from overflight.problems.inputs.text import MEGABYTE, decode, read_bytes
 
 MAX_YAML_BYTES = MEGABYTE
-MAX_VALUES = 20_000
-"""With aliases expanded. A campaign of twenty satellites has about 500."""
+MAX_VALUES = 50_000
+"""With aliases expanded. A run folder's campaign, which spells out every default, has about 60 for a satellite."""
 MAX_DEPTH = 32
 
 _LONGEST_NUMBER = 100

@@ -1,35 +1,74 @@
 """What `overflight check` shows of a scenario, and what a user should hear before the search."""
 
 import math
+from datetime import datetime, timedelta
 from typing import Any
 
 from overflight.models.constants import DAY_S
+from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario, Sensor, Task
+from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
 from overflight.problems.observation.wording import counted, names
+
+_DECIMALS = 10
+"""Rounding here undoes a change of units, so that a mask of 30° is shown as that."""
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
     orbits = starting_orbits(scenario)
-    stations = [station.site for station in scenario.downlink.stations] if scenario.downlink else []
+    downlink = scenario.downlink
     return {
-        "targets": [
-            {"id": site.id, "name": site.name, "lon_deg": site.lon_deg, "lat_deg": site.lat_deg}
-            | {"priority": site.priority}
-            for site in scenario.targets
-        ],
-        "routes": [
-            {"id": route.id, "name": route.name, "speed_m_s": 1e3 * route.speed_km_s, "priority": route.priority}
-            | {"waypoints_lon_lat_deg": [list(waypoint) for waypoint in route.waypoints_lon_lat_deg]}
-            for route in scenario.routes
-        ],
-        "stations": [
-            {"id": site.id, "name": site.name, "lon_deg": site.lon_deg, "lat_deg": site.lat_deg} for site in stations
-        ],
-        "summary": _summary(scenario, orbits),
+        "targets": [_site_facts(site) | {"priority": site.priority} for site in scenario.targets],
+        "routes": [_route_facts(route, scenario.epoch) for route in scenario.routes],
+        "stations": [_station_facts(station) for station in (downlink.stations if downlink else ())],
+        "relays": [{"id": relay.id, "name": relay.name} for relay in (downlink.relays if downlink else ())],
+        "satellites": [_satellite_facts(own, orbit) for own, (orbit,) in zip(scenario.satellites, orbits, strict=True)],
+        "ignored_columns": ignored_headings(scenario.ignored_columns),
+        "summary": [*_summary(scenario, orbits), *ignored_lines(scenario.ignored_columns)],
         "warnings": [*scenario.warnings, *_unreachable(scenario, orbits)],
     }
+
+
+def _site_facts(site: Site) -> dict[str, Any]:
+    return {key: getattr(site, key) for key in ("id", "name", "lon_deg", "lat_deg", "height_km")}
+
+
+def _station_facts(station: Station) -> dict[str, Any]:
+    return _site_facts(station.site) | {"min_elevation_deg": round(math.degrees(station.min_elevation_rad), _DECIMALS)}
+
+
+def _route_facts(route: Route, epoch: datetime) -> dict[str, Any]:
+    moments = [epoch + timedelta(seconds=round(time_s, 3)) for time_s in route.times_s or ()]
+    return {
+        "id": route.id,
+        "name": route.name,
+        "speed_m_s": 1e3 * route.speed_km_s,
+        "priority": route.priority,
+        "waypoints_lon_lat_deg": [list(waypoint) for waypoint in route.waypoints_lon_lat_deg],
+        "waypoint_times_utc": [moment.isoformat().replace("+00:00", "Z") for moment in moments] or None,
+    }
+
+
+def _satellite_facts(satellite: Satellite, orbit: Orbit) -> dict[str, Any]:
+    state = None if isinstance(satellite.start, FreeOrbit) else list(satellite.start)
+    return {
+        "name": satellite.name,
+        "catalogue_number": satellite.catalogue_number,
+        "position_km": state and state[:3],
+        "velocity_km_s": state and state[3:],
+        "perigee_km": orbit.perigee_km,
+        "apogee_km": orbit.apogee_km,
+        "i_deg": None if orbit.i_rad is None else math.degrees(orbit.i_rad),
+        "dry_kg": satellite.dry_kg,
+        "fuel_kg": satellite.fuel_kg,
+        "drag_area_m2": _drag_area_m2(satellite),
+        "drag_coefficient": satellite.drag_coefficient,
+    }
+
+
+def _drag_area_m2(satellite: Satellite) -> float:
+    return round(1e6 * satellite.drag_area_km2 / (satellite.drag_coefficient or 1.0), _DECIMALS)
 
 
 def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
@@ -55,7 +94,9 @@ def _satellite_line(satellite: Satellite, orbit: Orbit) -> str:
     else:
         start = f"{orbit.perigee_km:,.0f} × {orbit.apogee_km:,.0f} km{plane}"
     fuel = f"{satellite.fuel_kg:g} kg of fuel ({1e3 * satellite.delta_v_km_s:,.0f} m/s)"
-    return f"{satellite.name}: {start}; {fuel}; {_sensor_phrase(satellite.sensor)}"
+    area = f"{_drag_area_m2(satellite):g} m² × {satellite.drag_coefficient:g} on {satellite.dry_kg:g} kg dry"
+    drag = f"drag of {area}" if satellite.drag_area_km2 else "no drag"
+    return f"{satellite.name}: {start}; {fuel}; {_sensor_phrase(satellite.sensor)}; {drag}"
 
 
 def _sensor_phrase(sensor: Sensor) -> str:

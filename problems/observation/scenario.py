@@ -1,5 +1,6 @@
 """An observation campaign's facts, read and checked. Times are seconds from the epoch."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, Self, TypeVar
@@ -8,6 +9,7 @@ from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.rocket import delta_v_between
 from overflight.models.sensors.field_of_view import FieldOfView
+from overflight.problems.inputs.remarks import IgnoredColumn
 
 Height = TypeVar("Height", float, Floats)
 State = tuple[float, float, float, float, float, float]
@@ -27,17 +29,27 @@ class Site:
     up: Vector
     """The Earth-fixed unit normal of the horizon."""
     priority: float = 1.0
+    height_km: float = 0.0
+    """Above the surface, as `position_km` has it."""
 
 
 @dataclass(frozen=True)
 class Route:
-    """A moving target. It leaves its first waypoint at the epoch, sails rhumb lines, and turns back at each end."""
+    """A moving target on rhumb lines. With no times it leaves at the epoch, and turns back at each end."""
 
     id: int
     name: str
     waypoints_lon_lat_deg: tuple[tuple[float, float], ...]
     speed_km_s: float
+    """With times, only the mean."""
     priority: float = 1.0
+    times_s: tuple[float, ...] | None = None
+    """When it is at each waypoint, in increasing order."""
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        """From when to when it can be seen."""
+        return (self.times_s[0], self.times_s[-1]) if self.times_s else (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -76,6 +88,9 @@ class Satellite:
     drag_area_km2: float
     """The area times the drag coefficient."""
     sensor: Sensor
+    drag_coefficient: float = 1.0
+    """It is part of `drag_area_km2` already, and is kept to be shown."""
+    catalogue_number: int | None = None
 
     @property
     def delta_v_km_s(self) -> float:
@@ -176,6 +191,7 @@ class Scenario:
     """The contest's factor B on the total."""
     warnings: tuple[str, ...] = ()
     """What a user should hear about the input files. The fingerprint leaves them out, since they name paths."""
+    ignored_columns: tuple[IgnoredColumn, ...] = ()
 
     @property
     def planet(self) -> Planet:

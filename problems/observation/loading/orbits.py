@@ -1,22 +1,32 @@
-"""Where satellites and relays start."""
+"""Where satellites and relays start. One item of a campaign may give many of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
-from typing import cast
+from pathlib import Path
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from overflight.models.constants import Floats, Planet
-from overflight.models.orbits import elements_from_state, state_from_elements, true_from_mean
-from overflight.models.tle import Tle
+from overflight.models.orbits import elements_from_state
+from overflight.models.tle import ElementSet
+from overflight.problems.inputs.element_sets import nearest_of_each, parse_catalogue, read_catalogue, selected
+from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry
+from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.keys import KeyPath, SettingError, quoted
+from overflight.problems.inputs.remarks import Remarks
+from overflight.problems.observation.loading import states
 from overflight.problems.observation.scenario import FreeOrbit, State
-from overflight.problems.observation.settings.satellites import OrbitSettings, SatelliteSettings, SpacecraftSettings
+from overflight.problems.observation.settings.satellites import SatelliteSettings
+from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
 from overflight.problems.observation.settings.supported import (
     MAX_ECCENTRICITY,
     MAX_HEIGHT_KM,
     MAX_RELAY_DISTANCE_KM,
+    MAX_RELAYS,
+    MAX_SATELLITES,
     MIN_HEIGHT_KM,
 )
 
@@ -25,121 +35,188 @@ STALE_TLE_DAYS = 5.0
 USELESS_TLE_DAYS = 30.0
 # Elements go through a state and back, and one written exactly on a bound must not fall outside it by rounding.
 _ROUNDING = 1e-9
+_STATE_MAKERS: dict[str, Callable[[Any, Planet, datetime], Floats]] = {
+    "orbit": states.from_elements,
+    "state": states.from_state_vector,
+    "sun_synchronous": states.sun_synchronous,
+}
+
+
+class Start(NamedTuple):
+    state: State | FreeOrbit
+    key: KeyPath
+    """Of the block that gave it."""
+    entry: Entry | None = None
+    """The TLE or OMM that the state was taken from."""
 
 
 class Starts:
     """Makes the starting states of one scenario, and gathers warnings about them."""
 
-    def __init__(self, planet: Planet, epoch: datetime, warnings: list[str]):
+    def __init__(self, planet: Planet, epoch: datetime, remarks: Remarks):
         self.planet = planet
         self.epoch = epoch
-        self.warnings = warnings
+        self.remarks = remarks
+        self._catalogues: dict[Path, Catalogue] = {}
+        self._planes: dict[object, FreeOrbit] = {}
+        """The first free orbit of each plane, by its label."""
 
-    def of_satellites(self, satellites: Sequence[SatelliteSettings], min_height_km: float) -> list[State | FreeOrbit]:
-        planes: dict[str | int, FreeOrbit] = {}
-        return [
-            self._free(satellite, index, planes, min_height_km)
-            if satellite.free_orbit
-            else self._fixed(satellite, index, min_height_km)
-            for index, satellite in enumerate(satellites)
-        ]
+    def of_satellites(self, item: SatelliteSettings, key: KeyPath, min_height_km: float, room: int) -> list[Start]:
+        """Those that one item gives, which may be `room` at most."""
+        if item.count > room:
+            raise SettingError(key, _too_many("satellites", MAX_SATELLITES))
+        if item.free_orbit:
+            return [self._free(item.free_orbit, (*key, "free_orbit"), min_height_km) for _ in range(item.count)]
+        starts = self._fixed(item, key, room, _too_many("satellites", MAX_SATELLITES))
+        if item.count > 1 and len(starts) > 1:
+            cause = f"there are {len(starts)} orbits here, and count repeats one. Choose among them with select"
+            raise SettingError((*key, "count"), cause)
+        for start in starts:
+            self._check_satellite(start, min_height_km)
+        if item.count > 1:
+            _, *others = states.spread_round_the_orbit(np.array(starts[0].state), item.count, self.planet)
+            starts += [Start(_as_state(other), (*key, "count")) for other in others]
+            for start in starts[1:]:
+                self._check_satellite(start, min_height_km)
+        return starts
 
-    def of_relay(self, relay: SpacecraftSettings, key: KeyPath) -> State:
-        state, key = self._state(relay, key)
-        a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, state)
-        self._check_perigee(a_km, e, key, MIN_HEIGHT_KM)
-        if a_km * (1.0 + e) > MAX_RELAY_DISTANCE_KM:
-            raise SettingError(
-                key,
-                f"the apogee is {a_km * (1.0 + e):,.0f} km from the Earth's centre, and the supported range of relays "
-                f"ends at {MAX_RELAY_DISTANCE_KM:,.0f} km",
-            )
-        return cast(State, tuple(state.tolist()))
+    def of_relays(self, item: SpacecraftSettings, key: KeyPath, room: int) -> list[Start]:
+        starts = self._fixed(item, key, room, _too_many("relays", MAX_RELAYS))
+        for start in starts:
+            a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, np.array(start.state))
+            with _blaming(start.key, start.entry):
+                self._check_perigee(a_km, e, MIN_HEIGHT_KM)
+                if a_km * (1.0 + e) > MAX_RELAY_DISTANCE_KM:
+                    raise ValueError(
+                        f"the apogee is {a_km * (1.0 + e):,.0f} km from the Earth's centre, and the supported range of "
+                        f"relays ends at {MAX_RELAY_DISTANCE_KM:,.0f} km"
+                    )
+        return starts
 
-    def _fixed(self, satellite: SatelliteSettings, index: int, min_height_km: float) -> State:
-        state, key = self._state(satellite, ("satellites", index))
-        a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, state)
-        self._check_perigee(a_km, e, key, min_height_km)
-        if e > MAX_ECCENTRICITY + _ROUNDING:
-            raise SettingError(
-                key,
-                f"the eccentricity is {e:.4g}, and the supported range of eccentricities ends at {MAX_ECCENTRICITY}",
-            )
-        if (height_km := a_km - self.planet.radius_km) > MAX_HEIGHT_KM + _ROUNDING:
-            raise SettingError(
-                key,
-                f"the mean height is {height_km:,.1f} km, and the supported range of heights ends at "
-                f"{MAX_HEIGHT_KM:,.0f} km",
-            )
-        return cast(State, tuple(state.tolist()))
-
-    def _free(
-        self, satellite: SatelliteSettings, index: int, planes: dict[str | int, FreeOrbit], min_height_km: float
-    ) -> FreeOrbit:
-        """`planes` holds the first orbit of each plane so far, by its label or else by its one satellite's index."""
-        key, given = ("satellites", index, "free_orbit"), satellite.free_orbit
-        assert given is not None
-        self._check_perigee(self.planet.radius_km + given.height_km, 0.0, key, min_height_km)
+    def _free(self, given: FreeOrbitSettings, key: KeyPath, min_height_km: float) -> Start:
+        with _blaming(key):
+            self._check_perigee(self.planet.radius_km + given.height_km, 0.0, min_height_km)
         angles = tuple(None if deg is None else math.radians(deg % 360.0) for deg in (given.i_deg, given.raan_deg))
-        label = index if given.plane is None else given.plane
-        first = planes.setdefault(label, FreeOrbit(given.height_km, angles[0], angles[1], len(planes)))
+        label = object() if given.plane is None else given.plane
+        first = self._planes.setdefault(label, FreeOrbit(given.height_km, angles[0], angles[1], len(self._planes)))
         if (first.inclination_rad, first.raan_rad) != angles:
             raise SettingError(
                 key, f"all satellites of the plane {quoted(str(label))} need the same i_deg and raan_deg"
             )
-        return FreeOrbit(given.height_km, first.inclination_rad, first.raan_rad, first.plane)
+        return Start(FreeOrbit(given.height_km, first.inclination_rad, first.raan_rad, first.plane), key)
 
-    def _state(self, craft: SpacecraftSettings, key: KeyPath) -> tuple[Floats, KeyPath]:
-        """The state at the epoch, and the key that gave it."""
-        if craft.orbit:
-            return self._from_elements(craft.orbit, (*key, "orbit")), (*key, "orbit")
-        assert craft.tle is not None
-        try:
-            return self._from_tle(Tle(*craft.tle), craft.name), (*key, "tle")
-        except ValueError as error:
-            raise SettingError((*key, "tle"), str(error)) from None
-
-    def _from_elements(self, orbit: OrbitSettings, key: KeyPath) -> Floats:
-        if orbit.a_km < self.planet.radius_km:
-            raise SettingError(
-                (*key, "a_km"),
-                f"an orbit with a_km = {orbit.a_km:g} lies inside the Earth. It counts from the Earth's centre: "
-                f"add {self.planet.radius_km:g} km to a height",
+    def _fixed(self, item: SpacecraftSettings, key: KeyPath, room: int, too_many: str) -> list[Start]:
+        way = next(way for way in item.orbit_keys if getattr(item, way) is not None)
+        given, own_key = getattr(item, way), (*key, way)
+        if way in _STATE_MAKERS:
+            if not room:
+                raise SettingError(key, too_many)
+            with _blaming(own_key):
+                return [Start(_as_state(_STATE_MAKERS[way](given, self.planet, self.epoch)), own_key)]
+        with _blaming(own_key):
+            entries = self._catalogue(given).entries
+        with _blaming((*key, "select")):
+            entries = tuple(selected(entries, item.select)) if item.select else entries
+        nearest = nearest_of_each(entries, self.epoch)
+        if len(nearest) > room:
+            raise SettingError(own_key, f"gives {len(nearest):,} orbits, and {too_many}. Choose among them with select")
+        if len(nearest) < len(entries):
+            self.remarks.warnings.append(
+                f"{given if isinstance(given, Path) else 'The lines of tle'}: a satellite comes more than once. Of its "
+                "element sets, only the one nearest to the epoch is used."
             )
-        if orbit.a_km > MAX_RELAY_DISTANCE_KM:
-            raise SettingError(
-                (*key, "a_km"), f"{orbit.a_km:,.0f} km is far outside the supported range. Is it metres?"
-            )
-        anomaly_rad = math.radians(orbit.true_anomaly_deg or 0.0)
-        if orbit.mean_anomaly_deg is not None:
-            anomaly_rad = true_from_mean(math.radians(orbit.mean_anomaly_deg), orbit.e)
-        i_rad, raan_rad, argp_rad = np.radians([orbit.i_deg, orbit.raan_deg, orbit.argp_deg])
-        return state_from_elements(self.planet.mu_km3_s2, orbit.a_km, orbit.e, i_rad, raan_rad, argp_rad, anomaly_rad)
+        return [self._from_entry(entry, own_key, item.name) for entry in nearest]
 
-    def _from_tle(self, tle: Tle, name: str | None) -> Floats:
-        age_days = (self.epoch - tle.epoch) / timedelta(days=1)
+    def _catalogue(self, given: Path | tuple[str, ...]) -> Catalogue:
+        if isinstance(given, Path):
+            if given not in self._catalogues:
+                catalogue = self._catalogues[given] = read_catalogue(given)
+                self.remarks.add(given, catalogue.warnings, catalogue.ignored)
+            return self._catalogues[given]
+        if len(given) <= 3 and given[-1].count(",") < 2:  # not the rows of an OMM table
+            return Catalogue((tle_entry("".join(given[:-2]), given[-2], given[-1], where=""),))
+        catalogue = parse_catalogue("\n".join(given), "the text")
+        self.remarks.add(Path("tle"), catalogue.warnings, catalogue.ignored)
+        return catalogue
+
+    def _from_entry(self, entry: Entry, key: KeyPath, item_name: str | None) -> Start:
+        with _blaming(key, entry):
+            elements = entry.elements()
+            self._check_elements(elements, entry.name or item_name or "a satellite")
+            return Start(_as_state(elements.state_at(self.epoch)), key, entry)
+
+    def _check_elements(self, elements: ElementSet, name: str) -> None:
+        age_days = (self.epoch - elements.epoch) / timedelta(days=1)
         age = (
-            f"is of {tle.epoch:%Y-%m-%d}, {abs(age_days):,.1f} days {'before' if age_days > 0 else 'after'} "
+            f"is of {elements.epoch:%Y-%m-%d}, {abs(age_days):,.1f} days {'before' if age_days > 0 else 'after'} "
             f"the campaign's epoch, {self.epoch:%Y-%m-%d}"
         )
         if abs(age_days) > USELESS_TLE_DAYS:
-            raise ValueError(f"the TLE {age}. Use one within {USELESS_TLE_DAYS:g} days of it, or move the epoch")
-        tle.check_sums()
-        if abs(age_days) > STALE_TLE_DAYS:
-            self.warnings.append(f"The TLE of {name or 'a satellite'} {age}: its position may be tens of km off.")
-        return tle.state_at(self.epoch)
+            cause = f"Use one within {USELESS_TLE_DAYS:g} days of it, or move the epoch"
+            raise ValueError(f"the {elements.noun} {age}. {cause}")
+        elements.check_sums()
+        doubts = [age] * (abs(age_days) > STALE_TLE_DAYS)
+        doubts += ["is for SGP4-XP, and was read as for SGP4"] * elements.is_of_another_theory
+        self.remarks.warnings += [
+            f"The {elements.noun} of {name} {doubt}: its position may be tens of km off." for doubt in doubts
+        ]
 
-    def _check_perigee(self, a_km: float, e: float, key: KeyPath, min_height_km: float) -> None:
+    def _check_satellite(self, start: Start, min_height_km: float) -> None:
+        a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, np.array(start.state))
+        with _blaming(start.key, start.entry):
+            self._check_perigee(a_km, e, min_height_km)
+            if e > MAX_ECCENTRICITY + _ROUNDING:
+                raise ValueError(
+                    f"the eccentricity is {e:.4g}, and the supported range of eccentricities ends at {MAX_ECCENTRICITY}"
+                )
+            if (height_km := a_km - self.planet.radius_km) > MAX_HEIGHT_KM + _ROUNDING:
+                raise ValueError(
+                    f"the mean height is {height_km:,.1f} km, and the supported range of heights ends at "
+                    f"{MAX_HEIGHT_KM:,.0f} km"
+                )
+
+    def _check_perigee(self, a_km: float, e: float, min_height_km: float) -> None:
         perigee_km = a_km * (1.0 - e) - self.planet.radius_km
         if perigee_km < 0.0:
-            raise SettingError(key, f"the perigee lies {-perigee_km:,.1f} km inside the Earth")
+            raise ValueError(f"the perigee lies {-perigee_km:,.1f} km inside the Earth")
         if not perigee_km >= MIN_HEIGHT_KM - _ROUNDING:
-            raise SettingError(
-                key,
+            raise ValueError(
                 f"the perigee is {perigee_km:.1f} km high, and the supported range of heights starts at "
                 f"{MIN_HEIGHT_KM:g} km",
             )
         if perigee_km < min_height_km - _ROUNDING:
-            raise SettingError(
-                key, f"the perigee is {perigee_km:.1f} km high, below limits.min_height_km, {min_height_km:g} km"
+            raise ValueError(
+                f"the perigee is {perigee_km:.1f} km high, below limits.min_height_km, {min_height_km:g} km"
             )
+
+
+def names_of(starts: list[Start], item_name: str | None) -> list[str | None]:
+    """The item's name, numbered where it gives several; or else the catalogue's. None where there is neither."""
+    entry = starts[0].entry
+    if shared := item_name or (entry.name if entry and starts[-1].entry is None else None):
+        return [f"{shared}-{number}" for number in range(1, len(starts) + 1)] if len(starts) > 1 else [shared]
+    return [_own_name(start.entry) if start.entry else None for start in starts]
+
+
+def _own_name(entry: Entry) -> str | None:
+    return entry.name or (str(entry.number) if entry.where and entry.number else None)
+
+
+@contextmanager
+def _blaming(key: KeyPath, entry: Entry | None = None) -> Iterator[None]:
+    """Give a cause its key and, for one of many element sets, the satellite and its line."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError((*key, *error.key), error.cause) from None
+    except ValueError as error:
+        place = f"{entry.where} ({_own_name(entry) or 'unnamed'}): " if entry and entry.where else ""
+        raise SettingError(key, f"{place}{error}") from None
+
+
+def _too_many(noun: str, most: int) -> str:
+    return f"with these there are more {noun} than the limit of {most}"
+
+
+def _as_state(state: Floats) -> State:
+    return cast(State, tuple(state.tolist()))

@@ -3,24 +3,30 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from overflight.models.constants import DAY_S
 from overflight.models.earth import horizon_normal, site_vector_km
+from overflight.models.routes import waypoint_times_s
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath, SettingError
 from overflight.problems.inputs.places import Place, read_places
-from overflight.problems.inputs.routes import read_routes
-from overflight.problems.observation.loading.orbits import Starts
-from overflight.problems.observation.scenario import Downlink, Relay, Route, Site, Station
+from overflight.problems.inputs.remarks import Remarks
+from overflight.problems.inputs.routes import Voyage, read_routes
+from overflight.problems.inputs.times import Period
+from overflight.problems.observation.loading.orbits import Starts, names_of
+from overflight.problems.observation.scenario import Downlink, Relay, Route, Site, State, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
-from overflight.problems.observation.settings.supported import MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
+from overflight.problems.observation.settings.supported import MAX_RELAYS, MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
 
 FIRST_RECEIVER_ID = 1001
 # Rhumb lines wind without end about a pole.
 MAX_ROUTE_LAT_DEG = 89.0
+_LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
 class Surface(NamedTuple):
@@ -30,46 +36,65 @@ class Surface(NamedTuple):
     def sites(self, places: Sequence[Place]) -> tuple[Site, ...]:
         """On a sphere, places lie on the surface whatever height their table gives."""
         lon_rad, lat_rad = np.radians([[place.lon_deg for place in places], [place.lat_deg for place in places]])
-        heights_km = np.array([place.height_km for place in places]) if self.flattening else 0.0
+        heights_km = [place.height_km if self.flattening else 0.0 for place in places]
         positions_km = site_vector_km(lon_rad, lat_rad, heights_km, self.radius_km, self.flattening).tolist()
         ups = horizon_normal(lon_rad, lat_rad).tolist()
         return tuple(
-            Site(place.id, place.name, place.lon_deg, place.lat_deg, tuple(position_km), tuple(up), place.priority)
-            for place, position_km, up in zip(places, positions_km, ups, strict=True)
+            Site(*place[:4], tuple(position_km), tuple(up), place.priority, height_km)
+            for place, position_km, up, height_km in zip(places, positions_km, ups, heights_km, strict=True)
         )
 
+    @property
+    def unused_columns(self) -> tuple[str, ...]:
+        return () if self.flattening else ("height",)
 
-def load_targets(path: Path, surface: Surface, warnings: list[str]) -> tuple[Site, ...]:
-    found = read_places(path)
+
+def load_targets(path: Path, surface: Surface, remarks: Remarks) -> tuple[Site, ...]:
+    found = read_places(path, without=("min_elevation", *surface.unused_columns))
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
-    warnings += found.warnings
+    remarks.add(path, found.warnings, found.ignored)
     return surface.sites(found.places)
 
 
-def load_routes(path: Path, targets: Sequence[Site], warnings: list[str]) -> tuple[Route, ...]:
+def load_routes(
+    path: Path, targets: Sequence[Site], period: Period, surface: Surface, remarks: Remarks
+) -> tuple[Route, ...]:
     """A route may have a target's id: a look names a route in a track task, and a target in any other."""
-    found = read_routes(path, first_id=max((target.id for target in targets), default=0) + 1)
+    found = read_routes(path, max((target.id for target in targets), default=0) + 1, period, MAX_ROUTES)
     _check_list(path, "routes", [route.priority for route in found.routes], MAX_ROUTES)
-    warnings += found.warnings
-    for route in found.routes:
-        if any(abs(lat_deg) > MAX_ROUTE_LAT_DEG for _, lat_deg in route.waypoints_lon_lat_deg):
-            raise InputError(f"{route.where}: the supported range of routes ends at latitude {MAX_ROUTE_LAT_DEG:g}°")
-    return tuple(
-        Route(route.id, route.name, route.waypoints_lon_lat_deg, route.speed_km_s, route.priority)
-        for route in found.routes
-    )
+    remarks.add(path, found.warnings, found.ignored)
+    return tuple(_route(voyage, period.start, surface.radius_km) for voyage in found.routes)
 
 
-def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, warnings: list[str]) -> Downlink:
+def _route(voyage: Voyage, epoch: datetime, radius_km: float) -> Route:
+    waypoints = voyage.waypoints_lon_lat_deg
+    if any(abs(lat_deg) > MAX_ROUTE_LAT_DEG for _, lat_deg in waypoints):
+        raise InputError(f"{voyage.where}: the supported range of routes ends at latitude {MAX_ROUTE_LAT_DEG:g}°")
+    times_s, speed_km_s = [(time - epoch).total_seconds() for time in voyage.times], voyage.speed_km_s
+    if speed_km_s is None:
+        speed_km_s = float(waypoint_times_s(waypoints, 1.0, radius_km)[-1]) / (times_s[-1] - times_s[0])
+    elif times_s:
+        times_s = (times_s[0] + waypoint_times_s(waypoints, speed_km_s, radius_km)).tolist()
+        if times_s[-1] - times_s[0] > _LONGEST_VOYAGE_S:
+            raise InputError(f"{voyage.where}: at {1e3 * speed_km_s:g} m/s the route would take over a century")
+    return Route(voyage.id, voyage.name, waypoints, speed_km_s, voyage.priority, tuple(times_s) or None)
+
+
+def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, remarks: Remarks) -> Downlink:
     listed = () if isinstance(settings.stations, Path) else settings.stations
     taken = _given_ids(settings, listed)
     free_ids = (number for number in itertools.count(FIRST_RECEIVER_ID) if number not in taken)
-    relays = []
-    for index, relay in enumerate(settings.relays):
-        number, start = relay.id or next(free_ids), starts.of_relay(relay, ("downlink", "relays", index))
-        relays.append(Relay(number, relay.name or f"relay {number}", start, relay.max_range_km))
+    relays: list[Relay] = []
+    for index, item in enumerate(settings.relays):
+        key = ("downlink", "relays", index)
+        own = starts.of_relays(item, key, MAX_RELAYS - len(relays))
+        if item.id and len(own) > 1:
+            raise SettingError((*key, "id"), f"one id can't serve {len(own)} relays. Leave it out, or select one")
+        for start, name in zip(own, names_of(own, item.name), strict=True):
+            number = item.id or next(free_ids)
+            relays.append(Relay(number, name or f"relay {number}", cast(State, start.state), item.max_range_km))
     if isinstance(settings.stations, Path):
-        places = _stations_from_file(settings.stations, relays, warnings)
+        places = _stations_from_file(settings.stations, relays, surface, remarks)
     else:
         places = tuple(_listed_station(station, free_ids) for station in listed)
     if len(places) > MAX_STATIONS:
@@ -110,10 +135,11 @@ def _listed_station(station: StationSettings, free_ids: Iterator[int]) -> Place:
     )
 
 
-def _stations_from_file(path: Path, relays: Sequence[Relay], warnings: list[str]) -> tuple[Place, ...]:
+def _stations_from_file(path: Path, relays: Sequence[Relay], surface: Surface, remarks: Remarks) -> tuple[Place, ...]:
     relay_ids = {relay.id for relay in relays}
-    found = read_places(path, noun="station", first_id=max(relay_ids, default=FIRST_RECEIVER_ID - 1) + 1)
-    warnings += found.warnings
+    first_id = max(relay_ids, default=FIRST_RECEIVER_ID - 1) + 1
+    found = read_places(path, "station", first_id, without=("priority", *surface.unused_columns))
+    remarks.add(path, found.warnings, found.ignored)
     for place in found.places:
         if place.id in relay_ids:
             raise InputError(f"{place.where}: duplicate id: a relay has {place.id} too")

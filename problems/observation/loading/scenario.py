@@ -5,6 +5,7 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 from warnings import catch_warnings
 
@@ -18,22 +19,22 @@ from overflight.models.sensors.cone import Cone
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
-from overflight.problems.observation.loading.density import read_density
-from overflight.problems.observation.loading.orbits import Starts
+from overflight.problems.inputs.remarks import Remarks
+from overflight.problems.inputs.times import Period
+from overflight.problems.observation.loading.density import read_density, warnings_of_range
+from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import Surface, load_downlink, load_routes, load_targets
 from overflight.problems.observation.scenario import (
-    FreeOrbit,
     Limits,
     LookScore,
     Satellite,
     Scenario,
     Sensor,
-    State,
     Task,
 )
 from overflight.problems.observation.settings.campaign import LimitsSettings, ObservationSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings, SensorSettings
-from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG
+from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG, MAX_SATELLITES
 from overflight.problems.observation.settings.tasks import TimeFactorSettings
 
 _DEFAULT_TOLERANCE_SHARE = 0.1
@@ -46,18 +47,20 @@ def scenario_from_dict(block: Mapping[str, Any]) -> Scenario:
 
 def load_scenario(settings: ObservationSettings) -> Scenario:
     """Read the files that `settings` names, and check what no single key shows. Raises `InputError`."""
-    warnings: list[str] = []
+    remarks = Remarks()
     planet = Planet(**settings.constants.model_dump())
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
     tasks, limits = _tasks(settings), _limits(settings.limits)
-    starts = Starts(planet, settings.epoch, warnings)
-    satellites = _satellites(settings.satellites, starts.of_satellites(settings.satellites, limits.min_height_km))
-    targets = load_targets(settings.targets, surface, warnings) if settings.targets else ()
-    with _passing_on_warnings(warnings):
+    period = Period(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
+    starts = Starts(planet, settings.epoch, remarks)
+    with _passing_on_warnings(remarks.warnings):
+        satellites = _satellites(settings.satellites, starts, limits.min_height_km)
+        targets = load_targets(settings.targets, surface, remarks) if settings.targets else ()
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
-    atmosphere = read_density(settings.atmosphere, warnings) if settings.atmosphere else standard_atmosphere()
+        downlink = load_downlink(settings.downlink, starts, surface, remarks) if settings.downlink else None
+    atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     scenario = Scenario(
         fingerprint="",
         epoch=settings.epoch,
@@ -66,21 +69,23 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         forces=ForceModel(planet, atmosphere),
         flattening=surface.flattening,
         targets=targets,
-        routes=load_routes(settings.routes, targets, warnings) if settings.routes else (),
+        routes=load_routes(settings.routes, targets, period, surface, remarks) if settings.routes else (),
         satellites=satellites,
         limits=limits,
-        downlink=load_downlink(settings.downlink, starts, surface, warnings) if settings.downlink else None,
+        downlink=downlink,
         look_score=LookScore(**settings.look_score.model_dump()),
         tasks=tasks,
         time_factor=_time_factor(settings.time_factor),
     )
-    return revised(scenario, warnings=tuple(warnings))
+    if settings.atmosphere:
+        remarks.warnings += warnings_of_range(settings.atmosphere, scenario)
+    return revised(scenario, warnings=tuple(remarks.warnings), ignored_columns=tuple(remarks.ignored_columns))
 
 
 def revised(scenario: Scenario, **changes: Any) -> Scenario:
     """A copy with `changes`, under a fingerprint of its own."""
     changed = dataclasses.replace(scenario, **changes)
-    left_out, air = ("fingerprint", "warnings", "forces"), changed.forces.atmosphere
+    left_out, air = ("fingerprint", "warnings", "ignored_columns", "forces"), changed.forces.atmosphere
     facts = [getattr(changed, field.name) for field in dataclasses.fields(changed) if field.name not in left_out]
     digest = hashlib.sha256(repr([facts, changed.forces.without_drag(), air.step_km]).encode())
     digest.update(air.density_kg_km3.tobytes())
@@ -136,29 +141,41 @@ def _limits(limits: LimitsSettings) -> Limits:
     )
 
 
-def _satellites(given: Sequence[SatelliteSettings], starts: Sequence[State | FreeOrbit]) -> tuple[Satellite, ...]:
-    satellites: dict[str, Satellite] = {}
-    for index, (satellite, start) in enumerate(zip(given, starts, strict=True)):
-        name = satellite.name or f"Satellite {index + 1}"
-        if name in satellites:
-            raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
-        drag_area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
-        if drag_area_m2 > MAX_DRAG_M2_KG * satellite.dry_kg:
-            raise SettingError(
-                ("satellites", index, "drag_area_m2"),
-                f"drag coefficient × area / dry mass is {drag_area_m2 / satellite.dry_kg:.3g} m²/kg, and the supported "
-                f"range ends at {MAX_DRAG_M2_KG:g} m²/kg",
-            )
-        satellites[name] = Satellite(
-            name=name,
-            start=start,
-            dry_kg=satellite.dry_kg,
-            fuel_kg=satellite.fuel_kg,
-            exhaust_km_s=satellite.isp_s * STANDARD_GRAVITY_KM_S2,
-            drag_area_km2=drag_area_m2 / 1e6,
-            sensor=_sensor(satellite.sensor),
+def _satellites(items: Sequence[SatelliteSettings], starts: Starts, min_height_km: float) -> tuple[Satellite, ...]:
+    satellites: list[Satellite] = []
+    given_names = {item.name for item in items}
+    for index, item in enumerate(items):
+        own = starts.of_satellites(item, ("satellites", index), min_height_km, MAX_SATELLITES - len(satellites))
+        for start, name in zip(own, names_of(own, item.name), strict=True):
+            number, taken = len(satellites) + 1, {satellite.name for satellite in satellites}
+            if name and not item.name and name in taken | given_names:  # catalogues repeat names, such as TBA
+                name = f"{name} ({number})"
+            name = name or f"Satellite {number}"
+            if name in taken:
+                raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
+            satellites.append(_satellite(item, index, name, start))
+    return tuple(satellites)
+
+
+def _satellite(item: SatelliteSettings, index: int, name: str, start: Start) -> Satellite:
+    drag_area_m2 = item.drag_coefficient * item.drag_area_m2
+    if drag_area_m2 > MAX_DRAG_M2_KG * item.dry_kg:
+        raise SettingError(
+            ("satellites", index, "drag_area_m2"),
+            f"drag coefficient × area / dry mass is {drag_area_m2 / item.dry_kg:.3g} m²/kg, and the supported "
+            f"range ends at {MAX_DRAG_M2_KG:g} m²/kg",
         )
-    return tuple(satellites.values())
+    return Satellite(
+        name=name,
+        start=start.state,
+        dry_kg=item.dry_kg,
+        fuel_kg=item.fuel_kg,
+        exhaust_km_s=item.isp_s * STANDARD_GRAVITY_KM_S2,
+        drag_area_km2=drag_area_m2 / 1e6,
+        sensor=_sensor(item.sensor),
+        drag_coefficient=item.drag_coefficient,
+        catalogue_number=start.entry.number if start.entry else None,
+    )
 
 
 def _sensor(sensor: SensorSettings) -> Sensor:

@@ -1,9 +1,9 @@
 """The `scenario:` block itself, with its constants and limits."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from overflight.problems.family import Settings
 from overflight.problems.observation.settings.downlink import DownlinkSettings
@@ -65,14 +65,14 @@ class ObservationSettings(Settings):
     earth: Literal["wgs84", "sphere"] = Field(
         default="wgs84", description="wgs84: places are geodetic. sphere: they lie on a sphere, and UT1 is UTC."
     )
-    targets: Path | None = Field(default=None, description="The table of fixed targets, for survey and revisit tasks.")
-    routes: Path | None = Field(default=None, description="The table of moving targets' waypoints, for track tasks.")
+    targets: Path | None = Field(default=None, description="The file of fixed targets, for survey and revisit tasks.")
+    routes: Path | None = Field(default=None, description="The file of moving targets, for track tasks.")
     atmosphere: Path | None = Field(
         default=None,
-        description="A table of height (km) and density (kg/km³), in place of the 1976 standard atmosphere.",
+        description="A table of height (km) and density (kg/km³, or as headed), in place of the 1976 standard.",
     )
     satellites: tuple[SatelliteSettings, ...] = Field(
-        min_length=1, max_length=MAX_SATELLITES, description="From 1 to 20 satellites, numbered in this order."
+        min_length=1, max_length=MAX_SATELLITES, description="From 1 to 200 satellites, numbered in this order."
     )
     limits: LimitsSettings = Field(default_factory=LimitsSettings, description="What every plan must keep to.")
     downlink: DownlinkSettings | None = Field(
@@ -86,3 +86,11 @@ class ObservationSettings(Settings):
     )
     time_factor: TimeFactorSettings | None = Field(default=None, description="A contest's reward for handing in early.")
     constants: ConstantsSettings = Field(default_factory=ConstantsSettings, description="The Earth's constants.")
+
+    @field_validator("satellites", mode="before")
+    @classmethod
+    def _not_a_bare_file(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            item = f"{{tle: {value[:60]}, dry_kg: 100, fuel_kg: 0, sensor: {{half_angle_deg: 30}}}}"
+            raise ValueError(f"expected a list. A file of orbits gives no masses or sensors, so write [{item}]")
+        return value

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from overflight.problems.family import Settings
-from overflight.problems.observation.settings.satellites import SpacecraftSettings
+from overflight.problems.observation.settings.starts import SpacecraftSettings
 from overflight.problems.observation.settings.supported import (
     MAX_RELAYS,
     MAX_STORAGE,

@@ -1,0 +1,89 @@
+"""Fleets as catalogues publish them: TLEs or OMMs, told apart by their content, and the choice among them."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry, catalogue_number
+from overflight.problems.inputs.formats.omm import read_omm_table, read_omm_text
+from overflight.problems.inputs.formats.tle_text import has_tle_lines, read_tles
+from overflight.problems.inputs.formats.xml_tree import decode_marked_up
+from overflight.problems.inputs.keys import did_you_mean, quoted
+from overflight.problems.inputs.text import read_bytes
+from overflight.problems.inputs.workbook import ZIP_SIGNATURE
+
+_MOST_NAMES_SHOWN = 8
+
+
+def read_catalogue(path: Path | str) -> Catalogue:
+    content, source = read_bytes(path), str(path)
+    if content.startswith(ZIP_SIGNATURE):
+        return read_omm_table(content, source)
+    text, warnings = decode_marked_up(content, source)
+    catalogue = parse_catalogue(text, source)
+    return catalogue._replace(warnings=(*warnings, *catalogue.warnings))
+
+
+def parse_catalogue(text: str, source: str) -> Catalogue:
+    """The elements of an entry are checked only when it is used, so that one bad set does not spoil a catalogue."""
+    if catalogue := read_omm_text(text, source):
+        return catalogue
+    return read_tles(text, source) if has_tle_lines(text) else read_omm_table(text.encode(), source)
+
+
+def selected(entries: Sequence[Entry], choices: Sequence[str]) -> list[Entry]:
+    """Those of these names, catalogue numbers or designators, in the order asked. Raises ValueError for a miss."""
+    found: dict[int, Entry] = {}
+    names = [_folded(entry.name) for entry in entries]
+    for choice in choices:
+        number, pattern = catalogue_number(choice), _folded(choice).replace("[", "[[]")
+        own = [index for index, entry in enumerate(entries) if number is not None and entry.number == number]
+        own = own or [index for index, name in enumerate(names) if name and fnmatchcase(name, pattern)]
+        own = own or [index for index, entry in enumerate(entries) if _is_designated(entry, choice)]
+        if not own:
+            raise ValueError(f"no satellite has the name or number {quoted(choice)}.{_advice(choice, entries)}")
+        found |= {index: entries[index] for index in own}
+    return list(found.values())
+
+
+def nearest_of_each(entries: Sequence[Entry], epoch: datetime) -> list[Entry]:
+    """One entry for each satellite. Of a history, it is the set whose own epoch is nearest."""
+    histories: dict[object, list[Entry]] = {}
+    for index, entry in enumerate(entries):
+        histories.setdefault((entry.name or index,) if entry.number is None else entry.number, []).append(entry)
+
+    def distance_s(entry: Entry) -> float:
+        with suppress(ValueError):
+            return abs((entry.elements().epoch - epoch).total_seconds())
+        return float("inf")
+
+    nearest = []
+    for history in histories.values():
+        # Made-up satellites often share a number. They have names of their own and, unlike a renamed one, one epoch.
+        is_fleet = (
+            len({entry.name for entry in history}) == len(history) > 1 and len(set(map(distance_s, history))) == 1
+        )
+        nearest += history if is_fleet or len(history) == 1 else [min(reversed(history), key=distance_s)]
+    return nearest
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _is_designated(entry: Entry, choice: str) -> bool:
+    """A TLE has 98067A where an OMM has 1998-067A."""
+    own, asked = (re.sub(r"^\d\d(\d\d)-", r"\1", text.upper()) for text in (entry.designator, choice))
+    return bool(own) and own == asked
+
+
+def _advice(choice: str, entries: Sequence[Entry]) -> str:
+    known = list(dict.fromkeys(entry.name or str(entry.number) for entry in entries))
+    starting = [name for name in known if _folded(name).startswith(_folded(choice))]
+    if starting:
+        return f" Did you mean {starting[0]!r}, or {choice + '*'!r} for all that start so?"
+    more = f" and {len(known) - _MOST_NAMES_SHOWN:,} more" if len(known) > _MOST_NAMES_SHOWN else ""
+    return did_you_mean(choice, known) or f" There are {', '.join(map(quoted, known[:_MOST_NAMES_SHOWN]))}{more}."

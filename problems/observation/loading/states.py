@@ -1,0 +1,93 @@
+"""The state at the epoch, from elements, a state vector or a local time. Errors are `SettingError`s."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, Floats, Planet
+from overflight.models.frames import mod_state
+from overflight.models.orbits import mean_from_true, state_from_elements, true_from_mean
+from overflight.models.sidereal import gmst_rad
+from overflight.models.solar_time import mean_solar_time_h
+from overflight.models.timescales import utc_from_datetime
+from overflight.models.tle import Omm, revolutions_per_day
+from overflight.problems.inputs.keys import SettingError
+from overflight.problems.observation.settings.starts import OrbitSettings, StateSettings, SunSynchronousSettings
+from overflight.problems.observation.settings.supported import MAX_RELAY_DISTANCE_KM
+
+_MEAN_SUN_RAD_S = math.tau / (365.2421897 * DAY_S)
+
+
+def from_elements(orbit: OrbitSettings, planet: Planet, epoch: datetime) -> Floats:
+    if orbit.a_km < planet.radius_km:
+        raise SettingError(
+            ("a_km",),
+            f"an orbit with a_km = {orbit.a_km:g} lies inside the Earth. It counts from the Earth's centre: "
+            f"add {planet.radius_km:g} km to a height",
+        )
+    if orbit.a_km > MAX_RELAY_DISTANCE_KM:
+        raise SettingError(("a_km",), f"{orbit.a_km:,.0f} km is far outside the supported range. Is it metres?")
+    anomaly_rad = math.radians(orbit.true_anomaly_deg or 0.0)
+    if orbit.mean_anomaly_deg is not None:
+        anomaly_rad = true_from_mean(math.radians(orbit.mean_anomaly_deg), orbit.e)
+    if orbit.elements == "mean":
+        return _from_mean_elements(orbit, mean_from_true(anomaly_rad, orbit.e), epoch)
+    i_rad, raan_rad, argp_rad = np.radians([orbit.i_deg, orbit.raan_deg, orbit.argp_deg])
+    return state_from_elements(planet.mu_km3_s2, orbit.a_km, orbit.e, i_rad, raan_rad, argp_rad, anomaly_rad)
+
+
+def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, epoch: datetime) -> Floats:
+    """Through SGP4, whose elements are the ones that catalogues list. Brouwer's own differ by kilometres."""
+    fields = {
+        "MEAN_MOTION": revolutions_per_day(orbit.a_km),
+        "ECCENTRICITY": orbit.e,
+        "INCLINATION": orbit.i_deg,
+        "RA_OF_ASC_NODE": orbit.raan_deg,
+        "ARG_OF_PERICENTER": orbit.argp_deg,
+        "MEAN_ANOMALY": math.degrees(mean_anomaly_rad),
+    }
+    try:
+        return Omm(epoch, fields).state_at(epoch)
+    except ValueError:
+        raise SettingError((), "these mean elements give no orbit above the ground") from None
+
+
+def from_state_vector(given: StateSettings, planet: Planet, epoch: datetime) -> Floats:
+    distance_km = math.hypot(*given.position_km)
+    if not planet.radius_km <= distance_km <= MAX_RELAY_DISTANCE_KM:
+        advice = "inside the Earth" if distance_km < planet.radius_km else "outside the supported range. Is it metres?"
+        raise SettingError(("position_km",), f"{distance_km:,.6g} km from the Earth's centre is {advice}")
+    escape_km_s = math.sqrt(2 * planet.mu_km3_s2 / distance_km)
+    if (speed_km_s := math.hypot(*given.velocity_km_s)) < escape_km_s:
+        state = mod_state(np.array([*given.position_km, *given.velocity_km_s]), given.frame, utc_from_datetime(epoch))
+        speed_km_s = math.hypot(*state[3:])
+    if speed_km_s >= escape_km_s:
+        raise SettingError(("velocity_km_s",), f"at {speed_km_s:,.6g} km/s it would leave the Earth. Is it m/s?")
+    if np.linalg.norm(np.cross(state[:3], state[3:])) < 1.0:
+        raise SettingError(("velocity_km_s",), "with no speed across its position, it falls straight down")
+    return state
+
+
+def sun_synchronous(given: SunSynchronousSettings, planet: Planet, epoch: datetime) -> Floats:
+    from overflight.models.fast.elements import MeanElements, true_state
+
+    a_km = planet.radius_km + given.height_km
+    fastest_rad_s = 1.5 * math.sqrt(planet.mu_km3_s2 / a_km**3) * planet.j2 * (planet.radius_km / a_km) ** 2
+    if fastest_rad_s <= _MEAN_SUN_RAD_S:
+        raise SettingError((), f"with constants.j2 = {planet.j2:g}, no plane turns as fast as the Sun")
+    hours, minutes, seconds = map(int, (given.ltan or given.ltdn or "").split(":"))
+    ltan_h = hours + minutes / 60 + seconds / 3600 + (0 if given.ltan else 12)
+    utc = utc_from_datetime(epoch)  # UT1 − UTC cancels between the two terms
+    raan_rad = float(gmst_rad(utc) + (ltan_h - mean_solar_time_h(utc)) * math.tau / 24)
+    i_rad = math.acos(-_MEAN_SUN_RAD_S / fastest_rad_s)
+    return np.ravel(true_state(MeanElements(a_km, 0.0, 0.0, i_rad, raan_rad, math.radians(given.phase_deg)), planet))
+
+
+def spread_round_the_orbit(state: Floats, count: int, planet: Planet) -> list[Floats]:
+    """The state, and others at equal steps ahead of it. They share its mean elements, and so keep their distance."""
+    from overflight.models.fast.elements import mean_elements, true_state
+
+    mean = mean_elements(tuple(state[:3]), tuple(state[3:]), planet)
+    others = (mean._replace(phase_rad=mean.phase_rad + math.tau * step / count) for step in range(1, count))
+    return [state, *(np.ravel(true_state(other, planet)) for other in others)]

@@ -1,0 +1,183 @@
+"""The ways to say where a satellite or a relay starts."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+
+from overflight.problems.family import Settings
+from overflight.problems.observation.settings.supported import MAX_HEIGHT_KM, MIN_HEIGHT_KM, supported
+
+Angle = Annotated[float, Field(ge=-360, le=360)]
+Inclination = Annotated[float, Field(ge=0, le=180)]
+Height = Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")]
+
+_TLE_LINE = re.compile(r"\s*[12]\s+\w{1,6}\s.{30}")
+_FRAME_ALIASES = {"J2000": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF", "ECEF": "ITRF", "ITRS": "ITRF", "WGS84": "ITRF"}
+_CLOCK = re.compile(r"(?P<hour>\d\d?)(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?)? ?(?P<half>[ap]m)?")
+_KEYS_OF_OTHER_STARTS = {
+    "a state vector goes under state: {frame: EME2000, position_km: [x, y, z], velocity_km_s: [x, y, z]}": re.compile(
+        r"v?[xyz](_km(_s)?|_m(_s)?)?|position.*|velocity.*|frame"
+    ),
+    'a local time of the node goes under sun_synchronous: {height_km: 550, ltan: "10:30"}': re.compile(r"m?lt[ad]n.*"),
+}
+
+
+def _tle_form(value: Any) -> str:
+    is_line = isinstance(value, str) and ("\n" in value.strip() or _TLE_LINE.match(value))
+    return "lines" if is_line or not isinstance(value, str | Path) else "file"
+
+
+def _tle_lines(value: Any) -> Any:
+    """Take a pasted block of text as well as a list."""
+    lines = [line for line in value.splitlines() if line.strip()] if isinstance(value, str) else value
+    if isinstance(lines, list | tuple) and len(lines) < 2:
+        raise ValueError(f"a TLE is two lines, or three with a name in front, not {len(lines)}")
+    return lines
+
+
+_PastedLines = Annotated[tuple[str, ...], BeforeValidator(_tle_lines)]
+Tles = Annotated[
+    Annotated[Path, Tag("file")] | Annotated[_PastedLines, Tag("lines")],
+    Discriminator(_tle_form),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}),
+]
+
+
+def _choices(value: Any) -> Any:
+    listed = value if isinstance(value, list | tuple) else [value]
+    return [str(choice) if type(choice) is int else choice for choice in listed]
+
+
+Choices = Annotated[
+    tuple[str, ...], Field(min_length=1), BeforeValidator(_choices, json_schema_input_type=list[str | int] | str | int)
+]
+
+
+def _frame(value: Any) -> Any:
+    name = re.sub(r"[ _-]", "", value.upper()) if isinstance(value, str) else None
+    return value if name is None else _FRAME_ALIASES.get(name, re.sub(r"(?<=^ITRF)\d+$", "", name))
+
+
+def _local_time(value: Any) -> str:
+    """As hh:mm:ss. A number with decimals is refused: 10.30 may be half past ten, or 10.3 hours."""
+    match = _CLOCK.fullmatch(str(value).strip().lower())
+    if not match or int(match["hour"]) > (12 if match["half"] else 24):
+        raise ValueError(f'{str(value)[:40]!r} is not a time of day such as "10:30" or "22:30"')
+    hour = int(match["hour"]) % (12 if match["half"] else 24) + 12 * (match["half"] == "pm")
+    return f"{hour:02}:{match['minute'] or '00'}:{match['second'] or '00'}"
+
+
+LocalTime = Annotated[str, BeforeValidator(_local_time, json_schema_input_type=str | int)]
+
+
+class OrbitSettings(Settings):
+    """Elements at the epoch."""
+
+    a_km: float = Field(gt=0, description="The semi-major axis: the Earth's radius plus the mean height.")
+    e: float = Field(default=0.0, ge=0, lt=1, description="The eccentricity.")
+    i_deg: Inclination = Field(description="The inclination.")
+    raan_deg: Angle = Field(default=0.0, description="The right ascension of the ascending node.")
+    argp_deg: Angle = Field(default=0.0, description="The argument of perigee.")
+    true_anomaly_deg: Angle | None = Field(
+        default=None, description="The true anomaly. With neither anomaly given it is 0."
+    )
+    mean_anomaly_deg: Angle | None = Field(default=None, description="The mean anomaly, in place of the true one.")
+    elements: Literal["osculating", "mean"] = Field(
+        default="osculating",
+        description="osculating: in the mean equator and equinox of the epoch. mean: those of a TLE or an OMM.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_another_start(cls, block: Any) -> Any:
+        for advice, pattern in _KEYS_OF_OTHER_STARTS.items():
+            if isinstance(block, dict) and any(pattern.fullmatch(str(key).lower()) for key in block):
+                raise ValueError(f"this block takes elements. In its place, {advice}")
+        return block
+
+    @model_validator(mode="after")
+    def _one_anomaly(self) -> Self:
+        if self.true_anomaly_deg is not None and self.mean_anomaly_deg is not None:
+            raise ValueError("give true_anomaly_deg or mean_anomaly_deg, not both")
+        return self
+
+
+class StateSettings(Settings):
+    """A position and a velocity at the epoch."""
+
+    frame: Annotated[
+        Literal["EME2000", "GCRF", "MOD", "TOD", "TEME", "ITRF"], BeforeValidator(_frame, json_schema_input_type=str)
+    ] = Field(description="EME2000 (J2000), GCRF, MOD, TOD, TEME or ITRF (ECEF).")
+    position_km: tuple[float, ...] = Field(min_length=3, max_length=3, description="x, y and z.")
+    velocity_km_s: tuple[float, ...] = Field(
+        min_length=3, max_length=3, description="x, y and z. In the ITRF it is relative to the turning Earth."
+    )
+
+
+class SunSynchronousSettings(Settings):
+    """A circular orbit whose plane keeps pace with the mean Sun."""
+
+    height_km: Height = Field(description="The mean semi-major axis less the equatorial radius.")
+    ltan: LocalTime | None = Field(default=None, description='Mean local time at the ascending node, such as "22:30".')
+    ltdn: LocalTime | None = Field(default=None, description="The same at the descending node, in place of `ltan`.")
+    phase_deg: Angle = Field(default=0.0, description="How far past the ascending node it is at the epoch.")
+
+    @model_validator(mode="after")
+    def _one_node(self) -> Self:
+        if (self.ltan is None) == (self.ltdn is None):
+            raise ValueError('needs exactly one of ltan and ltdn, such as ltan: "22:30"')
+        return self
+
+
+class FreeOrbitSettings(Settings):
+    """A circular starting orbit. The search picks the phase and, if it is left out, the node."""
+
+    height_km: Height = Field(description="The height above the equatorial radius, from 200 to 1,500 km.")
+    i_deg: Inclination | None = Field(default=None, description="The inclination, if it is not the search's to pick.")
+    raan_deg: Angle | None = Field(default=None, description="The ascending node, if it is not the search's to pick.")
+    plane: str | None = Field(default=None, description="A label. Satellites with the same one start in one plane.")
+
+
+class SpacecraftSettings(Settings):
+    """What satellites and relays share: a name, and one way of saying where they start."""
+
+    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "omm", "state", "sun_synchronous")
+
+    name: str | None = Field(default=None, min_length=1, description="The name in messages, reports and exports.")
+    orbit: OrbitSettings | None = Field(default=None, description="Osculating or mean elements at the epoch.")
+    tle: Tles | None = Field(
+        default=None, description="The lines of a TLE, or a file of them: each gives a satellite with these keys."
+    )
+    omm: Path | None = Field(
+        default=None, description="A file of OMMs as JSON, CSV, XML or KVN: each gives a satellite with these keys."
+    )
+    select: Choices | None = Field(
+        default=None, description="Of `tle` or `omm`, only these names or catalogue numbers. * stands for any text."
+    )
+    state: StateSettings | None = Field(default=None, description="A position and a velocity at the epoch.")
+    sun_synchronous: SunSynchronousSettings | None = Field(
+        default=None, description="A sun-synchronous orbit, by its height and the local time of its node."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lift_tle(cls, block: Any) -> Any:
+        """`orbit: {tle: ...}` can only mean `tle: ...`."""
+        orbit = block.get("orbit") if isinstance(block, dict) else None
+        if isinstance(orbit, dict) and set(orbit) == {"tle"} and block.get("tle") is None:
+            if _tle_form(orbit["tle"]) == "file":
+                raise ValueError("a file of TLEs goes under tle, in place of orbit and not within it")
+            return {**block, "orbit": None, "tle": orbit["tle"]}
+        return block
+
+    @model_validator(mode="after")
+    def _one_orbit(self) -> Self:
+        given = [key for key in self.orbit_keys if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise ValueError(f"needs exactly one of {', '.join(self.orbit_keys)}, and has {found}")
+        if self.select and given[0] not in ("tle", "omm"):
+            raise ValueError(f"select chooses among the satellites of tle or omm, and does not go with {given[0]}")
+        return self
