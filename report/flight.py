@@ -62,6 +62,8 @@ class Place:
     lat_deg: float
     moves: Callable[[Floats], tuple[Floats, Floats]] | None = None
     """If it moves: its longitudes and latitudes, in degrees, at given times."""
+    span_s: tuple[float, float] | None = None
+    """From when to when it is there, if not always."""
 
     def lon_lat_deg(self, time_s: float) -> tuple[float, float]:
         if self.moves is None:

@@ -151,7 +151,9 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
 
 @kernel
 def conditions_hold(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, site: int, time_s: float) -> bool:
-    """Whether the Sun, the Moon and the magnetic field let the sensor look at a site."""
+    """Whether a site's own times, the Sun, the Moon and the magnetic field let the sensor look at it."""
+    if not sites.spans[site].from_s <= time_s <= sites.spans[site].until_s:
+        return False
     if not sensor.needs_sky:
         return True
     place, up = inertial_place(sites, site, time_s)

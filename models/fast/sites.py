@@ -26,10 +26,22 @@ class Span(Record):
     first: int
     last: int
     speed_km_s: float
+    lap_s: float
+    """The time of a way there and back; 0 for a site that stops at its ends."""
+    from_s: float
+    until_s: float
+
+
+class Timing(NamedTuple):
+    """Whether a site turns back at the ends of its path, and when it can be seen."""
+
+    turns_back: bool = True
+    from_s: float = -math.inf
+    until_s: float = math.inf
 
 
 class Sites(NamedTuple):
-    """Site k runs back and forth along `waypoints[spans[k].first : spans[k].last + 1]`. A fixed site has one."""
+    """Site k runs along `waypoints[spans[k].first : spans[k].last + 1]`. A fixed site has one."""
 
     waypoints: Records[Waypoint]
     spans: Records[Span]
@@ -70,16 +82,21 @@ class AbeamGeometry(NamedTuple):
 
 
 def build_sites(
-    paths: Sequence[tuple[Floats, Floats]], sidereal_rad: float, rotation_rad_s: float, flattening: float
+    paths: Sequence[tuple[Floats, Floats]],
+    sidereal_rad: float,
+    rotation_rad_s: float,
+    flattening: float,
+    timings: Sequence[Timing] = (),
 ) -> Sites:
-    """`paths` has, per site, the times (s, from 0) and Earth-fixed positions (km) of its first way out."""
+    """`paths` has, per site, times (s) and Earth-fixed positions (km). A site that turns back leaves at 0."""
     waypoints, spans = zeros(Waypoint, sum(len(times) for times, _ in paths)), zeros(Span, len(paths))
     first = 0
     for site, (times_s, positions_km) in enumerate(paths):
         own = waypoints[first : first + len(times_s)]
         own["time_s"], (own["x_km"], own["y_km"], own["z_km"]) = times_s, positions_km.T
         speeds = np.linalg.norm(np.diff(positions_km, axis=0), axis=1) / np.diff(times_s)
-        spans[site] = first, first + len(times_s) - 1, speeds.max(initial=0.0)
+        turns_back, *window_s = timings[site] if timings else Timing()
+        spans[site] = first, first + len(times_s) - 1, speeds.max(initial=0.0), 2 * times_s[-1] * turns_back, *window_s
         first += len(times_s)
     return Sites(waypoints, spans, sidereal_rad, rotation_rad_s, 1 / (1 - flattening) ** 2)
 
@@ -91,8 +108,11 @@ def fixed_position(sites: Sites, site: int, time_s: float) -> Vector:
     if low == high:
         point = sites.waypoints[low]
         return point.x_km, point.y_km, point.z_km
-    lap_s = 2 * sites.waypoints[high].time_s
-    sailed_s = abs(time_s - lap_s * np.rint(time_s / lap_s))
+    lap_s = sites.spans[site].lap_s
+    if lap_s:
+        sailed_s = abs(time_s - lap_s * np.rint(time_s / lap_s))
+    else:
+        sailed_s = min(max(time_s, sites.waypoints[low].time_s), sites.waypoints[high].time_s)
     while high - low > 1:
         middle = (low + high) // 2
         if sites.waypoints[middle].time_s <= sailed_s:

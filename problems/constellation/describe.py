@@ -6,6 +6,7 @@ from typing import Any
 
 from overflight.problems.constellation.loading import MJD2000_ORIGIN, usable_piggybacks
 from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
@@ -31,5 +32,11 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         f"Satellites: {scenario.wet_kg:g} kg with {1e3 * scenario.delta_v_km_s:.0f} m/s, "
         f"for {scenario.satellite_price:g} each",
         f"Budget: {scenario.max_cost:g}",
+        *ignored_lines(scenario.ignored_columns),
     ]
-    return {"targets": [city._asdict() for city in scenario.cities], "summary": summary, "warnings": warnings}
+    return {
+        "targets": [city._asdict() for city in scenario.cities],
+        "ignored_columns": ignored_headings(scenario.ignored_columns),
+        "summary": summary,
+        "warnings": warnings,
+    }

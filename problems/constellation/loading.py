@@ -12,6 +12,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.inputs.numeric import Column, Columns, read_columns
 from overflight.problems.inputs.places import read_places
+from overflight.problems.inputs.remarks import Remarks
 
 MJD2000_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 MAX_CITIES = 2000
@@ -45,9 +46,9 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
     start_mjd2000 = (epoch - MJD2000_ORIGIN) / timedelta(days=1)
     constants = settings.constants
     planet = Planet(constants.mu_km3_s2, constants.radius_km, constants.j2, _ROTATION_RAD_S)
-    warnings: list[str] = []
-    cities = _read_cities(settings.cities, warnings)
-    piggybacks = _read_piggybacks(settings.piggybacks, planet, start_mjd2000, warnings) if settings.piggybacks else ()
+    remarks = Remarks()
+    cities = _read_cities(settings.cities, remarks)
+    piggybacks = _read_piggybacks(settings.piggybacks, planet, start_mjd2000, remarks) if settings.piggybacks else ()
     scenario = Scenario(
         planet=planet,
         cities=cities,
@@ -69,7 +70,8 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
         satellite_price=settings.prices.satellite,
         max_cost=settings.limits.max_cost,
         min_height_km=settings.limits.min_height_km,
-        warnings=tuple(warnings),
+        warnings=tuple(remarks.warnings),
+        ignored_columns=tuple(remarks.ignored_columns),
     )
     _check_size(scenario)
     _check_carriers(scenario)
@@ -81,9 +83,9 @@ def usable_piggybacks(scenario: Scenario) -> list[Piggyback]:
     return [ride for ride in scenario.piggybacks if ride.orbit.a_km * (1.0 - ride.orbit.e) >= scenario.floor_km]
 
 
-def _read_cities(path: Path, warnings: list[str]) -> tuple[City, ...]:
-    places, noticed, _ = read_places(path, "city")
-    warnings += noticed
+def _read_cities(path: Path, remarks: Remarks) -> tuple[City, ...]:
+    places, warnings, ignored = read_places(path, "city", without=("height", "min_elevation"))
+    remarks.add(path, warnings, ignored)
     if len(places) > MAX_CITIES:
         raise InputError(f"{path}: {len(places):,} cities are more than the limit of {MAX_CITIES:,}")
     if not any(place.priority > 0.0 for place in places):
@@ -91,9 +93,9 @@ def _read_cities(path: Path, warnings: list[str]) -> tuple[City, ...]:
     return tuple(City(place.id, place.name, place.lon_deg, place.lat_deg, place.priority) for place in places)
 
 
-def _read_piggybacks(path: Path, planet: Planet, start_mjd2000: float, warnings: list[str]) -> tuple[Piggyback, ...]:
+def _read_piggybacks(path: Path, planet: Planet, start_mjd2000: float, remarks: Remarks) -> tuple[Piggyback, ...]:
     columns = read_columns(path, _PIGGYBACK_COLUMNS)
-    warnings += columns.warnings
+    remarks.add(path, columns.warnings, columns.ignored)
     if len(columns.lines) > MAX_PIGGYBACKS:
         raise InputError(f"{path}: {len(columns.lines):,} piggybacks are more than the limit of {MAX_PIGGYBACKS:,}")
     missions: dict[tuple[float, MeanOrbit], Piggyback] = {}
@@ -107,7 +109,7 @@ def _read_piggybacks(path: Path, planet: Planet, start_mjd2000: float, warnings:
         if first is not ride:
             twins.append(f"{first.id} and {ride.id}")
     if twins:
-        warnings.append(f"Piggybacks on the very same orbit count as one mission: {', '.join(twins)}.")
+        remarks.warnings.append(f"Piggybacks on the very same orbit count as one mission: {', '.join(twins)}.")
     return tuple(missions.values())
 
 

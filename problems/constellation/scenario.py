@@ -14,6 +14,7 @@ from overflight.models.gdop import SiteBlocks, group_sites
 from overflight.models.rocket import delta_v_between
 from overflight.models.secular import MeanOrbit
 from overflight.models.sidereal import gmst_rad
+from overflight.problems.inputs.remarks import IgnoredColumn
 
 MJD2000_ORIGIN_JD = 2451544.5
 """Epochs are MJD2000: days from the start of the year 2000."""
@@ -61,6 +62,7 @@ class Scenario:
     max_cost: float
     min_height_km: float
     warnings: tuple[str, ...] = ()
+    ignored_columns: tuple[IgnoredColumn, ...] = ()
 
     @property
     def wet_kg(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.earth import horizon_normal, site_vector_km
-from overflight.models.routes import route_lon_lat_rad
+from overflight.models.routes import route_lon_lat_rad, track_lon_lat_rad
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.problems.observation.scenario import Route, Scenario, Site
 
@@ -18,6 +18,8 @@ def sidereal_rad(scenario: Scenario, times_s: Floats) -> Floats:
 def lon_lat_rad(scenario: Scenario, place: Site | Route, times_s: Floats) -> tuple[Floats, Floats]:
     if isinstance(place, Site):
         return np.full(len(times_s), np.radians(place.lon_deg)), np.full(len(times_s), np.radians(place.lat_deg))
+    if place.times_s:
+        return track_lon_lat_rad(place.waypoints_lon_lat_deg, place.times_s, times_s)
     return route_lon_lat_rad(place.waypoints_lon_lat_deg, place.speed_km_s, scenario.planet.radius_km, times_s)
 
 

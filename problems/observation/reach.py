@@ -39,6 +39,7 @@ _ROUTE_SAMPLES = 500
 class Obstacle(Enum):
     """In the order in which they are looked for. Each value reads on from "3 targets ..."."""
 
+    TIME = "not under way in this period, by the times in the file"
     LATITUDE = "beyond the latitude that any satellite reaches"
     HEIGHT = "reached only by satellites that can't come down to the greatest height for a look"
     LIGHT = "never lit as the sensors need when an orbit passes over in this period"
@@ -88,7 +89,7 @@ def obstacles(
     if not places:
         return []
     owners, lon_rad, lat_rad = _points(scenario, task, places)
-    kinds = list(Obstacle)
+    kinds = [kind for kind in Obstacle if kind is not Obstacle.TIME]
     passed = np.zeros(len(owners), dtype=int)
     for satellite, orbits in zip(scenario.satellites, orbits_of_satellites, strict=True):
         still = np.flatnonzero(passed < len(kinds))
@@ -99,7 +100,12 @@ def obstacles(
                 passed[still] = np.maximum(passed[still], count)
     furthest = np.zeros(len(places), dtype=int)
     np.maximum.at(furthest, owners, passed)
-    return [kinds[count] if count < len(kinds) else None for count in furthest]
+    found = (kinds[count] if count < len(kinds) else None for count in furthest)
+    return [kind if _is_under_way(place, task) else Obstacle.TIME for place, kind in zip(places, found, strict=True)]
+
+
+def _is_under_way(place: Site | Route, task: Task) -> bool:
+    return isinstance(place, Site) or (place.window_s[0] <= task.end_s and place.window_s[1] >= task.start_s)
 
 
 class _Obstacles(NamedTuple):
@@ -114,6 +120,8 @@ class _Obstacles(NamedTuple):
         """Latitudes are geocentric."""
         swath_rad = _half_swath_rad(self.scenario, self.satellite.sensor, self.orbits)
         match kind:
+            case Obstacle.TIME:
+                raise ValueError("a target's times are no hurdle of one satellite")
             case Obstacle.LATITUDE:
                 return np.abs(lat_rad) <= _reach_rad(self.orbits, swath_rad)
             case Obstacle.HEIGHT:

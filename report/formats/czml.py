@@ -100,10 +100,18 @@ def _places(flight: Flight) -> Iterator[Packet]:
         yield Packet(
             id=_partner_id(place),
             name=place.name,
+            availability=_availability(flight, place),
             position=_ground_position(flight, place, event_times_s[place]),
             point=_point(_PLACE_COLOUR, 6),
             label=_label(place.name, fading),
         )
+
+
+def _availability(flight: Flight, place: Place) -> TimeInterval | None:
+    if place.span_s is None:
+        return None
+    start_s, end_s = np.clip(place.span_s, *flight.span_s).tolist()
+    return _interval(flight, start_s, end_s)
 
 
 def _ground_position(flight: Flight, place: Place, event_times_s: Sequence[float]) -> Position:

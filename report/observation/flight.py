@@ -76,7 +76,8 @@ def _fixed(kind: str, site: Site) -> Place:
 
 
 def _moving(scenario: Scenario, route: Route) -> Place:
-    return Place("ship", route.id, route.name, *route.waypoints_lon_lat_deg[0], partial(_route_deg, scenario, route))
+    moves, span_s = partial(_route_deg, scenario, route), route.window_s if route.times_s else None
+    return Place("ship", route.id, route.name, *route.waypoints_lon_lat_deg[0], moves, span_s)
 
 
 def _route_deg(scenario: Scenario, route: Route, times_s: Floats) -> tuple[Floats, Floats]:

@@ -23,11 +23,11 @@ from overflight.models.fast.slot import (
 )
 from overflight.models.propagator import sample
 from overflight.models.records import Records, in_time_order, joined, zeros
-from overflight.models.routes import route_lon_lat_rad
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.models.sky import SensorLimits
 from overflight.problems.observation.decoding.correction import STEP_S, CoastArc, ahead_rad
+from overflight.problems.observation.geometry import lon_lat_rad
 from overflight.problems.observation.planning.model import MissionModel, limits_of
 from overflight.problems.observation.scenario import Scenario
 
@@ -160,9 +160,7 @@ def _places(scenario: Scenario, looks: Records[Pass], moving: bool) -> Floats:
         fixed = np.zeros((len(looks), 3))
         for site in np.unique(looks["site"]):
             route, own = scenario.routes[site], looks["site"] == site
-            lon_rad, lat_rad = route_lon_lat_rad(
-                route.waypoints_lon_lat_deg, route.speed_km_s, planet.radius_km, times_s[own]
-            )
+            lon_rad, lat_rad = lon_lat_rad(scenario, route, times_s[own])
             fixed[own] = site_vector_km(lon_rad, lat_rad, 0.0, planet.radius_km, scenario.flattening)
     else:
         fixed = np.array([scenario.targets[site].position_km for site in looks["site"]])

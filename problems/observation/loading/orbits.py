@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from overflight.models.constants import Floats, Planet
+from overflight.models.constants import Floats
+from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
 from overflight.models.tle import ElementSet
 from overflight.problems.inputs.element_sets import nearest_of_each, parse_catalogue, read_catalogue, selected
@@ -35,7 +36,7 @@ STALE_TLE_DAYS = 5.0
 USELESS_TLE_DAYS = 30.0
 # Elements go through a state and back, and one written exactly on a bound must not fall outside it by rounding.
 _ROUNDING = 1e-9
-_STATE_MAKERS: dict[str, Callable[[Any, Planet, datetime], Floats]] = {
+_STATE_MAKERS: dict[str, Callable[[Any, ForceModel, datetime], Floats]] = {
     "orbit": states.from_elements,
     "state": states.from_state_vector,
     "sun_synchronous": states.sun_synchronous,
@@ -53,8 +54,9 @@ class Start(NamedTuple):
 class Starts:
     """Makes the starting states of one scenario, and gathers warnings about them."""
 
-    def __init__(self, planet: Planet, epoch: datetime, remarks: Remarks):
-        self.planet = planet
+    def __init__(self, forces: ForceModel, epoch: datetime, remarks: Remarks):
+        self.forces = forces
+        self.planet = forces.planet
         self.epoch = epoch
         self.remarks = remarks
         self._catalogues: dict[Path, Catalogue] = {}
@@ -74,7 +76,7 @@ class Starts:
         for start in starts:
             self._check_satellite(start, min_height_km)
         if item.count > 1:
-            _, *others = states.spread_round_the_orbit(np.array(starts[0].state), item.count, self.planet)
+            _, *others = states.spread_round_the_orbit(np.array(starts[0].state), item.count, self.forces)
             starts += [Start(_as_state(other), (*key, "count")) for other in others]
             for start in starts[1:]:
                 self._check_satellite(start, min_height_km)
@@ -112,7 +114,7 @@ class Starts:
             if not room:
                 raise SettingError(key, too_many)
             with _blaming(own_key):
-                return [Start(_as_state(_STATE_MAKERS[way](given, self.planet, self.epoch)), own_key)]
+                return [Start(_as_state(_STATE_MAKERS[way](given, self.forces, self.epoch)), own_key)]
         with _blaming(own_key):
             entries = self._catalogue(given).entries
         with _blaming((*key, "select")):

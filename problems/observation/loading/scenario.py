@@ -52,7 +52,9 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
     tasks, limits = _tasks(settings), _limits(settings.limits)
     period = Period(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
-    starts = Starts(planet, settings.epoch, remarks)
+    atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
+    forces = ForceModel(planet, atmosphere)
+    starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
         satellites = _satellites(settings.satellites, starts, limits.min_height_km)
         targets = load_targets(settings.targets, surface, remarks) if settings.targets else ()
@@ -60,13 +62,12 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
         downlink = load_downlink(settings.downlink, starts, surface, remarks) if settings.downlink else None
-    atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     scenario = Scenario(
         fingerprint="",
         epoch=settings.epoch,
         epoch_jd=epoch_jd,
         sidereal_rad=sidereal_rad,
-        forces=ForceModel(planet, atmosphere),
+        forces=forces,
         flattening=surface.flattening,
         targets=targets,
         routes=load_routes(settings.routes, targets, period, surface, remarks) if settings.routes else (),

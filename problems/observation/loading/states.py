@@ -5,7 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats, Planet
+from overflight.models.constants import DAY_S, Floats
+from overflight.models.forces import ForceModel
 from overflight.models.frames import mod_state
 from overflight.models.orbits import mean_from_true, state_from_elements, true_from_mean
 from overflight.models.sidereal import gmst_rad
@@ -19,7 +20,8 @@ from overflight.problems.observation.settings.supported import MAX_RELAY_DISTANC
 _MEAN_SUN_RAD_S = math.tau / (365.2421897 * DAY_S)
 
 
-def from_elements(orbit: OrbitSettings, planet: Planet, epoch: datetime) -> Floats:
+def from_elements(orbit: OrbitSettings, forces: ForceModel, epoch: datetime) -> Floats:
+    planet = forces.planet
     if orbit.a_km < planet.radius_km:
         raise SettingError(
             ("a_km",),
@@ -53,8 +55,8 @@ def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, epoch: da
         raise SettingError((), "these mean elements give no orbit above the ground") from None
 
 
-def from_state_vector(given: StateSettings, planet: Planet, epoch: datetime) -> Floats:
-    distance_km = math.hypot(*given.position_km)
+def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime) -> Floats:
+    planet, distance_km = forces.planet, math.hypot(*given.position_km)
     if not planet.radius_km <= distance_km <= MAX_RELAY_DISTANCE_KM:
         advice = "inside the Earth" if distance_km < planet.radius_km else "outside the supported range. Is it metres?"
         raise SettingError(("position_km",), f"{distance_km:,.6g} km from the Earth's centre is {advice}")
@@ -69,9 +71,10 @@ def from_state_vector(given: StateSettings, planet: Planet, epoch: datetime) -> 
     return state
 
 
-def sun_synchronous(given: SunSynchronousSettings, planet: Planet, epoch: datetime) -> Floats:
+def sun_synchronous(given: SunSynchronousSettings, forces: ForceModel, epoch: datetime) -> Floats:
     from overflight.models.fast.elements import MeanElements, true_state
 
+    planet = forces.planet
     a_km = planet.radius_km + given.height_km
     fastest_rad_s = 1.5 * math.sqrt(planet.mu_km3_s2 / a_km**3) * planet.j2 * (planet.radius_km / a_km) ** 2
     if fastest_rad_s <= _MEAN_SUN_RAD_S:
@@ -81,13 +84,15 @@ def sun_synchronous(given: SunSynchronousSettings, planet: Planet, epoch: dateti
     utc = utc_from_datetime(epoch)  # UT1 − UTC cancels between the two terms
     raan_rad = float(gmst_rad(utc) + (ltan_h - mean_solar_time_h(utc)) * math.tau / 24)
     i_rad = math.acos(-_MEAN_SUN_RAD_S / fastest_rad_s)
-    return np.ravel(true_state(MeanElements(a_km, 0.0, 0.0, i_rad, raan_rad, math.radians(given.phase_deg)), planet))
+    return np.concatenate(
+        true_state(MeanElements(a_km, 0.0, 0.0, i_rad, raan_rad, math.radians(given.phase_deg)), forces)
+    )
 
 
-def spread_round_the_orbit(state: Floats, count: int, planet: Planet) -> list[Floats]:
+def spread_round_the_orbit(state: Floats, count: int, forces: ForceModel) -> list[Floats]:
     """The state, and others at equal steps ahead of it. They share its mean elements, and so keep their distance."""
     from overflight.models.fast.elements import mean_elements, true_state
 
-    mean = mean_elements(tuple(state[:3]), tuple(state[3:]), planet)
+    mean = mean_elements(tuple(state[:3]), tuple(state[3:]), forces)
     others = (mean._replace(phase_rad=mean.phase_rad + math.tau * step / count) for step in range(1, count))
-    return [state, *(np.ravel(true_state(other, planet)) for other in others)]
+    return [state, *(np.concatenate(true_state(other, forces)) for other in others)]

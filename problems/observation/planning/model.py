@@ -2,20 +2,22 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from overflight.models.constants import Floats
+from overflight.models.constants import DAY_S, Floats
 from overflight.models.earth import site_vector_km
 from overflight.models.fast.detector import SensorModel
 from overflight.models.fast.relays import Receivers, build_arcs
-from overflight.models.fast.sites import Sites, build_sites
+from overflight.models.fast.sites import Sites, Timing, build_sites
 from overflight.models.fast.slot import Environment, Spacecraft
 from overflight.models.orbits import state_from_elements
-from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
+from overflight.models.routes import waypoint_times_s
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import SensorLimits, build_sky, sensor_limits
+from overflight.problems.observation.geometry import lon_lat_rad
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.layout import Layout, layout_of, semi_major_axis_km
@@ -28,6 +30,7 @@ _RANGE_MARGIN_KM = 1.5
 _MASK_MARGIN_RAD = 2e-3
 _IMPULSE_MARGIN_SHARE = 0.01
 _TRIM_FUEL_SHARE = 0.004
+_WINDOW_MARGIN_S = 2.0  # the decoder moves a look by a second at most
 _GAP_MARGIN_S = 1e-3
 
 _ROUTE_STEP_KM = 20.0  # a chord this long stays within about 10 m of its rhumb line
@@ -77,7 +80,7 @@ def model_of(scenario: Scenario) -> MissionModel:
     receivers = _receivers(scenario)
     fixed, moving = (
         _fixed_sites(scenario, scenario.targets),
-        _sites(scenario, [_path(scenario, r) for r in scenario.routes]),
+        _moving_sites(scenario),
     )
     environments = tuple(
         Environment(scenario.forces, sky, moving if task.kind == "track" else fixed, receivers)
@@ -147,17 +150,29 @@ def _fixed_sites(scenario: Scenario, sites: tuple[Site, ...]) -> Sites:
     return _sites(scenario, [(np.zeros(1), np.array([site.position_km])) for site in sites])
 
 
-def _sites(scenario: Scenario, paths: list[tuple[Floats, Floats]]) -> Sites:
-    return build_sites(paths, scenario.sidereal_rad, scenario.planet.rotation_rad_s, scenario.flattening)
+def _moving_sites(scenario: Scenario) -> Sites:
+    timings = [
+        Timing(route.times_s is None, route.window_s[0] + _WINDOW_MARGIN_S, route.window_s[1] - _WINDOW_MARGIN_S)
+        for route in scenario.routes
+    ]
+    return _sites(scenario, [_path(scenario, route) for route in scenario.routes], timings)
+
+
+def _sites(scenario: Scenario, paths: list[tuple[Floats, Floats]], timings: Sequence[Timing] = ()) -> Sites:
+    return build_sites(paths, scenario.sidereal_rad, scenario.planet.rotation_rad_s, scenario.flattening, timings)
 
 
 def _path(scenario: Scenario, route: Route) -> tuple[Floats, Floats]:
-    """Times and Earth-fixed positions along a route's first way out, its corners among them."""
-    voyage = route.waypoints_lon_lat_deg, route.speed_km_s, scenario.planet.radius_km
-    corners_s = waypoint_times_s(*voyage)
+    """Times and Earth-fixed positions along a track or a route's first way out, its corners among them."""
+    corners_km = waypoint_times_s(route.waypoints_lon_lat_deg, 1.0, scenario.planet.radius_km)
     times_s = np.zeros(1)
-    if 0 < corners_s[-1] < math.inf:
+    if route.times_s:
+        steps_s = np.interp(np.arange(0.0, corners_km[-1], _ROUTE_STEP_KM), corners_km, route.times_s)
+        times_s = np.clip(np.concatenate([route.times_s, steps_s]), -DAY_S, scenario.tasks[-1].end_s + DAY_S)
+    elif corners_km[-1] and route.speed_km_s:
+        corners_s = corners_km / route.speed_km_s
         steps = math.ceil(corners_s[-1] * route.speed_km_s / _ROUTE_STEP_KM)
-        times_s = np.unique(np.round(np.concatenate([corners_s, np.linspace(0, corners_s[-1], steps + 1)]), 3))
-    lon_rad, lat_rad = route_lon_lat_rad(*voyage, times_s)
+        times_s = np.concatenate([corners_s, np.linspace(0, corners_s[-1], steps + 1)])
+    times_s = np.unique(np.round(times_s, 3))
+    lon_rad, lat_rad = lon_lat_rad(scenario, route, times_s)
     return times_s, site_vector_km(lon_rad, lat_rad, 0.0, scenario.planet.radius_km, scenario.flattening)

@@ -27,6 +27,7 @@ class Rule(StrEnum):
     IMPULSE_SIZE = "impulse size"
     IMPULSE_GAP = "impulse gap"
     TARGET = "target"
+    TARGET_TIME = "target time"
     CONE = "cone"
     LOOK_HEIGHT = "look height"
     SUN = "Sun"

@@ -46,6 +46,7 @@ class _Looks(NamedTuple):
 def check_looks(directory: Directory, sensor: Sensor, rows: Sequence[ListedRow], faults: Faults) -> None:
     looks = _known_looks(directory, rows, faults)
     if looks:
+        _check_times(looks, faults)
         _check_gaps(directory.scenario, looks, faults)
         _check_view(directory.scenario, sensor, looks, faults)
         _check_light(directory.scenario, sensor, looks, faults)
@@ -66,6 +67,15 @@ def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults
     lines, places, times_s, satellite_km, velocity_km_s = zip(*known, strict=True)
     place_km, up = positions_and_normals(directory.scenario, places, np.array(times_s))
     return _Looks(lines, places, np.array(times_s), np.array(satellite_km), np.array(velocity_km_s), place_km, up)
+
+
+def _check_times(looks: _Looks, faults: Faults) -> None:
+    windows_s = np.array([place.window_s if isinstance(place, Route) else (-np.inf, np.inf) for place in looks.places])
+    early_s, late_s = windows_s[:, 0] - looks.times_s, looks.times_s - windows_s[:, 1]
+    looks.report(
+        faults, Rule.TARGET_TIME, early_s > 0.0, early_s, "{place} is seen {value:.3f} s before its first time"
+    )
+    looks.report(faults, Rule.TARGET_TIME, late_s > 0.0, late_s, "{place} is seen {value:.3f} s after its last time")
 
 
 def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:

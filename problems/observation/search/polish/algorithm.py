@@ -133,7 +133,7 @@ def _kept_events(plan: Plan, task: int, satellite: int, outcome: Outcome, scale:
     for look in looks if sensor.cross_track.intervals > 1 else ():
         seen = flight.looks[(flight.looks["time_s"] == look["time_s"]) & (flight.looks["site"] == look["site"])][0]
         look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
-    for look in looks if sensor.needs_sky else ():
+    for look in looks if sensor.needs_sky or np.isfinite(environment.targets.spans["until_s"]).any() else ():
         leg = flight.legs[np.searchsorted(flight.legs["start_s"], look["time_s"]) - 1]
         for field, shift_s in (("earliest_s", -_SKY_PROBE_S), ("latest_s", _SKY_PROBE_S)):
             if not conditions_hold(
