@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from overflight.optim.run import Run
     from overflight.problems.family import Verdict
 
+_MOST_FIGURES_WITH_ZEROS = 24
+"""Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
 
 
@@ -28,7 +30,10 @@ def score_line(verdict: "Verdict") -> str:
 
 def detail_lines(verdict: "Verdict") -> list[str]:
     """The figures that the score line leaves out, and the notes."""
-    return [*_figure_lines(list(verdict.figures.items())[1:]), *verdict.notes]
+    figures = list(verdict.figures.items())[1:]
+    if len(figures) > _MOST_FIGURES_WITH_ZEROS:
+        figures = [(name, value) for name, value in figures if value or not name.endswith("_fuel_kg")]
+    return [*_figure_lines(figures), *verdict.notes]
 
 
 def clock(seconds: float) -> str:

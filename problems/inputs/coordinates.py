@@ -80,6 +80,7 @@ POSITION = Column(
 _CRS_TITLE = re.compile(r"(?i)(crs|srs|srid|epsg|wkid|projection|coordinate.?system)(.?(code|id|epsg))?")
 _WRAPPED_DECIMALS = 12
 """Rounding here undoes the error of subtracting 360, so that 285.9 gives exactly -74.1."""
+_GROUPED_METRES = re.compile(r"-?\d{1,3}([,.' ]\d{3})+([.,]\d+)?")
 _LEAST_PROJECTED = 1000.0
 _HOW_TO_PROJECT = (
     "look projected. Export them in WGS 84 (EPSG:4326), or name their system, such as EPSG:32736, in a column 'crs' "
@@ -156,13 +157,15 @@ def _looks_projected(position: Position) -> bool:
     return max(abs(position.x), abs(position.y)) >= _LEAST_PROJECTED
 
 
+def _is_headed_xy(listing: Listing) -> bool:
+    return "x" in "".join(words(listing.headings[LONGITUDE.key].title))
+
+
 def _systems_in_a_column(listing: Listing, is_projected: bool) -> list[str | None]:
     """Beside columns of longitude and latitude, one of systems may be about other columns, and is left unused."""
     position = next((index for index, title in enumerate(listing.titles) if _CRS_TITLE.fullmatch(title)), None)
     cells = [] if position is None else [cell if is_value(cell) else None for cell in listing.cells_at(position)]
-    is_named_degrees = LONGITUDE.key in listing.headings and "x" not in "".join(
-        words(listing.headings[LONGITUDE.key].title)
-    )
+    is_named_degrees = LONGITUDE.key in listing.headings and not _is_headed_xy(listing)
     if position is None or (is_named_degrees and not is_projected and not all(map(is_lon_lat, filter(None, cells)))):
         return [None] * len(listing.rows)
     listing.also_used.add(position)
@@ -174,11 +177,11 @@ def _angle_deg(listing: Listing, row: Record, column: Column) -> float:
     key, text = column.key, listing.text(row, column.key)
     if not listing.has_value(row, key):
         raise listing.error(row, key, f"the {key} is empty{f' ({text})' if text else ''}.")
+    if not is_number(text) and _GROUPED_METRES.fullmatch(text) and _is_headed_xy(listing):
+        return listing.number(row, key)
     try:
         degrees, hemisphere = parse_coordinate(text, key)
     except ValueError as error:
-        if not is_number(text) and re.fullmatch(r"-?\d{1,3}([,.' ]\d{3})+([.,]\d+)?", text):
-            return listing.number(row, key)  # metres, with their thousands grouped
         raise listing.error(row, key, str(error)) from None
     factor = 1.0 if hemisphere else column.units.get(listing.headings[key].unit, 1.0)
     if factor < 0 and degrees < 0:

@@ -82,6 +82,9 @@ def _read(
             found = _read_json(load_json(text, source), source, wanted) if is_json(text) else _read_xml(text, source)
             (found if isinstance(found, Layer) else found[0]).warnings.extend(warnings)
             return found
+        if dump := catalogues.read_dump(text, source):
+            table = replace(dump.table, warnings=warnings)
+            return list_titled(table, dump.titles, [LONGITUDE, LATITUDE, *wanted.columns]), None
         del text
     crs = beside[".prj"].decode("utf-8-sig", "replace").strip() if ".prj" in beside else None
     return _list_table(partial(table_from_bytes, content, source), wanted), crs

@@ -164,8 +164,8 @@ def _needs_a_side(angle: str) -> bool:
 def _meaning_of_o(named: set[str | None], title: str, angle_title: str) -> str | None:
     """The side that the column does not name otherwise, or else the one that its heading leaves."""
     parts = words(title)
-    in_title = {_LETTERS.get(part) for part in (parts if len(parts) > 1 or len("".join(parts)) > 2 else "".join(parts))}
-    sides = (named | in_title) & {"E", "W"}
-    if sides:
-        return {"E": "W", "W": "E"}[sides.pop() or ""] if len(sides) == 1 else None
+    parts = parts if len(parts) > 1 or len("".join(parts)) > 2 else tuple("".join(parts))
+    for evidence in (named, {_LETTERS.get(part) for part in parts if not part.startswith("o")}):
+        if sides := evidence & {"E", "W"}:
+            return None if len(sides) > 1 else "W" if "E" in sides else "E"
     return next((side for side, names in _O_BY_HEADING.items() if set(words(angle_title)) & set(names)), None)

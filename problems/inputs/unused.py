@@ -47,10 +47,22 @@ def report_unused(listing: Listing, columns: Sequence[Column]) -> tuple[str, ...
         key = closest("".join(words(title)), absent)
         if key and key[:2] == title[:2].lower():
             listing.warn_of_file(f"the column {quoted(title)} is not used. Did you mean {key!r}?")
-        elif cells and (kind := likeness(title, cells)):
+        elif cells and (kind := likeness(title, cells) or _likeness_by_place(listing, position)):
             by_likeness.setdefault(kind, []).append(ignored[-1])
     listing.warnings += [unused_warning(listing.table.source, kind, titles) for kind, titles in by_likeness.items()]
     return tuple(dict.fromkeys([*ignored, *listing.ignored]))
+
+
+def _likeness_by_place(listing: Listing, position: int) -> str | None:
+    """Right after a coordinate, one letter of a hemisphere is enough."""
+    keys = (key for key in ("longitude", "latitude") if key in listing.headings)
+    if any(listing.headings[key].position == position - 1 for key in keys):
+        return (
+            "a hemisphere"
+            if any(map(re.compile(_CELLS["a hemisphere"]).fullmatch, listing.cells_at(position)))
+            else None
+        )
+    return None
 
 
 def likeness(title: str, cells: Sequence[str]) -> str | None:

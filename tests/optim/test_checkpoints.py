@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from overflight import api
-from overflight.optim.checkpoint_format import DamagedCheckpointError, decode, encode
+from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, decode, encode
 from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
 from overflight.optim.storage import write_atomically
 
@@ -104,11 +104,11 @@ def test_two_solution_files_are_never_of_different_solutions(monkeypatch, tmp_pa
 @pytest.mark.parametrize("name", [NEWEST, "run.json"])
 def test_a_newer_format_is_refused(name, finished):
     def newer(text):
-        return json.dumps(json.loads(text) | {"format": 2}).encode()
+        return json.dumps(json.loads(text) | {"format": FORMAT + 1}).encode()
 
     content = (finished / name).read_bytes()
     (finished / name).write_bytes(with_member(content, "checkpoint.json", newer) if name == NEWEST else newer(content))
-    with pytest.raises(api.InputError, match=r"has format 2.*newer release"):
+    with pytest.raises(api.InputError, match=rf"has format {FORMAT + 1}.*newer release"):
         api.resume(finished, rounds=5)
 
 

@@ -12,6 +12,7 @@ from overflight import api
 KEPT_RUNS = Path(__file__).parent / "kept_runs"
 SECTIONS = {
     "observation-0.1.0": ("Map", "Heights", "Resources", "Burns", "Search"),
+    "misread-0.1.0": ("Map", "Heights", "Resources", "Search"),
     "constellation-0.1.0": ("Constellation", "Service", "Deployment", "Cost", "Search"),
 }
 
@@ -51,3 +52,29 @@ def test_the_kept_vectors_have_the_fitness_that_they_had(kept):
     with np.load(kept / "checkpoints" / "round-000002.npz") as checkpoint:
         vectors, fitness = checkpoint["island-0/vectors"], checkpoint["island-0/fitness"]
     assert [problem.fitness(vector)[0] for vector in vectors] == pytest.approx(fitness.tolist())
+
+
+class TestInputsThatAreNowReadOtherwise:
+    """This run dropped a hemisphere, a station's mask and a storm's times, and took ranks for weights."""
+
+    FOLDER = KEPT_RUNS / "misread-0.1.0"
+
+    def facts(self, campaign):
+        scenario = campaign.scenario
+        miami, station = scenario.targets[0], scenario.downlink.stations[0]
+        mask_deg = round(np.degrees(station.min_elevation_rad))
+        return miami.lon_deg, miami.priority, scenario.routes[0].times_s is not None, mask_deg, station.site.height_km
+
+    def test_the_folder_keeps_its_reading_and_warns_of_it(self):
+        campaign = api.load_campaign(self.FOLDER)
+        assert self.facts(campaign) == self.facts(api.open_run(self.FOLDER).campaign) == (80.2, 1, False, 10, 0.5)
+        assert "'E/W' looks like a hemisphere" in "".join(campaign.scenario.warnings)
+
+    def test_a_file_from_outside_the_folder_is_read_as_any_other(self, tmp_path):
+        towns = shutil.copy(self.FOLDER / "inputs" / "towns.csv", tmp_path)
+        assert self.facts(api.load_campaign(self.FOLDER, [f"scenario.targets={towns}"])) == (-80.2, 5, False, 10, 0.5)
+
+    def test_a_new_run_from_the_folder_reads_them_rightly(self, tmp_path):
+        run = api.run(self.FOLDER, tmp_path / "run", rounds=1, jobs=1)
+        assert self.facts(run.campaign) == (-80.2, 5, True, 80, 0)
+        assert not api.verify(self.FOLDER, run.campaign).valid

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.numerals import is_number
-from overflight.problems.inputs.tables import Record, Table
+from overflight.problems.inputs.tables import MAX_CELLS, MAX_LINE_CHARACTERS, MAX_ROWS, Record, Table
 
 _GEONAMES = (
     *("id", "name", "asciiname", "alternatenames", "latitude", "longitude", "feature class", "feature code"),
@@ -29,6 +29,18 @@ _ATCF_NAME = 27
 class Catalogue(NamedTuple):
     titles: tuple[str, ...]
     table: Table
+
+
+def read_dump(text: str, source: str) -> Catalogue | None:
+    """Cells between tabs, if they are one of these. A dump has no quoting: a name may start with a lone quote."""
+    start = text[:MAX_LINE_CHARACTERS].lstrip("\n").partition("\n")[0].split("\t")
+    if not (_is_geonames(start) or _is_postal_code(start)):
+        return None
+    if text.count("\n") > MAX_ROWS or text.count("\t") > MAX_CELLS:
+        raise InputError(f"{source}: the table has more rows than the limit of {MAX_ROWS:,}.")
+    lines = enumerate(text.split("\n"), start=1)
+    rows = (Record(number, tuple(map(str.strip, line.split("\t")))) for number, line in lines if line.strip())
+    return read_catalogue(Table(source, tuple(rows)))
 
 
 def starts_a_catalogue(cells: Sequence[str]) -> int:

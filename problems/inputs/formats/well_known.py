@@ -54,7 +54,7 @@ def parse_binary(content: bytes) -> dict[str, Any]:
 
 
 def _spaced(text: str) -> str:
-    return re.sub(r"(?i)^(\w*(?:POINT|LINESTRING|POLYGON))(ZM?|M)\b", r"\1 \2", text)
+    return re.sub(r"(?i)(POINT|LINESTRING|POLYGON)(ZM?|M)\b", r"\1 \2", text)
 
 
 def _mapping(shape: Any) -> dict[str, Any]:

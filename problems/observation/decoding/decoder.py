@@ -64,7 +64,7 @@ def _fly(plan: Plan, trim_until_s: list[float]) -> _Flown:
     spare_kg = _INSIDE_LIMIT * scenario.limits.max_total_fuel_kg - plan.fuel_kg(range(model.layout.slot_count))
 
     def fly(satellite: int) -> tuple[list[CoastArc], TrueEvents]:
-        arcs = fly_corrected(plan, satellite, trim_until_s[satellite], spare_kg / len(plan.flights))
+        arcs = fly_corrected(plan, satellite, trim_until_s[satellite], spare_kg / len(model.steered))
         return arcs, true_events(model, satellite, arcs)
 
     flights, found = zip(

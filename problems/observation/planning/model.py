@@ -47,6 +47,12 @@ class MissionModel:
     fleet: tuple[Spacecraft, ...]
     max_total_fuel_kg: float
 
+    @functools.cached_property
+    def steered(self) -> tuple[int, ...]:
+        """The satellites that a search can do something with: they have fuel or a free start. If none, the first."""
+        satellites = enumerate(self.scenario.satellites)
+        return tuple(k for k, satellite in satellites if satellite.fuel_kg or k in self.layout.free) or (0,)
+
     def objective(self, task: int) -> Objective:
         return objective_of(self.scenario, self.scenario.tasks[task])
 

@@ -95,6 +95,14 @@ class Plan:
                 plan = plan.reflown(index, flight.planned, zeros(Manoeuvre, slot - flight.planned))
         return plan
 
+    def unsteered_coasting_to(self, slot: int) -> Self:
+        """The plan with the satellites that only coast carried on, so that the others can reckon with their looks."""
+        plan = self
+        for index, flight in enumerate(self.flights):
+            if flight.planned < slot and index not in self.model.steered:
+                plan = plan.reflown(index, flight.planned, zeros(Manoeuvre, slot - flight.planned))
+        return plan
+
     def rephased(self, satellite: int, phase_rad: float) -> Self:
         """The plan with a free satellite at another starting phase, and none of its slots planned."""
         angles_rad = self.model.layout.rephased(self.angles_rad, satellite, phase_rad)

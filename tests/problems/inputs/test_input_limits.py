@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from overflight.problems.errors import InputError
+from overflight.problems.inputs.element_sets import read_catalogue
 from overflight.problems.inputs.places import read_places
 from overflight.problems.inputs.tables import MAX_ROWS
 from overflight.problems.inputs.text import MAX_FILE_BYTES, MEGABYTE
@@ -67,7 +68,7 @@ def test_huge_files(saved, read, limit):
 def test_alias_bomb(saved, form):
     lines = [f"a{n}: &a{n} " + form.format(", ".join([f"*a{n - 1}"] * 9)) for n in range(1, 30)]
     path = saved("\n".join(["a0: &a0 {x: 1}", *lines]), "c.yaml")
-    assert_refused_in_little_memory(read_yaml, path, r"c\.yaml, line 5: .* limit of 20,000 values")
+    assert_refused_in_little_memory(read_yaml, path, r"c\.yaml, line 6: .* limit of 50,000 values")
 
 
 @pytest.mark.parametrize(
@@ -86,3 +87,37 @@ def test_workbook_bombs(saved, part, piece, megabytes, message):
         archive.writestr("xl/workbook.xml", "<workbook/>")
         archive.writestr(part, piece * (megabytes * MEGABYTE // len(piece)))
     assert_refused_in_little_memory(read_places, saved(stream.getvalue(), "t.xlsx"), message)
+
+
+def test_a_wide_table_that_is_mostly_empty(saved):
+    assert len(read_places(saved("lon,lat" + ",a" * 1000 + "\n" + ("1,2" + ", " * 999 + ",1\n") * 2100)).places) == 2100
+
+
+LAUGHS = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 12))
+
+
+@pytest.mark.parametrize("read", [read_places, read_catalogue])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f'<?xml version="1.0"?><!DOCTYPE kml [<!ENTITY e0 "ha">{LAUGHS}]><kml>&e11;</kml>', "XML entities"),
+        ('<!DOCTYPE kml [<!ENTITY own SYSTEM "table.csv">]><kml>&own;</kml>', "XML entities"),
+        ("<kml>" + "<a>" * 100_000, "nested deeper than the limit"),
+        ("<kml>" + "<a/>" * 1_000_001, "limit of 1,000,000 elements"),
+    ],
+    ids=["entities", "outside entity", "depth", "elements"],
+)
+def test_xml_bombs(saved, read, text, message):
+    assert_refused_in_little_memory(read, saved(text), message)
+
+
+@pytest.mark.parametrize(
+    ("name", "declared_bytes", "message"),
+    [("doc.kml", None, "unpacks to 33 MB"), ("a.shp", None, "unpacks to 33 MB"), ("doc.kml", 100, "damaged")],
+)
+def test_archive_bombs(saved, name, declared_bytes, message):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(name, b" " * (MAX_FILE_BYTES + MEGABYTE))
+        archive.getinfo(name).file_size = declared_bytes or archive.getinfo(name).file_size
+    assert_refused_in_little_memory(read_places, saved(stream.getvalue(), "t.kmz"), message)

@@ -53,7 +53,7 @@ def test_geojson_lines_and_a_line_cut_at_the_date_line(saved):
     ("text", "message"),
     [
         ("id,lon,lat,speed\n1,1,2,10\n1,3,4,10", r"line 2, column 4 \(speed\): the speed has no unit"),
-        ("id,lon,lat\n1,1,2\n1,3,4", r"line 1: no column is headed as the speed"),
+        ("id,lon,lat\n1,1,2\n1,3,4", r"line 2: .* has no speed.* and no time for each waypoint"),
         ("id,lon,lat,speed_kn\n1,1,2,\n1,3,4,", r"line 2.* has no speed"),
         ("id,lon,lat,speed_kn\n1,1,2,10\n1,3,4,11", r"line 3.* a route has one speed, but line 2"),
         ("id,lon,lat,speed_km_s\n1,1,2,10\n1,3,4,10", r"line 2.* not 10000 m/s"),

@@ -1,4 +1,6 @@
 import importlib
+import json
+from pathlib import Path
 
 import pytest
 
@@ -37,3 +39,49 @@ def campaign_of(tmp_path, random_scenarios):
         return api.load_campaign(tmp_path / "campaign.yaml", [random_scenarios.one_beam(8)])
 
     return load
+
+
+@pytest.fixture(scope="session")
+def published():
+    """Small made-up files in the forms that agencies and programs publish."""
+    return Path(__file__).parent / "published"
+
+
+@pytest.fixture
+def written_campaign(tmp_path):
+    """The path of a campaign of one satellite. `start` replaces its orbit, and other keywords the scenario's keys."""
+
+    def write(start=None, **keys):
+        (tmp_path / "beira.csv").write_text("name,lon,lat\nBeira,34.84,-19.84\n")
+        satellite = {key: value for key, value in SATELLITE.items() if not (start and key == "orbit")} | (start or {})
+        scenario = {"epoch": "2026-03-01", "targets": "beira.csv", "satellites": [satellite]}
+        scenario |= {"tasks": [{"kind": "track" if "routes" in keys else "survey", "days": 2}]} | keys
+        plain = json.loads(json.dumps(scenario, default=str))
+        (tmp_path / "campaign.yaml").write_text(dump_yaml({"problem": "observation", "scenario": plain}))
+        return tmp_path / "campaign.yaml"
+
+    return write
+
+
+@pytest.fixture
+def checked(written_campaign, cli):
+    """What `check --json` says of such a campaign."""
+
+    def check(start=None, **keys):
+        result = cli("check", written_campaign(start, **keys), "--json")
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    return check
+
+
+@pytest.fixture
+def refused(written_campaign, cli):
+    """The message with which `check` refuses such a campaign."""
+
+    def check(start=None, **keys):
+        result = cli("check", written_campaign(start, **keys))
+        assert result.returncode == 2, result.stdout
+        return result.stderr
+
+    return check

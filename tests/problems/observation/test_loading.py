@@ -251,8 +251,8 @@ class TestDensityTables:
         air = load(add="atmosphere: air.csv", air=table).scenario.forces.atmosphere
         assert density_kg_km3(air, np.array([250.0, 400.0, 501.0])) == pytest.approx([0.135, 0.01025, 0])
 
-    @pytest.mark.parametrize("header", ["height_km,density_kg_km3", "height_km,density_kg_m3", "height,density"])
-    def test_a_table_in_kg_m3_is_refused(self, load, header):
+    @pytest.mark.parametrize("header", ["height_km,density_kg_km3", "height,density"])
+    def test_a_table_in_kg_m3_that_does_not_say_so_is_refused(self, load, header):
         message = refusal(load, add="atmosphere: air.csv", air=density_table(1e-9, header))
         assert "air.csv, line" in message and "seems to be in kg/m³" in message
 
@@ -276,7 +276,14 @@ class TestWarnings:
 
     def test_check_shows_the_targets_as_json(self, load):
         shown = json.loads(json.dumps(describe(load().scenario), allow_nan=False))
-        assert shown["targets"][1] == {"id": 2, "name": "Cairo", "lon_deg": 31.2, "lat_deg": 30.0, "priority": 1.0}
+        assert shown["targets"][1] == {
+            "id": 2,
+            "name": "Cairo",
+            "lon_deg": 31.2,
+            "lat_deg": 30.0,
+            "height_km": 0.0,
+            "priority": 1.0,
+        }
         assert shown["warnings"] == []
 
     def test_latitude(self, load):

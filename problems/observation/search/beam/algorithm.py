@@ -99,11 +99,11 @@ class BeamSearch(SearchAlgorithm):
             return coasting, slots.stop
         if demand is Demand.ONCE:
             return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
-        cut, everyone = slots.start + int(cut_share * len(slots)), self._random.permutation(len(plan.flights)).tolist()
+        cut, steered = slots.start + int(cut_share * len(slots)), self._random.permutation(plan.model.steered).tolist()
         if cut == 0 and plan.model.layout.planes and not afresh:
             plan = Plan.starting(plan.model, draw_angles(plan.model.scenario, self._random))
-        horizon = RollingHorizon(task, everyone, budget, self._width * _WIDTH_FACTORS[demand], self._random)
-        return horizon.replan(plan, cut), cut
+        horizon = RollingHorizon(task, steered, budget, self._width * _WIDTH_FACTORS[demand], self._random)
+        return horizon.replan(plan.unsteered_coasting_to(slots.stop), cut), cut
 
     def _delta_v_share(self, plan: Plan, task: int) -> float:
         """The task's share of the delta-v that is left. Varying it is how the islands search the split."""

@@ -89,6 +89,7 @@ class SurveyPlanner:
         per_m_s = max(budget.later_per_m_s, self._delta_v_price(prices * np.min(move.premium)))
         reserve = _DELIVERY_RESERVE if plan.model.scenario.downlink and end < whole.stop else 0.0
         plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
+        plan = plan.unsteered_coasting_to(end)
         for turn in range(move.beams):
             satellite = move.satellites[turn % len(move.satellites)]
             slots = range(min(move.cut, plan.flights[satellite].planned), end)
@@ -132,5 +133,5 @@ class SurveyPlanner:
 
 
 def least_limited_first(plan: Plan) -> list[int]:
-    """Satellites that can look at any time go first: they take most, and leave the others the least."""
-    return sorted(range(len(plan.flights)), key=lambda k: plan.model.fleet[k].sensor.needs_sky)
+    """Steered satellites that can look at any time go first: they take most, and leave the others the least."""
+    return sorted(plan.model.steered, key=lambda k: plan.model.fleet[k].sensor.needs_sky)

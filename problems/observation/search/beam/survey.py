@@ -77,7 +77,7 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
         end = planner.end_slot(plan, partial.deadline_s)
         cut = max(end - int(random.integers(*_CLOSING_SLOTS)), start)
         premium = (1 + _LATE_PREMIUM) * np.where(partial.left_out > 0, _GAP_PREMIUM, 1.0)
-        satellites = [int(k) for k in random.permutation(len(plan.flights))[:_MOST_TOGETHER]]
+        satellites = [int(k) for k in random.permutation(plan.model.steered)[:_MOST_TOGETHER]]
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
         failures = 0 if tried.left_out.sum() < partial.left_out.sum() and closed is None else failures + 1
         slack = _PLATEAU * planner.prices(plan, partial.deadline_s).mean()
@@ -93,7 +93,9 @@ def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
     whole, prices = plan.model.layout.task_slots[task], planner.prices(plan, partial.deadline_s)
     model = planner.objective(plan).once_rewards(prices, partial.deadline_s)
     per_m_s = prices.sum() / max(planner.budget.allowance_m_s.sum(), 1e-3)
-    for satellite, flight in enumerate(plan.flights):
+    plan = plan.unsteered_coasting_to(whole.stop)
+    for satellite in plan.model.steered:
+        flight = plan.flights[satellite]
         rewards, slots = once_rewards(plan, task, satellite, model), range(flight.planned, whole.stop)
         rewards = replace(
             rewards,
@@ -114,7 +116,7 @@ def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
 
 
 def _some(plan: Plan, random: np.random.Generator) -> list[int]:
-    chosen = [int(k) for k in random.permutation(len(plan.flights))[:_MOST_TOGETHER]]
+    chosen = [int(k) for k in random.permutation(plan.model.steered)[:_MOST_TOGETHER]]
     return chosen if random.random() < _ANY_ORDER_CHANCE else [k for k in least_limited_first(plan) if k in chosen]
 
 

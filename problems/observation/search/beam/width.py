@@ -16,7 +16,7 @@ def first_width(model: MissionModel) -> int:
     for task, slots in enumerate(model.layout.task_slots):
         objective = model.objective(task)
         crossings = 2 * len(objective.targets) * objective.period_s / DAY_S
-        for satellite in range(len(model.fleet)):
+        for satellite in model.steered:
             passes = _STEERABLE_SHARE + model.half_swath_km(satellite) / (0.1 * model.scenario.planet.radius_km)
             work += len(slots) + crossings * passes / _PASSES_PER_NODE_COST
     return min(max(math.ceil(_FIRST_ROUND_WORK / work), _WIDTHS[0]), _WIDTHS[1])

@@ -56,7 +56,7 @@ def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_
     if (weight := plan.model.objective(task).delta_v_weight) < 1:
         per_m_s = later_per_m_s + weight * per_m_s
     polished, scale = plan, _SCALED_SCORE / outcome.score
-    for satellite in range(len(plan.flights)):
+    for satellite in plan.model.steered:
         kept = _kept_events(plan, task, satellite, outcome, scale)
         burns = reference_flight(plan, satellite).burns[:-1]
         begin = np.searchsorted(burns, max(slots.start, first_slot))

@@ -214,6 +214,18 @@ class TestLooks:
         judge(mission, broken, row, "cone")
 
     @kept_and_broken
+    @pytest.mark.parametrize("side", [-1, 1], ids=["last", "first"])
+    def test_a_track_is_seen_only_within_its_times(self, mission, broken, side):
+        time_s = 4 * DAY_S + 1000
+        row = mission.look(INFRARED, time_s)
+        mission.transmit(INFRARED, time_s + 100)
+        (ship,) = mission.scenario.routes
+        times_s = tuple(sorted((time_s + side * 0.001 * broken, time_s + side * 500)))
+        halted = ship.waypoints_lon_lat_deg[:1] * 2
+        mission.change(routes=(dataclasses.replace(ship, waypoints_lon_lat_deg=halted, times_s=times_s),))
+        judge(mission, broken, row, "target time")
+
+    @kept_and_broken
     def test_a_look_is_from_500_km_at_most_though_the_orbit_climbs_higher(self, mission, broken):
         mission.burn(INFRARED, 0.0, along_m_s=60)
         row = mission.look(INFRARED, 2800.0 if broken else 5600.0)
