@@ -15,6 +15,7 @@ import numpy as np
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.forces import ForceModel, ForceTerms, acceleration, force_terms
+from overflight.models.vectors import dot, plus_times
 
 _State = tuple[Vector, Vector]
 _ORDER = 8
@@ -49,7 +50,7 @@ def coast(
     `drag_km2_kg` is the drag coefficient times the area over the mass, and zero for no drag.
     """
     states = np.empty((1, 6))
-    lowest_km = _fly(state, np.full(1, float(span_s)), force_terms(forces, drag_km2_kg), max_step_s, states)
+    lowest_km = _fly(state, np.full(1, float(span_s)), force_terms(forces, drag_km2_kg), max_step_s, 0, states)
     return states[0], lowest_km - forces.planet.radius_km
 
 
@@ -63,37 +64,52 @@ def sample(state: Floats, times_s: Floats, forces: ForceModel, drag_km2_kg: floa
         spans_s = np.empty(len(times_s))
         for index in range(len(times_s)):
             spans_s[index] = times_s[index] - start_s
-        _fly(start, spans_s, force_terms(forces, drag_km2_kg), max_step_s, states)
+        _fly(start, spans_s, force_terms(forces, drag_km2_kg), max_step_s, 0, states)
     return states
 
 
+@compiled
+def tabulate(
+    state: Floats, span_s: float, forces: ForceModel, drag_km2_kg: float, intervals: int, stride: int
+) -> tuple[Floats, float]:
+    """The states at the ends of equal `intervals` of `stride` steps each, and the lowest height on the way (km)."""
+    states, step_s = np.empty((intervals + 1, 6)), (1 + 1e-12) * span_s / (intervals * stride)
+    lowest_km = _fly(state, np.full(1, float(span_s)), force_terms(forces, drag_km2_kg), step_s, stride, states)
+    return states, lowest_km - forces.planet.radius_km
+
+
 @kernel
-def _fly(start: Floats, times_s: Floats, forces: ForceTerms, max_step_s: float, states: Floats) -> float:
-    """Fly to the last of `times_s` in equal steps, filling in `states`. Returns the least distance from the centre."""
+def _fly(start: Floats, times_s: Floats, forces: ForceTerms, max_step_s: float, stride: int, states: Floats) -> float:
+    """Fly to the last of `times_s` in equal steps, filling in `states`. Returns the least distance from the centre.
+
+    With a `stride`, the states are those after every so many steps, and not those at `times_s`.
+    """
     steps = math.ceil(abs(times_s[-1]) / max_step_s)
     step_s = times_s[-1] / max(steps, 1)
     position, velocity = (start[0], start[1], start[2]), (start[3], start[4], start[5])
     now = acceleration(position, velocity, forces)
     history = (now, now, now, now, now, now, now, now)
-    lowest_km2 = _dot(position, position)
+    lowest_km2 = dot(position, position)
     filled = 0
     for step in range(steps):
         while filled < len(times_s) - 1 and times_s[filled] < (step + 1) * step_s:
             _store(_single_step(position, velocity, times_s[filled] - step * step_s, forces), states, filled)
             filled += 1
-        was_falling = _dot(position, velocity) * step_s < 0.0
+        if stride and step % stride == 0:
+            _store((position, velocity), states, step // stride)
+        was_falling = dot(position, velocity) * step_s < 0.0
         if step < _ORDER - 1:
             position, velocity = _single_step(position, velocity, step_s, forces)
             history = history[1:] + (acceleration(position, velocity, forces),)  # noqa: RUF005
         else:
-            position = _add(position, step_s, _add(velocity, step_s, _weighted(_POSITION_WEIGHTS, history)))
-            predicted = _add(velocity, step_s, _weighted(_PREDICTOR_WEIGHTS, history))
+            position = plus_times(position, step_s, plus_times(velocity, step_s, _weighted(_POSITION_WEIGHTS, history)))
+            predicted = plus_times(velocity, step_s, _weighted(_PREDICTOR_WEIGHTS, history))
             history = history[1:] + (acceleration(position, predicted, forces),)  # noqa: RUF005
-            velocity = _add(velocity, step_s, _weighted(_CORRECTOR_WEIGHTS, history))
-        lowest_km2 = min(lowest_km2, _dot(position, position))
-        if was_falling and _dot(position, velocity) * step_s > 0.0:
+            velocity = plus_times(velocity, step_s, _weighted(_CORRECTOR_WEIGHTS, history))
+        lowest_km2 = min(lowest_km2, dot(position, position))
+        if was_falling and dot(position, velocity) * step_s > 0.0:
             lowest_km2 = min(lowest_km2, _perigee_km2(position, velocity, history[-1], step_s, forces))
-    for index in range(filled, len(times_s)):
+    for index in range(steps // stride if stride else filled, len(states)):
         _store((position, velocity), states, index)
     return math.sqrt(lowest_km2)
 
@@ -106,39 +122,32 @@ def _single_step(position: Vector, velocity: Vector, step_s: float, forces: Forc
     for level in range(len(_SUBSTEPS)):
         substep_s = step_s / _SUBSTEPS[level]
         before = (position, velocity)
-        now = (_add(position, substep_s, velocity), _add(velocity, substep_s, first))
+        now = (plus_times(position, substep_s, velocity), plus_times(velocity, substep_s, first))
         for _ in range(_SUBSTEPS[level] - 1):
             pull = acceleration(now[0], now[1], forces)
-            before, now = now, (_add(before[0], 2.0 * substep_s, now[1]), _add(before[1], 2.0 * substep_s, pull))
-        moved = _add(moved, _EXTRAPOLATION_WEIGHTS[level], _add(now[0], -1.0, position))
-        sped = _add(sped, _EXTRAPOLATION_WEIGHTS[level], _add(now[1], -1.0, velocity))
-    return _add(position, 1.0, moved), _add(velocity, 1.0, sped)
+            before, now = (
+                now,
+                (plus_times(before[0], 2.0 * substep_s, now[1]), plus_times(before[1], 2.0 * substep_s, pull)),
+            )
+        moved = plus_times(moved, _EXTRAPOLATION_WEIGHTS[level], plus_times(now[0], -1.0, position))
+        sped = plus_times(sped, _EXTRAPOLATION_WEIGHTS[level], plus_times(now[1], -1.0, velocity))
+    return plus_times(position, 1.0, moved), plus_times(velocity, 1.0, sped)
 
 
 @kernel
 def _perigee_km2(position: Vector, velocity: Vector, pull: Vector, step_s: float, forces: ForceTerms) -> float:
     """The squared distance at the low point within the step just made: a Newton step on r·v = 0 finds its time."""
-    share = _dot(position, velocity) / ((_dot(velocity, velocity) + _dot(position, pull)) * step_s)
+    share = dot(position, velocity) / ((dot(velocity, velocity) + dot(position, pull)) * step_s)
     low, _ = _single_step(position, velocity, -min(max(share, 0.0), 1.0) * step_s, forces)
-    return _dot(low, low)
+    return dot(low, low)
 
 
 @kernel
 def _weighted(weights: tuple[float, ...], history: tuple[Vector, ...]) -> Vector:
     total = (0.0, 0.0, 0.0)
     for age in range(_ORDER):
-        total = _add(total, weights[age], history[age])
+        total = plus_times(total, weights[age], history[age])
     return total
-
-
-@kernel
-def _add(vector: Vector, factor: float, other: Vector) -> Vector:
-    return vector[0] + factor * other[0], vector[1] + factor * other[1], vector[2] + factor * other[2]
-
-
-@kernel
-def _dot(one: Vector, other: Vector) -> float:
-    return one[0] * other[0] + one[1] * other[1] + one[2] * other[2]
 
 
 @kernel

@@ -83,6 +83,7 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
             RoundRecord(**record | {"island_fitness": tuple(map(_number_or_infinity, record["island_fitness"]))})
             for record in index["history"]
         ),
+        written_format=index["format"] if index["format"] < FORMAT else None,
     )
 
 

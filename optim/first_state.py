@@ -26,7 +26,7 @@ from overflight.problems.family import Family
 
 def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> RunState:
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
-    earlier = _read(search.start_from) if search.start_from else RunState()
+    earlier = _read(search.start_from).upgraded(family, scenario) if search.start_from else RunState()
     # The baseline goes first: while one worker compiles the full model for it, the next compiles the fast one.
     makers = [partial(family.baseline, scenario)] + ([partial(dict, earlier.best.files)] if earlier.best else [])
     attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
@@ -61,7 +61,7 @@ def with_start_checked(campaign: Campaign) -> Campaign:
         return campaign
     try:
         path = path if path.is_file() else _checkpoint_in(path, campaign.family.name)
-        theirs = _read(path).islands[0].vectors.shape[1]
+        theirs = _read(path).upgraded(campaign.family, campaign.scenario).islands[0].vectors.shape[1]
     except InputError as error:
         raise campaign.document.error(key, str(error)) from None
     ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()

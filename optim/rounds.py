@@ -64,7 +64,7 @@ class Rounds:
         return self._run
 
     def _loop(self) -> None:
-        state = self._run.state
+        state = self._run.state.upgraded(self._campaign.family, self._campaign.scenario)
         evolving = self._start_round(state, state.rounds_done + 1)
         while evolving:
             self._set_alarm(state.rounds_done + 1)

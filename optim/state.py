@@ -1,12 +1,13 @@
 """All that a run remembers between rounds. The next round depends on this and on the campaign, and on nothing else."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import SolutionFiles, Verdict
+from overflight.problems.family import Family, SolutionFiles, Verdict
 
 AlgorithmState = Mapping[str, np.ndarray]
 
@@ -56,6 +57,15 @@ class RunState:
     rejection: str = ""
     """Why the latest candidate that failed did so."""
     history: tuple[RoundRecord, ...] = ()
+    written_format: int | None = None
+    """Of the checkpoint that the vectors come from, until they are upgraded."""
+
+    def upgraded(self, family: Family[Any], scenario: Any) -> Self:
+        """With the vectors as this release lays them out."""
+        if (written := self.written_format) is None:
+            return self
+        islands = [replace(own, vectors=family.upgraded(scenario, own.vectors, written)) for own in self.islands]
+        return replace(self, islands=tuple(islands), written_format=None)
 
     @property
     def rounds_done(self) -> int:

@@ -116,6 +116,10 @@ class Family(ABC, Generic[ScenarioT]):
             tasks = f"the tasks are numbered from 1 to {count}" if count else f"the {self.name} problem has no tasks"
             raise InputError(f"there is no task {number!r}: {tasks}")
 
+    def upgraded(self, scenario: ScenarioT, vectors: Floats, written_format: int) -> Floats:
+        """Decision vectors from a checkpoint of that format, one a row, as this release lays them out."""
+        return vectors
+
     def baseline(self, scenario: ScenarioT) -> SolutionFiles | None:
         """The solution of doing nothing, if there is one. A run never ends worse, and its summary compares the two."""
         return None

@@ -17,6 +17,7 @@ from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.forces import ForceModel
 from overflight.models.propagator import sample
 from overflight.models.records import Record, Records, joined, zeros
+from overflight.models.vectors import dot, minus
 
 _SAMPLE_STEP_S, _ARC_SAMPLES, _ARC_DEGREE = 100.0, 9, 6  # the fit is good to 20 m at a 400 km perigee
 ARC_HALF_S = 0.5 * _SAMPLE_STEP_S * (_ARC_SAMPLES - 1)
@@ -159,11 +160,11 @@ def _closest_approach(leg: Leg, arc: RelayArc, satellite: tuple[Vector, Vector])
     time_s = arc.middle_s
     for _ in range(_APPROACH_STEPS):
         position, velocity = relay_motion(arc, time_s)
-        gap, closing = _minus(position, satellite[0]), _minus(velocity, satellite[1])
-        wanted_s = time_s - _dot(gap, closing) / (_dot(closing, closing) + 1e-12)
+        gap, closing = minus(position, satellite[0]), minus(velocity, satellite[1])
+        wanted_s = time_s - dot(gap, closing) / (dot(closing, closing) + 1e-12)
         step_s = min(max(wanted_s, arc.middle_s - ARC_HALF_S), arc.middle_s + ARC_HALF_S) - time_s
-        miss2 = _dot(gap, gap) + step_s * (2 * _dot(gap, closing) + step_s * _dot(closing, closing))
-        bend_km = _TIDE_PER_S2 * step_s * step_s * math.sqrt(_dot(gap, gap)) + _SPEED_ERROR_KM_S * abs(step_s)
+        miss2 = dot(gap, gap) + step_s * (2 * dot(gap, closing) + step_s * dot(closing, closing))
+        bend_km = _TIDE_PER_S2 * step_s * step_s * math.sqrt(dot(gap, gap)) + _SPEED_ERROR_KM_S * abs(step_s)
         if miss2 > (arc.range_km + bend_km) ** 2:
             return math.nan
         time_s += step_s
@@ -179,36 +180,26 @@ def link_ranges_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) ->
     time_s = near_s
     for _ in range(2):
         (position, velocity), (own, own_velocity) = relay_motion(arc, time_s), motion_at(leg, time_s)
-        gap, closing = _minus(position, own), _minus(velocity, own_velocity)
-        time_s -= _dot(gap, closing) / (_dot(closing, closing) + 1e-12)
+        gap, closing = minus(position, own), minus(velocity, own_velocity)
+        time_s -= dot(gap, closing) / (dot(closing, closing) + 1e-12)
         time_s = min(max(time_s, arc.middle_s - ARC_HALF_S), arc.middle_s + ARC_HALF_S)
-    first = _minus(relay_motion(arc, time_s - 0.5 * duration_s)[0], motion_at(leg, time_s - 0.5 * duration_s)[0])
-    last = _minus(relay_motion(arc, time_s + 0.5 * duration_s)[0], motion_at(leg, time_s + 0.5 * duration_s)[0])
-    return math.sqrt(_dot(first, first)), math.sqrt(_dot(last, last))
+    first = minus(relay_motion(arc, time_s - 0.5 * duration_s)[0], motion_at(leg, time_s - 0.5 * duration_s)[0])
+    last = minus(relay_motion(arc, time_s + 0.5 * duration_s)[0], motion_at(leg, time_s + 0.5 * duration_s)[0])
+    return math.sqrt(dot(first, first)), math.sqrt(dot(last, last))
 
 
 @kernel
 def _linked(leg: Leg, arc: RelayArc, time_s: float, margin_km: float, ground_km: float) -> bool:
     satellite = motion_at(leg, time_s)[0]
-    sight = _minus(relay_motion(arc, time_s)[0], satellite)
-    length2 = _dot(sight, sight)
-    nearest = min(max(-_dot(satellite, sight) / (length2 + 1e-12), 0.0), 1.0)
-    lowest2 = _dot(satellite, satellite) + nearest * (2 * _dot(satellite, sight) + nearest * length2)
+    sight = minus(relay_motion(arc, time_s)[0], satellite)
+    length2 = dot(sight, sight)
+    nearest = min(max(-dot(satellite, sight) / (length2 + 1e-12), 0.0), 1.0)
+    lowest2 = dot(satellite, satellite) + nearest * (2 * dot(satellite, sight) + nearest * length2)
     return length2 <= (arc.range_km - margin_km) ** 2 and lowest2 >= (ground_km + margin_km) ** 2
 
 
 @kernel
 def sin_elevation(leg: Leg, stations: Sites, site: int, time_s: float) -> float:
     place, up = inertial_place(stations, site, time_s)
-    sight = _minus(motion_at(leg, time_s)[0], place)
-    return _dot(sight, up) / math.sqrt(_dot(sight, sight))
-
-
-@kernel
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel
-def _minus(a: Vector, b: Vector) -> Vector:
-    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    sight = minus(motion_at(leg, time_s)[0], place)
+    return dot(sight, up) / math.sqrt(dot(sight, sight))

@@ -219,7 +219,7 @@ def allowed_manoeuvre(
 ) -> tuple[float, Vector]:
     """The time and impulse (m/s) as the limits let them be: delayed to keep the gap, and cut to the engine and tank."""
     size = math.sqrt(manoeuvre.radial_m_s**2 + manoeuvre.along_m_s**2 + manoeuvre.cross_m_s**2)
-    time_s = max(from_s + manoeuvre.delay_s, before.last_impulse_s + spacecraft.min_impulse_gap_s)
+    time_s = max(from_s + manoeuvre.delay_s, from_s, before.last_impulse_s + spacecraft.min_impulse_gap_s)
     most = min(spacecraft.max_impulse_m_s, delta_v_left_m_s(spacecraft, before.mass_kg, spacecraft.min_mass_kg))
     if size == 0 or time_s >= to_s or most <= 0:
         return from_s, (0.0, 0.0, 0.0)

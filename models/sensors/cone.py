@@ -16,7 +16,7 @@ class Cone(FieldOfView):
         return self.half_angle_rad
 
     def cross_track(self) -> CrossTrack:
-        return CrossTrack.between((-self.half_angle_rad, self.half_angle_rad))
+        return CrossTrack.between((-self.half_angle_rad, self.half_angle_rad), is_round=True)
 
     def contains(self, sight: Sight) -> Flags:
         return sight.off_nadir_rad <= self.half_angle_rad

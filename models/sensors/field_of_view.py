@@ -18,12 +18,14 @@ class CrossTrack(NamedTuple):
     high: tuple[float, float]
     widest: float
     """The greatest tangent to either side."""
+    is_round: bool
+    """Whether a look is best made where the target is nearest, and not where it is square to the orbit."""
 
     @classmethod
-    def between(cls, *intervals_rad: tuple[float, float]) -> "CrossTrack":
+    def between(cls, *intervals_rad: tuple[float, float], is_round: bool = False) -> "CrossTrack":
         """From the signed off-nadir angles at the edges of each interval."""
         first, last = ([math.tan(edge) for edge in intervals_rad[index]] for index in (0, -1))
-        return cls(len(intervals_rad), (first[0], last[0]), (first[1], last[1]), max(map(abs, first + last)))
+        return cls(len(intervals_rad), (first[0], last[0]), (first[1], last[1]), max(map(abs, first + last)), is_round)
 
 
 class Sight(NamedTuple):

@@ -120,6 +120,8 @@ def _limits_line(scenario: Scenario) -> str:
         ("impulses up to {:g} m/s", 1e3 * limits.max_impulse_km_s),
         ("at least {:g} h apart", limits.min_impulse_gap_s / 3600.0),
         ("{:g} kg of fuel in all", limits.max_total_fuel_kg),
+        ("no burn in the first {:g} h", limits.first_burn_s / 3600.0 or math.inf),
+        ("back within {:g} km of the first orbit", limits.return_within_km),
     )
     return "Limits: " + ", ".join(phrase.format(value) for phrase, value in phrases if math.isfinite(value))
 
@@ -135,7 +137,9 @@ def _downlink_line(scenario: Scenario) -> str:
 
 def _task_line(task: Task) -> str:
     interval = f" after {task.interval_s / DAY_S:g} ± {task.tolerance_s / DAY_S:g} days" if task.interval_s else ""
-    return f"{task.kind}{interval}, days {task.start_s / DAY_S:g} to {task.end_s / DAY_S:g}, objective {task.objective}"
+    due = f" with looks until day {task.due_s / DAY_S:g}" if task.due_s < task.end_s else ""
+    days = f"days {task.start_s / DAY_S:g} to {task.end_s / DAY_S:g}"
+    return f"{task.kind}{interval}, {days}{due}, objective {task.objective}"
 
 
 def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:

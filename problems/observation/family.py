@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
 from overflight.models.constants import Floats
 from overflight.problems.family import Family, SearchAlgorithm, SolutionFiles, Verdict
 from overflight.problems.observation.rows import Row
@@ -50,6 +52,12 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.planning.mission import first_vectors
 
         return first_vectors(scenario, count, seed)
+
+    def upgraded(self, scenario: Scenario, vectors: Floats, written_format: int) -> Floats:
+        from overflight.problems.observation.planning.layout import layout_of
+
+        # Format 1 had no open-loop switch.
+        return np.insert(vectors, layout_of(scenario).angle_count, 0.0, axis=1) if written_format == 1 else vectors
 
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
         from overflight.problems.observation.decoding.decoder import decode

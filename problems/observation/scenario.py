@@ -109,6 +109,9 @@ class Limits:
     min_look_gap_s: float
     """One satellite lists one target at most once in this time."""
     max_total_fuel_kg: float
+    first_burn_s: float = 0.0
+    return_within_km: float = math.inf
+    """How near its first mean perigee and apogee a satellite's last burn must leave it."""
 
 
 @dataclass(frozen=True)
@@ -166,6 +169,15 @@ class Task:
     """Revisit: how far off the interval may be; under `ctoc11`, the standard deviation of the bell."""
     imbalance_penalty: float = 0.0
     """Track under `ctoc11`: the factor on the standard deviation of the counts."""
+    slack_s: float = 0.0
+    """How much later than the earliest plan a plan may end, to save fuel."""
+    look_span_s: float = math.inf
+    """Looks count only this long after the start."""
+
+    @property
+    def due_s(self) -> float:
+        """When the last look may be."""
+        return min(self.start_s + self.look_span_s, self.end_s)
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,7 +51,17 @@ def test_the_kept_vectors_have_the_fitness_that_they_had(kept):
     problem = campaign.family.problem(campaign.scenario)
     with np.load(kept / "checkpoints" / "round-000002.npz") as checkpoint:
         vectors, fitness = checkpoint["island-0/vectors"], checkpoint["island-0/fitness"]
+    vectors = campaign.family.upgraded(campaign.scenario, vectors, 1)
     assert [problem.fitness(vector)[0] for vector in vectors] == pytest.approx(fitness.tolist())
+
+
+def test_a_new_run_starts_from_the_kept_vectors(kept, tmp_path):
+    before = api.open_run(kept)
+    campaign = api.load_campaign(kept, [f"search.start_from={kept}"])
+    after = api.run(campaign, tmp_path / "new", rounds=1, jobs=1)
+    if kept.name != "misread-0.1.0":  # whose inputs a new run reads otherwise
+        assert min(after.history[0].island_fitness) <= min(before.history[-1].island_fitness) + 1e-9
+    assert after.verdict.valid
 
 
 class TestInputsThatAreNowReadOtherwise:

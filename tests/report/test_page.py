@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from overflight.optim.campaign import load_campaign
 from overflight.optim.solution_files import read_solution
+from overflight.problems.observation.loading.scenario import revised
 from overflight.problems.observation.rows import Action
 from overflight.problems.observation.solution_file import read_rows, write_rows
 from overflight.report.page import write_report
@@ -155,7 +156,7 @@ def test_the_controls_change_what_is_shown(small_page, mission):
 
 def test_many_satellites_and_targets_are_shown_a_few_at_a_time(open_page, mission, tmp_path):
     scenario, start = mission.scenario, mission.rows[0]
-    many = replace(
+    many = revised(
         scenario,
         satellites=tuple(replace(scenario.satellites[0], name=f"Unit {n}") for n in range(1, 21)),
         targets=tuple(replace(scenario.targets[0], id=n, name=f"Place {n}") for n in range(1, 1501)),

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,29 +12,15 @@ from overflight.models.fast.phasing import phasing_impulse
 from overflight.models.fast.slot import allowed_manoeuvre
 from overflight.models.propagator import coast
 from overflight.models.rocket import delta_v_between, mass_after
+from overflight.models.vectors import turned
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, STEP_S, CoastArc, capped, orbit_axes
 
-STEP_S = 5.0
-"""Short enough for the rows of a file: the density table's kinks defeat a longer step at a low perigee."""
 _TRIAL_STEP_S = 30.0
 _TRIM_PASSES = 2
 _SHORTEST_SPAN_S = 2000.0  # over less, a trim has no steady effect
 _LINK_TOLERANCE_KM = 0.5
 _TOLERANCE_SHARE = 0.25  # of the planned margin, which an error may use before it is trimmed
-_INSIDE_LIMIT = 1 - 1e-9
-
-
-@dataclass(frozen=True, eq=False)
-class CoastArc:
-    """Unpowered flight from just after an impulse, which may be zero."""
-
-    start_s: float
-    end_s: float
-    state: Floats
-    impulse_km_s: Floats
-    mass_kg: float
-    may_burn: bool
-    """Whether an impulse at `start_s` keeps the gap to all others."""
 
 
 def fly_corrected(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg: float) -> list[CoastArc]:
@@ -51,12 +36,12 @@ def fly_corrected(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg
     arcs = []
     for index, (start_s, end_s) in enumerate(itertools.pairwise(starts_s)):
         impulse = np.zeros(3)
-        if may_burn[index] and (planned_m_s[index].any() or start_s < trim_until_s):
+        if may_burn[index] and (planned_m_s[index].any() or limits.first_burn_s <= start_s < trim_until_s):
             # The aim is the next chance to trim, but not so far off that the plan's own errors pile up.
             aim = next(
                 (later for later in range(index + 1, min(index + 3, len(may_burn))) if may_burn[later]), index + 1
             )
-            most = _INSIDE_LIMIT * min(limits.max_impulse_km_s, delta_v_between(mass_kg, least_kg, body.exhaust_km_s))
+            most = INSIDE_LIMIT * min(limits.max_impulse_km_s, delta_v_between(mass_kg, least_kg, body.exhaust_km_s))
             impulse = _trimmed(
                 plan, satellite, CoastArc(start_s, starts_s[aim], state, 1e-3 * planned_m_s[index], mass_kg, True), most
             )
@@ -107,11 +92,9 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
     rate = math.sqrt(planet.mu_km3_s2 / wanted.a_km**3)
     track_per_along = planet.rotation_rad_s / rate  # how far the ground track moves when the satellite is a km late
     along_tolerance_km = min(tolerance_km / track_per_along, _LINK_TOLERANCE_KM if scenario.downlink else math.inf)
-    out, normal = state[:3] / np.linalg.norm(state[:3]), np.cross(state[:3], state[3:])
-    normal /= np.linalg.norm(normal)
-    axes = np.array([out, np.cross(normal, out), normal])
+    axes = orbit_axes(state)
 
-    local = _capped(planned.impulse_km_s, most)
+    local = capped(planned.impulse_km_s, most)
     for _ in range(_TRIM_PASSES if span_s > _SHORTEST_SPAN_S and most > 0 else 0):
         drag_km2_kg = body.drag_area_km2 / mass_after(mass_kg, float(np.linalg.norm(local)), body.exhaust_km_s)
         start = np.concatenate([state[:3], state[3:] + local @ axes])
@@ -125,8 +108,8 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
             _vectors(wanted, wanted.raan_rad),
         )
         drift_rad = float(legs["raan_rate"][np.searchsorted(legs["start_s"], start_s, side="right") - 1]) * span_s
-        ahead = _turned(axes[1], -(wanted.raan_rad - drift_rad))
-        along_km = wanted.a_km * ahead_rad(true, wanted)
+        ahead = np.array(turned(tuple(axes[1]), -(wanted.raan_rad - drift_rad)))
+        along_km = wanted.a_km * _ahead_rad(true, wanted)
         shape_km, plane_km = (
             wanted.a_km * (true_e - wanted_e) @ ahead,
             wanted.a_km * (true_normal - wanted_normal) @ ahead,
@@ -134,11 +117,11 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
         if not local.any() and abs(along_km) < along_tolerance_km and max(abs(shape_km), abs(plane_km)) < tolerance_km:
             break
         radial, cross = rate * float(shape_km), rate * plane_km
-        local = _capped(local + np.array([radial, phasing_impulse(along_km - 2 * radial / rate, span_s), cross]), most)
+        local = capped(local + np.array([radial, phasing_impulse(along_km - 2 * radial / rate, span_s), cross]), most)
     return local @ axes
 
 
-def ahead_rad(one: MeanElements, other: MeanElements) -> float:
+def _ahead_rad(one: MeanElements, other: MeanElements) -> float:
     """How far one satellite is ahead of another on nearly the same orbit, even if the node is ill defined."""
     return wrapped(one.phase_rad - other.phase_rad + wrapped(one.raan_rad - other.raan_rad) * math.cos(other.i_rad))
 
@@ -148,14 +131,4 @@ def _vectors(mean: MeanElements, from_raan_rad: float) -> tuple[Floats, Floats]:
     _, ex, ey, i_rad, raan_rad, _ = mean
     cos, sin = math.cos(i_rad), math.sin(i_rad)
     turn_rad = raan_rad - from_raan_rad
-    return _turned(np.array([0.0, -sin, cos]), turn_rad), _turned(np.array([ex, ey * cos, ey * sin]), turn_rad)
-
-
-def _turned(vector: Floats, angle_rad: float) -> Floats:
-    cos, sin = math.cos(angle_rad), math.sin(angle_rad)
-    return np.array([cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1], vector[2]])
-
-
-def _capped(impulse: Floats, most: float) -> Floats:
-    size = float(np.linalg.norm(impulse))
-    return impulse * (max(most, 0.0) / size) if size > max(most, 0.0) else impulse
+    return np.array(turned((0.0, -sin, cos), turn_rad)), np.array(turned((ex, ey * cos, ey * sin), turn_rad))

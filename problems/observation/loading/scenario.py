@@ -123,7 +123,8 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
         interval_s = (task.interval_days or 0.0) * DAY_S
         tolerance_s = task.tolerance_days * DAY_S if task.tolerance_days else _DEFAULT_TOLERANCE_SHARE * interval_s
         penalty = task.imbalance_penalty or 0.0
-        tasks.append(Task(task.kind, task.objective, start_s, end_s, task.weight, interval_s, tolerance_s, penalty))
+        numbers = task.weight, interval_s, tolerance_s, penalty, 60.0 * task.slack_min
+        tasks.append(Task(task.kind, task.objective, start_s, end_s, *numbers, (task.due_days or math.inf) * DAY_S))
     return tuple(tasks)
 
 
@@ -139,6 +140,8 @@ def _limits(limits: LimitsSettings) -> Limits:
         min_impulse_gap_s=limits.min_impulse_gap_h * 3600.0,
         min_look_gap_s=limits.min_look_gap_min * 60.0,
         max_total_fuel_kg=math.inf if limits.max_total_fuel_kg is None else limits.max_total_fuel_kg,
+        first_burn_s=limits.first_burn_h * 3600.0,
+        return_within_km=limits.return_within_km or math.inf,
     )
 
 

@@ -108,7 +108,7 @@ class Objective(ABC):
         return self
 
     def _reward_model(self, payment: Payment, prices: Floats, per_quality: float = 0.0) -> RewardModel:
-        return RewardModel(int(payment), float(self.task.start_s), float(self.task.end_s), prices, float(per_quality))
+        return RewardModel(int(payment), float(self.task.start_s), float(self.task.due_s), prices, float(per_quality))
 
 
 class OnceObjective(Objective):

@@ -74,7 +74,8 @@ class ContestSurvey(Contest, OnceObjective):
 
     def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
         model = self._reward_model(Payment.BEST_LOOK, prices, self._per_quality(deadline_s))
-        return model._replace(deadline_s=float(deadline_s), fade_days2=float(deadline_s - self.task.start_s) / DAY_S)
+        fade_days2 = float(deadline_s - self.task.start_s) / DAY_S
+        return model._replace(deadline_s=float(min(deadline_s, self.task.due_s)), fade_days2=fade_days2)
 
     def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
         days, finish_days = (table.time_s - self.task.start_s) / DAY_S, (finish_s - self.task.start_s) / DAY_S

@@ -52,7 +52,9 @@ class Coverage(OnceObjective, PairObjective):
         return prices
 
     def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
-        return self._reward_model(Payment.BEST_LOOK, prices)._replace(deadline_s=float(deadline_s))
+        return self._reward_model(Payment.BEST_LOOK, prices)._replace(
+            deadline_s=float(min(deadline_s, self.task.due_s))
+        )
 
     def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
         days, finish_days = (table.time_s - self.task.start_s) / DAY_S, (finish_s - self.task.start_s) / DAY_S

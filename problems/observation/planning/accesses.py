@@ -32,9 +32,9 @@ _SHORTEST_RETURN_S = 4000.0  # no satellite passes a site twice in less
 class Events(Protocol):
     """One satellite's passes in view and contacts, in time order."""
 
-    @functools.cached_property
+    @property
     def looks(self) -> Records[Pass]: ...
-    @functools.cached_property
+    @property
     def contacts(self) -> Records[Contact]: ...
 
 
@@ -88,7 +88,7 @@ def accesses_of(
     parts, stranded = [], []
     for satellite, flight in enumerate(flights):
         looks = _spaced(flight.looks, scenario.limits.min_look_gap_s)
-        looks = looks[(looks["time_s"] > task.start_s) & (looks["time_s"] < task.end_s)]
+        looks = looks[(looks["time_s"] > task.start_s) & (looks["time_s"] < task.due_s)]
         contact = np.zeros(len(looks), np.int64)
         if scenario.downlink:
             times_s, duration_s = flight.contacts["time_s"], scenario.downlink.duration_s

@@ -1,8 +1,12 @@
 """How a mission is cut into time slots, and where each number of a plan sits in a decision vector.
 
 A vector starts with the free angles (rad): an inclination and a node per free plane, then a phase per free satellite.
-Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot and the radial,
-along-track and cross-track parts of an impulse (m/s).
+Then comes the open-loop switch. Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s)
+into the slot and the radial, along-track and cross-track parts of an impulse (m/s).
+
+With the switch below 1, the impulses are a plan in the fast model, which the decoder follows with trims. At 1 they are
+flown as written, in the full model. Slots then only count the burns: a delay, as a share of its slot, is a burn's time
+as a share of the mission.
 """
 
 import functools
@@ -52,6 +56,15 @@ class Layout:
     def max_impulse_m_s(self) -> float:
         return min(1e3 * self.scenario.limits.max_impulse_km_s, _LARGEST_IMPULSE_M_S)
 
+    @property
+    def time_per_delay(self) -> Floats:
+        """Per slot, what turns a delay into the time of an open-loop burn."""
+        factors: Floats = self.edges_s[-1] / np.diff(self.edges_s)
+        return factors
+
+    def is_open_loop(self, vector: Floats) -> bool:
+        return bool(vector[self.angle_count] >= 1)
+
     def plane_place(self, satellite: int) -> slice:
         """Where a free satellite's inclination and node are."""
         start = self.scenario.satellites[satellite].start
@@ -68,17 +81,18 @@ class Layout:
         return changed_rad
 
     def task_place(self, task: int) -> slice:
-        """A task's part of the vector. The first task's has the free angles in front."""
+        """A task's part of the vector. The first task's has the free angles and the switch in front."""
         slots, per_slot = self.task_slots[task], _PARTS * len(self.scenario.satellites)
-        return slice(self.angle_count + per_slot * slots.start if task else 0, self.angle_count + per_slot * slots.stop)
+        head = self.angle_count + 1
+        return slice(head + per_slot * slots.start if task else 0, head + per_slot * slots.stop)
 
-    def pack(self, angles_rad: Floats, manoeuvres: ManoeuvreTable) -> Floats:
+    def pack(self, angles_rad: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False) -> Floats:
         parts = [manoeuvres[:, slots.start : slots.stop].flatten().view(np.float64) for slots in self.task_slots]
-        return np.concatenate([angles_rad, *parts])
+        return np.concatenate([angles_rad, [float(open_loop)], *parts])
 
     def unpack(self, vector: Floats) -> tuple[Floats, ManoeuvreTable]:
         count = len(self.scenario.satellites)
-        flat = viewed(Manoeuvre, np.array(vector[self.angle_count :], np.float64))
+        flat = viewed(Manoeuvre, np.array(vector[self.angle_count + 1 :], np.float64))
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
         return np.array(vector[: self.angle_count], np.float64), np.concatenate(parts, axis=1)
 
@@ -97,7 +111,7 @@ class Layout:
         high["delay_s"] = np.diff(self.edges_s)
         for part in ("radial_m_s", "along_m_s", "cross_m_s"):
             low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s
-        return self.pack(low_rad, low), self.pack(high_rad, high)
+        return self.pack(low_rad, low), self.pack(high_rad, high, open_loop=True)
 
 
 @functools.lru_cache(maxsize=8)

@@ -8,7 +8,9 @@ from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import draw_angles
-from overflight.problems.observation.planning.task import Outcome, outcome_of, penalty
+from overflight.problems.observation.planning.scoring import Outcome
+from overflight.problems.observation.planning.task import mission_penalty, outcome_of
+from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
 
 _FIRST_IMPULSE_SHARE = 0.5  # of the fuel that it may use, which a satellite's random first sequence burns
@@ -19,7 +21,7 @@ def outcomes(plan: Plan) -> list[Outcome]:
 
 
 def fitness_of(plan: Plan) -> float:
-    return penalty(plan) - sum(outcome.value for outcome in outcomes(plan))
+    return mission_penalty(plan) - sum(outcome.value for outcome in outcomes(plan))
 
 
 class MissionProblem:
@@ -32,7 +34,10 @@ class MissionProblem:
         return layout_of(self.scenario).bounds
 
     def fitness(self, x: Floats) -> list[float]:
-        return [fitness_of(Plan.from_vector(model_of(self.scenario), np.clip(x, *self.get_bounds())))]
+        model, vector = model_of(self.scenario), np.clip(x, *self.get_bounds())
+        if model.layout.is_open_loop(vector):
+            return [TruePlan.from_vector(model, vector).fitness]
+        return [fitness_of(Plan.from_vector(model, vector))]
 
     def get_name(self) -> str:
         return "observation mission"

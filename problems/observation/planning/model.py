@@ -30,7 +30,7 @@ _RANGE_MARGIN_KM = 1.5
 _MASK_MARGIN_RAD = 2e-3
 _IMPULSE_MARGIN_SHARE = 0.01
 _TRIM_FUEL_SHARE = 0.004
-_WINDOW_MARGIN_S = 2.0  # the decoder moves a look by a second at most
+_WINDOW_MARGIN_S = 2.0
 _GAP_MARGIN_S = 1e-3
 
 _ROUTE_STEP_KM = 20.0  # a chord this long stays within about 10 m of its rhumb line

@@ -128,7 +128,9 @@ def first_leg(model: MissionModel, satellite: int, angles_rad: Floats) -> Record
     scenario, legs, state = model.scenario, zeros(Leg, 1), model.start_state(satellite, angles_rad)
     body = scenario.satellites[satellite]
     mass_kg = body.dry_kg + body.fuel_kg
-    legs["mass_kg"], legs["last_impulse_s"] = mass_kg, -np.inf
+    # The wait for the first burn is kept as the gap after an impulse before the start.
+    waited_s = scenario.limits.first_burn_s - scenario.limits.min_impulse_gap_s
+    legs["mass_kg"], legs["last_impulse_s"] = mass_kg, waited_s if scenario.limits.first_burn_s else -np.inf
     mean = mean_elements(tuple(state[:3]), tuple(state[3:]), scenario.forces)
     start_leg(legs[0], 0.0, mean, scenario.forces, body.drag_area_km2 / mass_kg)
     return legs

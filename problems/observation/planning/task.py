@@ -1,36 +1,16 @@
 """One task as a pygmo problem: an impulse sequence is flown, its looks are listed, and they are scored."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.planning.accesses import Accesses, Events, accesses_of
+from overflight.models.constants import Floats
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.listing import list_looks
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Flight, Plan
+from overflight.problems.observation.planning.scoring import Outcome, best_outcome, penalty_of
+from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
 
-_PER_LOST_SATELLITE = 1000.0
-_PER_KG_OVER_LIMIT = 1000.0
-_STRANDED_CREDIT = 0.3  # of a target, for a look that lacks only its downlink
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """How a task went."""
-
-    accesses: Accesses
-    listed: Ints
-    score: float
-    missing: float
-    """How many targets are not done. Those that are partly done count less than one."""
-
-    @property
-    def value(self) -> float:
-        return self.accesses.objective.value(self.score, self.missing)
+_RETURN_SHARE = 0.9  # of the limit, which leaves the rest to the decoder's trims
 
 
 class TaskProblem:
@@ -49,9 +29,12 @@ class TaskProblem:
         return low[self.place], high[self.place]
 
     def fitness(self, x: Floats) -> list[float]:
-        model = model_of(self.scenario)
-        plan = Plan.from_vector(model, self.mission_vector(x), model.layout.task_slots[self.task].stop)
-        return [penalty(plan) - outcome_of(plan, self.task).value]
+        model, vector = model_of(self.scenario), self.mission_vector(x)
+        if model.layout.is_open_loop(vector):
+            true_plan = TruePlan.from_vector(model, vector)
+            return [true_plan.penalty - true_plan.outcomes[self.task].value]
+        plan = Plan.from_vector(model, vector, model.layout.task_slots[self.task].stop)
+        return [mission_penalty(plan) - outcome_of(plan, self.task).value]
 
     def mission_vector(self, x: Floats) -> Floats:
         """The mission's vector, with `x` as this task's part."""
@@ -67,16 +50,6 @@ def outcome_of(plan: Plan, task: int) -> Outcome:
     return best_outcome(plan.model.scenario, task, plan.flights, plan.fuel_kg(plan.model.layout.task_slots[task]))
 
 
-def best_outcome(scenario: Scenario, task: int, flights: Sequence[Events], fuel_kg: float) -> Outcome:
-    """List the best looks of `flights`, and score them."""
-    variants = [accesses_of(scenario, scenario.tasks[task], flights)]
-    if scenario.downlink:
-        other = accesses_of(scenario, scenario.tasks[task], flights, looks_first=True)
-        if len(other.time_s) + len(other.stranded) > len(variants[0].time_s) + len(variants[0].stranded):
-            variants.append(other)
-    return max((_scored(accesses, fuel_kg) for accesses in variants), key=lambda outcome: outcome.value)
-
-
 def penalty(plan: Plan) -> float:
     """For what no repair of an impulse prevents: a satellite that sinks too low, and too much fuel in all.
 
@@ -85,16 +58,19 @@ def penalty(plan: Plan) -> float:
     steered = [flight for flight in plan.flights if flight.lost and _fires(flight)]
     lost = sum(2 - len(flight.legs) / flight.planned for flight in steered)
     excess_kg = max(plan.fuel_kg(range(plan.model.layout.slot_count)) - plan.model.max_total_fuel_kg, 0.0)
-    return _PER_LOST_SATELLITE * lost + _PER_KG_OVER_LIMIT * excess_kg
+    return penalty_of(lost, excess_kg, 0.0)
 
 
-def _scored(accesses: Accesses, fuel_kg: float) -> Outcome:
-    objective, listed = accesses.objective, list_looks(accesses)
-    count, wanted = len(objective.targets), objective.demand.looks
-    done = np.bincount(accesses.target[listed], minlength=count) / wanted
-    seen = np.bincount(np.concatenate([accesses.target, accesses.stranded]), minlength=count) / wanted
-    missing = np.where(done >= 1, 0.0, 1 - _STRANDED_CREDIT * np.minimum(seen, 1)).sum()
-    return Outcome(accesses, listed, objective.score(accesses.looks(listed), fuel_kg), missing)
+def mission_penalty(plan: Plan) -> float:
+    """`penalty`, and for a whole plan the failure to return to the first orbits."""
+    limit_km, astray_km = plan.model.scenario.limits.return_within_km, 0.0
+    for flight in plan.flights if limit_km < np.inf else ():
+        burnt = np.flatnonzero(flight.legs["last_impulse_s"] == flight.legs["start_s"])
+        if len(burnt) and flight.planned == plan.model.layout.slot_count:
+            legs = flight.legs[np.array([0, burnt[-1]])]
+            sizes_km = np.abs(np.diff([legs["a_km"], legs["a_km"] * np.hypot(legs["ex"], legs["ey"])]))
+            astray_km += max(sizes_km.sum() - _RETURN_SHARE * limit_km, 0.0)
+    return penalty(plan) + penalty_of(0.0, 0.0, astray_km)
 
 
 def _fires(flight: Flight) -> bool:

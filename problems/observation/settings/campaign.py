@@ -56,6 +56,14 @@ class LimitsSettings(Settings):
     max_total_fuel_kg: float | None = Field(
         default=None, ge=0, description="The most fuel that all satellites use together."
     )
+    first_burn_h: float = Field(
+        default=0.0, ge=0, le=24 * MAX_DAYS, description="No burn comes sooner after the epoch than this."
+    )
+    return_within_km: float | None = Field(
+        default=None,
+        ge=0.1,
+        description="After its last burn, a satellite's mean perigee and apogee are this near its first ones.",
+    )
 
 
 class ObservationSettings(Settings):

@@ -42,6 +42,15 @@ class TaskSettings(Settings):
         "ctoc11: the contest's formula.",
     )
     weight: float = Field(default=1.0, gt=0, le=1e6, description="Multiplies the task's score.")
+    slack_min: float = Field(
+        default=10.0,
+        ge=0,
+        le=1440 * MAX_DAYS,
+        description="earliest: of the plans that finish within this of the earliest found, the least fuel wins.",
+    )
+    due_days: Annotated[float, Field(gt=0)] | None = Field(
+        default=None, description="Looks count only this long. The rest of the period is left for downlinks and burns."
+    )
     interval_days: float | None = Field(
         default=None, gt=0, description="Revisit: the time wanted between the two looks."
     )
@@ -66,6 +75,8 @@ class TaskSettings(Settings):
             raise ValueError(f"an interval of {self.interval_days:g} days does not fit in a task of {self.days:g} days")
         if self.imbalance_penalty is not None and self.kind != "track":
             raise ValueError(f"imbalance_penalty belongs to a track task, not to a {self.kind} task")
+        if self.due_days is not None and self.due_days > self.days:
+            raise ValueError(f"due_days, {self.due_days:g}, lies beyond the task's {self.days:g} days")
         return self
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.mean_orbit import mean_shape
 from overflight.models.propagator import coast, sample
 from overflight.models.rocket import mass_after
 from overflight.problems.observation.rows import Action, Row
@@ -63,6 +64,7 @@ def check_flight(scenario: Scenario, satellite: Satellite, rows: Sequence[Listed
             faults.add(line, Rule.DRY_MASS, f"{row.mass_kg:.4f} kg is below the dry mass, {satellite.dry_kg:g} kg")
             break
     _check_impulses(scenario, [entry for entry in rows if entry.row.action == Action.IMPULSE], faults)
+    _check_return(scenario, rows, faults)
 
 
 def check_total_fuel(scenario: Scenario, rows_of_satellites: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
@@ -114,4 +116,18 @@ def _check_impulses(scenario: Scenario, impulses: Sequence[ListedRow], faults: F
         if (gap_s := row.time_s - last_s) < limits.min_impulse_gap_s:
             cause = f"{gap_s:.3f} s after the impulse before; the least spacing is {limits.min_impulse_gap_s:g} s"
             faults.add(line, Rule.IMPULSE_GAP, cause)
+        if row.time_s < limits.first_burn_s and size_km_s:
+            cause = f"this burn comes {row.time_s / 3600:.6f} h after the epoch, and none may before "
+            faults.add(line, Rule.FIRST_BURN, f"{cause}{limits.first_burn_s / 3600:g} h")
         last_s = row.time_s
+
+
+def _check_return(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
+    limit_km, burns = scenario.limits.return_within_km, [entry for entry in rows if any(entry.row.impulse_km_s)]
+    if limit_km == math.inf or not burns:
+        return
+    first, last = (mean_shape(state_of(entry.row), scenario.forces).apsides_km for entry in (rows[0], burns[-1]))
+    perigee_km, apogee_km = np.subtract(last, first)
+    if not (abs(perigee_km) <= limit_km and abs(apogee_km) <= limit_km):
+        cause = f"the last burn leaves the mean perigee {perigee_km:+.3f} km and the apogee {apogee_km:+.3f} km"
+        faults.add(burns[-1].line, Rule.RETURN, f"{cause} from those at the start; the limit is {limit_km:g} km")

@@ -58,6 +58,10 @@ def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults
     for line, _, row in rows:
         if place := directory.place(row):
             known.append((line, place, row.time_s, row.position_km, row.velocity_km_s))
+            if row.time_s > (due_s := directory.scenario.tasks[directory.task(row)].due_s):
+                faults.add(
+                    line, Rule.DUE, f"{named(place)} is seen {row.time_s - due_s:.3f} s after the task's due_days"
+                )
         elif row.action == Action.LOOK:
             task = directory.task(row)
             kind = directory.scenario.tasks[task].kind

@@ -56,7 +56,7 @@ def test_arcs_follow_the_relay_and_cover_all_of_its_low_flight(fly):
     planet, times_s = fly.planet, np.arange(0.0, 86_400.0, 7.0)
     relay = state_from_elements(planet.mu_km3_s2, 16_763.0, 0.5957, 1.1, 0.0, 4.7, 1.0)
     arcs, path = (
-        build_arcs([(relay, 100.0)], planet, times_s[-1], 7000.0),
+        build_arcs([(relay, 100.0)], ForceModel(planet), times_s[-1], 7000.0),
         sample(relay, times_s, ForceModel(planet), 0.0, 5.0),
     )
     low = np.linalg.norm(path[:, :3], axis=1) <= 7100.0

@@ -13,7 +13,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.mission import MissionProblem, outcomes
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import outcome_of, penalty
+from overflight.problems.observation.planning.task import mission_penalty, outcome_of, penalty
 from overflight.problems.observation.search.beam.budget import later_per_m_s
 
 _HOPELESS_SHARE = 0.15  # of the targets: missing more is no worse, and not worth the later tasks' fuel
@@ -32,7 +32,7 @@ class Incumbent:
 
     @property
     def fitness(self) -> float:
-        return penalty(self.plan) - sum(self.values)
+        return mission_penalty(self.plan) - sum(self.values)
 
     @property
     def searched(self) -> bool:
@@ -58,21 +58,28 @@ def model_behind(population: Any) -> MissionModel:
 
 def incumbents_of(model: MissionModel, population: Any) -> tuple[list[Incumbent], list[float]]:
     """The population's distinct plans, and per task what its delta-v is worth to the later ones."""
-    incumbents = [Incumbent.of(Plan.from_vector(model, vector)) for vector in np.unique(population.get_x(), axis=0)]
+    vectors = population.get_x()
+    # The beam can't build on an open-loop plan, and takes only its free angles.
+    vectors[[model.layout.is_open_loop(vector) for vector in vectors], model.layout.angle_count :] = 0.0
+    incumbents = [Incumbent.of(Plan.from_vector(model, vector)) for vector in np.unique(vectors, axis=0)]
     best = min(incumbents, key=lambda incumbent: incumbent.fitness)
     scores = [max(value, 0.0) for value in best.values]
     return incumbents, [later_per_m_s(best.plan, task, scores) for task in range(len(scores))]
 
 
 def keep(population: Any, incumbents: list[Incumbent], prices: list[float]) -> Any:
-    """Refill the population with the two incumbents, and blank plans that migrants will replace."""
+    """Refill the population with the two incumbents, its open-loop plans, and blank ones that migrants replace."""
     best = min(incumbents, key=lambda incumbent: incumbent.fitness)
     by_task, model = max(incumbents, key=lambda incumbent: incumbent.net_values(prices)), best.plan.model
     blank = Incumbent.of(Plan.starting(model, best.plan.angles_rad).coasting_to(model.layout.slot_count))
-    kept = [best] if by_task is best else [best, by_task]
-    for index in range(len(population)):
-        incumbent = kept[index] if index < len(kept) else blank
-        population.set_xf(index, incumbent.plan.vector(), [incumbent.fitness])
+    members = [(own.fitness, own.plan.vector()) for own in ([best] if by_task is best else [best, by_task])]
+    others = zip(population.get_f()[:, 0].tolist(), population.get_x(), strict=True)
+    members += [member for member in others if model.layout.is_open_loop(member[1])]
+    if len(members) > len(population):
+        members.sort(key=lambda member: member[0])
+    members += [(blank.fitness, blank.plan.vector())] * len(population)
+    for index, (fitness, vector) in enumerate(members[: len(population)]):
+        population.set_xf(index, vector, [fitness])
     return population
 
 

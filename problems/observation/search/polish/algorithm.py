@@ -15,7 +15,8 @@ from overflight.models.fast.relays import ARC_HALF_S
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.models.sensors.field_of_view import interval_holding
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import Outcome, outcome_of, penalty
+from overflight.problems.observation.planning.scoring import Outcome
+from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.polish.closed_loop import follow, reference_flight
 from overflight.problems.observation.search.polish.window import (
     SETTLING_BURNS,

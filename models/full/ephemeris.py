@@ -1,0 +1,41 @@
+"""A flight as a table of states, with cubic Hermite interpolation between them."""
+
+from typing import NamedTuple
+
+from overflight.models.compilation import kernel
+from overflight.models.constants import Floats, Vector
+
+NODE_STEP_S = 60.0
+"""At this spacing a low orbit's position is good to half a metre."""
+
+
+class Ephemeris(NamedTuple):
+    times_s: Floats
+    """Ascending. The time of an impulse comes twice, with the states before and after it."""
+    states: Floats
+
+
+@kernel
+def motion_at(ephemeris: Ephemeris, time_s: float) -> tuple[Vector, Vector]:
+    """The inertial position (km) and velocity (km/s)."""
+    times_s, states = ephemeris
+    low, high = 0, len(times_s) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if times_s[middle] <= time_s:
+            low = middle
+        else:
+            high = middle
+    step_s = times_s[high] - times_s[low]
+    share = (time_s - times_s[low]) / step_s
+    x, vx = _hermite(states[low, 0], states[low, 3], states[high, 0], states[high, 3], step_s, share)
+    y, vy = _hermite(states[low, 1], states[low, 4], states[high, 1], states[high, 4], step_s, share)
+    z, vz = _hermite(states[low, 2], states[low, 5], states[high, 2], states[high, 5], step_s, share)
+    return (x, y, z), (vx, vy, vz)
+
+
+@kernel
+def _hermite(first: float, rate: float, last: float, last_rate: float, step: float, at: float) -> tuple[float, float]:
+    slope = (last - first) / step
+    square, cube = 3 * slope - 2 * rate - last_rate, rate + last_rate - 2 * slope
+    return first + step * at * (rate + at * (square + at * cube)), rate + at * (2 * square + 3 * at * cube)

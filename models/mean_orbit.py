@@ -1,0 +1,42 @@
+"""An orbit's mean size and shape: its osculating elements averaged over a revolution without drag."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.forces import ForceModel
+from overflight.models.propagator import sample
+
+_SAMPLES = 48
+_STEP_S = 20.0
+
+
+class MeanShape(NamedTuple):
+    a_km: float
+    offset_km: Floats
+    """a e, as an inertial vector towards the perigee."""
+
+    @property
+    def apsides_km(self) -> tuple[float, float]:
+        """The radii of the perigee and the apogee."""
+        offset_km = math.hypot(*self.offset_km)
+        return self.a_km - offset_km, self.a_km + offset_km
+
+
+def mean_shape(state: Floats, forces: ForceModel) -> MeanShape:
+    """Of a bound orbit, from a state (km, km/s) on."""
+    mu = forces.planet.mu_km3_s2
+    period_s = math.tau * math.sqrt(abs(_semi_major_axes_km(state[None, :], mu)[0]) ** 3 / mu)
+    states = sample(state, np.linspace(0.0, period_s, _SAMPLES, endpoint=False), forces.without_drag(), 0.0, _STEP_S)
+    positions, velocities = states[:, :3], states[:, 3:]
+    towards = np.cross(velocities, np.cross(positions, velocities)) / mu
+    towards -= positions / np.linalg.norm(positions, axis=1, keepdims=True)
+    a_km = float(_semi_major_axes_km(states, mu).mean())
+    return MeanShape(a_km, a_km * towards.mean(axis=0))
+
+
+def _semi_major_axes_km(states: Floats, mu_km3_s2: float) -> Floats:
+    sizes_km: Floats = 1 / (2 / np.linalg.norm(states[:, :3], axis=1) - (states[:, 3:] ** 2).sum(axis=1) / mu_km3_s2)
+    return sizes_km

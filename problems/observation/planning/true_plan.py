@@ -1,0 +1,156 @@
+"""A plan whose burns are flown as they are written, in the full model."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.fast.detector import Pass
+from overflight.models.fast.relays import Contact
+from overflight.models.fast.slot import Manoeuvre
+from overflight.models.mean_orbit import mean_shape
+from overflight.models.records import Records, in_time_order, zeros
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.scoring import Outcome, best_outcome, penalty_of
+from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, Burn, TrueFlight, fly_burns
+from overflight.problems.observation.scenario import Scenario
+
+PARTS = ("radial_m_s", "along_m_s", "cross_m_s")
+
+
+@dataclass(frozen=True, eq=False)
+class TruePlan:
+    model: MissionModel
+    angles_rad: Floats
+    burns: tuple[Records[Burn], ...]
+    flights: tuple[TrueFlight, ...]
+
+    @classmethod
+    def of(cls, model: MissionModel, angles_rad: Floats, burns: Sequence[Records[Burn]]) -> Self:
+        flights = [_flown(model, satellite, angles_rad, own) for satellite, own in enumerate(burns)]
+        return cls(model, angles_rad, tuple(burns), tuple(flights))
+
+    @classmethod
+    def coasting(cls, model: MissionModel, angles_rad: Floats) -> Self:
+        return cls.of(model, angles_rad, [zeros(Burn, 0)] * len(model.fleet))
+
+    @classmethod
+    def from_vector(cls, model: MissionModel, vector: Floats) -> Self:
+        angles_rad, manoeuvres = model.layout.unpack(vector)
+        burns = []
+        for own in manoeuvres:
+            listed = zeros(Burn, len(own))
+            listed["time_s"] = own["delay_s"] * model.layout.time_per_delay
+            for part in PARTS:
+                listed[part] = own[part]
+            burns.append(in_time_order(listed[np.flatnonzero(np.any([own[part] for part in PARTS], axis=0))]))
+        return cls.of(model, angles_rad, burns)
+
+    def vector(self) -> Floats:
+        """No satellite may have more burns than the layout has slots."""
+        layout = self.model.layout
+        manoeuvres = np.zeros((len(self.burns), layout.slot_count), Manoeuvre.dtype)
+        for own, burns in zip(manoeuvres, self.burns, strict=True):
+            own["delay_s"][: len(burns)] = burns["time_s"] / layout.time_per_delay[: len(burns)]
+            for part in PARTS:
+                own[part][: len(burns)] = burns[part]
+        return layout.pack(self.angles_rad, manoeuvres, open_loop=True)
+
+    def with_burns(self, satellite: int, burns: Records[Burn]) -> Self:
+        all_burns, flights = list(self.burns), list(self.flights)
+        all_burns[satellite], flights[satellite] = burns, _flown(self.model, satellite, self.angles_rad, burns)
+        return replace(self, burns=tuple(all_burns), flights=tuple(flights))
+
+    @functools.cached_property
+    def outcomes(self) -> list[Outcome]:
+        return outcomes_of_flights(self.model.scenario, self.flights)
+
+    @functools.cached_property
+    def fuel_kg(self) -> float:
+        return sum(flight.fuel_kg() for flight in self.flights)
+
+    @functools.cached_property
+    def penalty(self) -> float:
+        scenario = self.model.scenario
+        steered = [flight for flight in self.flights if flight.powered]
+        lost = sum(2 - flight.up_until_s / scenario.tasks[-1].end_s for flight in steered if flight.lost)
+        excess_kg = max(self.fuel_kg - INSIDE_LIMIT * scenario.limits.max_total_fuel_kg, 0.0)
+        return penalty_of(lost, excess_kg, sum(self._astray_km(flight) for flight in steered))
+
+    @property
+    def fitness(self) -> float:
+        return self.penalty - sum(outcome.value for outcome in self.outcomes)
+
+    def _astray_km(self, flight: TrueFlight) -> float:
+        """By how much the satellite misses the return to its first orbit."""
+        scenario = self.model.scenario
+        if scenario.limits.return_within_km == np.inf:
+            return 0.0
+        start = self.model.start_state(flight.satellite, self.angles_rad)
+        first, last = (mean_shape(state, scenario.forces).apsides_km for state in (start, flight.powered[-1].state))
+        return max(float(np.abs(np.subtract(last, first)).max()) - INSIDE_LIMIT * scenario.limits.return_within_km, 0.0)
+
+
+class _Events(NamedTuple):
+    looks: Records[Pass]
+    contacts: Records[Contact]
+
+
+def outcomes_of_flights(scenario: Scenario, flights: Sequence[TrueFlight]) -> list[Outcome]:
+    """How each task goes. A pass that spans the end of one task and the start of the next serves the better."""
+    fuel_kg = [sum(flight.fuel_kg(task.start_s, task.end_s) for flight in flights) for task in scenario.tasks]
+    events = [_Events(flight.looks, flight.contacts) for flight in flights]
+
+    def outcome(task: int, of_events: list[_Events]) -> Outcome:
+        return best_outcome(scenario, task, of_events, fuel_kg[task])
+
+    outcomes = [outcome(task, events) for task in range(len(scenario.tasks))]
+    while clash := _listed_twice(scenario, outcomes):
+        trials = []
+        for task, look in clash:
+            fewer, accesses = list(events), outcomes[task].accesses
+            looks, contacts = events[accesses.satellite[look]]
+            other = (looks["time_s"] != accesses.time_s[look]) | (looks["site"] != accesses.target[look])
+            fewer[accesses.satellite[look]] = _Events(looks[other], contacts)
+            trials.append((task, fewer, outcome(task, fewer)))
+        task, events, outcomes[task] = max(trials, key=lambda trial: trial[2].value - outcomes[trial[0]].value)
+    return outcomes
+
+
+def _listed_twice(scenario: Scenario, outcomes: list[Outcome]) -> list[tuple[int, int]]:
+    """Two tasks that list one pass, and its index in each; or nothing."""
+    if len(outcomes) == 1:
+        return []
+    listed = sorted(
+        (
+            own.accesses.satellite[k],
+            own.accesses.task.kind == "track",
+            own.accesses.target[k],
+            own.accesses.time_s[k],
+            task,
+            k,
+        )
+        for task, own in enumerate(outcomes)
+        for k in own.listed.tolist()
+    )
+    for first, second in itertools.pairwise(listed):
+        if first[:3] == second[:3] and second[3] - first[3] <= scenario.limits.min_look_gap_s:
+            return [first[4:], second[4:]]
+    return []
+
+
+def _flown(model: MissionModel, satellite: int, angles_rad: Floats, burns: Records[Burn]) -> TrueFlight:
+    start = model.start_state(satellite, angles_rad)
+    return _cached_flight(model, satellite, start.tobytes(), burns.tobytes())
+
+
+@functools.lru_cache(maxsize=64)
+def _cached_flight(model: MissionModel, satellite: int, start: bytes, burns: bytes) -> TrueFlight:
+    """Most of a search's plans differ in a satellite or two."""
+    listed = zeros(Burn, len(burns) // Burn.dtype.itemsize)
+    listed[:] = np.frombuffer(burns, Burn.dtype)
+    return fly_burns(model, satellite, np.frombuffer(start).copy(), listed)
