@@ -10,6 +10,7 @@ dependencies:
   - numpy>=2
   - scipy>=1.13
   - pyerfa
+  - shapely>=2.1
   - distributed
   - pip
   - pip:

@@ -72,7 +72,7 @@ POSITION = Column(
             "坐标",
             "经纬度",
         ),
-        *("geopoint", "geopoint2d", "geolocation", "gps", "xy", "position", "shape", "location", "loc", "point"),
+        *("geopoint", "geopoint2d", "geolocation", "gps", "xy", "position", "shape", "location", "loc"),
     ),
     qualifiers=re.compile(r"((lat|latitude|lon|long|lng|longitude|x|y|deg|degrees|dd|dms|wkt|gps) )+"),
 )
@@ -162,11 +162,10 @@ def _is_headed_xy(listing: Listing) -> bool:
 
 
 def _systems_in_a_column(listing: Listing, is_projected: bool) -> list[str | None]:
-    """Beside columns of longitude and latitude, one of systems may be about other columns, and is left unused."""
+    """Beside coordinates that can be degrees, a column of other systems may be about other columns, and is not used."""
     position = next((index for index, title in enumerate(listing.titles) if _CRS_TITLE.fullmatch(title)), None)
     cells = [] if position is None else [cell if is_value(cell) else None for cell in listing.cells_at(position)]
-    is_named_degrees = LONGITUDE.key in listing.headings and not _is_headed_xy(listing)
-    if position is None or (is_named_degrees and not is_projected and not all(map(is_lon_lat, filter(None, cells)))):
+    if position is None or not (is_projected or all(map(is_lon_lat, filter(None, cells)))):
         return [None] * len(listing.rows)
     listing.also_used.add(position)
     given = set(filter(None, cells))

@@ -114,7 +114,8 @@ def _letter(text: str, key: str) -> str | None:
 
 def _split(angle: str, key: str) -> tuple[str, str | None]:
     """An angle, and the hemisphere that stands in its own cell in a language that `parse_angle` lacks."""
-    match = None if len(angle) > _LONGEST_ANGLE or is_angle(angle) else _WORD_BESIDE.fullmatch(angle)
+    is_plain = len(angle) > _LONGEST_ANGLE or not any(map(str.isalpha, angle)) or is_angle(angle)
+    match = None if is_plain else _WORD_BESIDE.fullmatch(angle)
     if match and bool(match["before"]) != bool(match["after"]):
         letter = _letter(match["before"] or match["after"], key)
         return (match["angle"], letter) if letter else (angle, None)

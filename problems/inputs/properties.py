@@ -84,7 +84,8 @@ def claim_unit_column(listing: Listing, column: Column) -> None:
         *about, last = words(title) or ("",)
         is_about_it = about and own and (own[0].startswith(about[0]) or about[0] in (column.key, *column.names))
         if last in ("unit", "units", "uom") and (is_about_it or (not about and position == heading.position + 1)):
-            listing.headings[f"{column.key}_unit"] = Heading(position, title)
+            if any("".join(words(cell)) in column.units for cell in listing.cells_at(position)):
+                listing.headings[f"{column.key}_unit"] = Heading(position, title)
             return
 
 

@@ -39,6 +39,7 @@ def rows_by_route(listing: Listing, rows: Sequence[Record], is_timed: bool) -> l
     current = ""
     for index, row in enumerate(rows):
         label = properties.label(listing, row, key) or current
+        label = label.upper() if is_timed else label
         if label != current and label in groups and not is_ordered:
             raise listing.error(
                 row,
@@ -83,6 +84,7 @@ def _drop_numbers_of_waypoints(listing: Listing, rows: Sequence[Record]) -> None
 def _drop_labels_of_rows(listing: Listing, rows: Sequence[Record], is_timed: bool) -> None:
     """Ids and names that change with every row are the waypoints' own, unless their heading says otherwise."""
     ids, names = _labels(listing, rows, "id"), _labels(listing, rows, "name")
+    names = [name.upper() for name in names] if is_timed else names
     # A round trip ends where it began.
     names_waypoints = _all_differ(names[:-1] if len(names) > 3 and names[0] == names[-1] else names)
     names_waypoints = names_waypoints and not _names_a_route(listing, "name")

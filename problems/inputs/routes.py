@@ -16,7 +16,7 @@ from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.tables import Record
 from overflight.problems.inputs.times import Period
-from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, Waypoint, in_order_of_time
+from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, SAME_PLACE_KM, Waypoint, in_order_of_time
 from overflight.problems.inputs.unused import report_unused
 from overflight.problems.inputs.waypoints import drop_unknown_positions, waypoints_by_route
 
@@ -84,7 +84,11 @@ def read_routes(
     rows = list({id(waypoint.row): waypoint.row for group in groups for waypoint in group}.values())
     weights = dict(zip(map(id, rows), properties.priorities(listing, rows, is_early), strict=True))
     ids = properties.assign_ids(listing, [group[0].row for group in groups], first_id)
-    routes = tuple(_voyage(listing, group, number, weights) for group, number in zip(groups, ids, strict=True))
+    twins: list[Record] = []
+    routes = tuple(_voyage(listing, group, number, weights, twins) for group, number in zip(groups, ids, strict=True))
+    listing.warn(twins, f"left out, as the track has another position within {SAME_PLACE_KM:g} km at that time.")
+    departures = [group[0].row for group, route in zip(groups, routes, strict=True) if len(route.times) == 1]
+    listing.warn(departures, "the route has one time, which was taken for its departure.")
     if all(route.speed_km_s is None for route in routes):
         listing.drop("order")
         if speed := listing.headings.get("speed"):
@@ -135,14 +139,16 @@ def _without_lone_fixes(listing: Listing, groups: list[list[Waypoint]]) -> list[
     return [group for group, alone in zip(groups, is_lone, strict=True) if not alone]
 
 
-def _voyage(listing: Listing, waypoints: list[Waypoint], number: int, weights: dict[int, float | None]) -> Voyage:
+def _voyage(
+    listing: Listing, waypoints: list[Waypoint], number: int, weights: dict[int, float | None], twins: list[Record]
+) -> Voyage:
     first, is_track = waypoints[0].row, bool(_times(waypoints)) and not _has_speed_to_go(listing, waypoints)
     rows = list({id(waypoint.row): waypoint.row for waypoint in waypoints}.values())
     named = next((row for row in rows if is_track and listing.has_value(row, "name")), first)
     name = properties.name_of(listing, named, "route", number)
     priority = _constant(listing, "priority", [(row, weights[id(row)]) for row in rows])
     if is_track:
-        fixes = in_order_of_time(listing, waypoints, name)
+        fixes = in_order_of_time(listing, waypoints, name, twins)
         times, points = tuple(time for time, _ in fixes), [waypoint.position[:2] for _, waypoint in fixes]
     else:
         waypoints = _in_order_of_numbers(listing, waypoints, name)
@@ -150,8 +156,6 @@ def _voyage(listing: Listing, waypoints: list[Waypoint], number: int, weights: d
         points = [positions[0], *(position for before, position in pairwise(positions) if position != before)]
     if len(points) < 2:
         raise listing.error(first, "id", f"{quoted(name)} has only one waypoint, and a route needs two or more.")
-    if times and not is_track:
-        listing.warn([first], f"{quoted(name)} has one time, which was taken for its departure.")
     speed_km_s = None if is_track else _speed_km_s(listing, rows, name)
     where = listing.table.where(first.line)
     return Voyage(number, name, tuple(points), speed_km_s, 1.0 if priority is None else priority, where, times)

@@ -16,7 +16,7 @@ MAX_SPEED_KM_S = 1.0
 """Three times an airliner's. A greater speed is in another unit than its heading says, or comes of a wrong fix."""
 
 _RADIUS_KM = 6371.0
-_SAME_PLACE_KM = 1.0
+SAME_PLACE_KM = 1.0
 """Two receivers may report one instant this far apart, since AIS times are whole seconds and often late."""
 _SAME_TIME_S = 0.01
 
@@ -27,8 +27,13 @@ class Waypoint(NamedTuple):
     time: datetime | None = None
 
 
-def in_order_of_time(listing: Listing, waypoints: Sequence[Waypoint], name: str) -> list[tuple[datetime, Waypoint]]:
-    """One waypoint for each instant. Raises InputError for one with no time, or one that can't be reached in time."""
+def in_order_of_time(
+    listing: Listing, waypoints: Sequence[Waypoint], name: str, twins: list[Record]
+) -> list[tuple[datetime, Waypoint]]:
+    """One waypoint for each instant: the rows of others are added to `twins`.
+
+    Raises InputError for a waypoint with no time, or one that can't be reached in time.
+    """
     fixes = []
     for waypoint in waypoints:
         if waypoint.time is None:
@@ -36,14 +41,15 @@ def in_order_of_time(listing: Listing, waypoints: Sequence[Waypoint], name: str)
         fixes.append((waypoint.time, waypoint))
     fixes.sort(key=lambda fix: fix[0])
     steps_km = _steps_km([waypoint for _, waypoint in fixes])
-    kept, twins = fixes[:1], []
+    kept = fixes[:1]
     for index, (time, waypoint) in enumerate(fixes[1:]):
         before_time, before = kept[-1]
-        step_km = steps_km[index] if kept[-1] is fixes[index] else _steps_km([before, waypoint])[0]
+        is_from_the_last = before.position[:2] == fixes[index][1].position[:2]
+        step_km = steps_km[index] if is_from_the_last else _steps_km([before, waypoint])[0]
         span_s = (time - before_time).total_seconds()
         if span_s >= _SAME_TIME_S and step_km <= MAX_SPEED_KM_S * span_s:
             kept.append(fixes[index + 1])
-        elif step_km > _SAME_PLACE_KM:
+        elif step_km > SAME_PLACE_KM:
             other = (
                 "its waypoint before"
                 if before.row.line == waypoint.row.line
@@ -56,7 +62,6 @@ def in_order_of_time(listing: Listing, waypoints: Sequence[Waypoint], name: str)
             raise listing.error(waypoint.row, "time", cause)
         elif step_km:
             twins.append(waypoint.row)
-    listing.warn(twins, f"left out, as {quoted(name)} has another position within {_SAME_PLACE_KM:g} km at that time.")
     return kept
 
 

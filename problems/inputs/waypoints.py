@@ -1,6 +1,7 @@
 """The waypoints of each route in a file, with their times: from its lines, or else from its points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.features import Geometry, Position
@@ -10,7 +11,7 @@ from overflight.problems.inputs.numerals import is_number, parse_number
 from overflight.problems.inputs.route_rows import rows_by_route
 from overflight.problems.inputs.tables import Record
 from overflight.problems.inputs.time_columns import TIME_KEYS, claim_times, read_times
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import Period, has_date
 from overflight.problems.inputs.tracks import Waypoint
 
 _NOT_AVAILABLE_DEG = {"latitude": 91.0, "longitude": 181.0}
@@ -36,7 +37,7 @@ def drop_unknown_positions(listing: Listing) -> None:
 
 def waypoints_by_route(geography: Geography, period: Period | None, is_format_1: bool) -> list[list[Waypoint]]:
     listing = geography.listing
-    times = (None if is_format_1 else claim_times(listing)) or [""] * len(listing.rows)
+    times = (None if is_format_1 else _claim_usable_times(listing, period)) or [""] * len(listing.rows)
     features = [_timed(feature, time, is_format_1) for feature, time in zip(geography.features, times, strict=True)]
     lines, points = (_only(features, kind) for kind in ("LineString", "Point"))
     if not lines and not points:
@@ -57,6 +58,19 @@ def waypoints_by_route(geography: Geography, period: Period | None, is_format_1:
         listing.drop(*TIME_KEYS)
     read = iter(read_times(listing, [(row, position.time) for group in groups for row, position in group], period))
     return [[Waypoint(row, position, next(read)) for row, position in group] for group in groups]
+
+
+def _claim_usable_times(listing: Listing, period: Period | None) -> list[str] | None:
+    """Routes that have a speed can do without a column that holds no instants, such as one of durations."""
+    times = claim_times(listing)
+    has_speed = any(listing.has_value(row, "speed") for row in listing.rows)
+    if times and has_speed and not any(map(has_date, times)):
+        try:
+            read_times(replace(listing, warnings=[]), list(zip(listing.rows, times, strict=True)), period)
+        except InputError:
+            listing.drop(*TIME_KEYS)
+            return None
+    return times
 
 
 def _timed(feature: Feature, time: str, is_format_1: bool) -> Feature:

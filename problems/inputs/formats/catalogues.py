@@ -55,7 +55,7 @@ def read_catalogue(table: Table) -> Catalogue | None:
 
 def _is_geonames(cells: Sequence[str]) -> bool:
     has_position = len(cells) >= len(_GEONAMES) and is_number(cells[4]) and is_number(cells[5])
-    return has_position and cells[0].isdecimal() and re.fullmatch("[A-Z]?", cells[6]) is not None
+    return has_position and cells[0][:1].isdecimal() and re.fullmatch("[A-Z]?", cells[6]) is not None
 
 
 def _read_geonames(table: Table) -> Catalogue:

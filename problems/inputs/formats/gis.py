@@ -70,10 +70,11 @@ def _restoring_the_index(pyogrio: Any) -> Iterator[None]:
 
 
 def _chosen_table(copy: Path, kinds: Sequence[Kind], layer: Layer) -> str:
-    """Only stored tables are read. A view is a query, which could run without end."""
+    """Only stored tables are read. A view or a virtual table is a query, which could run without end."""
     with contextlib.closing(sqlite3.connect(copy)) as database:
-        views = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'view'")}
-        if any(name.startswith(("gpkg_", "rtree_")) for name in views):
+        computed = "SELECT name FROM sqlite_master WHERE type = 'view' OR (type = 'table' AND rootpage = 0)"
+        views = {name.lower() for (name,) in database.execute(computed)}
+        if any(name.startswith("gpkg_") for name in views):
             raise ValueError("its catalogue is not a table")
         shapes = dict(database.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"))
     stored = [name for name in shapes if str(name).lower() not in views]

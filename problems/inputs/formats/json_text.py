@@ -7,7 +7,8 @@ from typing import Any
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.tables import MAX_CELLS, MAX_ROWS
 
-_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
+_START = re.compile(r'\s*+(?://.*+\s*+)*+(\{\s*["}]|\[\s*[{\[\]])')
+"""JSON has no comments, but a file that starts with one is told so, and is not taken for a table."""
 _NEXT_LINE = re.compile(r"[ \t]*\n\s*(?=\{)")
 
 

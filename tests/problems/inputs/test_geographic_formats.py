@@ -139,6 +139,10 @@ def test_a_damaged_file_gives_places_in_range_or_an_input_error(tmp_path_factory
         assert places and all(abs(place.lon_deg) <= 180 and abs(place.lat_deg) <= 90 for place in places)
 
 
+def test_a_table_of_geometries_alone(saved):
+    assert summary(saved("WKT\nPOINT (1 2)\nPOINT (3 4)")) == [("target 1", 1, 2), ("target 2", 3, 4)]
+
+
 def test_every_format_gives_a_polygon_in_one_form(saved, tmp_path):
     polygon = shapely.Polygon(RINGS[0], RINGS[1:])
     outer, inner = (

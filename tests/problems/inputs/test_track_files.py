@@ -31,6 +31,7 @@ LINE = [fix[1:] for fix in FIXES]
 SAME_TRACK = {
     "newest first": "name,time,lon,lat\n" + each("A,{iso},{lon},{lat}\n", FIXES[::-1]),
     "each row twice": "name,time,lon,lat\n" + each("A,{iso},{lon},{lat}\n") * 2,
+    "names in either case": "name,time,lon,lat\n" + each("a,{iso},{lon},{lat}\n").replace("a", "A", 1),
     "numbered rows": "id,storm,datetime,lon,lat\n" + each("{n},A,{iso},{lon},{lat}\n"),
     "date and time": "Name;Datum;Uhrzeit;Länge;Breite\n" + each("A;{t:%d.%m.%Y};{t:%H:%M};{lon};{lat}\n"),
     "clock without its zeros": "name,date,time,lon,lat\n" + each("A,{t:%Y%m%d},{t.hour}00,{lon},{lat}\n"),
@@ -96,6 +97,12 @@ def test_a_damaged_file_gives_ordered_tracks_or_an_input_error(tmp_path_factory,
         assert routes and all(list(route.times) == sorted(set(route.times)) for route in routes)
 
 
+def test_a_second_fix_at_one_instant_is_left_out_if_it_is_near(saved):
+    found = read_routes(saved("name,time,lon,lat\n" + each("A,{iso},{lon},{lat}\nA,{iso},{lon}01,{lat}\n")))
+    assert fixes_of(found.routes[0]) == FIXES
+    assert [warning.partition("csv, ")[2][:23] for warning in found.warnings] == ["lines 3, 5, 7: left out"]
+
+
 def test_storms_of_one_number_in_two_seasons_are_two(saved):
     rows = each("2026060N1,1,UNNAMED,{iso},{lat},{lon}\n") + each("2026060S2,1,UNNAMED,{iso},-{lat},{lon}\n")
     assert len(read_routes(saved("SID,NUMBER,NAME,ISO_TIME,LAT,LON\n" + rows)).routes) == 2
@@ -107,6 +114,12 @@ def test_waypoints_that_are_numbered_within_each_route(saved, last):
     rows = "".join(each(f"{name},{{n}},{name}{{n}},{{lon}},{{lat}},{cell}\n") for name in "AB")
     routes = read_routes(saved(f"Route,No,Name,Lon,Lat,{last}\n{rows}")).routes
     assert [(route.name, list(route.waypoints_lon_lat_deg)) for route in routes] == [("A", LINE), ("B", LINE)]
+
+
+def test_beside_a_speed_a_column_that_holds_no_instants_is_warned_of(saved):
+    found = read_routes(saved("name,lon,lat,speed_kn,time\n" + each("A,{lon},{lat},12,0{n}:00\n")), period=PERIOD)
+    assert (found.routes[0].times, found.ignored) == ((), ("time",))
+    assert "looks like a time" in found.warnings[0]
 
 
 def test_an_arrival_at_the_voyages_end_is_no_time_of_a_waypoint(saved):

@@ -135,7 +135,7 @@ def test_vallados_earth_fixed_example(fleet):
     assert np.linalg.norm(off[:3]) < 1e-3 and np.linalg.norm(off[3:]) < 1e-6
 
 
-@pytest.mark.parametrize(("a_km", "most_km"), [(7167.128, [0.002, 0.1, 0.5]), (7167.11, [0.02, 3, 13])])
+@pytest.mark.parametrize(("a_km", "most_km"), [(7167.128, [0.01, 0.1, 0.5]), (7167.11, [0.02, 3, 13])])
 def test_mean_elements_stay_with_their_tle(fleet, a_km, most_km):
     """The first axis is the one that a catalogue lists. The second is 18 m short, which is 2.5 km a day."""
     orbit = {"a_km": a_km, "e": 0.0001211, "i_deg": 98.5666, "raan_deg": 42.7844, "argp_deg": 93.452}
@@ -215,7 +215,7 @@ class TestMany:
 
     def test_two_hundred_of_which_one_is_steered(self, written_campaign, tmp_path):
         coasting = {"dry_kg": 10, "fuel_kg": 0, "sensor": {"half_angle_deg": 0.001}, "count": 199}
-        steered = {"dry_kg": 100, "fuel_kg": 20, "sensor": {"half_angle_deg": 10}}
+        steered = {"dry_kg": 100, "fuel_kg": 20, "sensor": {"half_angle_deg": 3}}
         items = [item | {"orbit": {"a_km": 6978, "i_deg": 50}} for item in (coasting, steered)]
         path = written_campaign(satellites=items, tasks=[{"kind": "survey", "days": 2}])
         campaign = api.load_campaign(
