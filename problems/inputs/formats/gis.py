@@ -38,6 +38,8 @@ def read_gis(content: bytes, sidecars: Mapping[str, bytes], source: str, kinds: 
         copy = Path(folder, "layer.shp" if is_shapefile else "layer.gpkg")
         copy.write_bytes(content)
         for suffix, sidecar in sidecars.items():
+            if suffix == ".prj":  # pyogrio fails on a name in it that is not UTF-8
+                sidecar = sidecar.decode("utf-8-sig", "replace").encode()
             is_journal = suffix.endswith(JOURNAL_ENDING)
             copy.with_suffix(copy.suffix + JOURNAL_ENDING if is_journal else suffix).write_bytes(sidecar)
         try:

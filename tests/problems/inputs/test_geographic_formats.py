@@ -164,7 +164,8 @@ def test_every_format_gives_a_polygon_in_one_form(saved, tmp_path):
 
 
 def test_kml_data_times_heights_and_what_is_left_out(saved):
-    data = '<ExtendedData><Data name="priority"><value>3</value></Data><SchemaData><SimpleData name="owner">B</SimpleData></SchemaData></ExtendedData>'
+    data = '<ExtendedData><Data name="priority"><value>3</value></Data>'
+    data += '<SchemaData><SimpleData name="owner">B</SimpleData></SchemaData></ExtendedData>'
     point = "<Point><altitudeMode>absolute</altitudeMode><coordinates>1,2,300</coordinates></Point>"
     marks = [
         data + "<TimeSpan><end>2026-03-01</end></TimeSpan>" + point,
@@ -233,6 +234,11 @@ class TestGis:
         members = {f"data/{file.name.upper()}": file.read_bytes() for file in tmp_path.iterdir()}
         assert_the_places(saved(zipped(**members, **{"__MACOSX/data/._SITES.SHP": b""})))
 
+    def test_a_prj_with_a_name_in_latin_1(self, tmp_path):
+        prj = write_places(tmp_path / "sites.shp").with_suffix(".prj")
+        prj.write_bytes(prj.read_bytes().replace(b'PROJCS["', b'PROJCS["R\xe9seau '))
+        assert_the_places(tmp_path / "sites.shp")
+
     def test_a_projected_shapefile_without_its_prj(self, tmp_path):
         write_places(tmp_path / "sites.shp").with_suffix(".prj").unlink()
         with pytest.raises(InputError, match="look projected"):
@@ -245,6 +251,22 @@ class TestGis:
         found = read_routes(path)
         assert found.routes[0].waypoints_lon_lat_deg == ((1, 2), (3, 4))
         assert "only the layer 'ships' was read, not 'towns'" in found.warnings[0]
+
+    @pytest.mark.parametrize("name", ["sites.shp", "sites.dbf", "sites.prj", "sites.gpkg"])
+    def test_damaged_bytes_give_places_or_an_input_error(self, tmp_path, name):
+        path, random = tmp_path / name, np.random.default_rng(1)
+        main = write_places(path if path.suffix == ".gpkg" else path.with_suffix(".shp"))
+        whole = np.frombuffer(path.read_bytes(), np.uint8)
+        for attempt in range(12):
+            damaged = whole.copy()
+            damaged[random.choice(np.flatnonzero(whole), 3)] = random.integers(0, 256, 3)
+            path.write_bytes(damaged[: len(whole) // 2 if attempt == 0 else None].tobytes())
+            try:
+                places = read_places(main).places
+            except InputError as error:
+                assert str(error).startswith(str(main))
+            else:
+                assert all(abs(place.lon_deg) <= 180 and abs(place.lat_deg) <= 90 for place in places)
 
     def test_a_view_is_never_run(self, tmp_path):
         database = sqlite3.connect(write_places(tmp_path / "sites.gpkg"))
@@ -259,7 +281,7 @@ class TestGis:
             "Easting (m),Northing (m),EPSG\n500000,10000000,32736",
             'X;Y;crs\n"500 000,0";"10 000 000,0";UTM 36S',
             "wkt\nSRID=32736;POINT(500000 10000000)",
-            '{"type": "Point", "coordinates": [5e5, 1e7], "crs": {"properties": {"name": "urn:ogc:def:crs:EPSG::32736"}}}',
+            '{"type": "Point", "coordinates": [5e5, 1e7], "crs": {"properties": {"name": "EPSG:32736"}}}',
         ],
     )
     def test_ways_to_name_a_projection(self, saved, text):

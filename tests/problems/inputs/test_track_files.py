@@ -51,9 +51,11 @@ SAME_TRACK = {
     + each("<when>{iso}</when>")
     + each("<gx:coord>{lon} {lat} 0</gx:coord>")
     + "</gx:Track></Placemark></kml>",
-    "KML points": "<kml><Folder><name>A</name><Placemark><LineString><coordinates>1,2 3,4</coordinates></LineString></Placemark>"
+    "KML points": "<kml><Folder><name>A</name>"
+    + "<Placemark><LineString><coordinates>1,2 3,4</coordinates></LineString></Placemark>"
     + each(
-        "<Placemark><name>{n}</name><TimeStamp><when>{iso}</when></TimeStamp><Point><coordinates>{lon},{lat}</coordinates></Point></Placemark>"
+        "<Placemark><name>{n}</name><TimeStamp><when>{iso}</when></TimeStamp>"
+        "<Point><coordinates>{lon},{lat}</coordinates></Point></Placemark>"
     )
     + "</Folder></kml>",
     "GeoJSON line": json.dumps(feature("LineString", LINE, name="A", coordTimes=[t.isoformat() for t, *_ in FIXES])),

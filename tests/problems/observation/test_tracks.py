@@ -9,9 +9,13 @@ import pyproj
 import pytest
 
 from overflight import api
+from overflight.models.constants import DAY_S
 from overflight.models.fast.sites import fixed_position
-from overflight.problems.observation.geometry import lon_lat_rad
+from overflight.models.propagator import sample
+from overflight.problems.observation.decoding.decoder import decode_coasting
+from overflight.problems.observation.geometry import elevation_rad, lon_lat_rad, off_nadir_rad, positions_and_normals
 from overflight.problems.observation.planning.model import model_of
+from overflight.problems.observation.rows import Action
 
 SCAN_A = [
     "1 99007U 26900A   26330.23324286  .00000332  00000+0  75700-4 0  9996",
@@ -57,6 +61,23 @@ def test_the_shipped_storm_is_seen_more_often_for_burns(checkout, tmp_path):
     assert run.verdict.score["total"] > run.baseline.score["total"] > 0
     assert {"PETREL", "ALBATROSS"} <= {look["satellite"].split()[0] for look in looks}
     assert_seen_where_the_file_puts_it(looks, checkout / "configs/storm-watch/storm.csv")
+
+
+def test_coasting_lists_the_passes_that_dense_sampling_finds_within_the_tracks_times(written_campaign, published):
+    start = {"tle": SCAN_A, "fuel_kg": 0, "sensor": {"half_angle_deg": 45}, "count": 3}
+    keys = {"epoch": "2026-11-24", "tasks": [{"kind": "track", "days": 8, "objective": "priority"}]}
+    scenario = api.load_campaign(written_campaign(start, routes=published / "storm.csv", **keys)).scenario
+    listed = [(row.satellite, row.time_s) for row in decode_coasting(scenario) if row.action == Action.LOOK]
+    times_s, passes = np.arange(0.0, 8 * DAY_S, 10.0), []
+    storm_km, ups = positions_and_normals(scenario, scenario.routes * len(times_s), times_s)
+    for number, satellite in enumerate(scenario.satellites, start=1):
+        own_km = sample(np.array(satellite.start), times_s, scenario.forces, satellite.drag_area_km2 / 100, 10.0)[:, :3]
+        angles_deg = np.where(elevation_rad(own_km, storm_km, ups) > 0, np.degrees(off_nadir_rad(own_km, storm_km)), 90)
+        is_least = (angles_deg < np.roll(angles_deg, 1)) & (angles_deg <= np.roll(angles_deg, -1))
+        passes += [(number, time_s) for time_s in times_s[is_least & (angles_deg < 45)]]
+    within = [(number, time_s) for number, time_s in passes if 2 * DAY_S <= time_s <= 6 * DAY_S]
+    assert 4 < len(within) < len(passes)
+    assert np.array(listed) == pytest.approx(np.array(within), abs=10)
 
 
 def test_the_fast_model_follows_a_track_across_the_date_line_through_a_halt(written_campaign, tmp_path):
