@@ -38,6 +38,8 @@ def read_gis(content: bytes, sidecars: Mapping[str, bytes], source: str, kinds: 
         copy = Path(folder, "layer.shp" if is_shapefile else "layer.gpkg")
         copy.write_bytes(content)
         for suffix, sidecar in sidecars.items():
+            if suffix == ".prj":  # pyogrio fails on a name in it that is not UTF-8
+                sidecar = sidecar.decode("utf-8-sig", "replace").encode()
             is_journal = suffix.endswith(JOURNAL_ENDING)
             copy.with_suffix(copy.suffix + JOURNAL_ENDING if is_journal else suffix).write_bytes(sidecar)
         try:
@@ -70,10 +72,11 @@ def _restoring_the_index(pyogrio: Any) -> Iterator[None]:
 
 
 def _chosen_table(copy: Path, kinds: Sequence[Kind], layer: Layer) -> str:
-    """Only stored tables are read. A view is a query, which could run without end."""
+    """Only stored tables are read. A view or a virtual table is a query, which could run without end."""
     with contextlib.closing(sqlite3.connect(copy)) as database:
-        views = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'view'")}
-        if any(name.startswith(("gpkg_", "rtree_")) for name in views):
+        computed = "SELECT name FROM sqlite_master WHERE type = 'view' OR (type = 'table' AND rootpage = 0)"
+        views = {name.lower() for (name,) in database.execute(computed)}
+        if any(name.startswith("gpkg_") for name in views):
             raise ValueError("its catalogue is not a table")
         shapes = dict(database.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"))
     stored = [name for name in shapes if str(name).lower() not in views]
