@@ -1,6 +1,7 @@
 """Which rows of a table of waypoints make one route."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -39,7 +40,7 @@ def rows_by_route(listing: Listing, rows: Sequence[Record], is_timed: bool) -> l
     current = ""
     for index, row in enumerate(rows):
         label = properties.label(listing, row, key) or current
-        label = label.upper() if is_timed else label
+        label = _folded(label) if is_timed else label
         if label != current and label in groups and not is_ordered:
             raise listing.error(
                 row,
@@ -51,6 +52,11 @@ def rows_by_route(listing: Listing, rows: Sequence[Record], is_timed: bool) -> l
     if list(groups) == [""]:
         listing.warn_of_file("no id or name tells routes apart, so all rows make one.")
     return list(groups.values())
+
+
+def _folded(label: str) -> str:
+    """Fixes are often typed in one by one, with the name spelt a little differently."""
+    return unicodedata.normalize("NFKC", label).upper().rstrip(".,;") or label
 
 
 def _claim_track_labels(listing: Listing) -> None:
@@ -84,7 +90,7 @@ def _drop_numbers_of_waypoints(listing: Listing, rows: Sequence[Record]) -> None
 def _drop_labels_of_rows(listing: Listing, rows: Sequence[Record], is_timed: bool) -> None:
     """Ids and names that change with every row are the waypoints' own, unless their heading says otherwise."""
     ids, names = _labels(listing, rows, "id"), _labels(listing, rows, "name")
-    names = [name.upper() for name in names] if is_timed else names
+    names = list(map(_folded, names)) if is_timed else names
     # A round trip ends where it began.
     names_waypoints = _all_differ(names[:-1] if len(names) > 3 and names[0] == names[-1] else names)
     names_waypoints = names_waypoints and not _names_a_route(listing, "name")

@@ -24,6 +24,7 @@ _ELEVATION, _TERRAIN, _NO_TERRAIN = 15, 16, "-9999"
 _STORM_ID = re.compile(r"[A-Z]{2}[0-9]{6}")
 _TENTHS = re.compile(r"([0-9]{0,3})([0-9])([NSEW])")
 _ATCF_NAME = 27
+_MOST_TITLES = 100
 
 
 class Catalogue(NamedTuple):
@@ -33,12 +34,13 @@ class Catalogue(NamedTuple):
 
 def read_dump(text: str, source: str) -> Catalogue | None:
     """Cells between tabs, if they are one of these. A dump has no quoting: a name may start with a lone quote."""
-    start = text[:MAX_LINE_CHARACTERS].lstrip("\n").partition("\n")[0].split("\t")
-    if not (_is_geonames(start) or _is_postal_code(start)):
+    top = [line.split("\t") for line in text[:MAX_LINE_CHARACTERS].split("\n", _MOST_TITLES)[:_MOST_TITLES]]
+    titles = next((index for index, cells in enumerate(top) if any(map(str.strip, cells[1:]))), 0)
+    if not (_is_geonames(top[titles]) or _is_postal_code(top[titles])):
         return None
     if text.count("\n") > MAX_ROWS or text.count("\t") > MAX_CELLS:
         raise InputError(f"{source}: the table has more rows than the limit of {MAX_ROWS:,}.")
-    lines = enumerate(text.split("\n"), start=1)
+    lines = enumerate(text.split("\n")[titles:], start=titles + 1)
     rows = (Record(number, tuple(map(str.strip, line.split("\t")))) for number, line in lines if line.strip())
     return read_catalogue(Table(source, tuple(rows)))
 
@@ -54,7 +56,8 @@ def read_catalogue(table: Table) -> Catalogue | None:
 
 
 def _is_geonames(cells: Sequence[str]) -> bool:
-    has_position = len(cells) >= len(_GEONAMES) and is_number(cells[4]) and is_number(cells[5])
+    """One coordinate is enough, so that a fault in the other is named as that."""
+    has_position = len(cells) >= len(_GEONAMES) and (is_number(cells[4]) or is_number(cells[5]))
     return has_position and cells[0][:1].isdecimal() and re.fullmatch("[A-Z]?", cells[6]) is not None
 
 

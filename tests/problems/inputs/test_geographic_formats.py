@@ -323,3 +323,11 @@ class TestGis:
         for folder in ("copy", "run"):
             own = json.loads(cli("check", tmp_path / folder, "--json").stdout)
             assert (own["targets"], own["satellites"]) == (shown["targets"], shown["satellites"])
+
+
+def test_a_geonames_dump_may_have_titles_and_its_faults_are_named(saved):
+    row = "7\tBeira\t\t\t{}\t34.84\tP" + "\t" * 10 + "10\tUTC\t2024-01-01\n"
+    (place,) = read_places(saved("Towns of the coast\n\n" + row.format(-19.84))).places
+    assert place[:4] == (7, "Beira", 34.84, -19.84)
+    with pytest.raises(InputError, match=r"line 1, column 5 \(latitude\): the latitude is empty"):
+        read_places(saved(row.format("n/a")))

@@ -32,6 +32,8 @@ SAME_TRACK = {
     "newest first": "name,time,lon,lat\n" + each("A,{iso},{lon},{lat}\n", FIXES[::-1]),
     "each row twice": "name,time,lon,lat\n" + each("A,{iso},{lon},{lat}\n") * 2,
     "names in either case": "name,time,lon,lat\n" + each("a,{iso},{lon},{lat}\n").replace("a", "A", 1),
+    "names typed unevenly": "name,time,lon,lat\n"
+    + each("{n}?,{iso},{lon},{lat}\n").replace("1?", "A").replace("2?", "A.").replace("3?", "Ａ"),
     "numbered rows": "id,storm,datetime,lon,lat\n" + each("{n},A,{iso},{lon},{lat}\n"),
     "date and time": "Name;Datum;Uhrzeit;Länge;Breite\n" + each("A;{t:%d.%m.%Y};{t:%H:%M};{lon};{lat}\n"),
     "clock without its zeros": "name,date,time,lon,lat\n" + each("A,{t:%Y%m%d},{t.hour}00,{lon},{lat}\n"),

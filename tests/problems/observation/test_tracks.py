@@ -13,7 +13,12 @@ from overflight.models.constants import DAY_S
 from overflight.models.fast.sites import fixed_position
 from overflight.models.propagator import sample
 from overflight.problems.observation.decoding.decoder import decode_coasting
-from overflight.problems.observation.geometry import elevation_rad, lon_lat_rad, off_nadir_rad, positions_and_normals
+from overflight.problems.observation.geometry import (
+    angle_between_rad,
+    elevation_rad,
+    lon_lat_rad,
+    positions_and_normals,
+)
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.rows import Action
 
@@ -72,7 +77,8 @@ def test_coasting_lists_the_passes_that_dense_sampling_finds_within_the_tracks_t
     storm_km, ups = positions_and_normals(scenario, scenario.routes * len(times_s), times_s)
     for number, satellite in enumerate(scenario.satellites, start=1):
         own_km = sample(np.array(satellite.start), times_s, scenario.forces, satellite.drag_area_km2 / 100, 10.0)[:, :3]
-        angles_deg = np.where(elevation_rad(own_km, storm_km, ups) > 0, np.degrees(off_nadir_rad(own_km, storm_km)), 90)
+        angles_deg = np.degrees(angle_between_rad(storm_km - own_km, -own_km))
+        angles_deg[elevation_rad(own_km, storm_km, ups) <= 0] = 90
         is_least = (angles_deg < np.roll(angles_deg, 1)) & (angles_deg <= np.roll(angles_deg, -1))
         passes += [(number, time_s) for time_s in times_s[is_least & (angles_deg < 45)]]
     within = [(number, time_s) for number, time_s in passes if 2 * DAY_S <= time_s <= 6 * DAY_S]
