@@ -13,7 +13,7 @@ _LON_LAT_CODES = "4326|4979|4490|4269|4258|4283|7843|7844|4167|4674|4612|6668|46
 """WGS 84, and the national systems that agree with it to a metre or two."""
 _LON_LAT_NAME = re.compile(rf"CRS:?84|\b({_LON_LAT_CODES})\b|^WGS[ _-]?(19)?84$", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*([A-Z_]+ ?\[|\+proj)")
-_FILE_PARAMETERS = re.compile(r"(?i)\+?(init|grids(?!=@null[ "])|file|model) *=|PARAMETERFILE|proj *= *pipeline")
+_FILE_PARAMETERS = re.compile(r"(?i)\+?(init|grids(?!=@null )|file|model) *=|PARAMETERFILE|proj *= *pipeline")
 """`+nadgrids=@null`, which GDAL writes for Web Mercator, names no file."""
 _UTM_ZONE = re.compile(r"(?:WGS ?84 ?/? ?)?UTM(?: zone)? ?(\d\d?) ?([NS])", re.IGNORECASE)
 
