@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from overflight.cli import check, env, export, init, interrupts, report, resume, run, status, verify
+from overflight.cli import check, env, export, init, interrupts, report, resume, run, status, trade, verify
 from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
 from overflight.optim.errors import NoSolutionError, RunError
 from overflight.problems.errors import InputError
@@ -16,6 +16,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     run.run,
     resume.resume,
+    trade.trade,
     status.status,
     export.export,
     verify.verify,

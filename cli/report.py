@@ -43,7 +43,7 @@ def report(
         if run.files is None:
             tell(f"{source} has no verified solution yet, so there is nothing to report")
             raise typer.Exit(1)
-        verdict = write_report(run.campaign, run.files, page, run.history, run.baseline)
+        verdict = write_report(run.campaign, run.files, page, run.history, run.baseline, run.state.conclusion.notes)
     say(str(page))
     if not verdict.valid:
         tell("The solution is invalid: the page lists its faults")

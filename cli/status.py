@@ -25,6 +25,7 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
             "wall_s": run.state.wall_s,
             "cpu_s": run.state.cpu_s,
             "best": run.verdict and verdict_json(run.verdict),
+            "bound": dict(run.bound),
             "baseline": run.baseline and verdict_json(run.baseline),
         }
     )

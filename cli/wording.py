@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 _MOST_FIGURES_WITH_ZEROS = 24
 """Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
+_MOST_STEPS = 20
 
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
@@ -20,12 +21,20 @@ def verdict_json(verdict: "Verdict") -> dict[str, Any]:
         "score": _json_numbers(verdict.score),
         "figures": _json_numbers(verdict.figures),
         "notes": list(verdict.notes),
+        "headline": verdict.headline,
     }
 
 
 def score_line(verdict: "Verdict") -> str:
     """The score and the first figure, such as `W1 488.902  W2 125.393  total 614.295  fuel_kg 431.2`."""
     return _named([*verdict.score.items(), *list(verdict.figures.items())[:1]])
+
+
+def answer_lines(verdict: "Verdict") -> list[str]:
+    """The headline, and the first of the steps."""
+    steps, more = verdict.steps[:_MOST_STEPS], len(verdict.steps) - _MOST_STEPS
+    rest = [f"and {more:,} more, which `overflight export` lists"] if more > 0 else []
+    return [f"{verdict.headline}.", *(f"  {step}" for step in [*steps, *rest])] if verdict.headline else []
 
 
 def detail_lines(verdict: "Verdict") -> list[str]:
@@ -54,15 +63,17 @@ def run_summary(run: "Run") -> list[str]:
     if run.verdict is None or run.files is None:
         lines.append("No valid solution has been found.")
         return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
-    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict)]
+    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict), *state.conclusion.notes]
+    if state.is_settled:
+        lines.append("The search has nothing left to gain.")
     if run.baseline is not None and run.baseline.valid:
         lines.append(f"Without manoeuvring:  {score_line(run.baseline)}")
         lines += _figure_lines([(name, value) for name, value in list(run.baseline.figures.items())[1:] if value])
-        if run.rounds_done and run.baseline.merit >= run.verdict.merit:
+        if run.rounds_done and run.baseline.merit == run.verdict.merit:
             lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
-    return [*lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+    return [*answer_lines(run.verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
 
 
 def _figure_lines(figures: list[tuple[str, float]]) -> list[str]:

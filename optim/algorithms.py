@@ -90,6 +90,10 @@ def _step(campaign: Campaign, settings: AlgorithmSettings, key: KeyPath, dimensi
         cause = f"unknown algorithm {name!r}.{did_you_mean(name, names)} The algorithms are {', '.join(names)}."
         raise campaign.document.error(key, cause)
     if own := family.algorithms().get(name):
+        try:
+            own.check(campaign.scenario)
+        except InputError as error:
+            raise campaign.document.error(key, str(error)) from None
         return Step(name, _own_options(campaign, own.options_model, options, key), own)
     options, task_problem = dict(options), None
     if (task := options.pop("task", None)) is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
 from overflight.problems.errors import InputError
-from overflight.problems.family import Verdict
+from overflight.problems.family import Conclusion, Verdict
 
 FORMAT = 2
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
@@ -36,7 +36,9 @@ def encode(state: RunState, run_digest: str) -> bytes:
         "format": FORMAT,
         "run": run_digest,
         "islands": [[list(arrays) for arrays in island.algorithms] for island in state.islands],
-        "best": state.best and asdict(state.best) | {"fitness": _finite_or_none(state.best.fitness)},
+        "best": state.best and _solution_fields(state.best),
+        "rivals": [_solution_fields(rival) for rival in state.rivals],
+        "conclusion": asdict(state.conclusion),
         "baseline": state.baseline and asdict(state.baseline),
         "tried": state.tried,
         "rejection": state.rejection,
@@ -73,9 +75,12 @@ def decode(content: bytes, name: object) -> tuple[RunState, str]:
 
 def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
     best, baseline = index["best"], index["baseline"]
+    conclusion = index.get("conclusion", {"bound": {}, "notes": ()})  # format 1 has neither this nor rivals
     return RunState(
         islands=tuple(_island(archive, number, names) for number, names in enumerate(index["islands"])),
-        best=best and Solution(best["files"], _verdict(best["verdict"]), _number_or_infinity(best["fitness"])),
+        best=best and _solution(best),
+        rivals=tuple(map(_solution, index.get("rivals", ()))),
+        conclusion=Conclusion(conclusion["bound"], tuple(conclusion["notes"])),
         baseline=baseline and _verdict(baseline),
         tried=index["tried"],
         rejection=index["rejection"],
@@ -95,9 +100,18 @@ def _island(archive: zipfile.ZipFile, number: int, state_names: list[list[str]])
     return IslandState(array("vectors"), array("fitness"), tuple(states))
 
 
+def _solution_fields(solution: Solution) -> dict[str, Any]:
+    return asdict(solution) | {"fitness": _finite_or_none(solution.fitness)}
+
+
+def _solution(fields: dict[str, Any]) -> Solution:
+    return Solution(fields["files"], _verdict(fields["verdict"]), _number_or_infinity(fields["fitness"]))
+
+
 def _verdict(fields: dict[str, Any]) -> Verdict:
     faults, merit, notes = (tuple(fields[name]) for name in ("faults", "merit", "notes"))
-    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"])
+    answer = fields.get("headline", ""), tuple(fields.get("steps", ()))
+    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer)
 
 
 def _finite_or_none(value: float) -> float | None:

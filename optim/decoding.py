@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +15,7 @@ from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
 from overflight.optim.executors.base import Executor
 from overflight.optim.state import IslandState, RunState, Solution
-from overflight.problems.family import Family, SolutionFiles, Verdict
+from overflight.problems.family import NOMINEE, Family, SolutionFiles, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -37,17 +38,34 @@ def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> l
     """Up to `count` untried vectors that beat the one behind the best solution, the best first.
 
     Of vectors with the very same fitness, which seldom differ in anything that matters, a round takes one.
+    The algorithms' nominees come on top of these.
     """
-    to_beat = state.best.fitness if state.best else math.inf
+    to_beat = _fitness_to_beat(state)
     members = [member for island in islands for member in zip(island.fitness.tolist(), island.vectors, strict=True)]
     chosen: list[Candidate] = []
     for fitness, vector in sorted(members, key=lambda member: member[0]):
         if fitness >= to_beat or len(chosen) == count:
             break
-        digest = hashlib.sha256(vector.tobytes()).hexdigest()[:16]
-        if digest not in state.tried and not (chosen and chosen[-1].fitness == fitness):
-            chosen.append(Candidate(fitness, vector, digest))
+        if _digest(vector) not in state.tried and not (chosen and chosen[-1].fitness == fitness):
+            chosen.append(Candidate(fitness, vector, _digest(vector)))
+    for digest, vector in _nominees(islands).items():
+        if digest not in state.tried and all(digest != candidate.digest for candidate in chosen):
+            chosen.append(Candidate(math.inf, vector, digest))
     return chosen
+
+
+def _digest(vector: Floats) -> str:
+    return hashlib.sha256(vector.tobytes()).hexdigest()[:16]
+
+
+def _nominees(islands: Sequence[IslandState]) -> dict[str, Floats]:
+    """By digest."""
+    vectors = [state[NOMINEE] for island in islands for state in island.algorithms if NOMINEE in state]
+    return {_digest(vector): vector for vector in vectors}
+
+
+def _fitness_to_beat(state: RunState) -> float:
+    return min((solution.fitness for solution in state.solutions), default=math.inf)
 
 
 def start_decoding(campaign: Campaign, executor: Executor, chosen: Sequence[Candidate]) -> Iterator[Attempt]:
@@ -56,27 +74,33 @@ def start_decoding(campaign: Campaign, executor: Executor, chosen: Sequence[Cand
     return executor.map([partial(attempt, family, scenario, decoder) for decoder in decoders])
 
 
-def with_attempts(state: RunState, chosen: Sequence[Candidate], attempts: Iterable[Attempt]) -> RunState:
+def with_attempts(
+    campaign: Campaign, state: RunState, chosen: Sequence[Candidate], attempts: Iterable[Attempt]
+) -> RunState:
     tried = dict(state.tried)
     for candidate, outcome in zip(chosen, attempts, strict=True):
-        tried[candidate.digest] = candidate.fitness
-        state = with_solution(state, outcome, candidate.fitness)
+        tried[candidate.digest] = min(candidate.fitness, sys.float_info.max)  # JSON has no infinity
+        state = with_solution(campaign, state, outcome, candidate.fitness)
         if not outcome.verdict.valid:
             state = replace(state, rejection=next(iter(outcome.verdict.faults), ""))
             log.info("A candidate was rejected: %s", state.rejection)
-    to_beat = state.best.fitness if state.best else math.inf
-    return replace(state, tried={digest: fitness for digest, fitness in tried.items() if fitness < to_beat})
+    to_beat, nominees = _fitness_to_beat(state), _nominees(state.islands)
+    state = replace(state, tried={key: value for key, value in tried.items() if value < to_beat or key in nominees})
+    if state.best is None:
+        return state
+    conclusion = campaign.family.conclusion(campaign.scenario, state.best.verdict, state.algorithm_states)
+    return replace(state, conclusion=conclusion)
 
 
-def with_solution(state: RunState, outcome: Attempt, fitness: float = math.inf) -> RunState:
-    """`state`, with the attempt as its best solution if it is valid and better."""
+def with_solution(campaign: Campaign, state: RunState, outcome: Attempt, fitness: float = math.inf) -> RunState:
+    """`state`, with the attempt among its solutions if it is valid and the family keeps it."""
     if outcome.raised:
         log.warning("%s", outcome.verdict.faults[0])
     if outcome.files is None or not outcome.verdict.valid:
         return state
-    if state.best is not None and outcome.verdict.merit <= state.best.verdict.merit:
-        return state
-    return replace(state, best=Solution(outcome.files, outcome.verdict, fitness))
+    solutions = [*state.solutions, Solution(outcome.files, outcome.verdict, fitness)]
+    best, *rivals = campaign.family.contenders(campaign.scenario, [solution.verdict for solution in solutions])
+    return replace(state, best=solutions[best], rivals=tuple(solutions[index] for index in rivals))
 
 
 def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles | None]) -> Attempt:
@@ -101,4 +125,5 @@ def _plain(verdict: Verdict) -> Verdict:
 
     merit = tuple(float(value) for value in verdict.merit)
     faults, notes = tuple(verdict.faults), tuple(verdict.notes)
-    return Verdict(bool(verdict.valid), faults, numbers(verdict.score), merit, notes, numbers(verdict.figures))
+    score, figures = numbers(verdict.score), numbers(verdict.figures)
+    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, verdict.headline, tuple(verdict.steps))

@@ -46,7 +46,7 @@ def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor:
     baseline, *inherited = attempts
     state = RunState(baseline=baseline.verdict if baseline.files is not None else None)
     for outcome in (baseline, *inherited):
-        state = with_solution(state, outcome)
+        state = with_solution(campaign, state, outcome)
     islands = [
         IslandState(*population(), algorithms=tuple({} for _ in algorithms))
         for population, algorithms in zip(populations, steps, strict=True)

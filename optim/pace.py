@@ -45,10 +45,13 @@ class Pace:
         """Whether the deadline ends the round `number`, counted from 1."""
         return self._is_firm or number > 1
 
-    def allows_round(self, number: int) -> bool:
+    def allows_round(self, number: int, is_settled: bool = False) -> bool:
         """Whether to start the round `number`, counted from 1. The first is always tried.
 
         The guess is hopeful: a round that meets the deadline is abandoned, which costs only its CPU time.
+        A search that `is_settled` goes on only if rounds alone were asked for.
         """
+        if is_settled and (self._deadline_s < math.inf or self._rounds == math.inf):
+            return False
         period_s = min((end - start for start, end in pairwise(self._evolved_at_s)), default=0.0)
         return number == 1 or (number <= self._rounds and period_s + self._decoding_s < self.left_s)

@@ -74,13 +74,13 @@ class Rounds:
             attempts = start_decoding(self._campaign, self._executor, chosen)
             # Decoding never feeds back into the search, so the next round can take every worker that is free.
             evolving = self._start_round(state, state.rounds_done + 2)
-            state = with_attempts(state, chosen, attempts)
+            state = with_attempts(self._campaign, state, chosen, attempts)
             self._pace.note_decoded()
             state = replace(state, history=(*state.history, self._record(state)))
             self._save(state)
 
     def _start_round(self, state: RunState, number: int) -> bool:
-        allowed = self._pace.allows_round(number)
+        allowed = self._pace.allows_round(number, state.is_settled)
         if allowed:
             self._archipelago.start_round(state.islands, number - 1)
         return allowed

@@ -1,6 +1,6 @@
 """A run folder as its readers see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
@@ -46,6 +46,11 @@ class Run:
     def baseline(self) -> Verdict | None:
         """Of doing nothing, where the family has such a solution."""
         return self.state.baseline
+
+    @property
+    def bound(self) -> Mapping[str, float]:
+        """What no solution beats in the search's own model, where that is known."""
+        return self.state.conclusion.bound
 
     @property
     def history(self) -> tuple[RoundRecord, ...]:

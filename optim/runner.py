@@ -76,7 +76,7 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
         settings = checked_executor(apply_overrides(run.campaign.document, overrides))
         goal = request.goal(run.state.wall_s) or run.manifest.goal
         _restore_solution(run)
-        if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1):
+        if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1, run.state.is_settled):
             return run
         with contextlib.closing(open_executor(settings, run.campaign.search, request.jobs)) as executor:
             return _search(_with_goal(run, goal), executor, request)

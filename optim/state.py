@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Family, SolutionFiles, Verdict
+from overflight.problems.family import SETTLED, Conclusion, Family, SolutionFiles, Verdict
 
 AlgorithmState = Mapping[str, np.ndarray]
 
@@ -51,6 +51,9 @@ class RunState:
     islands: tuple[IslandState, ...] = ()
     """Empty until the first populations are made."""
     best: Solution | None = None
+    rivals: tuple[Solution, ...] = ()
+    """The family's other contenders, which may have a greater merit."""
+    conclusion: Conclusion = field(default_factory=Conclusion)
     baseline: Verdict | None = None
     tried: Mapping[str, float] = field(default_factory=dict)
     """The fitness, by digest, of the vectors that were decoded in vain and would otherwise be picked again."""
@@ -66,6 +69,19 @@ class RunState:
             return self
         islands = [replace(own, vectors=family.upgraded(scenario, own.vectors, written)) for own in self.islands]
         return replace(self, islands=tuple(islands), written_format=None)
+
+    @property
+    def solutions(self) -> tuple[Solution, ...]:
+        return (self.best, *self.rivals) if self.best else ()
+
+    @property
+    def algorithm_states(self) -> list[AlgorithmState]:
+        return [state for island in self.islands for state in island.algorithms]
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether an algorithm has shown that nothing is left to gain."""
+        return any(state.get(SETTLED, False) for state in self.algorithm_states)
 
     @property
     def rounds_done(self) -> int:

@@ -1,15 +1,18 @@
 """What a problem family gives the search: the one seam between `problems` and `optim`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from overflight.models.constants import Floats
 from overflight.problems.errors import InputError
+
+if TYPE_CHECKING:
+    from overflight.problems.trade import Trade
 
 ScenarioT = TypeVar("ScenarioT")
 
@@ -36,6 +39,25 @@ class Verdict:
     """What a user must hear about a valid solution, such as the targets that it misses, and why."""
     figures: Mapping[str, float] = field(default_factory=dict)
     """Further numbers for summaries, with units in their names, such as `fuel_kg`. Progress lines show the first."""
+    headline: str = ""
+    """What a valid solution does, in the user's terms. Summaries lead with it."""
+    steps: tuple[str, ...] = ()
+    """What the user has to do, a line each, such as the burns."""
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """What a run knows beyond the verdict of its solution."""
+
+    bound: Mapping[str, float] = field(default_factory=dict)
+    """What no solution beats in the search's own model, by the names of scores or figures."""
+    notes: tuple[str, ...] = ()
+
+
+NOMINEE = "nominee"
+"""In an algorithm's state: a vector that is decoded whatever its fitness, since `Family.contenders` may prefer it."""
+SETTLED = "settled"
+"""In an algorithm's state: true once it has shown that nothing is left to gain."""
 
 
 class SearchAlgorithm(ABC):
@@ -53,6 +75,11 @@ class SearchAlgorithm(ABC):
         self.island = island
         self.round_index = round_index
         self.state = dict(state)
+
+    @classmethod
+    def check(cls, scenario: Any) -> None:
+        """Raise `InputError` if the algorithm can't search this scenario."""
+        return None
 
     @abstractmethod
     def evolve(self, population: Any) -> Any:
@@ -115,6 +142,23 @@ class Family(ABC, Generic[ScenarioT]):
         if isinstance(number, bool) or not isinstance(number, int | np.integer) or not 1 <= number <= count:
             tasks = f"the tasks are numbered from 1 to {count}" if count else f"the {self.name} problem has no tasks"
             raise InputError(f"there is no task {number!r}: {tasks}")
+
+    def contenders(self, scenario: ScenarioT, verdicts: Sequence[Verdict]) -> list[int]:
+        """Of valid solutions, the index of the one to hand over, and then of any that may yet take its place.
+
+        That of the greatest merit is among them.
+        """
+        return [max(range(len(verdicts)), key=lambda index: verdicts[index].merit)]
+
+    def conclusion(
+        self, scenario: ScenarioT, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]
+    ) -> Conclusion:
+        """From the verdict of the run's solution, and the states of all its algorithms."""
+        return Conclusion()
+
+    def trade(self, scenario: ScenarioT) -> "Trade":
+        """For `overflight trade`. Raises `InputError` if the scenario has no time to trade against fuel."""
+        raise InputError(f"the {self.name} problem has no time to trade against fuel")
 
     def upgraded(self, scenario: ScenarioT, vectors: Floats, written_format: int) -> Floats:
         """Decision vectors from a checkpoint of that format, one a row, as this release lays them out."""

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files as package_files
 from itertools import groupby
@@ -27,31 +28,48 @@ _SCRIPTS = ("widgets.js", "labels.js", "tracks.js", "plots.js", "page.js")
 _ROWS_AT_A_TIME = 600  # A browser takes seconds to lay out thousands: the rest appear as the reader scrolls.
 
 
+@dataclass(frozen=True)
+class Head:
+    """What stands above a page's sections."""
+
+    headline: str
+    tiles: Sequence[Tile]
+    faults: Sequence[str] | None = None
+    """None if the solution is valid."""
+    notes: Sequence[str] = ()
+    baseline: Sequence[Tile] = ()
+
+
 def write_report(
     campaign: Campaign,
     files: SolutionFiles,
     path: Path,
     history: Sequence[RoundRecord] = (),
     baseline: Verdict | None = None,
+    conclusion: Sequence[str] = (),
 ) -> Verdict:
-    """Verify a solution, valid or not, and write its page. `history` and `baseline` are a run's."""
+    """Verify a solution, valid or not, and write its page. The last three arguments are a run's."""
     verdict = campaign.family.verify(campaign.scenario, files)
     tiles, sections = _family_content(campaign, files, verdict)
     if history:
         sections.append(convergence_section(history, campaign.search))
-    page = _template().render(
+    coasting = score_tiles(baseline) if baseline and baseline.valid else []
+    faults = None if verdict.valid else verdict.faults
+    head = Head(verdict.headline, tiles, faults, [*verdict.notes, *conclusion], coasting)
+    write_solution({"report.html": render_page(campaign, head, sections)}, path)
+    return verdict
+
+
+def render_page(campaign: Campaign, head: Head, sections: Sequence[Section]) -> str:
+    return _template().render(
         campaign=campaign,
-        verdict=verdict,
-        baseline=score_tiles(baseline) if baseline and baseline.valid else [],
-        tiles=tiles,
+        head=head,
         sections=sections,
         rows_at_a_time=_ROWS_AT_A_TIME,
         release=version("overflight"),
         style=Markup(_asset("page.css")),
         scripts=[Markup(get_plotlyjs()), Markup("\n".join(map(_asset, _SCRIPTS)))],
     )
-    write_solution({"report.html": page}, path)
-    return verdict
 
 
 def _family_content(campaign: Campaign, files: SolutionFiles, verdict: Verdict) -> tuple[list[Tile], list[Section]]:

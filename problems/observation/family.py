@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Family, SearchAlgorithm, SolutionFiles, Verdict
+from overflight.problems.family import Conclusion, Family, SearchAlgorithm, SolutionFiles, Verdict
 from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.solution_file import SOLUTION_NAME, write_rows
+from overflight.problems.trade import Trade
 
 
 class ObservationFamily(Family[Scenario]):
@@ -20,7 +21,7 @@ class ObservationFamily(Family[Scenario]):
     default_search: ClassVar[Mapping[str, Any]] = {
         "rounds": 6,
         "budget": "45s",
-        "islands": [{"count": 2, "algorithm": "beam"}],
+        "islands": [{"count": 2, "algorithm": "auto"}],
         "population": 4,
         "migrants": 2,
     }
@@ -75,9 +76,30 @@ class ObservationFamily(Family[Scenario]):
         return verify(scenario, files[SOLUTION_NAME])
 
     def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
+        from overflight.problems.observation.search.auto import AutoSearch
         from overflight.problems.observation.search.beam.algorithm import BeamSearch
+        from overflight.problems.observation.search.exact.algorithm import ExactSearch
 
-        return {"beam": BeamSearch}
+        return {"auto": AutoSearch, "beam": BeamSearch, "exact": ExactSearch}
+
+    def contenders(self, scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
+        from overflight.problems.observation.objectives.preference import Standing, contenders
+
+        names = [f"W{number}" for number in range(1, len(scenario.tasks) + 1)]
+        plans = [Standing(own.merit, [own.score[name] for name in names], own.figures["fuel_kg"]) for own in verdicts]
+        return contenders(scenario, plans)
+
+    def conclusion(
+        self, scenario: Scenario, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]
+    ) -> Conclusion:
+        from overflight.problems.observation.conclusion import conclusion_of
+
+        return conclusion_of(scenario, verdict, states)
+
+    def trade(self, scenario: Scenario) -> Trade:
+        from overflight.problems.observation.trade import ObservationTrade
+
+        return ObservationTrade(scenario)
 
     def derived_inputs(self, scenario: Scenario) -> Mapping[str, str]:
         from overflight.problems.observation.loading.density import write_density

@@ -1,10 +1,14 @@
 """How messages name things."""
 
+import math
 from collections.abc import Sequence
+from datetime import timedelta
 
-from overflight.problems.observation.scenario import Relay, Route, Site
+from overflight.problems.observation.scenario import Relay, Route, Scenario, Site
 
 MOST_NAMES_LISTED = 200
+NOT_REACHED = "not reached by this plan"
+_MONTHS = "January February March April May June July August September October November December"
 
 
 def named(thing: Site | Route | Relay) -> str:
@@ -19,3 +23,17 @@ def names(things: Sequence[Site | Route]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def amount(value: float) -> str:
+    """To three figures, with no exponent."""
+    return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value >= 1e-6 else "0"
+
+
+def moment(scenario: Scenario, time_s: float, up: bool = False, seconds: bool = False) -> str:
+    """Such as "2 March, 11:09 UTC", in English whatever the locale. A deadline is rounded `up`."""
+    when = scenario.epoch + timedelta(seconds=time_s + (0.5 if seconds else 59.999 * up))
+    if seconds:
+        return f"{when:%Y-%m-%d %H:%M:%S} UTC"
+    year = "" if when.year == scenario.epoch.year else f" {when.year}"
+    return f"{when.day} {_MONTHS.split()[when.month - 1]}{year}, {when:%H:%M} UTC"

@@ -44,12 +44,12 @@ class ObservationReporter(Reporter[Scenario]):
         timeline = Timeline.of(flight, scenario.tasks)
         span = f"{scenario.tasks[-1].end_s / DAY_S:g}-day mission from {readable_utc(flight, [0.0])[0]} UTC."
         return [
+            Section("Burns", [burn_table(flight)]),
             Section("Map", [world_map(scenario, flight, outcomes, timeline)], span),
             Section("Heights", height_charts(scenario, flight, timeline)),
             Section("Resources", [*resource_charts(scenario, flight, timeline), satellite_table(scenario, flight)]),
             Section("Tasks", [task_chart(flight, outcome, timeline) for outcome in outcomes]),
             Section("Targets", target_tables(scenario, flight, outcomes)),
-            Section("Burns", [burn_table(flight)]),
         ]
 
     @cached_property

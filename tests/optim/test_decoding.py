@@ -28,9 +28,10 @@ def test_candidates_are_the_best_distinct_vectors_with_a_finite_fitness():
     assert chosen_fitness(islands, RunState(), 9) == [1, 2, 3]
 
 
-def test_only_what_is_new_and_beats_the_verified_best_is_decoded():
+def test_only_what_is_new_and_beats_the_verified_best_is_decoded(toy):
     islands = [island(1, 2, 3, 4, 5)]
-    state = with_attempts(RunState(), candidates(islands, RunState(), 3), [INVALID, valid(10), valid(20)])
+    chosen = candidates(islands, RunState(), 3)
+    state = with_attempts(api.load_campaign(toy), RunState(), chosen, [INVALID, valid(10), valid(20)])
     assert (state.best.files, state.best.fitness, state.rejection) == ({"solution.txt": "20"}, 3, "too low")
     assert chosen_fitness(islands, state, 9) == []
     assert chosen_fitness([*islands, island(2.5, 3.5)], state, 9) == [2.5]

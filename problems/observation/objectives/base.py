@@ -36,6 +36,29 @@ class Slopes(NamedTuple):
     per_s: Floats
 
 
+class LinearScore(NamedTuple):
+    """A score as a mixed-integer program can hold it: the targets' points, and a tie-break less what is spent.
+
+    A target earns its price times its count to the `power`; the count is 0 or 1 unless every look pays. With some
+    targets left undone, the tie-break counts only by `partial_share`, and with none done not at all.
+    """
+
+    prices: Floats
+    power: float = 1.0
+    tie_points: float = 0.0
+    per_kg: float = 0.0
+    per_s: float = 0.0
+    """From the task's start to its last look."""
+    partial_share: float = 0.0
+
+    def points(self, counts: Ints) -> float:
+        return float((self.prices * counts**self.power).sum())
+
+    def tie_share(self, counts: Ints) -> float:
+        done = counts[self.prices > 0] > 0
+        return 1.0 if done.all() else self.partial_share * bool(done.any())
+
+
 class Objective(ABC):
     """One task's objective. The attributes tell a search how to go about it, so that it never needs the name."""
 
@@ -101,6 +124,19 @@ class Objective(ABC):
     def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
         """Of the `score` that one or more `listed` looks make. Pairs list their first looks first."""
         return Slopes(np.zeros(len(listed)), np.zeros(len(listed)))
+
+    def linear_score(self) -> LinearScore | None:
+        """For the exact search, which can't plan a task that has none."""
+        return None
+
+    def least_score_for_fuel(self, score: float) -> float:
+        """How far below the best plan's `score` another may be, and still be preferred for using less fuel in all."""
+        return score
+
+    @property
+    def slack_s(self) -> float:
+        """How much later than the earliest plan another may end, to save fuel."""
+        return self.task.slack_s if self.rewards_early_finish else 0.0
 
     def seen_as(self, kind: type[Kind]) -> Kind:
         """This objective, typed as the class that goes with its demand."""

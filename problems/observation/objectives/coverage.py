@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Flags, Floats, Ints
 from overflight.problems.observation.looks import LooksByTarget, LookTable
-from overflight.problems.observation.objectives.base import Demand, OnceObjective, PairObjective, Slopes
+from overflight.problems.observation.objectives.base import Demand, LinearScore, OnceObjective, PairObjective, Slopes
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 
 FULL_MARKS = 100.0
@@ -25,19 +25,33 @@ class Coverage(OnceObjective, PairObjective):
         return Demand.PAIR if self.task.kind == "revisit" else Demand.ONCE
 
     @abstractmethod
-    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
-        """From 0 to 1: how good a plan is among those that do the same targets."""
+    def _tie_rates(self) -> tuple[float, float]:
+        """What each second and each kg take from 1, in the tie-break among plans that do the same targets."""
 
     def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
         """The reward for time or fuel never outweighs one more target."""
         done = {target: time_s for target, time_s in self.completion_times_s(seen).items() if self.priorities[target]}
         if not done:
             return 0.0
-        tie = min(max(self._tie(max(done.values()), fuel_used_kg), 0.0), 1.0)
+        per_s, per_kg = self._tie_rates()
+        tie = min(max(1.0 - per_s * (max(done.values()) - self.task.start_s) - per_kg * fuel_used_kg, 0.0), 1.0)
         if len(done) == len(self.needed):
             return self.task.weight * FULL_MARKS * (1.0 + tie)
         gathered = math.fsum(self.priorities[list(done)]) + tie * float(self.priorities[self.needed].min()) / 2.0
         return self.task.weight * FULL_MARKS * (gathered / math.fsum(self.priorities))
+
+    def linear_score(self) -> LinearScore:
+        share = float(self.priorities[self.needed].min() / self.priorities.sum()) / 2.0
+        tie_points, (per_s, per_kg) = self.task.weight * FULL_MARKS, self._tie_rates()
+        prices = self.target_prices(self.task.end_s)
+        return LinearScore(prices, 1.0, tie_points, tie_points * per_kg, tie_points * per_s, share)
+
+    def _less_tie(self, score: float, tie: float) -> float:
+        """The score with the same targets done, and a tie-break that is lower by up to `tie`."""
+        linear = self.linear_score()
+        if score >= linear.tie_points:
+            return max(score - tie * linear.tie_points, linear.tie_points)
+        return score - min(tie, 1.0) * linear.partial_share * linear.tie_points
 
     def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
         if self.demand is Demand.ONCE:
@@ -84,8 +98,11 @@ class Earliest(Coverage):
     rewards_early_finish = True
     delta_v_weight = 1e-3
 
-    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
-        return 1.0 - (finish_s - self.task.start_s) / self.period_s
+    def _tie_rates(self) -> tuple[float, float]:
+        return 1.0 / self.period_s, 0.0
+
+    def least_score_for_fuel(self, score: float) -> float:
+        return self._less_tie(score, self.slack_s / self.period_s)
 
     def once_rewards(self, prices: Floats, deadline_s: float) -> RewardModel:
         per_second = _LATENESS_SHARE * prices[prices > 0].min() / (deadline_s - self.task.start_s)
@@ -100,9 +117,12 @@ class Earliest(Coverage):
 class Priority(Coverage):
     """For jobs in which not every target can be done, so that more delta-v earns more. Fuel breaks ties."""
 
-    def _tie(self, finish_s: float, fuel_used_kg: float) -> float:
+    def _tie_rates(self) -> tuple[float, float]:
         fuel_kg = sum(satellite.fuel_kg for satellite in self.scenario.satellites)
-        return 1.0 - fuel_used_kg / fuel_kg if fuel_kg > 0.0 else 1.0
+        return 0.0, 1.0 / fuel_kg if fuel_kg > 0.0 else 0.0
+
+    def least_score_for_fuel(self, score: float) -> float:
+        return self._less_tie(score, 1.0)
 
 
 class LeastFuel(Priority):

@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.looks import LooksByTarget, LookTable
-from overflight.problems.observation.objectives.base import RepeatObjective, Storage
+from overflight.problems.observation.objectives.base import LinearScore, RepeatObjective, Storage
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 
 
@@ -15,6 +15,9 @@ class MostLooks(RepeatObjective):
 
     def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
         return self.task.weight * sum(self.targets[target].priority * math.sqrt(len(seen[target])) for target in seen)
+
+    def linear_score(self) -> LinearScore:
+        return LinearScore(self.task.weight * self.priorities, 0.5)
 
     def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
         counts = np.bincount(table.target, minlength=len(self.targets))

@@ -20,3 +20,8 @@ OBJECTIVES: dict[str, dict[str, type[Objective]]] = {
 @functools.lru_cache(maxsize=256)
 def objective_of(scenario: Scenario, task: Task) -> Objective:
     return OBJECTIVES[task.objective][task.kind](scenario, task)
+
+
+def name_of(kind: type[Objective]) -> str:
+    """The first name under which a campaign can ask for this objective."""
+    return next(name for name, kinds in OBJECTIVES.items() if kind in kinds.values())

@@ -1,11 +1,14 @@
 """The whole mission as one pygmo problem: the tasks' impulse sequences end to end, and the sum of their scores."""
 
+from typing import Any
+
 import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.rocket import delta_v_between
+from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.model import model_of
+from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import draw_angles
 from overflight.problems.observation.planning.scoring import Outcome
@@ -41,6 +44,14 @@ class MissionProblem:
 
     def get_name(self) -> str:
         return "observation mission"
+
+
+def model_behind(population: Any) -> MissionModel:
+    """That of a `pygmo.population`'s problem."""
+    problem = population.problem.extract(MissionProblem)
+    if problem is None:
+        raise InputError("this algorithm plans observation campaigns only")
+    return model_of(problem.scenario)
 
 
 def coasting_vector(scenario: Scenario) -> Floats:

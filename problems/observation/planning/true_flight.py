@@ -15,7 +15,7 @@ from overflight.models.fast.relays import Contact
 from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
 from overflight.models.orbits import elements_from_state
 from overflight.models.propagator import sample, tabulate
-from overflight.models.records import Record, Records
+from overflight.models.records import Record, Records, zeros
 from overflight.models.rocket import delta_v_between, mass_after
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.true_events import true_contacts, true_looks
@@ -27,6 +27,7 @@ LONGEST_GAP_S = 2 * DAY_S
 """Between rows. Over more, two good integrators differ by a metre at a low perigee."""
 INSIDE_LIMIT = 1 - 1e-9
 GAP_MARGIN_S = 1e-3
+PARTS = ("radial_m_s", "along_m_s", "cross_m_s")
 _LIGHT_DRAG_KM_S2, _LIGHT_DRAG_STEP_S = 5e-10, 15.0  # under this deceleration the kinks don't matter
 _HEAVY_DRAG_KM_S2, _LONGEST_LIGHT_GAP_S = 1.5e-7, 30 * DAY_S  # the first is what `LONGEST_GAP_S` is for
 _BEYOND_END_S = 8000.0  # an ephemeris runs on by a revolution, for passes that an impulse could bring forward
@@ -39,6 +40,11 @@ class Burn(Record):
     radial_m_s: float
     along_m_s: float
     cross_m_s: float
+
+
+def impulses_m_s(burns: Records[Burn]) -> Floats:
+    """A row for each burn."""
+    return np.stack([burns[part] for part in PARTS], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,15 @@ class TrueFlight:
         """The arcs that start with a burn."""
         return [arc for arc in self.arcs if arc.impulse_km_s.any()]
 
+    @functools.cached_property
+    def burns(self) -> Records[Burn]:
+        """As they were flown."""
+        burns = zeros(Burn, len(self.powered))
+        for index, arc in enumerate(self.powered):
+            axes = orbit_axes(np.append(arc.state[:3], arc.state[3:] - arc.impulse_km_s))
+            burns[index] = arc.start_s, *(1e3 * (axes * arc.impulse_km_s).sum(axis=1))
+        return burns
+
     @property
     def lost(self) -> bool:
         return self.up_until_s < self.model.scenario.tasks[-1].end_s
@@ -102,14 +117,14 @@ def fly_burns(model: MissionModel, satellite: int, start: Floats, burns: Records
     """Fly `burns`, which are in time order, as they are written. Each is cut to what the limits and the tank allow."""
     scenario, body = model.scenario, model.scenario.satellites[satellite]
     limits, end_s = scenario.limits, scenario.tasks[-1].end_s
-    impulses_m_s = _allowed_impulses(scenario, burns)
+    allowed_m_s = _allowed_impulses(scenario, burns)
     state, mass_kg, up_until_s = start, body.dry_kg + body.fuel_kg, end_s
     arcs, parts = list[CoastArc](), list[Ephemeris]()
-    for start_s, stop_s, may_burn in _spans(scenario, list(impulses_m_s)):
+    for start_s, stop_s, may_burn in _spans(scenario, list(allowed_m_s)):
         most_km_s = INSIDE_LIMIT * min(
             limits.max_impulse_km_s, delta_v_between(mass_kg, body.dry_kg, body.exhaust_km_s)
         )
-        impulse = capped(1e-3 * impulses_m_s.get(start_s, np.zeros(3)), most_km_s) @ orbit_axes(state)
+        impulse = (capped(1e-3 * allowed_m_s.get(start_s, np.zeros(3)), most_km_s) * orbit_axes(state).T).sum(axis=1)
         state = np.concatenate([state[:3], state[3:] + impulse])
         mass_kg = max(mass_after(mass_kg, float(np.linalg.norm(impulse)), body.exhaust_km_s), body.dry_kg)
         precision = _precision(scenario, state, body.drag_area_km2 / mass_kg)

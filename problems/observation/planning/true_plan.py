@@ -16,10 +16,11 @@ from overflight.models.mean_orbit import mean_shape
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.scoring import Outcome, best_outcome, penalty_of
-from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, Burn, TrueFlight, fly_burns
+from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, PARTS, Burn, TrueFlight, fly_burns
 from overflight.problems.observation.scenario import Scenario
 
-PARTS = ("radial_m_s", "along_m_s", "cross_m_s")
+TIME_DECIMALS = 5
+"""Of a burn's time, so that it comes back from a decision vector as it went in."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class TruePlan:
         burns = []
         for own in manoeuvres:
             listed = zeros(Burn, len(own))
-            listed["time_s"] = own["delay_s"] * model.layout.time_per_delay
+            listed["time_s"] = np.round(own["delay_s"] * model.layout.time_per_delay, TIME_DECIMALS)
             for part in PARTS:
                 listed[part] = own[part]
             burns.append(in_time_order(listed[np.flatnonzero(np.any([own[part] for part in PARTS], axis=0))]))

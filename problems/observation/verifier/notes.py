@@ -11,7 +11,7 @@ from overflight.problems.observation.reach import Obstacle, Orbit, highest_latit
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.verifier.flight import coast_from, state_of
-from overflight.problems.observation.wording import counted, names
+from overflight.problems.observation.wording import NOT_REACHED, counted, names
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0
@@ -80,8 +80,7 @@ def _orbits_in_task(scenario: Scenario, task: Task, rows: Sequence[Row]) -> list
 
 
 def _general_reason(directory: Directory, index: int, flown: Sequence[Sequence[Row]]) -> str:
-    if directory.scenario.downlink is None:
-        return "not reached with the fuel and the time"
-    if any(row.action == Action.TRANSMIT and directory.task(row) == index for rows in flown for row in rows):
-        return "not reached with the fuel, the time and the storage"
-    return "not delivered, since the plan has no downlink in this period"
+    sends = any(row.action == Action.TRANSMIT and directory.task(row) == index for rows in flown for row in rows)
+    if directory.scenario.downlink is None or sends:
+        return NOT_REACHED
+    return f"{NOT_REACHED}, which has no downlink in this period"

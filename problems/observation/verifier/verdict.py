@@ -7,10 +7,12 @@ from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 from overflight.problems.observation.events import Directory, looks_of_tasks
 from overflight.problems.observation.looks import looks_by_target
+from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution_file import SOLUTION_NAME, ListedRow, read_listed_rows
+from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import check_flight, check_total_fuel, fuel_used_kg
@@ -54,22 +56,31 @@ def _invalid(scenario: Scenario, faults: tuple[str, ...]) -> Verdict:
 def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     scenario = directory.scenario
     used_kg = [fuel_used_kg(satellite, rows[-1]) for satellite, rows in zip(scenario.satellites, flown, strict=True)]
-    figures = {"fuel_kg": sum(used_kg)} | {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
-    scores, notes, all_done = [], [], 0
+    burns = burns_of(flown)
+    figures = {"fuel_kg": sum(used_kg), "dv_m_s": delta_v_m_s(burns)}
+    figures |= {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
+    scores, notes, achieved = [], [], []
     fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
     for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
         objective, seen = objective_of(scenario, scenario.tasks[index]), looks_by_target(looks)
         needed, done_s = objective.needed, objective.completion_times_s(seen)
         done = [target for target in needed if target in done_s]
-        all_done += len(done)
+        finish_s = max((done_s[target] for target in done), default=0.0)
+        achieved.append(
+            Achieved(len(done), len(needed), finish_s, len(looks) if objective.demand is Demand.REPEAT else None)
+        )
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
         figures[f"task{index + 1}_targets_done"] = len(done)
         if len(done) == len(needed):
-            figures[f"task{index + 1}_completion_day"] = max(done_s[target] for target in done) / DAY_S
+            figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S
         notes += notes_on_misses(directory, index, flown, seen, scores[-1])
     score = _score(scenario, scores)
     notes += notes_on_decay(scenario, flown)
-    return Verdict(valid=True, score=score, merit=(score["total"], all_done), notes=tuple(notes), figures=figures)
+    merit, answer = (
+        (score["total"], sum(task.done for task in achieved)),
+        headline(scenario, achieved, burns, sum(used_kg)),
+    )
+    return Verdict(True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)))
 
 
 def _score(scenario: Scenario, of_tasks: Sequence[float]) -> dict[str, float]:

@@ -11,7 +11,7 @@ from pydantic import Field
 from overflight.problems.family import SearchAlgorithm, Settings
 from overflight.problems.observation.decoding.decoder import true_outcomes
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.planning.mission import model_behind, outcomes
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import draw_angles
 from overflight.problems.observation.planning.reach import reachable
@@ -22,7 +22,6 @@ from overflight.problems.observation.search.beam.incumbents import (
     Incumbent,
     incumbents_of,
     keep,
-    model_behind,
     net_value,
 )
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner

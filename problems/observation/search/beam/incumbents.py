@@ -9,9 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from overflight.problems.errors import InputError
-from overflight.problems.observation.planning.mission import MissionProblem, outcomes
-from overflight.problems.observation.planning.model import MissionModel, model_of
+from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import mission_penalty, outcome_of, penalty
 from overflight.problems.observation.search.beam.budget import later_per_m_s
@@ -47,13 +46,6 @@ class Incumbent:
 def net_value(plan: Plan, task: int, price: float) -> float:
     """A task's value, less its delta-v at `price` per m/s."""
     return _net(plan, task, outcome_of(plan, task).value, price)
-
-
-def model_behind(population: Any) -> MissionModel:
-    problem = population.problem.extract(MissionProblem)
-    if problem is None:
-        raise InputError("the algorithm 'beam' plans observation campaigns only")
-    return model_of(problem.scenario)
 
 
 def incumbents_of(model: MissionModel, population: Any) -> tuple[list[Incumbent], list[float]]:

@@ -37,7 +37,7 @@ def test_score_and_figures_of_a_whole_survey(survey):
     assert verdict.score == pytest.approx({"W1": expected, "total": 1.2 * expected})
     assert verdict.merit == (verdict.score["total"], 2)
     assert verdict.figures == pytest.approx(
-        {"fuel_kg": fuel_kg, "satellite1_fuel_kg": 0, "satellite2_fuel_kg": fuel_kg}
+        {"fuel_kg": fuel_kg, "dv_m_s": 10, "satellite1_fuel_kg": 0, "satellite2_fuel_kg": fuel_kg}
         | {"task1_targets_done": 2, "task1_completion_day": 0.5}
     )
     assert verdict.notes == ()
@@ -62,7 +62,7 @@ def test_missed_targets_are_named_with_the_cause(survey):
     head, north, other = verdict.notes
     assert head == "Task 1 (survey) misses 2 of 4 targets, and therefore scores zero."
     assert "beyond the latitude" in north and north.endswith("(about 57.5°): Ice camp (3).")
-    assert other.endswith("not reached with the fuel, the time and the storage: Oasis (4).")
+    assert other.endswith("not reached by this plan: Oasis (4).")
 
 
 def test_a_partial_plan_scores_where_the_objective_allows(survey):
@@ -84,7 +84,7 @@ def test_the_other_causes_of_a_miss(mission):
     mission.transmit(INFRARED, look.time_s + 100)
     notes = "\n".join(mission.assert_valid().notes)
     assert "1 target never lit as the sensors need when an orbit passes over in this period: Winter (1)." in notes
-    assert "Task 1 (survey), 2 targets not delivered, since the plan has no downlink in this period: Summer" in notes
+    assert "Task 1 (survey), 2 targets not reached by this plan, which has no downlink in this period: Summer" in notes
     assert "Task 2 (revisit), 1 target seen only once: target 3." in notes
 
 

@@ -1,0 +1,40 @@
+"""Which plan a user gets: of those that are as good as the best but for the slack allowed, the one of least fuel."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.scenario import Scenario
+
+_MOST_KEPT = 6
+
+
+class Standing(NamedTuple):
+    merit: tuple[float, ...]
+    """The total score, and then the number of targets done."""
+    scores: Sequence[float]
+    """Per task."""
+    fuel_kg: float
+
+
+def has_slack(scenario: Scenario) -> bool:
+    return any(objective_of(scenario, task).slack_s for task in scenario.tasks)
+
+
+def contenders(scenario: Scenario, plans: Sequence[Standing]) -> list[int]:
+    """The preferred plan, and after it those that could take its place once the best score rises.
+
+    The plan with the best score is among them. Of equals, the first stays.
+    """
+    leader = max(plans, key=lambda plan: plan.merit)
+    floors = list(leader.scores)
+    if has_slack(scenario):
+        objectives = [objective_of(scenario, task) for task in scenario.tasks]
+        floors = [own.least_score_for_fuel(score) for own, score in zip(objectives, floors, strict=True)]
+    kept: list[int] = []
+    for index in sorted(range(len(plans)), key=lambda index: (plans[index].fuel_kg, -plans[index].merit[0])):
+        plan = plans[index]
+        near_enough = plan.merit[1:] >= leader.merit[1:] and all(map(float.__ge__, map(float, plan.scores), floors))
+        if near_enough and not (kept and plan.merit <= plans[kept[-1]].merit):
+            kept.append(index)
+    return kept[: _MOST_KEPT - 1] + kept[_MOST_KEPT - 1 :][-1:]

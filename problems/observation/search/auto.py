@@ -1,0 +1,45 @@
+"""The default search: the exact one, the beam, or both, as suits the scenario."""
+
+from typing import Any
+
+import numpy as np
+
+from overflight.models.constants import DAY_S
+from overflight.problems.family import SETTLED, SearchAlgorithm
+from overflight.problems.observation.planning.mission import model_behind
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
+from overflight.problems.observation.search.exact.aims import linear_scores
+from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
+
+_SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and may need no help
+_LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
+
+
+class AutoSearch(SearchAlgorithm):
+    """The two searches keep their states side by side, under names that differ."""
+
+    def evolve(self, population: Any) -> Any:
+        if self.state.get(SETTLED, False):
+            return population
+        model = model_behind(population)
+        days = model.scenario.tasks[-1].end_s / DAY_S
+        size = sum(
+            len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments)))
+        )
+        is_linear = None not in linear_scores(model) and size <= _LARGEST_TARGET_DAYS and days <= _LONGEST_DAYS
+        exact_first = is_linear and size <= _SMALL_TARGET_DAYS and _coasts_well(model)
+        if self.round_index >= exact_first:
+            population = self._run(BeamSearch, BeamOptions(), self.round_index - exact_first, population)
+        return self._run(ExactSearch, ExactOptions(), self.round_index, population) if is_linear else population
+
+    def _run(self, kind: type[SearchAlgorithm], options: Any, round_index: int, population: Any) -> Any:
+        algorithm = kind(options, self.seed, self.island, round_index, self.state)
+        population, self.state = algorithm.evolve(population), algorithm.state
+        return population
+
+
+def _coasts_well(model: MissionModel) -> bool:
+    """Whether the starts are fixed and all satellites stay up, so that there is a flight to linearize about."""
+    return not model.layout.angle_count and not any(own.lost for own in TruePlan.coasting(model, np.zeros(0)).flights)

@@ -1,0 +1,171 @@
+"""The exact search as a pygmo algorithm."""
+
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from overflight.models.constants import Floats
+from overflight.problems.errors import InputError
+from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
+from overflight.problems.observation.conclusion import LEAST_FINISH, LEAST_FUEL, MOST_SCORE
+from overflight.problems.observation.decoding.decoder import corrected_flights
+from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.planning.mission import model_behind, outcomes
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.task import penalty
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.search.exact.aims import Aim, counts_of
+from overflight.problems.observation.search.exact.neighbourhoods import search_about, search_neighbourhood
+from overflight.problems.observation.search.exact.planner import Planner
+from overflight.problems.observation.search.exact.program import Effort
+from overflight.problems.observation.search.exact.whole_fleet import Proof, search_whole_fleet
+
+_FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
+_SCORE_SHARE = 0.6  # of the effort, where fuel is saved afterwards
+_RELINEARIZATIONS = 3
+_REMEMBERED = 16
+_PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
+
+
+class ExactOptions(Settings):
+    effort: float = Field(
+        4.0, gt=0, le=1e5, description="The work of the first round, in about the seconds that it takes on one core."
+    )
+    growth: float = Field(
+        0.3, ge=0, le=2, description="The work of round n is the first round's times n to this power."
+    )
+    nodes: int = Field(
+        200, ge=1, le=10**8, description="The most nodes of a program for the whole fleet, in the first round."
+    )
+
+
+class ExactSearch(SearchAlgorithm):
+    """It tries the whole fleet while that can be solved, and spends the rest of a round on neighbourhoods."""
+
+    options_model = ExactOptions
+
+    @classmethod
+    def check(cls, scenario: Scenario) -> None:
+        for number, task in enumerate(scenario.tasks, 1):
+            if objective_of(scenario, task).linear_score() is None:
+                raise InputError(f"'exact' can't plan task {number}: its objective, {task.objective}, is not linear")
+
+    def evolve(self, population: Any) -> Any:
+        if self.state.get(SETTLED, False):
+            return population
+        model, effort_s = model_behind(population), self.options.effort * (self.round_index + 1) ** self.options.growth
+        planner = self._planner(model, population)
+        aim, saves_fuel = planner.score_aim, planner.score_aim.leaves_fuel_unpriced
+        is_closed = self._search(
+            planner, aim, "score", planner.effort.spent_s + effort_s * (_SCORE_SHARE if saves_fuel else 1)
+        )
+        if saves_fuel and planner.leader.fuel_kg:
+            aim = aim.least_fuel_like(planner.leader)
+            if not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(aim.dues_s, aim.least_points)):
+                self.state = {name: own for name, own in self.state.items() if not name.startswith("fuel_")}
+                self.state["fuel_aim"] = terms
+                planner.tidy(planner.plans[0], aim)
+            is_closed &= self._search(
+                planner, aim, "fuel", max(effort_s, planner.effort.spent_s + (1 - _SCORE_SHARE) * effort_s)
+            )
+        self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
+        self.state[NOMINEE], self.state[SETTLED] = self.state["plans"][0], np.array(is_closed)
+        return _with_plans(population, planner.plans)
+
+    def _planner(self, model: MissionModel, population: Any) -> Planner:
+        """With the island's open-loop plans. One of another search is first flown in the full model, and tidied."""
+        layout, members = model.layout, population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
+        own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
+        coasting = TruePlan.coasting(model, layout.unpack(members[0])[0])
+        plans = [*(TruePlan.from_vector(model, vector) for vector in own), coasting]
+        planner = Planner(plans, Effort(), np.random.default_rng(self.seed))
+        met = self.state.get("met", np.zeros(0, np.int64)).tolist()
+        for vector in (vector for vector in members if not layout.is_open_loop(vector)):
+            if vector[layout.angle_count :].any() and (digest := zlib.crc32(vector.tobytes())) not in met:
+                met.append(digest)
+                if _adopt(planner, vector):
+                    break
+        self.state["met"] = np.array(met[-_REMEMBERED:], np.int64)
+        return planner
+
+    def _search(self, planner: Planner, aim: Aim, name: str, until_s: float) -> bool:
+        """Returns whether nothing is left to gain. What is learnt goes into the state, under the aim's `name`."""
+        state, rounds = self.state, self.round_index + 1
+        if state.get(f"{name}_closed", False):
+            return True
+        # The whole fleet gets ever more work, in ever fewer rounds.
+        if rounds & (rounds - 1) == 0 or f"{name}_budget_kg" not in state:
+            passes, nodes = round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds
+            halfway_s = 0.5 * (planner.effort.spent_s + until_s)
+            proof = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
+            state[f"{name}_budget_kg"] = np.array(proof.next_kg)
+            if _is_all_in_model(planner):
+                self._note_bound(planner, aim, proof)
+                if proof.is_closed:
+                    for _ in range(_RELINEARIZATIONS):
+                        if not search_about(planner, planner.best_for(aim), aim, passes, nodes):
+                            break
+                    state[f"{name}_closed"] = np.array(True)
+                    return True
+        passes_wanted = float(state.get(f"{name}_passes", _FIRST_PASSES))
+        while True:
+            passes_wanted = search_neighbourhood(planner, aim, passes_wanted)
+            if planner.effort.spent_s >= until_s:
+                break
+        state[f"{name}_passes"] = np.array(passes_wanted)
+        return False
+
+    def _note_bound(self, planner: Planner, aim: Aim, proof: Proof) -> None:
+        if proof.bound == math.inf:
+            return
+        best, tasks = planner.best_for(aim), planner.model.scenario.tasks
+        if aim.scale:
+            most_kg = planner.narrowed(aim).most_kg
+            self._tighten(MOST_SCORE, (proof.bound + aim.per_kg * most_kg) / aim.scale, min)
+        if planner.narrowed(aim) is not aim or proof.is_closed:
+            least_loss, (per_kg, per_s) = aim.points(counts_of(best)) - proof.bound, aim.prices(counts_of(best))
+            if not per_s.any() and (len(tasks) == 1 or not aim.scale) and (per_kg.max() > aim.per_kg or not aim.scale):
+                self._tighten(LEAST_FUEL, least_loss / per_kg.max(), max)
+            elif per_s.any() and len(tasks) == 1:
+                self._tighten(LEAST_FINISH, (least_loss - aim.per_kg * aim.most_kg) / per_s[0], max)
+
+    def _tighten(self, name: str, bound: float, tighter: Any) -> None:
+        self.state[name] = np.array(tighter(bound, float(self.state.get(name, bound))))
+
+
+def _is_all_in_model(planner: Planner) -> bool:
+    """Free angles are not among the program's variables, nor the burns of a satellite that would sink."""
+    satellites, coasting = planner.model.scenario.satellites, planner.coasting
+    with_fuel = sum(satellite.fuel_kg > 0 for satellite in satellites)
+    return not planner.model.layout.angle_count and len(planner.movable(coasting)) == with_fuel
+
+
+def _adopt(planner: Planner, vector: Floats) -> bool:
+    """Returns whether the plan was good enough to try. One that breaks only the limit on the return may be."""
+    fast = Plan.from_vector(planner.model, vector)
+    score = sum(outcome.score for outcome in outcomes(fast))
+    if penalty(fast) or score <= max(-planner.coasting.fitness, -_PROMISING_SHARE * planner.leader.fitness):
+        return False
+    burns = [flight.burns[: fast.model.layout.slot_count] for flight in corrected_flights(fast)]
+    plan = TruePlan.of(planner.model, fast.angles_rad, burns)
+    planner.offer(plan)
+    planner.tidy(plan, planner.score_aim)
+    if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:
+        search_about(planner, plan, planner.score_aim, 0, _REPAIR_NODES)
+    return True
+
+
+def _with_plans(population: Any, plans: list[TruePlan]) -> Any:
+    """The best plan takes the place of the open-loop ones, or else of the worst member."""
+    layout, leader = plans[-1].model.layout, plans[-1]
+    rows = [row for row, vector in enumerate(population.get_x()) if layout.is_open_loop(vector)]
+    fitness = population.get_f()[:, 0]
+    row = min(rows, key=lambda row: fitness[row]) if rows else int(np.argmax(fitness))
+    if rows or leader.fitness <= fitness[row] or len(population) > 1:
+        population.set_xf(row, leader.vector(), [leader.fitness])
+    return population

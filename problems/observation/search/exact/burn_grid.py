@@ -1,0 +1,106 @@
+"""The burns among which a program chooses: each has a time and a direction, and its size is a variable."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.planning.true_flight import GAP_MARGIN_S, impulses_m_s
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+
+_ALONG = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0]])
+_ACROSS = np.array([[0.0, math.cos(angle), math.sin(angle)] for angle in np.radians([40, 90, 140, 220, 270, 320])])
+_ACROSS[np.abs(_ACROSS) < 1e-9] = 0.0
+_WINDOWS, _FIRST_PLACES, _LATER_PLACES, _WINDOWS_ACROSS = 20, 6, 3, 2
+_FINE_PLACES, _FINE_REVOLUTIONS = 8, 48
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class BurnGrid(NamedTuple):
+    times_s: Floats
+    """Ascending."""
+    directions: Floats
+    """Unit vectors: radial, along-track and cross-track."""
+
+
+class Windows(NamedTuple):
+    """Stretches of a grid, each of which has room for a few burns."""
+
+    firsts: Ints
+    burn_counts: Floats
+
+
+def gap_s(linear: LinearFlight) -> float:
+    return linear.scenario.limits.min_impulse_gap_s + GAP_MARGIN_S
+
+
+def coarse_grid(linear: LinearFlight, until_s: float, offset: float) -> tuple[BurnGrid, Windows]:
+    """A few places round one revolution in each window. Windows last one gap at first, and several later on.
+
+    `offset`, from 0 to 1, moves the places round the orbit.
+    """
+    gap, start_s = gap_s(linear), linear.scenario.limits.first_burn_s
+    round_s, edges_s, counts, places_s = min(gap, linear.period_s), [start_s], list[int](), list[Floats]()
+    while edges_s[-1] < until_s:
+        count = math.ceil(max(min(0.5 * (edges_s[-1] - start_s), (until_s - start_s) / _WINDOWS) / gap, 1.0) - 1e-6)
+        places = _LATER_PLACES if counts else _FIRST_PLACES
+        turn = (offset + _GOLDEN * len(counts)) % 1 if counts else 0.0
+        places_s.append(edges_s[-1] + (count - 1) // 2 * gap + round_s * (np.arange(places) + turn) / places)
+        edges_s.append(edges_s[-1] + count * gap)
+        counts.append(count)
+    along_s = np.concatenate([*places_s, _before_tasks_s(linear, _LATER_PLACES)])
+    grid = _grid(linear, along_s, np.concatenate([np.zeros(0), *places_s[:_WINDOWS_ACROSS]]), until_s)
+    windows, firsts = np.unique(np.searchsorted(edges_s, grid.times_s, "right") - 1, return_index=True)
+    return grid, Windows(firsts, np.append(counts, len(linear.burns))[windows].astype(float))
+
+
+def fine_grid(linear: LinearFlight, until_s: float, near_s: Floats) -> BurnGrid:
+    """Places round every revolution, or in a long mission round some, among them those at the times `near_s`."""
+    start_s, step_s = linear.scenario.limits.first_burn_s, linear.period_s / _FINE_PLACES
+    step_s = gap_s(linear) / math.ceil(gap_s(linear) / step_s)  # so that burns can follow one another at once
+    steps = np.arange(math.ceil((until_s - start_s) / step_s))
+    revolutions = steps // _FINE_PLACES
+    stride = math.ceil((len(steps) + 1) / (_FINE_PLACES * _FINE_REVOLUTIONS))
+    times_s, wanted_s = start_s + step_s * steps, np.append(near_s, start_s)
+    close = np.abs(times_s[:, None] - wanted_s).min(axis=1) <= 0.6 * linear.period_s
+    along_s = times_s[close | (revolutions % stride == 0) | (revolutions < _FINE_REVOLUTIONS // 4)]
+    return _grid(linear, np.concatenate([along_s, _before_tasks_s(linear, _FINE_PLACES)]), times_s[close], until_s)
+
+
+def turning_grid(linear: LinearFlight, angle_rad: float) -> BurnGrid:
+    """At the flight's own burns: their directions, those turned a little, and the axes."""
+    directions = []
+    for impulse in impulses_m_s(linear.burns):
+        own = impulse / math.hypot(*impulse)
+        first = np.cross(own, np.eye(3)[np.argmin(np.abs(own))])
+        sideways = np.array([first, np.cross(own, first)]) / math.hypot(*first)
+        turned = [math.cos(angle) * own + math.sin(angle) * sideways for angle in np.array([1, -1, 4, -4]) * angle_rad]
+        directions.append(np.concatenate([[own, -own], *turned, sideways, -sideways]))
+    count = len(directions[0]) if directions else 0
+    return BurnGrid(np.repeat(linear.burns["time_s"], count), np.concatenate([np.zeros((0, 3)), *directions]))
+
+
+def _before_tasks_s(linear: LinearFlight, places: int) -> Floats:
+    """The last revolution before each later task, since fuel may cost less there."""
+    starts_s = np.array([task.start_s for task in linear.scenario.tasks[1:]])
+    return (starts_s[:, None] - 1.0 - linear.period_s * np.arange(places) / places).ravel()
+
+
+def _grid(linear: LinearFlight, along_s: Floats, across_s: Floats, until_s: float) -> BurnGrid:
+    """With the flight's own burns too, so that it is itself a solution."""
+    start_s = linear.scenario.limits.first_burn_s
+    along_s, across_s = (np.unique(own[(own >= start_s) & (own < until_s)]) for own in (along_s, across_s))
+    own = impulses_m_s(linear.burns)
+    times_s = np.concatenate(
+        [np.repeat(along_s, len(_ALONG)), np.repeat(across_s, len(_ACROSS)), linear.burns["time_s"]]
+    )
+    directions = np.concatenate(
+        [
+            np.tile(_ALONG, (len(along_s), 1)),
+            np.tile(_ACROSS, (len(across_s), 1)),
+            own / np.sqrt((own**2).sum(axis=1, keepdims=True)),
+        ]
+    )
+    order = np.argsort(times_s, kind="stable")
+    return BurnGrid(times_s[order], directions[order])

@@ -1,0 +1,146 @@
+"""The passes that one satellite offers to the mixed-integer program, with their rows."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.records import Records, joined, zeros
+from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.burn_columns import BurnColumns
+from overflight.problems.observation.search.exact.burn_grid import coarse_grid
+from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
+from overflight.problems.observation.search.exact.opportunities import (
+    conditions_of,
+    contacts_in_reach,
+    looks_in_reach,
+    time_limits_s,
+)
+from overflight.problems.observation.search.exact.swath import CLOCK, LOOK, TOP, Opportunity
+from overflight.problems.observation.search.exact.windows import Reach
+
+LATE, EARLY = CLOCK, CLOCK + 1
+"""The rows of a pass are the conditions of `swath`, with two limits on its time in place of the clock."""
+_REACH_TIMES = 16
+_MOST_SHIFT_S, _MOST_RISE_KM, _MOST_LEFT_KM = 20_000.0, 300.0, 100.0
+_TRUSTED_RISE_KM, _TRUSTED_LEFT_KM, _TRUST_ERROR = 30.0, 10.0, 1.5
+_RISE_KM_PER_M_S, _LEFT_KM_PER_M_S = 4.0, 1.0
+_NEAR_LIMIT_S = 120.0  # a limit on the time that is farther from a pass's window needs no row
+_MOST_LINEARIZED = 1500
+_HELD = 0.1  # km or s: a flight that is this near to keeping a condition counts as making the pass
+
+
+class CoarseBurns(BurnColumns):
+    """On the coarse grid, with a budget and perhaps a trust region: the greatest shift from the linearized flight."""
+
+    def __init__(self, linear: LinearFlight, until_s: float, most_kg: float, trust_s: float, offset: float):
+        grid, self.windows = coarse_grid(linear, until_s, offset)
+        super().__init__(linear, grid)
+        self.budget_m_s, self.trust_s = min(self.tank_m_s, max(most_kg, 0.0) / self.kg_per_m_s), trust_s
+        self.caps_m_s = np.minimum(self.windows.burn_counts * self.most_m_s, self.budget_m_s)
+        self.shifts = conditions_at(np.linspace(0, linear.end_s, _REACH_TIMES + 1), shift=1.0)
+
+    def greatest(self, matrix: Floats) -> Floats:
+        """Of each row, within the budget and the largest impulse."""
+        if not matrix.size:
+            return np.zeros(len(matrix))
+        best = np.maximum(np.maximum.reduceat(matrix, self.windows.firsts, axis=1), 0.0)
+        order = np.argsort(-best, axis=1, kind="stable")
+        spent_m_s = np.minimum(np.cumsum(self.caps_m_s[order], axis=1), self.budget_m_s)
+        greatest: Floats = (np.take_along_axis(best, order, 1) * np.diff(spent_m_s, axis=1, prepend=0.0)).sum(axis=1)
+        return greatest
+
+    def reach(self) -> Reach:
+        matrix, own_s = self.rows(self.shifts)
+        shifts_s = np.maximum.accumulate(np.maximum(self.greatest(matrix) - own_s, self.greatest(-matrix) + own_s))
+        change_m_s, trusted = self.budget_m_s + self.linear.delta_v_m_s, self.trust_s < math.inf
+        return Reach(
+            self.shifts["time_s"],
+            np.minimum(shifts_s, min(self.trust_s, _MOST_SHIFT_S)),
+            min(_RISE_KM_PER_M_S * change_m_s, _TRUSTED_RISE_KM if trusted else _MOST_RISE_KM),
+            min(_LEFT_KM_PER_M_S * change_m_s, _TRUSTED_LEFT_KM if trusted else _MOST_LEFT_KM),
+        )
+
+    def trusted(self, conditions: Records[Condition]) -> Floats:
+        """About how far each condition can be broken within the trust region."""
+        if self.trust_s == math.inf:
+            return np.full(conditions.shape, math.inf)
+        change = _TRUST_ERROR * self.trust_s * np.abs(conditions["shift"] + conditions["delay"])
+        change += _TRUSTED_RISE_KM * np.abs(conditions["rise"]) + _TRUSTED_LEFT_KM * np.abs(conditions["left"])
+        broken: Floats = change - conditions["room"]
+        return broken
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Arrays with an entry per pass, and then per row."""
+
+    passes: Records[Opportunity]
+    matrix: Floats
+    upper: Floats
+    big_m: Floats
+    """By how much a row can be broken. One that can't be is not needed."""
+    least_m_s: Floats
+    """No plan makes the pass with less."""
+    change_m_s: Floats
+    """The same for a change of the linearized flight. It is zero for what that flight makes already."""
+    clock_s: Floats
+    """The time of the pass is this, plus its row `LATE`."""
+    per_shift: Floats
+    """The weight of the shift in the rows of the two edges."""
+    is_all: bool
+    """Whether no pass within reach was left out."""
+
+    @classmethod
+    def of(cls, burns: CoarseBurns, aim: Aim, targets: list[Ints]) -> Self:
+        """`targets` has, per task, those that are wanted."""
+        linear, reach, tasks = burns.linear, burns.reach(), burns.linear.scenario.tasks
+        parts = [looks_in_reach(linear, task, own, aim.dues_s[task], reach) for task, own in enumerate(targets)]
+        if linear.scenario.downlink:
+            parts += [contacts_in_reach(linear, task, reach) for task, own in enumerate(parts) if len(own)]
+        passes = joined(parts)
+        is_all = np.count_nonzero(passes["shift_s"]) <= _MOST_LINEARIZED
+        passes = passes[cheapest(passes, np.abs(passes["shift_s"]) / (passes["time_s"] + 1.0), _MOST_LINEARIZED)]
+
+        conditions = zeros(Condition, (len(passes), EARLY + 1))
+        conditions[:, :EARLY] = conditions_of(linear, passes)
+        starts_s, ends_s = np.array([(task.start_s, task.end_s) for task in tasks]).T
+        from_s, until_s = time_limits_s(passes, starts_s, aim.dues_s, ends_s)
+        matrix, upper = np.zeros((*conditions.shape, len(burns.grid.times_s))), np.full(conditions.shape, math.inf)
+        active = np.isfinite(conditions["room"]) & (np.arange(EARLY + 1) < EARLY)
+        matrix[active], upper[active] = burns.rows(conditions[active])
+        clock_s, late, early = -upper[:, LATE], conditions[:, LATE], conditions[:, EARLY]
+        matrix[:, EARLY], early["shift"], early["delay"] = -matrix[:, LATE], -late["shift"], -late["delay"]
+        from_s[from_s < passes["first_s"] - _NEAR_LIMIT_S] = -math.inf
+        until_s[until_s > passes["last_s"] + _NEAR_LIMIT_S] = math.inf
+        upper[:, LATE], upper[:, EARLY] = until_s - clock_s, clock_s - from_s
+        early["room"], late["room"] = -late["room"] - from_s, late["room"] + until_s
+
+        active = np.isfinite(upper)
+        big_m, gain, best = np.zeros(upper.shape), np.zeros(upper.shape), np.zeros(upper.shape)
+        big_m[active] = np.minimum(burns.greatest(matrix[active]) - upper[active], burns.trusted(conditions[active]))
+        gain[active], best[active] = burns.greatest(-matrix[active]), (-matrix[active]).max(axis=1, initial=0.0)
+        least_m_s, change_m_s = (
+            (np.maximum(-room, 0.0) / (best + 1e-12)).max(axis=1) for room in (upper, conditions["room"] + _HELD)
+        )
+        per_shift = (conditions["shift"] + conditions["delay"])[:, :TOP]
+        found = cls(passes, matrix, upper, big_m, least_m_s, change_m_s, clock_s, per_shift, bool(is_all))
+        return found.only((upper + gain >= 0).all(axis=1) & (from_s <= until_s))
+
+    def only(self, kept: Flags) -> Self:
+        arrays = {field.name: getattr(self, field.name)[kept] for field in fields(self) if field.name != "is_all"}
+        return replace(self, **arrays)
+
+
+def cheapest(passes: Records[Opportunity], costs: Floats, most: int) -> Flags:
+    """All passes that cost nothing, and up to `most` others: for each site in turn the cheapest that it has left."""
+    site = (passes["task"] * 3 + passes["kind"]) * (passes["site"].max(initial=0) + 1) + passes["site"]
+    site = np.where(passes["kind"] == LOOK, site, -1 - np.arange(len(site)))  # each contact is wanted for its time
+    paid = np.flatnonzero(costs > 0)
+    paid = paid[np.lexsort((costs[paid], site[paid]))]
+    turn = np.arange(len(paid)) - np.searchsorted(site[paid], site[paid])
+    kept = costs <= 0
+    kept[paid[np.lexsort((costs[paid], turn))[:most]]] = True
+    return kept

@@ -1,0 +1,57 @@
+"""The passes that a plan lists already, so that they can be held while its burns are planned anew."""
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.models.records import Records, joined
+from overflight.problems.observation.planning.true_flight import TrueFlight
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.opportunities import contacts_in_reach, looks_in_reach, made_by
+from overflight.problems.observation.search.exact.relay_passes import relay_passes
+from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, STATION, Opportunity
+from overflight.problems.observation.search.exact.windows import Reach
+
+_NO_REACH = Reach(np.zeros(1), np.zeros(1), 0.0, 0.0)
+
+
+def made_passes(plan: TruePlan) -> Records[Opportunity]:
+    parts = []
+    for flight in plan.flights:
+        linear = LinearFlight(flight)
+        for task, outcome in enumerate(plan.outcomes):
+            accesses = outcome.accesses
+            own = outcome.listed[accesses.satellite[outcome.listed] == flight.satellite]
+            looks = made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK)
+            if not flight.powered or not len(own):
+                parts.append(looks)
+                continue
+            sites = np.unique(looks["site"])
+            parts.append(_matched(looks, looks_in_reach(linear, task, sites, accesses.task.due_s, _NO_REACH)))
+            if plan.model.scenario.downlink:
+                parts += _contacts(linear, flight, task, np.unique(accesses.contact[own]))
+    return joined(parts)
+
+
+def _contacts(linear: LinearFlight, flight: TrueFlight, task: int, used: Ints) -> list[Records[Opportunity]]:
+    receivers, contacts = flight.model.environments[task].receivers, flight.contacts[used]
+    station = contacts["receiver"] - receivers.relay_count
+    to_stations = made_by(flight, task, contacts["time_s"][station >= 0], station[station >= 0], STATION)
+    found = contacts_in_reach(linear, task, _NO_REACH)
+    arcs = [
+        np.argmin(np.abs(receivers.arcs["middle_s"] - time_s) + 1e9 * (receivers.arcs["relay"] != relay))
+        for time_s, relay in contacts[station < 0].tolist()
+    ]
+    links = relay_passes(linear, np.array(arcs, np.int64), np.full(len(arcs), 0.5 * linear.period_s))
+    links["satellite"], links["task"], links["kind"] = flight.satellite, task, RELAY
+    return [_matched(to_stations, found[found["kind"] == STATION]), links]
+
+
+def _matched(made: Records[Opportunity], found: Records[Opportunity]) -> Records[Opportunity]:
+    """Each of `made` as it was `found`, with its limits. One that was not found is taken to be certain."""
+    for index in range(len(made) if len(found) else 0):
+        apart_s: Floats = np.abs(found["time_s"] - made["time_s"][index])
+        apart_s[(found["site"] != made["site"][index]) | (apart_s > SAME_PASS_S)] = np.inf
+        if apart_s[nearest := int(np.argmin(apart_s + np.abs(found["shift_s"])))] < np.inf:
+            made[index] = found[nearest]
+    return made

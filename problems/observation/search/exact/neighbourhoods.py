@@ -1,0 +1,76 @@
+"""Large neighbourhood search: a few satellites are planned anew, while the others fly on as they do."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.planner import Planner
+from overflight.problems.observation.search.exact.selection import Scope
+
+_SIZES = (1, 2, 2, 3, 3, 5)
+_TRUSTS_S = (150.0, 500.0, 1500.0)
+_AFRESH_CHANCE = 0.5
+_SPARE_M_S = (3.0, 100.0)  # what the satellites may burn beyond what they do, where there are targets to gain
+_PASSES, _PASSES_STEP = (12.0, 600.0), 1.2
+_LOOKS_PER_PASS = 0.12  # how many listed looks are set free, for each pass that is offered
+_NODES = 100
+
+
+def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> float:
+    """One step. It returns the number of passes for the next: more if this program was closed, and else fewer."""
+    random, best = planner.random, planner.best_for(aim)
+    satellites = _drawn_satellites(planner, best, aim)
+    if not satellites:
+        planner.effort.spent_s = math.inf
+        return most_passes
+    narrow, about, trust_s = planner.narrowed(aim), best, float(random.choice(_TRUSTS_S))
+    span_s = _drawn_span_s(planner, best, satellites, narrow.dues_s[-1], most_passes)
+    if random.random() < _AFRESH_CHANCE:
+        cut = best
+        for satellite in satellites:
+            cut = cut.with_burns(satellite, best.burns[satellite][best.burns[satellite]["time_s"] < span_s[0]])
+        if not any(cut.flights[satellite].lost for satellite in satellites):
+            about, trust_s, span_s = cut, math.inf, (span_s[0], math.inf)
+    per_m_s = max(LinearFlight(best.flights[satellite]).kg_per_m_s for satellite in satellites)
+    spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
+    step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
+    scope = Scope(satellites, round(most_passes), trust_s, narrow is not aim or random.random() < 0.5, span_s)
+    is_closed = planner.attempt(about, scope, step, _NODES, 2).is_closed
+    return float(np.clip(most_passes * (_PASSES_STEP if is_closed else _PASSES_STEP**-2), *_PASSES))
+
+
+def search_about(planner: Planner, plan: TruePlan, aim: Aim, most_passes: int, nodes: int) -> bool:
+    """All satellites, linearized about a plan, which is truer where burns are large. Returns whether it gained."""
+    best = planner.best_for(aim)
+    if not plan.fuel_kg:
+        return False
+    planner.attempt(plan, Scope(planner.movable(plan), most_passes, _TRUSTS_S[1]), planner.narrowed(aim), nodes, 2)
+    return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
+
+
+def _drawn_span_s(
+    planner: Planner, best: TruePlan, satellites: tuple[int, ...], end_s: float, most_passes: float
+) -> tuple[float, float]:
+    """The whole mission if the satellites list few looks, and else a part of it."""
+    looks = sum(np.isin(own.accesses.satellite[own.listed], satellites).sum() for own in best.outcomes)
+    share = _LOOKS_PER_PASS * most_passes / max(looks, 1) * planner.random.uniform(0.5, 2.0)
+    if share >= 1:
+        return -math.inf, math.inf
+    start_s = end_s * float(np.clip(planner.random.uniform(-0.5 * share, 1 - 0.5 * share), 0, 1 - share))
+    return start_s, start_s + share * end_s
+
+
+def _drawn_satellites(planner: Planner, best: TruePlan, aim: Aim) -> tuple[int, ...]:
+    """Those that burn most are likeliest, and so is the one that makes the last look where time counts."""
+    movable = np.array(planner.movable(best), np.int64)
+    weights = np.array([flight.fuel_kg() for flight in best.flights]) / (best.fuel_kg or 1.0) + 1 / len(best.flights)
+    for score, outcome in zip(aim.scores, best.outcomes, strict=True):
+        if score.per_s and len(outcome.listed):
+            weights[outcome.accesses.satellite[outcome.listed[outcome.accesses.time_s[outcome.listed].argmax()]]] += 1
+    size = min(int(planner.random.choice(_SIZES)), len(movable))
+    chances = weights[movable] / weights[movable].sum()
+    return tuple(sorted(planner.random.choice(movable, size, replace=False, p=chances).tolist())) if size else ()

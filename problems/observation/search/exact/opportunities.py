@@ -1,0 +1,104 @@
+"""All the looks and transmissions that one satellite could be steered to make, and the conditions for each."""
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.models.fast.relays import ARC_HALF_S
+from overflight.models.full.passes import GroundTrack
+from overflight.models.records import Records, joined, zeros
+from overflight.problems.observation.planning.true_flight import TrueFlight
+from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
+from overflight.problems.observation.search.exact.relay_passes import relay_conditions, relay_passes
+from overflight.problems.observation.search.exact.swath import (
+    CERTAIN,
+    LOOK,
+    RELAY,
+    STATION,
+    Opportunity,
+    Swath,
+    antenna_swath,
+    fill_conditions,
+    sensor_swath,
+)
+from overflight.problems.observation.search.exact.windows import Reach, passes_in_reach
+
+_BEFORE_START_S = 1500.0  # a track is searched this far back, for passes that lie across the epoch
+_ARCS_PER_REVOLUTION = 3  # of one relay
+_INSIDE_PERIOD_S = 0.05
+
+
+def looks_in_reach(linear: LinearFlight, task: int, targets: Ints, due_s: float, reach: Reach) -> Records[Opportunity]:
+    track, swath = _track_and_swath(linear, task, LOOK)
+    start_s = linear.scenario.tasks[task].start_s
+    return _labelled(passes_in_reach(linear, track, swath, targets, _around(start_s, due_s), reach), linear, task, LOOK)
+
+
+def contacts_in_reach(linear: LinearFlight, task: int, reach: Reach) -> Records[Opportunity]:
+    receivers, period = linear.flight.model.environments[task].receivers, linear.scenario.tasks[task]
+    track, swath = _track_and_swath(linear, task, STATION)
+    stations = np.arange(len(receivers.masks))
+    found = passes_in_reach(linear, track, swath, stations, _around(period.start_s, period.end_s), reach)
+    middles_s = receivers.arcs["middle_s"]
+    arcs = np.flatnonzero((middles_s + ARC_HALF_S > period.start_s) & (middles_s - ARC_HALF_S < period.end_s))
+    most_s = np.minimum(np.interp(middles_s[arcs], reach.times_s, reach.shifts_s), linear.period_s)
+    links = relay_passes(linear, arcs, most_s)
+    links = _thinned(links, receivers.arcs["relay"][links["site"]], linear.period_s / _ARCS_PER_REVOLUTION)
+    return joined([_labelled(found, linear, task, STATION), _labelled(links, linear, task, RELAY)])
+
+
+def made_by(flight: TrueFlight, task: int, times_s: Floats, sites: Ints, kind: int) -> Records[Opportunity]:
+    """Events that a flight makes whatever is planned."""
+    made = zeros(Opportunity, len(times_s))
+    made["satellite"], made["task"], made["kind"], made["site"] = flight.satellite, task, kind, sites
+    made["time_s"] = made["first_s"] = made["last_s"] = times_s
+    made["from_s"], made["until_s"], made["interval"] = -np.inf, np.inf, CERTAIN
+    return made
+
+
+def conditions_of(linear: LinearFlight, opportunities: Records[Opportunity]) -> Records[Condition]:
+    """Four for each opportunity, as `swath` names them. This also fills in `chord_s`."""
+    conditions = zeros(Condition, (len(opportunities), 4))
+    for task, kind in sorted(set(opportunities[["task", "kind"]].tolist())):  # type: ignore[call-overload]
+        group = np.flatnonzero((opportunities["task"] == task) & (opportunities["kind"] == kind))
+        own, rows = opportunities[group], conditions[group]
+        if kind == RELAY:
+            rows = relay_conditions(own)
+        else:
+            fill_conditions(*_track_and_swath(linear, task, kind), own, rows)
+        opportunities[group], conditions[group] = own, rows
+    return conditions
+
+
+def time_limits_s(
+    opportunities: Records[Opportunity], starts_s: Floats, dues_s: Floats, ends_s: Floats
+) -> tuple[Floats, Floats]:
+    """Between which times each must be abeam. The arguments are per task. A pass may lie across either end."""
+    task, chord_s, is_look = opportunities["task"], opportunities["chord_s"], opportunities["kind"] == LOOK
+    from_s = np.where(is_look, starts_s[task] - chord_s + _INSIDE_PERIOD_S, -np.inf)
+    until_s = np.where(is_look, dues_s[task], ends_s[task]) + chord_s - _INSIDE_PERIOD_S
+    return np.maximum(from_s, opportunities["from_s"]), np.minimum(until_s, opportunities["until_s"])
+
+
+def _around(start_s: float, end_s: float) -> tuple[float, float]:
+    return max(start_s - _BEFORE_START_S, 0.0), end_s + _BEFORE_START_S
+
+
+def _track_and_swath(linear: LinearFlight, task: int, kind: int) -> tuple[GroundTrack, Swath]:
+    model, ephemeris = linear.flight.model, linear.flight.ephemeris
+    environment = model.environments[task]
+    sites = environment.targets if kind == LOOK else environment.receivers.stations
+    swath = sensor_swath(model, linear.flight.satellite, task) if kind == LOOK else antenna_swath(model)
+    end_s = float(ephemeris.times_s[-1])
+    return GroundTrack(ephemeris, sites, 0.0, end_s, swath.cross_track.is_round, linear.drift.node_rate_rad_s), swath
+
+
+def _labelled(found: Records[Opportunity], linear: LinearFlight, task: int, kind: int) -> Records[Opportunity]:
+    found["satellite"], found["task"], found["kind"] = linear.flight.satellite, task, kind
+    return found
+
+
+def _thinned(links: Records[Opportunity], relays: Ints, spacing_s: float) -> Records[Opportunity]:
+    """Of a relay's links in each stretch of time, the one that needs the least delay, and then the last."""
+    order = np.lexsort((-links["first_s"], np.abs(links["shift_s"])))
+    stretches = np.stack([relays, links["first_s"] // spacing_s], axis=1)[order]
+    return links[np.sort(order[np.unique(stretches, axis=0, return_index=True)[1]])]

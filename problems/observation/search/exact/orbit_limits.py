@@ -1,0 +1,73 @@
+"""The conditions on a satellite's orbit, whatever it looks at: the least height, and the return to its first orbit."""
+
+import math
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.mean_orbit import mean_shape
+from overflight.models.records import Records, joined, zeros
+from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
+
+_HEIGHT_PLACES, _HEIGHT_EPOCHS, _HEIGHT_SPARE_KM = 6, 6, 0.3
+_RETURN_PLACES, _RETURN_SPARE_KM = 12, 0.02
+
+
+def orbit_conditions(linear: LinearFlight) -> Records[Condition]:
+    return joined([_height_conditions(linear), _return_conditions(linear)])
+
+
+def _height_conditions(linear: LinearFlight) -> Records[Condition]:
+    """Round a revolution at a few epochs and beside each burn, and at the lowest point of each of those revolutions."""
+    nodes_s, period_s, burns_s = linear.flight.ephemeris.times_s, linear.period_s, linear.burns["time_s"]
+    last_s = max(linear.end_s - period_s, 0.0)
+    epochs_s = last_s * np.linspace(0, 1, _HEIGHT_EPOCHS + 1)[1:] ** 2
+    starts_s = np.unique(np.clip(np.concatenate([epochs_s, burns_s, burns_s - period_s]), 0.0, last_s))
+    spans = zip(*np.searchsorted(nodes_s, [starts_s, starts_s + period_s]), strict=True)
+    lowest_s = nodes_s[[first + int(np.argmin(linear.radii_km[first:last])) for first, last in spans]]
+    times_s = np.append(starts_s[:, None] + period_s * (np.arange(_HEIGHT_PLACES) + 0.5) / _HEIGHT_PLACES, lowest_s)
+    floor_km = linear.scenario.planet.radius_km + linear.scenario.limits.min_height_km + _HEIGHT_SPARE_KM
+    rooms_km = linear.points(times_s)["radius_km"] - floor_km
+    # A satellite that starts within the spare distance of the floor may stay there.
+    return conditions_at(times_s, rooms_km - min(linear.radii_km[0] - floor_km, 0.0), rise=-1.0)
+
+
+def _return_conditions(linear: LinearFlight) -> Records[Condition]:
+    """The mean radius round the orbit after the last burn lies between the limits, and comes near both.
+
+    A change shows at places after the mission's end, since the last burn's time is not yet known.
+    """
+    limit_km, flight, forces = linear.scenario.limits.return_within_km, linear.flight, linear.scenario.forces
+    if limit_km == math.inf:
+        return zeros(Condition, 0)
+    start = flight.ephemeris.states[0] - np.append(np.zeros(3), flight.arcs[0].impulse_km_s)
+    perigee_km, apogee_km = mean_shape(start, forces).apsides_km
+    lowest_km, highest_km = mean_shape(flight.powered[-1].state if flight.powered else start, forces).apsides_km
+    anomalies_rad = np.arange(_RETURN_PLACES) * math.tau / _RETURN_PLACES
+    times_s = _times_after_end_s(linear, anomalies_rad)
+    radii_km = 0.5 * (highest_km + lowest_km) - 0.5 * (highest_km - lowest_km) * np.cos(anomalies_rad)
+    limit_km, top = limit_km - _RETURN_SPARE_KM, _RETURN_PLACES // 2
+    return joined(
+        [
+            conditions_at(times_s, apogee_km + limit_km - radii_km, rise=1.0),
+            conditions_at(times_s, radii_km - perigee_km + limit_km, rise=-1.0),
+            conditions_at(times_s[:1], perigee_km + limit_km - lowest_km, rise=1.0),
+            conditions_at(times_s[top : top + 1], highest_km - apogee_km + limit_km, rise=-1.0),
+        ]
+    )
+
+
+def _times_after_end_s(linear: LinearFlight, anomalies_rad: Floats) -> Floats:
+    """When the satellite is at those angles from its mean perigee, taken as uniform in time."""
+    nodes_s, states = linear.flight.ephemeris
+    node = int(np.searchsorted(nodes_s, linear.end_s))
+    position, velocity = states[node, :3], states[node, 3:]
+    towards, ahead = (
+        mean_shape(states[node], linear.scenario.forces).offset_km,
+        np.cross(np.cross(position, velocity), position),
+    )
+    to_perigee_rad = math.atan2(
+        sum(towards * ahead) / math.hypot(*ahead), sum(towards * position) / math.hypot(*position)
+    )
+    times_s: Floats = nodes_s[node] + linear.period_s * ((to_perigee_rad + anomalies_rad) / math.tau % 1)
+    return times_s

@@ -1,0 +1,135 @@
+"""The plans that the exact search keeps, and its one step: choose passes, refine them, and keep what is better."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Flags, Floats
+from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.objectives.preference import Standing, contenders
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.aims import Aim, counts_of
+from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.made_passes import made_passes
+from overflight.problems.observation.search.exact.program import Effort
+from overflight.problems.observation.search.exact.refinement import Refinement
+from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
+from overflight.problems.observation.search.exact.swath import CERTAIN, LOOK
+
+_ROUGH_GAP = 0.3  # of the cheapest target, while there are targets to gain
+_FUEL_BEYOND_BUDGET = 1.3  # what the full model may add to a program's budget
+_MODEL_ERROR = 0.05  # of what a plan is charged
+
+
+class Attempt(NamedTuple):
+    bound: float
+    """On the aim's value, within the program's scope. It is infinite if passes were left out."""
+    is_closed: bool
+    """Whether the solver showed that nothing in its program is better than what was tried."""
+
+
+class Planner:
+    def __init__(self, plans: list[TruePlan], effort: Effort, random: np.random.Generator):
+        self.model, self.effort, self.random = plans[0].model, effort, random
+        self.score_aim = Aim.best_score(self.model)
+        self.plans: list[TruePlan] = []
+        """The preferred plan first, and that with the best score last."""
+        self._within_reach: dict[bytes, list[Flags]] = {}
+        for plan in plans:
+            self.offer(plan)
+
+    @property
+    def leader(self) -> TruePlan:
+        return self.plans[-1]
+
+    @property
+    def coasting(self) -> TruePlan:
+        return TruePlan.coasting(self.model, self.leader.angles_rad)
+
+    def offer(self, plan: TruePlan) -> None:
+        plans = [*self.plans, plan]
+        plans = [own for own in plans if own.penalty == min(own.penalty for own in plans)]
+        self.plans = [plans[index] for index in contenders(self.model.scenario, [_standing(own) for own in plans])]
+
+    def best_for(self, aim: Aim) -> TruePlan:
+        return self.leader if aim.scale else self.plans[0]
+
+    def movable(self, plan: TruePlan) -> tuple[int, ...]:
+        """The satellites that have fuel, and whose flights stay up."""
+        satellites = self.model.scenario.satellites
+        return tuple(own.satellite for own in plan.flights if satellites[own.satellite].fuel_kg and not own.lost)
+
+    def narrowed(self, aim: Aim) -> Aim:
+        """Once no target is left to gain, only plans that do them all are of interest."""
+        best = self.best_for(aim)
+        return aim.narrowed(best) if not aim.scale or self.is_complete(best) else aim
+
+    def is_complete(self, plan: TruePlan) -> bool:
+        """Whether the plan does every target that some pass could."""
+        if plan.penalty or any(self.model.objective(k).demand is Demand.REPEAT for k in range(len(plan.outcomes))):
+            return False
+        undone = [
+            (own.prices > 0) & (done == 0) for own, done in zip(self.score_aim.scores, counts_of(plan), strict=True)
+        ]
+        if not any(own.any() for own in undone):
+            return True
+        if (key := plan.angles_rad.tobytes()) not in self._within_reach:
+            self._within_reach[key] = self._targets_within_reach(plan.angles_rad)
+        return not any((own & left).any() for own, left in zip(self._within_reach[key], undone, strict=True))
+
+    def tidy(self, plan: TruePlan, aim: Aim) -> None:
+        """Hold the passes that the plan lists, and find the best burns for them."""
+        burns_s = {k: plan.burns[k]["time_s"] for k in self.movable(plan) if plan.flights[k].powered}
+        if burns_s:
+            self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), aim, -math.inf)
+
+    def attempt(self, about: TruePlan, scope: Scope, aim: Aim, nodes: int, choices: int = 1) -> Attempt:
+        """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
+        selection, bound, is_closed = Selection(about, scope, aim, self.effort, self.random), math.inf, False
+        for trial in range(choices):
+            best = self.best_for(aim)
+            value, gap = aim.value(best), aim.tolerance(best)
+            rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in aim.scores)
+            choice, most = selection.solve(value + gap, gap if scope.is_thorough else max(rough, gap), nodes)
+            bound = bound if trial else most
+            binding = self._refine(about, choice, aim, value) if choice else None
+            best = self.best_for(aim)
+            reached = max(choice.value if choice else value, aim.value(best))
+            is_closed = most <= reached + 1.01 * max(aim.tolerance(best), gap)
+            if choice is None or binding is None or not binding.any() or not is_closed:
+                break
+            if aim.value(best) >= choice.value - aim.tolerance(best):
+                break
+            selection.exclude(choice.numbers[binding])
+            is_closed = choice.value - aim.value(best) <= _MODEL_ERROR * aim.loss(best)
+        return Attempt(bound if selection.is_whole or scope.trust_s < math.inf else math.inf, is_closed)
+
+    def _refine(self, about: TruePlan, choice: Choice, aim: Aim, to_beat: float) -> Flags:
+        burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.flights[k].powered}
+        passes = choice.passes.copy()
+        passes["interval"][~np.isin(passes["satellite"], list(burns_s))] = CERTAIN
+        aim = replace(aim, most_kg=min(_FUEL_BEYOND_BUDGET * aim.most_kg, self.score_aim.most_kg))
+        plan, binding = Refinement(aim, self.effort, to_beat).run(about, passes, burns_s)
+        if plan is not None:
+            self.offer(plan)
+        return binding
+
+    def _targets_within_reach(self, angles_rad: Floats) -> list[Flags]:
+        """Per task, those that a satellite could see with all its fuel, if it had nothing else to do."""
+        coasting, aim = TruePlan.coasting(self.model, angles_rad), self.score_aim
+        reached = [done > 0 for done in counts_of(coasting)]
+        for satellite in self.movable(coasting):
+            linear = LinearFlight(coasting.flights[satellite])
+            wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(aim.scores, reached, strict=True)]
+            passes = Candidates.of(CoarseBurns(linear, linear.end_s, aim.most_kg, math.inf, 0.0), aim, wanted).passes
+            for task, own in enumerate(reached):
+                own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = True
+        return reached
+
+
+def _standing(plan: TruePlan) -> Standing:
+    scores = [outcome.score for outcome in plan.outcomes]
+    return Standing((sum(scores), sum(map(np.count_nonzero, counts_of(plan)))), scores, plan.fuel_kg)

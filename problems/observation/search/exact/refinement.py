@@ -1,0 +1,143 @@
+"""From chosen passes to burns that make them in the full model: a linear program is repeated about each new flight."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Flags, Floats
+from overflight.models.records import Records
+from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
+from overflight.problems.observation.planning.true_plan import TIME_DECIMALS, TruePlan
+from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.burn_columns import BurnColumns
+from overflight.problems.observation.search.exact.burn_grid import fine_grid, gap_s, turning_grid
+from overflight.problems.observation.search.exact.holding import Holding
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
+from overflight.problems.observation.search.exact.placement import Placement, cap_burns
+from overflight.problems.observation.search.exact.program import Effort
+from overflight.problems.observation.search.exact.relay_passes import relay_passes
+from overflight.problems.observation.search.exact.swath import CERTAIN, RELAY, SPARE_KM, Opportunity
+
+_PLACEMENTS = 3
+_SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_TURN_RAD_PER_S, _LEAST_TURN_RAD = 2e-4, 2e-3  # a burn may turn as far as it may slide
+_HOPE = 0.03  # the share of its cost that moving the burns off the grid might save
+_SETTLED = 3e-4
+_ROUNDING_S = 0.49 * 10**-TIME_DECIMALS
+_KEPT_KM, _BROKEN_KM = 0.7 * SPARE_KM, 1e-3
+_FLIGHT_COST_S_PER_S, _SATELLITE_COST_S = 1.2e-8, 3e-3
+
+
+class Refined(NamedTuple):
+    plan: TruePlan | None
+    """None if it could not be of use."""
+    binding: Flags
+    """Of the passes, those that set the cost, or that can't be had together."""
+
+
+class Refinement:
+    def __init__(self, aim: Aim, effort: Effort, to_beat: float):
+        self._aim, self._effort, self._to_beat = aim, effort, to_beat
+
+    def run(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
+        """Plan anew the satellites in `burns_s`, which says roughly when each burns."""
+        for _ in range(_PLACEMENTS):
+            fleet = [self._on_fine_grid(plan, satellite, passes, near_s) for satellite, near_s in burns_s.items()]
+            holding = Holding(plan, passes, fleet, self._aim, self._effort)
+            most_cost = (holding.points - self._to_beat) * (1 + _HOPE)
+            cost = Placement(holding).solve(most_cost)
+            if cost > most_cost or holding.breaches_km.max(initial=0.0) > _BROKEN_KM:
+                return Refined(None, self._at_fault(holding))
+            plan, passes = self._flown(plan, holding, on_grid=True)
+            burns_s = {satellite: plan.burns[satellite]["time_s"] for satellite in burns_s}
+            holding = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
+            if holding.solve() <= cost * (1 + _HOPE):
+                break
+        return self._settled(plan, holding)
+
+    def _settled(self, plan: TruePlan, holding: Holding) -> Refined:
+        """Let the burns slide and turn by less and less, until a flight keeps every condition."""
+        satellites, cost = [burns.satellite for burns in holding.fleet], holding.solve()
+        binding, slides_s = self._at_fault(holding), list(_SLIDES_S[1:])
+        while slides_s:
+            plan, passes = self._flown(plan, holding, on_grid=False)
+            slide_s = slides_s.pop(0)
+            holding = self._about_own_burns(plan, passes, satellites, slide_s)
+            before, cost = cost, holding.solve()
+            if cost == math.inf:
+                break
+            binding = self._at_fault(holding)
+            if abs(before - cost) <= _SETTLED * cost or not slide_s:
+                if holding.broken_km <= _KEPT_KM:
+                    break
+                slides_s = [0.0] * len(slides_s)
+        return Refined(plan, binding)
+
+    def _on_fine_grid(
+        self, plan: TruePlan, satellite: int, passes: Records[Opportunity], near_s: Floats
+    ) -> BurnColumns:
+        linear = LinearFlight(plan.flights[satellite])
+        until_s = passes["time_s"][passes["satellite"] == satellite].max(initial=near_s.max(initial=0.0) + 1.0)
+        if linear.scenario.limits.return_within_km < math.inf:
+            until_s = linear.end_s
+        return BurnColumns(linear, fine_grid(linear, min(until_s, linear.end_s), near_s))
+
+    def _about_own_burns(
+        self, plan: TruePlan, passes: Records[Opportunity], satellites: list[int], slide_s: float
+    ) -> Holding:
+        angle_rad = max(_TURN_RAD_PER_S * slide_s, _LEAST_TURN_RAD)
+        flights = [LinearFlight(plan.flights[satellite]) for satellite in satellites]
+        fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
+        holding = Holding(plan, passes, fleet, self._aim, self._effort, slide_s)
+        for index in range(len(fleet)):
+            cap_burns(holding, index, 1.0)
+        return holding
+
+    def _flown(self, plan: TruePlan, holding: Holding, on_grid: bool) -> tuple[TruePlan, Records[Opportunity]]:
+        passes = holding.moved_passes()
+        for index, columns in enumerate(holding.fleet):
+            linear, burns = columns.linear, holding.burns(index)
+            if on_grid:
+                burns["time_s"] += _delays_s(linear, burns)
+            plan = plan.with_burns(columns.satellite, _spaced(linear, burns))
+            self._effort.spent_s += _SATELLITE_COST_S + _FLIGHT_COST_S_PER_S * linear.end_s
+            _find_links_again(plan, columns.satellite, passes)
+        return plan, passes
+
+    @staticmethod
+    def _at_fault(holding: Holding) -> Flags:
+        binding, broken = holding.binding(), holding.breaches_km > _BROKEN_KM
+        if broken.any() and len(satellites := np.unique(holding.passes["satellite"][broken])) == 1:
+            binding &= (holding.passes["satellite"] == satellites[0]) | (holding.passes["interval"] == CERTAIN)
+        return binding
+
+
+def _delays_s(linear: LinearFlight, burns: Records[Burn]) -> Floats:
+    """The grid's times stand for places on the linearized flight, which the new one reaches this much later."""
+    places = conditions_at(burns["time_s"], delay=1.0)
+    delays_s: Floats = linear.effects(places, burns["time_s"], impulses_m_s(burns)).sum(axis=1)
+    return delays_s - linear.own_effect(places)
+
+
+def _spaced(linear: LinearFlight, burns: Records[Burn]) -> Records[Burn]:
+    next_s = linear.scenario.limits.first_burn_s
+    for index in range(len(burns)):
+        burns["time_s"][index] = round(max(burns["time_s"][index], next_s + _ROUNDING_S), TIME_DECIMALS)
+        next_s = burns["time_s"][index] + gap_s(linear)
+    return burns[burns["time_s"] < linear.end_s]
+
+
+def _find_links_again(plan: TruePlan, satellite: int, passes: Records[Opportunity]) -> None:
+    """A link to a relay is held by its delays, which each flight has anew. One that is gone is left to the verdict."""
+    own = np.flatnonzero(
+        (passes["satellite"] == satellite) & (passes["kind"] == RELAY) & (passes["interval"] != CERTAIN)
+    )
+    if len(own):
+        linear = LinearFlight(plan.flights[satellite])
+        for index in own:
+            link = relay_passes(linear, passes["site"][index : index + 1], np.array([0.5 * linear.period_s]))
+            passes["interval"][index] = 0 if len(link) else CERTAIN
+            for name in ("time_s", "first_s", "low_shift_s", "high_shift_s") if len(link) else ():
+                passes[name][index] = link[name][0]

@@ -1,0 +1,78 @@
+"""The delays with which a flight could transmit to a relay."""
+
+import math
+
+import numpy as np
+
+from overflight.models.compilation import kernel
+from overflight.models.constants import Floats, Ints
+from overflight.models.fast.relays import RelayArc
+from overflight.models.full.ephemeris import Ephemeris
+from overflight.models.full.links import relay_link
+from overflight.models.records import Records, zeros
+from overflight.problems.observation.planning.true_events import RELAY_SPARE_KM
+from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
+from overflight.problems.observation.search.exact.swath import CLOCK, HIGH_EDGE, LOW_EDGE, TOP, Opportunity
+
+_STEP_S = 120.0
+_BISECTIONS = 9
+_SPARE_S = 1.0
+
+
+def relay_passes(linear: LinearFlight, arcs: Ints, most_delays_s: Floats) -> Records[Opportunity]:
+    """For each of the `arcs`, the nearest span of delays that keeps a link. An arc that has none is left out."""
+    receivers, found = linear.flight.model.environments[0].receivers, zeros(Opportunity, len(arcs))
+    found["site"], found["from_s"], found["until_s"], found["chord_s"] = arcs, -np.inf, np.inf, -receivers.duration_s
+    ground_km = linear.scenario.planet.radius_km
+    _find(linear.flight.ephemeris, receivers.arcs, receivers.duration_s, ground_km, most_delays_s, found)
+    return found[np.isfinite(found["time_s"])]
+
+
+def relay_conditions(found: Records[Opportunity]) -> Records[Condition]:
+    """They hold the delay alone. What a burn does to the link otherwise shows in the next linearization."""
+    conditions = zeros(Condition, (len(found), 4))
+    conditions["time_s"] = found["time_s"][:, None]
+    conditions["delay"][:, LOW_EDGE], conditions["room"][:, LOW_EDGE] = -1.0, -found["low_shift_s"]
+    conditions["delay"][:, HIGH_EDGE], conditions["room"][:, HIGH_EDGE] = 1.0, found["high_shift_s"]
+    conditions["room"][:, TOP], conditions["room"][:, CLOCK] = np.inf, -found["first_s"]
+    return conditions
+
+
+@kernel
+def _find(
+    ephemeris: Ephemeris,
+    arcs: Records[RelayArc],
+    duration_s: float,
+    ground_km: float,
+    most_delays_s: Floats,
+    found: Records[Opportunity],
+) -> None:
+    for index in range(len(found)):
+        own, most_s = found[index], most_delays_s[index]
+        arc, own.time_s = arcs[own.site], math.nan
+        for trial in range(2 * int(most_s / _STEP_S) + 1):
+            delay_s = _STEP_S * ((trial + 1) // 2) * (1 if trial % 2 else -1)
+            middle_s, clearance_km = relay_link(ephemeris, arc, duration_s, ground_km, delay_s)
+            if clearance_km >= RELAY_SPARE_KM:
+                own.low_shift_s = _last_delay_s(ephemeris, arc, duration_s, ground_km, delay_s, -most_s) + _SPARE_S
+                own.high_shift_s = _last_delay_s(ephemeris, arc, duration_s, ground_km, delay_s, most_s) - _SPARE_S
+                own.first_s = own.last_s = middle_s - 0.5 * duration_s
+                own.time_s, own.shift_s = own.first_s - delay_s, delay_s
+                break
+
+
+@kernel
+def _last_delay_s(
+    ephemeris: Ephemeris, arc: RelayArc, duration_s: float, ground_km: float, inside_s: float, limit_s: float
+) -> float:
+    """From a delay that keeps the link, how far towards `limit_s` it is kept."""
+    step_s = math.copysign(_STEP_S, limit_s)
+    while relay_link(ephemeris, arc, duration_s, ground_km, inside_s + step_s)[1] >= RELAY_SPARE_KM:
+        inside_s += step_s
+        if inside_s * step_s >= limit_s * step_s:
+            return math.copysign(math.inf, limit_s)
+    for _ in range(_BISECTIONS):
+        step_s *= 0.5
+        if relay_link(ephemeris, arc, duration_s, ground_km, inside_s + step_s)[1] >= RELAY_SPARE_KM:
+            inside_s += step_s
+    return inside_s

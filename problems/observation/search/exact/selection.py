@@ -1,0 +1,220 @@
+"""The mixed-integer program that chooses the passes, with a binary for each, and burns that make them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.records import Records, joined
+from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.planning.true_flight import TrueFlight
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks_kg
+from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
+from overflight.problems.observation.search.exact.conflicts import conflict_cliques
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.opportunities import made_by
+from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
+from overflight.problems.observation.search.exact.program import Effort, Program
+from overflight.problems.observation.search.exact.score_rows import Clocks, add_score
+from overflight.problems.observation.search.exact.storage_rows import add_storage, needed_contacts
+from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, Opportunity
+
+_UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
+_USED_M_S = 1e-4
+
+
+class Scope(NamedTuple):
+    """What a program may change."""
+
+    satellites: tuple[int, ...]
+    most_passes: int
+    """Beside those that the linearized flights make."""
+    trust_s: float = math.inf
+    """The greatest shift from those flights."""
+    is_thorough: bool = True
+    """If not, it is enough to find the most targets."""
+    span_s: tuple[float, float] = (-math.inf, math.inf)
+    """Outside these times, the looks stay those that the linearized flights list."""
+
+
+class Choice(NamedTuple):
+    passes: Records[Opportunity]
+    numbers: Ints
+    """Of those passes in the program."""
+    burns_s: dict[int, Floats]
+    """By satellite, roughly when it burns."""
+    value: float
+
+
+class Selection:
+    """The flights of the scope's satellites are linearized about `plan`, and the others fly on as they do."""
+
+    def __init__(self, plan: TruePlan, scope: Scope, aim: Aim, effort: Effort, random: np.random.Generator):
+        self.plan, self.aim, self._program = plan, aim, Program(effort, int(random.integers(2**30)))
+        fixed_kg, scenario = fuel_of_tasks_kg(plan, scope.satellites), plan.model.scenario
+        most_kg = aim.most_kg - fixed_kg.sum()
+        until_s = aim.dues_s[-1]
+        if scenario.downlink or scenario.limits.return_within_km < math.inf:
+            until_s = scenario.tasks[-1].end_s
+        self._burns = [
+            CoarseBurns(LinearFlight(plan.flights[satellite]), until_s, most_kg, scope.trust_s, random.random())
+            for satellite in scope.satellites
+        ]
+        certain = joined([_certain(flight, aim, flight.satellite in scope.satellites) for flight in plan.flights])
+        certain, seen_s = _worth_listing(certain, aim)
+        targets = [
+            np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(aim.scores, seen_s, strict=True)
+        ]
+        offers = [_sooner(Candidates.of(burns, aim, targets), seen_s) for burns in self._burns]
+        effort.spent_s += sum(0.01 + 4e-8 * offer.matrix.size for offer in offers)
+        offers = [offer.only(_inside(offer, scope) | _listed(offer, plan)) for offer in offers]
+        self._offers, self.is_whole = _limited(offers, scope.most_passes, random)
+        self.passes = joined([*(offer.passes for offer in self._offers), certain])
+        self._firsts = np.cumsum([0, *(len(offer.passes) for offer in self._offers)])
+
+        program = self._program
+        self._made = program.binaries(len(self.passes))
+        held = np.concatenate([~_inside(offer, scope) for offer in self._offers])
+        program.set_bounds(self._made[np.flatnonzero(held)], 1.0, 1.0)
+        self._sizes = [self._add_satellite(index) for index in range(len(self._burns))]
+        fuel_kg = self._add_fuel(fixed_kg)
+        add_score(program, aim, self.passes, self._made, fuel_kg, self._clocks)
+        if scenario.downlink:
+            add_storage(program, scenario.downlink.storage, self.passes, self._made)
+
+    def solve(self, to_beat: float, gap: float, nodes: int) -> tuple[Choice | None, float]:
+        """The best choice found that has a greater value than `to_beat`, and a bound on the value."""
+        answer = self._program.solve(-to_beat, gap, nodes)
+        if answer.values is None:
+            return None, -answer.bound
+        numbers = np.flatnonzero(answer.values[self._made] > 0.5)
+        numbers = numbers[needed_contacts(self.passes[numbers])]
+        burns_s = {
+            burns.satellite: np.unique(burns.grid.times_s[answer.values[sizes] > _USED_M_S])
+            for burns, sizes in zip(self._burns, self._sizes, strict=True)
+        }
+        return Choice(self.passes[numbers], numbers, burns_s, -answer.cost), -answer.bound
+
+    def exclude(self, numbers: Ints) -> None:
+        """From now on, not all of these passes are chosen together."""
+        self._program.rows((self._made[numbers], 1.0), upper=len(numbers) - 1)
+
+    def _add_satellite(self, index: int) -> Ints:
+        program, burns, offer = self._program, self._burns[index], self._offers[index]
+        made, count = self._made[self._firsts[index] : self._firsts[index + 1]], len(burns.grid.times_s)
+        sizes, total = program.columns(np.zeros(count)), program.columns(0.0, burns.budget_m_s)
+        program.rows((sizes, 1.0), (total, -1.0), upper=0.0, lower=0.0)
+        window = np.searchsorted(burns.windows.firsts, np.arange(count), "right") - 1
+        if (burns.caps_m_s < burns.budget_m_s).any():
+            program.sums((window, sizes, 1.0), upper=burns.caps_m_s)
+        matrix, upper = burns.rows(orbit_conditions(burns.linear))
+        breakable = burns.greatest(matrix) > upper
+        program.rows((sizes, matrix[breakable]), upper=upper[breakable])
+        if burns.trust_s < math.inf:
+            matrix, own_s = burns.rows(burns.shifts[1:])
+            program.rows((sizes, matrix), upper=own_s + burns.trust_s, lower=own_s - burns.trust_s)
+
+        owner, row = np.nonzero(offer.big_m > 0)
+        big_m = offer.big_m[owner, row]
+        program.rows(
+            (sizes, offer.matrix[owner, row]),
+            (made[owner, None], big_m[:, None]),
+            upper=offer.upper[owner, row] + big_m,
+        )
+        # Big-M rows alone let a fraction of each pass come free. At most one pass serves a target that is wanted once.
+        once = np.array([self.plan.model.objective(task).demand is Demand.ONCE for task in range(len(self.aim.scores))])
+        paid = np.flatnonzero(offer.least_m_s > 0)
+        passes = offer.passes[paid]
+        shared = once[passes["task"]] & (passes["kind"] == LOOK)
+        keys = np.where(shared, passes["task"] * (passes["site"].max(initial=0) + 1) + passes["site"], -1 - paid)
+        distinct, group = np.unique(keys, return_inverse=True)
+        groups = np.arange(len(distinct))
+        program.sums((group, made[paid], offer.least_m_s[paid]), (groups, total, -1.0), upper=np.zeros(len(groups)))
+        if cliques := conflict_cliques(burns, offer):
+            clique = np.repeat(np.arange(len(cliques)), list(map(len, cliques)))
+            program.sums((clique, made[np.concatenate(cliques)], 1.0), upper=np.ones(len(cliques)))
+        return sizes
+
+    def _add_fuel(self, fixed_kg: Floats) -> Ints:
+        """A column for each task's fuel."""
+        fuel_kg = self._program.columns(np.full(len(fixed_kg), self.aim.per_kg))
+        burnt = [(own.tasks, sizes, own.kg_per_m_s) for own, sizes in zip(self._burns, self._sizes, strict=True)]
+        self._program.sums(*burnt, (np.arange(len(fuel_kg)), fuel_kg, -1.0), upper=-fixed_kg, lower=-fixed_kg)
+        self._program.rows((fuel_kg, 1.0), upper=self.aim.most_kg)
+        return fuel_kg
+
+    def _clocks(self, numbers: Ints) -> Clocks:
+        """For the passes with these ascending numbers."""
+        columns = self._program.columns(np.zeros(len(numbers)), 0.0)
+        least_s, most_s = np.zeros((2, len(numbers)))
+        for index, (burns, offer) in enumerate(zip(self._burns, self._offers, strict=True)):
+            own = slice(*np.searchsorted(numbers, self._firsts[index : index + 2]))
+            rows = numbers[own] - self._firsts[index]
+            matrix, late_s = offer.matrix[rows, LATE], offer.clock_s[rows] - offer.passes["first_s"][rows]
+            least_s[own], most_s[own] = late_s - burns.greatest(-matrix), late_s + burns.greatest(matrix)
+            self._program.set_bounds(columns[own], math.inf, -math.inf)
+            self._program.rows((self._sizes[index], -matrix), (columns[own, None], 1.0), upper=late_s, lower=late_s)
+        return Clocks(columns, least_s, most_s)
+
+
+def _certain(flight: TrueFlight, aim: Aim, is_planned: bool) -> Records[Opportunity]:
+    scenario, parts = flight.model.scenario, []
+    until_s = scenario.limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
+    for number, (task, due_s) in enumerate(zip(scenario.tasks, aim.dues_s, strict=True)):
+        looks = flight.looks[(flight.looks["time_s"] > task.start_s) & (flight.looks["time_s"] < min(due_s, until_s))]
+        looks = looks[aim.scores[number].prices[looks["site"]] > 0]
+        parts.append(made_by(flight, number, looks["time_s"], looks["site"], LOOK))
+        if scenario.downlink and not is_planned:
+            times_s = flight.contacts["time_s"]
+            own = flight.contacts[(times_s > task.start_s) & (times_s + scenario.downlink.duration_s <= task.end_s)]
+            parts.append(made_by(flight, number, own["time_s"], own["receiver"], RELAY))
+    return joined(parts)
+
+
+def _worth_listing(certain: Records[Opportunity], aim: Aim) -> tuple[Records[Opportunity], list[Floats]]:
+    """Where one look is all that is wanted, the first. Also per task and target, by when another pass is of use."""
+    kept, seen_s = np.ones(len(certain), bool), [np.full(len(score.prices), math.inf) for score in aim.scores]
+    for task, score in enumerate(aim.scores):
+        if aim.model.objective(task).demand is Demand.ONCE and not aim.model.scenario.downlink:
+            own = np.flatnonzero(certain["task"] == task)
+            np.minimum.at(seen_s[task], certain["site"][own], certain["time_s"][own])
+            kept[own] = certain["time_s"][own] == seen_s[task][certain["site"][own]]
+            if not score.per_s:
+                seen_s[task][seen_s[task] < math.inf] = -math.inf
+    return certain[kept], seen_s
+
+
+def _sooner(offer: Candidates, seen_s: list[Floats]) -> Candidates:
+    kept: Flags = np.ones(len(offer.passes), bool)
+    for task, own_s in enumerate(seen_s):
+        own = (offer.passes["task"] == task) & (offer.passes["kind"] == LOOK)
+        kept[own] = offer.passes["first_s"][own] < own_s[offer.passes["site"][own]]
+    return offer.only(kept)
+
+
+def _inside(offer: Candidates, scope: Scope) -> Flags:
+    times_s = offer.passes["time_s"]
+    inside: Flags = (offer.passes["kind"] != LOOK) | ((times_s >= scope.span_s[0]) & (times_s <= scope.span_s[1]))
+    return inside
+
+
+def _listed(offer: Candidates, plan: TruePlan) -> Flags:
+    """Of the passes, the looks that the plan lists."""
+    listed, made = np.zeros(len(offer.passes), bool), np.flatnonzero(offer.change_m_s == 0)
+    for index, (satellite, task, kind, site, _, time_s, *_) in zip(made, offer.passes[made].tolist(), strict=True):
+        accesses, own = plan.outcomes[task].accesses, plan.outcomes[task].listed
+        same = (accesses.satellite[own] == satellite) & (accesses.target[own] == site)
+        listed[index] = kind == LOOK and (np.abs(accesses.time_s[own][same] - time_s) < SAME_PASS_S).any()
+    return listed
+
+
+def _limited(offers: Sequence[Candidates], most: int, random: np.random.Generator) -> tuple[list[Candidates], bool]:
+    """The passes that are nearest to hand, with some chance in it; and whether those are all."""
+    costs = np.concatenate([offer.change_m_s for offer in offers])
+    kept = cheapest(joined([offer.passes for offer in offers]), costs * random.lognormal(0, 0.3, len(costs)), most)
+    parts = np.split(kept, np.cumsum([len(offer.passes) for offer in offers])[:-1])
+    is_all = kept.all() and all(offer.is_all for offer in offers)
+    return [offer.only(part) for offer, part in zip(offers, parts, strict=True)], bool(is_all)

@@ -1,0 +1,49 @@
+"""The program for the whole fleet about its coasting flights, under a budget of fuel that grows step by step.
+
+A small budget leaves few passes and small big-Ms, so it is solved quickly. Once a plan does all that can be done,
+a better one must fit that plan's own fuel and times, and the program for that budget is the last.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.planner import Planner
+from overflight.problems.observation.search.exact.selection import Scope
+
+_FIRST_BUDGET_M_S, _GROWTH, _NEARLY_ALL = 1.0, 4.0, 0.6
+_CHOICES = 4
+
+
+class Proof(NamedTuple):
+    bound: float = math.inf
+    """On the aim's value in the linearized model."""
+    is_closed: bool = False
+    """Whether nothing is left to gain in that model."""
+    next_kg: float = 0.0
+    """The budget to go on from."""
+
+
+def search_whole_fleet(
+    planner: Planner, aim: Aim, budget_kg: float, most_passes: int, nodes: int, until_s: float
+) -> Proof:
+    """From `budget_kg` up, until a program is too hard or the effort has reached `until_s`."""
+    coasting = planner.coasting
+    satellites = planner.movable(coasting)
+    if not satellites:
+        return Proof()
+    per_m_s = max(LinearFlight(coasting.flights[satellite]).kg_per_m_s for satellite in satellites)
+    budget_kg = max(budget_kg, _FIRST_BUDGET_M_S * per_m_s)
+    while True:
+        narrow = planner.narrowed(aim)
+        is_last = budget_kg >= _NEARLY_ALL * narrow.most_kg
+        step = narrow if is_last else replace(narrow, most_kg=budget_kg)
+        scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not aim)
+        bound, is_closed = planner.attempt(coasting, scope, step, nodes, _CHOICES if is_last else 1)
+        if is_last:
+            return Proof(bound, is_closed and bound < math.inf, budget_kg)
+        if planner.effort.spent_s > (2 if is_closed else 1) * until_s:
+            return Proof(next_kg=budget_kg * _GROWTH)
+        budget_kg *= _GROWTH

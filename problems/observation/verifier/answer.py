@@ -1,0 +1,71 @@
+"""A valid solution in the user's terms: what it does, by when and for how much, and then its burns."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.sensors.field_of_view import Sight
+from overflight.problems.observation.rows import Row
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.wording import amount, counted, moment
+
+
+class Achieved(NamedTuple):
+    """In one task."""
+
+    done: int
+    needed: int
+    finish_s: float
+    looks: int | None
+    """Their number, where every look pays."""
+
+
+def burns_of(flown: Sequence[Sequence[Row]]) -> list[Row]:
+    """In time order."""
+    return sorted((row for rows in flown for row in rows if any(row.impulse_km_s)), key=lambda row: row.time_s)
+
+
+def delta_v_m_s(burns: Sequence[Row]) -> float:
+    return 1e3 * math.fsum(math.hypot(*row.impulse_km_s) for row in burns)
+
+
+def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row], fuel_kg: float) -> str:
+    """Such as "All 10 targets by 2 March, 11:09 UTC, for 4.4 kg (66 m/s) in 6 burns"."""
+    done, needed = sum(task.done for task in tasks), sum(task.needed for task in tasks)
+    if len(tasks) > 1:
+        whole = sum(task.done == task.needed for task in tasks)
+        what = f"All {len(tasks)} tasks done" if whole == len(tasks) else f"{whole} of {len(tasks)} tasks done"
+        what += "" if whole == len(tasks) else f", with {done:,} of their {needed:,} targets,"
+    elif not done:
+        what = "No target"
+    elif done < needed:
+        what = f"{done:,} of {needed:,} targets"
+    else:
+        what = {1: "The target", 2: "Both targets"}.get(needed, f"All {needed:,} targets")
+    if len(tasks) == 1 and done and tasks[0].looks is not None:
+        what += f" in {counted(tasks[0].looks, 'look')}"
+    elif done:
+        what += f" by {moment(scenario, max(task.finish_s for task in tasks if task.done), up=True)}"
+    cost = f"for {amount(fuel_kg)} kg ({amount(delta_v_m_s(burns))} m/s) in {counted(len(burns), 'burn')}"
+    return f"{what.rstrip(',')}, {cost if burns else 'with no burn'}"
+
+
+def burn_lines(scenario: Scenario, burns: Sequence[Row]) -> list[str]:
+    width = max((len(scenario.satellites[row.satellite - 1].name) for row in burns), default=0)
+    return [
+        f"{moment(scenario, row.time_s, seconds=True)}  {scenario.satellites[row.satellite - 1].name:{width}}  "
+        f"{delta_v_m_s([row]):7.3f} m/s  {_direction(row)}"
+        for row in burns
+    ]
+
+
+def _direction(row: Row) -> str:
+    position, impulse = np.array([row.position_km]), np.array([row.impulse_km_s])
+    ahead, left, down = (float(part[0]) for part in Sight.of(position, row.velocity_km_s - impulse, position + impulse))
+    parts = [(ahead, "prograde", "retrograde"), (left, "normal", "antinormal"), (-down, "radial out", "radial in")]
+    parts.sort(key=lambda part: -abs(part[0]))
+    words = [plus if size > 0 else minus for size, plus, minus in parts]
+    off_deg = math.degrees(math.atan2(math.hypot(parts[1][0], parts[2][0]), abs(parts[0][0])))
+    return words[0] if off_deg < 0.5 else f"{words[0]}, {off_deg:.0f}° towards {words[1]}"
