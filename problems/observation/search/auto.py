@@ -14,6 +14,7 @@ from overflight.problems.observation.search.exact.aims import linear_scores
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
 
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and may need no help
+_FIRST_EFFORT_S = 3.0
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
 
 
@@ -29,13 +30,15 @@ class AutoSearch(SearchAlgorithm):
             len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments)))
         )
         is_linear = None not in linear_scores(model) and size <= _LARGEST_TARGET_DAYS and days <= _LONGEST_DAYS
-        exact_first = is_linear and size <= _SMALL_TARGET_DAYS and _coasts_well(model)
-        if self.round_index >= exact_first:
-            population = self._run(BeamSearch, BeamOptions(), self.round_index - exact_first, population)
-        return self._run(ExactSearch, ExactOptions(), self.round_index, population) if is_linear else population
+        if is_linear and not self.round_index and size <= _SMALL_TARGET_DAYS and _coasts_well(model):
+            population = self._run(ExactSearch, ExactOptions(effort=_FIRST_EFFORT_S), population)
+            if self.state[SETTLED]:
+                return population
+        population = self._run(BeamSearch, BeamOptions(), population)
+        return self._run(ExactSearch, ExactOptions(), population) if is_linear else population
 
-    def _run(self, kind: type[SearchAlgorithm], options: Any, round_index: int, population: Any) -> Any:
-        algorithm = kind(options, self.seed, self.island, round_index, self.state)
+    def _run(self, kind: type[SearchAlgorithm], options: Any, population: Any) -> Any:
+        algorithm = kind(options, self.seed, self.island, self.round_index, self.state)
         population, self.state = algorithm.evolve(population), algorithm.state
         return population
 

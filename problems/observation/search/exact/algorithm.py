@@ -26,7 +26,7 @@ from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.whole_fleet import Proof, search_whole_fleet
 
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
-_SCORE_SHARE = 0.6  # of the effort, where fuel is saved afterwards
+_SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
 _RELINEARIZATIONS = 3
 _REMEMBERED = 16
 _PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
@@ -61,21 +61,25 @@ class ExactSearch(SearchAlgorithm):
         model, effort_s = model_behind(population), self.options.effort * (self.round_index + 1) ** self.options.growth
         planner = self._planner(model, population)
         aim, saves_fuel = planner.score_aim, planner.score_aim.leaves_fuel_unpriced
-        is_closed = self._search(
-            planner, aim, "score", planner.effort.spent_s + effort_s * (_SCORE_SHARE if saves_fuel else 1)
-        )
+        is_closed = self._search(planner, aim, "score", effort_s * (_SCORE_SHARE if saves_fuel else 1))
         if saves_fuel and planner.leader.fuel_kg:
-            aim = aim.least_fuel_like(planner.leader)
-            if not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(aim.dues_s, aim.least_points)):
-                self.state = {name: own for name, own in self.state.items() if not name.startswith("fuel_")}
-                self.state["fuel_aim"] = terms
-                planner.tidy(planner.plans[0], aim)
-            is_closed &= self._search(
-                planner, aim, "fuel", max(effort_s, planner.effort.spent_s + (1 - _SCORE_SHARE) * effort_s)
-            )
+            is_closed &= self._save_fuel(planner, effort_s, is_closed)
         self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
         self.state[NOMINEE], self.state[SETTLED] = self.state["plans"][0], np.array(is_closed)
         return _with_plans(population, planner.plans)
+
+    def _save_fuel(self, planner: Planner, effort_s: float, is_score_closed: bool) -> bool:
+        """While the score may still rise, this gets little of the effort."""
+        aim, spent_s = planner.score_aim.least_fuel_like(planner.leader), planner.effort.spent_s
+        is_new = not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(aim.dues_s, aim.least_points))
+        if is_new:
+            self.state = {name: own for name, own in self.state.items() if not name.startswith("fuel_")}
+            self.state["fuel_aim"] = terms
+            planner.tidy(planner.plans[0], aim)
+        if is_score_closed or planner.is_complete(planner.leader):
+            return self._search(planner, aim, "fuel", spent_s + effort_s * (1 if is_score_closed else 0.5))
+        self._search_neighbourhoods(planner, aim, "fuel", spent_s + (1 - _SCORE_SHARE) * effort_s)
+        return False
 
     def _planner(self, model: MissionModel, population: Any) -> Planner:
         """With the island's open-loop plans. One of another search is first flown in the full model, and tidied."""
@@ -112,13 +116,14 @@ class ExactSearch(SearchAlgorithm):
                             break
                     state[f"{name}_closed"] = np.array(True)
                     return True
-        passes_wanted = float(state.get(f"{name}_passes", _FIRST_PASSES))
-        while True:
-            passes_wanted = search_neighbourhood(planner, aim, passes_wanted)
-            if planner.effort.spent_s >= until_s:
-                break
-        state[f"{name}_passes"] = np.array(passes_wanted)
+        self._search_neighbourhoods(planner, aim, name, until_s)
         return False
+
+    def _search_neighbourhoods(self, planner: Planner, aim: Aim, name: str, until_s: float) -> None:
+        passes = search_neighbourhood(planner, aim, float(self.state.get(f"{name}_passes", _FIRST_PASSES)))
+        while planner.effort.spent_s < until_s:
+            passes = search_neighbourhood(planner, aim, passes)
+        self.state[f"{name}_passes"] = np.array(passes)
 
     def _note_bound(self, planner: Planner, aim: Aim, proof: Proof) -> None:
         if proof.bound == math.inf:
@@ -129,6 +134,8 @@ class ExactSearch(SearchAlgorithm):
             self._tighten(MOST_SCORE, (proof.bound + aim.per_kg * most_kg) / aim.scale, min)
         if planner.narrowed(aim) is not aim or proof.is_closed:
             least_loss, (per_kg, per_s) = aim.points(counts_of(best)) - proof.bound, aim.prices(counts_of(best))
+            if least_loss <= 0:
+                return
             if not per_s.any() and (len(tasks) == 1 or not aim.scale) and (per_kg.max() > aim.per_kg or not aim.scale):
                 self._tighten(LEAST_FUEL, least_loss / per_kg.max(), max)
             elif per_s.any() and len(tasks) == 1:

@@ -23,7 +23,8 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
-_SOLVE_COST_S, _MIXED_COST_S, _ITERATION_COST_S, _ENTRY_COST_S = 5e-4, 0.02, 4e-5, 2.5e-9
+_ENTRIES_AT_FULL_NODES = 40_000
+_SOLVE_COST_S, _MIXED_COST_S, _ITERATION_COST_S, _ENTRY_COST_S = 5e-4, 0.01, 6e-5, 4e-9
 
 
 @dataclass
@@ -95,8 +96,12 @@ class Program:
         return duals
 
     def solve(self, cutoff: float = math.inf, gap: float = 0.0, nodes: int = 1) -> Answer:
-        """With binaries: look for a cost below `cutoff`, until within `gap` of the bound or after so many `nodes`."""
+        """With binaries: look for a cost below `cutoff`, until within `gap` of the bound or after so many `nodes`.
+
+        A large program gets fewer nodes, since each costs more.
+        """
         if self.integer_count:
+            nodes = math.ceil(nodes * min(_ENTRIES_AT_FULL_NODES / (self.entry_count + 1), 1.0))
             self._set(objective_bound=cutoff, mip_abs_gap=gap, mip_rel_gap=0.0, mip_max_nodes=nodes)
         self._highs.run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()

@@ -44,6 +44,8 @@ def search_whole_fleet(
         bound, is_closed = planner.attempt(coasting, scope, step, nodes, _CHOICES if is_last else 1)
         if is_last:
             return Proof(bound, is_closed and bound < math.inf, budget_kg)
-        if planner.effort.spent_s > (2 if is_closed else 1) * until_s:
+        # With targets still to gain, a greater budget only makes a harder program.
+        is_hopeless = not is_closed and planner.narrowed(aim) is aim
+        if is_hopeless or planner.effort.spent_s > (2 if is_closed else 1) * until_s:
             return Proof(next_kg=budget_kg * _GROWTH)
         budget_kg *= _GROWTH
