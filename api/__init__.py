@@ -1,5 +1,6 @@
 """The public Python API: run a campaign, export and verify solutions, or search it with pygmo yourself."""
 
+from overflight.api.accesses import access
 from overflight.api.problems import Solution, decode, problem
 from overflight.api.runs import resume, run
 from overflight.api.solutions import export, verify
@@ -16,6 +17,7 @@ __all__ = [
     "RunError",
     "Solution",
     "Verdict",
+    "access",
     "decode",
     "export",
     "load_campaign",

@@ -43,8 +43,17 @@ def _listed(key: str, items: list[dict[str, Any]], describe: Callable[[dict[str,
 def _place(place: dict[str, Any]) -> str:
     facts = [f"{1e3 * place['height_km']:g} m high"] if place.get("height_km") else []
     facts += [f"priority {place['priority']:g}"] if place.get("priority", 1) != 1 else []
+    if "area_km2" in place:
+        facts += [f"{place['area_km2']:,.1f} km² in {counted(place['cells'], 'cell')} of {place['step_km']:.3g} km"]
     facts += [f"mask {place['min_elevation_deg']:g}°"] if "min_elevation_deg" in place else []
-    return ", ".join([f"lon {place['lon_deg']:9.4f}  lat {place['lat_deg']:8.4f}  {place['name']}", *facts])
+    return ", ".join(
+        [f"lon {place['lon_deg']:9.4f}  lat {place['lat_deg']:8.4f}  {place['name']}", *facts, *_limits(place)]
+    )
+
+
+def _limits(target: dict[str, Any]) -> list[str]:
+    phrases = {"start_time_utc": "from {}", "end_time_utc": "until {}", "max_off_nadir_deg": "at most {:g}° off nadir"}
+    return [phrase.format(target[key]) for key, phrase in phrases.items() if key in target]
 
 
 def _route(route: dict[str, Any]) -> str:
@@ -54,8 +63,8 @@ def _route(route: dict[str, Any]) -> str:
         for end in (0, -1)
     ]
     pace = f"{route['speed_m_s']:.3g} m/s" + (" on average" if times else ", there and back")
-    priority = f", priority {route['priority']:g}" if route["priority"] != 1 else ""
-    return f"{route['name']}: {counted(len(waypoints), 'waypoint')} from {ends[0]} to {ends[1]}, {pace}{priority}"
+    facts = [pace, *([f"priority {route['priority']:g}"] if route["priority"] != 1 else []), *_limits(route)]
+    return f"{route['name']}: {counted(len(waypoints), 'waypoint')} from {ends[0]} to {ends[1]}, {', '.join(facts)}"
 
 
 _LISTS = {"targets": _place, "routes": _route, "stations": _place, "relays": lambda relay: str(relay["name"])}

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from overflight.cli import check, env, export, init, interrupts, report, resume, run, status, trade, verify
+from overflight.cli import access, check, env, export, init, interrupts, report, resume, run, status, trade, verify
 from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
 from overflight.optim.errors import NoSolutionError, RunError
 from overflight.problems.errors import InputError
@@ -21,6 +21,7 @@ for command in (
     export.export,
     verify.verify,
     check.check,
+    access.access,
     report.report,
     init.init,
     env.env,

@@ -1,6 +1,6 @@
 # Four ships are at sea. Which orbits and burns give the most looks at them in five days?
 problem: observation
-description: Two radar satellites look at four moving ships as often as they can
+description: Two side-looking radars look at four moving ships as often as they can
 scenario:
   epoch: 2026-03-01T00:00:00Z   # every ship leaves its first waypoint now
   # A row for each waypoint, or a GeoJSON line for each ship. Ships sail rhumb lines, and turn back at each end.
@@ -13,14 +13,15 @@ scenario:
       fuel_kg: 20
       isp_s: 220
       drag_area_m2: 2
-      sensor: {half_angle_deg: 15}  # a radar needs no daylight
+      # A radar needs no daylight, but is blind straight down: this one sees a strip about 350 km wide to its right.
+      sensor: {off_nadir_deg: [20, 45], side: right}
     - name: Lookout-2               # not yet launched: the search picks its plane and phase
       free_orbit: {height_km: 500}
       dry_kg: 180
       fuel_kg: 20
       isp_s: 220
       drag_area_m2: 2
-      sensor: {half_angle_deg: 15}
+      sensor: {off_nadir_deg: [25, 38], side: both}   # it can roll to either side
 
   limits: {min_height_km: 350, max_impulse_m_s: 20, min_impulse_gap_h: 6}
 

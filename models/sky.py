@@ -82,6 +82,13 @@ def sensor_limits(
     )
 
 
+def sun_elevations_rad(sky: Sky, times_s: Floats, ups: Floats) -> Floats:
+    """Above the horizons with these inertial normals, which may have any length."""
+    suns = np.column_stack([np.interp(times_s / _STEP_S, np.arange(len(sky.sun)), axis) for axis in sky.sun.T])
+    elevations_rad: Floats = np.arcsin(np.clip(np.vecdot(suns, ups) / np.linalg.norm(ups, axis=1), -1.0, 1.0))
+    return elevations_rad
+
+
 def _least_sine(elevation_rad: float | None, margin_rad: float) -> float:
     if elevation_rad is None or elevation_rad <= -math.pi / 2:
         return -math.inf

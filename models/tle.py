@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
 from sgp4 import omm
-from sgp4.api import SGP4_ERRORS, Satrec, jday
+from sgp4.api import SGP4_ERRORS, WGS72, Satrec, jday
 from sgp4.conveniences import sat_epoch_datetime
 from sgp4.earth_gravity import wgs72
 from sgp4.io import compute_checksum, twoline2rv
@@ -16,12 +16,38 @@ from sgp4.io import compute_checksum, twoline2rv
 from overflight.models.constants import DAY_S, Floats
 
 _CHECKSUM_COLUMN = 68
+_SGP4_ORIGIN_JD = 2433281.5
 _EXTENDED_THEORY = 4
 """The ephemeris type of SGP4-XP."""
 _CATALOGUE_MU_KM3_S2 = 398600.4418
 # sgp4 wants these, but they don't bear on the orbit. It also refuses catalogue numbers past 339,999.
 _BOOKKEEPING = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": "", "ELEMENT_SET_NO": 0, "REV_AT_EPOCH": 0, "NORAD_CAT_ID": 0}
 _OPTIONAL = dict.fromkeys(("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "EPHEMERIS_TYPE"), 0)
+
+
+class Sgp4Elements(NamedTuple):
+    """An element set as plain numbers, in the order and the units of `Satrec.sgp4init`."""
+
+    epoch_days: float
+    bstar: float
+    ndot: float
+    nddot: float
+    e: float
+    argp_rad: float
+    i_rad: float
+    mean_anomaly_rad: float
+    motion_rad_min: float
+    raan_rad: float
+
+    def states(self, epoch: datetime, times_s: Floats) -> Floats:
+        """In TEME, which mean sidereal time turns into the Earth's axes. NaN where SGP4 fails, as after a decay."""
+        record = Satrec()
+        record.sgp4init(WGS72, "i", 0, *self)
+        day_jd, fraction = _julian_date(epoch)
+        errors, positions_km, velocities_km_s = record.sgp4_array(
+            np.full(len(times_s), day_jd), fraction + times_s / DAY_S
+        )
+        return np.where(errors[:, np.newaxis] == 0, np.hstack([positions_km, velocities_km_s]), np.nan)
 
 
 class ElementSet:
@@ -42,12 +68,18 @@ class ElementSet:
     def is_of_another_theory(self) -> bool:
         return bool(self.record.ephtype == _EXTENDED_THEORY)
 
+    @property
+    def numbers(self) -> Sgp4Elements:
+        names = ("bstar", "ndot", "nddot", "ecco", "argpo", "inclo", "mo", "no_kozai", "nodeo")
+        epoch_days = self.record.jdsatepoch - _SGP4_ORIGIN_JD + self.record.jdsatepochF
+        return Sgp4Elements(epoch_days, *(getattr(self.record, name) for name in names))
+
     def check_sums(self) -> None:
         """Only a TLE has any."""
 
     def state_at(self, utc: datetime) -> Floats:
         """Position (km) and velocity (km/s), in the mean equator and equinox of that date."""
-        date = jday(utc.year, utc.month, utc.day, utc.hour, utc.minute, utc.second + utc.microsecond / 1e6)
+        date = _julian_date(utc)
         error, position_km, velocity_km_s = self.record.sgp4(*date)
         if error or not all(map(math.isfinite, (*position_km, *velocity_km_s))):
             cause = SGP4_ERRORS.get(error, "its values are not possible")
@@ -96,6 +128,11 @@ class Tle(ElementSet):
 def revolutions_per_day(a_km: float) -> float:
     """The mean motion that goes with the semi-major axis that catalogues list beside it, by Kepler's third law."""
     return math.sqrt(_CATALOGUE_MU_KM3_S2 / a_km**3) * DAY_S / math.tau
+
+
+def _julian_date(utc: datetime) -> tuple[float, float]:
+    date: tuple[float, float] = jday(*utc.timetuple()[:5], utc.second + utc.microsecond / 1e6)
+    return date
 
 
 def mod_from_teme(day_jd: float, fraction: float) -> Floats:

@@ -11,13 +11,13 @@ from overflight.models.dates import DateLike, JulianDate, OutsideTableWarning
 from overflight.models.timescales import Scale, convert_time, utc_from_datetime
 
 
-def utc_stamps(epoch: datetime, times_s: ArrayLike, decimals: int) -> list[str]:
-    """ISO 8601 with no zone, rounded to `decimals` of a second."""
+def utc_stamps(epoch: datetime, times_s: ArrayLike, decimals: int, zone: str = "") -> list[str]:
+    """ISO 8601, rounded to `decimals` of a second, and followed by `zone`."""
     utc = _convert(epoch_on(epoch, "tai").plus_seconds(np.atleast_1d(times_s)), "tai", "utc")
     years, months, days, clocks, _ = erfa.ufunc.d2dtf("UTC", decimals, utc.day, utc.fraction)
-    layout = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}" + (f".{{:0{decimals}d}}" if decimals else "")
-    fields = zip(years.tolist(), months.tolist(), days.tolist(), clocks.tolist(), strict=True)
-    return [layout.format(year, month, day, *clock) for year, month, day, clock in fields]
+    layout = "%04d-%02d-%02dT%02d:%02d:%02d" + (f".%0{decimals}d" if decimals else "") + zone
+    columns = (years, months, days, *(clocks[field] for field in ("hmsf" if decimals else "hms")))
+    return [layout % fields for fields in zip(*(column.tolist() for column in columns), strict=True)]
 
 
 def epoch_on(epoch: datetime, scale: Scale) -> JulianDate:

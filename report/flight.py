@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +65,10 @@ class Place:
     """If it moves: its longitudes and latitudes, in degrees, at given times."""
     span_s: tuple[float, float] | None = None
     """From when to when it is there, if not always."""
+    region: Any = field(default=None, compare=False)
+    """Of an area or a cell of one: shapely's polygons, in degrees."""
+    whole: "Place | None" = None
+    """The area that a cell belongs to. Cells are partners of events, and are not among a flight's places."""
 
     def lon_lat_deg(self, time_s: float) -> tuple[float, float]:
         if self.moves is None:
@@ -89,6 +94,8 @@ class Event:
     """What is observed, or what receives the data."""
     details: Mapping[str, str | float] = field(default_factory=dict)
     """Further columns of the CSV, by names that carry their units."""
+    view: Mapping[str, str | float] = field(default_factory=dict)
+    """How a look sees its target, by the names in its flight's `view_columns`."""
 
     @property
     def impulse_rtn_m_s(self) -> Floats:
@@ -125,6 +132,8 @@ class Flight:
     relays: tuple[Relay, ...] = ()
     flattening: float = 0.0
     """Of the surface on which latitudes are measured."""
+    view_columns: tuple[str, ...] = ()
+    """The last columns of the CSV."""
 
     @property
     def span_s(self) -> tuple[float, float]:

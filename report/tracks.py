@@ -13,6 +13,7 @@ import numpy as np
 from overflight.models.constants import DAY_S
 from overflight.report.flight import Flight, Place, Trajectory
 from overflight.report.palette import colour
+from overflight.report.strips import condensed
 
 _SAMPLES_PER_TURN = 6
 _UNITS_PER_RAD = 32767 / math.pi  # Angles are 16-bit integers: steps of 600 m on the ground.
@@ -23,8 +24,9 @@ def track_data(flight: Flight) -> dict[str, Any]:
     start_s, end_s = flight.span_s
     first_day = math.floor(start_s / DAY_S)
     days = max(math.ceil(end_s / DAY_S) - first_day, 1)
-    lon_deg, lat_deg = flight.beneath_deg(flight.events)
-    for index, event in enumerate(flight.events):
+    events = condensed(flight.events)
+    lon_deg, lat_deg = flight.beneath_deg(events)
+    for index, event in enumerate(events):
         if isinstance(event.partner, Place) and event.kind == "observation":  # Its ring goes round what is seen.
             lon_deg[index], lat_deg[index] = event.partner.lon_lat_deg(event.time_s)
     return {
@@ -40,9 +42,9 @@ def track_data(flight: Flight) -> dict[str, Any]:
             for index, satellite in enumerate(flight.satellites)
         ],
         "events": {
-            "day": [min(math.floor(event.time_s / DAY_S) - first_day, days - 1) for event in flight.events],
-            "kind": [event.kind for event in flight.events],
-            "satellite": [event.satellite for event in flight.events],
+            "day": [min(math.floor(event.time_s / DAY_S) - first_day, days - 1) for event in events],
+            "kind": [event.kind for event in events],
+            "satellite": [event.satellite for event in events],
             "lon": lon_deg.round(2).tolist(),
             "lat": lat_deg.round(2).tolist(),
         },

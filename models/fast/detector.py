@@ -15,7 +15,7 @@ from overflight.models.fast.crossings import (
 from overflight.models.fast.leg import Leg, motion_at
 from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.records import Record, Records
-from overflight.models.sensors.field_of_view import CrossTrack, interval_holding
+from overflight.models.sensors.field_of_view import CrossTrack, interval_holding, narrowed
 from overflight.models.sky import SensorLimits, Sky, sensor_works
 
 _LINEAR_STEP_S = 8.0  # a last Newton step this short is off by about a metre
@@ -140,6 +140,7 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
         event = passes[index]
         if (
             interval_holding(sensor.cross_track, event.cross_km, event.depth_km, sensor.margin_km) >= 0
+            and _within_own_limit(sites, sensor, event)
             and _HORIZON_MARGIN * event.cross_km**2 < event.depth_km * (event.radius_km - event.depth_km)
             and event.radius_km <= sensor.max_radius_km
             and conditions_hold(leg, sites, sensor, sky, event.site, event.time_s)
@@ -147,6 +148,14 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
             passes[kept] = event
             kept += 1
     return kept
+
+
+@inlined
+def _within_own_limit(sites: Sites, sensor: SensorModel, event: Pass) -> bool:
+    max_tan = sites.spans[event.site].max_tan
+    if max_tan == math.inf:
+        return True
+    return abs(event.cross_km) <= narrowed(sensor.cross_track, max_tan).widest * event.depth_km - sensor.margin_km
 
 
 @kernel

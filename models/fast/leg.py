@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Vector
+from overflight.models.constants import Floats, Ints, Vector
 from overflight.models.fast.elements import (
     MeanElements,
     argument_of_latitude,
@@ -20,7 +20,7 @@ from overflight.models.fast.elements import (
     small_turn,
 )
 from overflight.models.forces import ForceModel, mean_rates_rad_s, oblateness_parameter
-from overflight.models.records import Record
+from overflight.models.records import Record, Records
 
 LONGEST_LEG_S = 46_000.0
 """Beyond this, drag at 200 km is too far from linear in time."""
@@ -136,6 +136,15 @@ def motion_at(leg: Leg, time_s: float) -> tuple[Vector, Vector]:
         rising * out[1] + along * ahead[1],
         rising * out[2] + along * ahead[2],
     )
+
+
+@kernel
+def fill_states(legs: Records[Leg], leg_of_time: Ints, times_s: Floats, states: Floats) -> None:
+    """`motion_at`, for each of the times."""
+    for index in range(len(times_s)):
+        position, velocity = motion_at(legs[leg_of_time[index]], times_s[index])
+        for axis in range(3):
+            states[index, axis], states[index, 3 + axis] = position[axis], velocity[axis]
 
 
 @kernel

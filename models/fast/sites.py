@@ -30,14 +30,17 @@ class Span(Record):
     """The time of a way there and back; 0 for a site that stops at its ends."""
     from_s: float
     until_s: float
+    max_tan: float
+    """The tangent of the greatest off-nadir angle at which it may be seen."""
 
 
-class Timing(NamedTuple):
-    """Whether a site turns back at the ends of its path, and when it can be seen."""
+class Terms(NamedTuple):
+    """Whether a site turns back at the ends of its path, and when and how obliquely it can be seen."""
 
     turns_back: bool = True
     from_s: float = -math.inf
     until_s: float = math.inf
+    max_tan: float = math.inf
 
 
 class Sites(NamedTuple):
@@ -86,7 +89,7 @@ def build_sites(
     sidereal_rad: float,
     rotation_rad_s: float,
     flattening: float,
-    timings: Sequence[Timing] = (),
+    terms: Sequence[Terms] = (),
 ) -> Sites:
     """`paths` has, per site, times (s) and Earth-fixed positions (km). A site that turns back leaves at 0."""
     waypoints, spans = zeros(Waypoint, sum(len(times) for times, _ in paths)), zeros(Span, len(paths))
@@ -95,8 +98,8 @@ def build_sites(
         own = waypoints[first : first + len(times_s)]
         own["time_s"], (own["x_km"], own["y_km"], own["z_km"]) = times_s, positions_km.T
         speeds = np.linalg.norm(np.diff(positions_km, axis=0), axis=1) / np.diff(times_s)
-        turns_back, *window_s = timings[site] if timings else Timing()
-        spans[site] = first, first + len(times_s) - 1, speeds.max(initial=0.0), 2 * times_s[-1] * turns_back, *window_s
+        turns_back, *limits = terms[site] if terms else Terms()
+        spans[site] = first, first + len(times_s) - 1, speeds.max(initial=0.0), 2 * times_s[-1] * turns_back, *limits
         first += len(times_s)
     return Sites(waypoints, spans, sidereal_rad, rotation_rad_s, 1 / (1 - flattening) ** 2)
 

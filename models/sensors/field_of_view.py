@@ -9,6 +9,10 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats
 
+LINE_HALF_ANGLE_RAD = math.radians(0.1)
+"""A sensor that sweeps a line over the ground sees this far ahead and behind: about a kilometre."""
+_BEYOND_HORIZON_RAD = math.radians(77.0)  # from the least height of 200 km
+
 
 class CrossTrack(NamedTuple):
     """One or two intervals of the tangent of the off-nadir angle abeam. Left, towards the orbit's normal, is plus."""
@@ -20,12 +24,24 @@ class CrossTrack(NamedTuple):
     """The greatest tangent to either side."""
     is_round: bool
     """Whether a look is best made where the target is nearest, and not where it is square to the orbit."""
+    along: float
+    """The tangent of the half angle along the orbit, of a view that is not round."""
+    dwell_tan: float
+    """The tangent of the angle that a target moves through in half a dwell, if it must stay in view for that."""
 
     @classmethod
-    def between(cls, *intervals_rad: tuple[float, float], is_round: bool = False) -> "CrossTrack":
+    def between(
+        cls, *intervals_rad: tuple[float, float], is_round: bool = False, along_rad: float = LINE_HALF_ANGLE_RAD
+    ) -> "CrossTrack":
         """From the signed off-nadir angles at the edges of each interval."""
-        first, last = ([math.tan(edge) for edge in intervals_rad[index]] for index in (0, -1))
-        return cls(len(intervals_rad), (first[0], last[0]), (first[1], last[1]), max(map(abs, first + last)), is_round)
+        first, last = ([_tangent(edge) for edge in intervals_rad[index]] for index in (0, -1))
+        low, high, widest = (first[0], last[0]), (first[1], last[1]), max(map(abs, first + last))
+        return cls(len(intervals_rad), low, high, widest, is_round, _tangent(along_rad), 0.0)
+
+    def dwelling(self, dwell_tan: float) -> "CrossTrack":
+        """What is left abeam for a target that must stay in view while it moves that far each way."""
+        view = self._replace(dwell_tan=dwell_tan)
+        return narrowed(view, self.widest) if self.is_round else view
 
 
 class Sight(NamedTuple):
@@ -47,9 +63,33 @@ class Sight(NamedTuple):
         angle_rad: Floats = np.arctan2(np.hypot(self.ahead, self.left), self.down)
         return angle_rad
 
+    @property
+    def across_rad(self) -> Floats:
+        """From the nadir, seen along the orbit. Left is plus."""
+        angle_rad: Floats = np.arctan2(self.left, self.down)
+        return angle_rad
+
+    @property
+    def along_rad(self) -> Floats:
+        angle_rad: Floats = np.arctan2(self.ahead, self.down)
+        return angle_rad
+
+    @property
+    def is_abeam(self) -> Flags:
+        return np.abs(self.along_rad) <= LINE_HALF_ANGLE_RAD
+
+    def across_words(self, index: int) -> str:
+        return f"{math.degrees(abs(self.across_rad[index])):.5f}° to the {'left' if self.left[index] > 0 else 'right'}"
+
+    def along_words(self, index: int) -> str:
+        return f"{math.degrees(abs(self.along_rad[index])):.5f}° {'ahead' if self.ahead[index] > 0 else 'behind'}"
+
 
 class FieldOfView(ABC):
     """A subclass is a frozen dataclass, since its `repr` is part of a scenario's fingerprint."""
+
+    sweeps = False
+    """Whether it is a line across the orbit, which a target is in for an instant and never for a whole dwell."""
 
     @property
     @abstractmethod
@@ -74,6 +114,14 @@ class FieldOfView(ABC):
 
 
 @kernel
+def narrowed(view: CrossTrack, max_tan: float) -> CrossTrack:
+    """For a site with a greatest off-nadir tangent of its own. An interval that is all beyond it has low > high."""
+    most = math.sqrt(max(max_tan * max_tan - view.dwell_tan * view.dwell_tan, 0.0))
+    low, high = (max(view.low[0], -most), max(view.low[1], -most)), (min(view.high[0], most), min(view.high[1], most))
+    return CrossTrack(view.intervals, low, high, min(view.widest, most), view.is_round, view.along, view.dwell_tan)
+
+
+@kernel
 def interval_km(view: CrossTrack, index: int, depth_km: float, margin_km: float) -> tuple[float, float]:
     """The signed distances from the orbit's plane that are seen `depth_km` below, less a margin at both edges."""
     return view.low[index] * depth_km + margin_km, view.high[index] * depth_km - margin_km
@@ -91,9 +139,13 @@ def interval_holding(view: CrossTrack, cross_km: float, depth_km: float, margin_
 
 @kernel
 def half_swath_km(view: CrossTrack, radius_km: float, ground_km: float) -> float:
-    """How far from the orbit's plane the outer edge meets a sphere of radius `ground_km`."""
-    sin = view.widest / math.sqrt(1 + view.widest**2)
+    """How far from the orbit's plane the outer edge meets a sphere of radius `ground_km`, or else its horizon."""
+    sin = min(view.widest / math.sqrt(1 + view.widest**2), ground_km / radius_km)
     return sin * (radius_km * math.sqrt(1 - sin * sin) - math.sqrt(max(ground_km**2 - (radius_km * sin) ** 2, 0.0)))
+
+
+def _tangent(angle_rad: float) -> float:
+    return math.tan(min(max(angle_rad, -_BEYOND_HORIZON_RAD), _BEYOND_HORIZON_RAD))
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -3,21 +3,23 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs import properties
 from overflight.problems.inputs.angles import is_angle, parse_angle
 from overflight.problems.inputs.coordinates import DEGREES, RADIANS
-from overflight.problems.inputs.features import Geometry, Position
+from overflight.problems.inputs.features import Position
 from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.geography import Geography, Wanted, read_geography
 from overflight.problems.inputs.headers import Column, Heading, words
 from overflight.problems.inputs.layouts import rows_of_numbers
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
+from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import Record, Table
 from overflight.problems.inputs.time_columns import claim_times
+from overflight.problems.inputs.times import Period
 from overflight.problems.inputs.unused import report_unused
 
 LOWEST_PLACE_KM = -0.5
@@ -75,6 +77,9 @@ class Place(NamedTuple):
     """A ground station's mask."""
     where: str = ""
     """The file and line, for messages."""
+    order: Order = Order()
+    region: Any = None
+    """Of an area, as `models.regions` has it. The position is then its centre."""
 
 
 class PlaceList(NamedTuple):
@@ -84,10 +89,18 @@ class PlaceList(NamedTuple):
     """The headings of the columns that were not used."""
 
 
-def read_places(path: Path | str, noun: str = "target", first_id: int = 1, without: Collection[str] = ()) -> PlaceList:
+def read_places(
+    path: Path | str,
+    noun: str = "target",
+    first_id: int = 1,
+    without: Collection[str] = (),
+    period: Period | None = None,
+    are_orders: bool = False,
+) -> PlaceList:
     """The places in a geographic file. Missing ids count from `first_id`, and `noun` makes missing names.
 
     `without` has those of "priority", "height" and "min_elevation" that the caller has no use for.
+    Places that `are_orders` may be areas and have limits. `period` settles what the way of writing times leaves open.
     """
     geography = read_geography(path, Wanted(_COLUMNS, ("Point", "Polygon"), _headerless_layout))
     listing, is_early = geography.listing, is_format_1(path)
@@ -96,7 +109,8 @@ def read_places(path: Path | str, noun: str = "target", first_id: int = 1, witho
         listing.drop(*without)
         properties.claim_name_column(listing)
         properties.claim_unit_column(listing, _HEIGHT)
-    rows, positions = _points(geography, noun)
+    rows, positions, regions = _points(geography, noun, are_orders)
+    orders = read_orders(listing, rows, period) if are_orders and not is_early else [Order()] * len(rows)
     ids = properties.assign_ids(listing, rows, first_id, _times(listing, rows))
     weights = properties.priorities(listing, rows, is_early)
     heights_km = _heights_km(listing, rows, _third_coordinates(listing, positions, is_early))
@@ -110,53 +124,63 @@ def read_places(path: Path | str, noun: str = "target", first_id: int = 1, witho
             height_km,
             _min_elevation_deg(listing, row),
             listing.table.where(row.line),
+            order,
+            region,
         )
-        for row, number, position, weight, height_km in zip(rows, ids, positions, weights, heights_km, strict=True)
+        for row, number, position, weight, height_km, order, region in zip(
+            rows, ids, positions, weights, heights_km, orders, regions, strict=True
+        )
     )
+    places = _with_circles(listing, rows, places)
     if not any(place.priority for place in places):
         raise InputError(f"{path}: every priority is zero, so no {noun} counts.")
-    _warn_of_assumptions(listing, rows, positions)
+    _warn_of_assumptions(listing, rows, places)
     ignored = report_unused(listing, _COLUMNS)
     return PlaceList(places, tuple(listing.warnings), ignored)
 
 
-def _points(geography: Geography, noun: str) -> tuple[list[Record], list[Position]]:
-    """Every point with a copy of its feature's row. A feature that is an area counts as its centre."""
+def _points(geography: Geography, noun: str, are_orders: bool) -> tuple[list[Record], list[Position], list[Any]]:
+    """Every point with a copy of its feature's row. A feature that has polygons gives their centre and their region."""
     listing = geography.listing
-    rows, positions, areas, lines = [], [], [], []
+    rows, positions, regions, areas, lines = [], [], [], [], []
     for row, geometries in geography.features:
-        own = [geometry.paths[0][0] for geometry in geometries if geometry.kind == "Point"]
+        own, region = [geometry.paths[0][0] for geometry in geometries if geometry.kind == "Point"], None
         if polygons := [geometry for geometry in geometries if geometry.kind == "Polygon"]:
+            from overflight.problems.inputs.shapes import centre_of, region_of_polygons  # shapely is slow to import
+
             areas.append(row)
-            own = own or [_centre(polygons, listing.table.where(row.line))]
+            region = region_of_polygons(listing, row, polygons)
+            own = own if own and not are_orders else [centre_of(region)]
         if any(geometry.kind == "LineString" for geometry in geometries):
             lines.append(row)
         rows += [Record(*row) for _ in own]
         positions += own
+        regions += [region if are_orders else None] * len(own)
+    kinds = "a point or an area" if are_orders else "a point"
     if not rows:
         cause = "expected a Point, found 'LineString'. Lines are read as routes"
-        raise InputError(f"{listing.table.where(lines[0].line)}: {cause}, and a {noun} is a point.")
-    listing.warn(areas, f"a {noun} is a point, so only the centre of this area counts.")
-    listing.warn(lines, f"a line is left out, as a {noun} is a point.")
+        raise InputError(f"{listing.table.where(lines[0].line)}: {cause}, and a {noun} is {kinds}.")
+    listing.warn([] if are_orders else areas, f"a {noun} is a point, so only the centre of this area counts.")
+    listing.warn(lines, f"a line is left out, as a {noun} is {kinds}.")
     if any(position.time for position in positions):
         listing.ignored.append("times")
         listing.warn_of_file("the times of its points are not used.")
-    return rows, positions
+    return rows, positions, regions
 
 
-def _centre(polygons: Sequence[Geometry], where: str) -> Position:
-    """The centroid of the largest, which may lie across the date line."""
-    import numpy as np
-    import shapely
+def _with_circles(listing: Listing, rows: Sequence[Record], places: Sequence[Place]) -> tuple[Place, ...]:
+    if not any(place.order.radius_km for place in places):
+        return tuple(places)
+    from overflight.problems.inputs.shapes import region_of_circle
 
-    outlines = []
-    for polygon in polygons:
-        lon_deg, lat_deg = np.array([position[:2] for position in polygon.paths[0]]).T
-        if len(lon_deg) < 3:
-            raise InputError(f"{where}: a polygon needs three corners or more.")
-        outlines.append(shapely.Polygon(np.column_stack([np.unwrap(lon_deg, period=360), lat_deg])))
-    centre = max(outlines, key=lambda outline: outline.area).centroid
-    return Position((centre.x + 180) % 360 - 180, centre.y)
+    both = [row for row, place in zip(rows, places, strict=True) if place.region and place.order.radius_km]
+    listing.warn(both, "the radius is not used, as the polygon gives the area.")
+    return tuple(
+        place._replace(region=region_of_circle(place.lon_deg, place.lat_deg, place.order.radius_km))
+        if place.order.radius_km and not place.region
+        else place
+        for place in places
+    )
 
 
 def _times(listing: Listing, rows: Sequence[Record]) -> list[str] | None:
@@ -204,7 +228,7 @@ def _min_elevation_deg(listing: Listing, row: Record) -> float | None:
     return mask_deg
 
 
-def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], positions: Sequence[Position]) -> None:
+def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], places: Sequence[Place]) -> None:
     headings = listing.headings
     if "priority" in headings:
         listing.warn([row for row in rows if not listing.has_value(row, "priority")], "no priority, so it is 1.")
@@ -214,7 +238,7 @@ def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], positions: Se
             f"{listing.table.source}: the column {headings['height'].title!r} names no unit, and was read as metres. "
             "Head it height_m or height_km."
         )
-    at_zero = [row for row, position in zip(rows, positions, strict=True) if position[:2] == (0, 0)]
+    at_zero = [row for row, place in zip(rows, places, strict=True) if place[2:4] == (0, 0) and not place.region]
     listing.warn(at_zero, "the position is 0°, 0°, which often stands for a missing one.")
 
 

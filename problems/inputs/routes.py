@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs import properties
@@ -14,11 +14,14 @@ from overflight.problems.inputs.geography import Wanted, read_geography
 from overflight.problems.inputs.headers import Column
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
+from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import Record
 from overflight.problems.inputs.times import Period
 from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, SAME_PLACE_KM, Waypoint, in_order_of_time
 from overflight.problems.inputs.unused import report_unused
 from overflight.problems.inputs.waypoints import drop_unknown_positions, waypoints_by_route
+
+Value = TypeVar("Value")
 
 _KNOT_KM_S = 1.852 / 3600
 _MILE_PER_HOUR_KM_S = 1.609344 / 3600
@@ -55,6 +58,7 @@ class Voyage(NamedTuple):
     """The file and the line of the first waypoint, for messages."""
     times: tuple[datetime, ...] = ()
     """Of every waypoint; or, beside a speed, of the first alone or of none."""
+    order: Order = Order()
 
 
 class RouteList(NamedTuple):
@@ -86,6 +90,11 @@ def read_routes(
     ids = properties.assign_ids(listing, [group[0].row for group in groups], first_id)
     twins: list[Record] = []
     routes = tuple(_voyage(listing, group, number, weights, twins) for group, number in zip(groups, ids, strict=True))
+    if not is_early:
+        orders = dict(zip(map(id, rows), read_orders(listing, rows, period, with_radius=False), strict=True))
+        routes = tuple(
+            route._replace(order=_order(listing, group, orders)) for route, group in zip(routes, groups, strict=True)
+        )
     listing.warn(twins, f"left out, as the track has another position within {SAME_PLACE_KM:g} km at that time.")
     departures = [group[0].row for group, route in zip(groups, routes, strict=True) if len(route.times) == 1]
     listing.warn(departures, "the route has one time, which was taken for its departure.")
@@ -161,6 +170,18 @@ def _voyage(
     return Voyage(number, name, tuple(points), speed_km_s, 1.0 if priority is None else priority, where, times)
 
 
+def _order(listing: Listing, waypoints: Sequence[Waypoint], orders: dict[int, Order]) -> Order:
+    own = [(waypoint.row, orders[id(waypoint.row)]) for waypoint in waypoints]
+    order = Order(
+        _constant(listing, "start_time", [(row, order.start) for row, order in own]),
+        _constant(listing, "end_time", [(row, order.end) for row, order in own]),
+        _constant(listing, "max_off_nadir", [(row, order.max_off_nadir_deg) for row, order in own]),
+    )
+    if order.start and order.end and order.end <= order.start:
+        raise listing.error(own[0][0], "end_time", "the route's window must end after it starts.")
+    return order
+
+
 def _in_order_of_numbers(listing: Listing, waypoints: list[Waypoint], name: str) -> list[Waypoint]:
     if "order" not in listing.headings:
         return waypoints
@@ -186,8 +207,8 @@ def _speed_km_s(listing: Listing, rows: Sequence[Record], name: str) -> float:
 
 
 def _constant(
-    listing: Listing, key: str, values: Sequence[tuple[Record, float | None]], advice: str = ""
-) -> float | None:
+    listing: Listing, key: str, values: Sequence[tuple[Record, Value | None]], advice: str = ""
+) -> Value | None:
     """A value that a route has once. It may stand on any of its rows, or on all."""
     filled = [(row, value) for row, value in values if value is not None]
     for row, value in filled:

@@ -39,8 +39,8 @@ _PARTS = [
     time_column("second", "second", "sec"),
 ]
 _ARRIVAL = time_column("time", "eta", "arrival", "arrivaltime")
-_ZONE = Column("zone", required=False, fallbacks=("timezone", "tz", "utcoffset"))
-TIME_KEYS = (_TIME.key, _DATE.key, _ZONE.key, *(column.key for column in _PARTS))
+ZONE = Column("zone", required=False, fallbacks=("timezone", "tz", "utcoffset"))
+TIME_KEYS = (_TIME.key, _DATE.key, ZONE.key, *(column.key for column in _PARTS))
 
 
 def claim_times(listing: Listing) -> list[str] | None:
@@ -66,7 +66,7 @@ def claim_times(listing: Listing) -> list[str] | None:
     if not any(times):
         listing.drop(*TIME_KEYS)
         return None
-    listing.claim(_ZONE)
+    listing.claim(ZONE)
     return times
 
 

@@ -133,6 +133,10 @@ def has_date(text: str) -> bool:
     return _match(text) is not None
 
 
+def has_clock(text: str) -> bool:
+    return bool(_parts(text).get("hour"))
+
+
 def time_format(texts: Sequence[str], title: str, period: Period | None) -> TimeFormat:
     """How a column is written, from its filled cells and its heading. `period` settles what they leave open."""
     offset = _ZONE_IN_A_HEADING.search(tidy(title))

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from overflight.models.constants import DAY_S
+from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
@@ -19,15 +20,42 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     orbits = starting_orbits(scenario)
     downlink = scenario.downlink
     return {
-        "targets": [_site_facts(site) | {"priority": site.priority} for site in scenario.targets],
+        "targets": _target_facts(scenario),
         "routes": [_route_facts(route, scenario.epoch) for route in scenario.routes],
         "stations": [_station_facts(station) for station in (downlink.stations if downlink else ())],
         "relays": [{"id": relay.id, "name": relay.name} for relay in (downlink.relays if downlink else ())],
         "satellites": [_satellite_facts(own, orbit) for own, (orbit,) in zip(scenario.satellites, orbits, strict=True)],
         "ignored_columns": ignored_headings(scenario.ignored_columns),
         "summary": [*_summary(scenario, orbits), *ignored_lines(scenario.ignored_columns)],
-        "warnings": [*scenario.warnings, *_unreachable(scenario, orbits)],
+        "warnings": [*scenario.warnings, *_too_short_for_a_dwell(scenario, orbits), *_unreachable(scenario, orbits)],
     }
+
+
+def _target_facts(scenario: Scenario) -> list[dict[str, Any]]:
+    of_areas = {
+        area.site.id: {"area_km2": area.size_km2, "cells": len(area.cells_wkb), "step_km": area.step_km}
+        for area in scenario.areas
+    }
+    return [
+        _site_facts(site)
+        | {"priority": site.priority}
+        | _order_facts(scenario.epoch, site.window_s, site.max_off_nadir_rad)
+        | of_areas.get(site.id, {})
+        for site in scenario.wholes(scenario.targets)
+    ]
+
+
+def _order_facts(epoch: datetime, window_s: tuple[float, float], max_off_nadir_rad: float) -> dict[str, Any]:
+    """Only the limits that there are."""
+    ends = zip(("start_time_utc", "end_time_utc"), window_s, strict=True)
+    facts: dict[str, Any] = {key: _utc(epoch, time_s) for key, time_s in ends if math.isfinite(time_s)}
+    if max_off_nadir_rad < math.inf:
+        facts["max_off_nadir_deg"] = round(math.degrees(max_off_nadir_rad), _DECIMALS)
+    return facts
+
+
+def _utc(epoch: datetime, time_s: float) -> str:
+    return (epoch + timedelta(seconds=round(time_s, 3))).isoformat().replace("+00:00", "Z")
 
 
 def _site_facts(site: Site) -> dict[str, Any]:
@@ -39,14 +67,14 @@ def _station_facts(station: Station) -> dict[str, Any]:
 
 
 def _route_facts(route: Route, epoch: datetime) -> dict[str, Any]:
-    moments = [epoch + timedelta(seconds=round(time_s, 3)) for time_s in route.times_s or ()]
     return {
         "id": route.id,
         "name": route.name,
         "speed_m_s": 1e3 * route.speed_km_s,
         "priority": route.priority,
         "waypoints_lon_lat_deg": [list(waypoint) for waypoint in route.waypoints_lon_lat_deg],
-        "waypoint_times_utc": [moment.isoformat().replace("+00:00", "Z") for moment in moments] or None,
+        "waypoint_times_utc": [_utc(epoch, time_s) for time_s in route.times_s or ()] or None,
+        **_order_facts(epoch, route.wanted_s, route.max_off_nadir_rad),
     }
 
 
@@ -64,6 +92,7 @@ def _satellite_facts(satellite: Satellite, orbit: Orbit) -> dict[str, Any]:
         "fuel_kg": satellite.fuel_kg,
         "drag_area_m2": _drag_area_m2(satellite),
         "drag_coefficient": satellite.drag_coefficient,
+        "sensor": _sensor_phrase(satellite.sensor),
     }
 
 
@@ -73,7 +102,10 @@ def _drag_area_m2(satellite: Satellite) -> float:
 
 def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     earth = "WGS84" if scenario.flattening else "a sphere"
-    places = [counted(len(scenario.targets), "target")] if scenario.targets else []
+    points = sum(not site.cell for site in scenario.targets)
+    places = [counted(points, "target")] if points else []
+    cells = counted(len(scenario.targets) - points, "cell")
+    places += [f"{counted(len(scenario.areas), 'area')} of {cells}"] if scenario.areas else []
     places += [counted(len(scenario.routes), "route")] if scenario.routes else []
     return [
         f"Epoch {scenario.epoch:%Y-%m-%d %H:%M:%S} UTC; {' and '.join(places)} on {earth}",
@@ -109,7 +141,9 @@ def _sensor_phrase(sensor: Sensor) -> str:
         ("field above {:,g} nT", sensor.min_field_nt, 1.0),
     )
     phrases = (phrase.format(value * factor) for phrase, value, factor in limits if value is not None)
-    return ", ".join([sensor.field_of_view.describe(), *phrases])
+    return ", ".join(
+        [sensor.field_of_view.describe(), *([sensor.agility.describe()] if sensor.agility else []), *phrases]
+    )
 
 
 def _limits_line(scenario: Scenario) -> str:
@@ -142,6 +176,23 @@ def _task_line(task: Task) -> str:
     return f"{task.kind}{interval}, {days}{due}, objective {task.objective}"
 
 
+def _too_short_for_a_dwell(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
+    warnings, planet = [], scenario.planet
+    for satellite, (orbit,) in zip(scenario.satellites, orbits, strict=True):
+        sensor, radius_km = satellite.sensor, planet.radius_km + orbit.apogee_km
+        view = sensor.field_of_view.cross_track()
+        half_rad = central_angle_rad(
+            math.atan(view.widest if view.is_round else view.along), radius_km, planet.radius_km
+        )
+        pass_s = 2 * float(half_rad) / math.sqrt(planet.mu_km3_s2 / radius_km**3)
+        if pass_s < sensor.dwell_s and not sensor.field_of_view.sweeps:
+            warnings.append(
+                f"{satellite.name} has a target in its field of regard for about {pass_s:.2g} s at most, which is too "
+                f"short for its dwell of {sensor.dwell_s:g} s. The sensor's shape is all that it can point at."
+            )
+    return warnings
+
+
 def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     warnings = []
     for number, task in enumerate(scenario.tasks, 1):
@@ -149,7 +200,7 @@ def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
         places = [objective.targets[target] for target in objective.needed]
         found = obstacles(scenario, task, places, orbits)
         for obstacle in (obstacle for obstacle in Obstacle if obstacle in found):
-            group = [place for place, stop in zip(places, found, strict=True) if stop is obstacle]
+            group = scenario.wholes(place for place, stop in zip(places, found, strict=True) if stop is obstacle)
             reason = obstacle.value
             if obstacle is Obstacle.LATITUDE:
                 reason += f" from its start (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"

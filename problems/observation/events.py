@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from overflight.problems.observation.areas import Storage
 from overflight.problems.observation.looks import Look, looks_by_target, task_targets
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.rows import Action, Row
@@ -82,14 +83,14 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[Event]:
     directory = Directory(scenario)
     rows = [row for row in rows if 1 <= row.satellite <= len(scenario.satellites)]
     counting = _counting_looks(directory, rows)
-    stored = [0] * len(scenario.satellites)
+    storages = [Storage(scenario, satellite) for satellite in range(len(scenario.satellites))]
     events = []
     for row in rows:
         satellite, task, look = scenario.satellites[row.satellite - 1], directory.task(row), directory.look(row)
         if look and scenario.downlink:
-            stored[row.satellite - 1] += 1
+            storages[row.satellite - 1].store(directory.place(row), row.time_s)
         elif row.action == Action.TRANSMIT:
-            stored[row.satellite - 1] = 0
+            storages[row.satellite - 1].empty()
         events.append(
             Event(
                 row=row,
@@ -97,7 +98,7 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[Event]:
                 task=task,
                 height_km=height_km(scenario, row),
                 fuel_left_kg=row.mass_kg - satellite.dry_kg,
-                stored=stored[row.satellite - 1],
+                stored=storages[row.satellite - 1].filled,
                 name=directory.name(row),
                 target=look.target if look else None,
                 score=objective_of(scenario, scenario.tasks[task]).look_score(look) if look else None,

@@ -40,11 +40,12 @@ class LookTable:
         sensors = np.array([satellite.sensor.quality for satellite in self.scenario.satellites])
         return sensors[self.satellite] * self.scenario.look_score.from_height(self.height_km)
 
-    def looks(self, listed: Ints) -> list[Look]:
-        """The `listed` looks in time order."""
-        listed = listed[np.argsort(self.time_s[listed], kind="stable")]
-        columns = (self.time_s, self.satellite, self.target, self.height_km)
-        return [Look(*look) for look in zip(*(column[listed].tolist() for column in columns), strict=True)]
+    def looks(self, listed: Ints, times_s: Floats | None = None) -> list[Look]:
+        """The `listed` looks in time order. `times_s` take the place of their own times."""
+        times_s = self.time_s[listed] if times_s is None else times_s
+        order = np.argsort(times_s, kind="stable")
+        columns = (times_s, self.satellite[listed], self.target[listed], self.height_km[listed])
+        return [Look(*look) for look in zip(*(column[order].tolist() for column in columns), strict=True)]
 
 
 def task_targets(scenario: Scenario, task: Task) -> Sequence[Site | Route]:

@@ -40,11 +40,16 @@ class Obstacle(Enum):
     """In the order in which they are looked for. Each value reads on from "3 targets ..."."""
 
     TIME = "not under way in this period, by the times in the file"
+    WINDOW = "whose window lies outside this period"
+    OFF_NADIR = "whose greatest off-nadir angle is less than any sensor's least"
     LATITUDE = "beyond the latitude that any satellite reaches"
     HEIGHT = "reached only by satellites that can't come down to the greatest height for a look"
     LIGHT = "never lit as the sensors need when an orbit passes over in this period"
     FIELD = "under a magnetic field too weak for the sensors"
     DOWNLINK = "reached only by satellites that have no downlink, since no station is in reach of their orbits"
+
+
+_OF_THE_TARGET = (Obstacle.TIME, Obstacle.WINDOW, Obstacle.OFF_NADIR)
 
 
 class Orbit(NamedTuple):
@@ -89,7 +94,7 @@ def obstacles(
     if not places:
         return []
     owners, lon_rad, lat_rad = _points(scenario, task, places)
-    kinds = [kind for kind in Obstacle if kind is not Obstacle.TIME]
+    kinds = [kind for kind in Obstacle if kind not in _OF_THE_TARGET]
     passed = np.zeros(len(owners), dtype=int)
     for satellite, orbits in zip(scenario.satellites, orbits_of_satellites, strict=True):
         still = np.flatnonzero(passed < len(kinds))
@@ -100,12 +105,26 @@ def obstacles(
                 passed[still] = np.maximum(passed[still], count)
     furthest = np.zeros(len(places), dtype=int)
     np.maximum.at(furthest, owners, passed)
+    least_rad = min(_least_off_nadir_rad(satellite.sensor) for satellite in scenario.satellites)
     found = (kinds[count] if count < len(kinds) else None for count in furthest)
-    return [kind if _is_under_way(place, task) else Obstacle.TIME for place, kind in zip(places, found, strict=True)]
+    return [_own_obstacle(place, task, least_rad) or kind for place, kind in zip(places, found, strict=True)]
 
 
-def _is_under_way(place: Site | Route, task: Task) -> bool:
-    return isinstance(place, Site) or (place.window_s[0] <= task.end_s and place.window_s[1] >= task.start_s)
+def _own_obstacle(place: Site | Route, task: Task, least_off_nadir_rad: float) -> Obstacle | None:
+    if (
+        isinstance(place, Route)
+        and place.times_s
+        and (place.times_s[0] > task.end_s or place.times_s[-1] < task.start_s)
+    ):
+        return Obstacle.TIME
+    if max(place.window_s[0], task.start_s) > min(place.window_s[1], task.end_s):
+        return Obstacle.WINDOW
+    return Obstacle.OFF_NADIR if place.max_off_nadir_rad < least_off_nadir_rad else None
+
+
+def _least_off_nadir_rad(sensor: Sensor) -> float:
+    view = sensor.field_of_view.cross_track()
+    return math.atan(min(max(low, -high, 0.0) for low, high in zip(view.low, view.high, strict=True)))
 
 
 class _Obstacles(NamedTuple):
@@ -120,8 +139,8 @@ class _Obstacles(NamedTuple):
         """Latitudes are geocentric."""
         swath_rad = _half_swath_rad(self.scenario, self.satellite.sensor, self.orbits)
         match kind:
-            case Obstacle.TIME:
-                raise ValueError("a target's times are no hurdle of one satellite")
+            case Obstacle.TIME | Obstacle.WINDOW | Obstacle.OFF_NADIR:
+                raise ValueError("a target's own limits are no hurdle of one satellite")
             case Obstacle.LATITUDE:
                 return np.abs(lat_rad) <= _reach_rad(self.orbits, swath_rad)
             case Obstacle.HEIGHT:

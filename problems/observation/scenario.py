@@ -1,24 +1,36 @@
 """An observation campaign's facts, read and checked. Times are seconds from the epoch."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, Self, TypeVar
+from typing import Literal, NamedTuple, Self, TypeVar, cast
 
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.rocket import delta_v_between
+from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import FieldOfView
+from overflight.models.tle import Sgp4Elements
 from overflight.problems.inputs.remarks import IgnoredColumn
 
 Height = TypeVar("Height", float, Floats)
 State = tuple[float, float, float, float, float, float]
 """Inertial position (km) and velocity (km/s)."""
+ALWAYS_S = (-math.inf, math.inf)
+
+
+class Cell(NamedTuple):
+    """What a site is of an area."""
+
+    area: int
+    """An index into the scenario's areas."""
+    share: float
 
 
 @dataclass(frozen=True)
 class Site:
-    """A fixed place: a target or a ground station."""
+    """A fixed place: a target, a cell of an area, or a ground station."""
 
     id: int
     name: str
@@ -31,6 +43,24 @@ class Site:
     priority: float = 1.0
     height_km: float = 0.0
     """Above the surface, as `position_km` has it."""
+    window_s: tuple[float, float] = ALWAYS_S
+    """From when to when a look counts."""
+    max_off_nadir_rad: float = math.inf
+    cell: Cell | None = None
+    """A cell has its area's name and limits, and its share of the area's priority."""
+
+
+@dataclass(frozen=True)
+class Area:
+    """A target that is a region. Among the scenario's targets, its cells stand for it."""
+
+    site: Site
+    """The target as its file gives it, at its centre."""
+    size_km2: float
+    step_km: float
+    region_wkb: bytes
+    cells_wkb: tuple[bytes, ...]
+    """The outlines, as `models.regions` and `models.cells` give them."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +75,22 @@ class Route:
     priority: float = 1.0
     times_s: tuple[float, ...] | None = None
     """When it is at each waypoint, in increasing order."""
+    wanted_s: tuple[float, float] = ALWAYS_S
+    """The window that its file asks for."""
+    max_off_nadir_rad: float = math.inf
 
     @property
     def window_s(self) -> tuple[float, float]:
         """From when to when it can be seen."""
-        return (self.times_s[0], self.times_s[-1]) if self.times_s else (-math.inf, math.inf)
+        times_s = self.times_s or ALWAYS_S
+        return max(times_s[0], self.wanted_s[0]), min(times_s[-1], self.wanted_s[1])
+
+    @property
+    def cell(self) -> None:
+        return None
+
+
+Target = TypeVar("Target", bound=Site | Route)
 
 
 @dataclass(frozen=True)
@@ -65,6 +106,12 @@ class Sensor:
     min_moon_lit_share: float | None = None
     min_field_nt: float | None = None
     """The instrument is off where the magnetic field at the satellite is weaker."""
+    agility: Agility | None = None
+    """If it takes one target at a time. The field of view is then its field of regard."""
+
+    @property
+    def dwell_s(self) -> float:
+        return self.agility.dwell_s if self.agility else 0.0
 
 
 @dataclass(frozen=True)
@@ -91,6 +138,8 @@ class Satellite:
     drag_coefficient: float = 1.0
     """It is part of `drag_area_km2` already, and is kept to be shown."""
     catalogue_number: int | None = None
+    element_set: Sgp4Elements | None = None
+    """The TLE or OMM that `start` was taken from."""
 
     @property
     def delta_v_km_s(self) -> float:
@@ -204,6 +253,12 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     """What a user should hear about the input files. The fingerprint leaves them out, since they name paths."""
     ignored_columns: tuple[IgnoredColumn, ...] = ()
+    areas: tuple[Area, ...] = ()
+
+    def wholes(self, places: Iterable[Target]) -> list[Target]:
+        """The targets as their file gives them: each area once, in place of its cells."""
+        wholes = (cast(Target, self.areas[place.cell.area].site) if place.cell else place for place in places)
+        return list({place.id: place for place in wholes}.values())
 
     @property
     def planet(self) -> Planet:

@@ -13,6 +13,8 @@ _MONTHS = "January February March April May June July August September October N
 
 def named(thing: Site | Route | Relay) -> str:
     """The name, with the id that solution files use unless the name ends in it."""
+    if isinstance(thing, Site) and thing.cell:
+        return f"{thing.name} (cell {thing.id})"
     return thing.name if thing.name.endswith(f" {thing.id}") else f"{thing.name} ({thing.id})"
 
 

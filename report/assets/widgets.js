@@ -8,6 +8,7 @@ const SWATCHES = {
   triangle: "M8 2.5l5 8.5h-10z",
   x: "M4 3l8 8M12 3l-8 8",
   line: "M0 7h16",
+  tick: "M8 1v12",
 };
 
 // Plotly reads text as markup. These go from plain text to that and back, as `plain` in charts.py does.
@@ -58,7 +59,8 @@ function swatch({ type, mode = "lines", marker = {}, line = {}, fillcolor }) {
     const [shape, ...variants] = (typeof marker.symbol === "string" ? marker.symbol : "circle").split("-");
     const open = variants.includes("open");
     const stroke = open ? colour : (marker.line?.color ?? colour);
-    style = { d: SWATCHES[shape] ?? SWATCHES.circle, fill: open ? "none" : colour, stroke, "stroke-width": 1.2 };
+    const outline = SWATCHES[shape === "line" ? "tick" : shape] ?? SWATCHES.circle;
+    style = { d: outline, fill: open ? "none" : colour, stroke, "stroke-width": 1.2 };
   }
   const svg = (tag, attributes) => {
     const made = document.createElementNS("http://www.w3.org/2000/svg", tag);

@@ -10,7 +10,7 @@ from overflight.report.flight import Event, Flight, Place
 
 Cell = str | float
 
-_BYTE_ORDER_MARK = "\ufeff"  # Without it, Excel reads UTF-8 as the system's code page.
+BYTE_ORDER_MARK = "\ufeff"  # Without it, Excel reads UTF-8 as the system's code page.
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _LEADING_COLUMNS = ("utc", "time_s", "event", "satellite", "target_id", "target", "target_lon_deg", "target_lat_deg")
 _POSITION_COLUMNS = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
@@ -23,7 +23,7 @@ def csv_text(flight: Flight) -> str:
     details = dict.fromkeys(name for event in flight.events for name in event.details)
     columns = [*_LEADING_COLUMNS, "lon_deg", "lat_deg", "height_km", "mass_kg", *_BURN_COLUMNS, *details]
     text = io.StringIO()
-    writer = csv.DictWriter(text, [*columns, *_POSITION_COLUMNS])
+    writer = csv.DictWriter(text, [*columns, *_POSITION_COLUMNS, *flight.view_columns])
     writer.writeheader()
     stamps = flight.utc([event.time_s for event in flight.events], decimals=3)
     for event, stamp, lon_deg, lat_deg in zip(flight.events, stamps, *flight.beneath_deg(flight.events), strict=True):
@@ -39,10 +39,11 @@ def csv_text(flight: Flight) -> str:
             **_partner_cells(event),
             **_burn_cells(event),
             **event.details,
+            **event.view,
             **dict(zip(_POSITION_COLUMNS, event.position_km + event.velocity_km_s, strict=True)),
         }
         writer.writerow({name: inert(cell) if isinstance(cell, str) else cell for name, cell in cells.items()})
-    return _BYTE_ORDER_MARK + text.getvalue()
+    return BYTE_ORDER_MARK + text.getvalue()
 
 
 def inert(text: str) -> str:

@@ -33,7 +33,9 @@ from czml3.types import (
 
 from overflight.models.constants import Floats
 from overflight.report.flight import INTERPOLATION_DEGREE, Event, Flight, Place, Relay, Trajectory
+from overflight.report.formats.czml_areas import area_packets
 from overflight.report.palette import colour
+from overflight.report.strips import by_strip, one_event
 
 _SAMPLES_PER_TURN = 32  # About 3 minutes in a low orbit, which interpolates to a few metres.
 _MOVING_PLACE_STEP_S = 3600.0
@@ -48,15 +50,17 @@ _BLACK = "#000000"
 
 
 def czml_text(flight: Flight, name: str) -> str:
-    """Packets `satellite-N`, `relay-ID`, `KIND-ID` for the places, and `event-N`, counting N from 1."""
+    """Packets `satellite-N`, `relay-ID`, `KIND-ID` for the places, `event-N`, and those of areas. N counts from 1."""
     span = _interval(flight, *flight.span_s)
     clock = Clock(interval=span, currentTime=span.start, multiplier=_CLOCK_SPEED, range=ClockRanges.LOOP_STOP)
+    strips = by_strip(flight.events)
     packets = [
         Packet(id="document", name=name, version=CZML_VERSION, clock=clock),
         *(_orbiter(flight, _satellite_id(index), each, colour(index)) for index, each in enumerate(flight.satellites)),
         *(_orbiter(flight, _partner_id(relay), relay.trajectory, _RELAY_COLOUR) for relay in flight.relays),
         *_places(flight),
-        *(_event(flight, f"event-{number}", event) for number, event in enumerate(flight.events, 1)),
+        *(_event(flight, f"event-{number}", one_event(strip)) for number, strip in enumerate(strips, 1)),
+        *area_packets(flight, strips, lambda start_s: _interval(flight, start_s, max(flight.span_s[1], start_s))),
     ]
     return Document(packets=packets).dumps() + "\n"
 

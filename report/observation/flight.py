@@ -1,19 +1,24 @@
 """An observation solution as a `Flight`."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import shapely
 
 from overflight.models.constants import Floats
 from overflight.problems.errors import InputError
 from overflight.problems.observation import events
 from overflight.problems.observation.geometry import lon_lat_rad
+from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.rows import Action
 from overflight.problems.observation.scenario import Route, Scenario, Site
 from overflight.problems.observation.solution_file import read_listed_rows
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.report.flight import Event, Flight, Place, Relay
+from overflight.report.observation.look_geometry import COLUMNS, look_geometry
 from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory
 
 _KINDS = {Action.START: "start", Action.IMPULSE: "burn", Action.LOOK: "observation", Action.TRANSMIT: "downlink"}
@@ -25,7 +30,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
     if not any(flown):
         raise InputError("the solution has no row that can be flown")
     downlink = scenario.downlink
-    targets = tuple(_fixed("target", site) for site in scenario.targets)
+    targets = _targets(scenario)
     ships = tuple(_moving(scenario, route) for route in scenario.routes)
     stations = tuple(_fixed("station", station.site) for station in downlink.stations) if downlink else ()
     relays = tuple(Relay(r.id, r.name, relay_trajectory(scenario, r)) for r in downlink.relays) if downlink else ()
@@ -38,6 +43,9 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
 
     rows = [row for own in flown for row in own if row.action != Action.IMPULSE or is_burn(row)]
     listed = sorted(events.list_events(scenario, rows), key=lambda event: event.row.time_s)
+    looks = [(event, event.target) for event in listed if event.target is not None]
+    seen = [task_targets(scenario, scenario.tasks[event.task])[target] for event, target in looks]
+    views = iter(look_geometry(scenario, [event.row for event, _ in looks], seen))
     return Flight(
         epoch=scenario.epoch,
         sidereal_rad=scenario.sidereal_rad,
@@ -46,14 +54,19 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
             satellite_trajectory(scenario, satellite.name, own)
             for satellite, own in zip(scenario.satellites, flown, strict=True)
         ),
-        events=tuple(_event(scenario, event, partner(event)) for event in listed),
-        places=targets + ships + stations,
+        events=tuple(
+            _event(scenario, event, partner(event), {} if event.target is None else next(views)) for event in listed
+        ),
+        places=tuple(dict.fromkeys(place.whole or place for place in targets)) + ships + stations,
         relays=relays,
         flattening=scenario.flattening,
+        view_columns=COLUMNS,
     )
 
 
-def _event(scenario: Scenario, event: events.Event, partner: Place | Relay | None) -> Event:
+def _event(
+    scenario: Scenario, event: events.Event, partner: Place | Relay | None, view: Mapping[str, str | float]
+) -> Event:
     row = event.row
     details: dict[str, str | float] = {"task": event.task + 1, "fuel_left_kg": round(event.fuel_left_kg, 6)}
     if scenario.downlink:
@@ -68,7 +81,20 @@ def _event(scenario: Scenario, event: events.Event, partner: Place | Relay | Non
         impulse_km_s=row.impulse_km_s if is_burn(row) else None,
         partner=partner,
         details=details,
+        view=view,
     )
+
+
+def _targets(scenario: Scenario) -> list[Place]:
+    """One for each of the scenario's points and cells."""
+    areas = [replace(_fixed("target", area.site), region=shapely.from_wkb(area.region_wkb)) for area in scenario.areas]
+    shapes = (shape for area in scenario.areas for shape in shapely.from_wkb(area.cells_wkb))
+    return [
+        replace(_fixed("target", site), region=next(shapes), whole=areas[site.cell.area])
+        if site.cell
+        else _fixed("target", site)
+        for site in scenario.targets
+    ]
 
 
 def _fixed(kind: str, site: Site) -> Place:

@@ -8,10 +8,13 @@ from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution_file import SOLUTION_NAME
 from overflight.report.content import Section, Tile, counted
 from overflight.report.flight import Flight
+from overflight.report.observation.areas import area_section, by_whole_targets
+from overflight.report.observation.chances import chance_section
 from overflight.report.observation.flight import observation_flight
 from overflight.report.observation.heights import height_charts
 from overflight.report.observation.outcome import Outcome, task_outcomes
 from overflight.report.observation.resources import resource_charts
+from overflight.report.observation.swaths import swaths_of
 from overflight.report.observation.tables import satellite_table, target_tables
 from overflight.report.observation.tasks import task_chart
 from overflight.report.observation.timeline import Timeline
@@ -43,9 +46,13 @@ class ObservationReporter(Reporter[Scenario]):
         scenario, flight, outcomes = self.scenario, self._flight, self._outcomes
         timeline = Timeline.of(flight, scenario.tasks)
         span = f"{scenario.tasks[-1].end_s / DAY_S:g}-day mission from {readable_utc(flight, [0.0])[0]} UTC."
+        swaths = swaths_of(scenario, flight)
+        has_areas = scenario.areas and any(task.kind != "track" for task in scenario.tasks)
         return [
             Section("Burns", [burn_table(flight)]),
-            Section("Map", [world_map(scenario, flight, outcomes, timeline)], span),
+            Section("Map", [world_map(scenario, flight, outcomes, timeline, swaths)], span),
+            *([area_section(scenario, flight, self._outcomes_of_cells, swaths)] if has_areas else []),
+            *([chance_section(scenario, flight)] if verdict.valid else []),
             Section("Heights", height_charts(scenario, flight, timeline)),
             Section("Resources", [*resource_charts(scenario, flight, timeline), satellite_table(scenario, flight)]),
             Section("Tasks", [task_chart(flight, outcome, timeline) for outcome in outcomes]),
@@ -58,6 +65,10 @@ class ObservationReporter(Reporter[Scenario]):
 
     @cached_property
     def _outcomes(self) -> list[Outcome]:
+        return [by_whole_targets(self.scenario, outcome) for outcome in self._outcomes_of_cells]
+
+    @cached_property
+    def _outcomes_of_cells(self) -> list[Outcome]:
         return task_outcomes(self.scenario, self._flight)
 
 

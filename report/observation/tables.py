@@ -8,6 +8,7 @@ from overflight.problems.observation.scenario import Scenario
 from overflight.report.content import Column, Table
 from overflight.report.flight import Flight
 from overflight.report.observation.outcome import Outcome
+from overflight.report.strips import condensed
 from overflight.report.tables import readable_utc
 
 Cells = list[str | float | None]
@@ -17,9 +18,10 @@ def target_tables(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome
     """One of the targets and one of the ships, each with columns for the tasks that concern it."""
     tables = []
     if fixed := [outcome for outcome in outcomes if outcome.task.kind != "track"]:
+        sites = scenario.wholes(scenario.targets)
         places: list[tuple[Column, Cells]] = [
-            (Column("Longitude (°)", 2), [site.lon_deg for site in scenario.targets]),
-            (Column("Latitude (°)", 2), [site.lat_deg for site in scenario.targets]),
+            (Column("Longitude (°)", 2), [site.lon_deg for site in sites]),
+            (Column("Latitude (°)", 2), [site.lat_deg for site in sites]),
         ]
         tables.append(_table("Targets", flight, fixed, places))
     if moving := [outcome for outcome in outcomes if outcome.task.kind == "track"]:
@@ -32,7 +34,7 @@ def satellite_table(scenario: Scenario, flight: Flight) -> Table:
     rows: list[Cells] = []
     for index, satellite in enumerate(scenario.satellites):
         events = [event for event in flight.events if event.satellite == index]
-        kinds = [event.kind for event in events]
+        kinds = [event.kind for event in (events if satellite.sensor.agility else condensed(events))]
         dv_m_s = 1e3 * sum(math.hypot(*event.impulse_km_s) for event in events if event.impulse_km_s)
         left_kg = events[-1].mass_kg - satellite.dry_kg if events else satellite.fuel_kg
         counts = [kinds.count(kind) for kind in ("observation", "downlink", "burn")]

@@ -10,20 +10,22 @@ from overflight.models.constants import Floats
 from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
 from overflight.problems.observation.looks import Look
 from overflight.problems.observation.scenario import Route, Scenario
-from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain
+from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain, translucent
 from overflight.report.coastlines import GAP
 from overflight.report.content import WorldMap
 from overflight.report.flight import Flight, Place
 from overflight.report.maps import colour_bar, map_figure, split_at_date_line
 from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.swaths import Swath
 from overflight.report.observation.timeline import Timeline
+from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
 
 _POINTS_PER_ROUTE = 40  # Besides its waypoints: a rhumb line bends a little on this map.
 _HOVER = "%{text}<extra></extra>"
 _CAPTION = (
     "A target takes the colour of the look that finished it: its first, or its second in a revisit. "
-    "Ships are marked at every look. Drag to zoom, and double-click to go back."
+    "Ships are marked at every look, and swaths are drawn about the looks. Drag to zoom, and double-click to go back."
 )
 
 
@@ -33,19 +35,36 @@ class _Mark(NamedTuple):
     text: str
 
 
-def world_map(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], timeline: Timeline) -> WorldMap:
+def world_map(
+    scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], timeline: Timeline, swaths: Sequence[Swath]
+) -> WorldMap:
     routes = [_route_line_deg(route, scenario.planet.radius_km) for route in scenario.routes]
-    lon_deg, lat_deg = np.vstack([[(place.lon_deg, place.lat_deg) for place in flight.places], *routes]).T
+    areas = [place.region for place in flight.places if place.region]
+    corners = [np.reshape(area.bounds, (2, 2)) for area in areas]
+    lon_deg, lat_deg = np.vstack([[(place.lon_deg, place.lat_deg) for place in flight.places], *routes, *corners]).T
     figure = map_figure(fit=(lon_deg, lat_deg))
     if routes:
         lon_deg, lat_deg = np.vstack([part for route in routes for part in (route, GAP)]).astype(np.float32).T
         line = {"color": MUTED, "width": 1.5, "dash": "4px,3px"}
         figure.add_scatter(x=lon_deg, y=lat_deg, mode="lines", name="Route", line=line, hoverinfo="skip")
     for outcome in outcomes:
+        _add_swaths(figure, outcome, [swath for swath in swaths if swath.task == outcome.number])
+    add_fill(figure, areas, translucent(INK, 0.12), name="Area")
+    add_outline(figure, areas, {"color": INK, "width": 1}, legendgroup="Area", showlegend=False)
+    for outcome in outcomes:
         _add_task(figure, flight, outcome, timeline)
     stations = [_Mark(p.lon_deg, p.lat_deg, f"<b>{plain(p.name)}</b>") for p in flight.places if p.kind == "station"]
     _add_marks(figure, stations, {"symbol": "square", "size": 9, "color": INK}, name="Station")
     return WorldMap(figure, _CAPTION, tracks=flight)
+
+
+def _add_swaths(figure: Figure, outcome: Outcome, swaths: Sequence[Swath]) -> None:
+    # Every task is named here, since the page orders its choices by the traces.
+    meta = {"view": {"Task": outcome.title}}
+    figure.add_scatter(x=[], y=[], meta=meta, showlegend=False)
+    for satellite in sorted({swath.satellite for swath in swaths}):
+        regions = [swath.region for swath in swaths if swath.satellite == satellite]
+        add_fill(figure, regions, translucent(colour(satellite), 0.22), name="Swath", meta=meta)
 
 
 def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeline) -> None:

@@ -20,7 +20,7 @@ from overflight.problems.observation.planning.true_flight import (
     flight_of_arcs,
     states_at,
 )
-from overflight.problems.observation.planning.true_plan import TruePlan, outcomes_of_flights
+from overflight.problems.observation.planning.true_plan import TruePlan, least_oblique_outcomes, outcomes_of_flights
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
 
@@ -73,7 +73,7 @@ def corrected_flights(plan: Plan) -> list[TrueFlight]:
 
 
 def _rows(angles_rad: Floats, flights: Sequence[TrueFlight], results: list[Outcome]) -> list[Row]:
-    model, rows = flights[0].model, []
+    model, rows, results = flights[0].model, [], least_oblique_outcomes(flights, results)
     for satellite, events in enumerate(_listed_events(model.scenario, results, flights)):
         body, start = model.scenario.satellites[satellite], model.start_state(satellite, angles_rad)
         rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, body.dry_kg + body.fuel_kg))
@@ -89,9 +89,9 @@ def _listed_events(scenario: Scenario, results: list[Outcome], flights: Sequence
     for outcome in results:
         accesses = outcome.accesses
         targets = task_targets(scenario, accesses.task)
-        for look in outcome.listed:
+        for look, time_s in zip(outcome.listed, outcome.times_s.tolist(), strict=True):
             satellite = accesses.satellite[look]
-            events[satellite].add((float(accesses.time_s[look]), Action.LOOK, targets[accesses.target[look]].id))
+            events[satellite].add((time_s, Action.LOOK, targets[accesses.target[look]].id))
             if downlink:
                 contact = flights[satellite].contacts[accesses.contact[look]]
                 events[satellite].add((float(contact["time_s"]), Action.TRANSMIT, receivers[contact["receiver"]]))

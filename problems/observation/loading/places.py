@@ -3,22 +3,22 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple, cast
-
-import numpy as np
+from typing import cast
 
 from overflight.models.constants import DAY_S
-from overflight.models.earth import horizon_normal, site_vector_km
 from overflight.models.routes import waypoint_times_s
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath, SettingError
+from overflight.problems.inputs.orders import Order
 from overflight.problems.inputs.places import Place, read_places
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.routes import Voyage, read_routes
 from overflight.problems.inputs.times import Period
 from overflight.problems.observation.loading.orbits import Starts, names_of
+from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.scenario import Downlink, Relay, Route, Site, State, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
 from overflight.problems.observation.settings.supported import MAX_RELAYS, MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
@@ -29,31 +29,30 @@ MAX_ROUTE_LAT_DEG = 89.0
 _LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
-class Surface(NamedTuple):
-    radius_km: float
-    flattening: float
-
-    def sites(self, places: Sequence[Place]) -> tuple[Site, ...]:
-        """On a sphere, places lie on the surface whatever height their table gives."""
-        lon_rad, lat_rad = np.radians([[place.lon_deg for place in places], [place.lat_deg for place in places]])
-        heights_km = [place.height_km if self.flattening else 0.0 for place in places]
-        positions_km = site_vector_km(lon_rad, lat_rad, heights_km, self.radius_km, self.flattening).tolist()
-        ups = horizon_normal(lon_rad, lat_rad).tolist()
-        return tuple(
-            Site(*place[:4], tuple(position_km), tuple(up), place.priority, height_km)
-            for place, position_km, up, height_km in zip(places, positions_km, ups, heights_km, strict=True)
-        )
-
-    @property
-    def unused_columns(self) -> tuple[str, ...]:
-        return () if self.flattening else ("height",)
-
-
-def load_targets(path: Path, surface: Surface, remarks: Remarks) -> tuple[Site, ...]:
-    found = read_places(path, without=("min_elevation", *surface.unused_columns))
+def read_targets(path: Path, period: Period, surface: Surface, remarks: Remarks) -> tuple[Place, ...]:
+    found = read_places(path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True)
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
     remarks.add(path, found.warnings, found.ignored)
-    return surface.sites(found.places)
+    return found.places
+
+
+def target_sites(places: Sequence[Place], epoch: datetime, surface: Surface) -> tuple[Site, ...]:
+    """An area is here a site at its centre."""
+    return tuple(
+        replace(site, window_s=_window_s(place.order, epoch), max_off_nadir_rad=_max_off_nadir_rad(place.order))
+        for place, site in zip(places, surface.sites(places) if places else (), strict=True)
+    )
+
+
+def _window_s(order: Order, epoch: datetime) -> tuple[float, float]:
+    return (
+        (order.start - epoch).total_seconds() if order.start else -math.inf,
+        (order.end - epoch).total_seconds() if order.end else math.inf,
+    )
+
+
+def _max_off_nadir_rad(order: Order) -> float:
+    return math.radians(order.max_off_nadir_deg or math.inf)
 
 
 def load_routes(
@@ -77,7 +76,8 @@ def _route(voyage: Voyage, epoch: datetime, radius_km: float) -> Route:
         times_s = (times_s[0] + waypoint_times_s(waypoints, speed_km_s, radius_km)).tolist()
         if times_s[-1] - times_s[0] > _LONGEST_VOYAGE_S:
             raise InputError(f"{voyage.where}: at {1e3 * speed_km_s:g} m/s the route would take over a century")
-    return Route(voyage.id, voyage.name, waypoints, speed_km_s, voyage.priority, tuple(times_s) or None)
+    limits = _window_s(voyage.order, epoch), _max_off_nadir_rad(voyage.order)
+    return Route(voyage.id, voyage.name, waypoints, speed_km_s, voyage.priority, tuple(times_s) or None, *limits)
 
 
 def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, remarks: Remarks) -> Downlink:

@@ -15,7 +15,6 @@ from overflight.models.dates import OutsideTableWarning, julian_date
 from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
 from overflight.models.forces import ForceModel
-from overflight.models.sensors.cone import Cone
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
@@ -23,17 +22,18 @@ from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import Period
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
-from overflight.problems.observation.loading.places import Surface, load_downlink, load_routes, load_targets
+from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
+from overflight.problems.observation.loading.sensors import load_sensor
+from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.scenario import (
     Limits,
     LookScore,
     Satellite,
     Scenario,
-    Sensor,
     Task,
 )
 from overflight.problems.observation.settings.campaign import LimitsSettings, ObservationSettings
-from overflight.problems.observation.settings.satellites import SatelliteSettings, SensorSettings
+from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG, MAX_SATELLITES
 from overflight.problems.observation.settings.tasks import TimeFactorSettings
 
@@ -57,7 +57,8 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
         satellites = _satellites(settings.satellites, starts, limits.min_height_km)
-        targets = load_targets(settings.targets, surface, remarks) if settings.targets else ()
+        places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
+        targets = target_sites(places, settings.epoch, surface)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
@@ -78,6 +79,11 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         tasks=tasks,
         time_factor=_time_factor(settings.time_factor),
     )
+    if any(place.region for place in places):
+        from overflight.problems.observation.loading.areas import with_areas  # shapely and scipy are slow to import
+
+        _check_areas_can_score(settings)
+        scenario = with_areas(scenario, places, settings.area_step_km, surface, remarks)
     if settings.atmosphere:
         remarks.warnings += warnings_of_range(settings.atmosphere, scenario)
     return revised(scenario, warnings=tuple(remarks.warnings), ignored_columns=tuple(remarks.ignored_columns))
@@ -128,6 +134,13 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
     return tuple(tasks)
 
 
+def _check_areas_can_score(settings: ObservationSettings) -> None:
+    for index, task in enumerate(settings.tasks):
+        if task.kind != "track" and task.objective == "ctoc11":
+            cause = "the contest's formulas score points, and the targets include areas. Choose another objective"
+            raise SettingError(("tasks", index, "objective"), cause)
+
+
 def _limits(limits: LimitsSettings) -> Limits:
     if limits.max_look_height_km is not None and limits.max_look_height_km <= limits.min_height_km:
         raise SettingError(
@@ -157,11 +170,11 @@ def _satellites(items: Sequence[SatelliteSettings], starts: Starts, min_height_k
             name = name or f"Satellite {number}"
             if name in taken:
                 raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
-            satellites.append(_satellite(item, index, name, start))
+            satellites.append(_satellite(item, index, name, start, starts.forces))
     return tuple(satellites)
 
 
-def _satellite(item: SatelliteSettings, index: int, name: str, start: Start) -> Satellite:
+def _satellite(item: SatelliteSettings, index: int, name: str, start: Start, forces: ForceModel) -> Satellite:
     drag_area_m2 = item.drag_coefficient * item.drag_area_m2
     if drag_area_m2 > MAX_DRAG_M2_KG * item.dry_kg:
         raise SettingError(
@@ -176,24 +189,10 @@ def _satellite(item: SatelliteSettings, index: int, name: str, start: Start) -> 
         fuel_kg=item.fuel_kg,
         exhaust_km_s=item.isp_s * STANDARD_GRAVITY_KM_S2,
         drag_area_km2=drag_area_m2 / 1e6,
-        sensor=_sensor(item.sensor),
+        sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), start.state, forces),
         drag_coefficient=item.drag_coefficient,
         catalogue_number=start.entry.number if start.entry else None,
-    )
-
-
-def _sensor(sensor: SensorSettings) -> Sensor:
-    def radians(degrees: float | None) -> float | None:
-        return None if degrees is None else math.radians(degrees)
-
-    return Sensor(
-        field_of_view=Cone(math.radians(sensor.half_angle_deg)),
-        quality=sensor.quality,
-        min_sun_elevation_rad=radians(sensor.min_sun_elevation_deg),
-        max_sun_elevation_rad=radians(sensor.max_sun_elevation_deg),
-        min_moon_elevation_rad=radians(sensor.min_moon_elevation_deg),
-        min_moon_lit_share=sensor.min_moon_lit_percent / 100.0 if sensor.min_moon_lit_percent else None,
-        min_field_nt=sensor.min_field_nt or None,
+        element_set=start.entry.elements().numbers if start.entry else None,
     )
 
 

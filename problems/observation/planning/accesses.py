@@ -3,14 +3,15 @@
 import functools
 import math
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
+from overflight.models.full.ephemeris import Ephemeris
 from overflight.models.records import Records
 from overflight.problems.observation.looks import LookTable
 from overflight.problems.observation.objectives.base import Objective
@@ -23,6 +24,7 @@ from overflight.problems.observation.planning.storage.choice import (
     deliveries,
     during_contact,
 )
+from overflight.problems.observation.planning.storage.strips import choose_strips
 from overflight.problems.observation.scenario import Scenario, Task
 
 _CLEAR_OF_CONTACT_S = 0.5  # the true times differ a little from the planned ones
@@ -36,14 +38,23 @@ class Events(Protocol):
     def looks(self) -> Records[Pass]: ...
     @property
     def contacts(self) -> Records[Contact]: ...
+    @property
+    def ephemeris(self) -> Ephemeris:
+        """It holds at least while a target is in view, and is asked only of an agile satellite."""
 
 
 @dataclass(frozen=True, eq=False)
 class Accesses(LookTable):
     contact: Ints
     """Which of its satellite's contacts delivers it."""
+    off_nadir_rad: Floats
     stranded: Ints
     """Not per look: the targets of the looks that no contact delivers."""
+
+    def without(self, looks: Ints) -> Self:
+        columns = ("time_s", "satellite", "target", "height_km", "contact", "off_nadir_rad")
+        kept: dict[str, Any] = {name: np.delete(getattr(self, name), looks) for name in columns}
+        return replace(self, **kept)
 
     @property
     def objective(self) -> Objective:
@@ -53,6 +64,21 @@ class Accesses(LookTable):
     def load(self) -> Ints:
         """A number that the looks of one transmission share."""
         return np.unique(self.contact * len(self.scenario.satellites) + self.satellite, return_inverse=True)[1]
+
+    @functools.cached_property
+    def strip(self) -> Ints:
+        """A number that the looks in one place of storage share: those of one pass that sweeps an area."""
+        is_agile = np.array([satellite.sensor.agility is not None for satellite in self.scenario.satellites])
+        areas = np.where(is_agile[self.satellite], -1, cell_table(self.objective)[0][self.target])
+        strips, count, first = np.empty(len(areas), np.int64), 0, (-1, -1, 0.0)
+        order = np.lexsort((self.time_s, areas, self.load))
+        for look, load, area, time_s in zip(
+            *(own.tolist() for own in (order, self.load[order], areas[order], self.time_s[order])), strict=True
+        ):
+            if area < 0 or (load, area) != first[:2] or time_s - first[2] >= self.scenario.limits.min_look_gap_s:
+                count, first = count + 1, (load, area, time_s)
+            strips[look] = count - 1
+        return strips
 
     @functools.cached_property
     def storage(self) -> float:
@@ -65,11 +91,21 @@ class Accesses(LookTable):
     def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
         """The best options that fit the storage: by default at most one per target."""
         most = np.ones(len(self.objective.targets), np.int64) if most_per_target is None else most_per_target
+        if self.scenario.areas and self.scenario.downlink and self.task.kind != "track":
+            shares = cell_table(self.objective)[1][self.target[options.first]]
+            return choose_strips(options, shares, self.strip, self.load, self.storage, most)
         return choose(options, self.load, self.storage, most)
 
     def best_singles(self, values: Floats, most_per_target: Ints | None = None) -> Ints:
         """`best`, among single looks of these `values`."""
         return self.best(self.singles(values), most_per_target)
+
+
+@functools.lru_cache(maxsize=32)
+def cell_table(objective: Objective) -> tuple[Ints, Floats]:
+    """Per target: the index of its area and its share of that, or −1 and 1 for one that is no cell."""
+    areas, shares = zip(*(target.cell or (-1, 1.0) for target in objective.targets), strict=True)
+    return np.array(areas), np.array(shares)
 
 
 def accesses_of(
@@ -92,22 +128,24 @@ def accesses_of(
         contact = np.zeros(len(looks), np.int64)
         if scenario.downlink:
             times_s, duration_s = flight.contacts["time_s"], scenario.downlink.duration_s
-            usable = _clear_of(looks["time_s"] if looks_first else np.zeros(0), times_s, duration_s)
-            looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, _CLEAR_OF_CONTACT_S) < 0]
+            clear_s = _CLEAR_OF_CONTACT_S + 0.5 * scenario.satellites[satellite].sensor.dwell_s
+            usable = _clear_of(looks["time_s"] if looks_first else np.zeros(0), times_s, duration_s, clear_s)
+            looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, clear_s) < 0]
             delivery = deliveries(looks["time_s"], times_s[usable], duration_s, task.end_s)
             contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
         stranded.append(looks["site"][contact == UNDELIVERED])
         looks, contact = looks[contact != UNDELIVERED], contact[contact != UNDELIVERED]
         height_km = looks["radius_km"] - scenario.planet.radius_km
-        parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact))
-    time_s, satellites, target, height_km, contact = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Accesses(scenario, task, time_s, satellites, target, height_km, contact, np.concatenate(stranded))
+        angle_rad = np.arctan2(np.abs(looks["cross_km"]), looks["depth_km"])
+        parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact, angle_rad))
+    time_s, satellites, target, height_km, contact, angle_rad = map(np.concatenate, zip(*parts, strict=True))
+    return Accesses(scenario, task, time_s, satellites, target, height_km, contact, angle_rad, np.concatenate(stranded))
 
 
-def _clear_of(looks_s: Floats, contacts_s: Floats, duration_s: float) -> Ints:
+def _clear_of(looks_s: Floats, contacts_s: Floats, duration_s: float, clear_s: float) -> Ints:
     """The contacts during which none of the looks falls."""
-    first = np.searchsorted(looks_s, contacts_s - _CLEAR_OF_CONTACT_S)
-    return np.flatnonzero(first == np.searchsorted(looks_s, contacts_s + duration_s + _CLEAR_OF_CONTACT_S, "right"))
+    first = np.searchsorted(looks_s, contacts_s - clear_s)
+    return np.flatnonzero(first == np.searchsorted(looks_s, contacts_s + duration_s + clear_s, "right"))
 
 
 def _spaced(looks: Records[Pass], gap_s: float) -> Records[Pass]:

@@ -10,6 +10,7 @@ from overflight.problems.observation.planning.accesses import Accesses
 from overflight.problems.observation.planning.storage.choice import Options, looks_of
 
 _PARTNER_OFFSETS = (-2, -1, 0, 1)  # the looks on either side of the ideal time of a second look
+_TARGET_FIRST = 1000.0  # makes one more target outweigh any angles
 
 
 def list_looks(accesses: Accesses) -> Ints:
@@ -23,6 +24,17 @@ def list_looks(accesses: Accesses) -> Ints:
         pairs = pairs._replace(value=objective.seen_as(PairObjective).pair_listing_values(pairs.value))
         return looks_of(pairs, accesses.best(pairs))
     return objective.seen_as(RepeatObjective).repeat_listing(accesses, accesses.best_singles)
+
+
+def list_least_oblique(accesses: Accesses, targets: Ints, finish_s: float) -> Ints:
+    """For these targets of a task that wants one look or a pair: the looks by `finish_s` that are nearest the nadir."""
+    wanted = np.isin(accesses.target, targets) & (accesses.time_s <= finish_s)
+    values = np.where(wanted, _TARGET_FIRST - accesses.off_nadir_rad, 0.0)
+    if accesses.objective.demand is Demand.ONCE:
+        return accesses.best_singles(values)
+    pairs = pair_options(accesses)
+    pairs = pairs._replace(value=np.where(pairs.value > 0, np.minimum(values[pairs.first], values[pairs.second]), 0.0))
+    return looks_of(pairs, accesses.best(pairs))
 
 
 def pair_options(accesses: Accesses) -> Options:

@@ -11,7 +11,7 @@ from overflight.models.constants import DAY_S, Floats
 from overflight.models.earth import site_vector_km
 from overflight.models.fast.detector import SensorModel
 from overflight.models.fast.relays import Receivers, build_arcs
-from overflight.models.fast.sites import Sites, Timing, build_sites
+from overflight.models.fast.sites import Sites, Terms, build_sites
 from overflight.models.fast.slot import Environment, Spacecraft
 from overflight.models.orbits import state_from_elements
 from overflight.models.routes import waypoint_times_s
@@ -33,6 +33,7 @@ _TRIM_FUEL_SHARE = 0.004
 _WINDOW_MARGIN_S = 2.0
 _GAP_MARGIN_S = 1e-3
 
+_EQUATOR_KM_S = 0.47
 _ROUTE_STEP_KM = 20.0  # a chord this long stays within about 10 m of its rhumb line
 _LINK_HEADROOM_KM = 100.0  # relays are followed this far above where looks are made
 _CLIMB_KM = 500.0  # how far a satellite may be expected to climb where no limit says
@@ -84,10 +85,7 @@ def model_of(scenario: Scenario) -> MissionModel:
         any(spacecraft.sensor.needs_field for spacecraft in fleet),
     )
     receivers = _receivers(scenario)
-    fixed, moving = (
-        _fixed_sites(scenario, scenario.targets),
-        _moving_sites(scenario),
-    )
+    fixed, moving = (target_sites(scenario, own, _WINDOW_MARGIN_S) for own in (scenario.targets, scenario.routes))
     environments = tuple(
         Environment(scenario.forces, sky, moving if task.kind == "track" else fixed, receivers)
         for task in scenario.tasks
@@ -110,9 +108,15 @@ def limits_of(sensor: Sensor, cautious: bool) -> SensorLimits:
 def _spacecraft(scenario: Scenario, satellite: Satellite) -> Spacecraft:
     sensor, limits, ground_km = satellite.sensor, scenario.limits, scenario.planet.radius_km
     sky_limits = limits_of(sensor, cautious=True)
+    view, half_dwell_s = sensor.field_of_view.cross_track(), 0.5 * sensor.dwell_s * (not sensor.field_of_view.sweeps)
+    radius_km = semi_major_axis_km(scenario, satellite)
+    # Over half a dwell the target moves along the track, and the Earth's turning carries it across.
+    ground_km_s = math.sqrt(scenario.planet.mu_km3_s2 / radius_km) + _EQUATOR_KM_S
     planned = SensorModel(
-        sensor.field_of_view.cross_track(),
-        _SWATH_MARGIN_KM + _SWATH_MARGIN_SHARE * _half_swath_km(scenario, satellite),
+        view.dwelling(ground_km_s * half_dwell_s / (radius_km - ground_km)) if half_dwell_s else view,
+        _SWATH_MARGIN_KM
+        + _SWATH_MARGIN_SHARE * _half_swath_km(scenario, satellite)
+        + _EQUATOR_KM_S * half_dwell_s * (not view.is_round),
         ground_km + limits.max_look_height_km - _HEIGHT_MARGIN_KM,
         sky_limits,
         any(math.isfinite(limit) for limit in sky_limits),
@@ -145,27 +149,29 @@ def _receivers(scenario: Scenario) -> Receivers:
             [(np.array(r.start), r.max_range_km) for r in relays], scenario.forces, scenario.tasks[-1].end_s, top_km
         ),
         len(relays),
-        _fixed_sites(scenario, tuple(station.site for station in stations)),
+        target_sites(scenario, [station.site for station in stations], 0.0),
         np.sin([station.min_elevation_rad + _MASK_MARGIN_RAD for station in stations]),
         downlink.duration_s if downlink else 0.0,
         _RANGE_MARGIN_KM,
     )
 
 
-def _fixed_sites(scenario: Scenario, sites: tuple[Site, ...]) -> Sites:
-    return _sites(scenario, [(np.zeros(1), np.array([site.position_km])) for site in sites])
-
-
-def _moving_sites(scenario: Scenario) -> Sites:
-    timings = [
-        Timing(route.times_s is None, route.window_s[0] + _WINDOW_MARGIN_S, route.window_s[1] - _WINDOW_MARGIN_S)
-        for route in scenario.routes
+def target_sites(scenario: Scenario, places: Sequence[Site | Route], margin_s: float) -> Sites:
+    """Each window is narrowed at both ends by `margin_s`."""
+    paths = [
+        (np.zeros(1), np.array([place.position_km])) if isinstance(place, Site) else _path(scenario, place)
+        for place in places
     ]
-    return _sites(scenario, [_path(scenario, route) for route in scenario.routes], timings)
-
-
-def _sites(scenario: Scenario, paths: list[tuple[Floats, Floats]], timings: Sequence[Timing] = ()) -> Sites:
-    return build_sites(paths, scenario.sidereal_rad, scenario.planet.rotation_rad_s, scenario.flattening, timings)
+    terms = [
+        Terms(
+            isinstance(place, Site) or place.times_s is None,
+            place.window_s[0] + margin_s,
+            place.window_s[1] - margin_s,
+            math.tan(place.max_off_nadir_rad) if place.max_off_nadir_rad < 0.5 * math.pi else math.inf,
+        )
+        for place in places
+    ]
+    return build_sites(paths, scenario.sidereal_rad, scenario.planet.rotation_rad_s, scenario.flattening, terms)
 
 
 def _path(scenario: Scenario, route: Route) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """A plan: every satellite's manoeuvres as flown in the fast model, with the looks and contacts that they give."""
 
+import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,9 +11,11 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import Leg, start_leg
+from overflight.models.fast.leg import Leg, fill_states, start_leg
 from overflight.models.fast.relays import Contact
 from overflight.models.fast.slot import Manoeuvre, delta_v_left_m_s, fly_slots, new_detector
+from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.full.visibility import LONGEST_HALF_PASS_S
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.planning.model import MissionModel
 
@@ -35,6 +39,16 @@ class Flight:
     @property
     def lost(self) -> bool:
         return len(self.legs) <= self.planned
+
+    @functools.cached_property
+    def ephemeris(self) -> Ephemeris:
+        """Only about the looks."""
+        reach = math.ceil(LONGEST_HALF_PASS_S / NODE_STEP_S) + 1
+        nodes = np.unique(np.round(self.looks["time_s"] / NODE_STEP_S))
+        times_s = NODE_STEP_S * np.unique(np.add.outer(nodes, np.arange(-reach, reach + 1)))
+        states, legs = np.zeros((len(times_s), 6)), np.searchsorted(self.legs["start_s"][1:], times_s, side="right")
+        fill_states(self.legs, legs, times_s, states)
+        return Ephemeris(times_s, states)
 
     def mass_kg(self, slot: int) -> float:
         """At the start of `slot`, or at the end of the flight if that is earlier."""

@@ -12,6 +12,7 @@ from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.full.ephemeris import Ephemeris
 from overflight.models.full.links import relay_links, station_windows
 from overflight.models.full.passes import FARTHEST_KM, GroundTrack, motions_at, passes_within
+from overflight.models.full.visibility import LONGEST_HALF_PASS_S, Viewing
 from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import Sight, half_swath_km
 from overflight.models.sky import SensorLimits, Sky, sensor_works
@@ -25,35 +26,64 @@ RELAY_SPARE_KM = 0.1
 """For the fit of a relay's arcs."""
 _SPARE_SINE = 1e-5
 _LEAST_ELEVATION_SINE = 1e-3
-_POLAR_RADIUS_SHARE = 0.996
+POLAR_RADIUS_SHARE = 0.996
 _CLEAR_S = 1.0  # between a look and a transmission
 
 
 def true_looks(model: MissionModel, satellite: int, ephemeris: Ephemeris, until_s: float) -> Records[Pass]:
-    """Each pass on which the sensor sees its target, at the moment abeam, or at the period's end if that cuts it."""
+    """Each pass on which the sensor sees its target: at the moment abeam, or as near to it as the times allow."""
     scenario, found = model.scenario, [zeros(Pass, 0)]
-    sensor, cautious = scenario.satellites[satellite].sensor, model.fleet[satellite].sensor
-    # The sky's limits lie halfway between the planned and the true ones: the tables need some margin too.
-    limits = SensorLimits(*(0.5 * (a + b) for a, b in zip(cautious.limits, limits_of(sensor, False), strict=True)))
-    ground_km = _POLAR_RADIUS_SHARE * scenario.planet.radius_km
-    reach_km = 1.01 * half_swath_km(cautious.cross_track, top_radius_km(ephemeris), ground_km) + 1.0
-    for task, environment in zip(scenario.tasks, model.environments, strict=True):
-        from_s, to_s = task.start_s + INSIDE_PERIOD_S, min(task.due_s, until_s) - INSIDE_PERIOD_S
-        if to_s <= from_s:
+    view, ground_km = (
+        scenario.satellites[satellite].sensor.field_of_view,
+        POLAR_RADIUS_SHARE * scenario.planet.radius_km,
+    )
+    reach_km = 1.01 * half_swath_km(view.cross_track(), top_radius_km(ephemeris), ground_km) + 1.0
+    for task in range(len(scenario.tasks)):
+        track, _, sky, limits, max_radius_km, _ = viewing_of(model, satellite, ephemeris, task, until_s, 0.0)
+        if track.to_s <= track.from_s:
             continue
-        track = GroundTrack(ephemeris, environment.targets, from_s, to_s, cautious.cross_track.is_round)
-        passes = passes_within(track, reach_km)
+        passes = _within_windows(track, passes_within(track, reach_km))
         positions_km, velocities_km_s, places_km = motions_at(track, passes)
         sight = Sight.of(positions_km, velocities_km_s, places_km)
-        seen = passes["radius_km"] <= scenario.planet.radius_km + scenario.limits.max_look_height_km - SPARE_KM
+        seen = np.linalg.norm(positions_km, axis=1) <= max_radius_km
+        seen &= (
+            np.hypot(sight.ahead, sight.left) + SPARE_KM <= track.sites.spans["max_tan"][passes["site"]] * sight.down
+        )
         for side in (-1, 1):
-            seen &= sensor.field_of_view.contains(sight._replace(left=sight.left + side * SPARE_KM))
-        _check_conditions(environment.targets, environment.sky, limits, passes, positions_km, seen)
+            seen &= view.contains(sight._replace(left=sight.left + side * SPARE_KM))
+        _check_conditions(track.sites, sky, limits, passes, positions_km, seen)
         found.append(passes[seen])
     return joined(found)
 
 
-def true_contacts(model: MissionModel, ephemeris: Ephemeris, until_s: float, looks_s: Floats) -> Records[Contact]:
+def viewing_of(
+    model: MissionModel, satellite: int, ephemeris: Ephemeris, task: int, until_s: float, spare_rad: float
+) -> Viewing:
+    """One task's targets from a flight, a little inside every limit."""
+    scenario, environment, period = model.scenario, model.environments[task], model.scenario.tasks[task]
+    sensor, cautious = scenario.satellites[satellite].sensor, model.fleet[satellite].sensor
+    # The sky's limits lie halfway between the planned and the true ones: the tables need some margin too.
+    limits = SensorLimits(*(0.5 * (a + b) for a, b in zip(cautious.limits, limits_of(sensor, False), strict=True)))
+    from_s, to_s = period.start_s + INSIDE_PERIOD_S, min(period.due_s, until_s) - INSIDE_PERIOD_S
+    track = GroundTrack(ephemeris, environment.targets, from_s, to_s, cautious.cross_track.is_round)
+    max_radius_km = scenario.planet.radius_km + scenario.limits.max_look_height_km - SPARE_KM
+    return Viewing(track, sensor.field_of_view.cross_track(), environment.sky, limits, max_radius_km, spare_rad)
+
+
+def _within_windows(track: GroundTrack, passes: Records[Pass]) -> Records[Pass]:
+    """A pass that the end of its site's window cuts is taken at that end."""
+    spans = track.sites.spans[passes["site"]]
+    times_s = np.clip(passes["time_s"], spans["from_s"], spans["until_s"])
+    near = (
+        (np.abs(times_s - passes["time_s"]) < LONGEST_HALF_PASS_S) & (track.from_s <= times_s) & (times_s <= track.to_s)
+    )
+    passes["time_s"] = times_s
+    return passes[near][np.argsort(times_s[near], kind="stable")]
+
+
+def true_contacts(
+    model: MissionModel, ephemeris: Ephemeris, until_s: float, looks_s: Floats, dwell_s: float = 0.0
+) -> Records[Contact]:
     receivers, downlink = model.environments[0].receivers, model.scenario.downlink
     if downlink is None or until_s <= 0:
         return zeros(Contact, 0)
@@ -65,6 +95,7 @@ def true_contacts(model: MissionModel, ephemeris: Ephemeris, until_s: float, loo
     if downlink.stations:
         masks = np.sin([station.min_elevation_rad for station in downlink.stations]) + _SPARE_SINE
         ends_s = np.array([task.end_s for task in model.scenario.tasks])
+        looks_s = np.concatenate([looks_s - 0.5 * dwell_s, looks_s + 0.5 * dwell_s]) if dwell_s else looks_s
         parts += _station_contacts(receivers, ephemeris, masks, until_s, looks_s, ends_s)
     contacts = in_time_order(joined(parts))
     return contacts[(contacts["time_s"] > 0) & (contacts["time_s"] + downlink.duration_s <= until_s)]

@@ -77,7 +77,8 @@ class TrueFlight:
 
     @functools.cached_property
     def contacts(self) -> Records[Contact]:
-        return true_contacts(self.model, self.ephemeris, self.up_until_s, self.looks["time_s"])
+        dwell_s = self.model.scenario.satellites[self.satellite].sensor.dwell_s
+        return true_contacts(self.model, self.ephemeris, self.up_until_s, self.looks["time_s"], dwell_s)
 
     @functools.cached_property
     def powered(self) -> list[CoastArc]:

@@ -12,10 +12,11 @@ from overflight.models.constants import Floats
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
 from overflight.models.fast.slot import Manoeuvre
+from overflight.models.full.ephemeris import Ephemeris
 from overflight.models.mean_orbit import mean_shape
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.scoring import Outcome, best_outcome, penalty_of
+from overflight.problems.observation.planning.scoring import Outcome, best_outcome, less_oblique, penalty_of
 from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, PARTS, Burn, TrueFlight, fly_burns
 from overflight.problems.observation.scenario import Scenario
 
@@ -99,12 +100,13 @@ class TruePlan:
 class _Events(NamedTuple):
     looks: Records[Pass]
     contacts: Records[Contact]
+    ephemeris: Ephemeris
 
 
 def outcomes_of_flights(scenario: Scenario, flights: Sequence[TrueFlight]) -> list[Outcome]:
     """How each task goes. A pass that spans the end of one task and the start of the next serves the better."""
     fuel_kg = [sum(flight.fuel_kg(task.start_s, task.end_s) for flight in flights) for task in scenario.tasks]
-    events = [_Events(flight.looks, flight.contacts) for flight in flights]
+    events = [_Events(flight.looks, flight.contacts, flight.ephemeris) for flight in flights]
 
     def outcome(task: int, of_events: list[_Events]) -> Outcome:
         return best_outcome(scenario, task, of_events, fuel_kg[task])
@@ -114,12 +116,23 @@ def outcomes_of_flights(scenario: Scenario, flights: Sequence[TrueFlight]) -> li
         trials = []
         for task, look in clash:
             fewer, accesses = list(events), outcomes[task].accesses
-            looks, contacts = events[accesses.satellite[look]]
+            looks, contacts, ephemeris = events[accesses.satellite[look]]
             other = (looks["time_s"] != accesses.time_s[look]) | (looks["site"] != accesses.target[look])
-            fewer[accesses.satellite[look]] = _Events(looks[other], contacts)
+            fewer[accesses.satellite[look]] = _Events(looks[other], contacts, ephemeris)
             trials.append((task, fewer, outcome(task, fewer)))
         task, events, outcomes[task] = max(trials, key=lambda trial: trial[2].value - outcomes[trial[0]].value)
     return outcomes
+
+
+def least_oblique_outcomes(flights: Sequence[TrueFlight], outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """The last step before a plan is written: its burns are fixed by then, so that a later look costs no fuel."""
+    chosen = list(outcomes)
+    for index, outcome in enumerate(outcomes):
+        scenario, task = outcome.accesses.scenario, outcome.accesses.task
+        fuel_kg = sum(flight.fuel_kg(task.start_s, task.end_s) for flight in flights)
+        tried = [*chosen[:index], less_oblique(outcome, flights, fuel_kg), *chosen[index + 1 :]]
+        chosen = chosen if _listed_twice(scenario, tried) else tried
+    return chosen
 
 
 def _listed_twice(scenario: Scenario, outcomes: list[Outcome]) -> list[tuple[int, int]]:

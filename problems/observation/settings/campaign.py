@@ -74,6 +74,12 @@ class ObservationSettings(Settings):
         default="wgs84", description="wgs84: places are geodetic. sphere: they lie on a sphere, and UT1 is UTC."
     )
     targets: Path | None = Field(default=None, description="The file of fixed targets, for survey and revisit tasks.")
+    area_step_km: float | None = Field(
+        default=None,
+        ge=0.01,
+        le=5000,
+        description="The size of the cells of an area. By default it follows from the narrowest swath and the area.",
+    )
     routes: Path | None = Field(default=None, description="The file of moving targets, for track tasks.")
     atmosphere: Path | None = Field(
         default=None,

@@ -8,6 +8,7 @@ import numpy as np
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.propagator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
+from overflight.problems.observation.areas import Storage
 from overflight.problems.observation.events import Directory
 from overflight.problems.observation.geometry import elevation_rad, sidereal_rad, sight_line_radius_km
 from overflight.problems.observation.rows import Action
@@ -44,13 +45,15 @@ def check_links(directory: Directory, rows_of_satellites: Sequence[Sequence[List
 def check_storage(directory: Directory, downlink: Downlink, rows: Sequence[ListedRow], faults: Faults) -> None:
     """Whether one satellite's looks fit on board, keep clear of transmissions, and are all delivered in time."""
     stored: list[ListedRow] = []
-    busy_until_s = -math.inf
+    busy_until_s, storage = -math.inf, Storage(directory.scenario, rows[0].row.satellite - 1 if rows else 0)
     for entry in rows:
         line, _, row = entry
         if row.action == Action.LOOK:
             stored.append(entry)
-            if len(stored) == downlink.storage + 1:
-                cause = f"this is look {len(stored)} since the last transmission, and storage holds {downlink.storage}"
+            if storage.store(directory.place(row), row.time_s) and storage.filled == downlink.storage + 1:
+                cause = (
+                    f"this is look {storage.filled} since the last transmission, and storage holds {downlink.storage}"
+                )
                 faults.add(line, Rule.STORAGE, cause)
             if row.time_s <= busy_until_s:
                 faults.add(line, Rule.BUSY, f"the transmission before it lasts until {busy_until_s:.3f} s")
@@ -59,6 +62,7 @@ def check_storage(directory: Directory, downlink: Downlink, rows: Sequence[Liste
             if stored:
                 _check_delivery(directory, stored, entry, busy_until_s, faults)
             stored = []
+            storage.empty()
     if stored:
         cause = f"no transmission follows this look: {counted(len(stored), 'look')} would stay on board"
         faults.add(stored[0].line, Rule.DELIVERY, cause)

@@ -2,58 +2,42 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 from warnings import catch_warnings
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats
+from overflight.models.constants import DAY_S
 from overflight.models.dates import OutsideTableWarning
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
-from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.events import Directory
-from overflight.problems.observation.geometry import elevation_rad, positions_and_normals, sidereal_rad
+from overflight.problems.observation.geometry import positions_and_normals, sidereal_rad
 from overflight.problems.observation.rows import Action
-from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site
+from overflight.problems.observation.scenario import Scenario, Sensor
 from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.verifier.agility import check_agility
 from overflight.problems.observation.verifier.faults import Faults, Rule
+from overflight.problems.observation.verifier.sights import Looks, outside_view
 from overflight.problems.observation.wording import named
 
 _DEGREES = math.degrees(1.0)
 _PERCENT = 100.0
 
 
-class _Looks(NamedTuple):
-    """One satellite's looks. Vectors are inertial."""
-
-    lines: Sequence[int]
-    places: Sequence[Site | Route]
-    times_s: Floats
-    satellite_km: Floats
-    velocity_km_s: Floats
-    place_km: Floats
-    up: Floats
-
-    def report(self, faults: Faults, rule: Rule, broken: np.ndarray, values: Floats, cause: str) -> None:
-        """`cause` has fields for the look's `place` and its `value`."""
-        for index in np.flatnonzero(broken).tolist():
-            faults.add(self.lines[index], rule, cause.format(place=named(self.places[index]), value=values[index]))
-
-
 def check_looks(directory: Directory, sensor: Sensor, rows: Sequence[ListedRow], faults: Faults) -> None:
     looks = _known_looks(directory, rows, faults)
     if looks:
-        _check_times(looks, faults)
+        _check_times(sensor, looks, faults)
         _check_gaps(directory.scenario, looks, faults)
         _check_view(directory.scenario, sensor, looks, faults)
         _check_light(directory.scenario, sensor, looks, faults)
         _check_field(directory.scenario, sensor, looks, faults)
+        check_agility(directory.scenario, sensor, rows, looks, faults)
 
 
-def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults) -> _Looks | None:
+def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults) -> Looks | None:
     known = []
     for line, _, row in rows:
         if place := directory.place(row):
@@ -70,19 +54,17 @@ def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults
         return None
     lines, places, times_s, satellite_km, velocity_km_s = zip(*known, strict=True)
     place_km, up = positions_and_normals(directory.scenario, places, np.array(times_s))
-    return _Looks(lines, places, np.array(times_s), np.array(satellite_km), np.array(velocity_km_s), place_km, up)
+    return Looks(lines, places, np.array(times_s), np.array(satellite_km), np.array(velocity_km_s), place_km, up)
 
 
-def _check_times(looks: _Looks, faults: Faults) -> None:
-    windows_s = np.array([place.window_s if isinstance(place, Route) else (-np.inf, np.inf) for place in looks.places])
-    early_s, late_s = windows_s[:, 0] - looks.times_s, looks.times_s - windows_s[:, 1]
-    looks.report(
-        faults, Rule.TARGET_TIME, early_s > 0.0, early_s, "{place} is seen {value:.3f} s before its first time"
-    )
-    looks.report(faults, Rule.TARGET_TIME, late_s > 0.0, late_s, "{place} is seen {value:.3f} s after its last time")
+def _check_times(sensor: Sensor, looks: Looks, faults: Faults) -> None:
+    first_s, last_s = np.array([place.window_s for place in looks.places]).T
+    early_s, late_s = first_s - (looks.times_s - 0.5 * sensor.dwell_s), looks.times_s + 0.5 * sensor.dwell_s - last_s
+    for excess_s, words in ((early_s, "before its first time"), (late_s, "after its last time")):
+        looks.report(faults, Rule.TARGET_TIME, excess_s > 0.0, excess_s, f"{{place}} is seen {{value:.3f}} s {words}")
 
 
-def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:
+def _check_gaps(scenario: Scenario, looks: Looks, faults: Faults) -> None:
     gaps_s = np.empty(len(looks.lines))
     last_s: dict[tuple[type, int], float] = {}
     for index, (place, time_s) in enumerate(zip(looks.places, looks.times_s, strict=True)):
@@ -93,20 +75,16 @@ def _check_gaps(scenario: Scenario, looks: _Looks, faults: Faults) -> None:
     looks.report(faults, Rule.LOOK_GAP, gaps_s <= limit_s, gaps_s, cause)
 
 
-def _check_view(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
-    # A field of view goes on through the Earth, and comes out again on the far side.
-    hidden = elevation_rad(looks.satellite_km, looks.place_km, looks.up) <= 0.0
-    view, sight = sensor.field_of_view, Sight.of(looks.satellite_km, looks.velocity_km_s, looks.place_km)
-    for index in np.flatnonzero(hidden | ~view.contains(sight)).tolist():
-        cause = "is beyond the satellite's horizon" if hidden[index] else view.why_outside(sight, index)
-        faults.add(looks.lines[index], Rule.CONE, f"{named(looks.places[index])} {cause}")
+def _check_view(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
+    for index, rule, cause in outside_view(sensor, looks):
+        faults.add(looks.lines[index], rule, cause)
     heights_km = np.linalg.norm(looks.satellite_km, axis=-1) - scenario.planet.radius_km
     limit_km = scenario.limits.max_look_height_km
     cause = f"{{place}} is seen from {{value:.4f}} km; the greatest height for a look is {limit_km:g} km"
     looks.report(faults, Rule.LOOK_HEIGHT, heights_km > limit_km, heights_km, cause)
 
 
-def _check_light(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
+def _check_light(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
     jd = scenario.epoch_jd + looks.times_s / DAY_S
     if (limit := sensor.min_sun_elevation_rad) is not None:
         sun_rad = sun_elevation_rad(jd, looks.up)
@@ -126,7 +104,7 @@ def _check_light(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faul
         looks.report(faults, Rule.MOON_PHASE, lit < limit, lit * _PERCENT, cause)
 
 
-def _check_field(scenario: Scenario, sensor: Sensor, looks: _Looks, faults: Faults) -> None:
+def _check_field(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
     if (limit_nt := sensor.min_field_nt) is None:
         return
     earth_fixed_km = earth_fixed_from_mod(looks.satellite_km, sidereal_rad(scenario, looks.times_s))

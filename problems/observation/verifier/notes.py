@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
+from overflight.problems.observation.areas import covered_shares
 from overflight.problems.observation.events import Directory
 from overflight.problems.observation.looks import Look
 from overflight.problems.observation.objectives.registry import objective_of
@@ -11,7 +12,7 @@ from overflight.problems.observation.reach import Obstacle, Orbit, highest_latit
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.verifier.flight import coast_from, state_of
-from overflight.problems.observation.wording import NOT_REACHED, counted, names
+from overflight.problems.observation.wording import NOT_REACHED, counted, named, names
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0
@@ -40,10 +41,15 @@ def notes_on_misses(
         else:
             reason = obstacle.value if obstacle else otherwise
         by_reason.setdefault(reason, []).append(place)
+    wanted = scenario.wholes(objective.targets[target] for target in needed)
     title = f"Task {index + 1} ({task.kind})"
-    head = f"{title} misses {len(missed):,} of {counted(len(needed), 'target')}"
+    head = f"{title} misses {len(scenario.wholes(places)):,} of {counted(len(wanted), 'target')}"
     notes = [f"{head}, and therefore scores zero." if score == 0.0 else f"{head}."]
-    for reason, group in by_reason.items():
+    for area, share in zip(scenario.areas, covered_shares(scenario, done_s), strict=True):
+        if task.kind != "track" and 0.0 < round(share, 9) < 1.0:
+            notes.append(f"{title} covers {min(100 * share, 99.9):.1f}% of {named(area.site)}.")
+    for reason, cells_and_points in by_reason.items():
+        group = scenario.wholes(cells_and_points)
         if reason.startswith(Obstacle.LATITUDE.value):
             reason += f" (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"
         notes.append(f"{title}, {counted(len(group), 'target')} {reason}: {names(group)}.")

@@ -1,13 +1,14 @@
 """From a solution's text to its verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
+from overflight.problems.observation.areas import count_whole, covered_shares
 from overflight.problems.observation.events import Directory, looks_of_tasks
 from overflight.problems.observation.looks import looks_by_target
-from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.objectives.base import Demand, Objective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
@@ -70,7 +71,7 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
             Achieved(len(done), len(needed), finish_s, len(looks) if objective.demand is Demand.REPEAT else None)
         )
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
-        figures[f"task{index + 1}_targets_done"] = len(done)
+        figures |= _progress(objective, index + 1, done_s)
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S
         notes += notes_on_misses(directory, index, flown, seen, scores[-1])
@@ -81,6 +82,18 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         headline(scenario, achieved, burns, sum(used_kg)),
     )
     return Verdict(True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)))
+
+
+def _progress(objective: Objective, number: int, done: Container[int]) -> dict[str, float]:
+    scenario, targets, needed = objective.scenario, objective.targets, objective.needed
+    missed = [targets[target] for target in needed if target not in done]
+    figures: dict[str, float] = {
+        f"task{number}_targets_done": count_whole(scenario, [targets[target] for target in needed], missed)
+    }
+    if objective.task.kind != "track":
+        shares = zip(scenario.areas, covered_shares(scenario, done), strict=True)
+        figures |= {f"task{number}_area{area.site.id}_covered_percent": 100 * share for area, share in shares}
+    return figures
 
 
 def _score(scenario: Scenario, of_tasks: Sequence[float]) -> dict[str, float]:

@@ -11,7 +11,7 @@ from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
 from overflight.models.fast.relays import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
 from overflight.models.fast.sites import abeam_geometry
 from overflight.models.records import Record, Records
-from overflight.models.sensors.field_of_view import interval_km
+from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.objectives.reward import Earned, reward_of
 from overflight.problems.observation.search.beam.nodes import Stage
 
@@ -64,8 +64,7 @@ def predict_passes(stage: Stage, leg: Leg, earned: Earned, period_change: float,
     """Write to `passes` the paying ones within reach of a change of period, and return their number."""
     environment, spacecraft, detector, rewards, _, from_s, to_s = stage
     sites, crossings, built = environment.targets, detector.targets.crossings, detector.targets.built[0]
-    sensor, view = spacecraft.sensor, spacecraft.sensor.cross_track
-    count, period_s = 0, math.tau / leg.phase_rate
+    sensor, count, period_s = spacecraft.sensor, 0, math.tau / leg.phase_rate
     for index in range(screen_crossings(leg, sites, crossings, built.crossing_count, from_s, to_s, period_change)):
         crossing = crossings.passed[index]
         site, (middle_s, half_s) = (
@@ -90,6 +89,7 @@ def predict_passes(stage: Stage, leg: Leg, earned: Earned, period_change: float,
                 time_s += shift_s
                 abeam = abeam_geometry(leg, sites, site, time_s)
             if from_s <= time_s < to_s and conditions_hold(leg, sites, sensor, environment.sky, site, time_s):
+                view = narrowed(sensor.cross_track, sites.spans[site].max_tan)
                 for side in range(view.intervals):
                     seen, depth_km = passes[count], abeam.radius_km - abeam.in_plane_km
                     seen.coast_s, seen.delay_s = time_s + abeam.wait_s, -abeam.wait_s

@@ -1,7 +1,7 @@
 """Re-planning one satellite over a run of slots, against all the other looks of the plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from overflight.models.constants import DAY_S
 from overflight.models.records import joined
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Plan, first_leg
+from overflight.problems.observation.search.beam.guides import guided
 from overflight.problems.observation.search.beam.nodes import Costs
 from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, lasting_radius_km, parking_orbit
 from overflight.problems.observation.search.beam.rewards import Rewards
@@ -49,6 +50,7 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
     flight = plan.flights[satellite]
     if len(flight.legs) <= slots.start or not slots:
         return plan.coasting_to(slots.stop, satellite)
+    part = replace(part, rewards=guided(model, part.task, satellite, part.rewards, random))
     roots, phases_rad = flight.legs[slots.start : slots.start + 1], np.zeros(0)
     if slots.start == 0 and satellite in model.layout.free:
         count, own_rad = min(width, _MOST_PHASES), plan.angles_rad[model.layout.phase_place(satellite)]
@@ -83,7 +85,7 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
     storage, per_stored, at_risk = _UNLIMITED_STORAGE, 0.0, np.zeros(len(ends))
     if scenario.downlink:
         whole = model.layout.task_slots[part.task]
-        storage, per_stored = scenario.downlink.storage, rewards.per_stored
+        storage, per_stored = math.ceil(scenario.downlink.storage * rewards.looks_per_place), rewards.per_stored
         at_risk = np.maximum(1 - (whole.stop - ends) / min(rewards.delivery_slots, len(whole)), 0.0) ** 2
     top_km = model.fleet[part.satellite].sensor.max_radius_km
     return [

@@ -12,8 +12,9 @@ from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import PairObjective, RepeatObjective
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
 from overflight.problems.observation.planning.accesses import Accesses, accesses_of
-from overflight.problems.observation.planning.listing import pair_options
+from overflight.problems.observation.planning.listing import list_looks, pair_options
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.schedule import flyable_listing
 from overflight.problems.observation.planning.storage.choice import Options, looks_of
 
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
@@ -35,12 +36,18 @@ class Rewards:
     looks_to_come: float = math.inf
     delivery_slots: int = 12
     """Over these, before the task ends, what is on board comes to count as lost."""
+    looks_per_place: float = 1.0
+    """In storage. The looks at an area that one pass makes share a place."""
 
 
 def accesses_so_far(plan: Plan, task: int) -> Accesses:
     stop = plan.model.layout.task_slots[task].stop
     unfinished = [k for k, flight in enumerate(plan.flights) if flight.planned < stop and not flight.lost]
-    return accesses_of(plan.model.scenario, plan.model.scenario.tasks[task], plan.flights, unfinished=unfinished)
+    scenario = plan.model.scenario
+    accesses = accesses_of(scenario, scenario.tasks[task], plan.flights, unfinished=unfinished)
+    if any(satellite.sensor.agility for satellite in scenario.satellites):
+        return flyable_listing(accesses, plan.flights, list_looks, scarce_first=True).accesses
+    return accesses
 
 
 def once_rewards(plan: Plan, task: int, satellite: int, model: RewardModel) -> Rewards:

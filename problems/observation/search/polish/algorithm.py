@@ -14,6 +14,7 @@ from overflight.models.fast.detector import conditions_hold
 from overflight.models.fast.relays import ARC_HALF_S
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.models.sensors.field_of_view import interval_holding
+from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.scoring import Outcome
 from overflight.problems.observation.planning.task import outcome_of, penalty
@@ -30,6 +31,7 @@ from overflight.problems.observation.search.polish.window import (
 _MOST_LOOKS = 200  # in a window; the solver's work grows as their square
 _SKY_PROBE_S = 120.0  # a look that the sky would spoil this much earlier or later may not move that way
 _SAME_EVENT_S = 900.0
+_OUTER_CELLS = 3
 _BURNS = 16  # vary in one window
 _SCALED_SCORE = 60.0  # SLSQP's first step is the gradient itself; at this score it stays where the limits are linear
 # The least price of the task's fuel, as a share of its score. The last task's is low, so that none is left over.
@@ -130,11 +132,12 @@ def _kept_events(plan: Plan, task: int, satellite: int, outcome: Outcome, scale:
     )
     looks["earliest_s"], looks["latest_s"] = -np.inf, np.inf
     own = accesses.satellite[outcome.listed] == satellite
-    looks = in_time_order(looks[own])
+    looks = _without_inner_cells(plan, task, satellite, in_time_order(looks[own]))
     for look in looks if sensor.cross_track.intervals > 1 else ():
         seen = flight.looks[(flight.looks["time_s"] == look["time_s"]) & (flight.looks["site"] == look["site"])][0]
         look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
-    for look in looks if sensor.needs_sky or np.isfinite(environment.targets.spans["until_s"]).any() else ():
+    has_windows = any(np.isfinite(environment.targets.spans[end]).any() for end in ("from_s", "until_s"))
+    for look in looks if sensor.needs_sky or has_windows else ():
         leg = flight.legs[np.searchsorted(flight.legs["start_s"], look["time_s"]) - 1]
         for field, shift_s in (("earliest_s", -_SKY_PROBE_S), ("latest_s", _SKY_PROBE_S)):
             if not conditions_hold(
@@ -159,3 +162,19 @@ def _kept_events(plan: Plan, task: int, satellite: int, outcome: Outcome, scale:
         )
         contact["arc"] = int(np.argmax(near)) if near.any() else -1
     return _Kept(task, satellite, looks, contacts)
+
+
+def _without_inner_cells(plan: Plan, task: int, satellite: int, looks: Records[KeptLook]) -> Records[KeptLook]:
+    """Of the cells that one pass sweeps, the outermost few keep the others in view."""
+    areas, passes = cell_table(plan.model.objective(task))[0][looks["site"]], plan.flights[satellite].looks
+    if (areas < 0).all() or plan.model.scenario.satellites[satellite].sensor.agility:
+        return looks
+    passes = passes[np.searchsorted(passes["time_s"], looks["time_s"])]
+    tangents, kept = passes["cross_km"] / passes["depth_km"], areas < 0
+    pass_numbers = np.cumsum(np.diff(looks["time_s"], prepend=0.0) > _SAME_EVENT_S)
+    strips = np.unique(np.column_stack([areas, pass_numbers, tangents > 0]), axis=0, return_inverse=True)[1]
+    for strip in np.unique(strips[~kept]):
+        cells = np.flatnonzero(strips == strip)
+        across = cells[np.argsort(tangents[cells])]
+        kept[[cells[0], cells[-1], *across[:_OUTER_CELLS], *across[-_OUTER_CELLS:]]] = True
+    return looks[kept]

@@ -16,7 +16,7 @@ from overflight.models.fast.relays import link_ranges_km, sin_elevation
 from overflight.models.fast.sites import abeam_geometry
 from overflight.models.fast.slot import Environment, Spacecraft
 from overflight.models.records import Record, Records, viewed
-from overflight.models.sensors.field_of_view import interval_km
+from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, Trajectory, follow
 
 SETTLING_BURNS = 2
@@ -197,7 +197,8 @@ def _look_limits(
             step_s = abeam.wait_s * abeam.wait_factor
             time_s += step_s
         cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
-        low_km, high_km = interval_km(sensor.cross_track, look.side, radius_km - abeam.in_plane_km, sensor.margin_km)
+        view = narrowed(sensor.cross_track, environment.targets.spans[look.site].max_tan)
+        low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, sensor.margin_km)
         out[0] += look.per_km * (radius_km - environment.forces.planet.radius_km) + look.per_s * (time_s - look.time_s)
         out[count], out[count + 1] = cross_km - (high_km - _SPARE_KM), low_km + _SPARE_KM - cross_km
         out[count + 2] = max(0.1 * (radius_km - sensor.max_radius_km) + _SPARE_KM, -1e3)

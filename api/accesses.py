@@ -1,0 +1,29 @@
+"""Listing a fleet's chances from Python."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from overflight.optim.campaign import Campaign, as_campaign
+from overflight.problems.errors import InputError
+
+if TYPE_CHECKING:
+    from overflight.report.observation.access_list import Access
+
+
+def access(campaign: Campaign | str | Path) -> list["Access"]:
+    """Every chance to see a target without manoeuvring, as named tuples in order of time. Raises `InputError`."""
+    from overflight.problems.observation.scenario import FreeOrbit, Scenario
+    from overflight.report.observation.access_list import list_accesses
+
+    loaded = as_campaign(campaign)
+    if not isinstance(scenario := loaded.scenario, Scenario):
+        raise InputError(f"{loaded.name} is a {loaded.family.name} campaign, and only an observation one has accesses")
+    if free := [satellite.name for satellite in scenario.satellites if isinstance(satellite.start, FreeOrbit)]:
+        if len(free) == len(scenario.satellites):
+            raise InputError(
+                f"{loaded.name}: every satellite has a free_orbit, which only a search places. Give one an orbit, "
+                "or run the campaign: its report shows the chances"
+            )
+        logging.getLogger("overflight").warning("Left out, as only a search places a free_orbit: %s.", ", ".join(free))
+    return list_accesses(scenario)

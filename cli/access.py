@@ -1,0 +1,78 @@
+"""`overflight access`."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from overflight.cli.options import AsJson, CampaignName, Overrides
+from overflight.cli.output import say, tell
+from overflight.problems.errors import InputError
+
+if TYPE_CHECKING:
+    from overflight.optim.campaign import Campaign
+    from overflight.report.observation.access_list import Access
+
+_WIDEST_NAME = 32
+
+
+def access(
+    campaign: CampaignName,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write a CSV file in place of the table.")
+    ] = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """List every chance to see a target without manoeuvring, for the whole fleet."""
+    from overflight import api
+    from overflight.optim.solution_files import write_solution
+    from overflight.report.observation.access_list import access_csv
+
+    loaded = api.load_campaign(campaign, overrides or ())
+    path = None if output is None else _csv_path(loaded, output)
+    for warning in loaded.family.describe(loaded.scenario)["warnings"]:
+        tell(f"Warning: {warning}")
+    accesses = api.access(loaded)
+    if path:
+        write_solution({path.name: access_csv(accesses)}, path)
+    if as_json:
+        say('{"accesses": [' + ",".join(f"\n  {json.dumps(row._asdict())}" for row in accesses) + "\n]}")
+    elif accesses and not path:
+        say(_table(accesses, has_areas=bool(loaded.scenario.areas)))
+    count = f"{len(accesses):,} access{'' if len(accesses) == 1 else 'es'}"
+    tell(f"Wrote {count} to {path}" if path else f"{count} without manoeuvring")
+
+
+def _csv_path(campaign: "Campaign", output: str) -> Path:
+    from overflight.optim.input_paths import input_paths
+    from overflight.optim.solution_files import output_path
+
+    path = output_path(output)
+    path = path / "accesses.csv" if path.is_dir() else path
+    if path.is_file():
+        if any(path.samefile(own) for own in (campaign.path, *input_paths(campaign.settings).values())):
+            raise InputError(f"{path} is an input of the campaign. Give the list another name")
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"{path} exists and is no CSV file: name the list FILE.csv")
+    return path
+
+
+def _table(accesses: Sequence["Access"], has_areas: bool) -> str:
+    satellite, target = (
+        min(max(len(title), *(len(str(row[column])) for row in accesses)), _WIDEST_NAME)
+        for column, title in enumerate(("Satellite", "Target"))
+    )
+    lines = [
+        f"{'Satellite':{satellite}}  {'Target':{target}}  Nearest (UTC)        Start     End       Off nadir      Sun"
+        + "  Covered" * has_areas
+    ]
+    for row in accesses:
+        lines.append(
+            f"{row.satellite:{satellite}}  {row.target:{target}}  {row.nearest_utc[:10]} {row.nearest_utc[11:19]}  "
+            f"{row.start_utc[11:19]}  {row.end_utc[11:19]}  {row.off_nadir_deg:4.1f}° {row.side:5} "
+            f"{row.sun_elevation_deg:5.1f}°" + f"  {row.covered_percent:6.1f}%" * has_areas
+        )
+    return "\n".join(lines)

@@ -1,0 +1,171 @@
+"""What an order asks beside its place: a window of time, a greatest off-nadir angle, and a radius."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from overflight.problems.inputs import properties
+from overflight.problems.inputs.coordinates import DEGREES, RADIANS
+from overflight.problems.inputs.headers import Column
+from overflight.problems.inputs.listing import Listing, is_value
+from overflight.problems.inputs.numerals import is_number
+from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.time_columns import ZONE, time_column
+from overflight.problems.inputs.times import Period, has_clock, has_date, parse_time, parse_zone, time_format
+
+MAX_RADIUS_KM = 5000.0
+
+_PLAIN_START = ("startdatetime", "starttime", "windowstart", "startwindow", "timestart", "notbefore")
+_PLAIN_END = ("enddatetime", "endtime", "windowend", "endwindow", "timeend", "notafter", "stoptime")
+_VAGUE_START = (
+    *("start", "begin", "begintime", "validfrom", "from", "earliest", "earliesttime", "acquisitionstart"),
+    *("opens", "windowopen", "windowopens", "beginn", "von", "debut", "inicio", "desde", "开始时间"),
+)
+_VAGUE_END = (
+    *("end", "stop", "validto", "validuntil", "until", "deadline", "due", "latest", "latesttime", "acquisitionend"),
+    *("closes", "windowclose", "windowcloses", "expires", "expiry", "ende", "bis", "fin", "hasta", "结束时间"),
+)
+_DATES = {"start_time": ("startdate", "datestart", "fromdate"), "end_time": ("enddate", "dateend", "todate", "duedate")}
+_OFF_NADIR = Column(
+    "max_off_nadir",
+    units=DEGREES | RADIANS,
+    required=False,
+    fallbacks=(
+        *("maxoffnadir", "maxoffnadirangle", "maximumoffnadir", "maximumoffnadirangle", "offnadirmax"),
+        *("offnadiranglemax", "offnadirlimit", "maxona", "onamax", "maxlookangle", "maxoffna"),
+    ),
+)
+"""The last is cut to the ten characters that a shapefile allows."""
+_RADIUS = Column(
+    "radius",
+    units=dict.fromkeys(("km", "kilometres", "kilometers"), 1.0)
+    | dict.fromkeys(("m", "metres", "meters"), 1e-3)
+    | dict.fromkeys(("nm", "nmi"), 1.852)
+    | dict.fromkeys(("mi", "miles"), 1.609344),
+    required=False,
+    fallbacks=("radius", "aoiradius", "buffer", "rayon", "radio", "半径"),
+)
+
+
+class Order(NamedTuple):
+    """None is no limit."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    max_off_nadir_deg: float | None = None
+    radius_km: float | None = None
+
+
+def read_orders(
+    listing: Listing, rows: Sequence[Record], period: Period | None, with_radius: bool = True
+) -> list[Order]:
+    """One for each row. It takes the columns that it finds, so call it before the unused ones are reported."""
+    starts, ends = _windows(listing, rows, period)
+    radii_km = _radii_km(listing, rows) if with_radius else [None] * len(rows)
+    return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km))
+
+
+def _windows(listing: Listing, rows: Sequence[Record], period: Period | None) -> list[list[datetime | None]]:
+    start_texts = _claim_times(listing, rows, "start_time", _PLAIN_START, _VAGUE_START)
+    to = ("to",) if any(start_texts) else ()
+    end_texts = _claim_times(listing, rows, "end_time", _PLAIN_END, (*_VAGUE_END, *to))
+    # Each end may show whether the day or the month comes first in the other.
+    both = list(filter(None, start_texts + end_texts))
+    if both:
+        listing.claim(ZONE)
+    starts = _instants(listing, rows, "start_time", start_texts, both, period)
+    ends = _instants(listing, rows, "end_time", end_texts, both, period)
+    whole_days = [index for index, text in enumerate(end_texts) if has_date(text) and not has_clock(text)]
+    for index in whole_days:
+        ends[index] = (end := ends[index]) and end + timedelta(days=1)
+    listing.warn([rows[index] for index in whole_days], "the window ends on a date, and includes all of that day.")
+    for row, start, end in zip(rows, starts, ends, strict=True):
+        if start and end and end <= start:
+            cause = f"the window must end after it starts, which is at {start:%Y-%m-%d %H:%M:%S} UTC."
+            raise listing.error(row, "end_time", cause)
+    return [starts, ends]
+
+
+def _claim_times(
+    listing: Listing, rows: Sequence[Record], key: str, plain: Sequence[str], vague: Sequence[str]
+) -> list[str]:
+    """A text for each row. Under a vague heading, such as `from`, a column counts only if it holds dates."""
+
+    def claimed(column: Column, needs_dates: bool) -> list[str]:
+        if not listing.claim(column):
+            return []
+        cells = [listing.text(row, column.key) if listing.has_value(row, column.key) else "" for row in rows]
+        filled = list(filter(None, cells))
+        if needs_dates and 2 * sum(map(has_date, filled)) < len(filled):
+            listing.drop(column.key)
+            return []
+        return cells
+
+    times = claimed(time_column(key, *plain), False) or claimed(time_column(key, *vague), True)
+    if any(has_date(text) or is_number(text) for text in times):
+        return times
+    dates = claimed(time_column(f"{key}_date", *_DATES[key]), True)
+    if not dates:
+        return times or [""] * len(rows)
+    if not any(times):
+        listing.headings[key] = listing.headings.pop(f"{key}_date")
+        return dates
+    return [
+        f"{date.removesuffix(' 00:00:00')} {clock}".strip() if clock else date
+        for date, clock in zip(dates, times, strict=True)
+    ]
+
+
+def _instants(
+    listing: Listing, rows: Sequence[Record], key: str, texts: Sequence[str], both: Sequence[str], period: Period | None
+) -> list[datetime | None]:
+    if not any(texts):
+        return [None] * len(rows)
+    title = " ".join(listing.headings[own].title for own in (f"{key}_date", key) if own in listing.headings)
+    times: list[datetime | None] = []
+    row, is_counted = rows[0], all(map(is_number, filter(None, texts)))
+    try:
+        form = time_format([text for text in both if is_number(text) == is_counted], title, period)
+        for row, text in zip(rows, texts, strict=True):
+            is_zoned = listing.has_value(row, ZONE.key) and "utc" not in title.lower()
+            own = form._replace(zone=parse_zone(listing.text(row, ZONE.key))) if is_zoned else form
+            times.append(parse_time(text, own) if text else None)
+    except ValueError as error:
+        raise listing.error(row, key, str(error)) from None
+    if form.assumption:
+        listing.warn_of_file(f"the times under {title!r} were {form.assumption}.")
+    return times
+
+
+def _off_nadir_angles_deg(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+    listing.claim(_OFF_NADIR)
+    angles_deg = _quantities(listing, rows, _OFF_NADIR)
+    for row, angle_deg in zip(rows, angles_deg, strict=True):
+        if angle_deg is not None and not 0 < angle_deg <= 90:
+            cause = f"a greatest off-nadir angle is above 0° and at most 90°, not {angle_deg:g}°."
+            raise listing.error(row, _OFF_NADIR.key, f"{cause} For no limit, leave the cell empty.")
+    return angles_deg
+
+
+def _radii_km(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+    """A radius with no unit anywhere could be metres or kilometres, so it is not used."""
+    if listing.claim(_RADIUS):
+        properties.claim_unit_column(listing, _RADIUS)
+        cells = filter(is_value, (listing.text(row, _RADIUS.key) for row in rows))
+        has_unit = listing.headings[_RADIUS.key].unit or "radius_unit" in listing.headings
+        if not (has_unit or all(re.fullmatch(r"0|[\d.,]+ ?[a-zA-Z]+", cell) for cell in cells)):
+            title = listing.headings[_RADIUS.key].title
+            listing.warn_of_file(f"the column {title!r} names no unit. To make circles of it, head it radius_km.")
+            listing.drop(_RADIUS.key)
+    radii_km = _quantities(listing, rows, _RADIUS)
+    for row, radius_km in zip(rows, radii_km, strict=True):
+        if radius_km is not None and not 0 <= radius_km <= MAX_RADIUS_KM:
+            raise listing.error(row, _RADIUS.key, f"a radius is from 0 to {MAX_RADIUS_KM:,g} km, not {radius_km:g} km.")
+    return [radius_km or None for radius_km in radii_km]
+
+
+def _quantities(listing: Listing, rows: Sequence[Record], column: Column) -> list[float | None]:
+    return [
+        properties.quantity(listing, row, column, 1.0) if listing.has_value(row, column.key) else None for row in rows
+    ]

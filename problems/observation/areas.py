@@ -1,0 +1,41 @@
+"""What the looks at an area's cells add up to."""
+
+import math
+from collections.abc import Container, Iterable
+
+from overflight.problems.observation.scenario import Route, Scenario, Site
+
+
+def covered_shares(scenario: Scenario, done: Container[int]) -> list[float]:
+    """Per area, from the indices of the scenario's targets that are done. It is exactly 1 only for a whole area."""
+    left: list[list[float]] = [[] for _ in scenario.areas]
+    for index, site in enumerate(scenario.targets):
+        if site.cell and index not in done:
+            left[site.cell.area].append(site.cell.share)
+    return [max(1.0 - math.fsum(shares), 0.0) for shares in left]
+
+
+def count_whole(scenario: Scenario, wanted: Iterable[Site | Route], missed: Iterable[Site | Route]) -> int:
+    """How many of the targets are done, where an area is one target and is done when none of its cells is missed."""
+    return len(scenario.wholes(wanted)) - len(scenario.wholes(missed))
+
+
+class Storage:
+    """Counts the places that one satellite's looks fill. The cells of an area that one pass sweeps share a place."""
+
+    def __init__(self, scenario: Scenario, satellite: int):
+        self._gap_s = -math.inf if scenario.satellites[satellite].sensor.agility else scenario.limits.min_look_gap_s
+        self._last_of_area_s: dict[int, float] = {}
+        self.filled = 0
+
+    def store(self, place: Site | Route | None, time_s: float) -> bool:
+        """Whether the look fills a new place."""
+        is_new = True
+        if place and place.cell:
+            is_new = time_s - self._last_of_area_s.get(place.cell.area, -math.inf) > self._gap_s
+            self._last_of_area_s[place.cell.area] = time_s
+        self.filled += is_new
+        return is_new
+
+    def empty(self) -> None:
+        self._last_of_area_s, self.filled = {}, 0

@@ -1,0 +1,56 @@
+"""How each look sees its target: the last columns of the CSV."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from overflight.models.constants import DAY_S, Floats
+from overflight.models.sensors.field_of_view import Sight
+from overflight.models.sensors.ground import central_angle_rad
+from overflight.models.sun import sun_elevation_rad
+from overflight.problems.observation.geometry import positions_and_normals
+from overflight.problems.observation.rows import Row
+from overflight.problems.observation.scenario import Route, Scenario, Site
+
+COLUMNS = ("off_nadir_deg", "side", "sun_elevation_deg", "edge_margin_km")
+
+
+def look_geometry(
+    scenario: Scenario, rows: Sequence[Row], places: Sequence[Site | Route]
+) -> list[dict[str, str | float]]:
+    if not rows:
+        return []
+    times_s, positions_km = np.array([row.time_s for row in rows]), np.array([row.position_km for row in rows])
+    places_km, ups = positions_and_normals(scenario, places, times_s)
+    sight = Sight.of(positions_km, np.array([row.velocity_km_s for row in rows]), places_km)
+    radii_km = np.linalg.norm(positions_km, axis=1), np.linalg.norm(places_km, axis=1)
+    columns = (
+        np.degrees(sight.off_nadir_rad).round(4).tolist(),
+        np.where(sight.left > 0, "left", "right").tolist(),
+        np.degrees(sun_elevation_rad(scenario.epoch_jd + times_s / DAY_S, ups)).round(4).tolist(),
+        _margins_km(scenario, rows, places, sight, *radii_km).round(3).tolist(),
+    )
+    return [dict(zip(COLUMNS, cells, strict=True)) for cells in zip(*columns, strict=True)]
+
+
+def _margins_km(
+    scenario: Scenario,
+    rows: Sequence[Row],
+    places: Sequence[Site | Route],
+    sight: Sight,
+    radii_km: Floats,
+    ground_km: Floats,
+) -> Floats:
+    """Along the ground, from the target to the nearest side of the swath, or to its own limit if that is nearer."""
+
+    def distance_km(angle_rad: Floats) -> Floats:
+        return ground_km * central_angle_rad(angle_rad, radii_km, ground_km)
+
+    fields = [satellite.sensor.field_of_view.cross_track() for satellite in scenario.satellites]
+    views = [fields[row.satellite - 1] for row in rows]
+    low_km, high_km = (distance_km(np.arctan([getattr(view, edge) for view in views]).T) for edge in ("low", "high"))
+    off_km, is_round = distance_km(sight.off_nadir_rad), [view.is_round for view in views]
+    beside_km = np.where(is_round, off_km, distance_km(sight.across_rad))
+    own_km = distance_km(np.array([place.max_off_nadir_rad for place in places])) - off_km
+    margins_km: Floats = np.minimum(np.minimum(beside_km - low_km, high_km - beside_km).max(axis=0), own_km)
+    return margins_km
