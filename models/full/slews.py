@@ -1,6 +1,6 @@
 """A sequence of looks that an agile satellite can fly: each within its own times, with room to slew between them.
 
-Looks are inserted one by one, the most important first, each where it delays the others least. All are then as early
+Looks are inserted one by one, the most important first, each where it takes up the least time. All are then as early
 as they can be, and a last sweep moves them on towards the times at which they are least oblique.
 """
 
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Ints, Vector
+from overflight.models.constants import Floats, Ints, Vector
 from overflight.models.full.ephemeris import motion_at
 from overflight.models.full.passes import GroundTrack, site_position
 from overflight.models.records import Record, Records
@@ -19,7 +19,9 @@ from overflight.models.vectors import cross, dot, minus
 _SPARE_RAD = 2e-5  # the ephemeris and the verifier's flight differ by metres
 _SPARE_S = 0.01
 _TOLERANCE_S = 0.05
-_MOST_STEPS = 30
+_MOST_STEPS = 12
+_LEAST_SLOPE = 0.1
+_PLACES_TRIED = 4  # for a new look, those with the least detours
 
 
 class Dwell(Record):
@@ -35,8 +37,26 @@ class Dwell(Record):
 def schedule(track: GroundTrack, agility: Agility, dwells: Records[Dwell]) -> None:
     """Fill in each `time_s`, with NaN for a look that does not fit among those before it in the list."""
     order = np.zeros(len(dwells), np.int64)
-    count = _insert_all(track, agility, dwells, order)
-    _move_towards_best(track, agility, dwells, order[:count])
+    count = _insert_all(track, agility, dwells, order, np.zeros(len(dwells) + 1))
+    if count:
+        _move_towards(track, agility, dwells, order[:count], _balanced_times_s(track, agility, dwells[order[:count]]))
+
+
+def _balanced_times_s(track: GroundTrack, agility: Agility, dwells: Records[Dwell]) -> Floats:
+    """The times nearest to the best that keep the present gaps: less the gaps before each, they must not fall."""
+    from scipy.optimize import isotonic_regression  # slow to import, and few campaigns get here
+
+    gaps_s = np.zeros(len(dwells))
+    _fill_gaps(track, agility, dwells, gaps_s)
+    times_s: Floats = isotonic_regression(dwells["best_s"] - gaps_s.cumsum()).x + gaps_s.cumsum()
+    return times_s
+
+
+@kernel
+def _fill_gaps(track: GroundTrack, agility: Agility, dwells: Records[Dwell], gaps_s: Floats) -> None:
+    for index in range(1, len(dwells)):
+        before, own = dwells[index - 1], dwells[index]
+        gaps_s[index] = gap_needed_s(track, agility, before.site, before.time_s, own.site, own.time_s)
 
 
 @kernel
@@ -61,72 +81,96 @@ def _follows(track: GroundTrack, agility: Agility, site: int, time_s: float, nex
 
 
 @kernel
-def _earliest_s(track: GroundTrack, agility: Agility, site: int, time_s: float, dwell: Dwell) -> float:
-    """For `dwell`, after a look at `site`; infinite if there is no time for it."""
-    early_s = late_s = max(dwell.first_s, time_s + least_gap_s(agility, 0.0))
-    for _ in range(_MOST_STEPS):
-        if late_s > dwell.last_s:
+def _earliest_s(track: GroundTrack, agility: Agility, before: Dwell, before_s: float, dwell: Dwell) -> float:
+    """For `dwell`, after another at `before_s`; infinite if there is no time for it. It is the secant method."""
+    least_s = max(dwell.first_s, before_s + least_gap_s(agility, 0.0))
+    found_s, time_s, last_s, last_spare_s = math.inf, least_s, math.nan, math.nan
+    for _ in range(_MOST_STEPS if least_s <= dwell.last_s else 0):
+        spare_s = time_s - before_s - gap_needed_s(track, agility, before.site, before_s, dwell.site, time_s)
+        if spare_s >= 0:
+            found_s = min(found_s, time_s)
+            if spare_s < _TOLERANCE_S or time_s == least_s:
+                break
+        elif time_s == dwell.last_s:
             break
-        needed_s = time_s + gap_needed_s(track, agility, site, time_s, dwell.site, late_s)
-        if needed_s <= late_s:
-            while late_s - early_s > _TOLERANCE_S:
-                middle_s = 0.5 * (early_s + late_s)
-                fits = _follows(track, agility, site, time_s, dwell.site, middle_s)
-                early_s, late_s = (early_s, middle_s) if fits else (middle_s, late_s)
-            return late_s
-        if late_s == dwell.last_s:
-            break
-        early_s, late_s = late_s, min(needed_s + _TOLERANCE_S, dwell.last_s)
-    return math.inf
+        slope = (spare_s - last_spare_s) / (time_s - last_s)
+        last_s, last_spare_s = time_s, spare_s
+        time_s += (0.5 * _TOLERANCE_S - spare_s) / (slope if slope > _LEAST_SLOPE else 1.0)
+        time_s = min(max(time_s, least_s), dwell.last_s)
+    return found_s
 
 
 @kernel
-def _insert_all(track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints) -> int:
+def _insert_all(track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, costs_s: Floats) -> int:
     count = 0
     for new in range(len(dwells)):
-        dwell, best, least_s = dwells[new], -1, math.inf
+        dwell, first = dwells[new], 0
         dwell.time_s = math.nan
-        for place in range(count + 1 if dwell.first_s <= dwell.last_s else 0):
-            if place > 0 and dwells[order[place - 1]].time_s > dwell.last_s:
+        while first < count and dwells[order[first]].last_s < dwell.first_s:
+            first += 1
+        stop = first
+        while stop <= count and (stop == first or dwells[order[stop - 1]].time_s <= dwell.last_s):
+            costs_s[stop], stop = _detour_s(track, agility, dwells, order[:count], dwell, stop), stop + 1
+        for _ in range(_PLACES_TRIED):
+            place = first + int(costs_s[first:stop].argmin())
+            if costs_s[place] < math.inf and _push(track, agility, dwells, order[:count], dwell, place, False):
+                _push(track, agility, dwells, order[:count], dwell, place, True)
+                for later in range(count, place, -1):
+                    order[later] = order[later - 1]
+                order[place], count = new, count + 1
                 break
-            if place == count or dwells[order[place]].last_s >= dwell.first_s:
-                delay_s = _delay_s(track, agility, dwells, order[:count], new, place, False)
-                best, least_s = (place, delay_s) if delay_s < least_s else (best, least_s)
-        if best >= 0:
-            _delay_s(track, agility, dwells, order[:count], new, best, True)
-            for place in range(count, best, -1):
-                order[place] = order[place - 1]
-            order[best], count = new, count + 1
+            costs_s[place] = math.inf
     return count
 
 
 @kernel
-def _delay_s(
-    track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, new: int, place: int, is_final: bool
+def _time_at_s(
+    track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, dwell: Dwell, place: int
 ) -> float:
-    """How long the `new` look waits if it is put at `place`, plus what it delays the later ones."""
-    dwell = dwells[new]
-    time_s = dwell.first_s
-    if place > 0:
-        time_s = _earliest_s(track, agility, dwells[order[place - 1]].site, dwells[order[place - 1]].time_s, dwell)
-    delay_s = time_s - dwell.first_s
+    if place == 0:
+        return dwell.first_s if dwell.first_s <= dwell.last_s else math.inf
+    return _earliest_s(track, agility, dwells[order[place - 1]], dwells[order[place - 1]].time_s, dwell)
+
+
+@kernel
+def _detour_s(
+    track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, dwell: Dwell, place: int
+) -> float:
+    """The time that a new look takes up at `place`: from when the satellite was free, and then from the next look."""
+    time_s = _time_at_s(track, agility, dwells, order, dwell, place)
+    if time_s == math.inf:
+        return math.inf
+    taken_s = time_s - (max(dwell.first_s, dwells[order[place - 1]].time_s) if place else dwell.first_s)
+    if place == len(order):
+        return taken_s
+    delay_s = _earliest_s(track, agility, dwell, time_s, dwells[order[place]]) - dwells[order[place]].time_s
+    return delay_s if delay_s > 0 else taken_s
+
+
+@kernel
+def _push(
+    track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, dwell: Dwell, place: int, is_final: bool
+) -> bool:
+    """Whether all later looks still fit behind a new one at `place`. If `is_final`, they are moved."""
+    time_s = _time_at_s(track, agility, dwells, order, dwell, place)
     while time_s < math.inf:
         if is_final:
             dwell.time_s = time_s
         if place == len(order):
-            break
-        time_s, dwell = _earliest_s(track, agility, dwell.site, time_s, dwells[order[place]]), dwells[order[place]]
-        if time_s == dwell.time_s:
-            break
-        delay_s, place = delay_s + time_s - dwell.time_s, place + 1
-    return delay_s
+            return True
+        later = dwells[order[place]]
+        time_s = _earliest_s(track, agility, dwell, time_s, later)
+        if time_s == later.time_s:
+            return True
+        dwell, place = later, place + 1
+    return False
 
 
 @kernel
-def _move_towards_best(track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints) -> None:
+def _move_towards(track: GroundTrack, agility: Agility, dwells: Records[Dwell], order: Ints, aims_s: Floats) -> None:
     for place in range(len(order) - 1, -1, -1):
         dwell = dwells[order[place]]
-        tried_s = too_late_s = min(dwell.best_s, dwell.last_s)
+        tried_s = too_late_s = min(aims_s[place], dwell.last_s)
         while tried_s > dwell.time_s:
             if _fits(track, agility, dwells, order, place, tried_s):
                 dwell.time_s = tried_s

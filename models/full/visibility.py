@@ -19,6 +19,7 @@ _TOLERANCE_S = 4e-3
 _SAMPLE_S = 10.0  # the conditions change so slowly that none comes and goes within this
 _NEAR_MISS = 0.02  # a site this far outside when abeam (rad) may be inside a little earlier or later,
 _NEAR_MISS_S = 60.0  # since the height changes
+_NEAR_LIMB_KM = 6250.0  # a line of sight that passes this far from the Earth's centre
 _GOLDEN = 0.5 * (math.sqrt(5) - 1)
 
 
@@ -51,6 +52,7 @@ class _Geometry(NamedTuple):
     down_km: float
     height_km: float
     """Of the satellite above the site's horizon."""
+    range_km: float
 
 
 def visibilities(viewing: Viewing, passes: Records[Pass]) -> Records[Visibility]:
@@ -97,11 +99,11 @@ def _add_stretches(
     count: int,
 ) -> int:
     """Add the parts of the time from `start_s` to `end_s` in which the other limits hold too."""
-    steps = max(math.ceil((end_s - start_s) / _SAMPLE_S), 1)
+    first, last = math.floor((start_s - abeam_s) / _SAMPLE_S), math.ceil((end_s - abeam_s) / _SAMPLE_S)
     before_s, held, opened_s = start_s, _holds(viewing, site, start_s), start_s
-    for step in range(1, steps + 2):
-        time_s = start_s + (end_s - start_s) * min(step / steps, 1.0)
-        holds = step <= steps and _holds(viewing, site, time_s)
+    for step in range(first + 1, last + 2):
+        time_s = min(abeam_s + step * _SAMPLE_S, end_s)
+        holds = step <= last and _holds(viewing, site, time_s)
         if holds and not held:
             opened_s = _change_s(viewing, site, time_s, before_s)
         elif held and not holds:
@@ -120,33 +122,47 @@ def _geometry(viewing: Viewing, site: int, time_s: float) -> _Geometry:
     (position, velocity), place = motion_at(track.ephemeris, time_s), site_position(track, site, time_s, 0.0)
     out, left, line = unit(position), unit(cross(position, velocity)), minus(place, position)
     up = unit((place[0], place[1], place[2] * track.sites.normal_stretch))
-    return _Geometry(position, up, dot(line, cross(left, out)), dot(line, left), -dot(line, out), -dot(line, up))
+    parts_km = dot(line, cross(left, out)), dot(line, left), -dot(line, out), -dot(line, up)
+    return _Geometry(position, up, *parts_km, math.sqrt(dot(line, line)))
+
+
+@inlined
+def _cone_margin(viewing: Viewing, site: int, geometry: _Geometry) -> tuple[float, float]:
+    """The tangent of the greatest off-nadir angle that the view and the site allow, and the margin to it (rad)."""
+    view = viewing.cross_track
+    cone = min(viewing.track.sites.spans[site].max_tan, view.widest if view.is_round else math.inf)
+    if cone == math.inf:
+        return cone, math.inf
+    beside_km = math.sqrt(geometry.ahead_km**2 + geometry.left_km**2)
+    margin = (cone * geometry.down_km - beside_km) / (math.sqrt(1 + cone * cone) * geometry.range_km)
+    return cone, margin - viewing.spare_rad
 
 
 @kernel
 def _margin(viewing: Viewing, site: int, time_s: float) -> float:
     """About the angle (rad) by which the site is inside those limits that it enters and leaves once in a pass."""
-    _, _, ahead_km, left_km, down_km, margin_km = _geometry(viewing, site, time_s)
-    view, beside_km = viewing.cross_track, math.sqrt(ahead_km * ahead_km + left_km * left_km)
-    cone = min(viewing.track.sites.spans[site].max_tan, view.widest if view.is_round else math.inf)
-    if cone < math.inf:
-        margin_km = min(margin_km, (cone * down_km - beside_km) / math.sqrt(1 + cone * cone))
+    geometry, view = _geometry(viewing, site, time_s), viewing.cross_track
+    margin_km = geometry.height_km
     if not view.is_round:
-        margin_km = min(margin_km, (view.along * down_km - abs(ahead_km)) / math.sqrt(1 + view.along**2))
-    return margin_km / math.sqrt(beside_km * beside_km + down_km * down_km) - viewing.spare_rad
+        along_km = view.along * geometry.down_km - abs(geometry.ahead_km)
+        margin_km = min(margin_km, along_km / math.sqrt(1 + view.along**2))
+    margin = margin_km / geometry.range_km - viewing.spare_rad
+    cone, cone_margin = _cone_margin(viewing, site, geometry)
+    # Near the limb the off-nadir angle hardly changes over a pass, and the height decides: a site may come and go.
+    is_near_limb = cone * cone * dot(geometry.position_km, geometry.position_km) > _NEAR_LIMB_KM**2 * (1 + cone * cone)
+    return margin if is_near_limb else min(margin, cone_margin)
 
 
 @kernel
 def _holds(viewing: Viewing, site: int, time_s: float) -> bool:
-    """The limits that `_margin` leaves out: the sides of a view that is not round, the height, and the sky."""
-    position, up, _, left_km, down_km, _ = _geometry(viewing, site, time_s)
+    """The limits that `_margin` may leave out: the sides of the view, the height, and the sky."""
+    geometry, view = _geometry(viewing, site, time_s), viewing.cross_track
+    spare_km, position_km = viewing.spare_rad * geometry.down_km, geometry.position_km
     return (
-        (
-            viewing.cross_track.is_round
-            or interval_holding(viewing.cross_track, left_km, down_km, viewing.spare_rad * down_km) >= 0
-        )
-        and dot(position, position) <= viewing.max_radius_km**2
-        and sensor_works(viewing.sky, viewing.limits, time_s, up, position)
+        (view.is_round or interval_holding(view, geometry.left_km, geometry.down_km, spare_km) >= 0)
+        and _cone_margin(viewing, site, geometry)[1] >= 0
+        and dot(position_km, position_km) <= viewing.max_radius_km**2
+        and sensor_works(viewing.sky, viewing.limits, time_s, geometry.up, position_km)
     )
 
 

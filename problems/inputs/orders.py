@@ -109,6 +109,7 @@ def _claim_times(
     if not dates:
         return times or [""] * len(rows)
     if not any(times):
+        listing.also_used |= {listing.headings[key].position} if key in listing.headings else set()
         listing.headings[key] = listing.headings.pop(f"{key}_date")
         return dates
     return [

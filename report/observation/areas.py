@@ -38,7 +38,11 @@ def by_whole_targets(scenario: Scenario, outcome: Outcome) -> Outcome:
         outcome,
         targets=wholes,
         needed=sorted({owners[part] for part in outcome.needed}),
-        looks={whole: outcome.looks[part] for whole, part in last.items() if part in outcome.looks},
+        looks={
+            whole: [look._replace(target=whole) for look in outcome.looks[part]]
+            for whole, part in last.items()
+            if part in outcome.looks
+        },
         done_s={whole: outcome.done_s[part] for whole, part in last.items() if part in outcome.done_s},
     )
 

@@ -28,6 +28,26 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+MISFITS = """() => {
+  const outside = (inner, outer) => {
+    const [a, b] = [inner, outer].map((element) => element.getBoundingClientRect());
+    return a.width > 0 && Math.max(b.left - a.left, a.right - b.right, b.top - a.top, a.bottom - b.bottom) > 1;
+  };
+  const overlap = (one, other) => {
+    const [a, b] = [one, other].map((element) => element.getBoundingClientRect());
+    return Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 1;
+  };
+  const boxes = [...document.querySelectorAll("html, .tile, .card, .scroll")];
+  const found = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => `wide: ${box.className}`);
+  for (const plot of document.querySelectorAll(".card:not(.map) .plot")) {
+    const texts = [...plot.querySelectorAll("svg text")];
+    texts.forEach((text, index) => {
+      if (outside(text, plot)) found.push(`cut: ${text.textContent}`);
+      if (texts.slice(0, index).some((other) => overlap(text, other))) found.push(`overlaps: ${text.textContent}`);
+    });
+  }
+  return found;
+}"""
 
 
 def _campaign(folder, targets, route, station):
@@ -182,3 +202,9 @@ def open_page(browser):
     for page in pages:
         page.close()
     assert not troubles
+
+
+@pytest.fixture
+def misfits():
+    """What overflows, is cut off or overlaps on a page."""
+    return lambda page: page.evaluate(MISFITS)

@@ -14,27 +14,6 @@ from overflight.problems.observation.solution_file import read_rows, write_rows
 from overflight.report.page import write_report
 
 DAY_S = 86400.0
-MISFITS = """() => {
-  const outside = (inner, outer) => {
-    const [a, b] = [inner, outer].map((element) => element.getBoundingClientRect());
-    return a.width > 0 && Math.max(b.left - a.left, a.right - b.right, b.top - a.top, a.bottom - b.bottom) > 1;
-  };
-  const overlap = (one, other) => {
-    const [a, b] = [one, other].map((element) => element.getBoundingClientRect());
-    return Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 1;
-  };
-  const boxes = [...document.querySelectorAll("html, .tile, .card, .scroll")];
-  const found = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => `wide: ${box.className}`);
-  for (const plot of document.querySelectorAll(".card:not(.map) .plot")) {
-    const texts = [...plot.querySelectorAll("svg text")];
-    texts.forEach((text, index) => {
-      if (outside(text, plot)) found.push(`cut: ${text.textContent}`);
-      if (texts.slice(0, index).some((other) => overlap(text, other))) found.push(`overlaps: ${text.textContent}`);
-    });
-  }
-  return found;
-}"""
-
 HOVER_OVER_TARGET = """(pointNumber) => {
   const plot = document.querySelector(".map .plot");
   const curveNumber = plot.data.findIndex((trace) => trace.meta?.view?.Colour === "When");
@@ -73,7 +52,7 @@ def table(page, title):
     )
 
 
-def test_the_ctoc11_report_agrees_with_its_verdict(open_page, checkout, tmp_path):
+def test_the_ctoc11_report_agrees_with_its_verdict(misfits, open_page, checkout, tmp_path):
     campaign = load_campaign("ctoc11")
     files = read_solution(campaign.family, checkout / "results" / "ctoc11" / "solution.txt")
     verdict = write_report(campaign, files, tmp_path / "ctoc11.html")
@@ -108,11 +87,11 @@ def test_the_ctoc11_report_agrees_with_its_verdict(open_page, checkout, tmp_path
     for lon_deg, _ in tracks:
         assert_no_streak(lon_deg)
 
-    assert page.evaluate(MISFITS) == []
+    assert misfits(page) == []
     page.set_viewport_size({"width": 360, "height": 800})
     page.wait_for_function("[...document.querySelectorAll('.plot')].every(p => p._fullLayout.width === p.clientWidth)")
     page.wait_for_function("document.querySelectorAll('table:not(.folded)').length === 0")
-    assert page.evaluate(MISFITS) == []
+    assert misfits(page) == []
 
 
 @pytest.fixture
@@ -132,7 +111,7 @@ def test_names_come_out_as_text(small_page, mission):
     assert page.locator("img").count() == 0
 
 
-def test_the_controls_change_what_is_shown(small_page, mission):
+def test_the_controls_change_what_is_shown(misfits, small_page, mission):
     page = small_page
     named = {trace["name"]: trace for trace in map_traces(page)}
     assert named["Missed"]["text"] == ["<b>Nowhere</b><br>Missed"]
@@ -151,10 +130,10 @@ def test_the_controls_change_what_is_shown(small_page, mission):
     assert [trace["meta"]["track"] for trace in map_traces(page) if "track" in trace["meta"]] == [1]
     page.get_by_label("Ground track", exact=True).uncheck()
     assert not any("track" in trace["meta"] for trace in map_traces(page))
-    assert page.evaluate(MISFITS) == []
+    assert misfits(page) == []
 
 
-def test_many_satellites_and_targets_are_shown_a_few_at_a_time(open_page, mission, tmp_path):
+def test_many_satellites_and_targets_are_shown_a_few_at_a_time(misfits, open_page, mission, tmp_path):
     scenario, start = mission.scenario, mission.rows[0]
     many = revised(
         scenario,
@@ -167,7 +146,7 @@ def test_many_satellites_and_targets_are_shown_a_few_at_a_time(open_page, missio
     files = {"solution.txt": write_rows([start._replace(satellite=n) for n in range(1, 21)])}
     assert write_report(replace(mission.campaign, scenario=many), files, tmp_path / "many.html").valid
     page = open_page(tmp_path / "many.html", width=360)
-    assert page.evaluate(MISFITS) == []
+    assert misfits(page) == []
     assert page.get_by_role("heading", name="Storage").count() == 0
 
     for choice, tracks in [("7 Unit 7", [6]), ("All satellites", list(range(20)))]:

@@ -80,11 +80,12 @@ def test_what_was_turned_or_replaced_is_said(checked, published, name, key, valu
     assert warning in said(shown)
 
 
-def test_constraints_that_are_not_kept_are_warned_of_by_check_and_by_run(checked, written_campaign, published, cli):
-    headings = ["start_time", "end_time", "max_off_nadir_deg", "radius_km"]
-    shown = checked(targets=published / "orders.csv")
+def test_constraints_that_are_not_kept_are_warned_of_by_check_and_by_run(checked, written_campaign, tmp_path, cli):
+    headings = ["max_cloud_percent", "resolution_m", "ordered"]
+    (tmp_path / "orders.csv").write_text(f"lon,lat,{','.join(headings)}\n34,-19,20,0.5,2026-02-11\n")
+    shown = checked(targets="orders.csv")
     assert shown["ignored_columns"] == headings
-    path = written_campaign(targets=published / "orders.csv")
+    path = written_campaign(targets="orders.csv")
     short = ("--set", "search.islands=[{count: 1, algorithm: {name: beam, width: 2, polish: false}}]")
     result = cli("run", path, "--rounds", 1, "--jobs", 1, "--out", path.parent / "run", *short)
     assert [heading for heading in headings if heading not in said(shown) or heading not in result.stderr] == []
