@@ -10,42 +10,24 @@ import argparse
 import json
 import sys
 import tempfile
-from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
+from dense_views import EPOCH, TO_SPACE, beneath, dense_accesses, frames_of, on_the_ground_km, since_epoch_s, strips_rad
 from random_scenarios import one_beam, search
 
 from overflight import api
-from overflight.models.constants import DAY_S, Floats
-from overflight.models.mean_orbit import mean_shape
-from overflight.models.propagator import sample
-from overflight.models.sun import sun_direction
+from overflight.models.constants import DAY_S
 from overflight.problems.observation.planning.mission import coasting_vector
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.scenario import Scenario
 
 SENSORS = ("cone", "horizon", "rectangle", "push-broom", "side-looking")
-EPOCH = datetime(2026, 3, 1, tzinfo=UTC)
-SEMI_AXES_KM = np.array([6378.137, 6378.137, 6356.752314])
 DENSE_STEP_S = 1.0
-_TO_SPACE = pyproj.Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
-
-
-class Frames(NamedTuple):
-    """A coasting satellite, with its orbit's axes. All are Earth-fixed."""
-
-    times_s: Floats
-    position_km: Floats
-    forward: Floats
-    left: Floats
-    nadir: Floats
-    sun: Floats
 
 
 def random_sensor(kind: str, random: np.random.Generator, width: float = 1.0) -> dict[str, Any]:
@@ -80,75 +62,6 @@ def feature(shape: Any, **properties: Any) -> dict[str, Any]:
     return {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(shape)}
 
 
-def frames_of(scenario: Scenario, step_s: float) -> Frames:
-    times_s = np.arange(0.0, scenario.tasks[-1].end_s + 1e-6, step_s)
-    states = sample(np.array(scenario.satellites[0].start), times_s, scenario.forces, 0.0, 10.0)
-    nadir, left = (_unit(vector) for vector in (-states[:, :3], np.cross(states[:, :3], states[:, 3:])))
-    turn = np.exp(-1j * (scenario.sidereal_rad + scenario.planet.rotation_rad_s * times_s))
-
-    def earth_fixed(vectors: Floats) -> Floats:
-        xy = (vectors[:, 0] + 1j * vectors[:, 1]) * turn
-        return np.column_stack([xy.real, xy.imag, vectors[:, 2]])
-
-    sun = sun_direction(scenario.epoch_jd + times_s / DAY_S)
-    return Frames(times_s, *map(earth_fixed, (states[:, :3], np.cross(nadir, left), left, nadir, sun)))
-
-
-def strips_rad(sensor: dict[str, Any], scenario: Scenario) -> list[tuple[float, float]]:
-    """The angles from the nadir, to the left, of the edges of what is seen abeam."""
-    if "off_nadir_deg" in sensor:
-        near, far = np.radians(sensor["off_nadir_deg"])
-        return [(near, far)] * (sensor["side"] != "right") + [(-far, -near)] * (sensor["side"] != "left")
-    if "swath_km" in sensor:
-        radius_km = mean_shape(np.array(scenario.satellites[0].start), scenario.forces).a_km
-        central, ground_km = sensor["swath_km"] / (2 * SEMI_AXES_KM[0]), SEMI_AXES_KM[0]
-        slant_km = np.sqrt(radius_km**2 + ground_km**2 - 2 * radius_km * ground_km * np.cos(central))
-        half = np.arcsin(ground_km * np.sin(central) / slant_km)
-    else:
-        half = np.radians(sensor.get("across_deg") or sensor["half_angle_deg"])
-    return [(-half, half)]
-
-
-def beneath(frames: Frames, index: int, off_km: Floats) -> tuple[float, float]:
-    """The longitude and latitude that far ahead and to the left of the ground track."""
-    squash = (SEMI_AXES_KM[2] / SEMI_AXES_KM[0]) ** 2
-    x, y, z = 6371 * -frames.nadir[index] + off_km[0] * frames.forward[index] + off_km[1] * frames.left[index]
-    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, squash * np.hypot(x, y))))
-
-
-def dense_accesses(
-    scenario: Scenario, frames: Frames, sensor: dict[str, Any], place: tuple[float, float], order: dict[str, Any]
-) -> Iterator[tuple[float, float]]:
-    """The first and last sample of each stretch in view. A line sensor has the instant at which the target crosses it."""
-    lon, lat = np.radians(place)
-    up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    sight, times_s = _unit(1e-3 * np.array(_TO_SPACE.transform(*place, 0.0)) - frames.position_km), frames.times_s
-    parts = np.array([np.vecdot(sight, axis) for axis in (frames.forward, frames.left, frames.nadir)])
-    parts = np.vstack([parts, -sight @ up, frames.sun @ up, times_s])
-    if is_line := "swath_km" in sensor or "off_nadir_deg" in sensor:
-        before = np.flatnonzero((parts[0, :-1] > 0) & (parts[0, 1:] <= 0))
-        share = parts[0, before] / (parts[0, before] - parts[0, before + 1])
-        parts = parts[:, before] * (1 - share) + parts[:, before + 1] * share
-    ahead, left, down, elevation, sun, times_s = parts
-    seen = (elevation > 0) & (sun >= np.sin(np.radians(sensor.get("min_sun_elevation_deg", -90))))
-    seen &= down >= np.cos(np.radians(min(order.get("max_off_nadir_deg", 90), sensor.get("half_angle_deg", 90))))
-    seen &= (_seconds(order.get("start_time"), -np.inf) <= times_s) & (
-        times_s <= _seconds(order.get("end_time"), np.inf)
-    )
-    if "half_angle_deg" not in sensor:
-        # Inside the planes that bound the view.
-        sides = [
-            (left * np.cos(low) >= down * np.sin(low)) & (left * np.cos(high) <= down * np.sin(high))
-            for low, high in strips_rad(sensor, scenario)
-        ]
-        along = np.radians(sensor.get("along_deg", 89))
-        seen &= np.any(sides, axis=0) & (np.abs(ahead) * np.cos(along) <= down * np.sin(along))
-    if is_line:
-        return zip(times_s[seen], times_s[seen], strict=True)
-    changes = np.flatnonzero(np.diff(seen, prepend=False, append=False))
-    return zip(times_s[changes[::2]], times_s[changes[1::2] - 1], strict=True)
-
-
 def compare_accesses(kind: str, seed: int, folder: Path) -> tuple[int, list[str]]:
     """How many accesses dense sampling finds, and where `access` or the search's fast model disagrees with it."""
     random = np.random.default_rng([seed, SENSORS.index(kind)])
@@ -166,7 +79,7 @@ def compare_accesses(kind: str, seed: int, folder: Path) -> tuple[int, list[str]
     looks = Plan.from_vector(model_of(scenario), coasting_vector(scenario)).flights[0].looks
     for index, (place, order) in enumerate(zip(places, orders, strict=True)):
         dense = list(dense_accesses(scenario, frames, sensor, place, order))
-        found = [(_seconds(a.start_utc), _seconds(a.end_utc)) for a in accesses if a.target_id == index + 1]
+        found = [(since_epoch_s(a.start_utc), since_epoch_s(a.end_utc)) for a in accesses if a.target_id == index + 1]
         count, name = count + len(dense), f"{kind} {seed}, target {index + 1}"
         faults += [f"{name}: only sampling finds {span}" for span in dense if not _is_among(span, found)]
         is_line = kind in ("push-broom", "side-looking")
@@ -189,8 +102,8 @@ def compare_shares(kind: str, seed: int, folder: Path) -> tuple[float, float]:
     keys = {"satellites": [satellite], "tasks": [{"kind": "survey", "days": 0.5, "objective": "priority"}]}
     scenario = campaign_of(folder, [feature(shapely.Point(1, 1))], **keys).scenario
     frames, strips = frames_of(scenario, 2.0), strips_rad(sensor, scenario)
-    edge_km = _on_the_ground_km(frames, strips[0][random.integers(2)])
-    lon_deg, lat_deg, _ = _TO_SPACE.transform(*(1e3 * edge_km.T), direction="INVERSE")
+    edge_km = on_the_ground_km(frames, strips[0][random.integers(2)])
+    lon_deg, lat_deg, _ = TO_SPACE.transform(*(1e3 * edge_km.T), direction="INVERSE")
     # The area lies on the edge of a swath: anywhere, on the date line, or as near as it comes to a pole.
     nearness = [random.random(len(lon_deg)), np.abs(lon_deg), np.abs(lon_deg), np.abs(lat_deg)][seed % 4]
     index = 500 + int(np.argmax(nearness[500:-500]))
@@ -202,8 +115,8 @@ def compare_shares(kind: str, seed: int, folder: Path) -> tuple[float, float]:
     assert verdict.valid, verdict.faults
     swaths = []
     for edges in strips:
-        points_km = np.array([_on_the_ground_km(frames, angle) for angle in np.linspace(*edges, 5)])
-        xy = np.stack(local(*_TO_SPACE.transform(*np.moveaxis(1e3 * points_km, -1, 0), direction="INVERSE")[:2]), -1)
+        points_km = np.array([on_the_ground_km(frames, angle) for angle in np.linspace(*edges, 5)])
+        xy = np.stack(local(*TO_SPACE.transform(*np.moveaxis(1e3 * points_km, -1, 0), direction="INVERSE")[:2]), -1)
         for step in np.flatnonzero((np.hypot(*xy.T).min(axis=1) < 2 * size_km + 300)[:-1]):
             swaths.append(shapely.make_valid(shapely.Polygon([*xy[:, step], *xy[::-1, step + 1]])))
     share = shapely.union_all(swaths).intersection(outline).area / outline.area
@@ -258,24 +171,8 @@ def _random_outline(size_km: float, random: np.random.Generator) -> Any:
     )
 
 
-def _on_the_ground_km(frames: Frames, angle_rad: float) -> Floats:
-    """Where the line at that angle to the left of the nadir meets the ellipsoid."""
-    line = np.cos(angle_rad) * frames.nadir + np.sin(angle_rad) * frames.left
-    start, step = frames.position_km / SEMI_AXES_KM, line / SEMI_AXES_KM
-    a, b, c = np.vecdot(step, step), np.vecdot(start, step), np.vecdot(start, start) - 1
-    return frames.position_km + line * ((-b - np.sqrt(b * b - a * c)) / a)[:, np.newaxis]
-
-
 def _is_among(span_s: tuple[float, float], others_s: list[tuple[float, float]]) -> bool:
     return any(np.abs(np.subtract(span_s, other_s)).max() <= DENSE_STEP_S + 0.02 for other_s in others_s)
-
-
-def _seconds(utc: str | None, default: float = 0.0) -> float:
-    return (datetime.fromisoformat(utc) - EPOCH).total_seconds() if utc else default
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def main() -> int:
