@@ -8,13 +8,13 @@ from overflight.optim.campaign import Campaign, as_campaign
 from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
-    from overflight.report.observation.access_list import Access
+    from overflight.report.access_list import Access
 
 
 def access(campaign: Campaign | str | Path) -> list["Access"]:
     """Every chance to see a target without manoeuvring, as named tuples in order of time. Raises `InputError`."""
     from overflight.problems.observation.scenario import FreeOrbit, Scenario
-    from overflight.report.observation.access_list import list_accesses
+    from overflight.report.access_list import list_accesses
 
     loaded = as_campaign(campaign)
     if not isinstance(scenario := loaded.scenario, Scenario):

@@ -5,6 +5,7 @@ It needs the extra `benchmarks`, two idle cores and about twenty minutes.
 
 import sys
 
+import access
 import fast_model
 import propagation
 import scaling
@@ -15,6 +16,7 @@ SECTIONS = {
     "heyoka": lambda: propagation.table("heyoka's", propagation.against_heyoka()),
     "fast-model": lambda: fast_model.table(fast_model.rows()),
     "scaling": scaling.table,
+    "access": access.table,
     "rivals": searches.rivals_table,
     "archipelago": searches.arrangements_table,
 }

@@ -13,7 +13,7 @@ from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
     from overflight.optim.campaign import Campaign
-    from overflight.report.observation.access_list import Access
+    from overflight.report.access_list import Access
 
 _WIDEST_NAME = 32
 
@@ -29,7 +29,7 @@ def access(
     """List every chance to see a target without manoeuvring, for the whole fleet."""
     from overflight import api
     from overflight.optim.solution_files import write_solution
-    from overflight.report.observation.access_list import access_csv
+    from overflight.report.access_list import access_csv
 
     loaded = api.load_campaign(campaign, overrides or ())
     path = None if output is None else _csv_path(loaded, output)

@@ -15,9 +15,15 @@ def utc_stamps(epoch: datetime, times_s: ArrayLike, decimals: int, zone: str = "
     """ISO 8601, rounded to `decimals` of a second, and followed by `zone`."""
     utc = _convert(epoch_on(epoch, "tai").plus_seconds(np.atleast_1d(times_s)), "tai", "utc")
     years, months, days, clocks, _ = erfa.ufunc.d2dtf("UTC", decimals, utc.day, utc.fraction)
-    layout = "%04d-%02d-%02dT%02d:%02d:%02d" + (f".%0{decimals}d" if decimals else "") + zone
-    columns = (years, months, days, *(clocks[field] for field in ("hmsf" if decimals else "hms")))
-    return [layout % fields for fields in zip(*(column.tolist() for column in columns), strict=True)]
+    layout = "YYYY-MM-DDThh:mm:ss" + f".{'f' * decimals}" * bool(decimals)
+    fields = {"Y": years, "M": months, "D": days} | {letter: clocks[letter] for letter in "hmsf"}
+    # Digit by digit for all at once, since a list of accesses has millions of times.
+    characters = np.tile(np.frombuffer(f"{layout}{zone}\n".encode(), np.uint8), (len(years), 1))
+    for place, letter in reversed(list(enumerate(layout))):
+        if letter in fields:
+            fields[letter], digits = np.divmod(fields[letter], 10)
+            characters[:, place] = digits + ord("0")
+    return characters.tobytes().decode().splitlines()
 
 
 def epoch_on(epoch: datetime, scale: Scale) -> JulianDate:

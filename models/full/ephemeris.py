@@ -20,6 +20,10 @@ def motion_at(ephemeris: Ephemeris, time_s: float) -> tuple[Vector, Vector]:
     """The inertial position (km) and velocity (km/s)."""
     times_s, states = ephemeris
     low, high = 0, len(times_s) - 1
+    # Between two impulses the nodes are evenly spaced, which mostly saves the bisection.
+    node = high * (time_s - times_s[0]) / (times_s[high] - times_s[0])
+    if 0 <= node < high and times_s[int(node)] <= time_s < times_s[int(node) + 1]:
+        low, high = int(node), int(node) + 1
     while high - low > 1:
         middle = (low + high) // 2
         if times_s[middle] <= time_s:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Floats, Vector
+from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.sites import Sites, fixed_position
 from overflight.models.full.ephemeris import Ephemeris, motion_at
@@ -18,6 +18,8 @@ FARTHEST_KM = 4500.0
 _SEGMENT_S = 600.0  # a stretch of ground track this long is screened as one great circle,
 _SEGMENT_BEND_KM = 70.0  # from which the Earth's rotation bends it by less than this
 _SEGMENT_TAN = 0.5  # bounds the tangent of half its length
+_PASSES_PER_KM_AND_DAY = 0.006  # of reach: twice what the globe has on average, so that a second search is rare
+_MOST_FIRST_ROOM = 2**20
 _NEWTON_STEPS, _TOLERANCE_S = 12, 1e-3
 
 
@@ -82,7 +84,8 @@ def abeam_near(track: GroundTrack, site: int, time_s: float, shift_s: float) -> 
 
 def passes_within(track: GroundTrack, reach_km: float) -> Records[Pass]:
     """Every pass on which a site comes this near, in time order. Those cut off at either end are taken at that end."""
-    positions_km, room = np.zeros((3, len(track.sites.spans))), 1024
+    positions_km, days = np.zeros((3, len(track.sites.spans))), max(track.to_s - track.from_s, 0.0) / DAY_S
+    room = 1024 + int(min(_PASSES_PER_KM_AND_DAY * reach_km * days * len(track.sites.spans), _MOST_FIRST_ROOM))
     while (count := _find(track, min(reach_km, FARTHEST_KM), positions_km, passes := zeros(Pass, room))) > room:
         room = count
     return passes[np.argsort(passes["time_s"][:count], kind="stable")]

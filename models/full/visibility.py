@@ -20,6 +20,7 @@ _SAMPLE_S = 10.0  # the conditions change so slowly that none comes and goes wit
 _NEAR_MISS = 0.02  # a site this far outside when abeam (rad) may be inside a little earlier or later,
 _NEAR_MISS_S = 60.0  # since the height changes
 _NEAR_LIMB_KM = 6250.0  # a line of sight that passes this far from the Earth's centre
+_MOST_CLIMB = 1.1  # of the radius, within half a pass
 _GOLDEN = 0.5 * (math.sqrt(5) - 1)
 
 
@@ -99,10 +100,11 @@ def _add_stretches(
     count: int,
 ) -> int:
     """Add the parts of the time from `start_s` to `end_s` in which the other limits hold too."""
-    first, last = math.floor((start_s - abeam_s) / _SAMPLE_S), math.ceil((end_s - abeam_s) / _SAMPLE_S)
+    step_s = LONGEST_HALF_PASS_S if _has_only_a_cone(viewing, abeam_s) else _SAMPLE_S
+    first, last = math.floor((start_s - abeam_s) / step_s), math.ceil((end_s - abeam_s) / step_s)
     before_s, held, opened_s = start_s, _holds(viewing, site, start_s), start_s
     for step in range(first + 1, last + 2):
-        time_s = min(abeam_s + step * _SAMPLE_S, end_s)
+        time_s = min(abeam_s + step * step_s, end_s)
         holds = step <= last and _holds(viewing, site, time_s)
         if holds and not held:
             opened_s = _change_s(viewing, site, time_s, before_s)
@@ -114,6 +116,18 @@ def _add_stretches(
             count += 1
         before_s, held = time_s, holds
     return count
+
+
+@inlined
+def _has_only_a_cone(viewing: Viewing, abeam_s: float) -> bool:
+    """Then no limit comes or goes between the edges that `_margin` gives."""
+    view, limits = viewing.cross_track, viewing.limits
+    position_km = motion_at(viewing.track.ephemeris, abeam_s)[0]
+    top_km = _MOST_CLIMB * math.sqrt(dot(position_km, position_km))
+    is_clear_of_limb = view.widest * top_km < _NEAR_LIMB_KM * math.sqrt(1 + view.widest**2)
+    least = max(limits.min_sun_sine, limits.min_moon_sine, limits.min_moon_lit_share, limits.min_field_nt)
+    is_unlimited = least == -math.inf and min(limits.max_sun_sine, viewing.max_radius_km) == math.inf
+    return view.is_round and is_clear_of_limb and is_unlimited
 
 
 @inlined
@@ -138,7 +152,7 @@ def _cone_margin(viewing: Viewing, site: int, geometry: _Geometry) -> tuple[floa
     return cone, margin - viewing.spare_rad
 
 
-@kernel
+@inlined
 def _margin(viewing: Viewing, site: int, time_s: float) -> float:
     """About the angle (rad) by which the site is inside those limits that it enters and leaves once in a pass."""
     geometry, view = _geometry(viewing, site, time_s), viewing.cross_track
@@ -153,7 +167,7 @@ def _margin(viewing: Viewing, site: int, time_s: float) -> float:
     return margin if is_near_limb else min(margin, cone_margin)
 
 
-@kernel
+@inlined
 def _holds(viewing: Viewing, site: int, time_s: float) -> bool:
     """The limits that `_margin` may leave out: the sides of the view, the height, and the sky."""
     geometry, view = _geometry(viewing, site, time_s), viewing.cross_track

@@ -1,0 +1,85 @@
+"""Every chance without a burn, as rows for a program, a spreadsheet or a terminal."""
+
+import csv
+import functools
+import gc
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Ints
+from overflight.problems.observation.chances import ChanceFinder
+from overflight.problems.observation.scenario import Scenario
+from overflight.report.clock import utc_stamps
+from overflight.report.formats.csv import BYTE_ORDER_MARK, inert
+
+_OTHER_CELLS = "%s,%s,%s,%.3f,%.3f,%s,%.3f,%d,%.2f"
+
+
+class Access(NamedTuple):
+    """A stretch of time in which a satellite can see a target. The angles are those of the nearest moment."""
+
+    satellite: str
+    target: str
+    start_utc: str
+    nearest_utc: str
+    end_utc: str
+    off_nadir_deg: float
+    sun_elevation_deg: float
+    side: str
+    duration_s: float
+    target_id: int
+    covered_percent: float
+    """Of an area, what this pass has in view. It is 100 for a point."""
+
+
+def list_accesses(scenario: Scenario) -> list[Access]:
+    """In the order of their starts."""
+    finder = ChanceFinder(scenario)
+    chances = finder.coasting()
+    columns = (
+        _picked([satellite.name for satellite in scenario.satellites], chances["satellite"]),
+        _picked([target.name for target in finder.targets], chances["target"]),
+        *(utc_stamps(scenario.epoch, chances[field], 3, "Z") for field in ("start_s", "nearest_s", "end_s")),
+        np.degrees(np.abs(chances["off_nadir_rad"])).round(3).tolist(),
+        np.degrees(chances["sun_elevation_rad"]).round(3).tolist(),
+        _picked(["right", "left"], (chances["off_nadir_rad"] > 0).astype(int)),
+        (chances["end_s"] - chances["start_s"]).round(3).tolist(),
+        _picked([target.id for target in finder.targets], chances["target"]),
+        (100 * chances["share"]).round(2).tolist(),
+    )
+    with _no_garbage_collection():
+        return list(map(Access._make, zip(*columns, strict=True)))
+
+
+def access_csv(accesses: Sequence[Access]) -> str:
+    """Only names need the `csv` module, which takes three times as long for a row."""
+    cell = functools.cache(_name_cell)
+    lines = [f"{cell(row[0])},{cell(row[1])},{_OTHER_CELLS % row[2:]}" for row in accesses]
+    return "\r\n".join([BYTE_ORDER_MARK + ",".join(Access._fields), *lines, ""])
+
+
+def _name_cell(name: str) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow([inert(name)])
+    return text.getvalue().removesuffix("\r\n")
+
+
+def _picked(values: Sequence[object], indices: Ints) -> list[object]:
+    picked: list[object] = np.array(values, object)[indices].tolist()
+    return picked
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The collector would walk all the rows so far again and again, and they hold no cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
