@@ -23,7 +23,8 @@ scenario:
       drag_area_m2: 2
       sensor: {off_nadir_deg: [25, 38], side: both}   # it can roll to either side
 
-  limits: {min_height_km: 350, max_impulse_m_s: 20, min_impulse_gap_h: 6}
+  # A higher orbit sees a wider strip, but a radar has only so much range.
+  limits: {min_height_km: 350, max_look_height_km: 600, max_impulse_m_s: 20, min_impulse_gap_h: 6}
 
   tasks:
     # `priority` scores each ship's priority times the square root of its looks, so that none is neglected.
