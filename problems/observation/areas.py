@@ -20,6 +20,10 @@ def count_whole(scenario: Scenario, wanted: Iterable[Site | Route], missed: Iter
     return len(scenario.wholes(wanted)) - len(scenario.wholes(missed))
 
 
+def size_of_cells_km2(scenario: Scenario, places: Iterable[Site | Route]) -> float:
+    return math.fsum(place.cell.share * scenario.areas[place.cell.area].size_km2 for place in places if place.cell)
+
+
 class Storage:
     """Counts the places that one satellite's looks fill. The cells of an area that one pass sweeps share a place."""
 

@@ -20,6 +20,8 @@ class Achieved(NamedTuple):
     finish_s: float
     looks: int | None
     """Their number, where every look pays."""
+    area_share: float | None = None
+    """Of all the areas wanted, if some of them is covered and some is not."""
 
 
 def burns_of(flown: Sequence[Sequence[Row]]) -> list[Row]:
@@ -38,6 +40,9 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row]
         whole = sum(task.done == task.needed for task in tasks)
         what = f"All {len(tasks)} tasks done" if whole == len(tasks) else f"{whole} of {len(tasks)} tasks done"
         what += "" if whole == len(tasks) else f", with {done:,} of their {needed:,} targets,"
+    elif (share := tasks[0].area_share) is not None:
+        what = f"{done:,} of {needed:,} targets and " if done else ""
+        what += f"{min(100 * share, 99.9):.1f}% of the area"
     elif not done:
         what = "No target"
     elif done < needed:
@@ -46,8 +51,8 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row]
         what = {1: "The target", 2: "Both targets"}.get(needed, f"All {needed:,} targets")
     if len(tasks) == 1 and done and tasks[0].looks is not None:
         what += f" in {counted(tasks[0].looks, 'look')}"
-    elif done:
-        what += f" by {moment(scenario, max(task.finish_s for task in tasks if task.done), up=True)}"
+    elif finishes_s := [task.finish_s for task in tasks if task.done or task.area_share]:
+        what += f" by {moment(scenario, max(finishes_s), up=True)}"
     cost = f"for {amount(fuel_kg)} kg ({amount(delta_v_m_s(burns))} m/s) in {counted(len(burns), 'burn')}"
     return f"{what.rstrip(',')}, {cost if burns else 'with no burn'}"
 

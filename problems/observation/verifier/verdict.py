@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
-from overflight.problems.observation.areas import count_whole, covered_shares
+from overflight.problems.observation.areas import count_whole, covered_shares, size_of_cells_km2
 from overflight.problems.observation.events import Directory, looks_of_tasks
 from overflight.problems.observation.looks import looks_by_target
 from overflight.problems.observation.objectives.base import Demand, Objective
@@ -60,40 +60,47 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     burns = burns_of(flown)
     figures = {"fuel_kg": sum(used_kg), "dv_m_s": delta_v_m_s(burns)}
     figures |= {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
-    scores, notes, achieved = [], [], []
+    scores, notes, achieved, points_done = [], [], [], 0
     fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
     for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
         objective, seen = objective_of(scenario, scenario.tasks[index]), looks_by_target(looks)
         needed, done_s = objective.needed, objective.completion_times_s(seen)
         done = [target for target in needed if target in done_s]
         finish_s = max((done_s[target] for target in done), default=0.0)
-        achieved.append(
-            Achieved(len(done), len(needed), finish_s, len(looks) if objective.demand is Demand.REPEAT else None)
-        )
+        achieved.append(_achieved(objective, done, finish_s, len(looks)))
+        points_done += len(done)
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
-        figures |= _progress(objective, index + 1, done_s)
+        figures[f"task{index + 1}_targets_done"] = achieved[-1].done
+        figures |= _covered_percents(objective, index + 1, done_s)
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S
         notes += notes_on_misses(directory, index, flown, seen, scores[-1])
     score = _score(scenario, scores)
     notes += notes_on_decay(scenario, flown)
-    merit, answer = (
-        (score["total"], sum(task.done for task in achieved)),
-        headline(scenario, achieved, burns, sum(used_kg)),
-    )
+    merit, answer = (score["total"], points_done), headline(scenario, achieved, burns, sum(used_kg))
     return Verdict(True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)))
 
 
-def _progress(objective: Objective, number: int, done: Container[int]) -> dict[str, float]:
-    scenario, targets, needed = objective.scenario, objective.targets, objective.needed
-    missed = [targets[target] for target in needed if target not in done]
-    figures: dict[str, float] = {
-        f"task{number}_targets_done": count_whole(scenario, [targets[target] for target in needed], missed)
-    }
-    if objective.task.kind != "track":
-        shares = zip(scenario.areas, covered_shares(scenario, done), strict=True)
-        figures |= {f"task{number}_area{area.site.id}_covered_percent": 100 * share for area, share in shares}
-    return figures
+def _achieved(objective: Objective, done: Sequence[int], finish_s: float, looks: int) -> Achieved:
+    """An area is one target here, however many cells it has."""
+    scenario, targets, is_done = objective.scenario, objective.targets, set(done)
+    wanted = [targets[target] for target in objective.needed]
+    missed = [targets[target] for target in objective.needed if target not in is_done]
+    wanted_km2, missed_km2 = (size_of_cells_km2(scenario, places) for places in (wanted, missed))
+    return Achieved(
+        count_whole(scenario, wanted, missed),
+        len(scenario.wholes(wanted)),
+        finish_s,
+        looks if objective.demand is Demand.REPEAT else None,
+        1 - missed_km2 / wanted_km2 if 0 < missed_km2 < wanted_km2 else None,
+    )
+
+
+def _covered_percents(objective: Objective, number: int, done: Container[int]) -> dict[str, float]:
+    if objective.task.kind == "track":
+        return {}
+    shares = zip(objective.scenario.areas, covered_shares(objective.scenario, done), strict=True)
+    return {f"task{number}_area{area.site.id}_covered_percent": 100 * share for area, share in shares}
 
 
 def _score(scenario: Scenario, of_tasks: Sequence[float]) -> dict[str, float]:

@@ -78,7 +78,10 @@ def test_an_area_scores_by_its_share_and_is_done_when_whole(overpass):
         "Task 1 (survey) misses 1 of 2 targets.",
         f"Task 1 (survey) covers {100 * share:.1f}% of Edge (2).",
     )
-    assert overpass(CONE, whole).coasting()[0].score["total"] == 200
+    assert verdict.headline.startswith(f"1 of 2 targets and {50 * (1 + share):.1f}% of the area by 1 March, 00:17")
+    assert overpass(CONE, half).coasting()[0].headline.startswith(f"{100 * share:.1f}% of the area by 1 March")
+    alone, _ = overpass(CONE, whole).coasting()
+    assert (alone.score["total"], alone.headline) == (200, "The target by 1 March, 00:17 UTC, with no burn")
 
 
 def test_one_pass_over_an_area_fills_one_place_in_storage(overpass):
