@@ -91,8 +91,9 @@ def _near_times_s(
 
 def _miss_and_swath_km(sensor: Sensor, satellite_km: Floats, place_km: Floats) -> tuple[Floats, Floats]:
     ground_km = np.linalg.norm(place_km, axis=-1)
-    sine = np.linalg.norm(satellite_km, axis=-1) / ground_km * math.sin(sensor.field_of_view.half_angle_rad)
-    swath_rad = np.arcsin(np.minimum(sine, 1.0)) - sensor.field_of_view.half_angle_rad
+    ratio = np.maximum(np.linalg.norm(satellite_km, axis=-1) / ground_km, 1.0)
+    edge_rad = np.minimum(sensor.field_of_view.half_angle_rad, np.arcsin(1 / ratio))  # a cone ends at the horizon
+    swath_rad = np.arcsin(np.minimum(ratio * np.sin(edge_rad), 1.0)) - edge_rad
     return ground_km * angle_between_rad(satellite_km, place_km), ground_km * swath_rad
 
 

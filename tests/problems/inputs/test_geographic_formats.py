@@ -145,6 +145,7 @@ def test_a_table_of_geometries_alone(saved):
 
 def test_every_format_gives_a_polygon_in_one_form(saved, tmp_path):
     polygon = shapely.Polygon(RINGS[0], RINGS[1:])
+    centre = shapely.Polygon(shapely.box(170, 0, 190, 10).exterior, RINGS[1:]).centroid.coords[0]
     outer, inner = (
         f"<LinearRing><coordinates>{' '.join(f'{x},{y}' for x, y in ring)}</coordinates></LinearRing>" for ring in RINGS
     )
@@ -160,7 +161,7 @@ def test_every_format_gives_a_polygon_in_one_form(saved, tmp_path):
         ((_, (geometry,)),) = read_geography(path, Wanted((), ("Polygon",))).features
         assert (geometry.kind, [[position[:2] for position in ring] for ring in geometry.paths]) == ("Polygon", RINGS)
         ((_, lon_deg, lat_deg),) = summary(path)
-        assert (abs(lon_deg), lat_deg) == pytest.approx((180, 5))
+        assert (lon_deg, lat_deg) == pytest.approx(centre)
 
 
 def test_kml_data_times_heights_and_what_is_left_out(saved):

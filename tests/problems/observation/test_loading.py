@@ -185,7 +185,7 @@ class TestOrbits:
         (ORBIT, "", 7, "exactly one of orbit, tle, free_orbit"),
         (ORBIT, f"tle: {json.dumps(TLE).replace('26059', '24059')}", 8, "731.5 days before the campaign's epoch"),
         (ORBIT, f"tle: {json.dumps(TLE[:1])}", 8, "a TLE is two lines"),
-        ("half_angle_deg: 10", "half_angle_deg: 50", 14, "supported range of cones"),
+        ("half_angle_deg: 10", "half_angle_deg: 95", 14, "supported range of half angles"),
         ("half_angle_deg: 10", "half_angle_deg: 10, max_sun_elevation_deg: -5", 14, "both above 15° and below -5°"),
         ("drag_area_m2: 1.2", "drag_area_m2: 12000", 12, "m²/kg"),
         ("gap_h: 6", "gap_h: 0.5", 15, "supported range of impulse spacings"),
