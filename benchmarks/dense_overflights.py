@@ -21,6 +21,7 @@ COARSE_STEP_S, FINE_STEP_S, FLIGHT_STEP_S = 10.0, 0.02, 5.0
 _FASTEST_TRACK_KM_S = 8.5
 # An overflight is clear if it would still count after a small error. A planner may pass over the others.
 _CLEAR_ELEVATION_RAD = math.radians(0.3)
+_CLEAR_OF_HORIZON_RAD = math.radians(2.0)
 _CLEAR_SHARE = 0.02
 _CLEAR_HEIGHT_KM = 3.0
 _CLEAR_OF_TASK_ENDS_S = 30.0
@@ -35,7 +36,7 @@ class Overflight(NamedTuple):
     swath_km: float
     """How far from that point the cone reaches. Both are along the ground."""
     clear: bool
-    """Whether the period, the height and the sensor's limits allow a look, with room to spare."""
+    """Whether the period, the height, the horizon and the sensor's limits allow a look, with room to spare."""
 
 
 def overflights(scenario: Scenario, task: Task, rows: Sequence[Row], beyond_km: float) -> list[Overflight]:
@@ -55,11 +56,13 @@ def overflights(scenario: Scenario, task: Task, rows: Sequence[Row], beyond_km: 
             misses_km, swaths_km = _miss_and_swath_km(sensor, fine_km, place_km)
             best = np.argmin(misses_km)
             if misses_km[best] < swaths_km[best] + beyond_km:
-                found.append((fine_s[best], target, misses_km[best], swaths_km[best], fine_km[best], up[best]))
+                vectors = fine_km[best], place_km[best], up[best]
+                found.append((fine_s[best], target, misses_km[best], swaths_km[best], *vectors))
     if not found:
         return []
-    *columns, satellite_km, up = (np.array(column) for column in zip(*found, strict=True))
+    *columns, satellite_km, place_km, up = (np.array(column) for column in zip(*found, strict=True))
     clear = _is_clear(scenario, task, sensor, columns[0], satellite_km, up)
+    clear &= angle_between_rad(satellite_km - place_km, up) < 0.5 * math.pi - _CLEAR_OF_HORIZON_RAD
     return [Overflight(*values) for values in zip(*(column.tolist() for column in (*columns, clear)), strict=True)]
 
 

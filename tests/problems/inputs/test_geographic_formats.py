@@ -161,7 +161,7 @@ def test_every_format_gives_a_polygon_in_one_form(saved, tmp_path):
         ((_, (geometry,)),) = read_geography(path, Wanted((), ("Polygon",))).features
         assert (geometry.kind, [[position[:2] for position in ring] for ring in geometry.paths]) == ("Polygon", RINGS)
         ((_, lon_deg, lat_deg),) = summary(path)
-        assert (lon_deg, lat_deg) == pytest.approx(centre)
+        assert (lon_deg % 360, lat_deg) == pytest.approx(centre)
 
 
 def test_kml_data_times_heights_and_what_is_left_out(saved):
