@@ -20,13 +20,18 @@ from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.exact.aims import Aim, counts_of
-from overflight.problems.observation.search.exact.neighbourhoods import search_about, search_neighbourhood
+from overflight.problems.observation.search.exact.neighbourhoods import (
+    search_about,
+    search_by_annealing,
+    search_neighbourhood,
+)
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.whole_fleet import Proof, search_whole_fleet
 
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
 _SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
+_ANNEALING_S, _BRANCHING_SHARE = 0.4, 0.7
 _RELINEARIZATIONS = 3
 _REMEMBERED = 16
 _PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
@@ -107,6 +112,10 @@ class ExactSearch(SearchAlgorithm):
             passes, nodes = round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds
             halfway_s = 0.5 * (planner.effort.spent_s + until_s)
             proof = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
+            if planner.narrowed(aim) is aim and not proof.is_closed:
+                search_by_annealing(planner, aim, _ANNEALING_S, whole_fleet=True)
+                if planner.narrowed(aim) is not aim:
+                    proof = search_whole_fleet(planner, aim, math.inf, passes, nodes, until_s)
             state[f"{name}_budget_kg"] = np.array(proof.next_kg)
             if _is_all_in_model(planner):
                 self._note_bound(planner, aim, proof)
@@ -120,9 +129,18 @@ class ExactSearch(SearchAlgorithm):
         return False
 
     def _search_neighbourhoods(self, planner: Planner, aim: Aim, name: str, until_s: float) -> None:
-        passes = search_neighbourhood(planner, aim, float(self.state.get(f"{name}_passes", _FIRST_PASSES)))
-        while planner.effort.spent_s < until_s:
+        """Annealing and branching take turns of equal effort."""
+        passes, effort = float(self.state.get(f"{name}_passes", _FIRST_PASSES)), planner.effort
+        while True:
+            started_s = effort.spent_s
+            if search_by_annealing(planner, aim, _ANNEALING_S * math.sqrt(self.round_index + 1)):
+                started_s = effort.spent_s
+            turn_s = min(effort.spent_s + _BRANCHING_SHARE * (effort.spent_s - started_s), until_s)
             passes = search_neighbourhood(planner, aim, passes)
+            while effort.spent_s < turn_s:
+                passes = search_neighbourhood(planner, aim, passes)
+            if effort.spent_s >= until_s:
+                break
         self.state[f"{name}_passes"] = np.array(passes)
 
     def _note_bound(self, planner: Planner, aim: Aim, proof: Proof) -> None:
@@ -160,7 +178,7 @@ def _adopt(planner: Planner, vector: Floats) -> bool:
         return False
     burns = [flight.burns[: fast.model.layout.slot_count] for flight in corrected_flights(fast)]
     plan = TruePlan.of(planner.model, fast.angles_rad, burns)
-    planner.offer(plan)
+    planner.consider(plan)
     planner.tidy(plan, planner.score_aim)
     if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:
         search_about(planner, plan, planner.score_aim, 0, _REPAIR_NODES)

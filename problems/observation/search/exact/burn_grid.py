@@ -40,19 +40,30 @@ def coarse_grid(linear: LinearFlight, until_s: float, offset: float) -> tuple[Bu
 
     `offset`, from 0 to 1, moves the places round the orbit.
     """
-    gap, start_s = gap_s(linear), linear.scenario.limits.first_burn_s
-    round_s, edges_s, counts, places_s = min(gap, linear.period_s), [start_s], list[int](), list[Floats]()
-    while edges_s[-1] < until_s:
-        count = math.ceil(max(min(0.5 * (edges_s[-1] - start_s), (until_s - start_s) / _WINDOWS) / gap, 1.0) - 1e-6)
-        places = _LATER_PLACES if counts else _FIRST_PLACES
-        turn = (offset + _GOLDEN * len(counts)) % 1 if counts else 0.0
-        places_s.append(edges_s[-1] + (count - 1) // 2 * gap + round_s * (np.arange(places) + turn) / places)
-        edges_s.append(edges_s[-1] + count * gap)
-        counts.append(count)
+    gap, (edges_s, counts), places_s = gap_s(linear), _windows(linear, until_s), list[Floats]()
+    for window, count in enumerate(counts):
+        places, turn = (_LATER_PLACES, (offset + _GOLDEN * window) % 1) if window else (_FIRST_PLACES, 0.0)
+        round_s = min(gap, linear.period_s) * (np.arange(places) + turn) / places
+        places_s.append(edges_s[window] + (count - 1) // 2 * gap + round_s)
     along_s = np.concatenate([*places_s, _before_tasks_s(linear, _LATER_PLACES)])
     grid = _grid(linear, along_s, np.concatenate([np.zeros(0), *places_s[:_WINDOWS_ACROSS]]), until_s)
     windows, firsts = np.unique(np.searchsorted(edges_s, grid.times_s, "right") - 1, return_index=True)
     return grid, Windows(firsts, np.append(counts, len(linear.burns))[windows].astype(float))
+
+
+def spaced_grid(linear: LinearFlight, until_s: float) -> tuple[BurnGrid, Windows]:
+    """One place in each window, and none within a gap of the flight's own burns. So all burns can go together."""
+    gap, own_s, (edges_s, counts) = gap_s(linear), linear.burns["time_s"], _windows(linear, until_s)
+    places_s = np.array(edges_s[:-1]) + (np.array(counts) - 1) // 2 * gap
+    for time_s in own_s:
+        places_s = np.where(np.abs(places_s - time_s) < gap, time_s + np.copysign(gap, places_s - time_s), places_s)
+    kept_s = own_s.tolist()
+    for time_s in places_s.tolist():
+        kept_s += [time_s] * all(abs(time_s - other_s) > gap - 1e-3 for other_s in kept_s)
+    along_s = np.sort(kept_s)
+    grid = _grid(linear, along_s, along_s[along_s >= edges_s[0]][:_WINDOWS_ACROSS], until_s)
+    times_s, firsts = np.unique(grid.times_s, return_index=True)
+    return grid, Windows(firsts, np.maximum(np.diff(times_s, append=until_s) // gap, 1.0))
 
 
 def fine_grid(linear: LinearFlight, until_s: float, near_s: Floats) -> BurnGrid:
@@ -79,6 +90,17 @@ def turning_grid(linear: LinearFlight, angle_rad: float) -> BurnGrid:
         directions.append(np.concatenate([[own, -own], *turned, sideways, -sideways]))
     count = len(directions[0]) if directions else 0
     return BurnGrid(np.repeat(linear.burns["time_s"], count), np.concatenate([np.zeros((0, 3)), *directions]))
+
+
+def _windows(linear: LinearFlight, until_s: float) -> tuple[list[float], list[int]]:
+    """Their edges, and how many gaps each lasts."""
+    gap, start_s = gap_s(linear), linear.scenario.limits.first_burn_s
+    edges_s, counts = [start_s], list[int]()
+    while edges_s[-1] < until_s:
+        length_s = min(0.5 * (edges_s[-1] - start_s), (until_s - start_s) / _WINDOWS)
+        counts.append(math.ceil(max(length_s / gap, 1.0) - 1e-6))
+        edges_s.append(edges_s[-1] + counts[-1] * gap)
+    return edges_s, counts
 
 
 def _before_tasks_s(linear: LinearFlight, places: int) -> Floats:

@@ -10,7 +10,7 @@ from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
-from overflight.problems.observation.search.exact.burn_grid import coarse_grid
+from overflight.problems.observation.search.exact.burn_grid import BurnGrid, Windows
 from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
 from overflight.problems.observation.search.exact.opportunities import (
     conditions_of,
@@ -33,11 +33,12 @@ _HELD = 0.1  # km or s: a flight that is this near to keeping a condition counts
 
 
 class CoarseBurns(BurnColumns):
-    """On the coarse grid, with a budget and perhaps a trust region: the greatest shift from the linearized flight."""
+    """On a grid with windows, with a budget and a trust region: the greatest shift from the linearized flight."""
 
-    def __init__(self, linear: LinearFlight, until_s: float, most_kg: float, trust_s: float, offset: float):
-        grid, self.windows = coarse_grid(linear, until_s, offset)
-        super().__init__(linear, grid)
+    def __init__(self, linear: LinearFlight, grid: tuple[BurnGrid, Windows], most_kg: float, trust_s: float):
+        super().__init__(linear, grid[0])
+        self.windows = grid[1]
+        self.window_of_columns = np.searchsorted(self.windows.firsts, np.arange(len(self.grid.times_s)), "right") - 1
         self.budget_m_s, self.trust_s = min(self.tank_m_s, max(most_kg, 0.0) / self.kg_per_m_s), trust_s
         self.caps_m_s = np.minimum(self.windows.burn_counts * self.most_m_s, self.budget_m_s)
         self.shifts = conditions_at(np.linspace(0, linear.end_s, _REACH_TIMES + 1), shift=1.0)

@@ -8,17 +8,17 @@ from overflight.problems.observation.search.exact.candidates import Candidates, 
 from overflight.problems.observation.search.exact.swath import HIGH_EDGE
 
 
-def conflict_cliques(burns: CoarseBurns, offer: Candidates) -> list[Ints]:
+def conflict_cliques(burns: CoarseBurns, pool: Candidates) -> list[Ints]:
     """Groups of passes of which at most one can be made. Together they hold every pair that was found."""
-    count, edges = len(offer.passes), slice(0, HIGH_EDGE + 1)
+    count, edges = len(pool.passes), slice(0, HIGH_EDGE + 1)
     if not count or not len(burns.grid.times_s):
         return []
     clashing = np.zeros((count, count), bool)
     bounds = np.append(burns.windows.firsts, len(burns.grid.times_s))
-    matrix, upper = np.ascontiguousarray(offer.matrix[:, edges]), np.ascontiguousarray(offer.upper[:, edges])
-    _find(matrix, upper, offer.per_shift, bounds, burns.caps_m_s, burns.budget_m_s, np.zeros(len(bounds)), clashing)
+    matrix, upper = np.ascontiguousarray(pool.matrix[:, edges]), np.ascontiguousarray(pool.upper[:, edges])
+    _find(matrix, upper, pool.per_shift, bounds, burns.caps_m_s, burns.budget_m_s, np.zeros(len(bounds)), clashing)
     left, cliques = clashing.copy(), []
-    for first in np.argsort(offer.passes["time_s"], kind="stable"):
+    for first in np.argsort(pool.passes["time_s"], kind="stable"):
         while left[first].any():
             members, joinable, uncovered = [first], clashing[first].copy(), left[first].astype(np.int64)
             while joinable.any():

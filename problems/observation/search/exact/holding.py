@@ -67,6 +67,20 @@ class Holding:
         for task, own in enumerate(looks):
             self._add_task(aim, task, np.flatnonzero(own), per_s[task])
 
+    def damp(self, share: float) -> None:
+        """Charge this share of the fuel's price for changing the size of a flight's own burn, on a grid of those.
+
+        Burns that do nearly the same would else trade places from one solve to the next, and never settle.
+        """
+        for burns, sizes in zip(self.fleet, self.sizes, strict=True):
+            impulses = impulses_m_s(burns.linear.burns)
+            own_m_s, burn = np.sqrt((impulses**2).sum(axis=1)), np.unique(burns.grid.times_s, return_inverse=True)[1]
+            along, rows = (burns.grid.directions * impulses[burn]).sum(axis=1) / own_m_s[burn], np.arange(len(own_m_s))
+            more, less = self.program.columns(
+                np.full(2 * len(rows), share * self._per_kg.max() * burns.kg_per_m_s)
+            ).reshape(2, -1)
+            self.program.sums((burn, sizes, along), (rows, more, -1.0), (rows, less, 1.0), upper=own_m_s, lower=own_m_s)
+
     def solve(self) -> float:
         """The cost."""
         answer = self.program.solve()

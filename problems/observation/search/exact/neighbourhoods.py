@@ -18,12 +18,13 @@ _SPARE_M_S = (3.0, 100.0)  # what the satellites may burn beyond what they do, w
 _PASSES, _PASSES_STEP = (12.0, 600.0), 1.2
 _LOOKS_PER_PASS = 0.12  # how many listed looks are set free, for each pass that is offered
 _NODES = 100
+_ANNEALED_SIZES, _ANNEALED_FUEL, _SOONER_SHARES = (2, 3, 10, 10), 1.4, (0.002, 0.3)
 
 
 def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> float:
-    """One step. It returns the number of passes for the next: more if this program was closed, and else fewer."""
+    """One step. It returns the number of passes for the next: more if this program was solved, and else fewer."""
     random, best = planner.random, planner.best_for(aim)
-    satellites = _drawn_satellites(planner, best, aim)
+    satellites = _drawn_satellites(planner, best, aim, _SIZES)
     if not satellites:
         planner.effort.spent_s = math.inf
         return most_passes
@@ -39,8 +40,26 @@ def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> floa
     spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
     step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
     scope = Scope(satellites, round(most_passes), trust_s, narrow is not aim or random.random() < 0.5, span_s)
-    is_closed = planner.attempt(about, scope, step, _NODES, 2).is_closed
-    return float(np.clip(most_passes * (_PASSES_STEP if is_closed else _PASSES_STEP**-2), *_PASSES))
+    is_solved = planner.attempt(about, scope, step, _NODES, 2).is_solved
+    return float(np.clip(most_passes * (_PASSES_STEP if is_solved else _PASSES_STEP**-2), *_PASSES))
+
+
+def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet: bool = False) -> bool:
+    """One step for up to a few satellites, over all their passes. Returns whether it gained."""
+    random, best, narrow = planner.random, planner.best_for(aim), planner.narrowed(aim)
+    satellites = _drawn_satellites(planner, best, aim, (max(_ANNEALED_SIZES),) if whole_fleet else _ANNEALED_SIZES)
+    if not satellites:
+        return False
+    step = replace(narrow, most_kg=min(_ANNEALED_FUEL * narrow.most_kg, aim.most_kg))
+    timed = [task for task, score in enumerate(aim.scores) if score.per_s]
+    if narrow is not aim and timed:
+        # Annealing counts targets and fuel. To gain time, it is given less of it.
+        task, dues_s = random.choice(timed), narrow.dues_s.copy()
+        span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
+        dues_s[task] -= span_s * math.exp(random.uniform(*np.log(_SOONER_SHARES)))
+        step = replace(step, dues_s=dues_s)
+    planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, _NODES)
+    return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
 
 
 def search_about(planner: Planner, plan: TruePlan, aim: Aim, most_passes: int, nodes: int) -> bool:
@@ -64,13 +83,13 @@ def _drawn_span_s(
     return start_s, start_s + share * end_s
 
 
-def _drawn_satellites(planner: Planner, best: TruePlan, aim: Aim) -> tuple[int, ...]:
+def _drawn_satellites(planner: Planner, best: TruePlan, aim: Aim, sizes: tuple[int, ...]) -> tuple[int, ...]:
     """Those that burn most are likeliest, and so is the one that makes the last look where time counts."""
     movable = np.array(planner.movable(best), np.int64)
     weights = np.array([flight.fuel_kg() for flight in best.flights]) / (best.fuel_kg or 1.0) + 1 / len(best.flights)
     for score, outcome in zip(aim.scores, best.outcomes, strict=True):
         if score.per_s and len(outcome.listed):
             weights[outcome.accesses.satellite[outcome.listed[outcome.accesses.time_s[outcome.listed].argmax()]]] += 1
-    size = min(int(planner.random.choice(_SIZES)), len(movable))
+    size = min(int(planner.random.choice(sizes)), len(movable))
     chances = weights[movable] / weights[movable].sum()
     return tuple(sorted(planner.random.choice(movable, size, replace=False, p=chances).tolist())) if size else ()

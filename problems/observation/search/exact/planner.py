@@ -11,6 +11,7 @@ from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim, counts_of
+from overflight.problems.observation.search.exact.burn_grid import coarse_grid
 from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.made_passes import made_passes
@@ -27,8 +28,10 @@ _MODEL_ERROR = 0.05  # of what a plan is charged
 class Attempt(NamedTuple):
     bound: float
     """On the aim's value, within the program's scope. It is infinite if passes were left out."""
-    is_closed: bool
+    is_solved: bool
     """Whether the solver showed that nothing in its program is better than what was tried."""
+    is_closed: bool
+    """Whether the full model also bore that out."""
 
 
 class Planner:
@@ -39,7 +42,7 @@ class Planner:
         """The preferred plan first, and that with the best score last."""
         self._within_reach: dict[bytes, list[Flags]] = {}
         for plan in plans:
-            self.offer(plan)
+            self.consider(plan)
 
     @property
     def leader(self) -> TruePlan:
@@ -49,7 +52,7 @@ class Planner:
     def coasting(self) -> TruePlan:
         return TruePlan.coasting(self.model, self.leader.angles_rad)
 
-    def offer(self, plan: TruePlan) -> None:
+    def consider(self, plan: TruePlan) -> None:
         plans = [*self.plans, plan]
         plans = [own for own in plans if own.penalty == min(own.penalty for own in plans)]
         self.plans = [plans[index] for index in contenders(self.model.scenario, [_standing(own) for own in plans])]
@@ -88,24 +91,20 @@ class Planner:
 
     def attempt(self, about: TruePlan, scope: Scope, aim: Aim, nodes: int, choices: int = 1) -> Attempt:
         """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
-        selection, bound, is_closed = Selection(about, scope, aim, self.effort, self.random), math.inf, False
+        selection, bound = Selection(about, scope, aim, self.effort, self.random), math.inf
+        rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in aim.scores)
         for trial in range(choices):
-            best = self.best_for(aim)
-            value, gap = aim.value(best), aim.tolerance(best)
-            rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in aim.scores)
+            value, gap = aim.value(self.best_for(aim)), aim.tolerance(self.best_for(aim))
             choice, most = selection.solve(value + gap, gap if scope.is_thorough else max(rough, gap), nodes)
-            bound = bound if trial else most
-            binding = self._refine(about, choice, aim, value) if choice else None
-            best = self.best_for(aim)
-            reached = max(choice.value if choice else value, aim.value(best))
-            is_closed = most <= reached + 1.01 * max(aim.tolerance(best), gap)
-            if choice is None or binding is None or not binding.any() or not is_closed:
-                break
-            if aim.value(best) >= choice.value - aim.tolerance(best):
+            bound = most if not trial and (selection.is_whole or scope.trust_s < math.inf) else bound
+            binding = self._refine(about, choice, aim, value) if choice else np.zeros(0, bool)
+            best, promised = self.best_for(aim), choice.value if choice else value
+            gap, lack = max(aim.tolerance(best), gap), promised - aim.value(best)
+            is_solved = most <= max(promised, aim.value(best)) + 1.01 * (gap if scope.is_thorough else max(rough, gap))
+            if choice is None or not binding.any() or not is_solved or lack <= gap:
                 break
             selection.exclude(choice.numbers[binding])
-            is_closed = choice.value - aim.value(best) <= _MODEL_ERROR * aim.loss(best)
-        return Attempt(bound if selection.is_whole or scope.trust_s < math.inf else math.inf, is_closed)
+        return Attempt(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * aim.loss(best)))
 
     def _refine(self, about: TruePlan, choice: Choice, aim: Aim, to_beat: float) -> Flags:
         burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.flights[k].powered}
@@ -114,7 +113,7 @@ class Planner:
         aim = replace(aim, most_kg=min(_FUEL_BEYOND_BUDGET * aim.most_kg, self.score_aim.most_kg))
         plan, binding = Refinement(aim, self.effort, to_beat).run(about, passes, burns_s)
         if plan is not None:
-            self.offer(plan)
+            self.consider(plan)
         return binding
 
     def _targets_within_reach(self, angles_rad: Floats) -> list[Flags]:
@@ -124,7 +123,8 @@ class Planner:
         for satellite in self.movable(coasting):
             linear = LinearFlight(coasting.flights[satellite])
             wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(aim.scores, reached, strict=True)]
-            passes = Candidates.of(CoarseBurns(linear, linear.end_s, aim.most_kg, math.inf, 0.0), aim, wanted).passes
+            burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), aim.most_kg, math.inf)
+            passes = Candidates.of(burns, aim, wanted).passes
             for task, own in enumerate(reached):
                 own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = True
         return reached

@@ -20,8 +20,9 @@ from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
 from overflight.problems.observation.search.exact.swath import CERTAIN, RELAY, SPARE_KM, Opportunity
 
-_PLACEMENTS = 3
+_PLACEMENTS, _PASSES_TOGETHER, _MOST_GIVEN_UP = 3, 24, 4
 _SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_DAMPING = (0.0, 40.0, 100.0, 400.0), (0.2, 0.02, 0.005, 0.0)  # slides, and the damping at each
 _TURN_RAD_PER_S, _LEAST_TURN_RAD = 2e-4, 2e-3  # a burn may turn as far as it may slide
 _HOPE = 0.03  # the share of its cost that moving the burns off the grid might save
 _SETTLED = 3e-4
@@ -40,14 +41,40 @@ class Refined(NamedTuple):
 class Refinement:
     def __init__(self, aim: Aim, effort: Effort, to_beat: float):
         self._aim, self._effort, self._to_beat = aim, effort, to_beat
+        self._given_up = 0
 
     def run(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
-        """Plan anew the satellites in `burns_s`, which says roughly when each burns."""
+        """Plan anew the satellites in `burns_s`, which says roughly when each burns. A large plan goes one by one."""
+        if len(burns_s) < 2 or np.count_nonzero(passes["interval"] != CERTAIN) <= _PASSES_TOGETHER:
+            return self._together(plan, passes, burns_s)
+        about, binding, expected = plan, np.zeros(len(passes), bool), passes.copy()
+        for satellite in burns_s:
+            plan = plan.with_burns(satellite, about.burns[satellite][:0])
+        expected["time_s"] = np.clip(passes["time_s"] + passes["shift_s"], passes["first_s"], passes["last_s"])
+        expected["interval"] = CERTAIN
+        for satellite, near_s in burns_s.items():
+            own, is_own = expected.copy(), passes["satellite"] == satellite
+            own[is_own] = passes[is_own]
+            refined = self._together(plan.with_burns(satellite, about.burns[satellite]), own, {satellite: near_s})
+            binding |= refined.binding
+            if refined.plan is None:
+                return Refined(None, binding)
+            is_lost = refined.plan.flights[satellite].lost
+            plan = plan.with_burns(satellite, about.burns[satellite]) if is_lost else refined.plan
+        return Refined(plan, binding)
+
+    def _together(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
+        at_fault = np.zeros(len(passes), bool)
         for _ in range(_PLACEMENTS):
             fleet = [self._on_fine_grid(plan, satellite, passes, near_s) for satellite, near_s in burns_s.items()]
-            holding = Holding(plan, passes, fleet, self._aim, self._effort)
-            most_cost = (holding.points - self._to_beat) * (1 + _HOPE)
-            cost = Placement(holding).solve(most_cost)
+            while True:
+                holding = Holding(plan, passes, fleet, self._aim, self._effort)
+                most_cost = (holding.points - self._to_beat) * (1 + _HOPE)
+                cost = Placement(holding).solve(math.inf if self._may_give_up(holding) else most_cost)
+                if holding.breaches_km.max(initial=0.0) <= _BROKEN_KM or not self._may_give_up(holding):
+                    break
+                at_fault |= self._at_fault(holding)
+                passes = self._without_worst(holding, passes)
             if cost > most_cost or holding.breaches_km.max(initial=0.0) > _BROKEN_KM:
                 return Refined(None, self._at_fault(holding))
             plan, passes = self._flown(plan, holding, on_grid=True)
@@ -55,7 +82,13 @@ class Refinement:
             holding = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
             if holding.solve() <= cost * (1 + _HOPE):
                 break
-        return self._settled(plan, holding)
+        refined = self._settled(plan, holding)
+        return refined._replace(binding=at_fault) if at_fault.any() else refined
+
+    def _may_give_up(self, holding: Holding) -> bool:
+        """Whether a plan could still be a gain without one more of its passes."""
+        held = np.count_nonzero(holding.passes["interval"] != CERTAIN)
+        return bool(held and not self._aim.least_points.any() and self._given_up < _MOST_GIVEN_UP)
 
     def _settled(self, plan: TruePlan, holding: Holding) -> Refined:
         """Let the burns slide and turn by less and less, until a flight keeps every condition."""
@@ -69,7 +102,10 @@ class Refinement:
             if cost == math.inf:
                 break
             binding = self._at_fault(holding)
-            if abs(before - cost) <= _SETTLED * cost or not slide_s:
+            if not slide_s and holding.breaches_km.max(initial=0.0) > _BROKEN_KM and self._may_give_up(holding):
+                holding = self._about_own_burns(plan, self._without_worst(holding, passes), satellites, slide_s)
+                cost, slides_s = holding.solve(), [*slides_s, 0.0]
+            elif abs(before - cost) <= _SETTLED * cost or not slide_s:
                 if holding.broken_km <= _KEPT_KM:
                     break
                 slides_s = [0.0] * len(slides_s)
@@ -91,6 +127,7 @@ class Refinement:
         flights = [LinearFlight(plan.flights[satellite]) for satellite in satellites]
         fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
         holding = Holding(plan, passes, fleet, self._aim, self._effort, slide_s)
+        holding.damp(float(np.interp(slide_s, *_DAMPING)))
         for index in range(len(fleet)):
             cap_burns(holding, index, 1.0)
         return holding
@@ -105,6 +142,12 @@ class Refinement:
             self._effort.spent_s += _SATELLITE_COST_S + _FLIGHT_COST_S_PER_S * linear.end_s
             _find_links_again(plan, columns.satellite, passes)
         return plan, passes
+
+    def _without_worst(self, holding: Holding, passes: Records[Opportunity]) -> Records[Opportunity]:
+        """The pass that is missed by most is no longer held."""
+        passes, self._given_up = passes.copy(), self._given_up + 1
+        passes["interval"][np.argmax(np.where(passes["interval"] == CERTAIN, -1.0, holding.breaches_km))] = CERTAIN
+        return passes
 
     @staticmethod
     def _at_fault(holding: Holding) -> Flags:

@@ -12,18 +12,20 @@ from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.true_flight import TrueFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks_kg
+from overflight.problems.observation.search.exact.burn_grid import coarse_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.opportunities import made_by
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
+from overflight.problems.observation.search.exact.packing import packed
 from overflight.problems.observation.search.exact.program import Effort, Program
 from overflight.problems.observation.search.exact.score_rows import Clocks, add_score
 from overflight.problems.observation.search.exact.storage_rows import add_storage, needed_contacts
 from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, Opportunity
 
 _UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
-_USED_M_S = 1e-4
+_USED_M_S, _SAME_DELTA_V = 1e-4, 0.998
 
 
 class Scope(NamedTuple):
@@ -38,6 +40,8 @@ class Scope(NamedTuple):
     """If not, it is enough to find the most targets."""
     span_s: tuple[float, float] = (-math.inf, math.inf)
     """Outside these times, the looks stay those that the linearized flights list."""
+    annealing_s: float = 0.0
+    """If not zero, the passes are not those nearest to hand, but those that so much annealing picks."""
 
 
 class Choice(NamedTuple):
@@ -59,31 +63,37 @@ class Selection:
         until_s = aim.dues_s[-1]
         if scenario.downlink or scenario.limits.return_within_km < math.inf:
             until_s = scenario.tasks[-1].end_s
-        self._burns = [
-            CoarseBurns(LinearFlight(plan.flights[satellite]), until_s, most_kg, scope.trust_s, random.random())
-            for satellite in scope.satellites
-        ]
-        certain = joined([_certain(flight, aim, flight.satellite in scope.satellites) for flight in plan.flights])
+        self._burns = []
+        for linear in (LinearFlight(plan.flights[satellite]) for satellite in scope.satellites):
+            grid = spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
+            self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s))
+        certain = joined([_certain(plan, flight, aim, flight.satellite in scope.satellites) for flight in plan.flights])
         certain, seen_s = _worth_listing(certain, aim)
         targets = [
             np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(aim.scores, seen_s, strict=True)
         ]
-        offers = [_sooner(Candidates.of(burns, aim, targets), seen_s) for burns in self._burns]
-        effort.spent_s += sum(0.01 + 4e-8 * offer.matrix.size for offer in offers)
-        offers = [offer.only(_inside(offer, scope) | _listed(offer, plan)) for offer in offers]
-        self._offers, self.is_whole = _limited(offers, scope.most_passes, random)
-        self.passes = joined([*(offer.passes for offer in self._offers), certain])
-        self._firsts = np.cumsum([0, *(len(offer.passes) for offer in self._offers)])
+        pools = [_sooner(Candidates.of(burns, aim, targets), seen_s) for burns in self._burns]
+        effort.spent_s += sum(0.01 + 4e-8 * pool.matrix.size for pool in pools)
+        pools = [pool.only(_inside(pool, scope) | _listed(pool, plan)) for pool in pools]
+        if scope.annealing_s:
+            self._pools = packed(
+                self._burns, pools, certain, aim, most_kg, scope.annealing_s, int(random.integers(2**30))
+            )
+            self.is_whole, effort.spent_s = False, effort.spent_s + scope.annealing_s
+        else:
+            self._pools, self.is_whole = _limited(pools, scope.most_passes, random)
+        self.passes = joined([*(pool.passes for pool in self._pools), certain])
+        self._firsts = np.cumsum([0, *(len(pool.passes) for pool in self._pools)])
 
         program = self._program
         self._made = program.binaries(len(self.passes))
-        held = np.concatenate([~_inside(offer, scope) for offer in self._offers])
+        held = np.concatenate([~_inside(pool, scope) for pool in self._pools])
         program.set_bounds(self._made[np.flatnonzero(held)], 1.0, 1.0)
         self._sizes = [self._add_satellite(index) for index in range(len(self._burns))]
         fuel_kg = self._add_fuel(fixed_kg)
         add_score(program, aim, self.passes, self._made, fuel_kg, self._clocks)
         if scenario.downlink:
-            add_storage(program, scenario.downlink.storage, self.passes, self._made)
+            add_storage(program, plan.model, self.passes, self._made)
 
     def solve(self, to_beat: float, gap: float, nodes: int) -> tuple[Choice | None, float]:
         """The best choice found that has a greater value than `to_beat`, and a bound on the value."""
@@ -94,7 +104,8 @@ class Selection:
         numbers = numbers[needed_contacts(self.passes[numbers])]
         burns_s = {
             burns.satellite: np.unique(burns.grid.times_s[answer.values[sizes] > _USED_M_S])
-            for burns, sizes in zip(self._burns, self._sizes, strict=True)
+            for index, (burns, sizes) in enumerate(zip(self._burns, self._sizes, strict=True))
+            if not self._may_fly_on(index, numbers, answer.values[sizes].sum())
         }
         return Choice(self.passes[numbers], numbers, burns_s, -answer.cost), -answer.bound
 
@@ -102,14 +113,20 @@ class Selection:
         """From now on, not all of these passes are chosen together."""
         self._program.rows((self._made[numbers], 1.0), upper=len(numbers) - 1)
 
+    def _may_fly_on(self, index: int, numbers: Ints, delta_v_m_s: float) -> bool:
+        """Whether a satellite makes its chosen passes as it is, and would gain nothing from other burns."""
+        own = numbers[(numbers >= self._firsts[index]) & (numbers < self._firsts[index + 1])] - self._firsts[index]
+        is_timed = any(score.per_s for score in self.aim.scores) or self.plan.penalty > 0
+        saves = delta_v_m_s < _SAME_DELTA_V * self._burns[index].linear.delta_v_m_s
+        return not (is_timed or saves or self._pools[index].change_m_s[own].any())
+
     def _add_satellite(self, index: int) -> Ints:
-        program, burns, offer = self._program, self._burns[index], self._offers[index]
+        program, burns, pool = self._program, self._burns[index], self._pools[index]
         made, count = self._made[self._firsts[index] : self._firsts[index + 1]], len(burns.grid.times_s)
         sizes, total = program.columns(np.zeros(count)), program.columns(0.0, burns.budget_m_s)
         program.rows((sizes, 1.0), (total, -1.0), upper=0.0, lower=0.0)
-        window = np.searchsorted(burns.windows.firsts, np.arange(count), "right") - 1
         if (burns.caps_m_s < burns.budget_m_s).any():
-            program.sums((window, sizes, 1.0), upper=burns.caps_m_s)
+            program.sums((burns.window_of_columns, sizes, 1.0), upper=burns.caps_m_s)
         matrix, upper = burns.rows(orbit_conditions(burns.linear))
         breakable = burns.greatest(matrix) > upper
         program.rows((sizes, matrix[breakable]), upper=upper[breakable])
@@ -117,23 +134,23 @@ class Selection:
             matrix, own_s = burns.rows(burns.shifts[1:])
             program.rows((sizes, matrix), upper=own_s + burns.trust_s, lower=own_s - burns.trust_s)
 
-        owner, row = np.nonzero(offer.big_m > 0)
-        big_m = offer.big_m[owner, row]
+        owner, row = np.nonzero(pool.big_m > 0)
+        big_m = pool.big_m[owner, row]
         program.rows(
-            (sizes, offer.matrix[owner, row]),
+            (sizes, pool.matrix[owner, row]),
             (made[owner, None], big_m[:, None]),
-            upper=offer.upper[owner, row] + big_m,
+            upper=pool.upper[owner, row] + big_m,
         )
         # Big-M rows alone let a fraction of each pass come free. At most one pass serves a target that is wanted once.
         once = np.array([self.plan.model.objective(task).demand is Demand.ONCE for task in range(len(self.aim.scores))])
-        paid = np.flatnonzero(offer.least_m_s > 0)
-        passes = offer.passes[paid]
+        paid = np.flatnonzero(pool.least_m_s > 0)
+        passes = pool.passes[paid]
         shared = once[passes["task"]] & (passes["kind"] == LOOK)
         keys = np.where(shared, passes["task"] * (passes["site"].max(initial=0) + 1) + passes["site"], -1 - paid)
         distinct, group = np.unique(keys, return_inverse=True)
         groups = np.arange(len(distinct))
-        program.sums((group, made[paid], offer.least_m_s[paid]), (groups, total, -1.0), upper=np.zeros(len(groups)))
-        if cliques := conflict_cliques(burns, offer):
+        program.sums((group, made[paid], pool.least_m_s[paid]), (groups, total, -1.0), upper=np.zeros(len(groups)))
+        if cliques := conflict_cliques(burns, pool):
             clique = np.repeat(np.arange(len(cliques)), list(map(len, cliques)))
             program.sums((clique, made[np.concatenate(cliques)], 1.0), upper=np.ones(len(cliques)))
         return sizes
@@ -150,27 +167,28 @@ class Selection:
         """For the passes with these ascending numbers."""
         columns = self._program.columns(np.zeros(len(numbers)), 0.0)
         least_s, most_s = np.zeros((2, len(numbers)))
-        for index, (burns, offer) in enumerate(zip(self._burns, self._offers, strict=True)):
+        for index, (burns, pool) in enumerate(zip(self._burns, self._pools, strict=True)):
             own = slice(*np.searchsorted(numbers, self._firsts[index : index + 2]))
             rows = numbers[own] - self._firsts[index]
-            matrix, late_s = offer.matrix[rows, LATE], offer.clock_s[rows] - offer.passes["first_s"][rows]
+            matrix, late_s = pool.matrix[rows, LATE], pool.clock_s[rows] - pool.passes["first_s"][rows]
             least_s[own], most_s[own] = late_s - burns.greatest(-matrix), late_s + burns.greatest(matrix)
             self._program.set_bounds(columns[own], math.inf, -math.inf)
             self._program.rows((self._sizes[index], -matrix), (columns[own, None], 1.0), upper=late_s, lower=late_s)
         return Clocks(columns, least_s, most_s)
 
 
-def _certain(flight: TrueFlight, aim: Aim, is_planned: bool) -> Records[Opportunity]:
+def _certain(plan: TruePlan, flight: TrueFlight, aim: Aim, is_planned: bool) -> Records[Opportunity]:
+    """Of a satellite that flies on: its accesses, and the contacts that deliver them."""
     scenario, parts = flight.model.scenario, []
     until_s = scenario.limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
-    for number, (task, due_s) in enumerate(zip(scenario.tasks, aim.dues_s, strict=True)):
-        looks = flight.looks[(flight.looks["time_s"] > task.start_s) & (flight.looks["time_s"] < min(due_s, until_s))]
-        looks = looks[aim.scores[number].prices[looks["site"]] > 0]
-        parts.append(made_by(flight, number, looks["time_s"], looks["site"], LOOK))
+    for task, (outcome, due_s) in enumerate(zip(plan.outcomes, aim.dues_s, strict=True)):
+        accesses = outcome.accesses
+        own = (accesses.satellite == flight.satellite) & (accesses.time_s < min(due_s, until_s))
+        own &= aim.scores[task].prices[accesses.target] > 0
+        parts.append(made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK))
         if scenario.downlink and not is_planned:
-            times_s = flight.contacts["time_s"]
-            own = flight.contacts[(times_s > task.start_s) & (times_s + scenario.downlink.duration_s <= task.end_s)]
-            parts.append(made_by(flight, number, own["time_s"], own["receiver"], RELAY))
+            contacts = flight.contacts[np.unique(accesses.contact[own])]
+            parts.append(made_by(flight, task, contacts["time_s"], contacts["receiver"], RELAY))
     return joined(parts)
 
 
@@ -187,34 +205,34 @@ def _worth_listing(certain: Records[Opportunity], aim: Aim) -> tuple[Records[Opp
     return certain[kept], seen_s
 
 
-def _sooner(offer: Candidates, seen_s: list[Floats]) -> Candidates:
-    kept: Flags = np.ones(len(offer.passes), bool)
+def _sooner(pool: Candidates, seen_s: list[Floats]) -> Candidates:
+    kept: Flags = np.ones(len(pool.passes), bool)
     for task, own_s in enumerate(seen_s):
-        own = (offer.passes["task"] == task) & (offer.passes["kind"] == LOOK)
-        kept[own] = offer.passes["first_s"][own] < own_s[offer.passes["site"][own]]
-    return offer.only(kept)
+        own = (pool.passes["task"] == task) & (pool.passes["kind"] == LOOK)
+        kept[own] = pool.passes["first_s"][own] < own_s[pool.passes["site"][own]]
+    return pool.only(kept)
 
 
-def _inside(offer: Candidates, scope: Scope) -> Flags:
-    times_s = offer.passes["time_s"]
-    inside: Flags = (offer.passes["kind"] != LOOK) | ((times_s >= scope.span_s[0]) & (times_s <= scope.span_s[1]))
+def _inside(pool: Candidates, scope: Scope) -> Flags:
+    times_s = pool.passes["time_s"]
+    inside: Flags = (pool.passes["kind"] != LOOK) | ((times_s >= scope.span_s[0]) & (times_s <= scope.span_s[1]))
     return inside
 
 
-def _listed(offer: Candidates, plan: TruePlan) -> Flags:
+def _listed(pool: Candidates, plan: TruePlan) -> Flags:
     """Of the passes, the looks that the plan lists."""
-    listed, made = np.zeros(len(offer.passes), bool), np.flatnonzero(offer.change_m_s == 0)
-    for index, (satellite, task, kind, site, _, time_s, *_) in zip(made, offer.passes[made].tolist(), strict=True):
+    listed, made = np.zeros(len(pool.passes), bool), np.flatnonzero(pool.change_m_s == 0)
+    for index, (satellite, task, kind, site, _, time_s, *_) in zip(made, pool.passes[made].tolist(), strict=True):
         accesses, own = plan.outcomes[task].accesses, plan.outcomes[task].listed
         same = (accesses.satellite[own] == satellite) & (accesses.target[own] == site)
         listed[index] = kind == LOOK and (np.abs(accesses.time_s[own][same] - time_s) < SAME_PASS_S).any()
     return listed
 
 
-def _limited(offers: Sequence[Candidates], most: int, random: np.random.Generator) -> tuple[list[Candidates], bool]:
+def _limited(pools: Sequence[Candidates], most: int, random: np.random.Generator) -> tuple[list[Candidates], bool]:
     """The passes that are nearest to hand, with some chance in it; and whether those are all."""
-    costs = np.concatenate([offer.change_m_s for offer in offers])
-    kept = cheapest(joined([offer.passes for offer in offers]), costs * random.lognormal(0, 0.3, len(costs)), most)
-    parts = np.split(kept, np.cumsum([len(offer.passes) for offer in offers])[:-1])
-    is_all = kept.all() and all(offer.is_all for offer in offers)
-    return [offer.only(part) for offer, part in zip(offers, parts, strict=True)], bool(is_all)
+    costs = np.concatenate([pool.change_m_s for pool in pools])
+    kept = cheapest(joined([pool.passes for pool in pools]), costs * random.lognormal(0, 0.3, len(costs)), most)
+    parts = np.split(kept, np.cumsum([len(pool.passes) for pool in pools])[:-1])
+    is_all = kept.all() and all(pool.is_all for pool in pools)
+    return [pool.only(part) for pool, part in zip(pools, parts, strict=True)], bool(is_all)

@@ -11,7 +11,7 @@ from overflight.models.fast.sites import fixed_position
 from overflight.models.full.ephemeris import motion_at
 from overflight.models.full.passes import Abeam, GroundTrack, abeam_near
 from overflight.models.records import Record, Records
-from overflight.models.sensors.field_of_view import CrossTrack
+from overflight.models.sensors.field_of_view import CrossTrack, narrowed
 from overflight.models.sky import SensorLimits, Sky, sensor_limits
 from overflight.models.vectors import dot
 from overflight.problems.observation.planning.model import MissionModel
@@ -63,6 +63,8 @@ class Swath(NamedTuple):
     """Per site, the least elevation."""
     half_duration_s: float
     top_radius_km: float
+    spare_km: float
+    """Inside each edge."""
     sky: Sky
     limits: SensorLimits
 
@@ -71,14 +73,25 @@ def sensor_swath(model: MissionModel, satellite: int, task: int) -> Swath:
     sensor, environment, scenario = model.fleet[satellite].sensor, model.environments[task], model.scenario
     masks_rad = np.full(len(environment.targets.spans), _VERTICAL_ERROR_RAD)
     top_radius_km = scenario.planet.radius_km + scenario.limits.max_look_height_km
-    return Swath(sensor.cross_track, masks_rad, 0.0, top_radius_km, environment.sky, sensor.limits)
+    own = scenario.satellites[satellite].sensor
+    # Over half a dwell, the Earth's turning carries a target across the track.
+    drifts = not (sensor.cross_track.is_round or own.field_of_view.sweeps)
+    spare_km = SPARE_KM + drifts * 0.5 * own.dwell_s * scenario.planet.rotation_rad_s * scenario.planet.radius_km
+    return Swath(sensor.cross_track, masks_rad, 0.0, top_radius_km, spare_km, environment.sky, sensor.limits)
 
 
 def antenna_swath(model: MissionModel) -> Swath:
     environment, anytime = model.environments[0], sensor_limits(None, None, None, None, None, False)
     view = CrossTrack.between((-_WHOLE_SKY_RAD, _WHOLE_SKY_RAD), is_round=True)
     masks_rad = np.arcsin(environment.receivers.masks) + _VERTICAL_ERROR_RAD
-    return Swath(view, masks_rad, 0.5 * environment.receivers.duration_s, math.inf, environment.sky, anytime)
+    return Swath(view, masks_rad, 0.5 * environment.receivers.duration_s, math.inf, SPARE_KM, environment.sky, anytime)
+
+
+@kernel
+def view_of(track: GroundTrack, swath: Swath, site: int) -> CrossTrack:
+    """Within the site's own greatest off-nadir angle."""
+    max_tan = track.sites.spans[site].max_tan
+    return narrowed(swath.cross_track, max_tan) if max_tan < math.inf else swath.cross_track
 
 
 @kernel
@@ -100,7 +113,8 @@ def ground_radius_km(track: GroundTrack, site: int, time_s: float) -> float:
 @kernel
 def beyond_edge(track: GroundTrack, swath: Swath, own: Opportunity, edge: int, abeam: Abeam) -> tuple[float, ...]:
     """How far (km) the site lies to the left of an edge, and how that grows per second of shift and per km of rise."""
-    tangent = swath.cross_track.high[own.interval] if edge == HIGH_EDGE else swath.cross_track.low[own.interval]
+    view = view_of(track, swath, own.site)
+    tangent = view.high[own.interval] if edge == HIGH_EDGE else view.low[own.interval]
     ground_km, mask_rad = ground_radius_km(track, own.site, abeam.time_s), swath.masks_rad[own.site]
     reach_km = edge_km(tangent, mask_rad, abeam.radius_km, ground_km)
     per_km = edge_km(tangent, mask_rad, abeam.radius_km + 1, ground_km) - reach_km
@@ -122,7 +136,7 @@ def fill_conditions(
             abeam, row = abeam_near(track, own.site, own.time_s, shift_s), rows[edge]
             beyond_km, per_s, per_km = beyond_edge(track, swath, own, edge, abeam)
             row.time_s, row.shift, row.left, row.rise = abeam.time_s, sign * per_s, -sign, sign * per_km
-            row.room = sign * (per_s * shift_s - beyond_km) - SPARE_KM
+            row.room = sign * (per_s * shift_s - beyond_km) - swath.spare_km
         abeam = abeam_near(track, own.site, own.time_s, own.shift_s)
         top, clock = rows[TOP], rows[CLOCK]
         top.time_s, top.shift, top.rise = abeam.time_s, _rise_per_s(track, abeam), 1.0
@@ -132,7 +146,8 @@ def fill_conditions(
         own.chord_s = 0.0
         if swath.cross_track.is_round:
             ground_km = ground_radius_km(track, own.site, abeam.time_s)
-            reach_km = edge_km(swath.cross_track.widest, swath.masks_rad[own.site], abeam.radius_km, ground_km)
+            widest = view_of(track, swath, own.site).widest
+            reach_km = edge_km(widest, swath.masks_rad[own.site], abeam.radius_km, ground_km)
             half_chord_km = 0.97 * math.sqrt(max(reach_km**2 - abeam.cross_km**2, 0.0))
             own.chord_s = half_chord_km / abeam.speed_km_s - 2 * swath.half_duration_s
 

@@ -14,7 +14,7 @@ from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
 
 _FIRST_BUDGET_M_S, _GROWTH, _NEARLY_ALL = 1.0, 4.0, 0.6
-_CHOICES = 4
+_CHOICES, _ROUGH_NODE_SHARE = 4, 0.25
 
 
 class Proof(NamedTuple):
@@ -41,11 +41,12 @@ def search_whole_fleet(
         is_last = budget_kg >= _NEARLY_ALL * narrow.most_kg
         step = narrow if is_last else replace(narrow, most_kg=budget_kg)
         scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not aim)
-        bound, is_closed = planner.attempt(coasting, scope, step, nodes, _CHOICES if is_last else 1)
+        own_nodes = nodes if scope.is_thorough else math.ceil(_ROUGH_NODE_SHARE * nodes)
+        bound, is_solved, is_closed = planner.attempt(coasting, scope, step, own_nodes, _CHOICES if is_last else 1)
         if is_last:
             return Proof(bound, is_closed and bound < math.inf, budget_kg)
         # With targets still to gain, a greater budget only makes a harder program.
-        is_hopeless = not is_closed and planner.narrowed(aim) is aim
-        if is_hopeless or planner.effort.spent_s > (2 if is_closed else 1) * until_s:
+        is_hopeless = not is_solved and planner.narrowed(aim) is aim
+        if is_hopeless or planner.effort.spent_s > (2 if is_solved else 1) * until_s:
             return Proof(next_kg=budget_kg * _GROWTH)
         budget_kg *= _GROWTH

@@ -21,6 +21,7 @@ from overflight.problems.observation.search.exact.swath import (
     beyond_edge,
     edge_km,
     ground_radius_km,
+    view_of,
 )
 
 _STEP_S = 240.0
@@ -98,7 +99,10 @@ def _find_windows(track: GroundTrack, swath: Swath, plane: _Plane, sites: Ints, 
     """Returns the number of windows, of which as many are written as there is room for."""
     count, times_s = 0, plane.times_s
     for site in sites:
-        for interval in range(swath.cross_track.intervals):
+        view = view_of(track, swath, site)
+        for interval in range(view.intervals):
+            if view.low[interval] >= view.high[interval]:
+                continue
             low_km, high_km = _band_km(track, swath, plane, site, interval)
             after_km, heading, is_open = _cross_km(track, plane, site, 0), 0.0, False
             for step in range(1, len(times_s)):
@@ -128,9 +132,10 @@ def _find_windows(track: GroundTrack, swath: Swath, plane: _Plane, sites: Ints, 
 @kernel
 def _band_km(track: GroundTrack, swath: Swath, plane: _Plane, site: int, interval: int) -> tuple[float, float]:
     ground_km, low_km, high_km = ground_radius_km(track, site, plane.times_s[0]), math.inf, -math.inf
+    view = view_of(track, swath, site)
     for radius_km in (max(plane.lowest_km, ground_km + 1), plane.highest_km):
-        low_km = min(low_km, edge_km(swath.cross_track.low[interval], swath.masks_rad[site], radius_km, ground_km))
-        high_km = max(high_km, edge_km(swath.cross_track.high[interval], swath.masks_rad[site], radius_km, ground_km))
+        low_km = min(low_km, edge_km(view.low[interval], swath.masks_rad[site], radius_km, ground_km))
+        high_km = max(high_km, edge_km(view.high[interval], swath.masks_rad[site], radius_km, ground_km))
     return low_km - 0.01 * abs(low_km) - plane.slack_km, high_km + 0.01 * abs(high_km) + plane.slack_km
 
 
