@@ -74,16 +74,18 @@ def dense_accesses(
     sight, times_s = _unit(1e-3 * np.array(TO_SPACE.transform(*place, 0.0)) - frames.position_km), frames.times_s
     parts = np.array([np.vecdot(sight, axis) for axis in (frames.forward, frames.left, frames.nadir)])
     parts = np.vstack([parts, -sight @ up, frames.sun @ up, times_s])
+    half_s = 0.0
     if is_line := "swath_km" in sensor or "off_nadir_deg" in sensor:
         before = np.flatnonzero((parts[0, :-1] > 0) & (parts[0, 1:] <= 0))
         share = parts[0, before] / (parts[0, before] - parts[0, before + 1])
+        # The line is 0.2° wide, so a window may hold the start or the end of a crossing and not its middle.
+        half_s = np.radians(0.1) * parts[2, before] * np.diff(times_s)[before] / -np.diff(parts[0])[before]
         parts = parts[:, before] * (1 - share) + parts[:, before + 1] * share
     ahead, left, down, elevation, sun, times_s = parts
     seen = (elevation > 0) & (sun >= np.sin(np.radians(sensor.get("min_sun_elevation_deg", -90))))
     seen &= down >= np.cos(np.radians(min(order.get("max_off_nadir_deg", 90), sensor.get("half_angle_deg", 90))))
-    seen &= (since_epoch_s(order.get("start_time"), -np.inf) <= times_s) & (
-        times_s <= since_epoch_s(order.get("end_time"), np.inf)
-    )
+    seen &= since_epoch_s(order.get("start_time"), -np.inf) <= times_s + half_s
+    seen &= times_s - half_s <= since_epoch_s(order.get("end_time"), np.inf)
     if "half_angle_deg" not in sensor:
         # Inside the planes that bound the view.
         sides = [

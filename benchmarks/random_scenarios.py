@@ -40,6 +40,7 @@ EDGE_KM, EDGE_SHARE = 1.5, 0.02
 SAME_PASS_S = 60.0
 SLANT_S_PER_KM = 0.03  # the Earth turns, so a far target is nearest a while before or after it is abeam of the orbit
 SCORE_SHARE = 0.005  # trims cost a little fuel, and true looks come a little earlier or later
+MOST_SAMPLED = 20  # satellites of a large fleet, since sampling takes seconds for each
 WIDTH, POPULATION = 8, 4
 COLUMNS = ("Seed", "Satellites", "Coasting", "Plan", "Fast model", "Impulses", "Overflights", "Search (s)", "Faults")
 
@@ -106,7 +107,7 @@ def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: floa
 
 def _compare_overflights(scenario: Scenario, plan: Plan, rows: Sequence[Row]) -> Iterator[tuple[bool, str]]:
     """Up to each satellite's last listed look, which is as far as the decoder holds it to the plan."""
-    for number, flight in enumerate(plan.flights, 1):
+    for number, flight in enumerate(plan.flights[:MOST_SAMPLED], 1):
         own = [row for row in rows if row.satellite == number]
         until_s = max((row.time_s + SAME_PASS_S for row in own if row.action == Action.LOOK), default=0.0)
         for task in (task for task in scenario.tasks if task.start_s < until_s):

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import jolted_angles
 from overflight.problems.observation.search.beam.partial_plans import (
@@ -27,6 +28,7 @@ _GAP_PREMIUM = 1.5
 _CLOSING_SLOTS = (3, 13)
 _PLATEAU = 0.2  # of a target's price: a closing move may lose this much, to wander among equals
 _GAIN_PLATEAUS = 10  # ... and this many times more if it leaves fewer out
+_LEAST_GAIN = 1e-9  # of a target
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
 _DELAY_STEP, _DELAY_GROWTH = 0.015, 1.3  # of the time so far, by which a deadline that is not met moves out
 _MOST_TOGETHER = 3  # satellites in one move
@@ -57,6 +59,7 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
     plan, random = partial.plan, planner.random
     rule, start = plan.model.scenario.tasks[planner.task], plan.model.layout.task_slots[planner.task].start
     time_pays, closed, failures, delay = planner.objective(plan).rewards_early_finish, None, 0, _DELAY_STEP
+    shares = cell_table(planner.objective(plan))[1]  # so that an area counts as one target, however many cells it has
     while failures < patience or (closed is None and partial.deadline_s < rule.end_s):
         if not partial.left_out.any():
             if not time_pays:
@@ -67,7 +70,8 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
             )
             continue
         if closed is None and failures >= patience // 4 and partial.deadline_s < rule.end_s:
-            later_s = partial.deadline_s + delay * partial.left_out.sum() ** 0.5 * (partial.deadline_s - rule.start_s)
+            missing = max(float(partial.left_out @ shares), 1.0)
+            later_s = partial.deadline_s + delay * missing**0.5 * (partial.deadline_s - rule.start_s)
             partial, failures, delay = (
                 planner.with_deadline(partial, min(later_s, rule.end_s)),
                 0,
@@ -79,11 +83,11 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
         premium = (1 + _LATE_PREMIUM) * np.where(partial.left_out > 0, _GAP_PREMIUM, 1.0)
         satellites = [int(k) for k in random.permutation(plan.model.steered)[:_MOST_TOGETHER]]
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
-        failures = 0 if tried.left_out.sum() < partial.left_out.sum() and closed is None else failures + 1
-        slack = _PLATEAU * planner.prices(plan, partial.deadline_s).mean()
-        gained = partial.left_out.sum() - tried.left_out.sum()
-        if gained >= 0 and tried.value > partial.value - slack * (_GAIN_PLATEAUS if gained else 1):
-            partial = tried
+        slack = _PLATEAU * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
+        gained = float((partial.left_out - tried.left_out) @ shares)
+        is_kept = gained >= 0 and tried.value > partial.value - slack * (1 + (_GAIN_PLATEAUS - 1) * min(gained, 1))
+        failures = 0 if closed is None and (gained >= 1 or (is_kept and gained > _LEAST_GAIN)) else failures + 1
+        partial = tried if is_kept else partial
     return closed or partial
 
 

@@ -12,7 +12,10 @@ from hypothesis import strategies as st
 from overflight import api
 from overflight.models.cells import cells_of
 from overflight.models.regions import MEAN_RADIUS_KM, area_km2, circle_lon_lat_deg, region_of_polygon
+from overflight.problems.observation.planning.storage.choice import NO_LOOK, Options, looks_of
+from overflight.problems.observation.planning.storage.strips import choose_strips
 from overflight.problems.observation.rows import Action
+from overflight.problems.observation.search.beam.partial_plans import SurveyPlanner
 
 CONE = {"half_angle_deg": 10}
 GLOBE_KM2 = 4 * math.pi * MEAN_RADIUS_KM**2
@@ -92,6 +95,29 @@ def test_one_pass_over_an_area_fills_one_place_in_storage(overpass):
     first, second, *_, other = (site.id for site in case.scenario.targets if site.cell)
     looks, sent = [(1000.0, first), (1001.0, second), (1043.0, 2)], (1330.0, 1001, Action.TRANSMIT)
     assert [case.rules_broken(*looks, sent), case.rules_broken((957.0, other), *looks, sent)] == [[], ["storage"]]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_strips_that_are_chosen_fill_the_storage_and_no_more(seed):
+    random, looks = np.random.default_rng(seed), np.arange(300)
+    strips, targets = random.integers(40, size=300), looks // 3
+    seconds = np.where(seed % 2, looks // 3 * 3 + (looks + 1) % 3, NO_LOOK)
+    options = Options(targets, random.uniform(0.5, 1, 300), looks, seconds)
+    chosen = choose_strips(options, np.ones(300), strips, strips % 4, 3, np.ones(100, np.int64))
+    assert np.bincount(np.unique(strips[looks_of(options, chosen)]) % 4).tolist() == [3, 3, 3, 3]
+    assert len(set(targets[chosen])) == len(chosen)
+
+
+def test_the_beam_stops_where_more_cells_would_cost_better_targets(random_sensors, tmp_path, monkeypatch):
+    moves, moved = iter(range(300)), SurveyPlanner.moved
+
+    def counted(*arguments):
+        assert next(moves, None) is not None
+        return moved(*arguments)
+
+    monkeypatch.setattr(SurveyPlanner, "moved", counted)
+    coasting, plan, faults = random_sensors.search_mixed(38, tmp_path)
+    assert (faults, plan) == ([], pytest.approx(coasting, abs=0.1))
 
 
 @pytest.mark.parametrize(

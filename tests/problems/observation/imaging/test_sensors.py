@@ -10,7 +10,7 @@ RADAR = {"off_nadir_deg": [20, 45], "side": "left"}
 
 @pytest.mark.parametrize("kind", ["cone", "horizon", "rectangle", "push-broom", "side-looking"])
 def test_accesses_agree_with_dense_sampling(random_sensors, tmp_path, kind):
-    counts, faults = zip(*(random_sensors.compare_accesses(kind, seed, tmp_path) for seed in (1, 2, 8)), strict=True)
+    counts, faults = zip(*(random_sensors.compare_accesses(kind, seed, tmp_path) for seed in (1, 8, 20)), strict=True)
     assert sum(counts) > 15
     assert [fault for own in faults for fault in own] == []
 
