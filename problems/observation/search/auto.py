@@ -1,5 +1,6 @@
 """The default search: the exact one, the beam, or both, as suits the scenario."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from overflight.problems.observation.search.beam.algorithm import BeamOptions, B
 from overflight.problems.observation.search.exact.aims import linear_scores
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
 
-_SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and may need no help
-_FIRST_EFFORT_S = 3.0
+_SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
+_BEAM_EVERY = 3  # rounds, in a small job
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
 
 
@@ -30,15 +31,16 @@ class AutoSearch(SearchAlgorithm):
             len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments)))
         )
         is_linear = None not in linear_scores(model) and size <= _LARGEST_TARGET_DAYS and days <= _LONGEST_DAYS
-        if is_linear and not self.round_index and size <= _SMALL_TARGET_DAYS and _coasts_well(model):
-            population = self._run(ExactSearch, ExactOptions(effort=_FIRST_EFFORT_S), population)
-            if self.state[SETTLED]:
-                return population
-        population = self._run(BeamSearch, BeamOptions(), population)
-        return self._run(ExactSearch, ExactOptions(), population) if is_linear else population
+        if not is_linear:
+            return self._run(BeamSearch, BeamOptions(), self.round_index, population)
+        if size > _SMALL_TARGET_DAYS or not _coasts_well(model):
+            population = self._run(BeamSearch, BeamOptions(), self.round_index, population)
+        elif self.round_index % _BEAM_EVERY == 1 and model.scenario.limits.return_within_km == math.inf:
+            population = self._run(BeamSearch, BeamOptions(), self.round_index // _BEAM_EVERY, population)
+        return self._run(ExactSearch, ExactOptions(), self.round_index, population)
 
-    def _run(self, kind: type[SearchAlgorithm], options: Any, population: Any) -> Any:
-        algorithm = kind(options, self.seed, self.island, self.round_index, self.state)
+    def _run(self, kind: type[SearchAlgorithm], options: Any, round_index: int, population: Any) -> Any:
+        algorithm = kind(options, self.seed, self.island, round_index, self.state)
         population, self.state = algorithm.evolve(population), algorithm.state
         return population
 

@@ -32,7 +32,7 @@ from overflight.problems.observation.search.exact.whole_fleet import Proof, sear
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
 _SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
 _ANNEALING_S, _BRANCHING_SHARE = 0.4, 0.7
-_RELINEARIZATIONS = 3
+_PATIENCE, _RELINEARIZATIONS = 2.0, 3
 _REMEMBERED = 16
 _PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
 
@@ -87,36 +87,45 @@ class ExactSearch(SearchAlgorithm):
         return False
 
     def _planner(self, model: MissionModel, population: Any) -> Planner:
-        """With the island's open-loop plans. One of another search is first flown in the full model, and tidied."""
+        """With the island's open-loop plans."""
         layout, members = model.layout, population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
         own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
         coasting = TruePlan.coasting(model, layout.unpack(members[0])[0])
         plans = [*(TruePlan.from_vector(model, vector) for vector in own), coasting]
         planner = Planner(plans, Effort(), np.random.default_rng(self.seed))
+        self._others = [vector for vector in members if not layout.is_open_loop(vector)]
+        # A first population's plans are seldom worth the work, unless they choose the orbits.
+        if self.round_index or layout.angle_count:
+            self._adopt_one(planner)
+        return planner
+
+    def _adopt_one(self, planner: Planner) -> None:
+        """The best plan of another search that was not met before is flown in the full model, and tidied."""
         met = self.state.get("met", np.zeros(0, np.int64)).tolist()
-        for vector in (vector for vector in members if not layout.is_open_loop(vector)):
-            if vector[layout.angle_count :].any() and (digest := zlib.crc32(vector.tobytes())) not in met:
+        for vector in self._others:
+            if vector[planner.model.layout.angle_count :].any() and (digest := zlib.crc32(vector.tobytes())) not in met:
                 met.append(digest)
                 if _adopt(planner, vector):
                     break
         self.state["met"] = np.array(met[-_REMEMBERED:], np.int64)
-        return planner
 
     def _search(self, planner: Planner, aim: Aim, name: str, until_s: float) -> bool:
         """Returns whether nothing is left to gain. What is learnt goes into the state, under the aim's `name`."""
         state, rounds = self.state, self.round_index + 1
         if state.get(f"{name}_closed", False):
             return True
-        # The whole fleet gets ever more work, in ever fewer rounds.
-        if rounds & (rounds - 1) == 0 or f"{name}_budget_kg" not in state:
+        # After a try at the whole fleet, the neighbourhoods get a few times its effort before the next.
+        started_s, waiting_s = planner.effort.spent_s, float(state.get(f"{name}_waiting_s", 0.0))
+        if waiting_s <= 0:
             passes, nodes = round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds
             halfway_s = 0.5 * (planner.effort.spent_s + until_s)
             proof = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
-            if planner.narrowed(aim) is aim and not proof.is_closed:
+            if proof.next_kg < math.inf and not proof.is_closed:
                 search_by_annealing(planner, aim, _ANNEALING_S, whole_fleet=True)
-                if planner.narrowed(aim) is not aim:
+                if aim.scale and planner.narrowed(aim) is not aim:
                     proof = search_whole_fleet(planner, aim, math.inf, passes, nodes, until_s)
             state[f"{name}_budget_kg"] = np.array(proof.next_kg)
+            waiting_s, started_s = _PATIENCE * (planner.effort.spent_s - started_s), planner.effort.spent_s
             if _is_all_in_model(planner):
                 self._note_bound(planner, aim, proof)
                 if proof.is_closed:
@@ -125,7 +134,10 @@ class ExactSearch(SearchAlgorithm):
                             break
                     state[f"{name}_closed"] = np.array(True)
                     return True
+        if aim.scale and not self.round_index:
+            self._adopt_one(planner)
         self._search_neighbourhoods(planner, aim, name, until_s)
+        state[f"{name}_waiting_s"] = np.array(max(waiting_s - (planner.effort.spent_s - started_s), 0.0))
         return False
 
     def _search_neighbourhoods(self, planner: Planner, aim: Aim, name: str, until_s: float) -> None:

@@ -14,8 +14,8 @@ from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Record, Records
 from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, Workspace, excess, solve
 
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.35, 0.01  # in typical targets
-_FUEL_WEIGHT = 0.9  # the best plan's fuel, in typical targets
+_COOLING = 0.03
+_FUEL_WEIGHT = 0.9  # in typical targets
 _ANOTHER_CHANCE = 0.3  # that one more satellite is ruined
 _FAILURES, _PARTNERS_TRIED = 7, 3
 _NEAR_S, _LEAST_BEND = 20_000.0, 2e-4
@@ -76,6 +76,10 @@ class Pool(NamedTuple):
     """Per row, about how great a shift would mend a breach of 1."""
     storage: int
     most_kg: float
+    temperature: float
+    """At first, in typical targets."""
+    saves_fuel: bool
+    """Whether fuel is weighed by that of the best choice so far, or else by the whole budget."""
 
 
 class State(NamedTuple):
@@ -126,8 +130,9 @@ def anneal(pool: Pool, space: Workspace, operations: float, seed: int) -> State:
         progress = space.operations[0] / operations
         if progress >= 1:
             return _state(pool, whole[_BEST], values[_BEST])
-        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
-        gain = points - kept_points - _FUEL_WEIGHT * (fuel_kg - kept_kg) / max(best_kg, 1e-3 * pool.most_kg)
+        temperature = pool.temperature * _COOLING**progress
+        scale_kg = max(best_kg, 1e-3 * pool.most_kg) if pool.saves_fuel else 2 * pool.most_kg
+        gain = points - kept_points - _FUEL_WEIGHT * (fuel_kg - kept_kg) / scale_kg
         if kept_points == -math.inf or gain > temperature * math.log(_uniform()):
             kept_points, kept_kg = points, fuel_kg
             _copy(whole, values, _NOW, _KEPT)

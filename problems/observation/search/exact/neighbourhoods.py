@@ -17,7 +17,7 @@ _AFRESH_CHANCE = 0.5
 _SPARE_M_S = (3.0, 100.0)  # what the satellites may burn beyond what they do, where there are targets to gain
 _PASSES, _PASSES_STEP = (12.0, 600.0), 1.2
 _LOOKS_PER_PASS = 0.12  # how many listed looks are set free, for each pass that is offered
-_NODES = 100
+_NODES, _TYPICAL_LOOKS = 100, 50
 _ANNEALED_SIZES, _ANNEALED_FUEL, _SOONER_SHARES = (2, 3, 10, 10), 1.4, (0.002, 0.3)
 
 
@@ -58,6 +58,7 @@ def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet
         span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
         dues_s[task] -= span_s * math.exp(random.uniform(*np.log(_SOONER_SHARES)))
         step = replace(step, dues_s=dues_s)
+    effort_s *= max(_listed_looks(best, satellites) / _TYPICAL_LOOKS, 1.0)
     planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, _NODES)
     return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
 
@@ -71,12 +72,15 @@ def search_about(planner: Planner, plan: TruePlan, aim: Aim, most_passes: int, n
     return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
 
 
+def _listed_looks(plan: TruePlan, satellites: tuple[int, ...]) -> int:
+    return sum(int(np.isin(own.accesses.satellite[own.listed], satellites).sum()) for own in plan.outcomes)
+
+
 def _drawn_span_s(
     planner: Planner, best: TruePlan, satellites: tuple[int, ...], end_s: float, most_passes: float
 ) -> tuple[float, float]:
     """The whole mission if the satellites list few looks, and else a part of it."""
-    looks = sum(np.isin(own.accesses.satellite[own.listed], satellites).sum() for own in best.outcomes)
-    share = _LOOKS_PER_PASS * most_passes / max(looks, 1) * planner.random.uniform(0.5, 2.0)
+    share = _LOOKS_PER_PASS * most_passes / max(_listed_looks(best, satellites), 1) * planner.random.uniform(0.5, 2.0)
     if share >= 1:
         return -math.inf, math.inf
     start_s = end_s * float(np.clip(planner.random.uniform(-0.5 * share, 1 - 0.5 * share), 0, 1 - share))

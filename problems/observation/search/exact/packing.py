@@ -1,5 +1,6 @@
 """From the candidate passes to a set that can all be made, by annealing. A program then only has to confirm it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.annealing import Look, Member, Pool, State, Target, anneal, burns_in
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns
@@ -18,18 +20,20 @@ from overflight.problems.observation.search.exact.swath import LOOK, TOP, Opport
 _OPERATIONS_PER_S = 1.2e9
 _LEAST_SLOPE_KM_S, _TOP_S_PER_KM = 0.02, 10.0
 _BUDGET_SHARE = 0.98  # the full model asks for a little more
+_EMPHASIS, _THRIFTY_CHANCE, _TEMPERATURES = 4.0, 0.15, (0.35, 1.5)
 _LOAD_UNITS = 2**20
 _NEAR_CONTACT = 30.0  # km or s
 
 
 def packed(
+    plan: TruePlan,
     fleet: Sequence[CoarseBurns],
     pools: Sequence[Candidates],
     certain: Records[Opportunity],
     aim: Aim,
     most_kg: float,
     effort_s: float,
-    seed: int,
+    random: np.random.Generator,
 ) -> list[Candidates]:
     """Of each pool, the looks that were chosen, and the contacts that their burns make or nearly make."""
     # The other satellites' passes count as those of one more, which has no rows.
@@ -58,13 +62,25 @@ def packed(
         _LOAD_UNITS * (downlink.storage if downlink else len(looks)),
         _partners(aim, passes[order], looks),
     )
-    whole = Pool(looks, _targets(aim), members, partners, *rows, storage, max(_BUDGET_SHARE * most_kg, 1e-9))
-    state = anneal(whole, Workspace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, seed)
+    saves_fuel = bool(aim.least_points.any() or random.random() < _THRIFTY_CHANCE)
+    temperature = _TEMPERATURES[0] if saves_fuel else math.exp(random.uniform(*np.log(_TEMPERATURES)))
+    targets, most_kg = _targets(aim, _emphases(aim, plan, random)), max(_BUDGET_SHARE * most_kg, 1e-9)
+    whole = Pool(looks, targets, members, partners, *rows, storage, most_kg, temperature, saves_fuel)
+    state = anneal(whole, Workspace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, random.integers(2**30))
     chosen = np.isin(np.arange(len(passes)), order[state.chosen > 0])
     return [own.only(chosen[owners == k] | _near_contacts(own, state, k)) for k, own in enumerate(pools)]
 
 
-def _targets(aim: Aim) -> Records[Target]:
+def _emphases(aim: Aim, plan: TruePlan, random: np.random.Generator) -> Floats:
+    """A task earns much more once it is whole. So those that are whole weigh more, and now and then another."""
+    can_be_whole = np.array([score.tie_points > 0 for score in aim.scores])
+    is_whole = np.array([not outcome.missing for outcome in plan.outcomes])
+    is_drawn = np.arange(len(is_whole)) == random.integers(2 * len(is_whole))
+    stressed = can_be_whole & (is_whole | is_drawn)
+    return np.where(stressed & ~stressed.all(), _EMPHASIS, 1.0)
+
+
+def _targets(aim: Aim, emphases: Floats) -> Records[Target]:
     """Prices are in those of a typical target."""
     parts = [zeros(Target, len(score.prices)) for score in aim.scores]
     for task, (own, score) in enumerate(zip(parts, aim.scores, strict=True)):
@@ -72,7 +88,7 @@ def _targets(aim: Aim) -> Records[Target]:
         own["price"], own["looks"], own["power"] = score.prices, demand.looks, score.power * (demand is Demand.REPEAT)
     targets = joined(parts)
     steps = targets["price"] * np.where(targets["power"] > 0, 0.4 * targets["power"], 1.0)
-    targets["price"] /= np.quantile(steps[steps > 0], 0.25)
+    targets["price"] *= np.repeat(emphases, list(map(len, parts))) / np.quantile(steps[steps > 0], 0.25)
     return targets
 
 

@@ -92,6 +92,8 @@ class Planner:
     def attempt(self, about: TruePlan, scope: Scope, aim: Aim, nodes: int, choices: int = 1) -> Attempt:
         """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
         selection, bound = Selection(about, scope, aim, self.effort, self.random), math.inf
+        if scope.only_whole and not selection.is_whole:
+            return Attempt(bound, False, False)
         rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in aim.scores)
         for trial in range(choices):
             value, gap = aim.value(self.best_for(aim)), aim.tolerance(self.best_for(aim))

@@ -40,6 +40,8 @@ class Scope(NamedTuple):
     """If not, it is enough to find the most targets."""
     span_s: tuple[float, float] = (-math.inf, math.inf)
     """Outside these times, the looks stay those that the linearized flights list."""
+    only_whole: bool = False
+    """Whether a program that would leave passes out is not worth solving."""
     annealing_s: float = 0.0
     """If not zero, the passes are not those nearest to hand, but those that so much annealing picks."""
 
@@ -76,9 +78,7 @@ class Selection:
         effort.spent_s += sum(0.01 + 4e-8 * pool.matrix.size for pool in pools)
         pools = [pool.only(_inside(pool, scope) | _listed(pool, plan)) for pool in pools]
         if scope.annealing_s:
-            self._pools = packed(
-                self._burns, pools, certain, aim, most_kg, scope.annealing_s, int(random.integers(2**30))
-            )
+            self._pools = packed(plan, self._burns, pools, certain, aim, most_kg, scope.annealing_s, random)
             self.is_whole, effort.spent_s = False, effort.spent_s + scope.annealing_s
         else:
             self._pools, self.is_whole = _limited(pools, scope.most_passes, random)

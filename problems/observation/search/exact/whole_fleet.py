@@ -14,7 +14,7 @@ from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
 
 _FIRST_BUDGET_M_S, _GROWTH, _NEARLY_ALL = 1.0, 4.0, 0.6
-_CHOICES, _ROUGH_NODE_SHARE = 4, 0.25
+_CHOICES, _EARLY_NODE_SHARE = 4, 0.25
 
 
 class Proof(NamedTuple):
@@ -23,7 +23,7 @@ class Proof(NamedTuple):
     is_closed: bool = False
     """Whether nothing is left to gain in that model."""
     next_kg: float = 0.0
-    """The budget to go on from."""
+    """The budget to go on from, which is infinite once the last program was tried."""
 
 
 def search_whole_fleet(
@@ -33,20 +33,20 @@ def search_whole_fleet(
     coasting = planner.coasting
     satellites = planner.movable(coasting)
     if not satellites:
-        return Proof()
+        return Proof(is_closed=True)
     per_m_s = max(LinearFlight(coasting.flights[satellite]).kg_per_m_s for satellite in satellites)
     budget_kg = max(budget_kg, _FIRST_BUDGET_M_S * per_m_s)
     while True:
         narrow = planner.narrowed(aim)
         is_last = budget_kg >= _NEARLY_ALL * narrow.most_kg
         step = narrow if is_last else replace(narrow, most_kg=budget_kg)
-        scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not aim)
-        own_nodes = nodes if scope.is_thorough else math.ceil(_ROUGH_NODE_SHARE * nodes)
+        scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not aim, only_whole=True)
+        own_nodes = nodes if is_last else math.ceil(_EARLY_NODE_SHARE * nodes)
         bound, is_solved, is_closed = planner.attempt(coasting, scope, step, own_nodes, _CHOICES if is_last else 1)
         if is_last:
-            return Proof(bound, is_closed and bound < math.inf, budget_kg)
-        # With targets still to gain, a greater budget only makes a harder program.
-        is_hopeless = not is_solved and planner.narrowed(aim) is aim
-        if is_hopeless or planner.effort.spent_s > (2 if is_solved else 1) * until_s:
+            return Proof(bound, is_closed and bound < math.inf, math.inf)
+        # While the budget still holds the plan back, a greater one only makes a harder program.
+        is_stuck = not is_solved and (planner.narrowed(aim) is aim or not aim.scale)
+        if is_stuck or planner.effort.spent_s > (2 if is_solved else 1) * until_s:
             return Proof(next_kg=budget_kg * _GROWTH)
         budget_kg *= _GROWTH

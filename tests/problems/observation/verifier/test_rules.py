@@ -353,3 +353,23 @@ class TestDownlink:
         for n in range(40):
             mission.look(INFRARED, 100.0 + n)
         assert mission.assert_valid().figures["task1_targets_done"] == 40
+
+
+class TestOperations:
+    @kept_and_broken
+    def test_no_burn_comes_before_the_commands_are_uploaded(self, mission, broken):
+        mission.change_limits(first_burn_s=3600.0)
+        judge(mission, broken, mission.burn(INFRARED, 3600.0 - 1e-3 * broken, along_m_s=1.0), "first burn")
+
+    @kept_and_broken
+    def test_a_satellite_returns_to_its_first_orbit(self, mission, broken):
+        # At this height, each m/s along the track lifts the far side by 3.5 km.
+        mission.change_limits(return_within_km=3.4 if broken else 3.6)
+        judge(mission, broken, mission.burn(INFRARED, 10.0, along_m_s=1.0), "return")
+
+    @kept_and_broken
+    def test_a_look_comes_by_the_due_time(self, mission, broken):
+        mission.change_tasks(look_span_s=1000.0)
+        look = mission.look(INFRARED, 1000.0 + 1e-3 * broken)
+        mission.transmit(INFRARED, 2000.0)
+        judge(mission, broken, look, "due time")
