@@ -101,3 +101,11 @@ def mean_from_true(true_anomaly_rad: float, e: float) -> float:
 def _wrap(angle_rad: float) -> float:
     wrapped = angle_rad % math.tau
     return wrapped if wrapped < math.tau else 0.0  # a tiny negative angle rounds up to a whole turn
+
+
+def orbit_axes(state: Floats) -> Floats:
+    """The radial, along-track and cross-track unit vectors, one a row."""
+    (x, y, z), (vx, vy, vz) = state[:3] / math.hypot(*state[:3]), state[3:]
+    normal = np.array([y * vz - z * vy, z * vx - x * vz, x * vy - y * vx])
+    nx, ny, nz = normal / math.hypot(*normal)
+    return np.array([[x, y, z], [ny * z - nz * y, nz * x - nx * z, nx * y - ny * x], [nx, ny, nz]])

@@ -13,6 +13,7 @@ from overflight.models.fast.crossings import (
     screen_crossings,
 )
 from overflight.models.fast.leg import Leg, motion_at
+from overflight.models.fast.margins import swath_margin_km
 from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import CrossTrack, interval_holding, narrowed
@@ -138,9 +139,10 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
     kept = 0
     for index in range(count):
         event = passes[index]
+        margin_km = sensor.margin_km + swath_margin_km(leg, event.time_s, sensor.cross_track.widest)
         if (
-            interval_holding(sensor.cross_track, event.cross_km, event.depth_km, sensor.margin_km) >= 0
-            and _within_own_limit(sites, sensor, event)
+            interval_holding(sensor.cross_track, event.cross_km, event.depth_km, margin_km) >= 0
+            and _within_own_limit(sites, sensor, event, margin_km)
             and _HORIZON_MARGIN * event.cross_km**2 < event.depth_km * (event.radius_km - event.depth_km)
             and event.radius_km <= sensor.max_radius_km
             and conditions_hold(leg, sites, sensor, sky, event.site, event.time_s)
@@ -151,11 +153,11 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
 
 
 @inlined
-def _within_own_limit(sites: Sites, sensor: SensorModel, event: Pass) -> bool:
+def _within_own_limit(sites: Sites, sensor: SensorModel, event: Pass, margin_km: float) -> bool:
     max_tan = sites.spans[event.site].max_tan
     if max_tan == math.inf:
         return True
-    return abs(event.cross_km) <= narrowed(sensor.cross_track, max_tan).widest * event.depth_km - sensor.margin_km
+    return abs(event.cross_km) <= narrowed(sensor.cross_track, max_tan).widest * event.depth_km - margin_km
 
 
 @kernel

@@ -59,6 +59,14 @@ class Leg(Record):
     i_rate: float
     mass_kg: float
     last_impulse_s: float
+    # What `margins` reckons with.
+    margin_km: float
+    margin_km_s: float
+    """Asked for at the epoch, and for each second since."""
+    lag_s: float
+    lag_rate: float
+    rise_km: float
+    """Bounds on what the errors of the burns so far do: the delay at the leg's start, its growth, and the height."""
 
 
 class _Decay(NamedTuple):

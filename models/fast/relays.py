@@ -13,6 +13,7 @@ from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints, Vector
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.leg import Leg, motion_at
+from overflight.models.fast.margins import link_margin_km, swath_margin_km
 from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.forces import ForceModel
 from overflight.models.propagator import sample
@@ -22,6 +23,7 @@ from overflight.models.vectors import dot, minus
 _SAMPLE_STEP_S, _ARC_SAMPLES, _ARC_DEGREE = 100.0, 9, 6  # the fit is good to 20 m at a 400 km perigee
 ARC_HALF_S = 0.5 * _SAMPLE_STEP_S * (_ARC_SAMPLES - 1)
 _RELAY_STEP_S = 10.0
+_LEAST_GROUND_KM, _STATION_TAN = 6350.0, 2.5
 _APPROACH_STEPS = 4
 _TIDE_PER_S2 = 1.5e-6  # μ/r³ at the ground: bounds how the gap between two orbiters bends, per km of gap
 _SPEED_ERROR_KM_S = 0.03
@@ -148,7 +150,9 @@ def station_contacts(leg: Leg, receivers: Receivers, passes: Records[Pass], foun
         lowest = min(
             sin_elevation(leg, stations, site, start_s), sin_elevation(leg, stations, site, start_s + duration_s)
         )
-        if lowest >= masks[site]:
+        # Nearer by a km along the ground, the sine of the elevation grows by less than this.
+        per_km = lowest / math.hypot(passes[index].cross_km, passes[index].depth_km) + 1 / _LEAST_GROUND_KM
+        if lowest - per_km * swath_margin_km(leg, start_s, _STATION_TAN) >= masks[site]:
             found[kept].time_s, found[kept].receiver = start_s, first_receiver + site
             kept += 1
     return kept
@@ -190,12 +194,12 @@ def link_ranges_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) ->
 
 @kernel
 def _linked(leg: Leg, arc: RelayArc, time_s: float, margin_km: float, ground_km: float) -> bool:
-    satellite = motion_at(leg, time_s)[0]
+    satellite, margin_km = motion_at(leg, time_s)[0], margin_km + link_margin_km(leg, time_s)
     sight = minus(relay_motion(arc, time_s)[0], satellite)
     length2 = dot(sight, sight)
     nearest = min(max(-dot(satellite, sight) / (length2 + 1e-12), 0.0), 1.0)
     lowest2 = dot(satellite, satellite) + nearest * (2 * dot(satellite, sight) + nearest * length2)
-    return length2 <= (arc.range_km - margin_km) ** 2 and lowest2 >= (ground_km + margin_km) ** 2
+    return length2 <= max(arc.range_km - margin_km, 0.0) ** 2 and lowest2 >= (ground_km + margin_km) ** 2
 
 
 @kernel

@@ -11,6 +11,7 @@ from overflight.models.fast.crossings import INCLINATION_SLACK_RAD, Crossings, e
 from overflight.models.fast.detector import Pass, Reach, SensorModel, find_passes, keep_looks
 from overflight.models.fast.elements import after_impulse
 from overflight.models.fast.leg import LONGEST_LEG_S, Leg, apsides_km, elements_at, start_leg
+from overflight.models.fast.margins import carry_margins
 from overflight.models.fast.relays import ARC_HALF_S, Contact, Receivers, relay_contacts, station_contacts
 from overflight.models.fast.sites import Sites
 from overflight.models.forces import ForceModel
@@ -53,6 +54,7 @@ class Spacecraft(NamedTuple):
     max_impulse_m_s: float
     min_impulse_gap_s: float
     sensor: SensorModel
+    burn_error_share: float
 
 
 class Environment(NamedTuple):
@@ -133,6 +135,7 @@ def burn(
         mean = after_impulse(mean, environment.forces.planet.mu_km3_s2, (radial, along, cross))
         after.mass_kg, after.last_impulse_s = mass_after(before.mass_kg, size, spacecraft.exhaust_km_s), time_s
     start_leg(after, time_s, mean, environment.forces, spacecraft.drag_area_km2 / after.mass_kg)
+    carry_margins(before, after, spacecraft.burn_error_share, size, abs(cross))
 
 
 @kernel

@@ -43,3 +43,11 @@ def _hermite(first: float, rate: float, last: float, last_rate: float, step: flo
     slope = (last - first) / step
     square, cube = 3 * slope - 2 * rate - last_rate, rate + last_rate - 2 * slope
     return first + step * at * (rate + at * (square + at * cube)), rate + at * (2 * square + 3 * at * cube)
+
+
+@kernel
+def fill_motions(ephemeris: Ephemeris, times_s: Floats, states: Floats) -> None:
+    for index in range(len(times_s)):
+        position, velocity = motion_at(ephemeris, times_s[index])
+        for axis in range(3):
+            states[index, axis], states[index, 3 + axis] = position[axis], velocity[axis]

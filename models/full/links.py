@@ -19,18 +19,18 @@ _APPROACH_STEPS = 6
 
 @kernel
 def station_windows(track: GroundTrack, masks: Floats, passes: Records[Pass], windows_s: Floats) -> None:
-    """Fill in when each pass rises above its station's mask (a sine) and sets again. One that stays below gets NaN."""
+    """Fill in when each pass rises above its mask (a sine) and sets again. One that stays below gets NaN."""
     for index in range(len(passes)):
         site, middle_s = passes[index].site, passes[index].time_s
         for end in range(2):
             inside_s, outside_s = middle_s, middle_s + (2 * end - 1) * _LONGEST_HALF_PASS_S
             outside_s = min(max(outside_s, track.from_s), track.to_s)
-            if _sin_elevation(track, site, inside_s) < masks[site]:
+            if _sin_elevation(track, site, inside_s) < masks[index]:
                 windows_s[index, end] = math.nan
                 continue
             for _ in range(_BISECTIONS):
                 time_s = 0.5 * (inside_s + outside_s)
-                if _sin_elevation(track, site, time_s) >= masks[site]:
+                if _sin_elevation(track, site, time_s) >= masks[index]:
                     inside_s = time_s
                 else:
                     outside_s = time_s
@@ -68,11 +68,11 @@ def relay_link(
 
 @kernel
 def relay_links(
-    ephemeris: Ephemeris, arcs: Records[RelayArc], duration_s: float, ground_km: float, links: Floats
+    ephemeris: Ephemeris, arcs: Records[RelayArc], duration_s: float, ground_km: float, delays_s: Floats, links: Floats
 ) -> None:
     """Fill in a row of `links` with the `relay_link` of each arc."""
     for index in range(len(arcs)):
-        links[index, 0], links[index, 1] = relay_link(ephemeris, arcs[index], duration_s, ground_km, 0.0)
+        links[index, 0], links[index, 1] = relay_link(ephemeris, arcs[index], duration_s, ground_km, delays_s[index])
 
 
 @kernel

@@ -156,6 +156,9 @@ def _limits_line(scenario: Scenario) -> str:
         ("{:g} kg of fuel in all", limits.max_total_fuel_kg),
         ("no burn in the first {:g} h", limits.first_burn_s / 3600.0 or math.inf),
         ("back within {:g} km of the first orbit", limits.return_within_km),
+        ("{:g} km inside every edge", scenario.margins.swath_km or math.inf),
+        ("a margin that grows by {:g} km a day", DAY_S * scenario.margins.swath_km_per_s or math.inf),
+        ("burns that may be {:g}% off", 100 * scenario.margins.burn_share or math.inf),
     )
     return "Limits: " + ", ".join(phrase.format(value) for phrase, value in phrases if math.isfinite(value))
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple, Self, TypeVar, cast
 
 from overflight.models.constants import Floats, Planet, Vector
+from overflight.models.dispersion import Margins
 from overflight.models.forces import ForceModel
 from overflight.models.rocket import delta_v_between
 from overflight.models.sensors.agility import Agility
@@ -18,6 +19,7 @@ Height = TypeVar("Height", float, Floats)
 State = tuple[float, float, float, float, float, float]
 """Inertial position (km) and velocity (km/s)."""
 ALWAYS_S = (-math.inf, math.inf)
+NO_MARGINS = Margins()
 
 
 class Cell(NamedTuple):
@@ -146,6 +148,10 @@ class Satellite:
         """What the full tank gives."""
         return delta_v_between(self.dry_kg + self.fuel_kg, self.dry_kg, self.exhaust_km_s)
 
+    @property
+    def first_drag_km2_kg(self) -> float:
+        return self.drag_area_km2 / (self.dry_kg + self.fuel_kg)
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -254,6 +260,7 @@ class Scenario:
     """What a user should hear about the input files. The fingerprint leaves them out, since they name paths."""
     ignored_columns: tuple[IgnoredColumn, ...] = ()
     areas: tuple[Area, ...] = ()
+    margins: Margins = NO_MARGINS
 
     def wholes(self, places: Iterable[Target]) -> list[Target]:
         """The targets as their file gives them: each area once, in place of its cells."""

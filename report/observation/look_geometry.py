@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.sensors.field_of_view import Sight
-from overflight.models.sensors.ground import central_angle_rad
+from overflight.models.sensors.ground import edge_margin_km
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.geometry import positions_and_normals
 from overflight.problems.observation.rows import Row
@@ -41,16 +41,10 @@ def _margins_km(
     radii_km: Floats,
     ground_km: Floats,
 ) -> Floats:
-    """Along the ground, from the target to the nearest side of the swath, or to its own limit if that is nearer."""
-
-    def distance_km(angle_rad: Floats) -> Floats:
-        return ground_km * central_angle_rad(angle_rad, radii_km, ground_km)
-
-    fields = [satellite.sensor.field_of_view.cross_track() for satellite in scenario.satellites]
-    views = [fields[row.satellite - 1] for row in rows]
-    low_km, high_km = (distance_km(np.arctan([getattr(view, edge) for view in views]).T) for edge in ("low", "high"))
-    off_km, is_round = distance_km(sight.off_nadir_rad), [view.is_round for view in views]
-    beside_km = np.where(is_round, off_km, distance_km(sight.across_rad))
-    own_km = distance_km(np.array([place.max_off_nadir_rad for place in places])) - off_km
-    margins_km: Floats = np.minimum(np.minimum(beside_km - low_km, high_km - beside_km).max(axis=0), own_km)
+    margins_km, satellites = np.zeros(len(rows)), np.array([row.satellite - 1 for row in rows])
+    limits_rad = np.array([place.max_off_nadir_rad for place in places])
+    for satellite in np.unique(satellites):
+        own, view = satellites == satellite, scenario.satellites[satellite].sensor.field_of_view.cross_track()
+        own_sight = Sight(*(part[own] for part in sight))
+        margins_km[own] = edge_margin_km(view, own_sight, radii_km[own], ground_km[own], limits_rad[own])
     return margins_km

@@ -52,7 +52,8 @@ def test_a_folder_that_holds_something_is_refused(cli, tmp_path):
 
 def test_a_run_leads_with_the_answer_and_stops_when_nothing_is_left_to_gain(cli, tmp_path, one_town):
     task = "--set=scenario.tasks.0.objective=least_fuel"
-    lines = cli("run", "disaster-response", "--out", tmp_path / "run", task, *one_town).stdout.splitlines()
+    narrow = [f"--set=scenario.satellites.{k}.sensor.half_angle_deg=1" for k in range(3)]
+    lines = cli("run", "disaster-response", "--out", tmp_path / "run", task, *narrow, *one_town).stdout.splitlines()
     run = api.open_run(tmp_path / "run")
     assert lines[0].startswith("Both targets by ")
     assert "m/s" in lines[1]

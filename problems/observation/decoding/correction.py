@@ -10,11 +10,12 @@ from overflight.models.fast.elements import MeanElements, mean_elements, wrapped
 from overflight.models.fast.leg import elements_at
 from overflight.models.fast.phasing import phasing_impulse
 from overflight.models.fast.slot import allowed_manoeuvre
+from overflight.models.orbits import orbit_axes
 from overflight.models.propagator import coast
 from overflight.models.rocket import delta_v_between, mass_after
 from overflight.models.vectors import turned
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, STEP_S, CoastArc, capped, orbit_axes
+from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, STEP_S, CoastArc, capped
 
 _TRIAL_STEP_S = 30.0
 _TRIM_PASSES = 2

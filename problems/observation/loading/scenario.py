@@ -12,6 +12,7 @@ from warnings import catch_warnings
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Planet
 from overflight.models.dates import OutsideTableWarning, julian_date
+from overflight.models.dispersion import Margins
 from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
 from overflight.models.forces import ForceModel
@@ -50,7 +51,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     remarks = Remarks()
     planet = Planet(**settings.constants.model_dump())
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
-    tasks, limits = _tasks(settings), _limits(settings.limits)
+    tasks, limits, margins = _tasks(settings), _limits(settings.limits), settings.margins
     period = Period(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
     atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     forces = ForceModel(planet, atmosphere)
@@ -78,6 +79,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         look_score=LookScore(**settings.look_score.model_dump()),
         tasks=tasks,
         time_factor=_time_factor(settings.time_factor),
+        margins=Margins(margins.swath_km, margins.swath_km_per_day / DAY_S, margins.burn_percent / 100),
     )
     if any(place.region for place in places):
         from overflight.problems.observation.loading.areas import with_areas  # shapely and scipy are slow to import

@@ -9,6 +9,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.dispersion import Dispersion
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
 from overflight.models.full.ephemeris import Ephemeris
@@ -41,6 +42,10 @@ class Events(Protocol):
     @property
     def ephemeris(self) -> Ephemeris:
         """It holds at least while a target is in view, and is asked only of an agile satellite."""
+
+    @property
+    def dispersion(self) -> Dispersion | None:
+        """Likewise. The fast model has none."""
 
 
 @dataclass(frozen=True, eq=False)

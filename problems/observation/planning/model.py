@@ -130,6 +130,7 @@ def _spacecraft(scenario: Scenario, satellite: Satellite) -> Spacecraft:
         (1 - _IMPULSE_MARGIN_SHARE) * layout_of(scenario).max_impulse_m_s,
         limits.min_impulse_gap_s + _GAP_MARGIN_S,
         planned,
+        scenario.margins.burn_share,
     )
 
 

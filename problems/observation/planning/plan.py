@@ -50,6 +50,11 @@ class Flight:
         fill_states(self.legs, legs, times_s, states)
         return Ephemeris(times_s, states)
 
+    @property
+    def dispersion(self) -> None:
+        """Each leg keeps a bound of its own."""
+        return None
+
     def mass_kg(self, slot: int) -> float:
         """At the start of `slot`, or at the end of the flight if that is earlier."""
         return float(self.legs["mass_kg"][min(slot, len(self.legs) - 1)])
@@ -145,6 +150,7 @@ def first_leg(model: MissionModel, satellite: int, angles_rad: Floats) -> Record
     # The wait for the first burn is kept as the gap after an impulse before the start.
     waited_s = scenario.limits.first_burn_s - scenario.limits.min_impulse_gap_s
     legs["mass_kg"], legs["last_impulse_s"] = mass_kg, waited_s if scenario.limits.first_burn_s else -np.inf
+    legs["margin_km"], legs["margin_km_s"] = scenario.margins.swath_km, scenario.margins.swath_km_per_s
     mean = mean_elements(tuple(state[:3]), tuple(state[3:]), scenario.forces)
     start_leg(legs[0], 0.0, mean, scenario.forces, body.drag_area_km2 / mass_kg)
     return legs

@@ -14,6 +14,7 @@ from overflight.models.full.visibility import visibilities
 from overflight.models.records import Records, zeros
 from overflight.models.sensors.agility import least_gap_s
 from overflight.problems.observation.planning.accesses import Accesses, Events
+from overflight.problems.observation.planning.margins import times_within_margins_s
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_events import viewing_of
 
@@ -83,6 +84,12 @@ def _times_s(accesses: Accesses, looks: Ints, satellite: int, flight: Events) ->
         dwells["first_s"] = np.inf
         dwells["first_s"][seen["of_pass"]] = seen["start_s"] + half_s
         dwells["last_s"][seen["of_pass"]] = seen["end_s"] - half_s
+        if flight.dispersion and any(flight.dispersion.margins):
+            first_s, last_s = times_within_margins_s(flight.dispersion, viewing, passes)
+            dwells["first_s"], dwells["last_s"] = (
+                np.maximum(dwells["first_s"], first_s),
+                np.minimum(dwells["last_s"], last_s),
+            )
     # The task before may end with a look in any direction.
     opens_s = task.start_s + (least_gap_s(sensor.agility, math.pi) - sensor.dwell_s if index else 0.0)
     dwells["first_s"] = np.maximum(dwells["first_s"], opens_s + half_s + _CLEAR_S)

@@ -6,6 +6,7 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.dispersion import Dispersion
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import ARC_HALF_S, Contact, Receivers
 from overflight.models.fast.sites import Sites, inertial_place
@@ -17,6 +18,7 @@ from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import Sight, half_swath_km
 from overflight.models.sky import SensorLimits, Sky, sensor_works
 from overflight.models.vectors import dot, minus, unit
+from overflight.problems.observation.planning.margins import keep_margins, raised_masks, relay_margins
 from overflight.problems.observation.planning.model import MissionModel, limits_of
 
 INSIDE_PERIOD_S = 1e-3
@@ -30,7 +32,9 @@ POLAR_RADIUS_SHARE = 0.996
 _CLEAR_S = 1.0  # between a look and a transmission
 
 
-def true_looks(model: MissionModel, satellite: int, ephemeris: Ephemeris, until_s: float) -> Records[Pass]:
+def true_looks(
+    model: MissionModel, satellite: int, ephemeris: Ephemeris, dispersion: Dispersion, until_s: float
+) -> Records[Pass]:
     """Each pass on which the sensor sees its target: at the moment abeam, or as near to it as the times allow."""
     scenario, found = model.scenario, [zeros(Pass, 0)]
     view, ground_km = (
@@ -52,7 +56,7 @@ def true_looks(model: MissionModel, satellite: int, ephemeris: Ephemeris, until_
         for side in (-1, 1):
             seen &= view.contains(sight._replace(left=sight.left + side * SPARE_KM))
         _check_conditions(track.sites, sky, limits, passes, positions_km, seen)
-        found.append(passes[seen])
+        found.append(keep_margins(dispersion, track, view.cross_track(), passes[seen]))
     return joined(found)
 
 
@@ -82,21 +86,34 @@ def _within_windows(track: GroundTrack, passes: Records[Pass]) -> Records[Pass]:
 
 
 def true_contacts(
-    model: MissionModel, ephemeris: Ephemeris, until_s: float, looks_s: Floats, dwell_s: float = 0.0
+    model: MissionModel,
+    ephemeris: Ephemeris,
+    dispersion: Dispersion,
+    until_s: float,
+    looks_s: Floats,
+    dwell_s: float = 0.0,
 ) -> Records[Contact]:
     receivers, downlink = model.environments[0].receivers, model.scenario.downlink
     if downlink is None or until_s <= 0:
         return zeros(Contact, 0)
     arcs = receivers.arcs[receivers.arcs["middle_s"] - ARC_HALF_S < until_s]
-    links = np.zeros((len(arcs), 2))
-    relay_links(ephemeris, arcs, downlink.duration_s, model.scenario.planet.radius_km, links)
+    links, ground_km = np.zeros((len(arcs), 2)), model.scenario.planet.radius_km
+    relay_links(ephemeris, arcs, downlink.duration_s, ground_km, np.zeros(len(arcs)), links)
     linked = links[:, 1] >= RELAY_SPARE_KM
+    if any(dispersion.margins):
+        delays_s, asked_km = relay_margins(dispersion, ephemeris, links[:, 0])
+        for sign in (-1.0, 0.0, 1.0):
+            relay_links(
+                ephemeris, arcs, downlink.duration_s, ground_km, sign * delays_s, moved := np.zeros(links.shape)
+            )
+            linked &= moved[:, 1] >= RELAY_SPARE_KM + asked_km
     parts = [_contacts(links[linked, 0] - 0.5 * downlink.duration_s, arcs["relay"][linked])]
     if downlink.stations:
         masks = np.sin([station.min_elevation_rad for station in downlink.stations]) + _SPARE_SINE
         ends_s = np.array([task.end_s for task in model.scenario.tasks])
         looks_s = np.concatenate([looks_s - 0.5 * dwell_s, looks_s + 0.5 * dwell_s]) if dwell_s else looks_s
-        parts += _station_contacts(receivers, ephemeris, masks, until_s, looks_s, ends_s)
+        track = GroundTrack(ephemeris, receivers.stations, 0.0, until_s, True)
+        parts += _station_contacts(track, dispersion, receivers, masks, looks_s, ends_s)
     contacts = in_time_order(joined(parts))
     return contacts[(contacts["time_s"] > 0) & (contacts["time_s"] + downlink.duration_s <= until_s)]
 
@@ -106,13 +123,12 @@ def top_radius_km(ephemeris: Ephemeris) -> float:
 
 
 def _station_contacts(
-    receivers: Receivers, ephemeris: Ephemeris, masks: Floats, until_s: float, looks_s: Floats, ends_s: Floats
+    track: GroundTrack, dispersion: Dispersion, receivers: Receivers, masks: Floats, looks_s: Floats, ends_s: Floats
 ) -> list[Records[Contact]]:
     """A transmission is centred on its pass. It may also keep clear of a look, or end with a task's period."""
-    track, duration_s = GroundTrack(ephemeris, receivers.stations, 0.0, until_s, True), receivers.duration_s
-    passes = passes_within(track, FARTHEST_KM)
+    passes, duration_s = passes_within(track, FARTHEST_KM), receivers.duration_s
     windows_s = np.zeros((len(passes), 2))
-    station_windows(track, masks, passes, windows_s)
+    station_windows(track, raised_masks(dispersion, track, passes, masks[passes["site"]]), passes, windows_s)
     long_enough = windows_s[:, 1] - windows_s[:, 0] >= duration_s
     (first_s, set_s), numbers = windows_s[long_enough].T, passes["site"][long_enough] + receivers.relay_count
     last_s = set_s - duration_s

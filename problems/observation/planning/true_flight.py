@@ -10,10 +10,11 @@ import numpy as np
 
 from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.dispersion import Dispersion, FlownBurn
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
 from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
-from overflight.models.orbits import elements_from_state
+from overflight.models.orbits import elements_from_state, orbit_axes
 from overflight.models.propagator import sample, tabulate
 from overflight.models.records import Record, Records, zeros
 from overflight.models.rocket import delta_v_between, mass_after
@@ -73,12 +74,22 @@ class TrueFlight:
 
     @functools.cached_property
     def looks(self) -> Records[Pass]:
-        return true_looks(self.model, self.satellite, self.ephemeris, self.up_until_s)
+        return true_looks(self.model, self.satellite, self.ephemeris, self.dispersion, self.up_until_s)
 
     @functools.cached_property
     def contacts(self) -> Records[Contact]:
         dwell_s = self.model.scenario.satellites[self.satellite].sensor.dwell_s
-        return true_contacts(self.model, self.ephemeris, self.up_until_s, self.looks["time_s"], dwell_s)
+        return true_contacts(
+            self.model, self.ephemeris, self.dispersion, self.up_until_s, self.looks["time_s"], dwell_s
+        )
+
+    @functools.cached_property
+    def dispersion(self) -> Dispersion:
+        scenario = self.model.scenario
+        burns = [FlownBurn(arc.start_s, arc.state, arc.impulse_km_s) for arc in self.powered]
+        return Dispersion(
+            scenario.margins, scenario.forces, scenario.satellites[self.satellite].first_drag_km2_kg, burns
+        )
 
     @functools.cached_property
     def powered(self) -> list[CoastArc]:
@@ -148,14 +159,6 @@ def states_at(scenario: Scenario, satellite: int, arc: CoastArc, times_s: Floats
     """The states at ascending `times_s`, integrated and not interpolated."""
     drag_km2_kg = scenario.satellites[satellite].drag_area_km2 / arc.mass_kg
     return sample(arc.state, times_s - arc.start_s, scenario.forces, drag_km2_kg, arc.step_s)
-
-
-def orbit_axes(state: Floats) -> Floats:
-    """The radial, along-track and cross-track unit vectors, one a row."""
-    (x, y, z), (vx, vy, vz) = state[:3] / math.hypot(*state[:3]), state[3:]
-    normal = np.array([y * vz - z * vy, z * vx - x * vz, x * vy - y * vx])
-    nx, ny, nz = normal / math.hypot(*normal)
-    return np.array([[x, y, z], [ny * z - nz * y, nz * x - nx * z, nx * y - ny * x], [nx, ny, nz]])
 
 
 def capped(impulse: Floats, most: float) -> Floats:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.dispersion import Dispersion
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
 from overflight.models.fast.slot import Manoeuvre
@@ -101,12 +102,13 @@ class _Events(NamedTuple):
     looks: Records[Pass]
     contacts: Records[Contact]
     ephemeris: Ephemeris
+    dispersion: Dispersion
 
 
 def outcomes_of_flights(scenario: Scenario, flights: Sequence[TrueFlight]) -> list[Outcome]:
     """How each task goes. A pass that spans the end of one task and the start of the next serves the better."""
     fuel_kg = [sum(flight.fuel_kg(task.start_s, task.end_s) for flight in flights) for task in scenario.tasks]
-    events = [_Events(flight.looks, flight.contacts, flight.ephemeris) for flight in flights]
+    events = [_Events(flight.looks, flight.contacts, flight.ephemeris, flight.dispersion) for flight in flights]
 
     def outcome(task: int, of_events: list[_Events]) -> Outcome:
         return best_outcome(scenario, task, of_events, fuel_kg[task])
@@ -116,9 +118,9 @@ def outcomes_of_flights(scenario: Scenario, flights: Sequence[TrueFlight]) -> li
         trials = []
         for task, look in clash:
             fewer, accesses = list(events), outcomes[task].accesses
-            looks, contacts, ephemeris = events[accesses.satellite[look]]
+            looks = events[accesses.satellite[look]].looks
             other = (looks["time_s"] != accesses.time_s[look]) | (looks["site"] != accesses.target[look])
-            fewer[accesses.satellite[look]] = _Events(looks[other], contacts, ephemeris)
+            fewer[accesses.satellite[look]] = events[accesses.satellite[look]]._replace(looks=looks[other])
             trials.append((task, fewer, outcome(task, fewer)))
         task, events, outcomes[task] = max(trials, key=lambda trial: trial[2].value - outcomes[trial[0]].value)
     return outcomes

@@ -66,6 +66,18 @@ class LimitsSettings(Settings):
     )
 
 
+class MarginsSettings(Settings):
+    """How far inside every edge the looks and the transmissions stay."""
+
+    swath_km: float = Field(default=0.0, ge=0, le=1000, description="Along the ground, from the start.")
+    swath_km_per_day: float = Field(
+        default=0.0, ge=0, le=1000, description="So much more for each day since the epoch."
+    )
+    burn_percent: float = Field(
+        default=0.0, ge=0, le=20, description="They hold even if each burn is off in size by this much, either way."
+    )
+
+
 class ObservationSettings(Settings):
     """Satellites that manoeuvre to see targets."""
 
@@ -89,6 +101,9 @@ class ObservationSettings(Settings):
         min_length=1, max_length=MAX_SATELLITES, description="From 1 to 200 satellites, numbered in this order."
     )
     limits: LimitsSettings = Field(default_factory=LimitsSettings, description="What every plan must keep to.")
+    margins: MarginsSettings = Field(
+        default_factory=MarginsSettings, description="How far inside every edge the looks and the transmissions stay."
+    )
     downlink: DownlinkSettings | None = Field(
         default=None, description="Storage, and relays or ground stations. Without it there is no storage limit."
     )

@@ -50,6 +50,7 @@ class Rule(StrEnum):
     BUSY = "look while transmitting"
     STORAGE = "storage"
     DELIVERY = "delivery"
+    MARGIN = "margin"
 
 
 class Faults:

@@ -19,6 +19,7 @@ from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import check_flight, check_total_fuel, fuel_used_kg
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.problems.observation.verifier.looks import check_looks
+from overflight.problems.observation.verifier.margins import check_margins
 from overflight.problems.observation.verifier.notes import notes_on_decay, notes_on_misses
 from overflight.problems.observation.verifier.starts import check_starts
 
@@ -48,6 +49,8 @@ def _check(directory: Directory, flown: Sequence[Sequence[ListedRow]], faults: F
             check_storage(directory, scenario.downlink, rows, faults)
     check_links(directory, flown, faults)
     check_total_fuel(scenario, flown, faults)
+    for satellite, rows in () if faults else zip(scenario.satellites, flown, strict=True):
+        check_margins(directory, satellite, rows, faults)
 
 
 def _invalid(scenario: Scenario, faults: tuple[str, ...]) -> Verdict:

@@ -8,6 +8,7 @@ from overflight.models.fast.crossings import SHORT_CROSSING_S, abeam_at_crossing
 from overflight.models.fast.detector import conditions_hold
 from overflight.models.fast.elements import equation_of_centre, wrapped
 from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
+from overflight.models.fast.margins import swath_margin_km
 from overflight.models.fast.relays import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
 from overflight.models.fast.sites import abeam_geometry
 from overflight.models.records import Record, Records
@@ -90,12 +91,13 @@ def predict_passes(stage: Stage, leg: Leg, earned: Earned, period_change: float,
                 abeam = abeam_geometry(leg, sites, site, time_s)
             if from_s <= time_s < to_s and conditions_hold(leg, sites, sensor, environment.sky, site, time_s):
                 view = narrowed(sensor.cross_track, sites.spans[site].max_tan)
+                margin_km = sensor.margin_km + swath_margin_km(leg, time_s, sensor.cross_track.widest)
                 for side in range(view.intervals):
                     seen, depth_km = passes[count], abeam.radius_km - abeam.in_plane_km
                     seen.coast_s, seen.delay_s = time_s + abeam.wait_s, -abeam.wait_s
                     seen.cos_u, seen.sin_u, seen.radius_km = abeam.cos_u, abeam.sin_u, abeam.radius_km
                     seen.miss_km, seen.miss_per_s = abeam.cross_km, abeam.cross_rate_km_s * abeam.wait_factor
-                    seen.low_km, seen.high_km = interval_km(view, side, depth_km, sensor.margin_km)
+                    seen.low_km, seen.high_km = interval_km(view, side, depth_km, margin_km)
                     seen.low_tan, seen.high_tan = view.low[side], view.high[side]
                     seen.points = hoped.points + hoped.per_km * (abeam.radius_km - spacecraft.min_radius_km)
                     seen.per_km = hoped.per_km

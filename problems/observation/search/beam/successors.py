@@ -129,7 +129,7 @@ def _add_up(
 ) -> None:
     """Fill in the points, and the number of looks, that each change of period would bring."""
     changes, points, looks, top_km = grid.changes, scratch.points, scratch.looks, spacecraft.sensor.max_radius_km
-    middle = len(changes) // 2
+    middle, error = len(changes) // 2, spacecraft.burn_error_share
     per_step = 1 / changes[middle + 1] if middle else 0.0
     for index in range(len(changes)):
         points[index] = looks[index] = 0.0
@@ -140,6 +140,7 @@ def _add_up(
         low, high = _narrowed(changes[0], changes[-1], drift_km - seen.high_tan * rise_km, seen.high_km - miss_km)
         low, high = _narrowed(low, high, seen.low_tan * rise_km - drift_km, miss_km - seen.low_km)
         low, high = _narrowed(low, high, rise_km, top_km - seen.radius_km)
+        low, high = low + error * abs(low), high - error * abs(high)
         if low <= high:
             for index in range(middle + math.ceil(low * per_step), middle + math.floor(high * per_step) + 1):
                 gain = seen.points + seen.per_km * rise_km * changes[index]

@@ -5,7 +5,7 @@ than branching does, but it proves nothing.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _FAILURES, _PARTNERS_TRIED = 7, 3
 _NEAR_S, _LEAST_BEND = 20_000.0, 2e-4
 _SCAN_OPERATIONS = 6
 # NumPy's integers, since numba compiles a function anew for each plain one that it is called with.
-_IN, _OUT = np.array([1, -1])
-_NOW, _KEPT, _BEST = np.arange(3)
+_IN, _OUT, _NOW, _KEPT, _BEST = cast(list[int], np.array([1, -1, 0, 1, 2]))
 
 
 class Look(Record):

@@ -35,4 +35,5 @@ class BurnColumns:
 
     def rows(self, conditions: Records[Condition]) -> tuple[Floats, Floats]:
         """The conditions as a matrix on the columns, and what each row may be at most."""
-        return self.linear.effects(conditions, *self.grid), conditions["room"] + self.linear.own_effect(conditions)
+        matrix = self.linear.worst_effects(conditions, *self.grid)
+        return matrix, conditions["room"] + self.linear.own_effect(conditions)

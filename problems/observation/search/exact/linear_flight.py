@@ -23,6 +23,8 @@ class Condition(Record):
     left: float
     rise: float
     room: float
+    spread: float
+    """The share by which each burn's effect may be off. `room` has what that takes on the linearized flight."""
 
 
 def conditions_at(times_s: Floats, room: Floats | float = 0.0, **weights: float) -> Records[Condition]:
@@ -94,7 +96,13 @@ class LinearFlight:
             effects[:, used] += per_part[:, burn_of_column[used], part] * impulses[used, part]
         return effects
 
+    def worst_effects(self, conditions: Records[Condition], times_s: Floats, impulses: Floats) -> Floats:
+        effects = self.effects(conditions, times_s, impulses)
+        if conditions["spread"].any():
+            effects += conditions["spread"][:, None] * np.abs(effects)
+        return effects
+
     def own_effect(self, conditions: Records[Condition]) -> Floats:
-        """What the flight's own burns add to each sum."""
-        effect: Floats = self.effects(conditions, self.burns["time_s"], impulses_m_s(self.burns)).sum(axis=1)
+        """What the flight's own burns add to each sum, at worst."""
+        effect: Floats = self.worst_effects(conditions, self.burns["time_s"], impulses_m_s(self.burns)).sum(axis=1)
         return effect

@@ -3,17 +3,21 @@
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import ARC_HALF_S
 from overflight.models.full.passes import GroundTrack
 from overflight.models.records import Records, joined, zeros
+from overflight.problems.observation.planning.margins import needed_km
 from overflight.problems.observation.planning.true_flight import TrueFlight
 from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
 from overflight.problems.observation.search.exact.relay_passes import relay_conditions, relay_passes
 from overflight.problems.observation.search.exact.swath import (
     CERTAIN,
+    CLOCK,
     LOOK,
     RELAY,
     STATION,
+    TOP,
     Opportunity,
     Swath,
     antenna_swath,
@@ -62,9 +66,12 @@ def conditions_of(linear: LinearFlight, opportunities: Records[Opportunity]) -> 
         group = np.flatnonzero((opportunities["task"] == task) & (opportunities["kind"] == kind))
         own, rows = opportunities[group], conditions[group]
         if kind == RELAY:
-            rows = relay_conditions(own)
+            rows = relay_conditions(linear, own)
         else:
-            fill_conditions(*_track_and_swath(linear, task, kind), own, rows)
+            track, swath = _track_and_swath(linear, task, kind)
+            fill_conditions(track, swath, own, rows)
+            if any(linear.scenario.margins):
+                _add_margins(linear, track, own, rows)
         opportunities[group], conditions[group] = own, rows
     return conditions
 
@@ -77,6 +84,17 @@ def time_limits_s(
     from_s = np.where(is_look, starts_s[task] - chord_s + _INSIDE_PERIOD_S, -np.inf)
     until_s = np.where(is_look, dues_s[task], ends_s[task]) + chord_s - _INSIDE_PERIOD_S
     return np.maximum(from_s, opportunities["from_s"]), np.minimum(until_s, opportunities["until_s"])
+
+
+def _add_margins(
+    linear: LinearFlight, track: GroundTrack, passes: Records[Opportunity], conditions: Records[Condition]
+) -> None:
+    """To the conditions of the two edges."""
+    abeam = zeros(Pass, len(passes))
+    abeam["time_s"], abeam["site"] = np.maximum(conditions["time_s"][:, CLOCK], 0.0), passes["site"]
+    asked_km = needed_km(linear.flight.dispersion, track, abeam, bool(passes["kind"][0] == STATION))
+    conditions["room"][:, :TOP] -= asked_km[:, None]
+    conditions["spread"][:, :TOP] = linear.scenario.margins.burn_share
 
 
 def _around(start_s: float, end_s: float) -> tuple[float, float]:

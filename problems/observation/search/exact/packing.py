@@ -66,7 +66,9 @@ def packed(
     temperature = _TEMPERATURES[0] if saves_fuel else math.exp(random.uniform(*np.log(_TEMPERATURES)))
     targets, most_kg = _targets(aim, _emphases(aim, plan, random)), max(_BUDGET_SHARE * most_kg, 1e-9)
     whole = Pool(looks, targets, members, partners, *rows, storage, most_kg, temperature, saves_fuel)
-    state = anneal(whole, Workspace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, random.integers(2**30))
+    state = anneal(
+        whole, Workspace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, int(random.integers(2**30))
+    )
     chosen = np.isin(np.arange(len(passes)), order[state.chosen > 0])
     return [own.only(chosen[owners == k] | _near_contacts(own, state, k)) for k, own in enumerate(pools)]
 

@@ -12,6 +12,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
 from overflight.models.fast.leg import Leg, apsides_km, elements_at
+from overflight.models.fast.margins import link_margin_km, swath_margin_km
 from overflight.models.fast.relays import link_ranges_km, sin_elevation
 from overflight.models.fast.sites import abeam_geometry
 from overflight.models.fast.slot import Environment, Spacecraft
@@ -198,7 +199,8 @@ def _look_limits(
             time_s += step_s
         cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
         view = narrowed(sensor.cross_track, environment.targets.spans[look.site].max_tan)
-        low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, sensor.margin_km)
+        margin_km = sensor.margin_km + swath_margin_km(legs[slot], time_s, sensor.cross_track.widest)
+        low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, margin_km)
         out[0] += look.per_km * (radius_km - environment.forces.planet.radius_km) + look.per_s * (time_s - look.time_s)
         out[count], out[count + 1] = cross_km - (high_km - _SPARE_KM), low_km + _SPARE_KM - cross_km
         out[count + 2] = max(0.1 * (radius_km - sensor.max_radius_km) + _SPARE_KM, -1e3)
@@ -218,7 +220,7 @@ def _contact_limits(
     for contact in window.contacts:
         slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], contact.time_s), contact.time_s
         if contact.arc >= 0:
-            allowed_km = arcs[contact.arc].range_km - margin_km - 5 * _SPARE_KM
+            allowed_km = arcs[contact.arc].range_km - margin_km - link_margin_km(legs[slot], time_s) - 5 * _SPARE_KM
             first_km, last_km = link_ranges_km(legs[slot], arcs[contact.arc], time_s, duration_s)
             out[count], out[count + 1] = first_km - allowed_km, last_km - allowed_km
         else:

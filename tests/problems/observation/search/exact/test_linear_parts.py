@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from overflight.models.orbits import orbit_axes
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn, orbit_axes
+from overflight.problems.observation.planning.true_flight import Burn
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, Workspace, solve
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at

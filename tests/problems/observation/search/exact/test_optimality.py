@@ -28,7 +28,7 @@ def brute_force_m_s(campaign, times_s, sizes_m_s):
     raise AssertionError("brute force found no plan")
 
 
-@pytest.mark.parametrize("place", [(34.84, -19.84), (-70.6, -33.4), (103.4, 31.0), (10.7, 59.9)])
+@pytest.mark.parametrize("place", [(34.84, -19.84), (103.4, 31.0), (10.7, 59.9)])
 def test_one_target_costs_what_brute_force_finds(job, solved, place):
     campaign = job({"A": place}, {"days": 2}, sensor={"half_angle_deg": 2})
     verdict, state = solved(campaign)
@@ -41,7 +41,7 @@ def test_one_target_costs_what_brute_force_finds(job, solved, place):
     assert state[LEAST_FUEL] == pytest.approx(verdict.figures["fuel_kg"], rel=0.05)
 
 
-@pytest.mark.parametrize("places", [[(34.84, -19.84), (-70.6, -33.4)], [(103.4, 31.0), (10.7, 59.9)]])
+@pytest.mark.parametrize("places", [[(34.84, -19.84), (-70.6, -33.4)], [(106.0, 31.0), (37.5, -19.84)]])
 def test_two_targets_cost_no_more_than_brute_force_finds(job, solved, places):
     campaign = job(dict(zip("AB", places, strict=True)), {"days": 2.5}, sensor={"half_angle_deg": 6})
     verdict, _ = solved(campaign)

@@ -36,7 +36,10 @@ def test_no_burn_follows_the_last_look(job, solved):
 
 
 def test_a_burn_at_the_epoch_is_at_zero_exactly(job, solved):
-    times_s = [rows_of(solved(job(BEIRA, {"days": 1.5}), seed)[1], Action.IMPULSE)[0].time_s for seed in (1, 2)]
+    times_s = [
+        rows_of(solved(job(BEIRA, {"days": 1.5}, sensor={"half_angle_deg": 1}), seed)[1], Action.IMPULSE)[0].time_s
+        for seed in (1, 2)
+    ]
     assert 0 <= min(times_s) < 3000
 
 
@@ -48,7 +51,13 @@ def test_every_look_is_sent_down_before_the_next(job, solved, receivers):
 
 
 def test_a_revisit_gets_its_pairs(job, solved):
-    verdict, state = solved(job(BEIRA, {"kind": "revisit", "days": 4, "interval_days": 1, "tolerance_days": 0.05}))
+    verdict, state = solved(
+        job(
+            BEIRA,
+            {"kind": "revisit", "days": 4, "interval_days": 1, "tolerance_days": 0.05},
+            sensor={"half_angle_deg": 2},
+        )
+    )
     first, second = rows_of(state, Action.LOOK)
     assert verdict.figures["fuel_kg"] > 0
     assert second.time_s - first.time_s == pytest.approx(86400, abs=0.05 * 86400)
