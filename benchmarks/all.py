@@ -1,12 +1,13 @@
 """Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
 
-It needs the extra `benchmarks`, two idle cores and about twenty minutes.
+It needs the extra `benchmarks`, two idle cores and about an hour.
 """
 
 import sys
 
 import access
 import fast_model
+import jobs
 import propagation
 import scaling
 import searches
@@ -17,6 +18,7 @@ SECTIONS = {
     "fast-model": lambda: fast_model.table(fast_model.rows()),
     "scaling": scaling.table,
     "access": access.table,
+    "jobs": jobs.table,
     "rivals": searches.rivals_table,
     "archipelago": searches.arrangements_table,
 }

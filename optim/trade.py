@@ -23,6 +23,7 @@ MOST_RUNS = 40
 _RUNS_PER_SWEEP = 14
 _LEAST_STRETCH_DAYS, _EDGE_SLACK_DAYS = 15 / 1440, 3 / 1440
 _WORTH_A_RUN = 0.05  # the least share of the fuel that a stretch must be able to save
+_STEEP, _LEAST_STEEP_DAYS = 0.15, 2 / 1440  # a stretch that saves more is divided further
 _MOSTLY = 0.6
 _SHORTEST_RUN_S, _CLOSING_S = 4.0, 3.0
 
@@ -51,7 +52,8 @@ class _Stretch(NamedTuple):
     @property
     def promise(self) -> float:
         saving, days = 1 - self.later.fuel_kg / self.earlier.fuel_kg, self.later.completion_day - self.known_day
-        return saving * math.sqrt(days) if days > _LEAST_STRETCH_DAYS and saving > _WORTH_A_RUN else 0.0
+        is_open = days > (_LEAST_STEEP_DAYS if saving > _STEEP else _LEAST_STRETCH_DAYS) and saving > _WORTH_A_RUN
+        return saving * math.sqrt(max(days, _LEAST_STRETCH_DAYS)) * is_open
 
 
 class TradeStudy:
@@ -113,7 +115,7 @@ class TradeStudy:
         earlier, later, known_day = stretch
         number = len(self._known_days) + 1
         if known_day - earlier.completion_day < _MOSTLY * (later.completion_day - earlier.completion_day):
-            due_day = round(0.5 * (known_day + later.completion_day), 3)
+            due_day = round(0.5 * (known_day + later.completion_day), 4)
             self._start(f"{number:02d}-by-day-{due_day:g}", self._trade.least_fuel(due_day), earlier)
             return due_day
         most_kg = (1 - _WORTH_A_RUN) * earlier.fuel_kg

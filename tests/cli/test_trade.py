@@ -7,7 +7,7 @@ from overflight import api
 
 SMALL = ["--set=scenario.satellites.1.fuel_kg=0", "--set=scenario.satellites.2.fuel_kg=0", "--jobs=1"]
 SMALL += ["--set=search.islands.0.count=1", "--set=scenario.tasks.0.days=3"]
-SMALL += ["--set=scenario.satellites.0.orbit.true_anomaly_deg=140"]
+SMALL += ["--set=scenario.satellites.0.orbit.true_anomaly_deg=120"]
 
 
 @pytest.fixture

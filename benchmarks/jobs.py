@@ -1,0 +1,72 @@
+"""The default search against `beam` alone and `cmaes` alone, on seeded random jobs: python benchmarks/jobs.py [JOB ...]
+
+Each run has one island on one core for the same time, or until it has nothing left to gain. Every figure is the
+verifier's. A rival is ahead if it has the greater score, beyond what `slack_min` may give up for fuel.
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from random_jobs import write_job
+
+from overflight import api
+
+JOBS, SEEDS, BUDGET_S = range(1, 31), (1, 2, 3), 20
+RIVALS = {
+    "beam": ["search.islands=[{algorithm: beam}]"],
+    "cmaes": ["search.islands=[{algorithm: {name: cmaes, gen: 5}}]", "search.population=20"],
+}
+HEADINGS = "Job | Satellites | Targets | Objective | Default | Fuel (kg) | Spread | To the bound | `beam` | `cmaes`"
+SAME_SCORE = 1e-5
+
+
+def searched(path: Path, overrides: list[str], seed: int) -> api.Run:
+    with tempfile.TemporaryDirectory() as folder:
+        campaign = api.load_campaign(path, ["search.islands=[{algorithm: auto}]", *overrides])
+        return api.run(campaign, Path(folder, "run"), budget=BUDGET_S, seed=seed, jobs=1)
+
+
+def is_ahead(rival: api.Run, own: api.Run) -> bool:
+    tasks = own.campaign.scenario.tasks
+    slack = sum(100 * t.weight * t.slack_s / (t.end_s - t.start_s) for t in tasks if t.objective == "earliest")
+    lead = rival.verdict.score["total"] - own.verdict.score["total"] * (1 + SAME_SCORE)
+    done = [sum(n for name, n in run.verdict.figures.items() if name.endswith("_done")) for run in (rival, own)]
+    buys_fuel = done[0] <= done[1] and own.verdict.figures["fuel_kg"] < rival.verdict.figures["fuel_kg"]
+    return lead > slack * buys_fuel
+
+
+def gap_to_bound(run: api.Run) -> str:
+    """In the fuel where that is what counts, and else in the score."""
+    fuel_kg, total = run.verdict.figures["fuel_kg"], run.verdict.score["total"]
+    if "fuel_kg" in run.bound and fuel_kg:
+        return f"{100 * (1 - run.bound['fuel_kg'] / fuel_kg):.1f}% of the fuel"
+    return f"{100 * (1 - total / run.bound['total']):.1f}%" if run.bound.get("total") else "none"
+
+
+def lines(jobs: Iterable[int]) -> Iterator[str]:
+    yield from (f"| {HEADINGS} |", "|---" * 10 + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        for warming in (2, 6):  # fills the compilation cache
+            api.run(api.load_campaign(write_job(warming, Path(folder))), Path(folder, f"{warming}"), rounds=2, jobs=1)
+        for job in jobs:
+            path = write_job(job, Path(folder))
+            own = [searched(path, [], seed) for seed in SEEDS]
+            totals, first, scenario = [run.verdict.score["total"] for run in own], own[0], own[0].campaign.scenario
+            cells = [job, len(scenario.satellites), len(scenario.targets), scenario.tasks[0].objective]
+            cells += [f"{totals[0]:.2f}", f"{first.verdict.figures['fuel_kg']:.3g}"]
+            cells += [f"{100 * (1 - min(totals) / (max(totals) or 1)) * any(totals):.1f}%", gap_to_bound(first)]
+            for overrides in RIVALS.values():
+                rival = searched(path, overrides, SEEDS[0])
+                cells.append(f"{rival.verdict.score['total']:.2f}" + " (ahead)" * is_ahead(rival, first))
+            yield f"| {' | '.join(map(str, cells))} |"
+
+
+def table() -> str:
+    return "\n".join(lines(JOBS))
+
+
+if __name__ == "__main__":
+    for line in lines([*map(int, sys.argv[1:])] or JOBS):
+        print(line, flush=True)
