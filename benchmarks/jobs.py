@@ -1,7 +1,8 @@
 """The default search against `beam` alone and `cmaes` alone, on seeded random jobs: python benchmarks/jobs.py [JOB ...]
 
-Each run has one island on one core for the same time, or until it has nothing left to gain. Every figure is the
-verifier's. A rival is ahead if it has the greater score, beyond what `slack_min` may give up for fuel.
+Each run has one island on one core for the same time, or until it has nothing left to gain; a first round is always
+finished. Every figure is the verifier's.
+A rival is ahead if it has the greater score, beyond what `slack_min` may give up for fuel.
 """
 
 import sys
@@ -24,8 +25,8 @@ SAME_SCORE = 1e-5
 
 def searched(path: Path, overrides: list[str], seed: int) -> api.Run:
     with tempfile.TemporaryDirectory() as folder:
-        campaign = api.load_campaign(path, ["search.islands=[{algorithm: auto}]", *overrides])
-        return api.run(campaign, Path(folder, "run"), budget=BUDGET_S, seed=seed, jobs=1)
+        terms = ["search.islands=[{algorithm: auto}]", f"search.budget={BUDGET_S}s", "search.rounds=10000"]
+        return api.run(api.load_campaign(path, [*terms, *overrides]), Path(folder, "run"), seed=seed, jobs=1)
 
 
 def is_ahead(rival: api.Run, own: api.Run) -> bool:
