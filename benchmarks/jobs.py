@@ -59,7 +59,11 @@ def lines(jobs: Iterable[int]) -> Iterator[str]:
             cells += [f"{totals[0]:.2f}", f"{first.verdict.figures['fuel_kg']:.3g}"]
             cells += [f"{100 * (1 - min(totals) / (max(totals) or 1)) * any(totals):.1f}%", gap_to_bound(first)]
             for overrides in RIVALS.values():
-                rival = searched(path, overrides, SEEDS[0])
+                try:
+                    rival = searched(path, overrides, SEEDS[0])
+                except api.InputError:  # cmaes refuses a problem of very many variables
+                    cells.append("refuses")
+                    continue
                 cells.append(f"{rival.verdict.score['total']:.2f}" + " (ahead)" * is_ahead(rival, first))
             yield f"| {' | '.join(map(str, cells))} |"
 

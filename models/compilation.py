@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,16 +40,36 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    """Python gets one version, and compiled callers another, which is spared the code that unpacks Python's objects.
+
+    For a short function with large tuples among its arguments, that code takes longer to compile than all the rest.
+    """
+    outer = _jitted(function, "python", no_cfunc_wrapper=True, **options)
+    if not numba.config.DISABLE_JIT:
+        outer.__class__ = _TwoSided
+        outer.for_compiled_callers = functools.cache(
+            lambda: _jitted(function, "compiled", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
+        )
+    return cast(Function, outer)
+
+
+class _TwoSided(CPUDispatcher):
+    @property
+    def _numba_type_(self) -> Any:
+        return self.for_compiled_callers()._numba_type_
+
+
+def _jitted(function: Function, callers: str, **options: bool) -> Any:
     jit = functools.partial(numba.njit, function, error_model="numpy", nogil=True, **options)
     if numba.config.DISABLE_JIT or not function.__module__.startswith("overflight."):
-        return cast(Function, jit())
+        return jit()
     # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
     configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__))
+    numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__) / callers)
     try:
-        return cast(Function, jit(cache=True))
+        return jit(cache=True)
     except RuntimeError:
-        return cast(Function, jit())  # No folder is writable: compile in every process.
+        return jit()  # No folder is writable: compile in every process.
     finally:
         numba.config.CACHE_DIR = configured
 

@@ -1,5 +1,6 @@
 """Units, and the shape of the constants that each scenario brings."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ Flags = NDArray[np.bool_]
 Vector = tuple[float, float, float]
 
 DAY_S = 86400.0
+MEAN_SUN_RAD_S = math.tau / (365.2421897 * DAY_S)
 STANDARD_GRAVITY_KM_S2 = 9.80665e-3
 
 

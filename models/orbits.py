@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import compiled, kernel
-from overflight.models.constants import Floats
+from overflight.models.constants import MEAN_SUN_RAD_S, Floats, Planet
 
 # Below this eccentricity, or sine of the inclination, rounding alone would decide where the perigee or node lies.
 _DEGENERATE = 1e-11
@@ -109,3 +109,9 @@ def orbit_axes(state: Floats) -> Floats:
     normal = np.array([y * vz - z * vy, z * vx - x * vz, x * vy - y * vx])
     nx, ny, nz = normal / math.hypot(*normal)
     return np.array([[x, y, z], [ny * z - nz * y, nz * x - nx * z, nx * y - ny * x], [nx, ny, nz]])
+
+
+def sun_synchronous_inclination_rad(planet: Planet, radius_km: float) -> float:
+    """At which J2 turns a circular orbit's plane with the mean Sun. It is NaN if there is none."""
+    fastest_rad_s = 1.5 * math.sqrt(planet.mu_km3_s2 / radius_km**3) * planet.j2 * (planet.radius_km / radius_km) ** 2
+    return math.acos(-MEAN_SUN_RAD_S / fastest_rad_s) if fastest_rad_s > MEAN_SUN_RAD_S else math.nan

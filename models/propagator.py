@@ -18,6 +18,7 @@ from overflight.models.forces import ForceModel, ForceTerms, acceleration, force
 from overflight.models.vectors import dot, plus_times
 
 _State = tuple[Vector, Vector]
+_HEIGHT_STEP_S, _LONGEST_TABLE_S = 5.0, 1e6
 _ORDER = 8
 
 
@@ -76,6 +77,18 @@ def tabulate(
     states, step_s = np.empty((intervals + 1, 6)), (1 + 1e-12) * span_s / (intervals * stride)
     lowest_km = _fly(state, np.full(1, float(span_s)), force_terms(forces, drag_km2_kg), step_s, stride, states)
     return states, lowest_km - forces.planet.radius_km
+
+
+def highest_km(state: Floats, span_s: float, forces: ForceModel, drag_km2_kg: float) -> float:
+    """The greatest height on the way, to a few metres. A flight that hits the ground ends there."""
+    top_km = math.hypot(*state[:3])
+    while span_s > 0 and math.hypot(*state[:3]) > forces.planet.radius_km:
+        part_s = min(span_s, _LONGEST_TABLE_S)
+        states = tabulate(state, part_s, forces, drag_km2_kg, math.ceil(part_s / _HEIGHT_STEP_S), 1)[0]
+        radii_km = np.linalg.norm(states[:, :3], axis=1)
+        aloft = np.logical_and.accumulate(radii_km > forces.planet.radius_km)
+        top_km, state, span_s = max(top_km, radii_km[aloft].max()), states[-1], (span_s - part_s) * aloft[-1]
+    return top_km - forces.planet.radius_km
 
 
 @kernel

@@ -27,7 +27,7 @@ STOCK_ALGORITHMS = (
     "simulated_annealing",
     "xnes",
 )
-MAX_COVARIANCE_DIMENSION = 1000
+MAX_COVARIANCE_DIMENSION = 1024
 """`cmaes` and `xnes` decompose a full matrix as they go: about a second at this size, and growing with its cube."""
 
 _WITH_COVARIANCE = ("cmaes", "xnes")

@@ -55,6 +55,7 @@ class Spacecraft(NamedTuple):
     min_impulse_gap_s: float
     sensor: SensorModel
     burn_error_share: float
+    max_radius_km: float
 
 
 class Environment(NamedTuple):
@@ -147,6 +148,7 @@ def survives(spacecraft: Spacecraft, before: Leg, after: Leg, end_s: float) -> b
         and apsides_km(after, end_s)[0] >= spacecraft.min_radius_km
         and after.ex**2 + after.ey**2 <= _MOST_ECCENTRICITY**2
         and after.a_km <= _LARGEST_ORBIT_KM
+        and (spacecraft.max_radius_km == math.inf or apsides_km(after, end_s)[1] <= spacecraft.max_radius_km)
     )
 
 

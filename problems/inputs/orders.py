@@ -1,4 +1,4 @@
-"""What an order asks beside its place: a window of time, a greatest off-nadir angle, and a radius."""
+"""What an order asks beside its place: a window of time, a greatest off-nadir angle, a radius and a greatest gap."""
 
 import re
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from overflight.problems.inputs.time_columns import ZONE, time_column
 from overflight.problems.inputs.times import Period, has_clock, has_date, parse_time, parse_zone, time_format
 
 MAX_RADIUS_KM = 5000.0
+LEAST_GAP_H = 0.1
 
 _PLAIN_START = ("startdatetime", "starttime", "windowstart", "startwindow", "timestart", "notbefore")
 _PLAIN_END = ("enddatetime", "endtime", "windowend", "endwindow", "timeend", "notafter", "stoptime")
@@ -46,6 +47,15 @@ _RADIUS = Column(
     required=False,
     fallbacks=("radius", "aoiradius", "buffer", "rayon", "radio", "半径"),
 )
+_GAP = Column(
+    "max_gap",
+    units=dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0)
+    | dict.fromkeys(("min", "minutes"), 1 / 60)
+    | dict.fromkeys(("s", "sec", "seconds"), 1 / 3600)
+    | dict.fromkeys(("d", "day", "days"), 24.0),
+    required=False,
+    fallbacks=("maxgap", "maximumgap", "gapmax", "maxrevisitgap", "maxrevisit", "maxrevisittime"),
+)
 
 
 class Order(NamedTuple):
@@ -55,6 +65,7 @@ class Order(NamedTuple):
     end: datetime | None = None
     max_off_nadir_deg: float | None = None
     radius_km: float | None = None
+    max_gap_h: float | None = None
 
 
 def read_orders(
@@ -63,7 +74,7 @@ def read_orders(
     """One for each row. It takes the columns that it finds, so call it before the unused ones are reported."""
     starts, ends = _windows(listing, rows, period)
     radii_km = _radii_km(listing, rows) if with_radius else [None] * len(rows)
-    return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km))
+    return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km, _gaps_h(listing, rows)))
 
 
 def _windows(listing: Listing, rows: Sequence[Record], period: Period | None) -> list[list[datetime | None]]:
@@ -151,19 +162,32 @@ def _off_nadir_angles_deg(listing: Listing, rows: Sequence[Record]) -> list[floa
 
 def _radii_km(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
     """A radius with no unit anywhere could be metres or kilometres, so it is not used."""
-    if listing.claim(_RADIUS):
-        properties.claim_unit_column(listing, _RADIUS)
-        cells = filter(is_value, (listing.text(row, _RADIUS.key) for row in rows))
-        has_unit = listing.headings[_RADIUS.key].unit or "radius_unit" in listing.headings
-        if not (has_unit or all(re.fullmatch(r"0|[\d.,]+ ?[a-zA-Z]+", cell) for cell in cells)):
-            title = listing.headings[_RADIUS.key].title
-            listing.warn_of_file(f"the column {title!r} names no unit. To make circles of it, head it radius_km.")
-            listing.drop(_RADIUS.key)
+    _claim_with_unit(listing, rows, _RADIUS, "To make circles of it, head it radius_km.")
     radii_km = _quantities(listing, rows, _RADIUS)
     for row, radius_km in zip(rows, radii_km, strict=True):
         if radius_km is not None and not 0 <= radius_km <= MAX_RADIUS_KM:
             raise listing.error(row, _RADIUS.key, f"a radius is from 0 to {MAX_RADIUS_KM:,g} km, not {radius_km:g} km.")
     return [radius_km or None for radius_km in radii_km]
+
+
+def _gaps_h(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+    _claim_with_unit(listing, rows, _GAP, "For a greatest gap in hours, head it max_gap_h.")
+    gaps_h = _quantities(listing, rows, _GAP)
+    for row, gap_h in zip(rows, gaps_h, strict=True):
+        if gap_h is not None and not gap_h >= LEAST_GAP_H:
+            cause = f"a greatest gap is at least {LEAST_GAP_H:g} h, not {gap_h:g} h."
+            raise listing.error(row, _GAP.key, f"{cause} For the task's own, leave the cell empty.")
+    return gaps_h
+
+
+def _claim_with_unit(listing: Listing, rows: Sequence[Record], column: Column, advice: str) -> None:
+    if listing.claim(column):
+        properties.claim_unit_column(listing, column)
+        cells = filter(is_value, (listing.text(row, column.key) for row in rows))
+        has_unit = listing.headings[column.key].unit or f"{column.key}_unit" in listing.headings
+        if not (has_unit or all(re.fullmatch(r"0|[\d.,]+ ?[a-zA-Z]+", cell) for cell in cells)):
+            listing.warn_of_file(f"the column {listing.headings[column.key].title!r} names no unit. {advice}")
+            listing.drop(column.key)
 
 
 def _quantities(listing: Listing, rows: Sequence[Record], column: Column) -> list[float | None]:

@@ -176,6 +176,7 @@ def _order(listing: Listing, waypoints: Sequence[Waypoint], orders: dict[int, Or
         _constant(listing, "start_time", [(row, order.start) for row, order in own]),
         _constant(listing, "end_time", [(row, order.end) for row, order in own]),
         _constant(listing, "max_off_nadir", [(row, order.max_off_nadir_deg) for row, order in own]),
+        max_gap_h=_constant(listing, "max_gap", [(row, order.max_gap_h) for row, order in own]),
     )
     if order.start and order.end and order.end <= order.start:
         raise listing.error(own[0][0], "end_time", "the route's window must end after it starts.")

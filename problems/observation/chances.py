@@ -121,8 +121,8 @@ def within_tasks(scenario: Scenario, targets: Sequence[Site | Route], chances: R
     """Those that fall in a task which asks for their target."""
     ends_s: Floats = np.array([task.end_s for task in scenario.tasks])
     tasks = np.minimum(np.searchsorted(ends_s, chances["nearest_s"]), len(ends_s) - 1)
-    is_track = np.array([task.kind == "track" for task in scenario.tasks])
-    return chances[is_track[tasks] == np.array([isinstance(target, Route) for target in targets])[chances["target"]]]
+    asks = np.array([(task.has_sites, task.has_routes) for task in scenario.tasks])
+    return chances[asks[tasks, np.array([isinstance(target, Route) for target in targets], int)[chances["target"]]]]
 
 
 def _coasting_flight(scenario: Scenario, index: int) -> tuple[Ephemeris, float]:

@@ -4,13 +4,15 @@ import math
 from datetime import datetime, timedelta
 from typing import Any
 
+import numpy as np
+
 from overflight.models.constants import DAY_S
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
-from overflight.problems.observation.wording import counted, names
+from overflight.problems.observation.wording import counted, names, span
 
 _DECIMALS = 10
 """Rounding here undoes a change of units, so that a mask of 30° is shown as that."""
@@ -39,18 +41,20 @@ def _target_facts(scenario: Scenario) -> list[dict[str, Any]]:
     return [
         _site_facts(site)
         | {"priority": site.priority}
-        | _order_facts(scenario.epoch, site.window_s, site.max_off_nadir_rad)
+        | _order_facts(scenario.epoch, site.window_s, site)
         | of_areas.get(site.id, {})
         for site in scenario.wholes(scenario.targets)
     ]
 
 
-def _order_facts(epoch: datetime, window_s: tuple[float, float], max_off_nadir_rad: float) -> dict[str, Any]:
+def _order_facts(epoch: datetime, window_s: tuple[float, float], place: Site | Route) -> dict[str, Any]:
     """Only the limits that there are."""
     ends = zip(("start_time_utc", "end_time_utc"), window_s, strict=True)
     facts: dict[str, Any] = {key: _utc(epoch, time_s) for key, time_s in ends if math.isfinite(time_s)}
-    if max_off_nadir_rad < math.inf:
-        facts["max_off_nadir_deg"] = round(math.degrees(max_off_nadir_rad), _DECIMALS)
+    if place.max_gap_s:
+        facts["max_gap_h"] = place.max_gap_s / 3600
+    if place.max_off_nadir_rad < math.inf:
+        facts["max_off_nadir_deg"] = round(math.degrees(place.max_off_nadir_rad), _DECIMALS)
     return facts
 
 
@@ -74,7 +78,7 @@ def _route_facts(route: Route, epoch: datetime) -> dict[str, Any]:
         "priority": route.priority,
         "waypoints_lon_lat_deg": [list(waypoint) for waypoint in route.waypoints_lon_lat_deg],
         "waypoint_times_utc": [_utc(epoch, time_s) for time_s in route.times_s or ()] or None,
-        **_order_facts(epoch, route.wanted_s, route.max_off_nadir_rad),
+        **_order_facts(epoch, route.wanted_s, route),
     }
 
 
@@ -122,7 +126,12 @@ def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
 def _satellite_line(satellite: Satellite, orbit: Orbit) -> str:
     plane = "" if orbit.i_rad is None else f", inclined {math.degrees(orbit.i_rad):.2f}°"
     if isinstance(satellite.start, FreeOrbit):
-        start = f"a free circular orbit at {orbit.perigee_km:g} km{plane}"
+        least_deg, most_deg = np.degrees(satellite.start.inclinations_rad)
+        if satellite.start.is_sun_synchronous:
+            plane = ", sun-synchronous"
+        elif 0 < most_deg - least_deg < 180:
+            plane = f", inclined {span(least_deg, most_deg)}°"
+        start = f"a free circular orbit at {span(*satellite.start.heights_km)} km{plane}"
     else:
         start = f"{orbit.perigee_km:,.0f} × {orbit.apogee_km:,.0f} km{plane}"
     fuel = f"{satellite.fuel_kg:g} kg of fuel ({1e3 * satellite.delta_v_km_s:,.0f} m/s)"
@@ -150,6 +159,7 @@ def _limits_line(scenario: Scenario) -> str:
     limits = scenario.limits
     phrases = (
         ("above {:g} km", limits.min_height_km),
+        ("below {:g} km", limits.max_height_km),
         ("looks from {:g} km at most", limits.max_look_height_km),
         ("impulses up to {:g} m/s", 1e3 * limits.max_impulse_km_s),
         ("at least {:g} h apart", limits.min_impulse_gap_s / 3600.0),
@@ -176,7 +186,8 @@ def _task_line(task: Task) -> str:
     interval = f" after {task.interval_s / DAY_S:g} ± {task.tolerance_s / DAY_S:g} days" if task.interval_s else ""
     due = f" with looks until day {task.due_s / DAY_S:g}" if task.due_s < task.end_s else ""
     days = f"days {task.start_s / DAY_S:g} to {task.end_s / DAY_S:g}"
-    return f"{task.kind}{interval}, {days}{due}, objective {task.objective}"
+    gap = f" with no gap over {task.max_gap_s / 3600:g} h" if task.max_gap_s < math.inf else ""
+    return f"{task.kind}{interval}{gap}, {days}{due}, objective {task.objective}"
 
 
 def _too_short_for_a_dwell(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:

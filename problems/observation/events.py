@@ -24,7 +24,7 @@ class Event(NamedTuple):
     name: str = ""
     """Of the target, relay or station."""
     target: int | None = None
-    """On a look: an index into the scenario's targets, or into its routes in a track task."""
+    """On a look: an index into its task's targets."""
     score: float | None = None
     """On a look, if the task's objective scores each one."""
     counts: bool = False
@@ -37,8 +37,8 @@ class Directory:
     def __init__(self, scenario: Scenario):
         self.scenario = scenario
         self._ends_s = [task.end_s for task in scenario.tasks]
-        self._targets = {target.id: index for index, target in enumerate(scenario.targets)}
-        self._routes = {route.id: index for index, route in enumerate(scenario.routes)}
+        by_kind = {task.kind: task_targets(scenario, task) for task in scenario.tasks}
+        self._indices = {kind: {place.id: k for k, place in enumerate(own)} for kind, own in by_kind.items()}
         self.receivers: dict[int, Relay | Station] = {}
         if scenario.downlink:
             self.receivers |= {relay.id: relay for relay in scenario.downlink.relays}
@@ -51,7 +51,7 @@ class Directory:
 
     def look(self, row: Row) -> Look | None:
         """None if the row is no look, or its task has no such target."""
-        indices = self._routes if self.scenario.tasks[self.task(row)].kind == "track" else self._targets
+        indices = self._indices[self.scenario.tasks[self.task(row)].kind]
         if row.action != Action.LOOK or row.target not in indices:
             return None
         return Look(row.time_s, row.satellite - 1, indices[row.target], height_km(self.scenario, row))

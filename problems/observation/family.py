@@ -58,7 +58,7 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.planning.layout import layout_of
 
         # Format 1 had no open-loop switch.
-        return np.insert(vectors, layout_of(scenario).angle_count, 0.0, axis=1) if written_format == 1 else vectors
+        return np.insert(vectors, layout_of(scenario).element_count, 0.0, axis=1) if written_format == 1 else vectors
 
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
         from overflight.problems.observation.decoding.decoder import decode
@@ -79,8 +79,9 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.search.auto import AutoSearch
         from overflight.problems.observation.search.beam.algorithm import BeamSearch
         from overflight.problems.observation.search.exact.algorithm import ExactSearch
+        from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
 
-        return {"auto": AutoSearch, "beam": BeamSearch, "exact": ExactSearch}
+        return {"auto": AutoSearch, "beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
 
     def contenders(self, scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
         from overflight.problems.observation.objectives.preference import Standing, contenders

@@ -48,8 +48,9 @@ class LookTable:
         return [Look(*look) for look in zip(*(column[order].tolist() for column in columns), strict=True)]
 
 
+@functools.lru_cache(maxsize=64)
 def task_targets(scenario: Scenario, task: Task) -> Sequence[Site | Route]:
-    return scenario.routes if task.kind == "track" else scenario.targets
+    return (*(scenario.targets if task.has_sites else ()), *(scenario.routes if task.has_routes else ()))
 
 
 def looks_by_target(looks: Sequence[Look]) -> LooksByTarget:

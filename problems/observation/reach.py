@@ -72,7 +72,7 @@ def orbit_of_state(planet: Planet, time_s: float, state: State | Floats) -> Orbi
 
 def starting_orbits(scenario: Scenario) -> list[list[Orbit]]:
     return [
-        [Orbit(0.0, start.height_km, start.height_km, start.inclination_rad, start.raan_rad)]
+        [Orbit(0.0, *start.heights_km, start.inclination_rad, start.raan_rad)]
         if isinstance(start, FreeOrbit)
         else [orbit_of_state(scenario.planet, 0.0, start)]
         for start in (satellite.start for satellite in scenario.satellites)
@@ -219,7 +219,7 @@ class _Obstacles(NamedTuple):
 
 def _points(scenario: Scenario, task: Task, places: Sequence[Site | Route]) -> tuple[Ints, Floats, Floats]:
     """The place's index, longitude and geocentric latitude of each site, and of points along each route."""
-    times_s = np.linspace(task.start_s, task.end_s, _ROUTE_SAMPLES if task.kind == "track" else 1)
+    times_s = np.linspace(task.start_s, task.end_s, _ROUTE_SAMPLES if task.has_routes and scenario.routes else 1)
     lon_rad, lat_rad = np.hstack([lon_lat_rad(scenario, place, times_s) for place in places])
     owners = np.repeat(np.arange(len(places)), len(times_s))
     return owners, lon_rad, geocentric_latitude_rad(lat_rad, scenario.flattening)

@@ -20,6 +20,8 @@ State = tuple[float, float, float, float, float, float]
 """Inertial position (km) and velocity (km/s)."""
 ALWAYS_S = (-math.inf, math.inf)
 NO_MARGINS = Margins()
+CIRCULAR_RISE_KM = 30.0
+"""J2 lifts an orbit that starts as a circle by less than this."""
 
 
 class Cell(NamedTuple):
@@ -50,6 +52,8 @@ class Site:
     max_off_nadir_rad: float = math.inf
     cell: Cell | None = None
     """A cell has its area's name and limits, and its share of the area's priority."""
+    max_gap_s: float | None = None
+    """In a monitor task, in place of the task's."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,7 @@ class Route:
     wanted_s: tuple[float, float] = ALWAYS_S
     """The window that its file asks for."""
     max_off_nadir_rad: float = math.inf
+    max_gap_s: float | None = None
 
     @property
     def window_s(self) -> tuple[float, float]:
@@ -118,13 +123,26 @@ class Sensor:
 
 @dataclass(frozen=True)
 class FreeOrbit:
-    """A circular starting orbit whose phase the search picks, and its plane too where that is None."""
+    """A circular starting orbit whose elements the search picks, each between its two limits."""
 
-    height_km: float
-    inclination_rad: float | None = None
+    heights_km: tuple[float, float]
+    inclinations_rad: tuple[float, float] = (0.0, math.pi)
     raan_rad: float | None = None
+    """None if it is free."""
     plane: int = 0
     """Free satellites with the same number start in one plane."""
+    is_sun_synchronous: bool = False
+    """Then the inclination follows from the height."""
+
+    @property
+    def height_km(self) -> float:
+        """The greatest, which sizes the tables and a push-broom's angle."""
+        return self.heights_km[1]
+
+    @property
+    def inclination_rad(self) -> float | None:
+        """None if it is free."""
+        return self.inclinations_rad[0] if self.inclinations_rad[0] == self.inclinations_rad[1] else None
 
 
 @dataclass(frozen=True)
@@ -167,6 +185,7 @@ class Limits:
     first_burn_s: float = 0.0
     return_within_km: float = math.inf
     """How near its first mean perigee and apogee a satellite's last burn must leave it."""
+    max_height_km: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -211,7 +230,7 @@ class LookScore:
 class Task:
     """One period of the mission. The first starts at the epoch, and each other where the one before ends."""
 
-    kind: Literal["survey", "revisit", "track"]
+    kind: Literal["survey", "revisit", "track", "monitor"]
     objective: str
     """Its name. `objectives.registry` has its class."""
     start_s: float
@@ -228,6 +247,17 @@ class Task:
     """How much later than the earliest plan a plan may end, to save fuel."""
     look_span_s: float = math.inf
     """Looks count only this long after the start."""
+    max_gap_s: float = math.inf
+    """Monitor: the longest that a target may go unseen."""
+
+    @property
+    def has_sites(self) -> bool:
+        return self.kind != "track"
+
+    @property
+    def has_routes(self) -> bool:
+        """Where it has both, the routes follow the sites among its targets."""
+        return self.kind in ("track", "monitor")
 
     @property
     def due_s(self) -> float:

@@ -3,6 +3,7 @@
 from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
 from overflight.problems.family import SolutionFiles, Verdict
+from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.coverage import Coverage, Earliest, LeastFuel
 from overflight.problems.observation.objectives.registry import name_of, objective_of
 from overflight.problems.observation.rows import Action
@@ -15,6 +16,10 @@ class ObservationTrade(Trade):
     def __init__(self, scenario: Scenario):
         self._scenario, self._last = scenario, f"scenario.tasks.{len(scenario.tasks) - 1}"
         for index, task in enumerate(scenario.tasks):
+            if isinstance(objective_of(scenario, task), GapObjective):
+                raise InputError(
+                    f"task {index + 1} keeps watch for its whole period, so it has no time to trade against fuel"
+                )
             if not isinstance(objective_of(scenario, task), Coverage):
                 raise InputError(
                     f"task {index + 1} is scored by its looks and is never finished, so it has no time to trade against"

@@ -39,3 +39,12 @@ def moment(scenario: Scenario, time_s: float, up: bool = False, seconds: bool = 
         return f"{when:%Y-%m-%d %H:%M:%S} UTC"
     year = "" if when.year == scenario.epoch.year else f" {when.year}"
     return f"{when.day} {_MONTHS.split()[when.month - 1]}{year}, {when:%H:%M} UTC"
+
+
+def span(least: float, most: float) -> str:
+    return f"{least:g}" if least == most else f"{least:g} to {most:g}"
+
+
+def hours(span_s: float) -> str:
+    """Rounded up, as a greatest gap should be."""
+    return f"{math.ceil(span_s / 36 - 1e-9) / 100:g} h"

@@ -28,12 +28,15 @@ _SEAM_DEG = 1e-7  # closes the hairlines that rounding leaves between cells
 
 def by_whole_targets(scenario: Scenario, outcome: Outcome) -> Outcome:
     """With each area as one target, which has the looks of the cell that was done last."""
-    if not scenario.areas or outcome.task.kind == "track":
+    if not scenario.areas or not outcome.task.has_sites:
         return outcome
-    wholes = scenario.wholes(scenario.targets)
+    wholes = scenario.wholes(outcome.targets)
     index_of = {site.id: index for index, site in enumerate(wholes)}
-    owners = [index_of[scenario.wholes([site])[0].id] for site in scenario.targets]
+    owners = [index_of[scenario.wholes([site])[0].id] for site in outcome.targets]
     last = {owners[part]: part for part in sorted(range(len(owners)), key=lambda k: outcome.done_s.get(k, math.inf))}
+    gaps_s = [0.0] * len(wholes)
+    for owner, gap_s in zip(owners, outcome.gaps_s, strict=False):
+        gaps_s[owner] = max(gaps_s[owner], gap_s)
     return replace(
         outcome,
         targets=wholes,
@@ -44,12 +47,14 @@ def by_whole_targets(scenario: Scenario, outcome: Outcome) -> Outcome:
             if part in outcome.looks
         },
         done_s={whole: outcome.done_s[part] for whole, part in last.items() if part in outcome.done_s},
+        gaps_s=outcome.gaps_s and gaps_s,
+        max_gaps_s=outcome.max_gaps_s and [outcome.max_gaps_s[last[whole]] for whole in range(len(wholes))],
     )
 
 
 def area_section(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], swaths: Sequence[Swath]) -> Section:
     """`outcomes` are those of the cells."""
-    outcomes = [outcome for outcome in outcomes if outcome.task.kind != "track"]
+    outcomes = [outcome for outcome in outcomes if outcome.task.has_sites]
     areas = range(len(scenario.areas))
     cells = [list[int]() for _ in areas]
     for index, site in enumerate(scenario.targets):

@@ -35,10 +35,11 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
     stations = tuple(_fixed("station", station.site) for station in downlink.stations) if downlink else ()
     relays = tuple(Relay(r.id, r.name, relay_trajectory(scenario, r)) for r in downlink.relays) if downlink else ()
     receivers: dict[int, Place | Relay] = {each.id: each for each in stations} | {each.id: each for each in relays}
+    of_tasks = [[*(targets if task.has_sites else ()), *(ships if task.has_routes else ())] for task in scenario.tasks]
 
     def partner(event: events.Event) -> Place | Relay | None:
         if event.target is not None:
-            return (ships if scenario.tasks[event.task].kind == "track" else targets)[event.target]
+            return of_tasks[event.task][event.target]
         return receivers.get(event.row.target) if event.row.action == Action.TRANSMIT else None
 
     rows = [row for own in flown for row in own if row.action != Action.IMPULSE or is_burn(row)]

@@ -1,9 +1,10 @@
 """What became of each task's targets, by the scorer's own rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from overflight.problems.observation.looks import Look, looks_by_target
+from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.report.flight import Flight
@@ -22,6 +23,9 @@ class Outcome:
     """Of each target that is seen, in order of time."""
     done_s: dict[int, float]
     """When each target that is done was done."""
+    gaps_s: Sequence[float] = ()
+    max_gaps_s: Sequence[float] = ()
+    """In a monitor task: each target's longest gap, and the longest that it may have."""
 
     @property
     def title(self) -> str:
@@ -50,5 +54,8 @@ def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
                 if event.kind == "observation" and event.partner and event.details["task"] == number
             ]
         )
-        outcomes.append(Outcome(number, task, targets, objective.needed, looks, objective.completion_times_s(looks)))
+        outcome = Outcome(number, task, targets, objective.needed, looks, objective.completion_times_s(looks))
+        if isinstance(objective, GapObjective) and (gaps_s := objective.greatest_gaps_s(looks)) is not None:
+            outcome = replace(outcome, gaps_s=gaps_s.tolist(), max_gaps_s=objective.watches.max_gaps_s.tolist())
+        outcomes.append(outcome)
     return outcomes

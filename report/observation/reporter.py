@@ -6,6 +6,7 @@ from overflight.models.constants import DAY_S
 from overflight.problems.family import Verdict
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution_file import SOLUTION_NAME
+from overflight.problems.observation.wording import hours
 from overflight.report.content import Section, Tile, counted
 from overflight.report.flight import Flight
 from overflight.report.observation.areas import area_section, by_whole_targets
@@ -47,7 +48,7 @@ class ObservationReporter(Reporter[Scenario]):
         timeline = Timeline.of(flight, scenario.tasks)
         span = f"{scenario.tasks[-1].end_s / DAY_S:g}-day mission from {readable_utc(flight, [0.0])[0]} UTC."
         swaths = swaths_of(scenario, flight)
-        has_areas = scenario.areas and any(task.kind != "track" for task in scenario.tasks)
+        has_areas = scenario.areas and any(task.has_sites for task in scenario.tasks)
         return [
             Section("Burns", [burn_table(flight)]),
             Section("Map", [world_map(scenario, flight, outcomes, timeline, swaths)], span),
@@ -79,6 +80,8 @@ def _task_tile(outcome: Outcome, verdict: Verdict) -> Tile:
     last_day = verdict.figures.get(f"task{outcome.number}_completion_day")
     if kind == "track":
         done += f", {counted(sum(map(len, outcome.looks.values())), 'look')}"
+    elif outcome.gaps_s:
+        done += f", longest gap {hours(max(outcome.gaps_s[target] for target in outcome.needed))}"
     elif last_day is not None:
         done += f", in {last_day - outcome.task.start_s / DAY_S:.2f} days"
     return Tile(f"{name} · {kind.capitalize()}", f"{verdict.score[name]:,.2f}", done)

@@ -17,16 +17,18 @@ Cells = list[str | float | None]
 def target_tables(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome]) -> list[Table]:
     """One of the targets and one of the ships, each with columns for the tasks that concern it."""
     tables = []
-    if fixed := [outcome for outcome in outcomes if outcome.task.kind != "track"]:
+    if fixed := [outcome for outcome in outcomes if outcome.task.has_sites and scenario.targets]:
         sites = scenario.wholes(scenario.targets)
         places: list[tuple[Column, Cells]] = [
             (Column("Longitude (°)", 2), [site.lon_deg for site in sites]),
             (Column("Latitude (°)", 2), [site.lat_deg for site in sites]),
         ]
-        tables.append(_table("Targets", flight, fixed, places))
-    if moving := [outcome for outcome in outcomes if outcome.task.kind == "track"]:
+        tables.append(_table("Targets", flight, fixed, slice(len(sites)), places))
+    if moving := [outcome for outcome in outcomes if outcome.task.has_routes and scenario.routes]:
         speeds_m_s: Cells = [1e3 * route.speed_km_s for route in scenario.routes]
-        tables.append(_table("Ships", flight, moving, [(Column("Speed (m/s)", 1), speeds_m_s)]))
+        tables.append(
+            _table("Ships", flight, moving, slice(-len(speeds_m_s), None), [(Column("Speed (m/s)", 1), speeds_m_s)])
+        )
     return tables
 
 
@@ -47,8 +49,11 @@ def satellite_table(scenario: Scenario, flight: Flight) -> Table:
     return Table("Satellites", columns, rows)
 
 
-def _table(title: str, flight: Flight, outcomes: Sequence[Outcome], own: list[tuple[Column, Cells]]) -> Table:
-    targets = outcomes[0].targets
+def _table(
+    title: str, flight: Flight, outcomes: Sequence[Outcome], rows: slice, own: list[tuple[Column, Cells]]
+) -> Table:
+    """`rows` are the part of each task's targets that the table is of."""
+    targets = outcomes[0].targets[rows]
     columns: list[tuple[Column, Cells]] = [
         (Column("Id"), [target.id for target in targets]),
         (Column("Name"), [target.name for target in targets]),
@@ -57,7 +62,7 @@ def _table(title: str, flight: Flight, outcomes: Sequence[Outcome], own: list[tu
     if len({target.priority for target in targets}) > 1:
         columns.append((Column("Priority", 2), [target.priority for target in targets]))
     for outcome in outcomes:
-        columns += _task_columns(flight, outcome)
+        columns += [(column, cells[rows]) for column, cells in _task_columns(flight, outcome)]
     return Table(title, [column for column, _ in columns], list(zip(*(cells for _, cells in columns), strict=True)))
 
 
@@ -65,8 +70,15 @@ def _task_columns(flight: Flight, outcome: Outcome) -> list[tuple[Column, Cells]
     targets, needed = range(len(outcome.targets)), set(outcome.needed)
     stamps = dict(zip(outcome.done_s, readable_utc(flight, list(outcome.done_s.values())), strict=True))
     when: Cells = [stamps.get(target, "missed" if target in needed else None) for target in targets]
+    counts: Cells = [len(outcome.looks.get(target, ())) for target in targets]
+    if outcome.gaps_s:
+        return [
+            (Column(f"Task {outcome.number}: longest gap (h)", 2), [gap_s / 3600 for gap_s in outcome.gaps_s]),
+            (Column("Allowed (h)", 2), [outcome.max_gaps_s[k] / 3600 if k in needed else None for k in targets]),
+            (Column("Watched"), [cell if cell in (None, "missed") else "yes" for cell in when]),
+            (Column("Looks", 0), counts),
+        ]
     if outcome.task.kind == "track":
-        counts: Cells = [len(outcome.looks.get(target, ())) for target in targets]
         return [(Column(f"Task {outcome.number}: first seen (UTC)"), when), (Column("Looks", 0), counts)]
     by_whom: Cells = [
         flight.satellites[outcome.finishing_look(target).satellite].name if target in stamps else None

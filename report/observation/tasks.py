@@ -1,4 +1,4 @@
-"""A chart for each task: how a survey went, the intervals of a revisit, and the looks at each ship."""
+"""A chart for each task: how a survey went, a revisit's intervals, a watch's gaps, and the looks at each ship."""
 
 import math
 
@@ -8,6 +8,7 @@ from overflight.models.constants import DAY_S
 from overflight.report.charts import colour, counting_axis, new_figure, plain, translucent
 from overflight.report.content import Chart
 from overflight.report.flight import Flight
+from overflight.report.observation.gaps import gap_chart
 from overflight.report.observation.outcome import Outcome
 from overflight.report.observation.timeline import Timeline
 
@@ -24,6 +25,8 @@ _ROOM = 1.04  # An axis runs a little past its last value.
 def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
     if outcome.task.kind == "survey":
         return _survey_chart(outcome, timeline)
+    if outcome.gaps_s:
+        return gap_chart(flight, outcome, timeline)
     if outcome.task.kind == "revisit":
         return _revisit_chart(outcome)
     return _ship_chart(flight, outcome) if len(outcome.targets) <= _MOST_SHIPS_NAMED else _fleet_chart(outcome)

@@ -68,8 +68,8 @@ def _add_swaths(figure: Figure, outcome: Outcome, swaths: Sequence[Swath]) -> No
 
 
 def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeline) -> None:
-    kind = "ship" if outcome.task.kind == "track" else "target"
-    places = [place for place in flight.places if place.kind == kind]
+    is_asked = {"target": outcome.task.has_sites, "ship": outcome.task.has_routes}
+    places = [place for place in flight.places if is_asked.get(place.kind)]
     looks = _looks_shown(outcome)
     marks = _look_marks(flight, places, looks)
     size = _marker_size_px(max(len(marks), len(places)))
@@ -100,9 +100,9 @@ def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeli
 
 
 def _looks_shown(outcome: Outcome) -> list[Look]:
-    if outcome.task.kind == "track":
-        return [look for looks in outcome.looks.values() for look in looks]
-    return [outcome.finishing_look(target) for target in outcome.done_s]
+    moving = [target for target in outcome.looks if isinstance(outcome.targets[target], Route)]
+    fixed = [outcome.finishing_look(target) for target in outcome.done_s if target not in moving]
+    return fixed + [look for target in moving for look in outcome.looks[target]]
 
 
 def _look_marks(flight: Flight, places: Sequence[Place], looks: Sequence[Look]) -> list[_Mark]:

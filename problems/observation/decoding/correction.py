@@ -31,7 +31,7 @@ def fly_corrected(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg
     """
     scenario, flight = plan.model.scenario, plan.flights[satellite]
     body, limits = scenario.satellites[satellite], scenario.limits
-    state, mass_kg = plan.model.start_state(satellite, plan.angles_rad), body.dry_kg + body.fuel_kg
+    state, mass_kg = plan.model.start_state(satellite, plan.elements), body.dry_kg + body.fuel_kg
     least_kg = max(body.dry_kg, flight.mass_kg(flight.planned) - spare_fuel_kg)
     starts_s, planned_m_s, may_burn = _controls(plan, satellite)
     arcs = []

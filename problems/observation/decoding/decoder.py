@@ -35,23 +35,23 @@ def decode(scenario: Scenario, vector: Floats) -> list[Row]:
     model = model_of(scenario)
     if model.layout.is_open_loop(vector):
         true_plan = TruePlan.from_vector(model, vector)
-        return _rows(true_plan.angles_rad, true_plan.flights, true_plan.outcomes)
+        return _rows(true_plan.elements, true_plan.flights, true_plan.outcomes)
     plan = Plan.from_vector(model, vector)
     flights = corrected_flights(plan)
     results = outcomes_of_flights(scenario, flights)
     if not plan.fuel_kg(range(model.layout.slot_count)):
         # Trims cost fuel, so a plan that only coasts does without them unless they earn something.
-        coasting = TruePlan.coasting(model, plan.angles_rad)
+        coasting = TruePlan.coasting(model, plan.elements)
         if -coasting.fitness >= sum(outcome.value for outcome in results):
-            return _rows(plan.angles_rad, coasting.flights, coasting.outcomes)
-    return _rows(plan.angles_rad, flights, results)
+            return _rows(plan.elements, coasting.flights, coasting.outcomes)
+    return _rows(plan.elements, flights, results)
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:
     """The solution with no impulse at all."""
     model = model_of(scenario)
     plan = TruePlan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0])
-    return _rows(plan.angles_rad, plan.flights, plan.outcomes)
+    return _rows(plan.elements, plan.flights, plan.outcomes)
 
 
 def true_outcomes(plan: Plan) -> list[Outcome]:
@@ -72,10 +72,10 @@ def corrected_flights(plan: Plan) -> list[TrueFlight]:
     return list(joblib.Parallel(require="sharedmem")(joblib.delayed(fly)(k) for k in range(len(plan.flights))))
 
 
-def _rows(angles_rad: Floats, flights: Sequence[TrueFlight], results: list[Outcome]) -> list[Row]:
+def _rows(elements: Floats, flights: Sequence[TrueFlight], results: list[Outcome]) -> list[Row]:
     model, rows, results = flights[0].model, [], least_oblique_outcomes(flights, results)
     for satellite, events in enumerate(_listed_events(model.scenario, results, flights)):
-        body, start = model.scenario.satellites[satellite], model.start_state(satellite, angles_rad)
+        body, start = model.scenario.satellites[satellite], model.start_state(satellite, elements)
         rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, body.dry_kg + body.fuel_kg))
         rows += _flight_rows(flights[satellite], events)
     return rows

@@ -49,7 +49,8 @@ def with_areas(
             f"The areas' cells are {coarsening:.2g} times as wide as the swaths call for, since a campaign has at most "
             f"{MAX_TARGETS:,} points and cells. The shares covered are rougher for it."
         )
-    next_id = max(place.id for place in places) + 1
+    beside = scenario.routes if any(task.has_sites and task.has_routes for task in scenario.tasks) else ()
+    next_id = max(*(place.id for place in places), *(route.id for route in beside), 0) + 1
     areas, cells_by_target = list[Area](), dict[int, list[Site]]()
     for index, cells, own_step_km in zip(shaped, cut, steps.of_areas_km, strict=True):
         whole, place = scenario.targets[index], places[index]

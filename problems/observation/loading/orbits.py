@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -96,16 +97,29 @@ class Starts:
         return starts
 
     def _free(self, given: FreeOrbitSettings, key: KeyPath, min_height_km: float) -> Start:
+        heights_km, (least_deg, most_deg) = (
+            _limits(given.height_km),
+            _limits((0.0, 180.0) if given.i_deg is None else given.i_deg),
+        )
+        inclinations_rad = math.radians(least_deg), math.radians(most_deg)
         with _blaming(key):
-            self._check_perigee(self.planet.radius_km + given.height_km, 0.0, min_height_km)
-        angles = tuple(None if deg is None else math.radians(deg % 360.0) for deg in (given.i_deg, given.raan_deg))
+            self._check_perigee(self.planet.radius_km + heights_km[0], 0.0, min_height_km)
+            if given.sun_synchronous:
+                inclinations_rad = _limits(tuple(states.sun_synchronous_i_rad(self.forces, own) for own in heights_km))
+        raan_rad = None if given.raan_deg is None else math.radians(given.raan_deg % 360.0)
         label = object() if given.plane is None else given.plane
-        first = self._planes.setdefault(label, FreeOrbit(given.height_km, angles[0], angles[1], len(self._planes)))
-        if (first.inclination_rad, first.raan_rad) != angles:
+        own = FreeOrbit(heights_km, inclinations_rad, raan_rad, len(self._planes), given.sun_synchronous)
+        first = self._planes.setdefault(label, own)
+        if (first.inclinations_rad, first.raan_rad, first.is_sun_synchronous) != (
+            inclinations_rad,
+            raan_rad,
+            given.sun_synchronous,
+        ):
+            keys = "height_km, sun_synchronous" if given.sun_synchronous or first.is_sun_synchronous else "i_deg"
             raise SettingError(
-                key, f"all satellites of the plane {quoted(str(label))} need the same i_deg and raan_deg"
+                key, f"all satellites of the plane {quoted(str(label))} need the same {keys} and raan_deg"
             )
-        return Start(FreeOrbit(given.height_km, first.inclination_rad, first.raan_rad, first.plane), key)
+        return Start(replace(own, plane=first.plane), key)
 
     def _fixed(self, item: SpacecraftSettings, key: KeyPath, room: int, too_many: str) -> list[Start]:
         way = next(way for way in item.orbit_keys if getattr(item, way) is not None)
@@ -222,3 +236,7 @@ def _too_many(noun: str, most: int) -> str:
 
 def _as_state(state: Floats) -> State:
     return cast(State, tuple(state.tolist()))
+
+
+def _limits(given: float | tuple[float, ...]) -> tuple[float, float]:
+    return (given[0], given[-1]) if isinstance(given, tuple) else (given, given)

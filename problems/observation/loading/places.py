@@ -39,7 +39,12 @@ def read_targets(path: Path, period: Period, surface: Surface, remarks: Remarks)
 def target_sites(places: Sequence[Place], epoch: datetime, surface: Surface) -> tuple[Site, ...]:
     """An area is here a site at its centre."""
     return tuple(
-        replace(site, window_s=_window_s(place.order, epoch), max_off_nadir_rad=_max_off_nadir_rad(place.order))
+        replace(
+            site,
+            window_s=_window_s(place.order, epoch),
+            max_off_nadir_rad=_max_off_nadir_rad(place.order),
+            max_gap_s=_max_gap_s(place.order),
+        )
         for place, site in zip(places, surface.sites(places) if places else (), strict=True)
     )
 
@@ -55,10 +60,14 @@ def _max_off_nadir_rad(order: Order) -> float:
     return math.radians(order.max_off_nadir_deg or math.inf)
 
 
+def _max_gap_s(order: Order) -> float | None:
+    return order.max_gap_h and 3600.0 * order.max_gap_h
+
+
 def load_routes(
     path: Path, targets: Sequence[Site], period: Period, surface: Surface, remarks: Remarks
 ) -> tuple[Route, ...]:
-    """A route may have a target's id: a look names a route in a track task, and a target in any other."""
+    """A route may have a target's id, unless a task has both: else the task says which of them a look names."""
     found = read_routes(path, max((target.id for target in targets), default=0) + 1, period, MAX_ROUTES)
     _check_list(path, "routes", [route.priority for route in found.routes], MAX_ROUTES)
     remarks.add(path, found.warnings, found.ignored)
@@ -76,7 +85,7 @@ def _route(voyage: Voyage, epoch: datetime, radius_km: float) -> Route:
         times_s = (times_s[0] + waypoint_times_s(waypoints, speed_km_s, radius_km)).tolist()
         if times_s[-1] - times_s[0] > _LONGEST_VOYAGE_S:
             raise InputError(f"{voyage.where}: at {1e3 * speed_km_s:g} m/s the route would take over a century")
-    limits = _window_s(voyage.order, epoch), _max_off_nadir_rad(voyage.order)
+    limits = _window_s(voyage.order, epoch), _max_off_nadir_rad(voyage.order), _max_gap_s(voyage.order)
     return Route(voyage.id, voyage.name, waypoints, speed_km_s, voyage.priority, tuple(times_s) or None, *limits)
 
 

@@ -21,6 +21,7 @@ from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import Period
+from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
@@ -86,6 +87,8 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
 
         _check_areas_can_score(settings)
         scenario = with_areas(scenario, places, settings.area_step_km, surface, remarks)
+    remarks.warnings += check_monitors(scenario)
+    check_heights(scenario)
     if settings.atmosphere:
         remarks.warnings += warnings_of_range(settings.atmosphere, scenario)
     return revised(scenario, warnings=tuple(remarks.warnings), ignored_columns=tuple(remarks.ignored_columns))
@@ -119,7 +122,7 @@ def _epoch_jd_and_sidereal_rad(settings: ObservationSettings) -> tuple[float, fl
 def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
     tasks: list[Task] = []
     for index, task in enumerate(settings.tasks):
-        needs = "routes" if task.kind == "track" else "targets"
+        needs = "routes" if task.kind == "track" or (task.kind == "monitor" and settings.routes) else "targets"
         if getattr(settings, needs) is None:
             raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {needs}: give scenario.{needs}")
         start_s = tasks[-1].end_s if tasks else 0.0
@@ -132,7 +135,8 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
         tolerance_s = task.tolerance_days * DAY_S if task.tolerance_days else _DEFAULT_TOLERANCE_SHARE * interval_s
         penalty = task.imbalance_penalty or 0.0
         numbers = task.weight, interval_s, tolerance_s, penalty, 60.0 * task.slack_min
-        tasks.append(Task(task.kind, task.objective, start_s, end_s, *numbers, (task.due_days or math.inf) * DAY_S))
+        spans_s = (task.due_days or math.inf) * DAY_S, (task.max_gap_h or math.inf) * 3600.0
+        tasks.append(Task(task.kind, task.objective, start_s, end_s, *numbers, *spans_s))
     return tuple(tasks)
 
 
@@ -144,10 +148,9 @@ def _check_areas_can_score(settings: ObservationSettings) -> None:
 
 
 def _limits(limits: LimitsSettings) -> Limits:
-    if limits.max_look_height_km is not None and limits.max_look_height_km <= limits.min_height_km:
-        raise SettingError(
-            ("limits", "max_look_height_km"), f"leaves no room above min_height_km, {limits.min_height_km:g} km"
-        )
+    for key in ("max_look_height_km", "max_height_km"):
+        if (getattr(limits, key) or math.inf) <= limits.min_height_km:
+            raise SettingError(("limits", key), f"leaves no room above min_height_km, {limits.min_height_km:g} km")
     return Limits(
         min_height_km=limits.min_height_km,
         max_look_height_km=limits.max_look_height_km or math.inf,
@@ -157,6 +160,7 @@ def _limits(limits: LimitsSettings) -> Limits:
         max_total_fuel_kg=math.inf if limits.max_total_fuel_kg is None else limits.max_total_fuel_kg,
         first_burn_s=limits.first_burn_h * 3600.0,
         return_within_km=limits.return_within_km or math.inf,
+        max_height_km=limits.max_height_km or math.inf,
     )
 
 

@@ -5,10 +5,15 @@ from datetime import datetime
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats
+from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel
 from overflight.models.frames import mod_state
-from overflight.models.orbits import mean_from_true, state_from_elements, true_from_mean
+from overflight.models.orbits import (
+    mean_from_true,
+    state_from_elements,
+    sun_synchronous_inclination_rad,
+    true_from_mean,
+)
 from overflight.models.sidereal import gmst_rad
 from overflight.models.solar_time import mean_solar_time_h
 from overflight.models.timescales import utc_from_datetime
@@ -16,8 +21,6 @@ from overflight.models.tle import Omm, revolutions_per_day
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.observation.settings.starts import OrbitSettings, StateSettings, SunSynchronousSettings
 from overflight.problems.observation.settings.supported import MAX_RELAY_DISTANCE_KM
-
-_MEAN_SUN_RAD_S = math.tau / (365.2421897 * DAY_S)
 
 
 def from_elements(orbit: OrbitSettings, forces: ForceModel, epoch: datetime) -> Floats:
@@ -71,19 +74,23 @@ def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime)
     return state
 
 
+def sun_synchronous_i_rad(forces: ForceModel, height_km: float) -> float:
+    i_rad = sun_synchronous_inclination_rad(forces.planet, forces.planet.radius_km + height_km)
+    if math.isnan(i_rad):
+        raise SettingError((), f"with constants.j2 = {forces.planet.j2:g}, no plane turns as fast as the Sun")
+    return i_rad
+
+
 def sun_synchronous(given: SunSynchronousSettings, forces: ForceModel, epoch: datetime) -> Floats:
     from overflight.models.fast.elements import MeanElements, true_state
 
     planet = forces.planet
     a_km = planet.radius_km + given.height_km
-    fastest_rad_s = 1.5 * math.sqrt(planet.mu_km3_s2 / a_km**3) * planet.j2 * (planet.radius_km / a_km) ** 2
-    if fastest_rad_s <= _MEAN_SUN_RAD_S:
-        raise SettingError((), f"with constants.j2 = {planet.j2:g}, no plane turns as fast as the Sun")
+    i_rad = sun_synchronous_i_rad(forces, given.height_km)
     hours, minutes, seconds = map(int, (given.ltan or given.ltdn or "").split(":"))
     ltan_h = hours + minutes / 60 + seconds / 3600 + (0 if given.ltan else 12)
     utc = utc_from_datetime(epoch)  # UT1 − UTC cancels between the two terms
     raan_rad = float(gmst_rad(utc) + (ltan_h - mean_solar_time_h(utc)) * math.tau / 24)
-    i_rad = math.acos(-_MEAN_SUN_RAD_S / fastest_rad_s)
     return np.concatenate(
         true_state(MeanElements(a_km, 0.0, 0.0, i_rad, raan_rad, math.radians(given.phase_deg)), forces)
     )

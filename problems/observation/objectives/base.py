@@ -22,6 +22,8 @@ class Demand(Enum):
     ONCE = auto()
     PAIR = auto()
     REPEAT = auto()
+    GAPS = auto()
+    """Looks all through the period, with no gap too long."""
 
     @property
     def looks(self) -> int:
@@ -113,6 +115,15 @@ class Objective(ABC):
         """When each target that is done was done."""
         return {target: looks[0].time_s for target, looks in seen.items()}
 
+    def counts_done(self, targets_of_looks: Ints) -> Ints:
+        """Per target, whether it is done or else its number of looks, from looks that all count."""
+        counts = np.bincount(targets_of_looks, minlength=len(self.targets))
+        return counts if self.demand is Demand.REPEAT else np.minimum(counts // self.demand.looks, 1)
+
+    def greatest_gaps_s(self, seen: LooksByTarget) -> Floats | None:
+        """Per target, where gaps are what the task is about."""
+        return None
+
     def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
         """Those of one target's looks that the score takes."""
         return looks if self.demand is Demand.REPEAT else looks[: self.demand.looks]
@@ -128,6 +139,11 @@ class Objective(ABC):
     def linear_score(self) -> LinearScore | None:
         """For the exact search, which can't plan a task that has none."""
         return None
+
+    def rough_score(self) -> LinearScore:
+        """A linear score that ranks plans about as this one does. The search of orbits steers by it."""
+        power = 0.5 if self.demand is Demand.REPEAT else 1.0
+        return self.linear_score() or LinearScore(self.priorities, power, per_s=float(self.rewards_early_finish))
 
     def least_score_for_fuel(self, score: float) -> float:
         """How far below the best plan's `score` another may be, and still be preferred for using less fuel in all."""
@@ -217,3 +233,19 @@ class RepeatObjective(Objective):
     @abstractmethod
     def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
         """What one more look is worth up to the horizon, and the points of a typical one."""
+
+
+class Watches(NamedTuple):
+    """Per target: from when until when it is watched, and the longest that it may go unseen."""
+
+    from_s: Floats
+    until_s: Floats
+    max_gaps_s: Floats
+
+
+class GapObjective(RepeatObjective):
+    """Wants each target seen again and again. The beam takes it for one that pays for every look."""
+
+    @property
+    @abstractmethod
+    def watches(self) -> Watches: ...

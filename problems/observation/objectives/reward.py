@@ -1,7 +1,8 @@
 """The marginal reward: what one more look adds to the score, given all the other looks. It is compiled, for the beam.
 
 An objective fills in a `RewardModel`. A path of the beam carries `earned`, with an entry per target (two for pairs):
-the points that the plan has there so far, or the number of its looks where every look pays.
+the points that the plan has there so far, the number of its looks where every look pays, or the time
+of its last look where gaps count.
 """
 
 import math
@@ -25,9 +26,12 @@ class Payment(IntEnum):
     BALANCED = 2
     """Every look pays, and less at a target that is ahead of the others."""
     ROOT_OF_COUNT = 3
+    TIME_COVERED = 4
+    """A look covers its target for one greatest gap, and pays for the time that no other look covers."""
 
 
 _BEST_LOOK, _BEST_PAIR, _BALANCED = map(int, (Payment.BEST_LOOK, Payment.BEST_PAIR, Payment.BALANCED))
+_TIME_COVERED = int(Payment.TIME_COVERED)
 _BELL_REACH = 3.0  # standard deviations beyond which a pair earns only its target's price
 
 
@@ -51,6 +55,8 @@ class RewardModel(NamedTuple):
     """BEST_PAIR: whether any two looks earn the price, and the points for quality follow a bell of their interval."""
     balance: float = 0.0
     """BALANCED: points lost per look that a target is ahead of the mean."""
+    max_gaps_s: Floats = np.zeros(0)
+    """TIME_COVERED: per target."""
     # The search fills in the rest, for the satellite that it plans.
     quality_at_centre: float = 0.0
     quality_per_km: float = 0.0
@@ -60,7 +66,10 @@ class RewardModel(NamedTuple):
     known_from: Ints = np.zeros(0, np.int64)
     known_s: Floats = np.zeros(0)
     known_quality: Floats = np.zeros(0)
-    """BEST_PAIR: target k's other looks are `known_from[k]` to `known_from[k + 1]` of these two."""
+    """BEST_PAIR: target k's other looks are `known_from[k]` to `known_from[k + 1]` of these two.
+
+    TIME_COVERED: likewise and in order, between the two ends of its watch.
+    """
 
 
 class Reward(NamedTuple):
@@ -96,6 +105,8 @@ def reward_of(model: RewardModel, earned: Earned, site: int, time_s: float, radi
         elapsed_s = time_s - model.start_s
         weight /= 1 + (elapsed_s * (1 / DAY_S)) ** 2 / model.fade_days2
         price -= model.per_second * elapsed_s + earned[site]
+    elif model.payment == _TIME_COVERED:
+        price *= _newly_covered(model, earned, site, time_s)
     elif model.payment == _BALANCED:
         count = len(model.prices)
         price -= model.balance * (earned[site] + 0.5 - (earned[count] + 0.5) / count)
@@ -105,10 +116,12 @@ def reward_of(model: RewardModel, earned: Earned, site: int, time_s: float, radi
 
 
 @kernel
-def credit(model: RewardModel, earned: Earned, reward: Reward) -> None:
+def credit(model: RewardModel, earned: Earned, reward: Reward, time_s: float) -> None:
     """Enter a look that was taken. Where every look pays, `earned` holds counts, and its last entry their sum."""
     if model.payment in (_BEST_LOOK, _BEST_PAIR):
         earned[reward.entry] += reward.points
+    elif model.payment == _TIME_COVERED:
+        earned[reward.entry] = max(earned[reward.entry], time_s)
     else:
         earned[reward.entry] += 1
         earned[len(model.prices)] += 1
@@ -136,3 +149,13 @@ def _pair_reward(model: RewardModel, earned: Earned, site: int, time_s: float, q
     elif model.bell and model.known_from[site] == model.known_from[site + 1] and earned[opened] == 0:
         best = Reward(0.5 * price, 0.0, opened)
     return best
+
+
+@kernel
+def _newly_covered(model: RewardModel, earned: Earned, site: int, time_s: float) -> float:
+    """In greatest gaps."""
+    known, last, gap_s = model.known_from[site], model.known_from[site + 1] - 1, model.max_gaps_s[site]
+    while known < last - 1 and model.known_s[known + 1] <= time_s:
+        known += 1
+    covered_s = max(model.known_s[known], earned[site]) + gap_s
+    return float(max(min(time_s + gap_s, model.known_s[known + 1]) - max(covered_s, time_s), 0.0) / gap_s)

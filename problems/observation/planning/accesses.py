@@ -96,7 +96,7 @@ class Accesses(LookTable):
     def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
         """The best options that fit the storage: by default at most one per target."""
         most = np.ones(len(self.objective.targets), np.int64) if most_per_target is None else most_per_target
-        if self.scenario.areas and self.scenario.downlink and self.task.kind != "track":
+        if self.scenario.areas and self.scenario.downlink and self.task.has_sites:
             shares = cell_table(self.objective)[1][self.target[options.first]]
             return choose_strips(options, shares, self.strip, self.load, self.storage, most)
         return choose(options, self.load, self.storage, most)

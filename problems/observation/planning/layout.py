@@ -1,8 +1,9 @@
 """How a mission is cut into time slots, and where each number of a plan sits in a decision vector.
 
-A vector starts with the free angles (rad): an inclination and a node per free plane, then a phase per free satellite.
-Then comes the open-loop switch. Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s)
-into the slot and the radial, along-track and cross-track parts of an impulse (m/s).
+A vector starts with the free elements: an inclination and a node (rad) per free plane, a phase (rad) per free
+satellite, and a height (km) per satellite that has a range, or per plane if that is sun-synchronous. Then comes the
+open-loop switch. Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot
+and the radial, along-track and cross-track parts of an impulse (m/s).
 
 With the switch below 1, the impulses are a plan in the fast model, which the decoder follows with trims. At 1 they are
 flown as written, in the full model. Slots then only count the burns: a delay, as a share of its slot, is a burn's time
@@ -43,14 +44,16 @@ class Layout:
     """The numbers of the free planes."""
     free: tuple[int, ...]
     """The satellites whose phase is free."""
+    heights: tuple[int, ...]
+    """Per free satellite, the number of its height among those that are free, or −1."""
 
     @property
     def slot_count(self) -> int:
         return len(self.edges_s) - 1
 
     @property
-    def angle_count(self) -> int:
-        return 2 * len(self.planes) + len(self.free)
+    def element_count(self) -> int:
+        return 2 * len(self.planes) + len(self.free) + max(self.heights, default=-1) + 1
 
     @property
     def max_impulse_m_s(self) -> float:
@@ -63,7 +66,7 @@ class Layout:
         return factors
 
     def is_open_loop(self, vector: Floats) -> bool:
-        return bool(vector[self.angle_count] >= 1)
+        return bool(vector[self.element_count] >= 1)
 
     def plane_place(self, satellite: int) -> slice:
         """Where a free satellite's inclination and node are."""
@@ -75,43 +78,47 @@ class Layout:
     def phase_place(self, satellite: int) -> int:
         return 2 * len(self.planes) + self.free.index(satellite)
 
-    def rephased(self, angles_rad: Floats, satellite: int, phase_rad: float) -> Floats:
-        changed_rad = angles_rad.copy()
+    def height_place(self, satellite: int) -> int | None:
+        number = self.heights[self.free.index(satellite)]
+        return 2 * len(self.planes) + len(self.free) + number if number >= 0 else None
+
+    def rephased(self, elements: Floats, satellite: int, phase_rad: float) -> Floats:
+        changed_rad = elements.copy()
         changed_rad[self.phase_place(satellite)] = phase_rad
         return changed_rad
 
     def task_place(self, task: int) -> slice:
-        """A task's part of the vector. The first task's has the free angles and the switch in front."""
+        """A task's part of the vector. The first task's has the free elements and the switch in front."""
         slots, per_slot = self.task_slots[task], _PARTS * len(self.scenario.satellites)
-        head = self.angle_count + 1
+        head = self.element_count + 1
         return slice(head + per_slot * slots.start if task else 0, head + per_slot * slots.stop)
 
-    def pack(self, angles_rad: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False) -> Floats:
+    def pack(self, elements: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False) -> Floats:
         parts = [manoeuvres[:, slots.start : slots.stop].flatten().view(np.float64) for slots in self.task_slots]
-        return np.concatenate([angles_rad, [float(open_loop)], *parts])
+        return np.concatenate([elements, [float(open_loop)], *parts])
 
     def unpack(self, vector: Floats) -> tuple[Floats, ManoeuvreTable]:
         count = len(self.scenario.satellites)
-        flat = viewed(Manoeuvre, np.array(vector[self.angle_count + 1 :], np.float64))
+        flat = viewed(Manoeuvre, np.array(vector[self.element_count + 1 :], np.float64))
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
-        return np.array(vector[: self.angle_count], np.float64), np.concatenate(parts, axis=1)
+        return np.array(vector[: self.element_count], np.float64), np.concatenate(parts, axis=1)
 
     @functools.cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        low_rad, high_rad = np.zeros(self.angle_count), np.full(self.angle_count, math.tau)
-        high_rad[: 2 * len(self.planes) : 2] = math.pi
+        least, most = np.zeros(self.element_count), np.full(self.element_count, math.tau)
         for satellite in self.free:
             start, first = self.scenario.satellites[satellite].start, self.plane_place(satellite).start
             assert isinstance(start, FreeOrbit)
-            if start.inclination_rad is not None:
-                low_rad[first] = high_rad[first] = start.inclination_rad
+            least[first], most[first] = start.inclinations_rad
+            if (place := self.height_place(satellite)) is not None:
+                least[place], most[place] = start.heights_km
             if start.raan_rad is not None:
-                low_rad[first + 1] = high_rad[first + 1] = start.raan_rad
+                least[first + 1] = most[first + 1] = start.raan_rad
         low, high = (zeros(Manoeuvre, (len(self.scenario.satellites), self.slot_count)) for _ in range(2))
         high["delay_s"] = np.diff(self.edges_s)
         for part in ("radial_m_s", "along_m_s", "cross_m_s"):
             low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s
-        return self.pack(low_rad, low), self.pack(high_rad, high, open_loop=True)
+        return self.pack(least, low), self.pack(most, high, open_loop=True)
 
 
 @functools.lru_cache(maxsize=8)
@@ -128,7 +135,10 @@ def layout_of(scenario: Scenario) -> Layout:
         edges_s += list(np.linspace(task.start_s, task.end_s, count + 1)[1:])
     free = {k: s.start for k, s in enumerate(scenario.satellites) if isinstance(s.start, FreeOrbit)}
     planes = tuple(sorted({start.plane for start in free.values()}))
-    return Layout(scenario, np.array(edges_s), tuple(task_slots), planes, tuple(free))
+    owners = {k: (own.plane, -1 if own.is_sun_synchronous else k) for k, own in free.items() if np.ptp(own.heights_km)}
+    numbers = {owner: number for number, owner in enumerate(dict.fromkeys(owners.values()))}
+    heights = tuple(numbers[owners[k]] if k in owners else -1 for k in free)
+    return Layout(scenario, np.array(edges_s), tuple(task_slots), planes, tuple(free), heights)
 
 
 def semi_major_axis_km(scenario: Scenario, satellite: Satellite) -> float:

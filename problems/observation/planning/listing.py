@@ -7,6 +7,7 @@ import numpy as np
 from overflight.models.constants import Ints
 from overflight.problems.observation.objectives.base import Demand, OnceObjective, PairObjective, RepeatObjective
 from overflight.problems.observation.planning.accesses import Accesses
+from overflight.problems.observation.planning.chains import list_chains
 from overflight.problems.observation.planning.storage.choice import Options, looks_of
 
 _PARTNER_OFFSETS = (-2, -1, 0, 1)  # the looks on either side of the ideal time of a second look
@@ -19,11 +20,18 @@ def list_looks(accesses: Accesses) -> Ints:
         return np.zeros(0, np.int64)
     if objective.demand is Demand.ONCE:
         return _once_each(accesses)
+    if objective.demand is Demand.GAPS:
+        return list_chains(accesses)
     if objective.demand is Demand.PAIR:
         pairs = pair_options(accesses)
         pairs = pairs._replace(value=objective.seen_as(PairObjective).pair_listing_values(pairs.value))
         return looks_of(pairs, accesses.best(pairs))
-    return objective.seen_as(RepeatObjective).repeat_listing(accesses, accesses.best_singles)
+    return list_all(accesses)
+
+
+def list_all(accesses: Accesses) -> Ints:
+    """As many as the storage allows."""
+    return accesses.objective.seen_as(RepeatObjective).repeat_listing(accesses, accesses.best_singles)
 
 
 def list_least_oblique(accesses: Accesses, targets: Ints, finish_s: float) -> Ints:

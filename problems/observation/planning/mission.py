@@ -10,7 +10,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.planes import draw_angles
+from overflight.problems.observation.planning.planes import draw_elements
 from overflight.problems.observation.planning.scoring import Outcome
 from overflight.problems.observation.planning.task import mission_penalty, outcome_of
 from overflight.problems.observation.planning.true_plan import TruePlan
@@ -58,7 +58,7 @@ def coasting_vector(scenario: Scenario) -> Floats:
     """No impulse at all. Free satellites get an arbitrary plane and phase that reach the targets."""
     layout = layout_of(scenario)
     vector = np.zeros(layout.task_place(-1).stop)
-    vector[: layout.angle_count] = draw_angles(scenario, np.random.default_rng(0))
+    vector[: layout.element_count] = draw_elements(scenario, np.random.default_rng(0))
     return vector
 
 
@@ -76,5 +76,5 @@ def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
             size_m_s = min(2 * _FIRST_IMPULSE_SHARE * whole_m_s / len(own), layout.max_impulse_m_s)
             own["delay_s"] = random.uniform(0, 0.05, len(own)) * np.diff(layout.edges_s)
             own["along_m_s"] = random.uniform(-0.5, 1, len(own)) * size_m_s  # more often up than down, against drag
-        vectors.append(layout.pack(draw_angles(scenario, random), manoeuvres))
+        vectors.append(layout.pack(draw_elements(scenario, random), manoeuvres))
     return np.array(vectors[:count])

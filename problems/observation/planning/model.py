@@ -13,11 +13,12 @@ from overflight.models.fast.detector import SensorModel
 from overflight.models.fast.relays import Receivers, build_arcs
 from overflight.models.fast.sites import Sites, Terms, build_sites
 from overflight.models.fast.slot import Environment, Spacecraft
-from overflight.models.orbits import state_from_elements
+from overflight.models.orbits import state_from_elements, sun_synchronous_inclination_rad
 from overflight.models.routes import waypoint_times_s
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import SensorLimits, build_sky, sensor_limits
 from overflight.problems.observation.geometry import lon_lat_rad
+from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.layout import Layout, layout_of, semi_major_axis_km
@@ -25,12 +26,12 @@ from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite
 
 # The decoder holds the true flight to the plan with small trims. These margins cover what is left, and the trims.
 _SWATH_MARGIN_KM, _SWATH_MARGIN_SHARE = 0.12, 0.004
-_HEIGHT_MARGIN_KM = 0.3
+_HEIGHT_MARGIN_KM, _CEILING_MARGIN_KM = 0.3, 0.8
 _RANGE_MARGIN_KM = 1.5
 _MASK_MARGIN_RAD = 2e-3
 _IMPULSE_MARGIN_SHARE = 0.01
 _TRIM_FUEL_SHARE = 0.004
-_WINDOW_MARGIN_S = 2.0
+WINDOW_MARGIN_S = 2.0
 _GAP_MARGIN_S = 1e-3
 
 _EQUATOR_KM_S = 0.47
@@ -61,15 +62,16 @@ class MissionModel:
         """From the starting height."""
         return _half_swath_km(self.scenario, self.scenario.satellites[satellite])
 
-    def start_state(self, satellite: int, angles_rad: Floats) -> Floats:
+    def start_state(self, satellite: int, elements: Floats) -> Floats:
         start, planet = self.scenario.satellites[satellite].start, self.scenario.planet
         if not isinstance(start, FreeOrbit):
             return np.array(start)
-        i_rad, raan_rad = angles_rad[self.layout.plane_place(satellite)]
-        phase_rad = angles_rad[self.layout.phase_place(satellite)]
-        return state_from_elements(
-            planet.mu_km3_s2, planet.radius_km + start.height_km, 0.0, i_rad, raan_rad, 0.0, phase_rad
-        )
+        i_rad, raan_rad = elements[self.layout.plane_place(satellite)]
+        phase_rad = elements[self.layout.phase_place(satellite)]
+        place = self.layout.height_place(satellite)
+        radius_km = planet.radius_km + (start.height_km if place is None else elements[place])
+        i_rad = sun_synchronous_inclination_rad(planet, radius_km) if start.is_sun_synchronous else i_rad
+        return state_from_elements(planet.mu_km3_s2, radius_km, 0.0, i_rad, raan_rad, 0.0, phase_rad)
 
 
 @functools.lru_cache(maxsize=4)
@@ -85,11 +87,9 @@ def model_of(scenario: Scenario) -> MissionModel:
         any(spacecraft.sensor.needs_field for spacecraft in fleet),
     )
     receivers = _receivers(scenario)
-    fixed, moving = (target_sites(scenario, own, _WINDOW_MARGIN_S) for own in (scenario.targets, scenario.routes))
-    environments = tuple(
-        Environment(scenario.forces, sky, moving if task.kind == "track" else fixed, receivers)
-        for task in scenario.tasks
-    )
+    by_kind = {task.kind: task_targets(scenario, task) for task in scenario.tasks}
+    sites = {kind: target_sites(scenario, places, WINDOW_MARGIN_S) for kind, places in by_kind.items()}
+    environments = tuple(Environment(scenario.forces, sky, sites[task.kind], receivers) for task in scenario.tasks)
     total_kg = (1 - _TRIM_FUEL_SHARE) * scenario.limits.max_total_fuel_kg
     return MissionModel(scenario, layout_of(scenario), environments, fleet, total_kg)
 
@@ -131,6 +131,7 @@ def _spacecraft(scenario: Scenario, satellite: Satellite) -> Spacecraft:
         limits.min_impulse_gap_s + _GAP_MARGIN_S,
         planned,
         scenario.margins.burn_share,
+        ground_km + limits.max_height_km - _CEILING_MARGIN_KM,
     )
 
 

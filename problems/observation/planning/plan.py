@@ -63,19 +63,19 @@ class Flight:
 @dataclass(frozen=True, eq=False)
 class Plan:
     model: MissionModel
-    angles_rad: Floats
+    elements: Floats
     flights: tuple[Flight, ...]
 
     @classmethod
-    def starting(cls, model: MissionModel, angles_rad: Floats) -> Self:
+    def starting(cls, model: MissionModel, elements: Floats) -> Self:
         """A plan of no slots yet."""
-        return cls(model, angles_rad, tuple(_start(model, k, angles_rad) for k in range(len(model.fleet))))
+        return cls(model, elements, tuple(_start(model, k, elements) for k in range(len(model.fleet))))
 
     @classmethod
     def from_vector(cls, model: MissionModel, vector: Floats, slots: int | None = None) -> Self:
         """Fly a decision vector, or only its first `slots`."""
-        angles_rad, manoeuvres = model.layout.unpack(vector)
-        plan = cls.starting(model, angles_rad)
+        elements, manoeuvres = model.layout.unpack(vector)
+        plan = cls.starting(model, elements)
         for satellite, own in enumerate(manoeuvres):
             plan = plan.reflown(satellite, 0, own[:slots])
         return plan
@@ -85,7 +85,7 @@ class Plan:
         manoeuvres = np.zeros((len(self.flights), self.model.layout.slot_count), Manoeuvre.dtype)
         for own, flight in zip(manoeuvres, self.flights, strict=True):
             own[: flight.planned] = flight.manoeuvres
-        return self.model.layout.pack(self.angles_rad, manoeuvres)
+        return self.model.layout.pack(self.elements, manoeuvres)
 
     def reflown(self, satellite: int, cut: int, manoeuvres: Records[Manoeuvre]) -> Self:
         """The plan with one satellite's flight cut before slot `cut`, and flown on through `manoeuvres`."""
@@ -124,8 +124,8 @@ class Plan:
 
     def rephased(self, satellite: int, phase_rad: float) -> Self:
         """The plan with a free satellite at another starting phase, and none of its slots planned."""
-        angles_rad = self.model.layout.rephased(self.angles_rad, satellite, phase_rad)
-        return replace(self, angles_rad=angles_rad)._with(satellite, _start(self.model, satellite, angles_rad))
+        elements = self.model.layout.rephased(self.elements, satellite, phase_rad)
+        return replace(self, elements=elements)._with(satellite, _start(self.model, satellite, elements))
 
     def fuel_kg(self, slots: range) -> float:
         """What all satellites burn in `slots`."""
@@ -142,9 +142,9 @@ class Plan:
         return replace(self, flights=(*self.flights[:satellite], flight, *self.flights[satellite + 1 :]))
 
 
-def first_leg(model: MissionModel, satellite: int, angles_rad: Floats) -> Records[Leg]:
+def first_leg(model: MissionModel, satellite: int, elements: Floats) -> Records[Leg]:
     """An array of one leg: the satellite as it starts."""
-    scenario, legs, state = model.scenario, zeros(Leg, 1), model.start_state(satellite, angles_rad)
+    scenario, legs, state = model.scenario, zeros(Leg, 1), model.start_state(satellite, elements)
     body = scenario.satellites[satellite]
     mass_kg = body.dry_kg + body.fuel_kg
     # The wait for the first burn is kept as the gap after an impulse before the start.
@@ -156,8 +156,8 @@ def first_leg(model: MissionModel, satellite: int, angles_rad: Floats) -> Record
     return legs
 
 
-def _start(model: MissionModel, satellite: int, angles_rad: Floats) -> Flight:
-    return Flight(zeros(Manoeuvre, 0), first_leg(model, satellite, angles_rad), zeros(Pass, 0), zeros(Contact, 0))
+def _start(model: MissionModel, satellite: int, elements: Floats) -> Flight:
+    return Flight(zeros(Manoeuvre, 0), first_leg(model, satellite, elements), zeros(Pass, 0), zeros(Contact, 0))
 
 
 def _fly_on(model: MissionModel, satellite: int, flight: Flight) -> Flight:

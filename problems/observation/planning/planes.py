@@ -7,7 +7,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario
 
 _LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
 _JOLT_RAD = math.radians(5.0)
@@ -15,43 +15,44 @@ _JOLT_RAD = math.radians(5.0)
 
 def least_inclination_rad(scenario: Scenario) -> float:
     """The least tilt of a plane that passes over every target, and under the receivers."""
-    kinds = {task.kind for task in scenario.tasks}
-    sites = scenario.targets if kinds != {"track"} else ()
+    sites = scenario.targets if any(task.has_sites for task in scenario.tasks) else ()
     latitudes = [math.atan2(abs(site.position_km[2]), math.hypot(*site.position_km[:2])) for site in sites]
-    if "track" in kinds:
+    if any(task.has_routes for task in scenario.tasks):
         latitudes += [math.radians(abs(lat)) for route in scenario.routes for _, lat in route.waypoints_lon_lat_deg]
     return max([*latitudes, _link_latitude_rad(scenario) - _LINK_SLACK_RAD])
 
 
-def draw_angles(scenario: Scenario, random: np.random.Generator) -> Floats:
-    """Random free angles."""
-    return spread_angles(scenario, 1, random)[0]
+def draw_elements(scenario: Scenario, random: np.random.Generator) -> Floats:
+    """Random free elements."""
+    return spread_elements(scenario, 1, random)[0]
 
 
-def spread_angles(scenario: Scenario, count: int, random: np.random.Generator) -> Floats:
-    """`count` sets of free angles, a row each, with every plane's node spread evenly round the equator.
+def spread_elements(scenario: Scenario, count: int, random: np.random.Generator) -> Floats:
+    """`count` sets of free elements, a row each, with every plane's node spread evenly round the equator.
 
     A track lingers at its highest latitude, so the best planes just reach the farthest target. A retrograde plane
     turns with the Sun and keeps its daylight for longer, so a sensor that minds the sky gets no other.
     """
     layout = layout_of(scenario)
-    low, high = (bound[: layout.angle_count] for bound in layout.bounds)
-    angles_rad, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
+    low, high = (bound[: layout.element_count] for bound in layout.bounds)
+    elements, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
     fleet = model_of(scenario).fleet
     sky_bound = {layout.plane_place(k).start for k in layout.free if fleet[k].sensor.needs_sky}
     for place in range(0, 2 * len(layout.planes), 2):
         backwards = (random.random(count) < 0.5) | (place in sky_bound)
-        angles_rad[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)
-        angles_rad[:, place + 1] = (random.permutation(count) + random.random()) * math.tau / count
-    return np.clip(angles_rad, low, high)
+        elements[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)
+        elements[:, place + 1] = (random.permutation(count) + random.random()) * math.tau / count
+    heights = slice(2 * len(layout.planes) + len(layout.free), None)
+    elements[:, heights] = np.minimum(elements[:, heights], scenario.limits.max_height_km - CIRCULAR_RISE_KM)
+    return np.clip(elements, low, high)
 
 
-def jolted_angles(scenario: Scenario, angles_rad: Floats, random: np.random.Generator) -> Floats:
+def jolted_elements(scenario: Scenario, elements: Floats, random: np.random.Generator) -> Floats:
     """The angles with each free node turned a little."""
-    layout, moved_rad = layout_of(scenario), angles_rad.copy()
+    layout, moved_rad = layout_of(scenario), elements.copy()
     nodes = slice(1, 2 * len(layout.planes), 2)
-    moved_rad[nodes] = random.normal(angles_rad[nodes], _JOLT_RAD) % math.tau
-    return np.clip(moved_rad, *(bound[: layout.angle_count] for bound in layout.bounds))
+    moved_rad[nodes] = random.normal(elements[nodes], _JOLT_RAD) % math.tau
+    return np.clip(moved_rad, *(bound[: layout.element_count] for bound in layout.bounds))
 
 
 def _link_latitude_rad(scenario: Scenario) -> float:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.looks import looks_by_target
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.accesses import Accesses, Events, accesses_of
-from overflight.problems.observation.planning.listing import list_least_oblique, list_looks
+from overflight.problems.observation.planning.listing import list_all, list_least_oblique, list_looks
 from overflight.problems.observation.planning.schedule import Listing, flyable_listing
 from overflight.problems.observation.scenario import Scenario
 
@@ -32,6 +33,15 @@ class Outcome:
     @property
     def value(self) -> float:
         return self.accesses.objective.value(self.score, self.missing)
+
+    @functools.cached_property
+    def counts(self) -> Ints:
+        """Per target: whether it is done, or the number of its looks where every look pays."""
+        objective, targets = self.accesses.objective, self.accesses.target[self.listed]
+        if objective.demand is not Demand.GAPS:
+            return objective.counts_done(targets)
+        done = objective.completion_times_s(looks_by_target(self.accesses.looks(self.listed, self.times_s)))
+        return objective.counts_done(np.array(list(done), np.int64))
 
     @property
     def finish_s(self) -> float:
@@ -55,6 +65,9 @@ def less_oblique(outcome: Outcome, flights: Sequence[Events], fuel_kg: float) ->
     accesses, objective = outcome.accesses, outcome.accesses.objective
     if objective.rewards_quality or objective.demand is Demand.REPEAT or not len(outcome.listed):
         return outcome
+    if objective.demand is Demand.GAPS:  # more looks make the gaps shorter than they must be
+        fuller = _scored(flyable_listing(accesses, flights, list_all, scarce_first=True), fuel_kg)
+        return fuller if fuller.score >= outcome.score and not accesses.scenario.areas else outcome
     finish_s = outcome.finish_s if objective.rewards_early_finish else math.inf
     lister = functools.partial(list_least_oblique, targets=accesses.target[outcome.listed], finish_s=finish_s)
     other = _scored(flyable_listing(accesses, flights, lister, scarce_first=True), fuel_kg)

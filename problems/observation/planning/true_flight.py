@@ -33,7 +33,7 @@ _LIGHT_DRAG_KM_S2, _LIGHT_DRAG_STEP_S = 5e-10, 15.0  # under this deceleration t
 _HEAVY_DRAG_KM_S2, _LONGEST_LIGHT_GAP_S = 1.5e-7, 30 * DAY_S  # the first is what `LONGEST_GAP_S` is for
 _BEYOND_END_S = 8000.0  # an ephemeris runs on by a revolution, for passes that an impulse could bring forward
 _REENTRY_KM = 130.0
-_DIP_KM = 0.5  # how far the height can dip between two nodes of an ephemeris
+_DIP_KM = 0.5  # how far the height can dip or rise between two nodes of an ephemeris
 
 
 class Burn(Record):
@@ -108,6 +108,17 @@ class TrueFlight:
     @property
     def lost(self) -> bool:
         return self.up_until_s < self.model.scenario.tasks[-1].end_s
+
+    @functools.cached_property
+    def above_km(self) -> float:
+        """By how much it rises above the greatest height."""
+        scenario, (times_s, states) = self.model.scenario, self.ephemeris
+        if scenario.limits.max_height_km == math.inf:
+            return 0.0
+        top_km = math.sqrt(
+            (states[times_s <= scenario.tasks[-1].end_s + NODE_STEP_S, :3] ** 2).sum(axis=1).max(initial=0)
+        )
+        return max(top_km + _DIP_KM - scenario.planet.radius_km - scenario.limits.max_height_km, 0.0)
 
     def fuel_kg(self, from_s: float = 0.0, to_s: float = math.inf) -> float:
         body = self.model.scenario.satellites[self.satellite]

@@ -19,7 +19,7 @@ from overflight.models.records import Records, in_time_order, zeros
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.scoring import Outcome, best_outcome, less_oblique, penalty_of
 from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, PARTS, Burn, TrueFlight, fly_burns
-from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.scenario import Route, Scenario
 
 TIME_DECIMALS = 5
 """Of a burn's time, so that it comes back from a decision vector as it went in."""
@@ -28,22 +28,22 @@ TIME_DECIMALS = 5
 @dataclass(frozen=True, eq=False)
 class TruePlan:
     model: MissionModel
-    angles_rad: Floats
+    elements: Floats
     burns: tuple[Records[Burn], ...]
     flights: tuple[TrueFlight, ...]
 
     @classmethod
-    def of(cls, model: MissionModel, angles_rad: Floats, burns: Sequence[Records[Burn]]) -> Self:
-        flights = [_flown(model, satellite, angles_rad, own) for satellite, own in enumerate(burns)]
-        return cls(model, angles_rad, tuple(burns), tuple(flights))
+    def of(cls, model: MissionModel, elements: Floats, burns: Sequence[Records[Burn]]) -> Self:
+        flights = [_flown(model, satellite, elements, own) for satellite, own in enumerate(burns)]
+        return cls(model, elements, tuple(burns), tuple(flights))
 
     @classmethod
-    def coasting(cls, model: MissionModel, angles_rad: Floats) -> Self:
-        return cls.of(model, angles_rad, [zeros(Burn, 0)] * len(model.fleet))
+    def coasting(cls, model: MissionModel, elements: Floats) -> Self:
+        return cls.of(model, elements, [zeros(Burn, 0)] * len(model.fleet))
 
     @classmethod
     def from_vector(cls, model: MissionModel, vector: Floats) -> Self:
-        angles_rad, manoeuvres = model.layout.unpack(vector)
+        elements, manoeuvres = model.layout.unpack(vector)
         burns = []
         for own in manoeuvres:
             listed = zeros(Burn, len(own))
@@ -51,7 +51,7 @@ class TruePlan:
             for part in PARTS:
                 listed[part] = own[part]
             burns.append(in_time_order(listed[np.flatnonzero(np.any([own[part] for part in PARTS], axis=0))]))
-        return cls.of(model, angles_rad, burns)
+        return cls.of(model, elements, burns)
 
     def vector(self) -> Floats:
         """No satellite may have more burns than the layout has slots."""
@@ -61,11 +61,11 @@ class TruePlan:
             own["delay_s"][: len(burns)] = burns["time_s"] / layout.time_per_delay[: len(burns)]
             for part in PARTS:
                 own[part][: len(burns)] = burns[part]
-        return layout.pack(self.angles_rad, manoeuvres, open_loop=True)
+        return layout.pack(self.elements, manoeuvres, open_loop=True)
 
     def with_burns(self, satellite: int, burns: Records[Burn]) -> Self:
         all_burns, flights = list(self.burns), list(self.flights)
-        all_burns[satellite], flights[satellite] = burns, _flown(self.model, satellite, self.angles_rad, burns)
+        all_burns[satellite], flights[satellite] = burns, _flown(self.model, satellite, self.elements, burns)
         return replace(self, burns=tuple(all_burns), flights=tuple(flights))
 
     @functools.cached_property
@@ -82,7 +82,8 @@ class TruePlan:
         steered = [flight for flight in self.flights if flight.powered]
         lost = sum(2 - flight.up_until_s / scenario.tasks[-1].end_s for flight in steered if flight.lost)
         excess_kg = max(self.fuel_kg - INSIDE_LIMIT * scenario.limits.max_total_fuel_kg, 0.0)
-        return penalty_of(lost, excess_kg, sum(self._astray_km(flight) for flight in steered))
+        above_km = sum(flight.above_km for flight in self.flights)
+        return penalty_of(lost, excess_kg, sum(self._astray_km(flight) for flight in steered) + above_km)
 
     @property
     def fitness(self) -> float:
@@ -93,7 +94,7 @@ class TruePlan:
         scenario = self.model.scenario
         if scenario.limits.return_within_km == np.inf:
             return 0.0
-        start = self.model.start_state(flight.satellite, self.angles_rad)
+        start = self.model.start_state(flight.satellite, self.elements)
         first, last = (mean_shape(state, scenario.forces).apsides_km for state in (start, flight.powered[-1].state))
         return max(float(np.abs(np.subtract(last, first)).max()) - INSIDE_LIMIT * scenario.limits.return_within_km, 0.0)
 
@@ -144,8 +145,8 @@ def _listed_twice(scenario: Scenario, outcomes: list[Outcome]) -> list[tuple[int
     listed = sorted(
         (
             own.accesses.satellite[k],
-            own.accesses.task.kind == "track",
-            own.accesses.target[k],
+            isinstance(place := own.accesses.objective.targets[own.accesses.target[k]], Route),
+            place.id,
             own.accesses.time_s[k],
             task,
             k,
@@ -159,8 +160,8 @@ def _listed_twice(scenario: Scenario, outcomes: list[Outcome]) -> list[tuple[int
     return []
 
 
-def _flown(model: MissionModel, satellite: int, angles_rad: Floats, burns: Records[Burn]) -> TrueFlight:
-    start = model.start_state(satellite, angles_rad)
+def _flown(model: MissionModel, satellite: int, elements: Floats, burns: Records[Burn]) -> TrueFlight:
+    start = model.start_state(satellite, elements)
     return _cached_flight(model, satellite, start.tobytes(), burns.tobytes())
 
 

@@ -1,4 +1,4 @@
-"""The default search: the exact one, the beam, or both, as suits the scenario."""
+"""The default search: the exact one, the beam and that of orbits, as suits the scenario."""
 
 import math
 from typing import Any
@@ -13,14 +13,18 @@ from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
 from overflight.problems.observation.search.exact.aims import linear_scores
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
+from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
+from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
 
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
+_REFINING_EFFORT = 1.0  # where the search of orbits does most of the work
+_SEEDING_EFFORT = 2.0  # of the search of orbits, where it steers by a score that is only rough
 _BEAM_EVERY = 3  # rounds, in a small job
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
 
 
 class AutoSearch(SearchAlgorithm):
-    """The two searches keep their states side by side, under names that differ."""
+    """The searches keep their states side by side, under names that differ."""
 
     def evolve(self, population: Any) -> Any:
         if self.state.get(SETTLED, False):
@@ -32,7 +36,15 @@ class AutoSearch(SearchAlgorithm):
         )
         is_linear = None not in linear_scores(model) and size <= _LARGEST_TARGET_DAYS and days <= _LONGEST_DAYS
         if not is_linear:
+            if size <= _SMALL_TARGET_DAYS:
+                population = self._run(OrbitSearch, OrbitOptions(effort=_SEEDING_EFFORT), self.round_index, population)
             return self._run(BeamSearch, BeamOptions(), self.round_index, population)
+        if model.layout.free or tasks_with_gaps(model):
+            population = self._run(OrbitSearch, OrbitOptions(), self.round_index, population)
+            if self.state.get(SETTLED, False) or not any(satellite.fuel_kg for satellite in model.scenario.satellites):
+                return population
+        if tasks_with_gaps(model) and model.layout.free:
+            return self._run(ExactSearch, ExactOptions(effort=_REFINING_EFFORT), self.round_index, population)
         if size > _SMALL_TARGET_DAYS or not _coasts_well(model):
             population = self._run(BeamSearch, BeamOptions(), self.round_index, population)
         elif self.round_index % _BEAM_EVERY == 1 and model.scenario.limits.return_within_km == math.inf:
@@ -47,4 +59,4 @@ class AutoSearch(SearchAlgorithm):
 
 def _coasts_well(model: MissionModel) -> bool:
     """Whether the starts are fixed and all satellites stay up, so that there is a flight to linearize about."""
-    return not model.layout.angle_count and not any(own.lost for own in TruePlan.coasting(model, np.zeros(0)).flights)
+    return not model.layout.element_count and not any(own.lost for own in TruePlan.coasting(model, np.zeros(0)).flights)

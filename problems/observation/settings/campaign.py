@@ -40,6 +40,7 @@ class LimitsSettings(Settings):
     min_height_km: Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")] = Field(
         default=MIN_HEIGHT_KM, description="The lowest height at any instant, from 200 km up."
     )
+    max_height_km: float | None = Field(default=None, gt=0, description="The greatest height at any instant.")
     max_look_height_km: float | None = Field(
         default=None, gt=0, description="The greatest height at which a look counts."
     )
@@ -85,14 +86,16 @@ class ObservationSettings(Settings):
     earth: Literal["wgs84", "sphere"] = Field(
         default="wgs84", description="wgs84: places are geodetic. sphere: they lie on a sphere, and UT1 is UTC."
     )
-    targets: Path | None = Field(default=None, description="The file of fixed targets, for survey and revisit tasks.")
+    targets: Path | None = Field(
+        default=None, description="The file of fixed targets, for survey, revisit and monitor tasks."
+    )
     area_step_km: float | None = Field(
         default=None,
         ge=0.01,
         le=5000,
         description="The size of the cells of an area. By default it follows from the narrowest swath and the area.",
     )
-    routes: Path | None = Field(default=None, description="The file of moving targets, for track tasks.")
+    routes: Path | None = Field(default=None, description="The file of moving targets, for track and monitor tasks.")
     atmosphere: Path | None = Field(
         default=None,
         description="A table of height (km) and density (kg/km³, or as headed), in place of the 1976 standard.",

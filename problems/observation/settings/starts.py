@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from overflight.problems.family import Settings
 from overflight.problems.observation.settings.supported import MAX_HEIGHT_KM, MIN_HEIGHT_KM, supported
@@ -131,13 +131,45 @@ class SunSynchronousSettings(Settings):
         return self
 
 
-class FreeOrbitSettings(Settings):
-    """A circular starting orbit. The search picks the phase and, if it is left out, the node."""
+def _range_form(value: Any) -> str:
+    return "range" if isinstance(value, list | tuple) else "one"
 
-    height_km: Height = Field(description="The height above the equatorial radius, from 200 to 1,500 km.")
-    i_deg: Inclination | None = Field(default=None, description="The inclination, if it is not the search's to pick.")
+
+def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] > limits[1]:
+        raise ValueError(f"a range is [least, greatest], and {limits[0]:g} is more than {limits[1]:g}")
+    return limits
+
+
+_Heights = Annotated[
+    Annotated[Height, Tag("one")] | Annotated[tuple[Height, Height], AfterValidator(_ascending), Tag("range")],
+    Discriminator(_range_form),
+]
+_Inclinations = Annotated[
+    Annotated[Inclination, Tag("one")]
+    | Annotated[tuple[Inclination, Inclination], AfterValidator(_ascending), Tag("range")],
+    Discriminator(_range_form),
+]
+
+
+class FreeOrbitSettings(Settings):
+    """A circular starting orbit. The search picks the phase, and whatever else is left out or given as a range."""
+
+    height_km: _Heights = Field(
+        description="The height above the equatorial radius, from 200 to 1,500 km: one, or [least, greatest]."
+    )
+    i_deg: _Inclinations | None = Field(
+        default=None, description="The inclination, or [least, greatest], if not any may be picked."
+    )
+    sun_synchronous: bool = Field(default=False, description="Whether the inclination must be the sun-synchronous one.")
     raan_deg: Angle | None = Field(default=None, description="The ascending node, if it is not the search's to pick.")
     plane: str | None = Field(default=None, description="A label. Satellites with the same one start in one plane.")
+
+    @model_validator(mode="after")
+    def _one_inclination(self) -> Self:
+        if self.sun_synchronous and self.i_deg:
+            raise ValueError("a sun-synchronous orbit's inclination follows from its height, so leave i_deg out")
+        return self
 
 
 class SpacecraftSettings(Settings):

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from overflight.problems.family import Settings
+from overflight.problems.inputs.orders import LEAST_GAP_H
 from overflight.problems.observation.settings.supported import FIRST_YEAR, LAST_YEAR, MAX_DAYS, supported
 
 _SHORTEST_DAYS = 0.01
@@ -29,8 +30,9 @@ Moment = Annotated[datetime, BeforeValidator(_utc_moment)]
 class TaskSettings(Settings):
     """One period of the mission. The first starts at the epoch, and each other where the one before ends."""
 
-    kind: Literal["survey", "revisit", "track"] = Field(
-        description="survey: see each target. revisit: see each twice, an interval apart. track: see the routes' ships."
+    kind: Literal["survey", "revisit", "track", "monitor"] = Field(
+        description="survey: see each target. revisit: see each twice, an interval apart. "
+        "track: see the routes' ships. monitor: never leave a target or a ship unseen for longer than max_gap_h."
     )
     days: Annotated[float, supported("tasks", _SHORTEST_DAYS, MAX_DAYS, " days")] = Field(
         description="The length of the period, and so the task's deadline."
@@ -39,7 +41,7 @@ class TaskSettings(Settings):
         default="earliest",
         description="What counts after the targets done: finishing early, or saving fuel. "
         "priority: the most priority-weighted targets, or in a track task the most looks. "
-        "ctoc11: the contest's formula.",
+        "ctoc11: the contest's formula. A monitor task takes least_fuel, its default, or priority.",
     )
     weight: float = Field(default=1.0, gt=0, le=1e6, description="Multiplies the task's score.")
     slack_min: float = Field(
@@ -64,9 +66,28 @@ class TaskSettings(Settings):
     imbalance_penalty: float | None = Field(
         default=None, ge=0, description="Track under ctoc11: the factor on the standard deviation of the ships' counts."
     )
+    max_gap_h: float | None = Field(
+        default=None,
+        ge=LEAST_GAP_H,
+        le=24 * MAX_DAYS,
+        description="Monitor: the longest that a target may go unseen, unless its table has a max_gap_h of its own.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_objective(cls, block: Any) -> Any:
+        is_monitor = isinstance(block, dict) and block.get("kind") == "monitor"
+        return {"objective": "least_fuel"} | block if is_monitor else block
 
     @model_validator(mode="after")
     def _keys_fit_the_kind(self) -> Self:
+        if self.kind != "monitor" and self.max_gap_h:
+            raise ValueError(f"max_gap_h belongs to a monitor task, not to a {self.kind} task")
+        if self.kind == "monitor" and self.objective not in ("least_fuel", "priority"):
+            cause = "lasts its whole period" if self.objective == "earliest" else "is not part of that contest"
+            raise ValueError(
+                f"a monitor task {cause}, so its objective is least_fuel or priority, not {self.objective}"
+            )
         if self.kind != "revisit" and (self.interval_days or self.tolerance_days):
             raise ValueError(f"interval_days and tolerance_days belong to a revisit task, not to a {self.kind} task")
         if self.kind == "revisit" and self.interval_days is None:

@@ -9,7 +9,7 @@ import numpy as np
 from overflight.models.sensors.field_of_view import Sight
 from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.wording import amount, counted, moment
+from overflight.problems.observation.wording import amount, counted, hours, moment
 
 
 class Achieved(NamedTuple):
@@ -22,6 +22,8 @@ class Achieved(NamedTuple):
     """Their number, where every look pays."""
     area_share: float | None = None
     """Of all the areas wanted, if some of them is covered and some is not."""
+    gap_s: float | None = None
+    """Where gaps count, the longest of the targets done."""
 
 
 def burns_of(flown: Sequence[Sequence[Row]]) -> list[Row]:
@@ -51,6 +53,12 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row]
         what = {1: "The target", 2: "Both targets"}.get(needed, f"All {needed:,} targets")
     if len(tasks) == 1 and done and tasks[0].looks is not None:
         what += f" in {counted(tasks[0].looks, 'look')}"
+    elif len(tasks) == 1 and tasks[0].gap_s is not None:
+        what += (
+            f" watched, with no gap over {hours(tasks[0].gap_s)}"
+            if tasks[0].gap_s
+            else " watched without a gap too long"
+        )
     elif finishes_s := [task.finish_s for task in tasks if task.done or task.area_share]:
         what += f" by {moment(scenario, max(finishes_s), up=True)}"
     cost = f"for {amount(fuel_kg)} kg ({amount(delta_v_m_s(burns))} m/s) in {counted(len(burns), 'burn')}"

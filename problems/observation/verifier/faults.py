@@ -21,6 +21,7 @@ class Rule(StrEnum):
     START_PLANE = "start plane"
     DYNAMICS = "dynamics"
     MIN_HEIGHT = "minimum height"
+    MAX_HEIGHT = "maximum height"
     MASS = "mass"
     DRY_MASS = "dry mass"
     TOTAL_FUEL = "total fuel"

@@ -9,7 +9,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.mean_orbit import mean_shape
-from overflight.models.propagator import coast, sample
+from overflight.models.propagator import coast, highest_km, sample
 from overflight.models.rocket import mass_after
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Satellite, Scenario
@@ -65,6 +65,7 @@ def check_flight(scenario: Scenario, satellite: Satellite, rows: Sequence[Listed
             break
     _check_impulses(scenario, [entry for entry in rows if entry.row.action == Action.IMPULSE], faults)
     _check_return(scenario, rows, faults)
+    _check_ceiling(scenario, rows, faults)
 
 
 def check_total_fuel(scenario: Scenario, rows_of_satellites: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
@@ -105,6 +106,20 @@ def _check_motion(scenario: Scenario, before: Row, row: Row, line: int, faults: 
         sinks = f"sinks to {lowest_km:.4f} km" if lowest_km > 0.0 else "hits the ground"
         cause = f"the satellite {sinks} on the way here; the least height is {scenario.limits.min_height_km:g} km"
         faults.add(line, Rule.MIN_HEIGHT, cause)
+
+
+def _check_ceiling(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
+    """It holds to the mission's end, or else a last burn could break it unseen."""
+    limit_km, ends_s = (
+        scenario.limits.max_height_km,
+        [*(row.time_s for _, _, row in rows[1:]), scenario.tasks[-1].end_s],
+    )
+    for (line, _, row), end_s in zip(rows, ends_s, strict=False) if limit_km < math.inf else ():
+        top_km = highest_km(state_of(row), end_s - row.time_s, scenario.forces, _drag_km2_kg(scenario, row))
+        if top_km > limit_km:
+            cause = f"the satellite rises to {top_km:.3f} km after this row; the greatest height is {limit_km:g} km"
+            faults.add(line, Rule.MAX_HEIGHT, cause)
+            return
 
 
 def _check_impulses(scenario: Scenario, impulses: Sequence[ListedRow], faults: Faults) -> None:

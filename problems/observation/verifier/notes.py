@@ -12,7 +12,7 @@ from overflight.problems.observation.reach import Obstacle, Orbit, highest_latit
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.verifier.flight import coast_from, state_of
-from overflight.problems.observation.wording import NOT_REACHED, counted, named, names
+from overflight.problems.observation.wording import NOT_REACHED, counted, hours, named, names
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0
@@ -32,9 +32,11 @@ def notes_on_misses(
     places = [objective.targets[target] for target in missed]
     orbits = [_orbits_in_task(scenario, task, rows) for rows in flown]
     by_reason: dict[str, list[Site | Route]] = {}
-    otherwise = _general_reason(directory, index, flown)
+    otherwise, gaps_s = _general_reason(directory, index, flown), objective.greatest_gaps_s(seen)
     for target, place, obstacle in zip(missed, places, obstacles(scenario, task, places, orbits), strict=True):
-        if target in seen:
+        if target in seen and gaps_s is not None:
+            reason = "with a gap too long"
+        elif target in seen:
             reason = "seen only once" if len(seen[target]) == 1 else "seen twice, but not at the interval wanted"
         elif obstacle is Obstacle.LATITUDE:
             reason = f"{obstacle.value} in this plan"
@@ -46,13 +48,17 @@ def notes_on_misses(
     head = f"{title} misses {len(scenario.wholes(places)):,} of {counted(len(wanted), 'target')}"
     notes = [f"{head}, and therefore scores zero." if score == 0.0 else f"{head}."]
     for area, share in zip(scenario.areas, covered_shares(scenario, done_s), strict=True):
-        if task.kind != "track" and 0.0 < round(share, 9) < 1.0:
+        if task.has_sites and 0.0 < round(share, 9) < 1.0:
             notes.append(f"{title} covers {min(100 * share, 99.9):.1f}% of {named(area.site)}.")
     for reason, cells_and_points in by_reason.items():
         group = scenario.wholes(cells_and_points)
         if reason.startswith(Obstacle.LATITUDE.value):
             reason += f" (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"
         notes.append(f"{title}, {counted(len(group), 'target')} {reason}: {names(group)}.")
+    if gaps_s is not None:
+        worst = max(missed, key=lambda target: gaps_s[target])
+        where = names(scenario.wholes([objective.targets[worst]]))
+        notes.append(f"{title} has its longest gap, {hours(gaps_s[worst])}, at {where}.")
     return notes
 
 

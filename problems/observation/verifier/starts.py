@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.orbits import sun_synchronous_inclination_rad
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 from overflight.problems.observation.solution_file import ListedRow
@@ -15,6 +16,7 @@ from overflight.problems.observation.verifier.flight import (
     POSITION_TOLERANCE_KM,
     VELOCITY_TOLERANCE_KM_S,
 )
+from overflight.problems.observation.wording import span
 
 PLANE_TOLERANCE_RAD = 1e-6
 
@@ -40,14 +42,15 @@ def check_starts(scenario: Scenario, rows_of_satellites: Sequence[Sequence[Liste
             if (apart_rad := math.dist(normal, _normal(row))) > PLANE_TOLERANCE_RAD:
                 cause = f"{satellite.name} must start in the plane of {other}, and is {apart_rad:.2g} rad from it"
                 faults.add(line, Rule.START_PLANE, cause)
-            elif cause := _why_another_plane(satellite.start, _normal(row)):
+            elif cause := _why_another_plane(scenario, satellite.start, row):
                 faults.add(line, Rule.START_PLANE, cause)
 
 
 def _why_another_orbit(scenario: Scenario, satellite: Satellite, row: Row) -> str | None:
     if isinstance(satellite.start, FreeOrbit):
-        wanted = f"a circular orbit at {satellite.start.height_km:g} km"
-        radius_km = scenario.planet.radius_km + satellite.start.height_km
+        wanted = f"a circular orbit at {span(*satellite.start.heights_km)} km"
+        limits_km = np.add(satellite.start.heights_km, scenario.planet.radius_km)
+        radius_km = float(np.clip(math.hypot(*row.position_km), *limits_km))
         outward = np.array(row.position_km) / math.hypot(*row.position_km)
         position_km = radius_km * outward
         velocity_km_s = math.sqrt(scenario.planet.mu_km3_s2 / radius_km) * np.cross(_normal(row), outward)
@@ -60,11 +63,15 @@ def _why_another_orbit(scenario: Scenario, satellite: Satellite, row: Row) -> st
     return f"{satellite.name} starts {off_km:.3g} km and {off_km_s:.3g} km/s off {wanted}"
 
 
-def _why_another_plane(orbit: FreeOrbit, normal: Floats) -> str | None:
+def _why_another_plane(scenario: Scenario, orbit: FreeOrbit, row: Row) -> str | None:
+    normal, (least_rad, most_rad) = _normal(row), orbit.inclinations_rad
+    if orbit.is_sun_synchronous:
+        least_rad = most_rad = sun_synchronous_inclination_rad(scenario.planet, math.hypot(*row.position_km))
     sin_i = math.hypot(normal[0], normal[1])
     i_rad = math.atan2(sin_i, normal[2])
-    if orbit.inclination_rad is not None and abs(i_rad - orbit.inclination_rad) > PLANE_TOLERANCE_RAD:
-        return f"the inclination must be {math.degrees(orbit.inclination_rad):g}°, not {math.degrees(i_rad):.6f}°"
+    if not least_rad - PLANE_TOLERANCE_RAD <= i_rad <= most_rad + PLANE_TOLERANCE_RAD:
+        wanted_deg = span(math.degrees(least_rad), math.degrees(most_rad))
+        return f"the inclination must be {wanted_deg}°, not {math.degrees(i_rad):.6f}°"
     if orbit.raan_rad is not None:
         # The normals are compared, not the nodes: near the equator a node hardly says anything about the plane.
         wanted = (sin_i * math.sin(orbit.raan_rad), -sin_i * math.cos(orbit.raan_rad), normal[2])

@@ -71,6 +71,9 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         done = [target for target in needed if target in done_s]
         finish_s = max((done_s[target] for target in done), default=0.0)
         achieved.append(_achieved(objective, done, finish_s, len(looks)))
+        if (gaps_s := objective.greatest_gaps_s(seen)) is not None:
+            figures[f"task{index + 1}_max_gap_h"] = float(gaps_s[needed].max()) / 3600
+            achieved[-1] = achieved[-1]._replace(gap_s=float(gaps_s[done].max(initial=0.0)))
         points_done += len(done)
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
         figures[f"task{index + 1}_targets_done"] = achieved[-1].done
@@ -100,7 +103,7 @@ def _achieved(objective: Objective, done: Sequence[int], finish_s: float, looks:
 
 
 def _covered_percents(objective: Objective, number: int, done: Container[int]) -> dict[str, float]:
-    if objective.task.kind == "track":
+    if not objective.task.has_sites:
         return {}
     shares = zip(objective.scenario.areas, covered_shares(objective.scenario, done), strict=True)
     return {f"task{number}_area{area.site.id}_covered_percent": 100 * share for area, share in shares}

@@ -73,7 +73,9 @@ class Trial:
         environment = Environment(self.forces, sky, sites(paths), receivers)
         no_limits = sensor_limits(None, None, None, None, None, False)
         sensor = SensorModel(Cone(math.radians(half_angle_deg)).cross_track(), 0.0, math.inf, no_limits, False, False)
-        spacecraft = Spacecraft(300.0, 3.0, self.drag_area_km2, EARTH.radius_km + 200, 200.0, 3600.0, sensor, 0.0)
+        spacecraft = Spacecraft(
+            300.0, 3.0, self.drag_area_km2, EARTH.radius_km + 200, 200.0, 3600.0, sensor, 0.0, np.inf
+        )
         detector = new_detector(environment, np.arange(len(paths)))
         update_crossings(environment, spacecraft, detector, self.leg["i_rad"], top_km, 0.5 * self.span_s)
         return environment, spacecraft, detector

@@ -13,7 +13,7 @@ from overflight.problems.observation.decoding.decoder import true_outcomes
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.mission import model_behind, outcomes
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.planes import draw_angles
+from overflight.problems.observation.planning.planes import draw_elements
 from overflight.problems.observation.planning.reach import reachable
 from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget, budget_for
@@ -31,7 +31,8 @@ from overflight.problems.observation.search.beam.width import first_width
 from overflight.problems.observation.search.polish.algorithm import polish
 
 _SHARE_SPREAD = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
-_WIDTH_FACTORS = {Demand.PAIR: 2, Demand.REPEAT: 6}  # these beams are flown once, and few targets make cheap nodes
+# These beams are flown once, and few targets make cheap nodes.
+_WIDTH_FACTORS = {Demand.PAIR: 2, Demand.REPEAT: 6, Demand.GAPS: 2}
 _FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 150  # of the polish, per window
 _POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
 _FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
@@ -81,7 +82,8 @@ class BeamSearch(SearchAlgorithm):
             price, bar = prices[task], to_beat[task] if to_beat else -math.inf
             net = functools.partial(net_value, task=task, price=price)
             tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
-            if self.options.polish and net(tried) > bar - _POLISH_GAIN * abs(bar):
+            is_smooth = plan.model.objective(task).demand is not Demand.GAPS
+            if self.options.polish and is_smooth and net(tried) > bar - _POLISH_GAIN * abs(bar):
                 tried = polish(tried, task, price, self._evaluations, cut)
             tried = max(_coasting(plan, task), tried, key=net)
             if net(tried) > bar:
@@ -100,7 +102,7 @@ class BeamSearch(SearchAlgorithm):
             return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
         cut, steered = slots.start + int(cut_share * len(slots)), self._random.permutation(plan.model.steered).tolist()
         if cut == 0 and plan.model.layout.planes and not afresh:
-            plan = Plan.starting(plan.model, draw_angles(plan.model.scenario, self._random))
+            plan = Plan.starting(plan.model, draw_elements(plan.model.scenario, self._random))
         horizon = RollingHorizon(task, steered, budget, self._width * _WIDTH_FACTORS[demand], self._random)
         return horizon.replan(plan.unsteered_coasting_to(slots.stop), cut), cut
 
@@ -126,7 +128,7 @@ class BeamSearch(SearchAlgorithm):
         else:
             partial = self._reopened(planner, plan)
             cut += int(cut_share * (planner.end_slot(plan, partial.deadline_s) - slots.start))
-        planes = self.state.get(shortlist, plan.angles_rad[None, :])
+        planes = self.state.get(shortlist, plan.elements[None, :])
         partial = sweep(planner, partial, cut, self._width, self.options.tries, planes)
         partial = close(planner, partial, self._width, _PATIENCE_PER_TRY * self.options.tries)
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)

@@ -105,7 +105,7 @@ def _take_looks(
             if since_s < look.time_s < until_s and node.stored < costs.storage:
                 reward = reward_of(rewards, earned, look.site, look.time_s, look.radius_km)
                 if reward.points > _LEAST_POINTS + 0.5 * costs.per_stored:
-                    credit(rewards, earned, reward)
+                    credit(rewards, earned, reward, look.time_s)
                     node.points += reward.points
                     node.undelivered += reward.points
                     node.stored, node.taken = node.stored + 1, node.taken + 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.planes import spread_angles
+from overflight.problems.observation.planning.planes import spread_elements
 from overflight.problems.observation.search.beam.partial_plans import (
     Move,
     PartialPlan,
@@ -23,17 +23,17 @@ _PLANES_PER_STAGE = (20, 8, 4)  # those that go on are judged on all their stage
 
 
 def first_guess(planner: SurveyPlanner, plan: Plan) -> tuple[PartialPlan, Floats]:
-    """A partial plan with the deadline pushed out until little is left out, and the best free angles, a set a row."""
+    """A partial plan with the deadline pushed out until little is left out, and the best free elements, a set a row."""
     objective, slots = planner.objective(plan), plan.model.layout.task_slots[planner.task]
     span_s = longest_s = objective.period_s
     if objective.rewards_early_finish:
         span_s *= min(max(_FIRST_SPAN_SHARE, 2 / len(slots)), 1.0)
-    shortlist, planes_open = plan.angles_rad[None, :], slots.start == 0 and bool(plan.model.layout.planes)
+    shortlist, planes_open = plan.elements[None, :], slots.start == 0 and bool(plan.model.layout.planes)
     while True:
         partial = _narrow_plan(planner, plan, objective.task.start_s + span_s)
         if planes_open and (planner.share_left(partial) <= _LEFT_TO_TELL_PLANES or span_s >= longest_s):
             (partial, shortlist), planes_open = _best_planes(planner, partial), False
-            plan = Plan.starting(plan.model, partial.plan.angles_rad)
+            plan = Plan.starting(plan.model, partial.plan.elements)
         share_left = planner.share_left(partial)
         if share_left <= _LEFT_TO_WIDE_BEAMS or span_s >= longest_s:
             return partial, shortlist
@@ -50,12 +50,12 @@ def _narrow_plan(planner: SurveyPlanner, plan: Plan, deadline_s: float) -> Parti
 def _best_planes(planner: SurveyPlanner, best: PartialPlan) -> tuple[PartialPlan, Floats]:
     """Successive halving over planes spread all round."""
     model = best.plan.model
-    angles_rad = spread_angles(model.scenario, _PLANES_PER_STAGE[0], planner.random)
-    totals = np.zeros(len(angles_rad))
+    elements = spread_elements(model.scenario, _PLANES_PER_STAGE[0], planner.random)
+    totals = np.zeros(len(elements))
     for count in _PLANES_PER_STAGE:
         going_on = np.argsort(-totals, kind="stable")[:count]
-        angles_rad = angles_rad[going_on]
-        partials = [_narrow_plan(planner, Plan.starting(model, own), best.deadline_s) for own in angles_rad]
+        elements = elements[going_on]
+        partials = [_narrow_plan(planner, Plan.starting(model, own), best.deadline_s) for own in elements]
         totals = totals[going_on] + [partial.value for partial in partials]
         best = max(best, *partials, key=lambda partial: partial.value)
-    return best, angles_rad
+    return best, elements

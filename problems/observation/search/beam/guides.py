@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.beam.rewards import Rewards
@@ -17,7 +18,12 @@ _DEAREST_SHARE = 0.25  # of the guides go to the cells that have been left out m
 def guided(model: MissionModel, task: int, satellite: int, rewards: Rewards, random: np.random.Generator) -> Rewards:
     """Each guide pays for the wanted cells that are nearest to it."""
     scenario, objective = model.scenario, model.objective(task)
-    if not scenario.areas or objective.task.kind == "track" or scenario.satellites[satellite].sensor.agility:
+    if (
+        not scenario.areas
+        or not objective.task.has_sites
+        or objective.demand is Demand.GAPS
+        or scenario.satellites[satellite].sensor.agility
+    ):
         return rewards
     (areas, shares), prices = cell_table(objective), rewards.model.prices
     wanted = rewards.wanted[prices[rewards.wanted] > 0]

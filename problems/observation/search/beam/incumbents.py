@@ -51,8 +51,8 @@ def net_value(plan: Plan, task: int, price: float) -> float:
 def incumbents_of(model: MissionModel, population: Any) -> tuple[list[Incumbent], list[float]]:
     """The population's distinct plans, and per task what its delta-v is worth to the later ones."""
     vectors = population.get_x()
-    # The beam can't build on an open-loop plan, and takes only its free angles.
-    vectors[[model.layout.is_open_loop(vector) for vector in vectors], model.layout.angle_count :] = 0.0
+    # The beam can't build on an open-loop plan, and takes only its free elements.
+    vectors[[model.layout.is_open_loop(vector) for vector in vectors], model.layout.element_count :] = 0.0
     incumbents = [Incumbent.of(Plan.from_vector(model, vector)) for vector in np.unique(vectors, axis=0)]
     best = min(incumbents, key=lambda incumbent: incumbent.fitness)
     scores = [max(value, 0.0) for value in best.values]
@@ -63,7 +63,7 @@ def keep(population: Any, incumbents: list[Incumbent], prices: list[float]) -> A
     """Refill the population with the two incumbents, its open-loop plans, and blank ones that migrants replace."""
     best = min(incumbents, key=lambda incumbent: incumbent.fitness)
     by_task, model = max(incumbents, key=lambda incumbent: incumbent.net_values(prices)), best.plan.model
-    blank = Incumbent.of(Plan.starting(model, best.plan.angles_rad).coasting_to(model.layout.slot_count))
+    blank = Incumbent.of(Plan.starting(model, best.plan.elements).coasting_to(model.layout.slot_count))
     members = [(own.fitness, own.plan.vector()) for own in ([best] if by_task is best else [best, by_task])]
     others = zip(population.get_f()[:, 0].tolist(), population.get_x(), strict=True)
     members += [member for member in others if model.layout.is_open_loop(member[1])]

@@ -53,10 +53,10 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
     part = replace(part, rewards=guided(model, part.task, satellite, part.rewards, random))
     roots, phases_rad = flight.legs[slots.start : slots.start + 1], np.zeros(0)
     if slots.start == 0 and satellite in model.layout.free:
-        count, own_rad = min(width, _MOST_PHASES), plan.angles_rad[model.layout.phase_place(satellite)]
+        count, own_rad = min(width, _MOST_PHASES), plan.elements[model.layout.phase_place(satellite)]
         phases_rad = np.append(own_rad, (np.arange(count) + random.random()) * math.tau / count)
-        starts_rad = [model.layout.rephased(plan.angles_rad, satellite, phase_rad) for phase_rad in phases_rad]
-        roots = joined([first_leg(model, satellite, angles_rad) for angles_rad in starts_rad])
+        starts_rad = [model.layout.rephased(plan.elements, satellite, phase_rad) for phase_rad in phases_rad]
+        roots = joined([first_leg(model, satellite, elements) for elements in starts_rad])
     paced = terms.paced and terms.m_s_per_slot > 0
     problem = BeamProblem(
         environment=model.environments[part.task],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.objectives.base import PairObjective, RepeatObjective
+from overflight.problems.observation.objectives.base import GapObjective, PairObjective, RepeatObjective
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
 from overflight.problems.observation.planning.accesses import Accesses, accesses_of
 from overflight.problems.observation.planning.listing import list_looks, pair_options
@@ -105,6 +105,11 @@ def repeat_rewards(plan: Plan, task: int, satellite: int, slots: range) -> Rewar
     listed = accesses.best_singles(objective.repeat_values(accesses), np.full(count, len(accesses.time_s)))
     earned = np.append(np.bincount(accesses.target[listed], minlength=count), len(listed)).astype(np.float32)
     model, aboard = _for_satellite(model, plan, satellite), len(_on_board(plan, satellite, accesses, listed))
+    if isinstance(objective, GapObjective):
+        ends, targets = objective.watches[:2], np.concatenate([accesses.target[listed], *[np.arange(count)] * 2])
+        times_s = np.concatenate([accesses.time_s[listed], *ends])
+        order, earned[:] = np.lexsort((times_s, targets)), 0.0
+        model = model._replace(known_from=np.searchsorted(targets[order], np.arange(count + 1)), known_s=times_s[order])
     return Rewards(model, earned, np.arange(count), 0.3 * _STORAGE_SHARE * typical, aboard, aboard * typical)
 
 

@@ -176,7 +176,7 @@ def _rank_changes(
         perigee_km, apogee_km = a * (1 + grown) * (1 - e) + short_period_km, a * (1 + grown) * (1 + e) + short_period_km
         gain = (kept * points[index] - per_look * looks[index]) * min(room / (looks[index] + 1e-9), 1.0)
         rank = base + gain + delta_v_points(costs, rate, spare_m_s - impulse_m_s, perigee_km, apogee_km, a * new_ey)
-        affordable = (impulse_m_s <= most_m_s) | (impulse_m_s == 0)
+        affordable = ((impulse_m_s <= most_m_s) & (apogee_km <= spacecraft.max_radius_km)) | (impulse_m_s == 0)
         ranks[index] = rank if (perigee_km >= floor_km) & affordable & (e < _LARGEST_ECCENTRICITY) else -math.inf
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.planes import jolted_angles
+from overflight.problems.observation.planning.planes import jolted_elements
 from overflight.problems.observation.search.beam.partial_plans import (
     Move,
     PartialPlan,
@@ -127,5 +127,5 @@ def _some(plan: Plan, random: np.random.Generator) -> list[int]:
 def _replaned(partial: PartialPlan, shortlist: Floats, random: np.random.Generator) -> PartialPlan:
     """The partial plan with nothing planned, in planes near its own or near one of the shortlist."""
     model = partial.plan.model
-    angles_rad = partial.plan.angles_rad if random.random() < 0.5 else random.choice(shortlist)
-    return replace(partial, plan=Plan.starting(model, jolted_angles(model.scenario, angles_rad, random)))
+    elements = partial.plan.elements if random.random() < 0.5 else random.choice(shortlist)
+    return replace(partial, plan=Plan.starting(model, jolted_elements(model.scenario, elements, random)))

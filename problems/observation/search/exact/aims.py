@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.objectives.base import Demand, LinearScore
+from overflight.problems.observation.objectives.base import LinearScore
 from overflight.problems.observation.objectives.preference import has_slack
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.true_plan import TruePlan
@@ -111,17 +111,7 @@ def linear_scores(model: MissionModel) -> list[LinearScore | None]:
 
 
 def counts_of(plan: TruePlan) -> list[Ints]:
-    """Per task and target: whether it is done, or the number of its looks where every look pays."""
-    return [
-        counts_done(plan.model, task, outcome.accesses.target[outcome.listed])
-        for task, outcome in enumerate(plan.outcomes)
-    ]
-
-
-def counts_done(model: MissionModel, task: int, targets_of_looks: Ints) -> Ints:
-    objective = model.objective(task)
-    counts = np.bincount(targets_of_looks, minlength=len(objective.targets))
-    return counts if objective.demand is Demand.REPEAT else np.minimum(counts // objective.demand.looks, 1)
+    return [outcome.counts for outcome in plan.outcomes]
 
 
 def fuel_of_tasks_kg(plan: TruePlan, without: tuple[int, ...] = ()) -> Floats:

@@ -95,7 +95,7 @@ class ExactSearch(SearchAlgorithm):
         planner = Planner(plans, Effort(), np.random.default_rng(self.seed))
         self._others = [vector for vector in members if not layout.is_open_loop(vector)]
         # A first population's plans are seldom worth the work, unless they choose the orbits.
-        if self.round_index or layout.angle_count:
+        if self.round_index or layout.element_count:
             self._adopt_one(planner)
         return planner
 
@@ -103,7 +103,10 @@ class ExactSearch(SearchAlgorithm):
         """The best plan of another search that was not met before is flown in the full model, and tidied."""
         met = self.state.get("met", np.zeros(0, np.int64)).tolist()
         for vector in self._others:
-            if vector[planner.model.layout.angle_count :].any() and (digest := zlib.crc32(vector.tobytes())) not in met:
+            if (
+                vector[planner.model.layout.element_count :].any()
+                and (digest := zlib.crc32(vector.tobytes())) not in met
+            ):
                 met.append(digest)
                 if _adopt(planner, vector):
                     break
@@ -176,10 +179,10 @@ class ExactSearch(SearchAlgorithm):
 
 
 def _is_all_in_model(planner: Planner) -> bool:
-    """Free angles are not among the program's variables, nor the burns of a satellite that would sink."""
+    """Free elements are not among the program's variables, nor the burns of a satellite that would sink."""
     satellites, coasting = planner.model.scenario.satellites, planner.coasting
     with_fuel = sum(satellite.fuel_kg > 0 for satellite in satellites)
-    return not planner.model.layout.angle_count and len(planner.movable(coasting)) == with_fuel
+    return not planner.model.layout.element_count and len(planner.movable(coasting)) == with_fuel
 
 
 def _adopt(planner: Planner, vector: Floats) -> bool:
@@ -189,7 +192,7 @@ def _adopt(planner: Planner, vector: Floats) -> bool:
     if penalty(fast) or score <= max(-planner.coasting.fitness, -_PROMISING_SHARE * planner.leader.fitness):
         return False
     burns = [flight.burns[: fast.model.layout.slot_count] for flight in corrected_flights(fast)]
-    plan = TruePlan.of(planner.model, fast.angles_rad, burns)
+    plan = TruePlan.of(planner.model, fast.elements, burns)
     planner.consider(plan)
     planner.tidy(plan, planner.score_aim)
     if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:

@@ -10,12 +10,13 @@ import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Records, zeros
-from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.objectives.base import Demand, Watches
 from overflight.problems.observation.planning.true_flight import PARTS, Burn, impulses_m_s
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import Aim, counts_done, fuel_of_tasks_kg
+from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import gap_s
+from overflight.problems.observation.search.exact.gap_rows import watches_of
 from overflight.problems.observation.search.exact.linear_flight import Condition
 from overflight.problems.observation.search.exact.opportunities import conditions_of, time_limits_s
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
@@ -44,7 +45,7 @@ class Holding:
         self.passes, self.fleet, self.program = passes.copy(), fleet, Program(effort)
         self._slide_s, program, tasks = slide_s, self.program, plan.model.scenario.tasks
         looks = [(passes["task"] == task) & (passes["kind"] == LOOK) for task in range(len(tasks))]
-        counts = [counts_done(plan.model, task, passes["site"][own]) for task, own in enumerate(looks)]
+        counts = [plan.model.objective(task).counts_done(passes["site"][own]) for task, own in enumerate(looks)]
         self._per_kg, per_s = aim.prices(counts)
         fixed_kg = fuel_of_tasks_kg(plan, tuple(own.satellite for own in fleet))
         self.points = aim.points(counts) - float((self._per_kg * fixed_kg).sum())
@@ -188,6 +189,8 @@ class Holding:
             times_s = np.minimum(self._times_s[looks], aim.dues_s[task]) - period.start_s
             terms = (self._lateness_s[looks, None], 1.0), (self.program.columns(per_s), -1.0)
             self._rows.append((self.program.rows(*terms, upper=-times_s), looks))
+        if aim.model.objective(task).demand is Demand.GAPS and len(looks):
+            self._add_gaps(watches_of(aim.model, task), looks)
         if aim.model.objective(task).demand is Demand.PAIR:
             first, second = (
                 looks[np.lexsort((self.passes["first_s"][looks], self.passes["site"][looks]))].reshape(-1, 2).T
@@ -197,6 +200,23 @@ class Holding:
                 pair = [(self._lateness_s[second, None], sign), (self._lateness_s[first, None], -sign)]
                 rows = self._limit_times(pair, period.tolerance_s - sign * excess_s, second)
                 self._rows.append((rows, first))
+
+    def _add_gaps(self, watches: Watches, looks: Ints) -> None:
+        looks = looks[np.lexsort((self._times_s[looks], self.passes["site"][looks]))]
+        sites, times_s, lateness_s = self.passes["site"][looks], self._times_s[looks], self._lateness_s[looks, None]
+        from_s, until_s, gaps_s = (part[sites] for part in watches)
+        is_first, is_last = np.diff(sites, prepend=-1) != 0, np.diff(sites, append=-1) != 0
+        before = np.where(is_first, np.arange(len(looks)), np.arange(len(looks)) - 1)
+        # Two looks that no burn moves need no row, and may have less to spare than is asked here.
+        moves = self.passes["interval"][looks] != CERTAIN
+        for own, sign, rooms_s in (
+            (is_first, 1.0, from_s + gaps_s - times_s),
+            (is_last, -1.0, times_s + gaps_s - until_s),
+        ):
+            self._limit_times([(lateness_s[own & moves], sign)], rooms_s[own & moves], looks[own & moves])
+        own = ~is_first & (moves | moves[before])
+        pair, owners = [(lateness_s[own], 1.0), (lateness_s[before[own]], -1.0)], np.where(moves, looks, looks[before])
+        self._limit_times(pair, (gaps_s - times_s + times_s[before])[own], owners[own])
 
     def _limit_times(self, terms: list[tuple[Ints, float]], rooms_s: Floats, owners: Ints) -> Ints:
         rows = self.program.rows(*terms, (self._breaches[owners, None], -1 / _KM_PER_S), upper=rooms_s - _SPARE_S)

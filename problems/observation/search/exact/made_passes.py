@@ -22,6 +22,7 @@ def made_passes(plan: TruePlan) -> Records[Opportunity]:
         for task, outcome in enumerate(plan.outcomes):
             accesses = outcome.accesses
             own = outcome.listed[accesses.satellite[outcome.listed] == flight.satellite]
+            own = own[outcome.counts[accesses.target[own]] > 0]
             looks = made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK)
             if not flight.powered or not len(own):
                 parts.append(looks)

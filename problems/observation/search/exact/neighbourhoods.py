@@ -7,6 +7,7 @@ import numpy as np
 
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
@@ -48,7 +49,7 @@ def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet
     """One step for up to a few satellites, over all their passes. Returns whether it gained."""
     random, best, narrow = planner.random, planner.best_for(aim), planner.narrowed(aim)
     satellites = _drawn_satellites(planner, best, aim, (max(_ANNEALED_SIZES),) if whole_fleet else _ANNEALED_SIZES)
-    if not satellites:
+    if not satellites or tasks_with_gaps(planner.model):  # it knows nothing of gaps
         return False
     step = replace(narrow, most_kg=min(_ANNEALED_FUEL * narrow.most_kg, aim.most_kg))
     timed = [task for task, score in enumerate(aim.scores) if score.per_s]

@@ -1,4 +1,4 @@
-"""The conditions on a satellite's orbit, whatever it looks at: the least height, and the return to its first orbit."""
+"""The conditions on a satellite's orbit, whatever it looks at: its heights, and the return to its first orbit."""
 
 import math
 
@@ -9,27 +9,30 @@ from overflight.models.mean_orbit import mean_shape
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
 
-_HEIGHT_PLACES, _HEIGHT_EPOCHS, _HEIGHT_SPARE_KM = 6, 6, 0.3
+_HEIGHT_PLACES, _HEIGHT_EPOCHS, _HEIGHT_SPARE_KM, _CEILING_SPARE_KM = 6, 6, 0.3, 0.7
 _RETURN_PLACES, _RETURN_SPARE_KM = 12, 0.02
 
 
 def orbit_conditions(linear: LinearFlight) -> Records[Condition]:
-    return joined([_height_conditions(linear), _return_conditions(linear)])
+    limits = linear.scenario.limits
+    edges = [(-1.0, limits.min_height_km + _HEIGHT_SPARE_KM), (1.0, limits.max_height_km - _CEILING_SPARE_KM)]
+    heights = [_height_conditions(linear, sign, height_km) for sign, height_km in edges if height_km < math.inf]
+    return joined([*heights, _return_conditions(linear)])
 
 
-def _height_conditions(linear: LinearFlight) -> Records[Condition]:
-    """Round a revolution at a few epochs and beside each burn, and at the lowest point of each of those revolutions."""
+def _height_conditions(linear: LinearFlight, sign: float, limit_km: float) -> Records[Condition]:
+    """Round a revolution at a few epochs and beside each burn, and where each of those comes nearest to the limit."""
     nodes_s, period_s, burns_s = linear.flight.ephemeris.times_s, linear.period_s, linear.burns["time_s"]
     last_s = max(linear.end_s - period_s, 0.0)
     epochs_s = last_s * np.linspace(0, 1, _HEIGHT_EPOCHS + 1)[1:] ** 2
     starts_s = np.unique(np.clip(np.concatenate([epochs_s, burns_s, burns_s - period_s]), 0.0, last_s))
     spans = zip(*np.searchsorted(nodes_s, [starts_s, starts_s + period_s]), strict=True)
-    lowest_s = nodes_s[[first + int(np.argmin(linear.radii_km[first:last])) for first, last in spans]]
-    times_s = np.append(starts_s[:, None] + period_s * (np.arange(_HEIGHT_PLACES) + 0.5) / _HEIGHT_PLACES, lowest_s)
-    floor_km = linear.scenario.planet.radius_km + linear.scenario.limits.min_height_km + _HEIGHT_SPARE_KM
-    rooms_km = linear.points(times_s)["radius_km"] - floor_km
-    # A satellite that starts within the spare distance of the floor may stay there.
-    return conditions_at(times_s, rooms_km - min(linear.radii_km[0] - floor_km, 0.0), rise=-1.0)
+    nearest_s = nodes_s[[first + int(np.argmax(sign * linear.radii_km[first:last])) for first, last in spans]]
+    times_s = np.append(starts_s[:, None] + period_s * (np.arange(_HEIGHT_PLACES) + 0.5) / _HEIGHT_PLACES, nearest_s)
+    edge_km = linear.scenario.planet.radius_km + limit_km
+    rooms_km = sign * (edge_km - linear.points(times_s)["radius_km"])
+    # A satellite that starts within the spare distance of the limit may stay there.
+    return conditions_at(times_s, rooms_km - min(sign * (edge_km - linear.radii_km[0]), 0.0), rise=sign)
 
 
 def _return_conditions(linear: LinearFlight) -> Records[Condition]:

@@ -50,7 +50,7 @@ class Planner:
 
     @property
     def coasting(self) -> TruePlan:
-        return TruePlan.coasting(self.model, self.leader.angles_rad)
+        return TruePlan.coasting(self.model, self.leader.elements)
 
     def consider(self, plan: TruePlan) -> None:
         plans = [*self.plans, plan]
@@ -79,8 +79,8 @@ class Planner:
         ]
         if not any(own.any() for own in undone):
             return True
-        if (key := plan.angles_rad.tobytes()) not in self._within_reach:
-            self._within_reach[key] = self._targets_within_reach(plan.angles_rad)
+        if (key := plan.elements.tobytes()) not in self._within_reach:
+            self._within_reach[key] = self._targets_within_reach(plan.elements)
         return not any((own & left).any() for own, left in zip(self._within_reach[key], undone, strict=True))
 
     def tidy(self, plan: TruePlan, aim: Aim) -> None:
@@ -118,9 +118,9 @@ class Planner:
             self.consider(plan)
         return binding
 
-    def _targets_within_reach(self, angles_rad: Floats) -> list[Flags]:
+    def _targets_within_reach(self, elements: Floats) -> list[Flags]:
         """Per task, those that a satellite could see with all its fuel, if it had nothing else to do."""
-        coasting, aim = TruePlan.coasting(self.model, angles_rad), self.score_aim
+        coasting, aim = TruePlan.coasting(self.model, elements), self.score_aim
         reached = [done > 0 for done in counts_of(coasting)]
         for satellite in self.movable(coasting):
             linear = LinearFlight(coasting.flights[satellite])

@@ -10,6 +10,7 @@ from overflight.models.constants import Floats, Ints
 from overflight.models.records import Records
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.gap_rows import add_gaps, watches_of
 from overflight.problems.observation.search.exact.program import Program
 from overflight.problems.observation.search.exact.swath import LOOK, Opportunity
 
@@ -49,8 +50,17 @@ def add_score(
         level = np.arange(len(target)) - np.searchsorted(target, target)
         points = score.prices[target] * ((level + 1) ** score.power - level**score.power)
         steps = program.columns(-points * bool(aim.scale), 1.0)
-        zeros = np.zeros(len(counts))
-        program.sums((sites, looks.made, 1.0), (target, steps, -demand.looks), upper=zeros, lower=zeros)
+        if demand is Demand.GAPS:
+            program.rows(
+                (steps[:, None], 1.0),
+                (program.binaries(len(steps))[:, None], -1.0),
+                upper=np.zeros(len(steps)),
+                lower=np.zeros(len(steps)),
+            )
+            add_gaps(program, watches_of(aim.model, task), looks.passes, looks.made, steps)
+        else:
+            zeros = np.zeros(len(counts))
+            program.sums((sites, looks.made, 1.0), (target, steps, -demand.looks), upper=zeros, lower=zeros)
         if demand is Demand.PAIR:
             _add_pairs(program, aim, task, looks)
         least = aim.least_points[task] * score.prices.sum()

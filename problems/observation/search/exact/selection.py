@@ -15,6 +15,7 @@ from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
+from overflight.problems.observation.search.exact.gap_rows import fills_a_gap, needed_looks
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.opportunities import made_by
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
@@ -77,6 +78,7 @@ class Selection:
         pools = [_sooner(Candidates.of(burns, aim, targets), seen_s) for burns in self._burns]
         effort.spent_s += sum(0.01 + 4e-8 * pool.matrix.size for pool in pools)
         pools = [pool.only(_inside(pool, scope) | _listed(pool, plan)) for pool in pools]
+        pools = [pool.only(fills_a_gap(plan.model, pool.passes, certain)) for pool in pools]
         if scope.annealing_s:
             self._pools = packed(plan, self._burns, pools, certain, aim, most_kg, scope.annealing_s, random)
             self.is_whole, effort.spent_s = False, effort.spent_s + scope.annealing_s
@@ -101,6 +103,10 @@ class Selection:
         if answer.values is None:
             return None, -answer.bound
         numbers = np.flatnonzero(answer.values[self._made] > 0.5)
+        costs = np.concatenate(
+            [*(pool.change_m_s + 1e-3 * pool.least_m_s + 1e-9 for pool in self._pools), np.zeros(len(self.passes))]
+        )
+        numbers = numbers[needed_looks(self.plan.model, self.passes[numbers], costs[numbers])]
         numbers = numbers[needed_contacts(self.passes[numbers])]
         burns_s = {
             burns.satellite: np.unique(burns.grid.times_s[answer.values[sizes] > _USED_M_S])

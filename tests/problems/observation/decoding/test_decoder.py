@@ -65,10 +65,10 @@ def test_true_looks_from_a_low_perigee_are_all_found(campaign_of, anomaly_deg):
 def test_impulses_in_all_directions_are_followed(campaign_of):
     campaign = campaign_of(SURVEY, more_targets=random_places(100), satellite={"sensor": {"half_angle_deg": 5}})
     layout, random = model_of(campaign.scenario).layout, np.random.default_rng(4)
-    angles_rad, manoeuvres = layout.unpack(first_vectors(campaign.scenario, 2, 1)[1])
+    elements, manoeuvres = layout.unpack(first_vectors(campaign.scenario, 2, 1)[1])
     for part in ("radial_m_s", "cross_m_s"):
         manoeuvres[part] = random.uniform(-15, 15, manoeuvres.shape)
-    assert decoded(campaign, layout.pack(angles_rad, manoeuvres)).figures["task1_targets_done"] > 10
+    assert decoded(campaign, layout.pack(elements, manoeuvres)).figures["task1_targets_done"] > 10
 
 
 def test_trims_stay_within_the_limit_on_all_fuel(campaign_of, random_scenarios):
@@ -91,7 +91,7 @@ def test_every_first_population_holds_the_solution_that_only_coasts():
         plan = Plan.from_vector(model_of(scenario), family.first_vectors(scenario, 3, seed)[0])
         assert plan.fuel_kg(range(plan.model.layout.slot_count)) == 0
         for row in starts:
-            assert row.position_km == tuple(plan.model.start_state(row.satellite - 1, plan.angles_rad)[:3])
+            assert row.position_km == tuple(plan.model.start_state(row.satellite - 1, plan.elements)[:3])
 
 
 def test_a_target_out_of_reach_is_named_and_the_rest_are_seen(campaign_of, random_scenarios):

@@ -52,9 +52,9 @@ def test_a_satellite_that_comes_down_is_worse_the_sooner_it_does(campaign_of):
     scenario = campaign_of(SURVEY).scenario
     layout, fitness = layout_of(scenario), []
     for first_slot in (0, 3, layout.slot_count):
-        angles_rad, manoeuvres = layout.unpack(first_vectors(scenario, 1, 0)[0])
+        elements, manoeuvres = layout.unpack(first_vectors(scenario, 1, 0)[0])
         manoeuvres["along_m_s"][0, first_slot:] = -30
-        fitness += MissionProblem(scenario).fitness(layout.pack(angles_rad, manoeuvres))
+        fitness += MissionProblem(scenario).fitness(layout.pack(elements, manoeuvres))
     assert fitness[0] > fitness[1] > 0 >= fitness[2]
 
 

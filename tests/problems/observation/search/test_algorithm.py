@@ -30,7 +30,7 @@ def test_the_stored_fitness_is_the_problem_s_own(rough_population):
 
 def test_the_plane_just_reaches_the_highest_target_and_turns_with_the_sun(contest, rough):
     highest_deg = max(abs(target.lat_deg) for target in contest.scenario.targets)
-    assert math.degrees(rough.plan.angles_rad[0]) == pytest.approx(180 - highest_deg)
+    assert math.degrees(rough.plan.elements[0]) == pytest.approx(180 - highest_deg)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -1,0 +1,60 @@
+"""Keeping watch: a target is done if it is never left unseen for longer than its greatest gap."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from overflight.models.constants import Floats, Ints
+from overflight.problems.observation.looks import Look, LooksByTarget, LookTable
+from overflight.problems.observation.objectives.base import Demand, GapObjective, Storage, Watches
+from overflight.problems.observation.objectives.coverage import Priority
+from overflight.problems.observation.objectives.reward import Payment, RewardModel
+
+
+class Monitor(GapObjective, Priority):
+    """The share of the priority that is done, and then the fuel."""
+
+    @functools.cached_property
+    def watches(self) -> Watches:
+        from_s, until_s = np.array([target.window_s for target in self.targets]).T
+        gaps_s = np.array([target.max_gap_s or self.task.max_gap_s for target in self.targets])
+        return Watches(np.maximum(from_s, self.task.start_s), np.minimum(until_s, self.task.due_s), gaps_s)
+
+    @property
+    def demand(self) -> Demand:
+        return Demand.GAPS
+
+    def greatest_gaps_s(self, seen: LooksByTarget) -> Floats:
+        from_s, until_s, _ = self.watches
+        gaps_s = np.maximum(until_s - from_s, 0.0)
+        for target, looks in seen.items():
+            times_s = [from_s[target], *(look.time_s for look in looks), until_s[target]]
+            gaps_s[target] = max(later - earlier for earlier, later in itertools.pairwise(times_s))
+        return gaps_s
+
+    def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
+        is_met = self.greatest_gaps_s(seen) <= self.watches.max_gaps_s
+        return {target: looks[-1].time_s for target, looks in seen.items() if is_met[target]}
+
+    def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
+        return looks
+
+    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+        return stored(self.repeat_values(table), np.bincount(table.target, minlength=len(self.targets)))
+
+    def repeat_values(self, table: LookTable) -> Floats:
+        return self.priorities[table.target]
+
+    def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
+        from_s, until_s, gaps_s = self.watches
+        prices = self.target_prices(self.task.end_s) * gaps_s / np.maximum(until_s - from_s, gaps_s)
+        model = self._reward_model(Payment.TIME_COVERED, prices)._replace(max_gaps_s=gaps_s)
+        return model, float(prices[prices > 0].min())
+
+
+class LeastFuelMonitor(Monitor):
+    """The same score, for jobs in which every target can be done."""
+
+    delta_v_elasticity = 0.0

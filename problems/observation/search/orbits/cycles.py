@@ -1,0 +1,78 @@
+"""One cycle of annealing: the satellites take turns while the temperature falls."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.problems.observation.search.orbits.annealing import FUEL, POINTS, Turn
+from overflight.problems.observation.search.orbits.fleet import Fleet
+from overflight.problems.observation.search.orbits.moves import Steps
+from overflight.problems.observation.search.orbits.needs import REPEAT, Weights
+
+_LEAST_MOVES, _MOVES_PER_OTHER = 60, 3
+_QUENCH_SHARE, _QUENCH = 0.12, 0.06  # the end of a cycle cools by this much more, to make the near misses
+_STEP_SHARES = (0.08, 12.0)  # of the distance at which a miss is near
+_SOONER, _PAUSE_SHARE = 0.985, 0.03
+
+
+class Cycle(NamedTuple):
+    weights: Weights
+    temperatures: tuple[float, float]
+    effort_s: float
+    burn_chance: float
+    per_kg: float
+
+
+def run_cycle(fleet: Fleet, cycle: Cycle, random: np.random.Generator) -> Iterator[Floats]:
+    """Yields the vector of any plan that does everything with no burn, and at last the soonest and the best.
+
+    The fleet is left as the cycle ends, which may be near to a better plan.
+    """
+    model, (hot, cold), best = fleet.model, cycle.temperatures, None
+    soonest = None
+    turns = [k for k, own in enumerate(fleet.members) if own.is_free or (cycle.burn_chance and _has_fuel(fleet, k))]
+    fleet.reweigh(cycle.weights)
+    fleet.standings[1], started_s = -math.inf, fleet.spent_s
+    moves, resumes_s = _LEAST_MOVES + _MOVES_PER_OTHER * len(fleet.members), 0.0
+    while (progress := (fleet.spent_s - started_s) / cycle.effort_s) < 1:
+        satellite, quench = turns[random.integers(len(turns))], max(progress - 1 + _QUENCH_SHARE, 0.0) / _QUENCH_SHARE
+        temperature = hot * (cold / hot) ** progress * _QUENCH**quench
+        burn_chance = (cycle.burn_chance if fleet.members[satellite].is_free else 1.0) * _has_fuel(fleet, satellite)
+        least_km, most_km = (share * cycle.weights.near_km * _QUENCH**quench for share in _STEP_SHARES)
+        turn = Turn(satellite, moves, temperature, cycle.per_kg, model.max_total_fuel_kg, int(random.integers(2**30)))
+        if fleet.anneal(turn, Steps(least_km * (0.3 if burn_chance else 1.0), most_km, burn_chance)):
+            best = fleet.vector(satellite)
+            if is_complete(fleet, fleet.standings[1]) and fleet.timed_tasks:
+                set_deadlines(fleet, soonest := best)
+                fleet.standings[1] = -math.inf
+            elif is_complete(fleet, fleet.standings[1]) and not fleet.standings[1, FUEL]:
+                # The full model may not bear it out, so the cycle goes on, and yields another now and then.
+                if fleet.spent_s >= resumes_s:
+                    yield best
+                    resumes_s = fleet.spent_s + _PAUSE_SHARE * cycle.effort_s
+                fleet.standings[1] = -math.inf
+    yield from (vector for vector in (soonest, best) if vector is not None)
+
+
+def is_complete(fleet: Fleet, standing: Floats) -> bool:
+    needs = fleet.table.needs
+    return bool(standing[POINTS] > (1 - 1e-9) * needs["price"].sum() and not (needs["demand"] == REPEAT).any())
+
+
+def set_deadlines(fleet: Fleet, vector: Floats) -> None:
+    """Where time counts, each task must now end sooner than in this plan. The fleet takes that plan."""
+    fleet.load(vector)
+    fleet.standing()
+    needs, lasts_s = fleet.table.needs, fleet.lasts_s
+    for task in fleet.timed_tasks:
+        own = needs["task"] == task
+        needs["until_s"][own] = needs["from_s"][own] + _SOONER * np.maximum(
+            lasts_s[own].max() - needs["from_s"][own], 1.0
+        )
+
+
+def _has_fuel(fleet: Fleet, satellite: int) -> bool:
+    return fleet.model.scenario.satellites[satellite].fuel_kg > 0
