@@ -1,4 +1,4 @@
-"""The forces on a satellite: a point mass, J2, and drag in an atmosphere that turns with the Earth.
+"""The forces on a satellite: a point mass, J2 or J2 to J4, and drag in an atmosphere that turns with the Earth.
 
 A scenario chooses a `ForceModel`, and both propagators take it as a parameter. The full model asks for `acceleration`.
 The mean-element model asks for the energies and for Brouwer's secular rates (Astron. J. 64, 1959).
@@ -9,15 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import compiled, kernel
+from overflight.models.compilation import compiled, inlined, kernel
 from overflight.models.constants import Atmosphere, Floats, Planet, Vector
 
+EARTH_J3, EARTH_J4 = -2.5324105e-6, -1.6198976e-6
+"""Of EGM2008."""
 _VACUUM = Atmosphere(1.0, np.zeros(2))
+_EQUATORIAL_RAD = 0.01  # J3 tilts a plane by far less in a day; nearer the equator that is no steady turn of the node
 
 
 class ForceModel(NamedTuple):
     planet: Planet
     atmosphere: Atmosphere = _VACUUM
+    j3: float = 0.0
+    j4: float = 0.0
+
+    @property
+    def is_zonal(self) -> bool:
+        """Whether it goes beyond J2."""
+        return bool(self.j3 or self.j4)
 
     def without_drag(self) -> "ForceModel":
         return self._replace(atmosphere=_VACUUM)
@@ -34,6 +44,21 @@ class ForceTerms(NamedTuple):
     half_drag_km2_kg: float
     rows_per_km: float
     density_kg_km3: Floats
+    is_zonal: bool
+    j3_km6_s2: float
+    """μ J3 R³."""
+    j4_km7_s2: float
+    """μ J4 R⁴."""
+
+
+class LongPeriod(NamedTuple):
+    """What J3 does to the mean elements, for as long as the perigee hardly turns."""
+
+    frozen_ey: float
+    """The eccentricity vector turns about this point, towards the orbit's northernmost place, and not about zero."""
+    raan_rad_s: float
+    phase_rad_s: float
+    i_rad_s: float
 
 
 @compiled
@@ -48,6 +73,9 @@ def force_terms(forces: ForceModel, drag_km2_kg: float) -> ForceTerms:
         0.5 * drag_km2_kg,
         1.0 / forces.atmosphere.step_km,
         forces.atmosphere.density_kg_km3,
+        forces.j3 != 0.0 or forces.j4 != 0.0,
+        planet.mu_km3_s2 * forces.j3 * planet.radius_km**3,
+        planet.mu_km3_s2 * forces.j4 * planet.radius_km**4,
     )
 
 
@@ -62,6 +90,8 @@ def acceleration(position: Vector, velocity: Vector, terms: ForceTerms) -> Vecto
     inverse_cube = inverse_square * inverse_square * radius_km
     equatorial = (oblate * (5.0 * z * z * inverse_square - 1.0) - terms.mu_km3_s2) * inverse_cube
     gravity = (equatorial * x, equatorial * y, (equatorial - 2.0 * oblate * inverse_cube) * z)
+    if terms.is_zonal:
+        gravity = _with_j3_and_j4(gravity, position, inverse_square * radius_km, terms)
     table = terms.density_kg_km3
     place = (radius_km - terms.radius_km) * terms.rows_per_km
     if terms.half_drag_km2_kg == 0.0 or not 0.0 <= place < len(table) - 1:
@@ -73,21 +103,40 @@ def acceleration(position: Vector, velocity: Vector, terms: ForceTerms) -> Vecto
     return gravity[0] + braking * vx, gravity[1] + braking * vy, gravity[2] + braking * vz
 
 
+@inlined
+def _with_j3_and_j4(gravity: Vector, position: Vector, per_km: float, terms: ForceTerms) -> Vector:
+    """Degree n pulls by μ Jn Rⁿ / rⁿ⁺² times P′ₙ₊₁ outwards and −P′ₙ north, in Legendre's P of the latitude's sine."""
+    sine, per_km5 = position[2] * per_km, per_km**5
+    square, third, fourth = sine * sine, terms.j3_km6_s2 * per_km5, terms.j4_km7_s2 * per_km5 * per_km
+    slope3, slope4 = 7.5 * square - 1.5, sine * (17.5 * square - 7.5)
+    slope5 = 1.875 + square * (39.375 * square - 26.25)
+    out, north = (third * slope4 + fourth * slope5) * per_km, -(third * slope3 + fourth * slope4)
+    return gravity[0] + out * position[0], gravity[1] + out * position[1], gravity[2] + out * position[2] + north
+
+
 @kernel
 def potential_km2_s2(forces: ForceModel, position_km: Vector) -> float:
     (x, y, z), planet = position_km, forces.planet
     radius2 = x * x + y * y + z * z
     oblateness = 0.5 * planet.j2 * planet.radius_km**2 / radius2 * (3 * z * z / radius2 - 1)
-    return -planet.mu_km3_s2 / math.sqrt(radius2) * (1 - oblateness)
+    radius = math.sqrt(radius2)
+    ratio, sine = planet.radius_km / radius, z / radius
+    third = forces.j3 * ratio**3 * sine * (2.5 * sine**2 - 1.5)
+    fourth = forces.j4 * ratio**4 * (0.375 + sine**2 * (4.375 * sine**2 - 3.75))
+    return -planet.mu_km3_s2 / radius * (1 - oblateness - third - fourth)
 
 
 @kernel
-def mean_energy_km2_s2(forces: ForceModel, a_km: float, eta2: float, cos_i: float) -> float:
-    """Brouwer's averaged Hamiltonian, its J2² part taken at e = 0. `eta2` is 1 − e²."""
+def mean_energy_km2_s2(forces: ForceModel, a_km: float, eta2: float, cos_i: float, ey: float) -> float:
+    """Brouwer's averaged Hamiltonian, its J2² part taken at e = 0. `eta2` is 1 − e², and `ey` is e sin ω."""
     planet = forces.planet
     h, c2 = 0.5 * planet.j2 * (planet.radius_km / a_km) ** 2, cos_i**2
     first = h * (1.5 * c2 - 0.5) / eta2**1.5
-    return -planet.mu_km3_s2 / a_km * (0.5 + first + h * h * (0.375 - 3 * c2 + 7.125 * c2 * c2))
+    ratio = planet.radius_km / (a_km * eta2)
+    third = forces.j3 * ratio**3 * _mean_legendre_3(c2) * math.sqrt(1 - c2) * ey
+    fourth = forces.j4 * ratio**4 * _mean_legendre_4(c2) * (2.5 - 1.5 * eta2)
+    higher = (third + fourth) * math.sqrt(eta2)
+    return -planet.mu_km3_s2 / a_km * (0.5 + first + h * h * (0.375 - 3 * c2 + 7.125 * c2 * c2) - higher)
 
 
 @kernel
@@ -98,11 +147,44 @@ def oblateness_parameter(forces: ForceModel, p_km: float) -> float:
 
 @kernel
 def mean_rates_rad_s(forces: ForceModel, a_km: float, eta: float, cos_i: float) -> Vector:
-    """The secular rates of the node, the perigee and the mean anomaly, to second order in J2. `eta` is √(1 − e²)."""
+    """The secular rates of the node, the perigee and the mean anomaly, under J2, J2² and J4. `eta` is √(1 − e²)."""
     n, h = math.sqrt(forces.planet.mu_km3_s2 / a_km**3), 0.5 * oblateness_parameter(forces, a_km * eta**2)
     c2 = cos_i * cos_i
-    return (
-        n * h * cos_i * (-3 + 0.375 * h * (16 - 76 * c2)),
-        n * h * (1.5 * (5 * c2 - 1) + 3 / 32 * h * (14 - 228 * c2 + 790 * c2 * c2)),
-        n * (1 + 1.5 * h * eta * (3 * c2 - 1) + 3 / 32 * h * h * (26 - 156 * c2 + 274 * c2 * c2)),
+    node = n * h * cos_i * (-3 + 0.375 * h * (16 - 76 * c2))
+    perigee = n * h * (1.5 * (5 * c2 - 1) + 3 / 32 * h * (14 - 228 * c2 + 790 * c2 * c2))
+    anomaly = n * (1 + 1.5 * h * eta * (3 * c2 - 1) + 3 / 32 * h * h * (26 - 156 * c2 + 274 * c2 * c2))
+    if forces.j4 == 0.0:
+        return node, perigee, anomaly
+    e2, scale = 1 - eta * eta, -n * forces.j4 * (forces.planet.radius_km / (a_km * eta**2)) ** 4
+    turn, mean = scale * (1 + 1.5 * e2) * cos_i * (15 / 16) * (3 - 7 * c2), scale * _mean_legendre_4(c2)
+    return node + turn, perigee + mean * (10 + 7.5 * e2) - cos_i * turn, anomaly + 7.5 * mean * eta * e2
+
+
+@kernel
+def long_period(forces: ForceModel, a_km: float, ex: float, ey: float, cos_i: float, sin_i: float) -> LongPeriod:
+    """Lagrange's equations on the averaged J3 term, to first order in e. (`ex`, `ey`) is e (cos ω, sin ω)."""
+    if forces.j3 == 0.0:
+        return LongPeriod(0.0, 0.0, 0.0, 0.0)
+    planet, c2 = forces.planet, cos_i * cos_i
+    ratio = planet.radius_km / (a_km * (1 - ex * ex - ey * ey))
+    scale = -math.sqrt(planet.mu_km3_s2 / a_km**3) * forces.j3 * ratio**3
+    cosecant = sin_i / (sin_i * sin_i + _EQUATORIAL_RAD**2)
+    node = scale * ey * cos_i * 0.375 * (11 - 15 * c2) * cosecant
+    return LongPeriod(
+        -0.5 * forces.j3 / planet.j2 * ratio * sin_i,
+        node,
+        8.5 * scale * _mean_legendre_3(c2) * sin_i * ey - cos_i * node,
+        scale * _mean_legendre_3(c2) * cos_i * ex * sin_i * cosecant,
     )
+
+
+@inlined
+def _mean_legendre_3(cos2_i: float) -> float:
+    """The part of P3 round an orbit that goes as sin i sin u."""
+    return 0.375 * (1 - 5 * cos2_i)
+
+
+@inlined
+def _mean_legendre_4(cos2_i: float) -> float:
+    """The mean of P4 round a circular orbit."""
+    return 3 / 64 * (3 + cos2_i * (35 * cos2_i - 30))

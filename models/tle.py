@@ -17,6 +17,7 @@ from overflight.models.constants import DAY_S, Floats
 
 _CHECKSUM_COLUMN = 68
 _SGP4_ORIGIN_JD = 2433281.5
+_DECAY_SPAN_DAYS = 0.1
 _EXTENDED_THEORY = 4
 """The ephemeris type of SGP4-XP."""
 _CATALOGUE_MU_KM3_S2 = 398600.4418
@@ -41,13 +42,34 @@ class Sgp4Elements(NamedTuple):
 
     def states(self, epoch: datetime, times_s: Floats) -> Floats:
         """In TEME, which mean sidereal time turns into the Earth's axes. NaN where SGP4 fails, as after a decay."""
-        record = Satrec()
-        record.sgp4init(WGS72, "i", 0, *self)
         day_jd, fraction = _julian_date(epoch)
-        errors, positions_km, velocities_km_s = record.sgp4_array(
+        errors, positions_km, velocities_km_s = self._record().sgp4_array(
             np.full(len(times_s), day_jd), fraction + times_s / DAY_S
         )
         return np.where(errors[:, np.newaxis] == 0, np.hstack([positions_km, velocities_km_s]), np.nan)
+
+    def mod_states(self, epoch: datetime, times_s: Floats) -> Floats:
+        """`states`, in the mean equator and equinox of the epoch."""
+        turned = self.states(epoch, times_s).reshape(-1, 3) @ mod_from_teme(*_julian_date(epoch)).T
+        return turned.reshape(-1, 6)
+
+    def decay_km_s(self, epoch: datetime) -> float:
+        """How fast the drag term shrinks the mean semi-major axis then. Infinite if the satellite is coming down."""
+        day_jd, fraction = _julian_date(epoch)
+
+        def lost_km(days: float) -> float:
+            dragged, free = self._record(), self._replace(bstar=0.0)._record()
+            if any(record.sgp4(day_jd, fraction + days)[0] for record in (dragged, free)):
+                return math.nan
+            return float((free.am - dragged.am) * dragged.radiusearthkm)
+
+        decay_km_s = (lost_km(_DECAY_SPAN_DAYS) - lost_km(0.0)) / (_DECAY_SPAN_DAYS * DAY_S)
+        return math.inf if math.isnan(decay_km_s) else decay_km_s
+
+    def _record(self) -> Any:
+        record = Satrec()
+        record.sgp4init(WGS72, "i", 0, *self)
+        return record
 
 
 class ElementSet:

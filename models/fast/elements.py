@@ -1,8 +1,9 @@
-"""Mean elements under J2: to and from a true state, and across an impulse.
+"""Mean elements: to and from a true state, and across an impulse.
 
 The short-period terms are Brouwer's, to first order in J2 and exact in the eccentricity, written in polar-nodal
 variables (Lara, "Efficient formulation of the periodic corrections in Brouwer's gravity solution", 2015). In them
-κ = e cos f and σ = e sin f, with f the true anomaly, and u is the argument of latitude.
+κ = e cos f and σ = e sin f, with f the true anomaly, and u is the argument of latitude. Those of J3 and J4 are some
+tens of metres, and enter only the energy, which sets the period.
 """
 
 import math
@@ -206,4 +207,4 @@ def _with_short_period_terms(base: _Polar, mean: _Polar, forces: ForceModel, sig
 
 @kernel
 def _mean_energy(mean: MeanElements, forces: ForceModel) -> float:
-    return mean_energy_km2_s2(forces, mean.a_km, 1 - mean.ex**2 - mean.ey**2, math.cos(mean.i_rad))
+    return mean_energy_km2_s2(forces, mean.a_km, 1 - mean.ex**2 - mean.ey**2, math.cos(mean.i_rad), mean.ey)

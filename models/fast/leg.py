@@ -1,7 +1,7 @@
 """A leg: about half a day of unpowered flight, as polynomials in time of the mean elements.
 
-The force model gives the secular rates. Drag is Gauss's equations averaged round the orbit, at the leg's
-start and once more later, and linear in time between.
+The force model gives the secular and long-period rates. Drag is Gauss's equations averaged round the orbit, at the
+leg's start and once more later, and linear in time between.
 """
 
 import math
@@ -19,7 +19,7 @@ from overflight.models.fast.elements import (
     short_period_radius,
     small_turn,
 )
-from overflight.models.forces import ForceModel, mean_rates_rad_s, oblateness_parameter
+from overflight.models.forces import ForceModel, long_period, mean_rates_rad_s, oblateness_parameter
 from overflight.models.records import Record, Records
 
 LONGEST_LEG_S = 46_000.0
@@ -51,7 +51,11 @@ class Leg(Record):
     raan_rate: float
     argp_rate: float
     phase_rate: float
-    # From drag, per second.
+    frozen_ey: float
+    """The eccentricity vector turns about (0, this)."""
+    free_ey: float
+    """`ey` less `frozen_ey`."""
+    # From drag, per second. The inclination has a part from J3 too.
     a_rate: float
     a_acceleration: float
     ex_rate: float
@@ -85,11 +89,15 @@ def start_leg(leg: Leg, time_s: float, mean: MeanElements, forces: ForceModel, d
     leg.eta = math.sqrt(1 - mean.ex**2 - mean.ey**2)
     leg.gamma = oblateness_parameter(forces, mean.a_km * leg.eta**2)
     leg.raan_rate, leg.argp_rate, anomaly_rate = mean_rates_rad_s(forces, mean.a_km, leg.eta, leg.cos_i)
-    leg.phase_rate = leg.argp_rate + anomaly_rate
+    slow = long_period(forces, mean.a_km, mean.ex, mean.ey, leg.cos_i, leg.sin_i)
+    leg.frozen_ey, leg.free_ey = slow.frozen_ey, mean.ey - slow.frozen_ey
+    leg.phase_rate = leg.argp_rate + anomaly_rate + slow.phase_rad_s
+    leg.raan_rate += slow.raan_rad_s
+    leg.argp_rate -= leg.cos_i * slow.raan_rad_s
 
     first = _decay(leg, mean.a_km, mean.ex, mean.ey, forces, drag_km2_kg)
     leg.a_rate, leg.ex_rate, leg.ey_rate, leg.i_rate = first
-    leg.a_acceleration = 0.0
+    leg.a_acceleration, leg.i_rate = 0.0, first.i_rad_s + slow.i_rad_s
     if -first.a_km_s > _STEADY_DECAY_KM_S:
         a, ex, ey = shape_at(leg, time_s + _SECOND_DRAG_SAMPLE_S)
         later = _decay(leg, a, ex, ey, forces, drag_km2_kg)
@@ -105,8 +113,9 @@ def shape_at(leg: Leg, time_s: float) -> Vector:
     """a (km), ex and ey."""
     span = time_s - leg.start_s
     cos, sin = small_turn(leg.argp_rate * span)
-    ex, ey = leg.ex + span * leg.ex_rate, leg.ey + span * leg.ey_rate  # drag's change turns with the perigee
-    return leg.a_km + span * (leg.a_rate + 0.5 * span * leg.a_acceleration), ex * cos - ey * sin, ex * sin + ey * cos
+    ex, ey = leg.ex + span * leg.ex_rate, leg.free_ey + span * leg.ey_rate  # drag's change turns with the perigee
+    a_km = leg.a_km + span * (leg.a_rate + 0.5 * span * leg.a_acceleration)
+    return a_km, ex * cos - ey * sin, ex * sin + ey * cos + leg.frozen_ey
 
 
 @kernel

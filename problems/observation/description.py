@@ -96,6 +96,7 @@ def _satellite_facts(satellite: Satellite, orbit: Orbit) -> dict[str, Any]:
         "fuel_kg": satellite.fuel_kg,
         "drag_area_m2": _drag_area_m2(satellite),
         "drag_coefficient": satellite.drag_coefficient,
+        "drag_is_fitted": satellite.has_fitted_drag,
         "sensor": _sensor_phrase(satellite.sensor),
     }
 
@@ -106,6 +107,7 @@ def _drag_area_m2(satellite: Satellite) -> float:
 
 def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     earth = "WGS84" if scenario.flattening else "a sphere"
+    earth += "; J2 to J4" * scenario.forces.is_zonal
     points = sum(not site.cell for site in scenario.targets)
     places = [counted(points, "target")] if points else []
     cells = counted(len(scenario.targets) - points, "cell")
@@ -135,8 +137,11 @@ def _satellite_line(satellite: Satellite, orbit: Orbit) -> str:
     else:
         start = f"{orbit.perigee_km:,.0f} × {orbit.apogee_km:,.0f} km{plane}"
     fuel = f"{satellite.fuel_kg:g} kg of fuel ({1e3 * satellite.delta_v_km_s:,.0f} m/s)"
-    area = f"{_drag_area_m2(satellite):g} m² × {satellite.drag_coefficient:g} on {satellite.dry_kg:g} kg dry"
-    drag = f"drag of {area}" if satellite.drag_area_km2 else "no drag"
+    size = f"{_drag_area_m2(satellite):.{3 if satellite.has_fitted_drag else 6}g}"
+    area = f"{size} m² × {satellite.drag_coefficient:g} on {satellite.dry_kg:g} kg dry"
+    drag = (
+        f"drag of {area}" if satellite.drag_area_km2 else "no drag"
+    ) + ", fitted to SGP4" * satellite.has_fitted_drag
     return f"{satellite.name}: {start}; {fuel}; {_sensor_phrase(satellite.sensor)}; {drag}"
 
 

@@ -160,6 +160,8 @@ class Satellite:
     catalogue_number: int | None = None
     element_set: Sgp4Elements | None = None
     """The TLE or OMM that `start` was taken from."""
+    has_fitted_drag: bool = False
+    """Whether `drag_area_km2` is the one that follows an element set in the scenario's atmosphere, and no real area."""
 
     @property
     def delta_v_km_s(self) -> float:
@@ -190,7 +192,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Relay:
-    """A satellite that receives data. It feels J2 and no drag."""
+    """A satellite that receives data. It feels no drag."""
 
     id: int
     name: str

@@ -2,11 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from numpy.polynomial.legendre import legval
 from scipy.integrate import solve_ivp
 
 from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.constants import DAY_S, Planet
-from overflight.models.forces import ForceModel
+from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.orbits import elements_from_state, state_from_elements
 from overflight.models.propagator import coast, sample
 from overflight.models.rocket import mass_after
@@ -15,6 +16,7 @@ EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)
 MU, RADIUS, J2, ROTATION = EARTH
 AIR = standard_atmosphere()
 DRAG = 2.2 * 8e-6 / 400
+ZONAL = ForceModel(EARTH, j3=EARTH_J3, j4=EARTH_J4)
 
 
 def orbit(perigee_km, apogee_km, i_deg=115.8, anomaly_rad=1.0):
@@ -61,6 +63,31 @@ def test_j2_conserves_energy_and_the_polar_angular_momentum():
     assert energy == pytest.approx(energy[0], rel=1e-11)
     assert momentum[:, 2] == pytest.approx(momentum[0, 2], rel=1e-11)
     assert np.ptp(momentum[:, 0]) > 1e4
+
+
+def zonal_potential(x, y, z):
+    r = (x * x + y * y + z * z) ** 0.5
+    terms = [J * (RADIUS / r) ** n * legval(z / r, np.eye(5)[n]) for n, J in ((2, J2), (3, EARTH_J3), (4, EARTH_J4))]
+    return -MU / r * (1 - sum(terms))
+
+
+def test_a_zonal_field_agrees_with_scipy_on_the_gradient_of_its_potential():
+    def rates(_, state):
+        return np.append(state[3:], -zonal_potential(*(state[:3, None] + 1e-20j * np.eye(3))).imag / 1e-20)
+
+    state, span_s = orbit(300, 900), 12000.0
+    expected = solve_ivp(rates, (0, span_s), state, "DOP853", rtol=1e-13, atol=1e-13).y[:3, -1]
+    assert coast(state, span_s, ZONAL, 0.0, 10.0)[0][:3] == pytest.approx(expected, abs=1e-6)
+    for lesser in (ZONAL._replace(j3=0.0), ZONAL._replace(j4=0.0)):
+        assert math.dist(coast(state, span_s, lesser, 0.0, 10.0)[0][:3], expected) > 0.01
+
+
+def test_a_zonal_field_conserves_energy_and_the_polar_angular_momentum():
+    states = sample(orbit(300, 900), np.linspace(0, 30 * DAY_S, 200), ZONAL, 0.0, 10.0)
+    energy = 0.5 * np.sum(states[:, 3:] ** 2, axis=1) + zonal_potential(*states[:, :3].T)
+    momentum = np.cross(states[:, :3], states[:, 3:])[:, 2]
+    assert energy == pytest.approx(energy[0], rel=1e-11)
+    assert momentum == pytest.approx(momentum[0], rel=1e-11)
 
 
 def test_a_sun_synchronous_node_follows_the_sun():

@@ -13,6 +13,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
+from overflight.models.sgp4_fit import fit_track
 from overflight.models.tle import ElementSet
 from overflight.problems.inputs.element_sets import nearest_of_each, parse_catalogue, read_catalogue, selected
 from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry
@@ -20,6 +21,7 @@ from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.keys import KeyPath, SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading import states
+from overflight.problems.observation.loading.drag import fitted_start
 from overflight.problems.observation.scenario import FreeOrbit, State
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
@@ -37,6 +39,7 @@ STALE_TLE_DAYS = 5.0
 USELESS_TLE_DAYS = 30.0
 # Elements go through a state and back, and one written exactly on a bound must not fall outside it by rounding.
 _ROUNDING = 1e-9
+_RELAY_FIT_KM = 200.0  # the Sun and the Moon move a high relay by tens of km in a week
 _STATE_MAKERS: dict[str, Callable[[Any, ForceModel, datetime], Floats]] = {
     "orbit": states.from_elements,
     "state": states.from_state_vector,
@@ -50,6 +53,8 @@ class Start(NamedTuple):
     """Of the block that gave it."""
     entry: Entry | None = None
     """The TLE or OMM that the state was taken from."""
+    drag_area_km2: float | None = None
+    """The area times the drag coefficient, if it was fitted to an element set."""
 
 
 class Starts:
@@ -78,7 +83,7 @@ class Starts:
             self._check_satellite(start, min_height_km)
         if item.count > 1:
             _, *others = states.spread_round_the_orbit(np.array(starts[0].state), item.count, self.forces)
-            starts += [Start(_as_state(other), (*key, "count")) for other in others]
+            starts += [Start(_as_state(other), (*key, "count"), None, starts[0].drag_area_km2) for other in others]
             for start in starts[1:]:
                 self._check_satellite(start, min_height_km)
         return starts
@@ -141,7 +146,7 @@ class Starts:
                 f"{given if isinstance(given, Path) else 'The lines of tle'}: a satellite comes more than once. Of its "
                 "element sets, only the one nearest to the epoch is used."
             )
-        return [self._from_entry(entry, own_key, item.name) for entry in nearest]
+        return [self._from_entry(entry, own_key, item) for entry in nearest]
 
     def _catalogue(self, given: Path | tuple[str, ...]) -> Catalogue:
         if isinstance(given, Path):
@@ -155,11 +160,18 @@ class Starts:
         self.remarks.add(Path("tle"), catalogue.warnings, catalogue.ignored)
         return catalogue
 
-    def _from_entry(self, entry: Entry, key: KeyPath, item_name: str | None) -> Start:
+    def _from_entry(self, entry: Entry, key: KeyPath, item: SpacecraftSettings) -> Start:
         with _blaming(key, entry):
-            elements = entry.elements()
-            self._check_elements(elements, entry.name or item_name or "a satellite")
-            return Start(_as_state(elements.state_at(self.epoch)), key, entry)
+            elements, name = entry.elements(), entry.name or item.name or "a satellite"
+            self._check_elements(elements, name)
+            state = elements.state_at(self.epoch)
+        fit = drag_area_km2 = None
+        if self.forces.is_zonal and isinstance(item, SatelliteSettings):
+            fit, drag_area_km2, warning = fitted_start(elements, name, item, self.epoch, self.forces)
+            self.remarks.warnings += [warning] * bool(warning)
+        elif self.forces.is_zonal:
+            fit = fit_track(elements.numbers, self.epoch, self.forces.without_drag(), _RELAY_FIT_KM)
+        return Start(_as_state(fit.state if fit else state), key, entry, drag_area_km2)
 
     def _check_elements(self, elements: ElementSet, name: str) -> None:
         age_days = (self.epoch - elements.epoch) / timedelta(days=1)

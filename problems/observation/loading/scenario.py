@@ -10,12 +10,12 @@ from typing import Any
 from warnings import catch_warnings
 
 from overflight.models.atmosphere import standard_atmosphere
-from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Planet
+from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Atmosphere, Planet
 from overflight.models.dates import OutsideTableWarning, julian_date
 from overflight.models.dispersion import Margins
 from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
-from overflight.models.forces import ForceModel
+from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
@@ -23,6 +23,7 @@ from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import Period
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
+from overflight.problems.observation.loading.drag import warnings_of_drag
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
 from overflight.problems.observation.loading.sensors import load_sensor
@@ -40,6 +41,7 @@ from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRA
 from overflight.problems.observation.settings.tasks import TimeFactorSettings
 
 _DEFAULT_TOLERANCE_SHARE = 0.1
+_LEAST_ZONAL_J2 = 1e-3  # the mean elements take J3 as small beside J2
 
 
 def scenario_from_dict(block: Mapping[str, Any]) -> Scenario:
@@ -55,10 +57,11 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     tasks, limits, margins = _tasks(settings), _limits(settings.limits), settings.margins
     period = Period(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
     atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
-    forces = ForceModel(planet, atmosphere)
+    forces = _forces(settings, planet, atmosphere)
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
         satellites = _satellites(settings.satellites, starts, limits.min_height_km)
+        remarks.warnings += warnings_of_drag(satellites, settings.epoch, forces, tasks[-1].end_s)
         places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
         targets = target_sites(places, settings.epoch, surface)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
@@ -102,6 +105,15 @@ def revised(scenario: Scenario, **changes: Any) -> Scenario:
     digest = hashlib.sha256(repr([facts, changed.forces.without_drag(), air.step_km]).encode())
     digest.update(air.density_kg_km3.tobytes())
     return dataclasses.replace(changed, fingerprint=digest.hexdigest())
+
+
+def _forces(settings: ObservationSettings, planet: Planet, atmosphere: Atmosphere) -> ForceModel:
+    if settings.dynamics == "j2":
+        return ForceModel(planet, atmosphere)
+    if planet.j2 < _LEAST_ZONAL_J2:
+        cause = f"dynamics: zonal adds the Earth's J3 and J4, and needs its J2 too: at least {_LEAST_ZONAL_J2:g}"
+        raise SettingError(("constants", "j2"), cause)
+    return ForceModel(planet, atmosphere, EARTH_J3, EARTH_J4)
 
 
 @contextmanager
@@ -194,11 +206,12 @@ def _satellite(item: SatelliteSettings, index: int, name: str, start: Start, for
         dry_kg=item.dry_kg,
         fuel_kg=item.fuel_kg,
         exhaust_km_s=item.isp_s * STANDARD_GRAVITY_KM_S2,
-        drag_area_km2=drag_area_m2 / 1e6,
+        drag_area_km2=drag_area_m2 / 1e6 if start.drag_area_km2 is None else start.drag_area_km2,
         sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), start.state, forces),
         drag_coefficient=item.drag_coefficient,
         catalogue_number=start.entry.number if start.entry else None,
         element_set=start.entry.elements().numbers if start.entry else None,
+        has_fitted_drag=start.drag_area_km2 is not None,
     )
 
 

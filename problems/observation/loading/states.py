@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from overflight.models.constants import Floats
-from overflight.models.forces import ForceModel
+from overflight.models.constants import MEAN_SUN_RAD_S, Floats
+from overflight.models.forces import ForceModel, long_period, mean_rates_rad_s
 from overflight.models.frames import mod_state
 from overflight.models.orbits import (
     mean_from_true,
@@ -14,6 +14,7 @@ from overflight.models.orbits import (
     sun_synchronous_inclination_rad,
     true_from_mean,
 )
+from overflight.models.sgp4_fit import fit_track
 from overflight.models.sidereal import gmst_rad
 from overflight.models.solar_time import mean_solar_time_h
 from overflight.models.timescales import utc_from_datetime
@@ -37,12 +38,12 @@ def from_elements(orbit: OrbitSettings, forces: ForceModel, epoch: datetime) -> 
     if orbit.mean_anomaly_deg is not None:
         anomaly_rad = true_from_mean(math.radians(orbit.mean_anomaly_deg), orbit.e)
     if orbit.elements == "mean":
-        return _from_mean_elements(orbit, mean_from_true(anomaly_rad, orbit.e), epoch)
+        return _from_mean_elements(orbit, mean_from_true(anomaly_rad, orbit.e), forces, epoch)
     i_rad, raan_rad, argp_rad = np.radians([orbit.i_deg, orbit.raan_deg, orbit.argp_deg])
     return state_from_elements(planet.mu_km3_s2, orbit.a_km, orbit.e, i_rad, raan_rad, argp_rad, anomaly_rad)
 
 
-def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, epoch: datetime) -> Floats:
+def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, forces: ForceModel, epoch: datetime) -> Floats:
     """Through SGP4, whose elements are the ones that catalogues list. Brouwer's own differ by kilometres."""
     fields = {
         "MEAN_MOTION": revolutions_per_day(orbit.a_km),
@@ -53,9 +54,12 @@ def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, epoch: da
         "MEAN_ANOMALY": math.degrees(mean_anomaly_rad),
     }
     try:
-        return Omm(epoch, fields).state_at(epoch)
+        elements = Omm(epoch, fields)
+        state = elements.state_at(epoch)
     except ValueError:
         raise SettingError((), "these mean elements give no orbit above the ground") from None
+    fit = fit_track(elements.numbers, epoch, forces.without_drag()) if forces.is_zonal else None
+    return fit.state if fit else state
 
 
 def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime) -> Floats:
@@ -91,8 +95,11 @@ def sun_synchronous(given: SunSynchronousSettings, forces: ForceModel, epoch: da
     ltan_h = hours + minutes / 60 + seconds / 3600 + (0 if given.ltan else 12)
     utc = utc_from_datetime(epoch)  # UT1 − UTC cancels between the two terms
     raan_rad = float(gmst_rad(utc) + (ltan_h - mean_solar_time_h(utc)) * math.tau / 24)
+    if forces.is_zonal:  # J2² and J4 change the node's rate by some parts in a thousand
+        i_rad = math.acos(math.cos(i_rad) * MEAN_SUN_RAD_S / mean_rates_rad_s(forces, a_km, 1.0, math.cos(i_rad))[0])
+    ey = long_period(forces, a_km, 0.0, 0.0, math.cos(i_rad), math.sin(i_rad)).frozen_ey if forces.is_zonal else 0.0
     return np.concatenate(
-        true_state(MeanElements(a_km, 0.0, 0.0, i_rad, raan_rad, math.radians(given.phase_deg)), forces)
+        true_state(MeanElements(a_km, 0.0, ey, i_rad, raan_rad, math.radians(given.phase_deg)), forces)
     )
 
 

@@ -89,6 +89,9 @@ class ObservationSettings(Settings):
     targets: Path | None = Field(
         default=None, description="The file of fixed targets, for survey, revisit and monitor tasks."
     )
+    dynamics: Literal["j2", "zonal"] = Field(
+        default="j2", description="j2: the Earth's oblateness alone. zonal: J2 to J4, with TLE and OMM starts fitted."
+    )
     area_step_km: float | None = Field(
         default=None,
         ge=0.01,

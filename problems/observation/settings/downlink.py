@@ -19,7 +19,7 @@ Mask = Annotated[float, Field(ge=0, lt=90)]
 
 
 class RelaySettings(SpacecraftSettings):
-    """A satellite that receives data. It feels J2 and no drag, and never manoeuvres."""
+    """A satellite that receives data. It feels no drag, and never manoeuvres."""
 
     id: ReceiverId | None = Field(
         default=None, description="Its number in solution files. By default they count from 1001."

@@ -1,8 +1,8 @@
 """Satellites."""
 
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from overflight.problems.observation.settings.sensors import SensorSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
@@ -27,4 +27,24 @@ class SatelliteSettings(SpacecraftSettings):
     )
     drag_area_m2: float = Field(default=1.0, ge=0, description="The area that faces the air; 0 for no drag.")
     drag_coefficient: float = Field(default=2.2, ge=0, description="The drag coefficient.")
+    fit_drag: bool = Field(
+        default=False,
+        description="Under `dynamics: zonal`, take the drag from the TLE or OMM. True if `drag_area_m2` is left out.",
+    )
     sensor: SensorSettings = Field(description="What the satellite sees, and when.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fit_drag_without_an_area(cls, block: Any) -> Any:
+        """A run folder lists every key, so the choice can't rest on a key's absence there."""
+        if not isinstance(block, dict) or "drag_area_m2" in block:
+            return block
+        orbit = block.get("orbit")
+        has_elements = block.get("tle") or block.get("omm") or (isinstance(orbit, dict) and "tle" in orbit)
+        return {"fit_drag": bool(has_elements), **block}
+
+    @model_validator(mode="after")
+    def _a_drag_to_fit(self) -> Self:
+        if self.fit_drag and self.tle is None and self.omm is None:
+            raise ValueError("fit_drag takes the drag from tle or omm, and there is neither")
+        return self

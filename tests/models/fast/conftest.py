@@ -14,7 +14,7 @@ from overflight.models.fast.leg import Leg, apsides_km, start_leg
 from overflight.models.fast.relays import Receivers, build_arcs
 from overflight.models.fast.sites import build_sites
 from overflight.models.fast.slot import Environment, Spacecraft, new_detector, update_crossings
-from overflight.models.forces import ForceModel
+from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.orbits import state_from_elements
 from overflight.models.propagator import sample
 from overflight.models.sensors.cone import Cone
@@ -29,10 +29,11 @@ class Trial:
     planet, span_s = EARTH, 43_200.0
     mass_kg, drag_area_km2 = 500.0, 2.2 * 8e-6
 
-    def __init__(self, perigee_km, e, i_deg, raan_rad=1.0, argp_rad=2.0, anomaly_rad=3.0):
+    def __init__(self, perigee_km, e, i_deg, raan_rad=1.0, argp_rad=2.0, anomaly_rad=3.0, is_zonal=False):
         a_km = (EARTH.radius_km + perigee_km) / (1 - e)
         self.start = state_from_elements(EARTH.mu_km3_s2, a_km, e, math.radians(i_deg), raan_rad, argp_rad, anomaly_rad)
-        self.legs, self.forces = np.zeros(2, Leg.dtype), ForceModel(EARTH, standard_atmosphere())
+        self.forces = ForceModel(EARTH, standard_atmosphere(), EARTH_J3 * is_zonal, EARTH_J4 * is_zonal)
+        self.legs = np.zeros(2, Leg.dtype)
         self.legs["mass_kg"], self.legs["last_impulse_s"] = self.mass_kg, -math.inf
         self.leg, mean = self.legs[0], mean_elements(tuple(self.start[:3]), tuple(self.start[3:]), self.forces)
         start_leg(self.leg, 0.0, mean, self.forces, self.drag_area_km2 / self.mass_kg)

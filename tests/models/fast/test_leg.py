@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 
 from overflight.models.fast.elements import mean_elements, true_state
-from overflight.models.fast.leg import apsides_km, elements_at, motion_at
+from overflight.models.fast.leg import apsides_km, elements_at, motion_at, start_leg
 from overflight.models.fast.slot import Manoeuvre, allowed_manoeuvre, burn, survives
-from overflight.models.propagator import coast
+from overflight.models.propagator import coast, sample
 
 # Perigee (km) and eccentricity.
 SHAPES = [(300, 0.0), (300, 0.1), (350, 0.001), (350, 0.02), (500, 0.05), (800, 0.0), (700, 0.1), (1500, 0.0)]
 LOW_SHAPES = [(260, 0.0), (240, 0.003), (215, 0.02), (210, 0.05), (210, 0.1)]
 INCLINATIONS_DEG = [0, 1, 28.5, 63.4, 90, 98, 115.8, 179, 180]
 RADIAL_KM, ALONG_KM, CROSS_KM = 0.12, 1.1, 0.09
+ZONAL_CROSS_KM = 0.11
 
 
 def local_axes(states):
@@ -25,9 +26,9 @@ def local_axes(states):
     return np.stack([out, np.cross(normal, out), normal], axis=-2)
 
 
-def trials(fly, perigee_km, e):
+def trials(fly, perigee_km, e, is_zonal=False):
     random = np.random.default_rng(perigee_km)
-    return [fly(perigee_km, e, i_deg, *random.uniform(0, math.tau, 3)) for i_deg in INCLINATIONS_DEG * 2]
+    return [fly(perigee_km, e, i_deg, *random.uniform(0, math.tau, 3), is_zonal) for i_deg in INCLINATIONS_DEG * 2]
 
 
 def worst_errors_km(trial):
@@ -37,10 +38,27 @@ def worst_errors_km(trial):
     return np.abs(np.einsum("tab,tb->ta", local_axes(true), fast_km - true[:, :3])).max(axis=0)
 
 
+@pytest.mark.parametrize("is_zonal", [False, True])
 @pytest.mark.parametrize(("perigee_km", "e"), SHAPES)
-def test_half_a_day_stays_near_the_full_model(fly, perigee_km, e):
-    worst_km = np.max([worst_errors_km(trial) for trial in trials(fly, perigee_km, e)], axis=0)
-    assert (worst_km <= (RADIAL_KM, ALONG_KM, CROSS_KM)).all(), worst_km
+def test_half_a_day_stays_near_the_full_model(fly, perigee_km, e, is_zonal):
+    worst_km = np.max([worst_errors_km(trial) for trial in trials(fly, perigee_km, e, is_zonal)], axis=0)
+    assert (worst_km <= (RADIAL_KM, ALONG_KM, ZONAL_CROSS_KM if is_zonal else CROSS_KM)).all(), worst_km
+
+
+@pytest.mark.parametrize(("e", "i_deg"), list(itertools.product([0.0, 0.08], [0.2, 28.5, 50, 63.4, 98])))
+def test_what_j3_and_j4_do_in_ten_days_is_the_same_in_both_models(fly, e, i_deg):
+    """The difference between two flights from the same mean elements, so that the errors in J2 cancel."""
+    times_s, ends = np.linspace(0, 6000, 40), []
+    for trial in (fly(700, e, i_deg, is_zonal=True), fly(700, e, i_deg)):
+        mean = elements_at(fly(700, e, i_deg).leg, 0.0)
+        full = sample(np.ravel(true_state(mean, trial.forces)), 20 * trial.span_s + times_s, trial.forces, 0.0, 20.0)
+        for start_s in trial.span_s * np.arange(21):
+            start_leg(trial.leg, start_s, mean, trial.forces, 0.0)
+            mean = elements_at(trial.leg, start_s + trial.span_s)
+        ends.append([full[:, :3], [motion_at(trial.leg, start_s + time_s)[0] for time_s in times_s]])
+    by_full_km, by_fast_km = np.subtract(*ends)
+    assert np.linalg.norm(by_full_km, axis=1).max() > 5
+    assert np.linalg.norm(by_fast_km - by_full_km, axis=1).max() < (1.0 if e else 0.25)
 
 
 @pytest.mark.parametrize(("perigee_km", "e"), LOW_SHAPES)
