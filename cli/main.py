@@ -7,7 +7,21 @@ from typing import Annotated
 
 import typer
 
-from overflight.cli import access, check, env, export, init, interrupts, report, resume, run, status, trade, verify
+from overflight.cli import (
+    access,
+    check,
+    env,
+    export,
+    init,
+    interrupts,
+    refly,
+    report,
+    resume,
+    run,
+    status,
+    trade,
+    verify,
+)
 from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
 from overflight.optim.errors import NoSolutionError, RunError
 from overflight.problems.errors import InputError
@@ -20,6 +34,7 @@ for command in (
     status.status,
     export.export,
     verify.verify,
+    refly.refly,
     check.check,
     access.access,
     report.report,

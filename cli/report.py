@@ -24,6 +24,7 @@ def report(
     from overflight.optim.campaign import load_campaign
     from overflight.optim.run import open_run
     from overflight.optim.solution_files import output_path, read_solution
+    from overflight.report.observation.reflight import kept_reflight, reflight_section
     from overflight.report.page import write_report
 
     page = output_path(output)
@@ -43,7 +44,10 @@ def report(
         if run.files is None:
             tell(f"{source} has no verified solution yet, so there is nothing to report")
             raise typer.Exit(1)
-        verdict = write_report(run.campaign, run.files, page, run.history, run.baseline, run.state.conclusion.notes)
+        notes, sections = run.state.conclusion.notes, []
+        if reflight := kept_reflight(run):
+            notes, sections = (*notes, reflight.headline), [reflight_section(reflight)]
+        verdict = write_report(run.campaign, run.files, page, run.history, run.baseline, notes, sections)
     say(str(page))
     if not verdict.valid:
         tell("The solution is invalid: the page lists its faults")

@@ -47,10 +47,12 @@ def write_report(
     history: Sequence[RoundRecord] = (),
     baseline: Verdict | None = None,
     conclusion: Sequence[str] = (),
+    run_sections: Sequence[Section] = (),
 ) -> Verdict:
-    """Verify a solution, valid or not, and write its page. The last three arguments are a run's."""
+    """Verify a solution, valid or not, and write its page. The last four arguments are a run's."""
     verdict = campaign.family.verify(campaign.scenario, files)
     tiles, sections = _family_content(campaign, files, verdict)
+    sections[1:1] = run_sections
     if history:
         sections.append(convergence_section(history, campaign.search))
     coasting = score_tiles(baseline) if baseline and baseline.valid else []

@@ -162,6 +162,8 @@ class Satellite:
     """The TLE or OMM that `start` was taken from."""
     has_fitted_drag: bool = False
     """Whether `drag_area_km2` is the one that follows an element set in the scenario's atmosphere, and no real area."""
+    start_is_true_state: bool = False
+    """Whether `start` was given as a state vector, and so has the short-period terms of the real field."""
 
     @property
     def delta_v_km_s(self) -> float:
@@ -198,6 +200,7 @@ class Relay:
     name: str
     start: State
     max_range_km: float
+    start_is_true_state: bool = False
 
 
 @dataclass(frozen=True)

@@ -100,8 +100,8 @@ def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, 
         if item.id and len(own) > 1:
             raise SettingError((*key, "id"), f"one id can't serve {len(own)} relays. Leave it out, or select one")
         for start, name in zip(own, names_of(own, item.name), strict=True):
-            number = item.id or next(free_ids)
-            relays.append(Relay(number, name or f"relay {number}", cast(State, start.state), item.max_range_km))
+            number, state = item.id or next(free_ids), cast(State, start.state)
+            relays.append(Relay(number, name or f"relay {number}", state, item.max_range_km, item.state is not None))
     if isinstance(settings.stations, Path):
         places = _stations_from_file(settings.stations, relays, surface, remarks)
     else:

@@ -212,6 +212,7 @@ def _satellite(item: SatelliteSettings, index: int, name: str, start: Start, for
         catalogue_number=start.entry.number if start.entry else None,
         element_set=start.entry.elements().numbers if start.entry else None,
         has_fitted_drag=start.drag_area_km2 is not None,
+        start_is_true_state=item.state is not None,
     )
 
 

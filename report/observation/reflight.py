@@ -1,0 +1,123 @@
+"""What `overflight refly` found: its file in the run folder, and its section of the report."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+
+from pydantic import ValidationError
+
+from overflight.optim.run import Run
+from overflight.optim.storage import write_atomically
+from overflight.problems.observation.refly.result import Outcome, Reflight
+from overflight.problems.observation.solution_file import SOLUTION_NAME
+from overflight.report.charts import ALERT, MUTED, colour, new_figure, plain
+from overflight.report.content import Block, Chart, Column, Section, Table
+
+REFLIGHT_NAME = "refly.json"
+
+log = logging.getLogger(__name__)
+
+
+def keep_reflight(run: Run, reflight: Reflight) -> None:
+    write_atomically({run.folder / REFLIGHT_NAME: (reflight.model_dump_json(indent=1) + "\n").encode()})
+
+
+def kept_reflight(run: Run) -> Reflight | None:
+    """None unless the folder has one of its present solution."""
+    path = run.folder / REFLIGHT_NAME
+    if not (path.is_file() and run.files and SOLUTION_NAME in run.files):
+        return None
+    try:
+        reflight = Reflight.model_validate_json(path.read_bytes())
+    except ValidationError:
+        log.warning("%s is damaged, and is left out. To make it anew: overflight refly %s", path, run.folder)
+        return None
+    if reflight.solution_sha256 != hashlib.sha256(run.files[SOLUTION_NAME].encode()).hexdigest():
+        log.warning("%s is of an earlier plan, and is left out. To make it anew: overflight refly %s", path, run.folder)
+        return None
+    return reflight
+
+
+def reflight_section(reflight: Reflight) -> Section:
+    looks, errors = [(look, look.target) for look in reflight.looks], reflight.errors
+    blocks: list[Block] = []
+    if looks:
+        blocks += [_margin_chart(looks), *([_probability_chart(looks)] if reflight.samples else [])]
+        caption = (
+            "The burns are fired as planned, and each look is retimed by up to five minutes. "
+            f"The space weather is {reflight.space_weather}."
+        )
+        if reflight.samples:
+            caption += (
+                f" The standard errors are {errors.burn_percent:g}% and {errors.pointing_deg:g}° in each burn, "
+                f"{errors.density_percent:g}% in the density and {errors.start_km:g} km in the start."
+            )
+        blocks.append(_table("Looks as flown", "Target", looks, caption))
+    if reflight.downlinks:
+        downlinks = [(downlink, downlink.receiver) for downlink in reflight.downlinks]
+        blocks.append(_table("Downlinks as flown", "Receiver", downlinks, "Each is retimed to its greatest margin."))
+    return Section("Real world", blocks, reflight.headline)
+
+
+def _margin_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
+    figure = new_figure("Days from the epoch", "Inside the edge (km)")
+    groups = (
+        ("Planned", looks, {"color": MUTED, "symbol": "circle-open"}),
+        ("Holds", [look for look in looks if look[0].holds], {"color": colour(0)}),
+        ("Lost", [look for look in looks if not look[0].holds], {"color": ALERT, "symbol": "x"}),
+    )
+    for name, own, marker in groups:
+        if own:
+            figure.add_scatter(
+                x=[look.day for look, _ in own],
+                y=[look.planned_margin_km if name == "Planned" else look.margin_km for look, _ in own],
+                text=_labels(own),
+                mode="markers",
+                name=name,
+                marker=marker | {"size": 8},
+                cliponaxis=False,
+                hovertemplate=f"%{{text}}<br>{name}: %{{y:.2f}} km<extra></extra>",
+            )
+    figure.update_xaxes(rangemode="tozero")
+    figure.update_yaxes(rangemode="tozero", zeroline=True, zerolinecolor=MUTED)
+    return Chart("Margin of each look", figure, "Without errors. Below zero the target is out of view.", half=True)
+
+
+def _probability_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
+    figure = new_figure("Days from the epoch", "Probability (%)")
+    figure.add_scatter(
+        x=[look.day for look, _ in looks],
+        y=[100 * (look.probability or 0.0) for look, _ in looks],
+        text=_labels(looks),
+        mode="markers",
+        name="Look",
+        marker={"color": colour(0), "size": 8},
+        cliponaxis=False,
+        hovertemplate="%{text}<br>%{y:.1f}%<extra></extra>",
+    )
+    figure.update_xaxes(rangemode="tozero")
+    figure.update_yaxes(range=[0, 103])
+    return Chart("Probability of each look", figure, "With errors in the burns, the density and the start.", half=True)
+
+
+def _labels(looks: Sequence[tuple[Outcome, str]]) -> list[str]:
+    return [f"<b>{plain(name)}</b><br>{plain(look.satellite)}" for look, name in looks]
+
+
+def _table(title: str, noun: str, events: Sequence[tuple[Outcome, str]], caption: str) -> Table:
+    columns = [Column("UTC"), Column("Satellite"), Column(noun), Column("Holds"), Column("Probability (%)", 1)]
+    columns += [Column("Margin (km)", 2), Column("Planned (km)", 2), Column("Late (s)", 1)]
+    rows = [
+        (
+            one.utc[:19].replace("T", " "),
+            one.satellite,
+            name,
+            "yes" if one.holds else f"no: {one.cause}",
+            None if one.probability is None else 100 * one.probability,
+            one.margin_km,
+            one.planned_margin_km,
+            one.late_s,
+        )
+        for one, name in events
+    ]
+    return Table(title, columns, rows, caption)
