@@ -8,15 +8,20 @@ from overflight.optim.campaign import Campaign, as_campaign
 from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
+    from overflight.problems.observation.scenario import Scenario
     from overflight.report.access_list import Access
 
 
 def access(campaign: Campaign | str | Path) -> list["Access"]:
     """Every chance to see a target without manoeuvring, as named tuples in order of time. Raises `InputError`."""
-    from overflight.problems.observation.scenario import FreeOrbit, Scenario
     from overflight.report.access_list import list_accesses
 
-    loaded = as_campaign(campaign)
+    return list_accesses(scenario_with_accesses(as_campaign(campaign)))
+
+
+def scenario_with_accesses(loaded: Campaign) -> "Scenario":
+    from overflight.problems.observation.scenario import FreeOrbit, Scenario
+
     if not isinstance(scenario := loaded.scenario, Scenario):
         raise InputError(f"{loaded.name} is a {loaded.family.name} campaign, and only an observation one has accesses")
     if free := [satellite.name for satellite in scenario.satellites if isinstance(satellite.start, FreeOrbit)]:
@@ -26,4 +31,4 @@ def access(campaign: Campaign | str | Path) -> list["Access"]:
                 "or run the campaign: its report shows the chances"
             )
         logging.getLogger("overflight").warning("Left out, as only a search places a free_orbit: %s.", ", ".join(free))
-    return list_accesses(scenario)
+    return scenario

@@ -28,21 +28,26 @@ def access(
 ) -> None:
     """List every chance to see a target without manoeuvring, for the whole fleet."""
     from overflight import api
+    from overflight.api.accesses import scenario_with_accesses
     from overflight.optim.solution_files import write_solution
-    from overflight.report.access_list import access_csv
+    from overflight.problems.observation.description import warnings_of_inputs
+    from overflight.report.access_list import access_csv, list_accesses
 
     loaded = api.load_campaign(campaign, overrides or ())
     path = None if output is None else _csv_path(loaded, output)
-    for warning in loaded.family.describe(loaded.scenario)["warnings"]:
+    scenario = scenario_with_accesses(loaded)
+    for warning in warnings_of_inputs(scenario):
         tell(f"Warning: {warning}")
-    accesses = api.access(loaded)
+    accesses = list_accesses(scenario) if as_json or not path else []
+    rows = len(accesses)
     if path:
-        write_solution({path.name: access_csv(accesses)}, path)
+        text, rows = access_csv(scenario)
+        write_solution({path.name: text}, path)
     if as_json:
         say('{"accesses": [' + ",".join(f"\n  {json.dumps(row._asdict())}" for row in accesses) + "\n]}")
     elif accesses and not path:
         say(_table(accesses, has_areas=bool(loaded.scenario.areas)))
-    count = f"{len(accesses):,} access{'' if len(accesses) == 1 else 'es'}"
+    count = f"{rows:,} access{'' if rows == 1 else 'es'}"
     tell(f"Wrote {count} to {path}" if path else f"{count} without manoeuvring")
 
 

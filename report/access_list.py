@@ -1,7 +1,6 @@
 """Every chance without a burn, as rows for a program, a spreadsheet or a terminal."""
 
 import csv
-import functools
 import gc
 import io
 from collections.abc import Iterator, Sequence
@@ -13,10 +12,12 @@ import numpy as np
 from overflight.models.constants import Ints
 from overflight.problems.observation.chances import ChanceFinder
 from overflight.problems.observation.scenario import Scenario
-from overflight.report.clock import utc_stamps
+from overflight.report.clock import utc_column, utc_stamps
+from overflight.report.formats.byte_columns import of_numbers, of_texts, side_by_side, text_of
 from overflight.report.formats.csv import BYTE_ORDER_MARK, inert
 
-_OTHER_CELLS = "%s,%s,%s,%.3f,%.3f,%s,%.3f,%d,%.2f"
+_TIMES = ("start_s", "nearest_s", "end_s")
+_ROWS_AT_ONCE = 20_000
 
 
 class Access(NamedTuple):
@@ -43,7 +44,7 @@ def list_accesses(scenario: Scenario) -> list[Access]:
     columns = (
         _picked([satellite.name for satellite in scenario.satellites], chances["satellite"]),
         _picked([target.name for target in finder.targets], chances["target"]),
-        *(utc_stamps(scenario.epoch, chances[field], 3, "Z") for field in ("start_s", "nearest_s", "end_s")),
+        *(utc_stamps(scenario.epoch, chances[field], 3, "Z") for field in _TIMES),
         np.degrees(np.abs(chances["off_nadir_rad"])).round(3).tolist(),
         np.degrees(chances["sun_elevation_rad"]).round(3).tolist(),
         _picked(["right", "left"], (chances["off_nadir_rad"] > 0).astype(int)),
@@ -55,11 +56,30 @@ def list_accesses(scenario: Scenario) -> list[Access]:
         return list(map(Access._make, zip(*columns, strict=True)))
 
 
-def access_csv(accesses: Sequence[Access]) -> str:
-    """Only names need the `csv` module, which takes three times as long for a row."""
-    cell = functools.cache(_name_cell)
-    lines = [f"{cell(row[0])},{cell(row[1])},{_OTHER_CELLS % row[2:]}" for row in accesses]
-    return "\r\n".join([BYTE_ORDER_MARK + ",".join(Access._fields), *lines, ""])
+def access_csv(scenario: Scenario) -> tuple[str, int]:
+    """The same list as a table, and the number of its rows. It is written by columns, and makes no tuples."""
+    finder = ChanceFinder(scenario)
+    chances = finder.coasting()
+    satellites, targets = (
+        of_texts([_name_cell(one.name) for one in own]) for own in (scenario.satellites, finder.targets)
+    )
+    ids, sides = of_texts([str(target.id) for target in finder.targets]), of_texts(["right", "left"])
+    parts = [BYTE_ORDER_MARK + ",".join(Access._fields) + "\r\n"]
+    for first in range(0, len(chances), _ROWS_AT_ONCE):
+        own = chances[first : first + _ROWS_AT_ONCE]
+        start, nearest, end = (utc_column(scenario.epoch, own[field], 3) for field in _TIMES)
+        columns = (
+            side_by_side(targets[own["target"]], ",", start, "Z,", nearest, "Z,", end, "Z"),
+            of_numbers(np.degrees(np.abs(own["off_nadir_rad"])), 3),
+            of_numbers(np.degrees(own["sun_elevation_rad"]), 3),
+            sides[(own["off_nadir_rad"] > 0).astype(int)],
+            of_numbers(own["end_s"] - own["start_s"], 3),
+            ids[own["target"]],
+            of_numbers(100 * own["share"], 2),
+        )
+        cells = [cell for column in columns for cell in (",", column)]
+        parts.append(text_of(side_by_side(satellites[own["satellite"]], *cells, "\r\n")))
+    return "".join(parts), len(chances)
 
 
 def _name_cell(name: str) -> str:

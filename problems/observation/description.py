@@ -9,6 +9,7 @@ import numpy as np
 from overflight.models.constants import DAY_S
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
+from overflight.problems.observation.loading.drag import warnings_of_drag
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
@@ -29,8 +30,14 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "satellites": [_satellite_facts(own, orbit) for own, (orbit,) in zip(scenario.satellites, orbits, strict=True)],
         "ignored_columns": ignored_headings(scenario.ignored_columns),
         "summary": [*_summary(scenario, orbits), *ignored_lines(scenario.ignored_columns)],
-        "warnings": [*scenario.warnings, *_too_short_for_a_dwell(scenario, orbits), *_unreachable(scenario, orbits)],
+        "warnings": [*warnings_of_inputs(scenario), *warnings_of_drag(scenario)],
     }
+
+
+def warnings_of_inputs(scenario: Scenario) -> list[str]:
+    """Those that also concern a list of accesses, for which element sets are flown by SGP4 itself."""
+    orbits = starting_orbits(scenario)
+    return [*scenario.warnings, *_too_short_for_a_dwell(scenario, orbits), *_unreachable(scenario, orbits)]
 
 
 def _target_facts(scenario: Scenario) -> list[dict[str, Any]]:

@@ -1,6 +1,5 @@
 """A satellite's drag: from its area, or from its element set where the start was fitted to that."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from overflight.models.constants import DAY_S
 from overflight.models.forces import ForceModel
 from overflight.models.sgp4_fit import SPANS_S, Fit, decay_of, fit_track
 from overflight.models.tle import ElementSet
-from overflight.problems.observation.scenario import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DRAG_M2_KG
 
@@ -50,10 +49,10 @@ def fitted_start(
     return FittedStart(fit, drag_area_km2)
 
 
-def warnings_of_drag(satellites: Sequence[Satellite], epoch: datetime, forces: ForceModel, end_s: float) -> list[str]:
-    """One warning, of the satellites whose area takes them far from their element sets' tracks by `end_s`."""
-    apart = []
-    for satellite in satellites:
+def warnings_of_drag(scenario: Scenario) -> list[str]:
+    """One warning, of the satellites whose area takes them far from their element sets' tracks by the end."""
+    epoch, forces, end_s, apart = scenario.epoch, scenario.forces, scenario.tasks[-1].end_s, []
+    for satellite in scenario.satellites:
         if satellite.element_set is None or satellite.has_fitted_drag:
             continue
         decay, mass_kg = decay_of(satellite.element_set, epoch, forces), satellite.dry_kg + satellite.fuel_kg

@@ -23,7 +23,6 @@ from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import Period
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
-from overflight.problems.observation.loading.drag import warnings_of_drag
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
 from overflight.problems.observation.loading.sensors import load_sensor
@@ -61,7 +60,6 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
         satellites = _satellites(settings.satellites, starts, limits.min_height_km)
-        remarks.warnings += warnings_of_drag(satellites, settings.epoch, forces, tasks[-1].end_s)
         places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
         targets = target_sites(places, settings.epoch, surface)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)

@@ -12,6 +12,7 @@ from overflight.models.constants import DAY_S
 from overflight.models.mean_orbit import mean_shape
 from overflight.models.orbits import elements_from_state
 from overflight.models.propagator import sample
+from overflight.problems.observation.loading.drag import warnings_of_drag
 
 EPOCH, EPOCH_JD = "2026-11-27", 2461371.5
 TLES = {
@@ -68,7 +69,7 @@ def from_sgp4_km(scenario, lines, days=7.0):
 def test_a_tle_stays_within_a_kilometre_of_sgp4_for_a_week(zonal, name):
     scenario = zonal({"tle": TLES[name]})
     assert from_sgp4_km(scenario, TLES[name]) < 1
-    assert scenario.warnings == ()
+    assert [*scenario.warnings, *warnings_of_drag(scenario)] == []
     assert from_sgp4_km(zonal({"tle": TLES[name]}, dynamics="j2"), TLES[name]) > 5
 
 
@@ -76,17 +77,17 @@ def test_an_area_that_is_given_is_kept_and_the_start_does_not_make_up_for_it(zon
     fitted, given = zonal({"tle": TLES["LOW-B"]}), zonal({"tle": TLES["LOW-B"], "drag_area_m2": 1})
     assert given.satellites[0].drag_area_km2 == pytest.approx(2.2e-6)
     assert given.satellites[0].start == fitted.satellites[0].start
-    assert "Leave out drag_area_m2" in given.warnings[0]
+    assert "Leave out drag_area_m2" in warnings_of_drag(given)[0]
     assert zonal({"tle": TLES["LOW-B"], "drag_area_m2": 1, "fit_drag": True}).satellites == fitted.satellites
 
 
-def test_under_j2_a_drag_that_disagrees_is_warned_of_with_the_area_that_agrees(zonal):
+def test_under_j2_a_drag_that_disagrees_is_warned_of_with_the_area_that_agrees(zonal, checked):
     scenario = zonal({"tle": TLES["LOW-B"]}, dynamics="j2")
-    (warning,) = scenario.warnings
+    (warning,) = checked({"tle": TLES["LOW-B"]}, epoch=EPOCH, tasks=[{"kind": "survey", "days": 7}])["warnings"]
     assert "is that of 4.2 m²" in warning and "Set dynamics: zonal" in warning
     said_km = float(warning.split(" ends ")[1].split(" km behind")[0].replace(",", ""))
     assert said_km == pytest.approx(from_sgp4_km(scenario, TLES["LOW-B"]), rel=0.1)
-    assert zonal({"tle": TLES["LOW-B"], "drag_area_m2": 4.24}, dynamics="j2").warnings == ()
+    assert warnings_of_drag(zonal({"tle": TLES["LOW-B"], "drag_area_m2": 4.24}, dynamics="j2")) == []
 
 
 def test_a_slightly_negative_drag_term_is_no_drag(zonal):

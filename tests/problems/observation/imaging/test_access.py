@@ -4,10 +4,12 @@ import csv
 import json
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 from overflight import api
 from overflight.problems.observation import chances
+from overflight.report.clock import utc_stamps
 
 # By Skyfield: the satellite, its culmination in 2026, and its angle from the nadir.
 SKYFIELD = [
@@ -63,6 +65,24 @@ def test_the_table_and_the_file(cli, fleet, tmp_path):
     assert (result.stdout, result.stderr.split(" to ")[0]) == ("", "Wrote 10 accesses")
     assert {row["target"] for row in rows_of(tmp_path / "all.csv")} == {"'=1+2"}
     assert "is an input of the campaign" in cli("access", fleet, *other, "-o", tmp_path / "t.csv").stderr
+
+
+def test_the_file_has_what_the_function_gives(cli, tmp_path):
+    (tmp_path / "t.csv").write_text('name,lat,lon\n"Å, ""b""",-19.75,34.75\nNorth,80,-3\n', encoding="utf-8")
+    keys = [f"scenario.targets={tmp_path / 't.csv'}", "scenario.satellites.1.sensor.off_nadir_deg=[0.01, 60]"]
+    cli("access", "flood-mapping", "--set", keys[0], "--set", keys[1], "-o", tmp_path / "all.csv")
+    accesses = api.access(api.load_campaign("flood-mapping", keys))
+    assert min(access.sun_elevation_deg for access in accesses) < 0 < len(accesses) - 10
+    for row, access in zip(rows_of(tmp_path / "all.csv"), accesses, strict=True):
+        assert [type(value)(cell) for cell, value in zip(row.values(), access, strict=True)] == list(access)
+
+
+@pytest.mark.parametrize("epoch", ["2016-12-31T20:10:07.25Z", "2026-02-28T21:59:59.9Z", "1968-05-01T00:00Z"])
+@pytest.mark.parametrize("decimals", [0, 3])
+def test_many_times_are_stamped_as_few_are_through_a_leap_second(epoch, decimals):
+    start, times_s = datetime.fromisoformat(epoch), np.random.default_rng(1).uniform(-100, 20_000, 1600)
+    few = [stamp for part in np.split(times_s, 2) for stamp in utc_stamps(start, part, decimals)]
+    assert utc_stamps(start, times_s, decimals) == few
 
 
 def test_none_at_all(cli, fleet):
