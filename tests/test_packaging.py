@@ -47,7 +47,7 @@ def test_every_library_that_the_product_imports_is_required(setup, product_files
 
     required = {plain(line) for line in setup["options"]["install_requires"].split()}
     required |= {"dask", "distributed", "pydantic-core", "markupsafe"}  # The extra, and parts of pydantic and jinja2.
-    required |= set(map(plain, setup["options.extras_require"]["gis"].split()))
+    required |= {plain(line) for extra in ("gis", "precise") for line in setup["options.extras_require"][extra].split()}
     imported = set()
     for path in (path for path in product_files if path.suffix == ".py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -62,7 +62,7 @@ def reflight_section(reflight: Reflight) -> Section:
 def _margin_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
     figure = new_figure("Days from the epoch", "Inside the edge (km)")
     groups = (
-        ("Planned", looks, {"color": MUTED, "symbol": "circle-open"}),
+        ("Planned", looks, {"color": MUTED, "symbol": "circle-open", "size": 13}),
         ("Holds", [look for look in looks if look[0].holds], {"color": colour(0)}),
         ("Lost", [look for look in looks if not look[0].holds], {"color": ALERT, "symbol": "x"}),
     )
@@ -74,7 +74,7 @@ def _margin_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
                 text=_labels(own),
                 mode="markers",
                 name=name,
-                marker=marker | {"size": 8},
+                marker={"size": 8} | marker,
                 cliponaxis=False,
                 hovertemplate=f"%{{text}}<br>{name}: %{{y:.2f}} km<extra></extra>",
             )
