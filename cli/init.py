@@ -26,7 +26,7 @@ def init(
     ],
     source: Annotated[
         str, typer.Option("--from", metavar="CAMPAIGN", help="The campaign to start from: shipped, or your own.")
-    ] = "disaster-response",
+    ] = "starter",
 ) -> None:
     """Write a commented campaign and its data files, to edit. Nothing is ever overwritten."""
     from overflight.optim.campaign import load_campaign

@@ -3,6 +3,7 @@ problem: observation
 description: An optical and a radar satellite cover a flooded plain as early as they can
 scenario:
   epoch: 2026-03-01T00:00:00Z
+  dynamics: zonal
   # Polygons from GeoJSON, KML, a shapefile or a WKT column, or points with a radius_km. Each is covered cell by cell.
   # Any target may have a start_time, an end_time and a max_off_nadir_deg.
   targets: flood-mapping/flood.geojson
@@ -23,6 +24,7 @@ scenario:
       sensor: {off_nadir_deg: [27, 35], side: right}        # by day and night, but never straight down
 
   limits: {min_height_km: 400, max_impulse_m_s: 15, min_impulse_gap_h: 6}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
 
   # An area scores by the share covered, and is done when it is whole.
   tasks:

@@ -3,6 +3,7 @@ problem: observation
 description: An agile camera schedules orders that have windows and off-nadir limits
 scenario:
   epoch: 2026-06-01T00:00:00Z
+  dynamics: zonal
   targets: imaging-orders/orders.csv    # with a window and a greatest off-nadir angle where the customer asks for one
 
   satellites:
@@ -18,6 +19,7 @@ scenario:
         min_sun_elevation_deg: 20
 
   limits: {min_height_km: 450, max_impulse_m_s: 10, min_impulse_gap_h: 12}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
 
   tasks:
     - {kind: survey, days: 3, objective: priority}   # the orders that matter most, and then the least fuel

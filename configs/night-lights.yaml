@@ -4,6 +4,7 @@ problem: observation
 description: A low-light camera that needs night, and a Moon that is high and bright enough
 scenario:
   epoch: 2026-10-18T00:00:00Z
+  dynamics: zonal
   earth: wgs84
   targets: night-lights/targets.csv
   satellites:
@@ -20,6 +21,7 @@ scenario:
         min_moon_elevation_deg: 20
         min_moon_lit_percent: 70
   limits: {min_height_km: 350, max_impulse_m_s: 20, min_impulse_gap_h: 6}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
   tasks:
     - {kind: survey, days: 14, objective: earliest}
 search:

@@ -3,6 +3,7 @@ problem: observation
 description: Two side-looking radars look at four moving ships as often as they can
 scenario:
   epoch: 2026-03-01T00:00:00Z   # every ship leaves its first waypoint now
+  dynamics: zonal
   # A row for each waypoint, or a GeoJSON line for each ship. Ships sail rhumb lines, and turn back at each end.
   routes: ship-tracking/routes.csv
 
@@ -25,6 +26,7 @@ scenario:
 
   # A higher orbit sees a wider strip, but a radar has only so much range.
   limits: {min_height_km: 350, max_look_height_km: 600, max_impulse_m_s: 20, min_impulse_gap_h: 6}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
 
   tasks:
     # `priority` scores each ship's priority times the square root of its looks, so that none is neglected.

@@ -6,6 +6,7 @@ problem: observation
 description: An instrument that is off where the magnetic field is weak
 scenario:
   epoch: 2026-03-01T00:00:00Z
+  dynamics: zonal
   earth: wgs84
   targets: south-atlantic-anomaly/targets.csv
   satellites:
@@ -19,6 +20,7 @@ scenario:
         half_angle_deg: 10
         min_field_nt: 20000
   limits: {min_height_km: 400, max_impulse_m_s: 20, min_impulse_gap_h: 6}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
   tasks:
     - {kind: survey, days: 7, objective: priority}
 search:

@@ -4,6 +4,7 @@ problem: observation
 description: Two satellites image eight volcanoes twice and send the images to ground stations, on the least fuel
 scenario:
   epoch: 2026-03-01T00:00:00Z
+  dynamics: zonal
   targets: station-revisits/targets.csv
 
   satellites:
@@ -20,6 +21,7 @@ scenario:
       orbit: {a_km: 6978, e: 0.001, i_deg: 97.8, raan_deg: 49.5, argp_deg: 0, true_anomaly_deg: 180}
 
   limits: {min_height_km: 400, max_impulse_m_s: 20, min_impulse_gap_h: 8}
+  margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}   # so that the looks hold in a real flight
 
   # A look counts once it has been sent down. Without this block, storage has no limit.
   downlink:

@@ -49,6 +49,14 @@ def test_the_schema_finds_mistakes():
     assert paths == {"$.scenario.satellites[0]", "$.scenario.tasks[0].kind", "$.search.rounds"}
 
 
+def test_a_new_campaign_is_set_up_for_the_real_world(cli):
+    cli("init", "flood")
+    scenario = load_campaign("flood/flood.yaml").scenario
+    assert scenario.forces.is_zonal and all(scenario.margins)
+    released = load_campaign("disaster-response").scenario
+    assert not released.forces.is_zonal and not any(released.margins)
+
+
 def test_the_data_keep_their_credit(cli):
     cli("init", "flood")
     assert "GeoNames" in Path("flood/data-sources.md").read_text(encoding="utf-8")

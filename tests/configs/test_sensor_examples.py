@@ -27,7 +27,8 @@ RULES = {
 
 @pytest.fixture(scope="module", params=["night-lights", "south-atlantic-anomaly"])
 def campaign(request):
-    return load_campaign(request.param)
+    """Without its margins, so that a look anywhere in the cone breaks no other rule."""
+    return load_campaign(request.param, ["scenario.margins={}"])
 
 
 def overflights(scenario):
