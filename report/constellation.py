@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from overflight.models.gdop import FIX_SATELLITES, Survey
-from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.scenario import DENSE_STEP_S, Scenario
 from overflight.problems.constellation.solution import Solution
 from overflight.problems.constellation.solution_files import read_solution
 from overflight.problems.constellation.verifier import solution_service
@@ -112,6 +112,8 @@ class ConstellationReporter(Reporter[Scenario]):
         )
         days = ", ".join(map(str, scenario.service_days))
         text = f"GDOP is sampled every {scenario.step_s:g} s on these days of service, and on no others: {days}."
+        if scenario.is_continuous:
+            text = f"GDOP is checked every {DENSE_STEP_S:g} s of the whole service. The charts show these days: {days}."
         return Section("Service", blocks, text)
 
     def _deployment(self, manifests: "Manifests") -> Section:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from overflight.problems.constellation.loading import MJD2000_ORIGIN, usable_piggybacks
-from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.scenario import DENSE_STEP_S, Scenario
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 
 
@@ -20,11 +20,14 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         for epoch in (scenario.start_mjd2000, scenario.service_mjd2000)
     )
     days = ", ".join(map(str, scenario.service_days))
+    when = f"{scenario.step_s:g} s on days {days}"
+    if scenario.is_continuous:
+        when = f"{DENSE_STEP_S:g} s up to the end of day {scenario.service_days[-1]}"
     launches = f"{scenario.launch_seats} seats at {scenario.launch_height_km:g} km, for {scenario.launch_price:g} each"
     summary = [
         f"Cities: {len(scenario.cities):,}, with a total weight of {scenario.weights.sum():g}",
         f"Service: GDOP at most {scenario.max_gdop:g} above {math.degrees(scenario.mask_rad):g}°, "
-        f"every {scenario.step_s:g} s on days {days} ({len(scenario.sample_times_s):,} samples)",
+        f"every {when} ({len(scenario.checked_times_s):,} samples)",
         f"Construction: from {start} to {end}",
         f"Piggybacks: {len(usable):,} usable, with {scenario.piggyback_seats} seats, "
         f"for {scenario.piggyback_price:g} each",

@@ -20,6 +20,8 @@ MAX_PIGGYBACKS = 2000
 MAX_SAMPLES = 50_000
 MAX_CITY_SAMPLES = 20_000_000
 """Cities times samples: the search keeps four bytes for each, and visits each many times."""
+MAX_CITY_DAYS, _LEAST_COUNTED_CITIES = 6000, 16
+"""For continuous service: the search keeps 35 kB for each, in blocks of 16 cities."""
 
 # Only reports and exports turn the Earth at a fixed rate. GDOP uses the sidereal time of each sample.
 _ROTATION_RAD_S = 7.29211585530e-5
@@ -72,6 +74,7 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
         min_height_km=settings.limits.min_height_km,
         warnings=tuple(remarks.warnings),
         ignored_columns=tuple(remarks.ignored_columns),
+        is_continuous=settings.service.continuous,
     )
     _check_size(scenario)
     _check_carriers(scenario)
@@ -142,6 +145,10 @@ def _check_size(scenario: Scenario) -> None:
     if samples > most:
         cause = f"{samples:,} samples are more than the limit of {most:,}. Sample fewer days, or at a longer step"
         raise SettingError(("service",), cause)
+    most_days = MAX_CITY_DAYS // max(len(scenario.cities), _LEAST_COUNTED_CITIES)
+    if scenario.is_continuous and scenario.service_days[-1] > most_days:
+        cause = f"for these cities, continuous service may last up to {most_days} days. Give fewer cities or days"
+        raise SettingError(("service", "days"), cause)
 
 
 def _check_carriers(scenario: Scenario) -> None:

@@ -1,7 +1,7 @@
 """A constellation campaign with its files read: frozen, and complete in itself."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +20,9 @@ MJD2000_ORIGIN_JD = 2451544.5
 """Epochs are MJD2000: days from the start of the year 2000."""
 COST_DECIMALS = 9
 """Costs are rounded to these, so that 0.1 + 0.2 is within a budget of 0.3."""
+DENSE_STEP_S = 10.0
+"""Continuous service is checked this often."""
+_GOLDEN_SHARE = (math.sqrt(5) - 1) / 2
 
 
 class City(NamedTuple):
@@ -63,6 +66,9 @@ class Scenario:
     min_height_km: float
     warnings: tuple[str, ...] = ()
     ignored_columns: tuple[IgnoredColumn, ...] = ()
+    is_continuous: bool = False
+    own_samples_s: Floats | None = field(default=None, compare=False)
+    """What the search samples in place of the service's days. No table that is cached by scenario depends on it."""
 
     @property
     def wet_kg(self) -> float:
@@ -106,8 +112,26 @@ class Scenario:
     @cached_property
     def sample_times_s(self) -> Floats:
         """When GDOP is sampled, from the start of service. Each day is sampled from its start to its end."""
+        if self.own_samples_s is not None:
+            return self.own_samples_s
         within_day_s = np.arange(math.floor(DAY_S / self.step_s + 1e-9) + 1) * self.step_s
         return np.concatenate([(day - 1) * DAY_S + within_day_s for day in self.service_days])
+
+    def sampled_at(self, times_s: Floats) -> "Scenario":
+        return replace(self, own_samples_s=times_s, is_continuous=False)
+
+    @cached_property
+    def checked_times_s(self) -> Floats:
+        """When a city must have a good fix to count as served."""
+        if not self.is_continuous:
+            return self.sample_times_s
+        dense_s = DENSE_STEP_S * np.arange(round(self.service_days[-1] * DAY_S / DENSE_STEP_S) + 1)
+        return np.union1d(dense_s, self.sample_times_s)
+
+    def scattered_times_s(self, count: int) -> Floats:
+        """One instant in each of `count` equal parts of the whole service, in step with no orbit."""
+        parts = np.arange(count)
+        return (parts + parts * _GOLDEN_SHARE % 1) * (self.service_days[-1] * DAY_S / count)
 
     @cached_property
     def sample_sidereal_rad(self) -> Floats:

@@ -19,6 +19,7 @@ class Service(Settings):
     step_s: float = Field(120.0, ge=1, le=3600, description="The time between samples.")
     min_elevation_deg: float = Field(10.0, ge=0, le=60, description="A satellite counts when it is above this.")
     max_gdop: float = Field(10.0, ge=1, le=100, description="A city is served if its GDOP never passes this.")
+    continuous: bool = Field(False, description="Demand a fix every 10 s, from day 1 to the last of `days`.")
 
     @field_validator("days")
     @classmethod

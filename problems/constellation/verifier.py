@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from overflight.models.constants import Floats
 from overflight.models.gdop import Survey
 from overflight.problems.constellation.rules import Rule, faults_of, is_ellipse
-from overflight.problems.constellation.scenario import Scenario
-from overflight.problems.constellation.service import served_weight, service_of
+from overflight.problems.constellation.scenario import DENSE_STEP_S, Scenario
+from overflight.problems.constellation.service import availability, served_weight, service_of
 from overflight.problems.constellation.solution import Solution
 from overflight.problems.constellation.solution_files import read_solution
 from overflight.problems.errors import InputError
@@ -34,18 +35,21 @@ def verify(scenario: Scenario, files: SolutionFiles) -> Verdict:
         if len(faults) > _MOST_FAULTS:
             faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS:,} more faults"]
         return Verdict(valid=False, faults=tuple(faults), score=score)
+    shares = availability(scenario, [slot.orbit for slot in solution.slots], service)[scenario.weights > 0]
     figures = {
         "cities_served": int((service.failures == 0).sum()),
         "satellites": len(solution.slots),
         "launches": solution.launches,
         "piggybacks": solution.piggybacks,
+        "availability_percent": 100 * float(shares.mean()),
+        "least_availability_percent": 100 * float(shares.min()),
     }
     worst = float(service.worst_gdop.max())
     return Verdict(
         valid=True,
         score=score,
         merit=(score["Obj1"], -cost),
-        notes=_notes(scenario, service, score),
+        notes=(*_notes(scenario, service, score), _availability_note(scenario, shares)),
         figures=figures | ({"worst_gdop": worst} if math.isfinite(worst) else {}),
     )
 
@@ -62,7 +66,7 @@ def _notes(scenario: Scenario, service: Survey, score: dict[str, float]) -> tupl
     missed = [index for index in np.argsort(-scenario.weights, kind="stable") if service.failures[index]]
     if not missed:
         return ()
-    samples = len(scenario.sample_times_s)
+    samples = len(scenario.checked_times_s)
     names = [f"{scenario.cities[index].name} ({service.failures[index]:,})" for index in missed[:_MOST_NAMES]]
     more = f" and {len(missed) - _MOST_NAMES:,} more" if len(missed) > _MOST_NAMES else ""
     notes = [
@@ -76,3 +80,17 @@ def _notes(scenario: Scenario, service: Survey, score: dict[str, float]) -> tupl
             "or a longer search, may serve more."
         )
     return tuple(notes)
+
+
+def _availability_note(scenario: Scenario, shares: Floats) -> str:
+    """`shares` are those of the cities that have a weight."""
+    days = f"days 1 to {scenario.service_days[-1]:,}" if scenario.service_days[-1] > 1 else "day 1"
+    if scenario.is_continuous and shares.min() == 1:
+        return f"Every city has a good fix at every {DENSE_STEP_S:g} s of {days}."
+    worst = [city for city in scenario.cities if city.weight > 0][shares.argmin()]
+    mean, least = (math.floor(1e4 * share) / 100 for share in (shares.mean(), shares.min()))  # never up to 100%
+    advice = " The design is fitted to its samples: scenario.service.continuous demands every instant."
+    return (
+        f"Over all of {days}, the average city has a good fix {mean:g}% of the time, and the worst, {worst.name}, "
+        f"{least:g}%.{advice * (not scenario.is_continuous)}"
+    )

@@ -1,5 +1,6 @@
 """A design: for each satellite its transfer, final semi-major axis, date of transfer and phase."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from overflight.problems.constellation.design.arrays import Records
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.transfers import final_orbit
 from overflight.problems.constellation.scenario import Scenario
+from overflight.problems.constellation.service import service_at
 
 
 class Fleet(NamedTuple):
@@ -71,6 +73,18 @@ def tracks_of(scenario: Scenario, fleet: Fleet) -> Floats:
 def survey_of(scenario: Scenario, fleet: Fleet) -> Survey:
     """The exact GDOP of every city at every sample."""
     return survey(scenario.sites, tracks_of(scenario, fleet), scenario.max_gdop)
+
+
+def failures_of(scenario: Scenario, fleet: Fleet) -> Ints:
+    """By city, at how many of the checked instants it has no good fix."""
+    if scenario.is_continuous:
+        return _dense_failures(scenario, orbits_of(scenario, fleet).tobytes())
+    return survey_of(scenario, fleet).failures
+
+
+@functools.lru_cache(maxsize=16)
+def _dense_failures(scenario: Scenario, orbits: bytes) -> Ints:
+    return service_at(scenario, np.frombuffer(orbits), scenario.checked_times_s).failures
 
 
 @compiled

@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.fleet import Fleet, cost_of, survey_of
+from overflight.problems.constellation.design.fleet import Fleet, cost_of, failures_of
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.settings import MAX_SATELLITES
 
@@ -39,9 +39,9 @@ class DesignProblem:
     def fitness(self, vector: Floats) -> list[float]:
         scenario, weights = self.scenario, self.scenario.weights
         fleet = fleet_from(scenario, vector)
-        failures = survey_of(scenario, fleet).failures
+        failures = failures_of(scenario, fleet)
         missed, cost = weights[failures > 0].sum(), cost_of(scenario, fleet)
-        failed_share = (weights * failures).sum() / (weights.sum() * len(scenario.sample_times_s))
+        failed_share = (weights * failures).sum() / (weights.sum() * len(scenario.checked_times_s))
         steps = missed / (_WEIGHT_RESOLUTION * weights[weights > 0].min()) * scenario.max_cost
         if not weights[failures == 0].any():
             return [steps + scenario.max_cost * (1.0 + failed_share)]  # until a city is served, saving leads nowhere

@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import Ints
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.fleet import Fleet, carriers_of, cost_of, survey_of
+from overflight.problems.constellation.design.fleet import Fleet, carriers_of, cost_of, failures_of
 from overflight.problems.constellation.scenario import COST_DECIMALS, Scenario
 
 _DEEPEST_CUT = 0.25
@@ -37,7 +37,7 @@ def wanted_cities(scenario: Scenario) -> Ints:
 def next_requirement(scenario: Scenario, best: Fleet, step_size: float, rng: np.random.Generator) -> Requirement:
     """A requirement that beats `best`: by the least possible at a `step_size` of 0, and by the most at 1."""
     wanted = wanted_cities(scenario)
-    failed = survey_of(scenario, best).failures[wanted] > 0
+    failed = failures_of(scenario, best)[wanted] > 0
     served, missed = wanted[~failed], wanted[failed]
     if not len(missed) or (len(served) and rng.random() < _SAVING_SHARE):
         cost = cost_of(scenario, best)
@@ -62,10 +62,7 @@ def with_fewer_carriers(scenario: Scenario, best: Fleet, requirement: Requiremen
 
 
 def is_met(scenario: Scenario, fleet: Fleet, requirement: Requirement) -> bool:
-    return (
-        cost_of(scenario, fleet) <= requirement.budget
-        and not survey_of(scenario, fleet).failures[requirement.cities].any()
-    )
+    return cost_of(scenario, fleet) <= requirement.budget and not failures_of(scenario, fleet)[requirement.cities].any()
 
 
 def _easiest_first(scenario: Scenario, served: Ints, missed: Ints, rng: np.random.Generator) -> Ints:

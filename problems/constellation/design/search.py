@@ -9,6 +9,7 @@ from pydantic import Field
 
 from overflight.models.constants import Floats
 from overflight.problems.constellation.design.catalogue import catalogue_of
+from overflight.problems.constellation.design.continuity import first_samples, repaired_throughout
 from overflight.problems.constellation.design.fleet import Fleet
 from overflight.problems.constellation.design.partial_plans import (
     new_rings,
@@ -75,10 +76,10 @@ class DesignSearch(SearchAlgorithm):
             requirement = with_fewer_carriers(scenario, incumbent, requirement)
         to_beat = float(self.state[_VIOLATION]) if self._keeps_plan_for(requirement) else math.inf
         start = self._start(scenario, incumbent, requirement, rng)
-        fleet, violation = optimized_within_budget(scenario, start, requirement, rng)
+        fleet, violation = optimized_within_budget(first_samples(scenario), start, requirement, rng)
         self.state[_VIOLATION] = np.array(min(violation, to_beat) * _KEPT_AGEING)
-        if violation < to_beat:
-            fleet = repaired(scenario, fleet, requirement.cities)
+        if violation <= to_beat:
+            fleet = (repaired_throughout if scenario.is_continuous else repaired)(scenario, fleet, requirement.cities)
             self.state |= {_PARTIAL_PLAN: vector_from(scenario, fleet), _REQUIREMENT: _key(requirement)}
         if not is_met(scenario, fleet, requirement):
             step_size /= 2.0
