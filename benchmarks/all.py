@@ -7,6 +7,7 @@ import sys
 
 import access
 import fast_model
+import free_orbits
 import jobs
 import propagation
 import scaling
@@ -19,6 +20,7 @@ SECTIONS = {
     "scaling": scaling.table,
     "access": access.table,
     "jobs": jobs.table,
+    "free-orbits": free_orbits.table,
     "rivals": searches.rivals_table,
     "archipelago": searches.arrangements_table,
 }

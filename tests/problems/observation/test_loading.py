@@ -88,7 +88,7 @@ class TestCampaigns:
         assert (scenario.epoch_jd, scenario.flattening) == (2458849.5, 0)
         assert scenario.sidereal_rad == pytest.approx(1.747455428309031, abs=1e-10)
         assert scenario.limits == Limits(200, 500, 0.1, DAY_S / 2, 1200, math.inf)
-        assert [satellite.start for satellite in scenario.satellites] == [FreeOrbit(350.0)] * 2
+        assert [satellite.start for satellite in scenario.satellites] == [FreeOrbit((350.0, 350.0))] * 2
         assert [task.end_s / DAY_S for task in scenario.tasks] == [60, 180, 240]
         assert [place.id for place in scenario.targets + scenario.routes] == list(range(1, 206))
         for number, relay in enumerate(scenario.downlink.relays):

@@ -108,7 +108,8 @@ class TestStart:
     )
     def test_what_the_campaign_fixes_of_a_free_plane_holds(self, mission, i_rad, raan_rad, broken):
         optical, infrared = mission.scenario.satellites
-        mission.change(satellites=(optical, dataclasses.replace(infrared, start=FreeOrbit(350.0, i_rad, raan_rad, 1))))
+        start = FreeOrbit((350.0, 350.0), (i_rad or 0.0, i_rad or math.pi), raan_rad, 1)
+        mission.change(satellites=(optical, dataclasses.replace(infrared, start=start)))
         judge(mission, broken, mission.rows[1], "start plane")
 
     @kept_and_broken
