@@ -2,7 +2,8 @@
 
 Each given campaign, and eight seeded ones, is planned under `dynamics: zonal` without margins and with them. Each plan
 is flown in the model of `refly` with all its burns 1% short, as planned, and 1% long. An independent program that
-takes a run folder, `--mean-start` and `--burn-scale` can fly them too. Run folders that are in OUT already are kept.
+takes a run folder, `--mean-start` and `--burn-scale` can fly them too. One that fits its start to J2
+alone differs by that fit. Run folders that are in OUT already are kept.
 
 A seeded campaign has three small satellites at 500 to 800 km with cones of 2.5° to 5°, ten places and five days, at
 any date of the solar cycle from 2014 to 2025.

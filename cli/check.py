@@ -72,7 +72,8 @@ _LISTS = {"targets": _place, "routes": _route, "stations": _place, "relays": lam
 
 def _search_line(search: "SearchSettings") -> str:
     islands = ", ".join(
-        f"{counted(island.count, 'island')} of {' then '.join(step.name for step in island.algorithm)}"
+        ("one island a core" if island.count == "auto" else counted(island.count, "island"))
+        + f" of {' then '.join(step.name for step in island.algorithm)}"
         for island in search.islands
     )
     ends = [f"after {counted(search.rounds, 'round')}"] if search.rounds else []

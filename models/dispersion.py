@@ -13,6 +13,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel
+from overflight.models.linear import inner
 from overflight.models.orbits import orbit_axes
 from overflight.models.propagator import sample
 
@@ -69,7 +70,7 @@ class Dispersion:
             np.einsum("nij,nj->in", axes, vector) for vector in (velocity_km_s, site_km_s)
         )
         radius_km, ground_km = (np.linalg.norm(vector, axis=1) for vector in (position_km, site_km))
-        beside_km = np.vecdot(site_km, axes[:, 2])
+        beside_km = inner(site_km, axes[:, 2])
         below_km = np.sqrt(np.maximum(ground_km**2 - beside_km**2, 1.0))
         speed_km_s = np.maximum(own_km_s * below_km / radius_km - site_ahead_km_s, _LEAST_SPEED_KM_S)
         delay_s = -ahead_km * below_km / radius_km / speed_km_s

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overflight.models.constants import Floats
+from overflight.models.linear import inner
 
 WGS84_RADIUS_KM = 6378.137
 WGS84_FLATTENING = 1 / 298.257223563
@@ -40,7 +41,7 @@ def geodetic_from_vector(
     lon_rad, lat_rad, height_km = erfa.gc2gde(radius_km, flattening, position_km)
     # ERFA's closed form is centimetres off at the height of high orbits; one Newton step removes that.
     miss_km = position_km - site_vector_km(lon_rad, lat_rad, height_km, radius_km, flattening)
-    north_km = np.vecdot(miss_km, local_axes(lon_rad, lat_rad)[..., 1, :])
+    north_km = inner(miss_km, local_axes(lon_rad, lat_rad)[..., 1, :])
     return Geodetic(lon_rad, lat_rad + north_km / np.maximum(radius_km + height_km, radius_km), height_km)
 
 

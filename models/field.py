@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from overflight.models.constants import Floats
 from overflight.models.dates import J2000_JD, DateLike, OutsideTableWarning, as_julian_date
 from overflight.models.earth import local_axes, site_vector_km
+from overflight.models.linear import inner
 
 _J2000 = datetime(2000, 1, 1, 12)
 _POINTS_PER_CALL = 10_000  # ppigrf takes about 10 kB for each.
@@ -45,7 +46,7 @@ def field_strength_nt(date: DateLike, position_km: ArrayLike) -> Floats:
 def field_enu_nt(date: DateLike, lon_rad: ArrayLike, lat_rad: ArrayLike, height_km: ArrayLike = 0.0) -> Floats:
     """The field's east, north and up components at a geodetic place on WGS84."""
     field_nt = field_earth_fixed_nt(date, site_vector_km(lon_rad, lat_rad, height_km))
-    local_nt: Floats = np.vecdot(local_axes(lon_rad, lat_rad), field_nt[..., np.newaxis, :])
+    local_nt: Floats = inner(local_axes(lon_rad, lat_rad), field_nt[..., np.newaxis, :])
     return local_nt
 
 

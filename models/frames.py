@@ -11,6 +11,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.dates import JulianDate
 from overflight.models.iers import polar_motion_rad
+from overflight.models.linear import product
 from overflight.models.sidereal import gmst_rad, mod_from_earth_fixed, mod_from_j2000
 from overflight.models.timescales import convert_time
 from overflight.models.tle import mod_from_teme
@@ -24,16 +25,16 @@ def mod_state(state: Floats, frame: Frame, utc: JulianDate) -> Floats:
     """Position (km) and velocity (km/s). A velocity in the ITRF is relative to the turning Earth."""
     vectors, tt = state.reshape(2, 3), convert_time(utc, "utc", "tt")
     if frame == "GCRF":
-        vectors, frame = vectors @ erfa.bp00(tt.day, tt.fraction)[0].T, "EME2000"
+        vectors, frame = product(vectors, erfa.bp00(tt.day, tt.fraction)[0].T), "EME2000"
     if frame == "ITRF":
-        position_km, velocity_km_s = vectors @ erfa.pom00(*polar_motion_rad(float(utc.mjd)), 0.0)
+        position_km, velocity_km_s = product(vectors, erfa.pom00(*polar_motion_rad(float(utc.mjd)), 0.0))
         inertial = [position_km, velocity_km_s + np.cross(_ROTATION_RAD_S, position_km)]
         # Mean sidereal time counts from TEME's own equinox.
         vectors, frame = mod_from_earth_fixed(inertial, gmst_rad(convert_time(utc, "utc", "ut1"))), "TEME"
     if frame == "EME2000":
         vectors = mod_from_j2000(vectors, tt)
     elif frame == "TEME":
-        vectors = vectors @ mod_from_teme(float(tt.day), float(tt.fraction)).T
+        vectors = product(vectors, mod_from_teme(float(tt.day), float(tt.fraction)).T)
     elif frame == "TOD":
-        vectors = vectors @ erfa.nutm80(tt.day, tt.fraction)
+        vectors = product(vectors, erfa.nutm80(tt.day, tt.fraction))
     return vectors.ravel()

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.dates import CENTURY_DAYS, J2000_JD, DateLike, as_julian_date
+from overflight.models.linear import inner
 from overflight.models.sun import mod_from_ecliptic, sun_longitude_rad
 
 EARTH_RADIUS_KM = 6378.1363
@@ -95,7 +96,7 @@ def moon_elevation_rad(date: DateLike, up: ArrayLike) -> Floats:
     """
     up = np.asarray(up, dtype=float)
     sight_km = moon_mod_km(date) - EARTH_RADIUS_KM * up
-    sine: Floats = np.vecdot(sight_km, up) / np.linalg.norm(sight_km, axis=-1)
+    sine: Floats = inner(sight_km, up) / np.linalg.norm(sight_km, axis=-1)
     return np.arcsin(np.clip(sine, -1.0, 1.0))
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
+from overflight.models.linear import inner, least_squares, product
 from overflight.models.propagator import sample
 from overflight.models.tle import Sgp4Elements
 
@@ -60,7 +61,7 @@ def decay_of(elements: Sgp4Elements, epoch: datetime, forces: ForceModel) -> Dec
     position_km, velocity_km_s = states[:, :3], states[:, 3:]
     wind_km_s = velocity_km_s - np.cross((0.0, 0.0, planet.rotation_rad_s), position_km)
     densities = density_kg_km3(forces.atmosphere, np.linalg.norm(position_km, axis=1) - planet.radius_km)
-    power = np.nan_to_num(densities * np.linalg.norm(wind_km_s, axis=1) * np.vecdot(wind_km_s, velocity_km_s)).mean()
+    power = np.nan_to_num(densities * np.linalg.norm(wind_km_s, axis=1) * inner(wind_km_s, velocity_km_s)).mean()
     a_km = (planet.mu_km3_s2 / motion_rad_s**2) ** (1 / 3)
     return Decay(elements.decay_km_s(epoch), float(power) * a_km**2 / planet.mu_km3_s2, motion_rad_s)
 
@@ -98,8 +99,8 @@ def _least_squares(
             slopes = np.transpose([misses_km(guess + nudge) - misses for nudge in nudges])
         if not (np.isfinite(slopes).all() and np.isfinite(misses).all()):
             return guess, math.inf
-        steps = np.linalg.lstsq(slopes, -misses)[0]
-        guess, moved_km = guess + steps @ nudges, np.abs(slopes @ steps).max()
+        steps = least_squares(slopes, -misses[:, None])[:, 0]
+        guess, moved_km = guess + product(steps, nudges), np.abs(inner(slopes, steps)).max()
         misses = misses_km(guess)
         if moved_km < _SETTLED_KM:
             break

@@ -12,6 +12,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.field_table import field_table, tabulated_strength_nt
+from overflight.models.linear import inner
 from overflight.models.moon import EARTH_RADIUS_KM, moon_lit_share, moon_mod_km
 from overflight.models.sun import sun_direction
 
@@ -85,7 +86,7 @@ def sensor_limits(
 def sun_elevations_rad(sky: Sky, times_s: Floats, ups: Floats) -> Floats:
     """Above the horizons with these inertial normals, which may have any length."""
     suns = np.column_stack([np.interp(times_s / _STEP_S, np.arange(len(sky.sun)), axis) for axis in sky.sun.T])
-    elevations_rad: Floats = np.arcsin(np.clip(np.vecdot(suns, ups) / np.linalg.norm(ups, axis=1), -1.0, 1.0))
+    elevations_rad: Floats = np.arcsin(np.clip(inner(suns, ups) / np.linalg.norm(ups, axis=1), -1.0, 1.0))
     return elevations_rad
 
 

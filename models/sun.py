@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.dates import CENTURY_DAYS, J2000_JD, DateLike, as_julian_date
+from overflight.models.linear import inner
 
 ASTRONOMICAL_UNIT_KM = 149597870.7
 
@@ -68,7 +69,7 @@ def sun_direction(date: DateLike) -> Floats:
 
 def sun_elevation_rad(date: DateLike, up: ArrayLike) -> Floats:
     """The Sun's centre above the horizon whose unit normal (MOD) is `up`, with no refraction or parallax."""
-    sine: Floats = np.vecdot(sun_direction(date), np.asarray(up, dtype=float))
+    sine: Floats = inner(sun_direction(date), np.asarray(up, dtype=float))
     return np.arcsin(np.clip(sine, -1.0, 1.0))
 
 

@@ -14,6 +14,7 @@ from sgp4.earth_gravity import wgs72
 from sgp4.io import compute_checksum, twoline2rv
 
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.linear import product
 
 _CHECKSUM_COLUMN = 68
 _SGP4_ORIGIN_JD = 2433281.5
@@ -50,7 +51,7 @@ class Sgp4Elements(NamedTuple):
 
     def mod_states(self, epoch: datetime, times_s: Floats) -> Floats:
         """`states`, in the mean equator and equinox of the epoch."""
-        turned = self.states(epoch, times_s).reshape(-1, 3) @ mod_from_teme(*_julian_date(epoch)).T
+        turned = product(self.states(epoch, times_s).reshape(-1, 3), mod_from_teme(*_julian_date(epoch)).T)
         return turned.reshape(-1, 6)
 
     def decay_km_s(self, epoch: datetime) -> float:
@@ -106,7 +107,7 @@ class ElementSet:
         if error or not all(map(math.isfinite, (*position_km, *velocity_km_s))):
             cause = SGP4_ERRORS.get(error, "its values are not possible")
             raise ValueError(f"SGP4 can't take the {self.noun} to {utc:%Y-%m-%d}: {cause}")
-        return (np.array([position_km, velocity_km_s]) @ mod_from_teme(*date).T).ravel()
+        return product(np.array([position_km, velocity_km_s]), mod_from_teme(*date).T).ravel()
 
 
 class Omm(ElementSet):
@@ -163,5 +164,5 @@ def mod_from_teme(day_jd: float, fraction: float) -> Floats:
     See Vallado et al., Revisiting Spacetrack Report #3, appendix C. UTC serves for TT: nutation is slow.
     """
     true_from_teme = erfa.rz(-erfa.eqeq94(day_jd, fraction), np.eye(3))
-    matrix: Floats = erfa.nutm80(day_jd, fraction).T @ true_from_teme
+    matrix: Floats = product(erfa.nutm80(day_jd, fraction).T, true_from_teme)
     return matrix

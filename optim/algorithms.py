@@ -80,7 +80,7 @@ def island_steps(campaign: Campaign) -> list[tuple[Step, ...]]:
             _step(campaign, settings, (*key, index) if is_list else key, dimension)
             for index, settings in enumerate(island.algorithm)
         )
-        islands += [steps] * island.count
+        islands += [steps] * island.least_count
     return islands
 
 

@@ -16,6 +16,7 @@ from pydantic import BaseModel, ValidationError
 from overflight.optim.campaign import Campaign
 from overflight.optim.checkpoint_format import FORMAT, check_format
 from overflight.optim.input_paths import CAMPAIGN_NAME, MANIFEST_NAME, with_paths
+from overflight.optim.machine import Machine, this_machine
 from overflight.optim.storage import LOCK_NAME, locked, sync_folder, write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath
@@ -41,6 +42,7 @@ class Manifest(BaseModel, frozen=True):
     goal: Goal
     sha256: dict[str, str]
     """Of the campaign and of each input, by its path within the folder."""
+    machine: Machine | None = None
 
     @property
     def digest(self) -> str:
@@ -147,6 +149,7 @@ def _contents(campaign: Campaign, goal: Goal) -> dict[Path, bytes]:
         seed=campaign.search.seed,
         goal=goal,
         sha256={path.as_posix(): _sha256(content) for path, content in contents.items()},
+        machine=this_machine(),
     )
     return contents | {Path(MANIFEST_NAME): _as_bytes(manifest)}
 

@@ -1,6 +1,7 @@
 """Starting and resuming runs."""
 
 import contextlib
+import logging
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -11,15 +12,26 @@ from overflight.optim.campaign import Campaign, checked_executor, for_a_new_run
 from overflight.optim.executors.base import Executor
 from overflight.optim.executors.choice import open_executor
 from overflight.optim.first_state import with_start_checked
+from overflight.optim.machine import this_machine
 from overflight.optim.pace import Pace
 from overflight.optim.rounds import Progress, Rounds
 from overflight.optim.run import Run, open_run
-from overflight.optim.run_folder import Goal, check_free, created, default_folder, read_manifest, write_manifest
+from overflight.optim.run_folder import (
+    Goal,
+    Manifest,
+    check_free,
+    created,
+    default_folder,
+    read_manifest,
+    write_manifest,
+)
 from overflight.optim.settings import duration_s
 from overflight.optim.solution_files import write_solution
 from overflight.optim.storage import locked
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.overrides import apply_overrides, parse_override
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,7 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
     if folder is not None:
         check_free(folder)
     with contextlib.closing(open_executor(campaign.executor, campaign.search, request.jobs)) as executor:
+        campaign = replace(campaign, search=campaign.search.filling(executor.cores(wait=campaign.search.fills_cores)))
         folder = folder or default_folder(campaign)
         with created(folder, campaign, goal):
             # From here on only the folder's own copies are read, exactly as after a resume.
@@ -78,6 +91,7 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
         _restore_solution(run)
         if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1, run.state.is_settled):
             return run
+        _warn_of_another_machine(run.manifest)
         with contextlib.closing(open_executor(settings, run.campaign.search, request.jobs)) as executor:
             return _search(_with_goal(run, goal), executor, request)
 
@@ -85,10 +99,20 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
 def _search(run: Run, executor: Executor, request: Request) -> Run:
     goal, progress = run.manifest.goal, request.progress or (lambda _: None)
     progress(run)
+    cores, islands = executor.cores(wait=False), run.campaign.search.island_count
+    if cores > islands:
+        hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
+        log.info(hint, islands, cores)
     pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
     run = Rounds(run, executor, pace, progress).run()
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
     return _with_goal(run, Goal(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
+
+
+def _warn_of_another_machine(manifest: Manifest) -> None:
+    if differences := manifest.machine.differences(this_machine()) if manifest.machine else []:
+        cause = "; ".join(differences)
+        log.warning("the run began with another processor or libraries, so it may end in another plan (%s)", cause)
 
 
 def _with_goal(run: Run, goal: Goal) -> Run:

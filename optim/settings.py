@@ -3,9 +3,9 @@
 import math
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
 from overflight.problems.family import Settings
 
@@ -45,18 +45,37 @@ def _as_algorithm_list(value: object) -> object:
     return [{"name": step} if isinstance(step, str) else step for step in steps]
 
 
+def _island_count(value: object) -> int | Literal["auto"]:
+    if value == "auto":
+        return "auto"
+    if (
+        isinstance(value, bool)
+        or not re.fullmatch(r"\d+(\.0*)?", str(value))
+        or not 1 <= float(str(value)) <= MAX_ISLANDS
+    ):
+        raise ValueError(f"{value!r} is neither a whole number from 1 to {MAX_ISLANDS} nor auto")
+    return int(float(str(value)))
+
+
+_COUNT_SCHEMA = {"anyOf": [{"type": "integer", "minimum": 1, "maximum": MAX_ISLANDS}, {"const": "auto"}]}
 _OneAlgorithm = str | AlgorithmSettings
 
 
 class IslandSettings(Settings):
     """Islands that differ only in their seeds."""
 
-    count: int = Field(1, ge=1, le=MAX_ISLANDS)
+    count: Annotated[int | Literal["auto"], PlainValidator(_island_count), WithJsonSchema(_COUNT_SCHEMA)] = Field(
+        1, description="How many, or auto: one for each core that the run starts with."
+    )
     algorithm: Annotated[
         tuple[AlgorithmSettings, ...],
         Field(min_length=1, description="An algorithm, or a list of them that are applied in turn in every round."),
         BeforeValidator(_as_algorithm_list, json_schema_input_type=_OneAlgorithm | list[_OneAlgorithm]),
     ]
+
+    @property
+    def least_count(self) -> int:
+        return 1 if self.count == "auto" else self.count
 
 
 class SearchSettings(Settings):
@@ -74,7 +93,21 @@ class SearchSettings(Settings):
 
     @property
     def island_count(self) -> int:
-        return sum(island.count for island in self.islands)
+        """`auto` counts as one, until a run has fixed it."""
+        return sum(island.least_count for island in self.islands)
+
+    @property
+    def fills_cores(self) -> bool:
+        return any(island.count == "auto" for island in self.islands)
+
+    def filling(self, cores: int) -> Self:
+        """These settings, with the cores that are left dealt among the islands whose count is `auto`."""
+        open_places = [place for place, island in enumerate(self.islands) if island.count == "auto"]
+        islands, spare = list(self.islands), max(min(cores, MAX_ISLANDS) - self.island_count, 0)
+        for turn, place in enumerate(open_places):
+            count = 1 + len(range(turn, spare, len(open_places)))
+            islands[place] = islands[place].model_copy(update={"count": count})
+        return self.model_copy(update={"islands": tuple(islands)})
 
 
 class ExecutorSettings(Settings):

@@ -28,7 +28,9 @@ def convergence_section(history: Sequence[RoundRecord], search: SearchSettings) 
 
 def _island_chart(history: Sequence[RoundRecord], search: SearchSettings) -> Chart:
     methods = [
-        plain(" + ".join(step.name for step in kind.algorithm)) for kind in search.islands for _ in range(kind.count)
+        plain(" + ".join(step.name for step in kind.algorithm))
+        for kind in search.islands
+        for _ in range(kind.least_count)
     ]
     fitness = np.array([record.island_fitness for record in history])
     figure = _round_figure(history, "Best fitness")

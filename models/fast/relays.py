@@ -16,6 +16,7 @@ from overflight.models.fast.leg import Leg, motion_at
 from overflight.models.fast.margins import link_margin_km, swath_margin_km
 from overflight.models.fast.sites import Sites, inertial_place
 from overflight.models.forces import ForceModel
+from overflight.models.linear import least_squares
 from overflight.models.propagator import sample
 from overflight.models.records import Record, Records, joined, zeros
 from overflight.models.vectors import dot, minus
@@ -60,7 +61,9 @@ def build_arcs(
 ) -> Records[RelayArc]:
     """The arcs, in time order, on which `relays` (start state, range in km) may reach a satellite below a radius."""
     times_s = np.arange(0, duration_s + 4 * ARC_HALF_S, _SAMPLE_STEP_S)
-    fit = np.linalg.pinv(np.vander(np.linspace(-1, 1, _ARC_SAMPLES), _ARC_DEGREE + 1, increasing=True))
+    fit = least_squares(
+        np.vander(np.linspace(-1, 1, _ARC_SAMPLES), _ARC_DEGREE + 1, increasing=True), np.eye(_ARC_SAMPLES)
+    )
     parts = [zeros(RelayArc, 0)]
     for relay, (state, range_km) in enumerate(relays):
         path_km = sample(state, times_s, forces.without_drag(), 0.0, _RELAY_STEP_S)[:, :3]

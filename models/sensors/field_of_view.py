@@ -8,6 +8,7 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats
+from overflight.models.linear import inner
 
 LINE_HALF_ANGLE_RAD = math.radians(0.1)
 """A sensor that sweeps a line over the ground sees this far ahead and behind: about a kilometre."""
@@ -56,7 +57,7 @@ class Sight(NamedTuple):
         """From inertial vectors, one a row."""
         up, left = (_unit(vector) for vector in (position_km, np.cross(position_km, velocity_km_s)))
         line_km = target_km - position_km
-        return cls(np.vecdot(line_km, np.cross(left, up)), np.vecdot(line_km, left), -np.vecdot(line_km, up))
+        return cls(inner(line_km, np.cross(left, up)), inner(line_km, left), -inner(line_km, up))
 
     @property
     def off_nadir_rad(self) -> Floats:

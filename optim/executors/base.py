@@ -1,6 +1,7 @@
 """What the search asks of an executor."""
 
 import contextlib
+import os
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -10,8 +11,16 @@ from functools import partial
 from typing import Any, TypeVar
 
 import joblib
+from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
+
+ATTEMPTS = 4
+"""A task that has lost this many workers is taken to be what kills them."""
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""Each worker has one core. A threaded sum is also rounded differently for each number of threads."""
 
 _one_task_at_a_time = threading.Lock()
 
@@ -44,6 +53,10 @@ class Executor(ABC):
         )
         outcomes = parallel(joblib.delayed(partial(_run_task, task, self._threads))() for task in tasks)
         return (self._counted(*outcome) for outcome in outcomes)
+
+    def cores(self, wait: bool) -> int:
+        """How many tasks could run at once. With `wait`, a cluster is first given time for its workers to join."""
+        return self._threads
 
     def abort(self, error: BaseException) -> None:
         """Raise `error` in whoever waits for a result, now or later. Any thread may call this."""
@@ -113,6 +126,29 @@ def settle(future: Future[Any], result: Any = None, error: BaseException | None 
 
 def _run_task(task: Callable[[], Result], threads: int) -> tuple[Result, float]:
     # The lock lets a family keep work arrays per process, even in a Dask worker with several threads.
-    with _one_task_at_a_time, joblib.parallel_config(backend="threading", n_jobs=threads):
+    with _one_task_at_a_time, _one_blas_thread(), joblib.parallel_config(backend="threading", n_jobs=threads):
         start_s = time.process_time()
         return task(), time.process_time() - start_s
+
+
+@contextlib.contextmanager
+def kept_environment() -> Iterator[None]:
+    """Undo what is done to the variables of this process's environment."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+
+
+@contextlib.contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """A Dask worker may have been started with any number. The variables hold libraries that the task loads."""
+    if ONE_BLAS_THREAD.items() <= os.environ.items():
+        yield
+        return
+    with kept_environment(), threadpool_limits(1):
+        os.environ.update(ONE_BLAS_THREAD)
+        yield

@@ -13,7 +13,7 @@ from overflight.problems.errors import InputError
 def open_executor(settings: ExecutorSettings, search: SearchSettings, jobs: int | None) -> Executor:
     """`jobs` is the number of cores to use on this machine: by default, all that this process may."""
     cores = jobs or joblib.cpu_count()
-    workers = min(cores, search.island_count + search.candidates)
+    workers = min(cores, search.filling(cores).island_count + search.candidates)
     if settings.kind == "local":
         return LocalExecutor(workers, threads=cores)
     if find_spec("distributed") is None:

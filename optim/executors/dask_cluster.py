@@ -7,25 +7,32 @@ import signal
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from multiprocessing import resource_tracker
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import distributed
 
 from overflight.optim.errors import RunError
-from overflight.optim.executors.base import Executor, settle
-from overflight.optim.executors.local import ONE_BLAS_THREAD
+from overflight.optim.executors.base import ATTEMPTS, Executor, kept_environment, settle
 
 CONNECT_TIMEOUT_S = 10.0
-_WATCH_PERIOD_S = 1.0
+_WATCH_PERIOD_S = 0.5
+_JOINING_S = 3.0  # a cluster that gains no worker for this long is taken to be whole
 _CLOSE_TIMEOUT_S = 1.0
 _WORKER_GRACE_S = 0.3
 _LOOPBACK = "127.0.0.1"
 
 log = logging.getLogger(__name__)
+
+
+class _Job(NamedTuple):
+    task: Callable[[], Any]
+    future: Future[Any]
+    workers_lost: int = 0
 
 
 class DaskExecutor(Executor):
@@ -34,7 +41,12 @@ class DaskExecutor(Executor):
         super().__init__(threads if address is None else 1)
         self._worker_wait_s = worker_wait_s
         self._closing = threading.Event()
-        self._futures: set[Any] = set()
+        self._own_cores = None if address else threads
+        self._queue: deque[_Job] = deque()
+        self._running: dict[Any, tuple[str, _Job]] = {}
+        """By Dask's future, the worker that a job was sent to. Dask drops a task that nobody refers to."""
+        self._workers: list[str] = []
+        self._dealing = threading.Lock()
         with contextlib.ExitStack() as stack:
             stack.enter_context(_quiet_dask())
             self._address = address or stack.enter_context(_local_cluster(workers))
@@ -48,29 +60,64 @@ class DaskExecutor(Executor):
         self.abort(CancelledError())
         self._resources.close()
 
+    def cores(self, wait: bool) -> int:
+        count = -1
+        while wait and not self._own_cores and (count < 1 or count != len(self._workers)):
+            count, pause = len(self._workers), self.new_future()
+            with contextlib.suppress(TimeoutError):
+                pause.result(_JOINING_S if count else 0.1)  # it raises what the watch finds wrong
+            settle(pause)
+        return self._own_cores or len(self._workers)
+
     def _submit(self, task: Callable[[], Any]) -> Future[Any]:
         future = self.new_future()
-        if not future.done():
-            try:
-                remote = self._client.submit(task, pure=False)
-            except Exception as error:
-                settle(future, error=self._explained(error))
-            else:
-                remote.add_done_callback(lambda done: self._fetch(done, future))
-                self._futures.add(remote)  # Dask drops a task that nobody refers to.
+        self._queue.append(_Job(task, future))
+        self._deal()
         return future
 
-    def _fetch(self, remote: Any, future: Future[Any]) -> None:
+    def _deal(self) -> None:
+        """Jobs wait here until a worker is free. Dask would guess their lengths, and queue one behind another."""
+        with self._dealing:
+            busy = {worker for worker, _ in self._running.values()}
+            free = [worker for worker in self._workers if worker not in busy]
+            while free and self._queue:
+                job = self._queue.popleft()
+                try:
+                    if not job.future.done():
+                        remote = self._client.submit(job.task, pure=False, workers=free[:1])
+                        self._running[remote] = free.pop(0), job
+                        remote.add_done_callback(self._fetch)
+                except Exception as error:
+                    settle(job.future, error=self._explained(error))
+
+    def _fetch(self, remote: Any) -> None:
         try:
-            settle(future, remote.result())
+            result, failure = remote.result(), None
         except BaseException as error:
-            settle(future, error=self._explained(error))
-        self._futures.discard(remote)
+            result, failure = None, self._explained(error)
+        with self._dealing:
+            _, job = self._running.pop(remote, ("", None))
+        if job:
+            settle(job.future, result, failure)
+        self._deal()
+
+    def _note_workers(self, workers: list[str]) -> None:
+        """The job of a worker that has gone goes back to the head of the queue."""
+        with self._dealing:
+            self._workers = workers
+            lost = {remote: job for remote, (worker, job) in self._running.items() if worker not in workers}
+            for remote, job in lost.items():
+                del self._running[remote]
+                if job.workers_lost + 1 < ATTEMPTS:
+                    self._queue.appendleft(job._replace(workers_lost=job.workers_lost + 1))
+                else:
+                    settle(job.future, error=RunError(f"{ATTEMPTS} Dask workers died on the same task; see their logs"))
+        if lost:
+            self._client.cancel(list(lost))
+        self._deal()
 
     def _explained(self, error: BaseException) -> BaseException:
         """A `RunError` in place of a failure that is the cluster's and not the task's."""
-        if isinstance(error, distributed.KilledWorker):
-            return RunError(f"{error.allowed_failures + 1} Dask workers died on the same task; see their logs")
         if isinstance(error, CancelledError | asyncio.CancelledError) or self._client.status != "running":
             return self._scheduler_lost()
         return error
@@ -84,6 +131,7 @@ class DaskExecutor(Executor):
         while not self._closing.is_set():
             try:
                 workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=3 * CONNECT_TIMEOUT_S)
+                self._note_workers(sorted(workers))
             except Exception:
                 return self.abort(self._scheduler_lost())
             if workers:
@@ -127,7 +175,8 @@ def _local_cluster(workers: int) -> Iterator[str]:
     """A scheduler on loopback and its workers. Yields its address."""
     with (
         tempfile.TemporaryDirectory(prefix="overflight-dask-", ignore_cleanup_errors=True) as scratch,
-        dask.config.set({"temporary-directory": scratch, "distributed.nanny.pre-spawn-environ": ONE_BLAS_THREAD}),
+        dask.config.set({"temporary-directory": scratch}),
+        kept_environment(),  # Dask hands variables to its workers by setting them in this process
     ):
         with _children_deaf_to_ctrl_c():
             cluster = distributed.LocalCluster(

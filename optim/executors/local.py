@@ -20,14 +20,7 @@ from typing import Any
 import cloudpickle
 
 from overflight.optim.errors import RunError
-from overflight.optim.executors.base import Executor, settle
-
-ATTEMPTS = 4
-"""A task that has lost this many workers is taken to be what kills them. Dask draws the same line."""
-ONE_BLAS_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-"""A threaded sum is rounded differently for each number of threads, and results must not depend on the cores."""
+from overflight.optim.executors.base import ATTEMPTS, ONE_BLAS_THREAD, Executor, settle
 
 log = logging.getLogger(__name__)
 

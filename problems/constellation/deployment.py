@@ -14,6 +14,7 @@ import numpy as np
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
+from overflight.models.linear import length, solved
 from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.models.propagator import coast
 from overflight.models.rocket import mass_after
@@ -95,7 +96,7 @@ class DeploymentProblem:
             gradient, curvature = _delta_v_derivatives(plan)
             system = np.block([[curvature + damping, jacobian.T], [jacobian, np.zeros((6, 6))]])
             wanted = np.append(gradient * (step < saving_steps), miss_km_s)
-            plan = np.clip(plan - np.linalg.solve(system, wanted)[: len(plan)], lower, upper)
+            plan = np.clip(plan - solved(system, wanted[:, None])[: len(plan), 0], lower, upper)
             if _delta_v_km_s(plan) > _DIVERGED_RATIO * size_km_s or plan[_TIMES].sum() > 2.0 * self.leg.construction_s:
                 return None
         return None
@@ -121,7 +122,7 @@ def _first_guesses(leg: Leg, burns: Burns, date_s: float) -> list[Floats]:
         # Far from the equator a burn turns the node almost for free, which pays if the parking orbit is round.
         places_rad += [math.pi / 2, -math.pi / 2]
     plans = [plan for u_rad in places_rad for plan in _phased(leg, burns._replace(first_u_rad=u_rad), date_s)]
-    return sorted(plans, key=lambda plan: float(np.linalg.norm(_miss_km_s(leg, plan))))
+    return sorted(plans, key=lambda plan: length(_miss_km_s(leg, plan)))
 
 
 def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
@@ -160,7 +161,7 @@ def _plan(leg: Leg, burns: Burns, leaving_s: float, split: float) -> Floats:
     """The decision vector with the share `split` of the larger burn made first, and Keplerian coasting times."""
     first, second, trim = np.array(burns.first), np.array(burns.second), np.zeros(3)
     loops_rad = [math.pi / 2, PHASING_REVOLUTIONS * math.tau - math.pi / 2]
-    if np.linalg.norm(first) > np.linalg.norm(second):
+    if length(first) > length(second):
         impulses, arcs_rad = [split * first, trim, (1.0 - split) * first, second], [*loops_rad, burns.arc_rad]
     else:
         impulses, arcs_rad = [first, split * second, trim, (1.0 - split) * second], [burns.arc_rad, *loops_rad]
@@ -207,7 +208,7 @@ def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Tr
             arrival = state_after(leg.forces.planet, leg.final, (epoch - scenario.service_mjd2000) * DAY_S)
             after = np.append(state[:3], arrival[3:])
         impulse_km_s = after[3:] - state[3:]
-        mass_kg = mass_after(now.mass_kg, float(np.linalg.norm(impulse_km_s)), scenario.exhaust_km_s)
+        mass_kg = mass_after(now.mass_kg, length(impulse_km_s), scenario.exhaust_km_s)
         steps.append(Impulse(epoch, state, impulse_km_s, mass_kg))
         now = Point(epoch, np.append(state[:3], state[3:] + impulse_km_s), mass_kg)
     in_time = now.epoch <= scenario.service_mjd2000

@@ -6,6 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.earth import horizon_normal, site_vector_km
+from overflight.models.linear import inner
 from overflight.models.routes import route_lon_lat_rad, track_lon_lat_rad
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.problems.observation.scenario import Route, Scenario, Site
@@ -42,7 +43,7 @@ def positions_and_normals(scenario: Scenario, places: Sequence[Site | Route], ti
 
 def angle_between_rad(one: Floats, other: Floats) -> Floats:
     """By the arctangent, which unlike the arccosine keeps its digits at small angles."""
-    angle_rad: Floats = np.arctan2(np.linalg.norm(np.cross(one, other), axis=-1), np.vecdot(one, other))
+    angle_rad: Floats = np.arctan2(np.linalg.norm(np.cross(one, other), axis=-1), inner(one, other))
     return angle_rad
 
 
@@ -53,7 +54,7 @@ def elevation_rad(satellite_km: Floats, place_km: Floats, up: Floats) -> Floats:
 def sight_line_radius_km(one_km: Floats, other_km: Floats) -> Floats:
     """How close the straight line between two points comes to the Earth's centre."""
     along_km = other_km - one_km
-    length_km2 = np.maximum(np.vecdot(along_km, along_km), np.finfo(float).tiny)
-    share = np.clip(-np.vecdot(one_km, along_km), 0.0, length_km2) / length_km2
+    length_km2 = np.maximum(inner(along_km, along_km), np.finfo(float).tiny)
+    share = np.clip(-inner(one_km, along_km), 0.0, length_km2) / length_km2
     radius_km: Floats = np.linalg.norm(one_km + share[..., np.newaxis] * along_km, axis=-1)
     return radius_km

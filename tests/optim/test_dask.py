@@ -1,12 +1,15 @@
 """A real `dask scheduler` and `dask worker` processes on loopback."""
 
+import contextlib
 import json
 import os
 import signal
 import socket
+import time
 from functools import partial
 
 import pytest
+import threadpoolctl
 
 from overflight import api
 
@@ -54,6 +57,36 @@ def test_a_local_run_resumes_on_a_cluster_of_this_machine(finished, unbroken, ou
     (finished / "checkpoints" / "round-000004.npz").unlink()
     api.resume(finished, jobs=1, overrides=["executor.kind=dask"])
     assert outcome(finished) == outcome(unbroken.folder)
+
+
+def test_workers_keep_to_one_thread_and_the_callers_environment_stays_as_it_was(monkeypatch):
+    def threads():
+        import scipy.linalg  # noqa: F401  It brings a BLAS of its own.
+
+        return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    before = dict(os.environ)
+    with contextlib.closing(dask_cluster.DaskExecutor(None, 1, 1, 60)) as executor:
+        assert executor.submit(threads)() == {1}
+    assert dict(os.environ) == before
+
+
+def test_no_task_waits_behind_another_while_a_worker_is_free(scheduler, start_worker, tmp_path):
+    def held():
+        while not (tmp_path / "released").exists():
+            time.sleep(0.01)
+        return os.getpid()
+
+    start_worker("--nworkers", 2)
+    with contextlib.closing(dask_cluster.DaskExecutor(scheduler.address, 1, 1, 60)) as executor:
+        assert executor.cores(wait=True) == 2
+        long, short = executor.submit(held), [executor.submit(os.getpid) for _ in range(6)]
+        others = {result() for result in short}
+        (tmp_path / "released").touch()
+        assert len(others) == 1
+        assert long() not in others
 
 
 def test_a_scheduler_with_no_workers_or_that_dies_is_an_error(

@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.gdop import Geometry, group_sites
+from overflight.models.linear import inner, product, solved
 from overflight.problems.constellation.design.fleet import Fleet, survey_of, tracks_of
 from overflight.problems.constellation.design.sensitivities import Sensitivities, sensitivities_of
 from overflight.problems.constellation.scenario import Scenario
@@ -100,7 +101,7 @@ def _active_set(scenario: Scenario, tracks_km: Floats, cities: Ints, raised_mask
     ups = scenario.ups[cities[places]]
     lines_of_sight_km = tracks_km[:, samples].swapaxes(0, 1) - radius_km * ups[:, None]
     ranges_km = np.linalg.norm(lines_of_sight_km, axis=2)
-    sines = np.vecdot(lines_of_sight_km, ups[:, None]) / ranges_km
+    sines = inner(lines_of_sight_km, ups[:, None]) / ranges_km
     highest = np.arange(len(ups))[:, None], np.argsort(-sines, axis=1, kind="stable")[:, :_MOST_USED]
     directions = lines_of_sight_km[highest] / ranges_km[highest][..., None]
     return _ActiveSet(samples, ups, highest[1], directions, ranges_km[highest], sines[highest])
@@ -122,11 +123,11 @@ def _linear_constraints(
     """The margins of the constraints that a step could violate, and their Jacobian by a whole step of each angle."""
     used, gdop, by_direction = _satellites_used(scenario, active)
     moves = step_rad * derivatives[:, active.satellites, active.samples[:, None]] / active.ranges_km[..., None]
-    turns = moves - active.directions * np.vecdot(moves, active.directions)[..., None]
+    turns = moves - active.directions * inner(moves, active.directions)[..., None]
     columns = np.arange(3)[:, None, None] * derivatives.shape[1] + active.satellites
     # limit/GDOP is nearly linear where the geometry turns singular, as GDOP is not.
-    by_gdop = np.vecdot(turns, by_direction) * (-scenario.max_gdop / gdop**2)[:, None]
-    by_sine = _SINE_WEIGHT * np.vecdot(turns, active.ups[:, None])[:, used]
+    by_gdop = inner(turns, by_direction) * (-scenario.max_gdop / gdop**2)[:, None]
+    by_sine = _SINE_WEIGHT * inner(turns, active.ups[:, None])[:, used]
     jacobian = sparse.vstack(
         [_rows(by_gdop, columns, derivatives), _rows(by_sine[..., None], columns[:, used, None], derivatives)], "csr"
     )
@@ -149,7 +150,7 @@ def _satellites_used(scenario: Scenario, active: _ActiveSet) -> tuple[Flags, Flo
     They are the fewest of the highest that leave a margin; or all in view; or, failing that, the next to rise too.
     """
     rows = np.insert(active.directions, 3, 1.0, axis=2)
-    inverses = np.linalg.inv(np.cumsum(rows[..., None] * rows[..., None, :], axis=1) + _RIDGE * np.eye(4))
+    inverses = solved(np.cumsum(rows[..., None] * rows[..., None, :], axis=1) + _RIDGE * np.eye(4), np.eye(4))
     gdops = np.sqrt(np.abs(np.trace(inverses, axis1=2, axis2=3)))
     in_view = active.sines > math.sin(scenario.mask_rad)
     places = np.arange(rows.shape[1])
@@ -158,5 +159,5 @@ def _satellites_used(scenario: Scenario, active: _ActiveSet) -> tuple[Flags, Flo
     last = np.arange(len(rows)), np.where(enough.any(axis=1), enough.argmax(axis=1), places[-1])
     used = places <= last[1][:, None]
     # With Q = (HᵀH)⁻¹, the derivative of GDOP by a row h is −Q²h/GDOP.
-    by_row = -rows @ inverses[last] @ inverses[last] / gdops[last][:, None, None]
+    by_row = -product(product(rows, inverses[last]), inverses[last]) / gdops[last][:, None, None]
     return used, gdops[last], by_row[..., :3] * used[..., None]

@@ -34,6 +34,7 @@ _PERTURBED_SHARE = 0.4
 """Of the changes to the kept partial plan. The others choose one of its carriers again."""
 _KEPT_AGEING = 1.002
 """The kept partial plan's violation grows by this factor with each try, so that the search does not stay with it."""
+_DENSE_TRY_COST = 3  # a try for continuous service counts as this many, so that rounds stay short
 _STEP_SIZE, _REQUIREMENT, _PARTIAL_PLAN, _VIOLATION = "ambition", "goal", "draft", "shortfall"
 """The state's names in a checkpoint, which released run folders fix."""
 
@@ -63,7 +64,7 @@ class DesignSearch(SearchAlgorithm):
 
     def evolve(self, population: pygmo.population) -> pygmo.population:
         scenario, rng = population.problem.extract(DesignProblem).scenario, np.random.default_rng(self.seed)
-        for _ in range(self.options.tries):
+        for _ in range(math.ceil(self.options.tries / (_DENSE_TRY_COST if scenario.is_continuous else 1))):
             incumbent = fleet_from(scenario, population.get_x()[population.best_idx()])
             _replace_worst(population, vector_from(scenario, self._try(scenario, incumbent, rng)))
         return population

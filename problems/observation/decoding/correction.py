@@ -10,6 +10,7 @@ from overflight.models.fast.elements import MeanElements, mean_elements, wrapped
 from overflight.models.fast.leg import elements_at
 from overflight.models.fast.phasing import phasing_impulse
 from overflight.models.fast.slot import allowed_manoeuvre
+from overflight.models.linear import inner, length, product
 from overflight.models.orbits import orbit_axes
 from overflight.models.propagator import coast
 from overflight.models.rocket import delta_v_between, mass_after
@@ -47,7 +48,7 @@ def fly_corrected(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg
                 plan, satellite, CoastArc(start_s, starts_s[aim], state, 1e-3 * planned_m_s[index], mass_kg, True), most
             )
         state = np.concatenate([state[:3], state[3:] + impulse])
-        mass_kg = max(mass_after(mass_kg, float(np.linalg.norm(impulse)), body.exhaust_km_s), least_kg)
+        mass_kg = max(mass_after(mass_kg, length(impulse), body.exhaust_km_s), least_kg)
         after, lowest_km = coast(state, end_s - start_s, scenario.forces, body.drag_area_km2 / mass_kg, STEP_S)
         if not lowest_km >= limits.min_height_km:
             break
@@ -97,8 +98,8 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
 
     local = capped(planned.impulse_km_s, most)
     for _ in range(_TRIM_PASSES if span_s > _SHORTEST_SPAN_S and most > 0 else 0):
-        drag_km2_kg = body.drag_area_km2 / mass_after(mass_kg, float(np.linalg.norm(local)), body.exhaust_km_s)
-        start = np.concatenate([state[:3], state[3:] + local @ axes])
+        drag_km2_kg = body.drag_area_km2 / mass_after(mass_kg, length(local), body.exhaust_km_s)
+        start = np.concatenate([state[:3], state[3:] + product(local, axes)])
         end = coast(start, span_s, scenario.forces, drag_km2_kg, _TRIAL_STEP_S)[0]
         if not np.isfinite(end).all():
             break
@@ -112,14 +113,14 @@ def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floa
         ahead = np.array(turned(tuple(axes[1]), -(wanted.raan_rad - drift_rad)))
         along_km = wanted.a_km * _ahead_rad(true, wanted)
         shape_km, plane_km = (
-            wanted.a_km * (true_e - wanted_e) @ ahead,
-            wanted.a_km * (true_normal - wanted_normal) @ ahead,
+            wanted.a_km * inner(true_e - wanted_e, ahead),
+            wanted.a_km * inner(true_normal - wanted_normal, ahead),
         )
         if not local.any() and abs(along_km) < along_tolerance_km and max(abs(shape_km), abs(plane_km)) < tolerance_km:
             break
         radial, cross = rate * float(shape_km), rate * plane_km
         local = capped(local + np.array([radial, phasing_impulse(along_km - 2 * radial / rate, span_s), cross]), most)
-    return local @ axes
+    return product(local, axes)
 
 
 def _ahead_rad(one: MeanElements, other: MeanElements) -> float:

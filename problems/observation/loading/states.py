@@ -8,6 +8,7 @@ import numpy as np
 from overflight.models.constants import MEAN_SUN_RAD_S, Floats
 from overflight.models.forces import ForceModel, long_period, mean_rates_rad_s
 from overflight.models.frames import mod_state
+from overflight.models.linear import length
 from overflight.models.orbits import (
     mean_from_true,
     state_from_elements,
@@ -73,7 +74,7 @@ def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime)
         speed_km_s = math.hypot(*state[3:])
     if speed_km_s >= escape_km_s:
         raise SettingError(("velocity_km_s",), f"at {speed_km_s:,.6g} km/s it would leave the Earth. Is it m/s?")
-    if np.linalg.norm(np.cross(state[:3], state[3:])) < 1.0:
+    if length(np.cross(state[:3], state[3:])) < 1.0:
         raise SettingError(("velocity_km_s",), "with no speed across its position, it falls straight down")
     return state
 

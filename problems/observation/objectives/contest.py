@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Ints
+from overflight.models.linear import inner
 from overflight.problems.observation.looks import Look, LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import (
     Demand,
@@ -137,7 +138,7 @@ class ContestRevisit(Contest, PairObjective):
     def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
         first_s, second_s = table.time_s[listed].reshape(2, -1)
         weights = np.tile(self._bell(second_s - first_s), 2)
-        return Slopes(weights * (score / (weights @ table.quality[listed])), np.zeros(len(listed)))
+        return Slopes(weights * (score / inner(weights, table.quality[listed])), np.zeros(len(listed)))
 
     def _bell(self, interval_s: Floats) -> Floats:
         return np.exp(-0.5 * (np.abs(interval_s - self.task.interval_s) / self.task.tolerance_s) ** 2)
@@ -177,7 +178,7 @@ class ContestTrack(Contest, RepeatObjective):
 
     def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
         weights = np.ones(len(listed))
-        return Slopes(weights * (score / (weights @ table.quality[listed])), np.zeros(len(listed)))
+        return Slopes(weights * (score / inner(weights, table.quality[listed])), np.zeros(len(listed)))
 
     def _balanced(self, table: LookTable, looks: Ints) -> Ints:
         """The best of `looks`, since the formula punishes both poor looks and uneven counts."""

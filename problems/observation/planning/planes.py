@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.linear import length
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario
@@ -63,8 +64,8 @@ def _link_latitude_rad(scenario: Scenario) -> float:
     for relay in scenario.downlink.relays:
         position, velocity = np.array(relay.start[:3]), np.array(relay.start[3:])
         towards = np.cross(velocity, np.cross(position, velocity)) / scenario.planet.mu_km3_s2
-        towards -= position / np.linalg.norm(position)
-        eccentricity = float(np.linalg.norm(towards))
-        near = relay.max_range_km < eccentricity * np.linalg.norm(position)
+        towards -= position / length(position)
+        eccentricity = length(towards)
+        near = relay.max_range_km < eccentricity * length(position)
         latitudes.append(math.asin(abs(towards[2]) / eccentricity) if near else 0.0)
     return min(latitudes, default=0.0)

@@ -14,6 +14,7 @@ from overflight.models.dispersion import Dispersion, FlownBurn
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.relays import Contact
 from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.linear import length
 from overflight.models.orbits import elements_from_state, orbit_axes
 from overflight.models.propagator import sample, tabulate
 from overflight.models.records import Record, Records, zeros
@@ -149,7 +150,7 @@ def fly_burns(model: MissionModel, satellite: int, start: Floats, burns: Records
         )
         impulse = (capped(1e-3 * allowed_m_s.get(start_s, np.zeros(3)), most_km_s) * orbit_axes(state).T).sum(axis=1)
         state = np.concatenate([state[:3], state[3:] + impulse])
-        mass_kg = max(mass_after(mass_kg, float(np.linalg.norm(impulse)), body.exhaust_km_s), body.dry_kg)
+        mass_kg = max(mass_after(mass_kg, length(impulse), body.exhaust_km_s), body.dry_kg)
         precision = _precision(scenario, state, body.drag_area_km2 / mass_kg)
         arcs.append(CoastArc(start_s, stop_s, state, impulse, mass_kg, may_burn, *precision))
         part, lowest_km = _tabulated(scenario, satellite, arcs[-1], _BEYOND_END_S * (stop_s == end_s))
@@ -173,7 +174,7 @@ def states_at(scenario: Scenario, satellite: int, arc: CoastArc, times_s: Floats
 
 
 def capped(impulse: Floats, most: float) -> Floats:
-    size = float(np.linalg.norm(impulse))
+    size = length(impulse)
     return impulse * (max(most, 0.0) / size) if size > max(most, 0.0) else impulse
 
 

@@ -50,12 +50,12 @@ class _Stock:
 
     def fitting(self, taken: _Flags) -> _Flags:
         """Per item, whether it could be added."""
-        left = self.limits - self.needs @ taken
+        left = self.limits - self.needs.dot(taken)
         return ~taken & np.logical_and.reduceat(self.needs.data <= left[self.needs.indices], self.needs.indptr[:-1])
 
     def filled(self, taken: _Flags, candidates: Ints) -> _Flags:
         """`taken`, and each of the `candidates` in turn that still fits."""
-        taken, left, starts = taken.copy(), self.limits - self.needs @ taken, self.needs.indptr
+        taken, left, starts = taken.copy(), self.limits - self.needs.dot(taken), self.needs.indptr
         for item in candidates[~taken[candidates]].tolist():
             own = self._parts[starts[item] : starts[item + 1]]
             if all(amount <= left[resource] for resource, amount in own):

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.linear import inner
 from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import jolted_elements
@@ -70,7 +71,7 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
             )
             continue
         if closed is None and failures >= patience // 4 and partial.deadline_s < rule.end_s:
-            missing = max(float(partial.left_out @ shares), 1.0)
+            missing = max(float(inner(partial.left_out, shares)), 1.0)
             later_s = partial.deadline_s + delay * missing**0.5 * (partial.deadline_s - rule.start_s)
             partial, failures, delay = (
                 planner.with_deadline(partial, min(later_s, rule.end_s)),
@@ -84,7 +85,7 @@ def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: in
         satellites = [int(k) for k in random.permutation(plan.model.steered)[:_MOST_TOGETHER]]
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
         slack = _PLATEAU * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
-        gained = float((partial.left_out - tried.left_out) @ shares)
+        gained = float(inner(partial.left_out - tried.left_out, shares))
         is_kept = gained >= 0 and tried.value > partial.value - slack * (1 + (_GAIN_PLATEAUS - 1) * min(gained, 1))
         failures = 0 if closed is None and (gained >= 1 or (is_kept and gained > _LEAST_GAIN)) else failures + 1
         partial = tried if is_kept else partial
