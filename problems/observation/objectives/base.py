@@ -69,6 +69,8 @@ class Objective(ABC):
     rewards_early_finish = False
     rewards_quality = False
     """Whether a look pays by the scenario's `look_score`."""
+    early_price_share = 0.0
+    """Above zero where a survey's looks differ much in worth: the beam's prices then grow from this share of theirs."""
     delta_v_elasticity = 0.25
     """The share of its score that the task gains for each share more of delta-v, as measured on CTOC11."""
     delta_v_weight = 1.0

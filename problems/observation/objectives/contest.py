@@ -52,6 +52,8 @@ class ContestSurvey(Contest, OnceObjective):
     """T / t_end × Σ s / (t_end + t²), once every target is seen."""
 
     all_or_nothing = rewards_early_finish = True
+    early_price_share = 0.5
+    delta_v_appetite = 2.0
 
     _EARLIEST_FINISH_S = 1e-3  # the score divides by the finishing time, which a target under the start makes zero
     _TARGET_PRICE = 1.4  # in what a unit of quality earns at the very start

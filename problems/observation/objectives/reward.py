@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.problems.observation.looks import LookTable
 
@@ -93,7 +93,7 @@ def once_values(model: RewardModel, table: LookTable) -> Floats:
     return np.where((table.time_s <= model.deadline_s) & (prices > 0), values, 0.0)
 
 
-@kernel
+@inlined
 def reward_of(model: RewardModel, earned: Earned, site: int, time_s: float, radius_km: float) -> Reward:
     if time_s > model.deadline_s:
         return Reward(-1.0, 0.0, site)

@@ -7,7 +7,6 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.linear import length
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario
 
 _LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
@@ -31,18 +30,16 @@ def draw_elements(scenario: Scenario, random: np.random.Generator) -> Floats:
 def spread_elements(scenario: Scenario, count: int, random: np.random.Generator) -> Floats:
     """`count` sets of free elements, a row each, with every plane's node spread evenly round the equator.
 
-    A track lingers at its highest latitude, so the best planes just reach the farthest target. A retrograde plane
-    turns with the Sun and keeps its daylight for longer, so a sensor that minds the sky gets no other.
+    A track lingers at its highest latitude, so the best planes just reach the farthest target, either way round.
     """
     layout = layout_of(scenario)
     low, high = (bound[: layout.element_count] for bound in layout.bounds)
     elements, tilt_rad = random.uniform(low, high, (count, len(low))), least_inclination_rad(scenario)
-    fleet = model_of(scenario).fleet
-    sky_bound = {layout.plane_place(k).start for k in layout.free if fleet[k].sensor.needs_sky}
     for place in range(0, 2 * len(layout.planes), 2):
-        backwards = (random.random(count) < 0.5) | (place in sky_bound)
+        order = random.permutation(count)
+        backwards = (order + random.integers(2)) % 2 == 0
         elements[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)
-        elements[:, place + 1] = (random.permutation(count) + random.random()) * math.tau / count
+        elements[:, place + 1] = (order + random.random()) * math.tau / count
     heights = slice(2 * len(layout.planes) + len(layout.free), None)
     elements[:, heights] = np.minimum(elements[:, heights], scenario.limits.max_height_km - CIRCULAR_RISE_KM)
     return np.clip(elements, low, high)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints
 from overflight.models.fast.elements import wrapped
 from overflight.models.records import Int32, Record, Records
@@ -56,7 +56,7 @@ def scramble(number: int) -> int:
     return (((number ^ (number >> 29)) * _MIXER) >> 32) & 0x7FFFFFFF
 
 
-@kernel
+@inlined
 def enter(bins: DiversityBins, rank: float, track_rad: float, a_km: float, stored: int) -> int:
     """Claim the fine bin of a state. Returns where to write the successor, or -1 if the bin holds a better one."""
     track_rad, mask = wrapped(track_rad), len(bins.ranks) - 1

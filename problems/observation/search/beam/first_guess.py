@@ -16,10 +16,10 @@ from overflight.problems.observation.search.beam.partial_plans import (
 
 _WIDTH = 24
 _FIRST_SPAN_SHARE = 1 / 16
-_LEFT_TO_WIDE_BEAMS = 0.065  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
+_LEFT_TO_WIDE_BEAMS = 0.09  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
 _LEFT_TO_TELL_PLANES = 0.3
 _SPAN_STEPS = (1.04, 2.0)
-_PLANES_PER_STAGE = (20, 8, 4)  # those that go on are judged on all their stages
+_PLANES_PER_STAGE = (32, 10, 5)  # those that go on are judged on all their stages
 
 
 def first_guess(planner: SurveyPlanner, plan: Plan) -> tuple[PartialPlan, Floats]:

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overflight.models.constants import Floats
+from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import OnceObjective
 from overflight.problems.observation.objectives.reward import once_values
+from overflight.problems.observation.planning.accesses import Accesses
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import accesses_so_far, once_rewards
 
+MOST_TOGETHER = 3
+"""Satellites in one move."""
 _LEFT_OUT_FACTOR = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
 _DELTA_V_SHARE = 0.033  # the whole budget is priced at this share of all targets' prices
 _DELIVERY_RESERVE = 0.015  # of the budget, for the last transmissions
@@ -29,6 +32,8 @@ class PartialPlan:
     left_out: Floats
     """Per target, 1 where it is wanted and not seen."""
     finish_s: float
+    accesses: Accesses
+    listed: Ints
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class Move:
     """Multiplies the targets' prices."""
     afresh: bool = True
     """Whether the satellites' old tails are forgotten first."""
+    overlap: float = 0.0
+    """As in `PriceSchedule`."""
 
 
 @dataclass
@@ -64,36 +71,48 @@ class SurveyPlanner:
     def prices(self, plan: Plan, deadline_s: float) -> Floats:
         return self.wanted * self.objective(plan).target_prices(deadline_s)
 
+    def worth(self, plan: Plan, deadline_s: float) -> Floats:
+        """What leaving each target out costs."""
+        return _LEFT_OUT_FACTOR * self.prices(plan, deadline_s)
+
+    def per_m_s(self, plan: Plan, deadline_s: float) -> float:
+        own = self._delta_v_price(self.worth(plan, deadline_s)) * self.objective(plan).tie_delta_v_share
+        return max(self.budget.later_per_m_s, own)
+
     def end_slot(self, plan: Plan, deadline_s: float) -> int:
         return int(np.searchsorted(plan.model.layout.edges_s, deadline_s - 1e-6))
 
     def judge(self, plan: Plan, deadline_s: float) -> PartialPlan:
         objective, accesses = self.objective(plan), accesses_so_far(plan, self.task)
-        slots, prices = plan.model.layout.task_slots[self.task], self.prices(plan, deadline_s) * _LEFT_OUT_FACTOR
+        slots, prices = plan.model.layout.task_slots[self.task], self.worth(plan, deadline_s)
         values = once_values(objective.once_rewards(prices, deadline_s), accesses)
         listed = accesses.best_singles(values)
         left_out = self.wanted.copy()
         left_out[accesses.target[listed]] = 0
-        per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices) * objective.tie_delta_v_share)
+        per_m_s = self.per_m_s(plan, deadline_s)
         overdraft = max(plan.fuel_kg(slots) / max(self.budget.total_kg, 1e-9) - 1, 0.0)
         value = values[listed].sum() - prices.sum() - per_m_s * plan.delta_v_m_s(slots) - penalty(plan)
         value -= _OVERDRAFT_TARGETS * min(overdraft, 1.0) * prices.mean()
         finish_s = float(accesses.time_s[listed].max(initial=objective.task.start_s))
-        return PartialPlan(plan, deadline_s, float(value), left_out, finish_s)
+        return PartialPlan(plan, deadline_s, float(value), left_out, finish_s, accesses, listed)
 
     def moved(self, partial: PartialPlan, move: Move) -> PartialPlan:
         plan, deadline_s, budget = partial.plan, partial.deadline_s, self.budget
         whole, end = plan.model.layout.task_slots[self.task], self.end_slot(plan, deadline_s)
         prices, burnt_kg = self.prices(plan, deadline_s), self._burnt_kg(plan, end)
-        model = self.objective(plan).once_rewards(prices * move.premium * (1 + self.miss_premiums), deadline_s)
-        per_m_s = max(budget.later_per_m_s, self._delta_v_price(prices * np.min(move.premium)))
+        early_share = self.objective(plan).early_price_share
+        # Where prices follow a schedule, learning them as well was measured to lose.
+        premiums = move.premium * (1 if early_share else _LEFT_OUT_FACTOR * (1 + self.miss_premiums))
+        model = self.objective(plan).once_rewards(prices * premiums, deadline_s)
+        per_m_s = max(budget.later_per_m_s, self._delta_v_price(prices * (1 if early_share else _LEFT_OUT_FACTOR)))
+        factors = (early_share, _LEFT_OUT_FACTOR, move.overlap) if early_share else None
         reserve = _DELIVERY_RESERVE if plan.model.scenario.downlink and end < whole.stop else 0.0
         plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
         plan = plan.unsteered_coasting_to(end)
         for turn in range(move.beams):
             satellite = move.satellites[turn % len(move.satellites)]
             slots = range(min(move.cut, plan.flights[satellite].planned), end)
-            rewards = once_rewards(plan.cut(slots.start, [satellite]), self.task, satellite, model)
+            rewards = once_rewards(plan.cut(slots.start, [satellite]), self.task, satellite, model, factors)
             others_kg = burnt_kg.sum() - burnt_kg[satellite]
             start_kg = plan.flights[satellite].mass_kg(whole.start)
             most_kg = min(start_kg - budget.min_mass_kg[satellite], budget.total_kg - others_kg)

@@ -111,7 +111,7 @@ def _resolution(model: MissionModel, part: Subproblem, width: int) -> Resolution
     return Resolution(
         min(width, _MOST_ENTRIES // len(part.rewards.earned)),
         reach_m_s=reach_m_s,
-        step_m_s=reach_m_s / (60 if reach_m_s > 45 else 40),
+        step_m_s=reach_m_s / (120 if reach_m_s > 45 else 48),
         fine_track_rad=0.02 * broad,
         fine_size_km=min(4.0, reach_m_s / 7),
         coarse_track_rad=min(0.3 * broad, 1.0),

@@ -4,7 +4,7 @@ Each function takes a plan in which that satellite is cut where its re-planning 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from overflight.problems.observation.planning.listing import list_looks, pair_op
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.schedule import flyable_listing
 from overflight.problems.observation.planning.storage.choice import Options, looks_of
+from overflight.problems.observation.search.beam.pricing import PriceSchedule
 
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
+_SCHEDULED_STORAGE_SHARE = 0.17  # of a price before its schedule
 _FIRST_LOOK_SHARE = 0.3  # of a pair's points
 _SPARE_ROOM = 4  # a load with this much room can take in looks that turn out to be useful
 
@@ -38,6 +40,7 @@ class Rewards:
     """Over these, before the task ends, what is on board comes to count as lost."""
     looks_per_place: float = 1.0
     """In storage. The looks at an area that one pass makes share a place."""
+    schedule: PriceSchedule | None = None
 
 
 def accesses_so_far(plan: Plan, task: int) -> Accesses:
@@ -50,7 +53,10 @@ def accesses_so_far(plan: Plan, task: int) -> Accesses:
     return accesses
 
 
-def once_rewards(plan: Plan, task: int, satellite: int, model: RewardModel) -> Rewards:
+def once_rewards(
+    plan: Plan, task: int, satellite: int, model: RewardModel, factors: tuple[float, float, float] | None = None
+) -> Rewards:
+    """`factors` are the `first`, `last` and `overlap` of a schedule of prices."""
     accesses, model, prices = accesses_so_far(plan, task), _for_satellite(model, plan, satellite), model.prices
     values, earned = once_values(model, accesses), np.zeros(len(prices), np.float32)
     listed = accesses.best_singles(values)
@@ -59,12 +65,18 @@ def once_rewards(plan: Plan, task: int, satellite: int, model: RewardModel) -> R
     elapsed_s = plan.model.layout.edges_s[plan.flights[satellite].planned] - model.start_s
     best_quality = model.quality_at_centre - model.quality_per_km * plan.model.fleet[satellite].min_radius_km
     gains = np.where(prices > 0, best_look_values(model, prices, elapsed_s, best_quality) - earned, 0.0)
-    per_stored = _STORAGE_SHARE * prices[prices > 0].min()
+    per_stored = (_SCHEDULED_STORAGE_SHARE if factors else _STORAGE_SHARE) * prices[prices > 0].min()
     wanted = np.flatnonzero(gains > 0.5 * per_stored * (plan.model.scenario.downlink is not None))
     aboard, unseen = _on_board(plan, satellite, accesses, listed), int((earned[wanted] == 0).sum())
     # Besides the unseen targets, a path takes a few that it sees better than the others do.
     to_come = unseen + 0.1 * (len(wanted) - unseen)
-    return Rewards(model, earned, wanted, per_stored, len(aboard), float(values[aboard].sum()), to_come)
+    rewards = Rewards(model, earned, wanted, per_stored, len(aboard), float(values[aboard].sum()), to_come)
+    if factors is None:
+        return rewards
+    seen_s, is_open = np.full(len(prices), np.inf), accesses.time_s[listed] > model.start_s + elapsed_s
+    seen_s[accesses.target[listed]] = np.where(is_open, accesses.time_s[listed], -np.inf)
+    wanted = np.union1d(wanted, accesses.target[listed[is_open]])
+    return replace(rewards, wanted=wanted, schedule=PriceSchedule(*factors[:2], seen_s, factors[2]))
 
 
 def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: Floats) -> Rewards:

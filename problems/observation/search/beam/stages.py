@@ -19,16 +19,16 @@ from overflight.models.records import Records, zeros
 from overflight.problems.observation.search.beam.diversity import BinDensity, DiversityBins, Successor, pick
 from overflight.problems.observation.search.beam.expansion import Step, expand
 from overflight.problems.observation.search.beam.nodes import Costs, Stage, empty_beam
-from overflight.problems.observation.search.beam.predicted_passes import Encounter, PredictedPass
+from overflight.problems.observation.search.beam.pricing import Pricing
 from overflight.problems.observation.search.beam.reference_orbit import raising_m_s
 from overflight.problems.observation.search.beam.rewards import Rewards
-from overflight.problems.observation.search.beam.successors import ImpulseGrid, Scratch, enter_successors
+from overflight.problems.observation.search.beam.successors import ImpulseGrid, empty_scratch, enter_successors
 
-_PLACES, _STRIDE = 6, 4  # see `ImpulseGrid`
+_STRIDE = 32  # see `ImpulseGrid`
 _WINDOW_REVOLUTIONS, _WINDOW_SHARE = 1.5, 0.9  # of a slot: how late in it a burn may come
 _BINS_PER_NODE = 8
 _QUOTA_SHARE = 0.03  # of the width, which one coarse bin may hold
-_LEADING_SHARE, _FLOOR_WIDTHS = 0.15, 1.5
+_LEADING_SHARES, _FLOOR_WIDTHS = (0.04, 0.2), (1.5, 2.5)
 _PACING_RATIOS, _PACING_STIFFNESS = (0.2, 4.0), 2.0
 _PACING_SLOTS = 3.0  # keeps the price steady over the last few slots
 _MOST_TURN_RAD = 2.0  # an impulse that shifts the phase by more within a slot would confuse revolutions
@@ -98,13 +98,12 @@ class _Stages:
 
     def __init__(self, problem: BeamProblem, resolution: Resolution, random: np.random.Generator):
         self._problem, self._width, self._random, rewards = problem, resolution.width, random, problem.rewards
-        self._detector, self._changes = new_detector(problem.environment, rewards.wanted), _changes(problem, resolution)
+        self._detector = new_detector(problem.environment, rewards.wanted)
+        self._middle, self._step = _changes(problem, resolution)
         self._bins, self._picked = _bins(resolution, problem.costs[0].storage), zeros(Successor, self._width + 1)
-        self._scratch = Scratch(
-            zeros(PredictedPass, problem.spacecraft.sensor.cross_track.intervals * len(self._detector.targets.passes)),
-            zeros(Encounter, len(self._detector.contacts)),
-            *(np.zeros(len(self._changes)) for _ in range(3)),
-        )
+        passes = problem.spacecraft.sensor.cross_track.intervals * len(self._detector.targets.passes)
+        self._scratch = empty_scratch(passes, len(self._detector.contacts), self._middle)
+        self._pricing = Pricing(rewards.schedule, rewards.model, rewards.earned) if rewards.schedule else None
         size = max(self._width, len(problem.roots)) + 1
         self._beam, self._spare = (empty_beam(size, len(rewards.earned)) for _ in range(2))
         self.parents = self._beam.first(len(problem.roots))
@@ -116,9 +115,8 @@ class _Stages:
         problem = self._problem
         from_s, to_s = problem.edges_s[number : number + 2].tolist()
         costs = self._paced_costs(number, from_s)
-        stage = Stage(
-            problem.environment, problem.spacecraft, self._detector, problem.rewards.model, costs, from_s, to_s
-        )
+        rewards = self._pricing.repriced(self.parents, from_s, to_s) if self._pricing else problem.rewards.model
+        stage = Stage(problem.environment, problem.spacecraft, self._detector, rewards, costs, from_s, to_s)
         self._enter_successors(stage)
 
         given = int(number < len(problem.incumbent))
@@ -142,19 +140,23 @@ class _Stages:
 
     def _enter_successors(self, stage: Stage) -> None:
         legs, bins, from_s, to_s = self.parents.legs, self._bins, stage.from_s, stage.to_s
-        i_rad, top_km = float(np.median(legs["i_rad"])), _top_km(legs, float(self._changes[-1]))
+        i_rad, top_km = float(np.median(legs["i_rad"])), _top_km(legs, self._middle * self._step)
         update_crossings(stage.environment, stage.spacecraft, stage.detector, i_rad, top_km, 0.5 * (from_s + to_s))
         root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
         period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
         window_s = min(_WINDOW_REVOLUTIONS * period_s, _WINDOW_SHARE * (to_s - from_s))
-        grid = ImpulseGrid(window_s, _PLACES, self._changes, _STRIDE, int(self._random.integers(2**40)), per_day)
+        salt = int(self._random.integers(2**40))
+        grid = ImpulseGrid(window_s, self._middle, self._step, _STRIDE, salt, per_day)
 
         # The best parents come first, and their successors set a floor that spares entering most of the others'.
-        bins.ranks[:], leaders = -np.inf, max(int(_LEADING_SHARE * len(legs)), 1)
-        enter_successors(stage, grid, self.parents, self._scratch, bins, 0, leaders)
-        place = min(int(_FLOOR_WIDTHS * self._width), len(bins.ranks))
-        floor = float(np.partition(bins.ranks, -place)[-place])
-        enter_successors(stage, grid, self.parents, self._scratch, bins._replace(floor=floor), leaders, len(legs))
+        bins.ranks[:], first = -np.inf, 0
+        for share, widths in zip(_LEADING_SHARES, _FLOOR_WIDTHS, strict=True):
+            if (stop := int(share * len(legs))) > first + 1:
+                enter_successors(stage, grid, self.parents, self._scratch, bins, first, stop)
+                place = min(int(widths * self._width), len(bins.ranks))
+                floor = float(np.partition(bins.ranks, -place)[-place])
+                bins, first = bins._replace(floor=max(floor, bins.floor)), stop
+        enter_successors(stage, grid, self.parents, self._scratch, bins, first, len(legs))
 
     def _pick(self, picked: Records[Successor]) -> int:
         entered = np.flatnonzero(self._bins.ranks > -np.inf)
@@ -162,15 +164,15 @@ class _Stages:
         return pick(self._bins, best_first, math.ceil(_QUOTA_SHARE * self._width), picked)
 
 
-def _changes(problem: BeamProblem, resolution: Resolution) -> Floats:
-    """The grid, as changes of period: three times the impulse's share of the speed."""
+def _changes(problem: BeamProblem, resolution: Resolution) -> tuple[int, float]:
+    """The grid's steps either way, and each one's change of period: three times the impulse's share of the speed."""
     leg, spacecraft = problem.roots[0], problem.spacecraft
     per_m_s = 3e-3 / (leg["phase_rate"] * leg["a_km"])
     turn_rad = leg["phase_rate"] * (problem.edges_s[1] - problem.edges_s[0])
     tank_m_s = delta_v_left_m_s(spacecraft, leg["mass_kg"], spacecraft.min_mass_kg)
     reach_m_s = min(resolution.reach_m_s, spacecraft.max_impulse_m_s, _MOST_TURN_RAD / turn_rad / per_m_s, tank_m_s)
     steps = round(resolution.reach_m_s / resolution.step_m_s) if reach_m_s > 0 else 0
-    return per_m_s * np.linspace(-reach_m_s, reach_m_s, 2 * steps + 1) if steps else np.zeros(1)
+    return steps, float(per_m_s * reach_m_s / steps) if steps else 1.0
 
 
 def _bins(resolution: Resolution, storage: int) -> DiversityBins:

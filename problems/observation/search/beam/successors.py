@@ -1,19 +1,29 @@
 """Successors: the children that each node could have, ranked by a linear estimate without being flown.
 
-An along-track impulse changes the period by a share y. It then delays the satellite at a place by
-y (τ − 4/3 sin Δu / n) and raises it by 2/3 a y (1 − cos Δu), τ and Δu being counted from the burn (Hill's equations).
-So each predicted pass pays over one interval of y, and adding the intervals up on a grid ranks every impulse at once.
+Of some thousand impulses, only those are ranked in full whose gain could lift them above the floor.
 """
 
 import math
 from typing import NamedTuple
 
-from overflight.models.compilation import kernel
-from overflight.models.constants import Floats
+import numpy as np
+
+from overflight.models.compilation import inlined, kernel
+from overflight.models.constants import Ints
 from overflight.models.fast.leg import Leg, angles_at, apsides_km, shape_at
 from overflight.models.fast.slot import Spacecraft, delta_v_left_m_s
-from overflight.models.records import Records
+from overflight.models.records import Records, zeros
 from overflight.problems.observation.search.beam.diversity import DiversityBins, enter, scramble
+from overflight.problems.observation.search.beam.gains import (
+    LANES,
+    GridRow,
+    Hope,
+    Intervals,
+    Place,
+    Response,
+    mark_intervals,
+    sum_up,
+)
 from overflight.problems.observation.search.beam.nodes import Beam, Costs, Node, Stage, delta_v_points, storage_cost
 from overflight.problems.observation.search.beam.predicted_passes import (
     Encounter,
@@ -21,6 +31,7 @@ from overflight.problems.observation.search.beam.predicted_passes import (
     predict_encounters,
     predict_passes,
 )
+from overflight.problems.observation.search.beam.reference_orbit import cost_to_go_m_s
 
 _AIM_SHARE = 0.7  # of the slot: where a child is held to its estimate, which halves the worst error of the estimate
 _LINK_OFFSETS = (0.0, -0.6, 0.6)  # of the interval that meets a relay
@@ -33,41 +44,49 @@ class ImpulseGrid(NamedTuple):
 
     window_s: float
     """Burns lie within this of the slot's start."""
-    places: int
-    """Round one revolution."""
-    changes: Floats
-    """Evenly spaced changes of period, with zero in the middle."""
+    middle: int
+    step: float
+    """The changes of period are up to `middle` times this, either way."""
     stride: int
-    """Besides the best changes, every `stride`th is entered, so that a path can steer for a later slot."""
+    """A power of 2: see `Hope`."""
     salt: int
     revolutions_per_day: float
     """The phase that moves a ground track as far as one radian of node does."""
 
 
 class Scratch(NamedTuple):
-    """Room for one node's predictions, and for three numbers at each change of period."""
+    """Room for one node's predictions, and for its impulses."""
 
     passes: Records[PredictedPass]
     encounters: Records[Encounter]
-    points: Floats
-    looks: Floats
-    ranks: Floats
+    places: Records[Place]
+    rows: Records[GridRow]
+    intervals: Records[Intervals]
+    hopeful: Ints
 
 
-class _Burn(NamedTuple):
-    """A node and a place to burn at, and the coasting orbit at the slot's end."""
+class _Coast(NamedTuple):
+    """A node without a burn, at the slot's end, and the terms of its rank."""
 
     parent: int
-    delay_s: float
-    time_s: float
+    from_s: float
     end_s: float
-    cos_u: float
-    sin_u: float
     a_km: float
     ex: float
     ey: float
+    short_period_km: float
     track_rad: float
     node_factor: float
+    base: float
+    per_look: float
+    room: float
+    spare_m_s: float
+    most_m_s: float
+
+
+def empty_scratch(passes: int, encounters: int, middle: int) -> Scratch:
+    predictions, rows = (zeros(PredictedPass, passes), zeros(Encounter, encounters)), zeros(GridRow, 2 * middle + 2)
+    return Scratch(*predictions, zeros(Place, LANES), rows, zeros(Intervals, 1), np.zeros(len(rows), np.int64))
 
 
 @kernel
@@ -76,152 +95,161 @@ def enter_successors(
 ) -> None:
     """Enter the successors of the nodes from `first` up to `stop` into `bins`."""
     environment, spacecraft, _, _, costs, from_s, to_s = stage
-    reach, rotation_rad_s = grid.changes[-1], environment.forces.planet.rotation_rad_s
+    reach, places = grid.middle * grid.step, scratch.places
     for parent in range(first, stop):
-        node, leg = beam.nodes[parent], beam.legs[parent]
+        node, leg, jitter = beam.nodes[parent], beam.legs[parent], scramble(grid.salt + parent)
         earliest_s = max(from_s, leg.last_impulse_s + spacecraft.min_impulse_gap_s)
         span_s = min(from_s + grid.window_s - earliest_s, math.tau / leg.phase_rate)
-        places = math.ceil(grid.places * span_s * leg.phase_rate / math.tau) if reach > 0 else 0
-        seen = predict_passes(stage, leg, beam.earned[parent], reach, scratch.passes)
+        coast, can_burn = _coast(stage, grid, node, leg, parent), span_s > 0 and reach > 0
+        passes = scratch.passes[: predict_passes(stage, leg, beam.earned[parent], reach, scratch.passes)]
         contact_points, met = storage_cost(costs, node), 0
-        if contact_points > 0:
+        if contact_points > 0 and can_burn:
             met = predict_encounters(environment.receivers, leg, from_s, to_s, reach, scratch.encounters)
-        jitter = scramble(grid.salt + parent)
-        for place in range(max(places, 1)):
-            time_s = earliest_s + span_s * (place + (jitter & 255) / 256) / places if places > 0 else from_s
-            burn = _burn_at(grid, leg, parent, time_s, from_s, to_s, rotation_rad_s)
-            _add_up(spacecraft, grid, leg, burn, scratch.passes[:seen], scratch)
-            _rank_changes(spacecraft, costs, grid, node, leg, burn, scratch)
-            if place == 0:
-                coast = _burn_at(grid, leg, parent, from_s, from_s, to_s, rotation_rad_s)
-                _enter(bins, leg, coast, 0.0, scratch.ranks[len(scratch.ranks) // 2], node.stored, to_s)
-            if places > 0:
-                _enter_changes(bins, grid, node, leg, burn, scratch, (jitter >> 8) + place)
-                _enter_encounters(bins, grid, leg, burn, scratch.encounters[:met], scratch.ranks, contact_points)
+        for lane in range(LANES):
+            _fill_place(leg, earliest_s + span_s * (lane + (jitter & 255) / 256) / LANES, places[lane])
+        mark_intervals(scratch.rows, scratch.intervals[0], passes, places, _response(spacecraft, grid, leg, coast))
+        hopeful = sum_up(scratch.rows, _hope(costs, grid, leg, coast, bins.floor, jitter >> 8), scratch.hopeful)
+        rank = _rank(spacecraft, costs, grid, leg, coast, scratch, grid.middle, 0)
+        _enter(bins, leg, coast, from_s, 0.0, rank, node.stored, to_s)
+        for row in scratch.hopeful[: hopeful * can_burn]:
+            for lane in range(LANES):
+                if not scratch.rows[row].is_hopeful[lane]:
+                    continue
+                rank, time_s = _rank(spacecraft, costs, grid, leg, coast, scratch, row, lane), places[lane].time_s
+                if rank > bins.floor:
+                    stored, aim_s = (
+                        node.stored + int(scratch.rows[row].looks[lane]),
+                        time_s + _AIM_SHARE * (to_s - time_s),
+                    )
+                    _enter(bins, leg, coast, time_s, (row - grid.middle) * grid.step, rank, stored, aim_s)
+        for seen in scratch.encounters[:met]:
+            _enter_encounter(spacecraft, costs, grid, leg, coast, scratch, bins, seen, contact_points)
 
 
-@kernel
-def _burn_at(
-    grid: ImpulseGrid, leg: Leg, parent: int, time_s: float, from_s: float, to_s: float, rotation_rad_s: float
-) -> _Burn:
+@inlined
+def _coast(stage: Stage, grid: ImpulseGrid, node: Node, leg: Leg, parent: int) -> _Coast:
+    environment, spacecraft, _, _, costs, from_s, to_s = stage
+    (a, ex, ey), (raan, phase) = shape_at(leg, to_s), angles_at(leg, to_s)
+    # Turning the plane moves the ground track as a delay does, and a slower orbit's node also drifts more slowly.
+    spin = environment.forces.planet.rotation_rad_s - leg.raan_rate
+    needs_contact = costs.looks_to_come - node.taken + node.stored > costs.storage
+    return _Coast(
+        parent,
+        from_s,
+        to_s,
+        a,
+        ex,
+        ey,
+        apsides_km(leg, to_s)[0] - a * (1 - math.sqrt(ex * ex + ey * ey)),
+        phase + raan * grid.revolutions_per_day,
+        1 + 7 / 3 * leg.raan_rate / spin,
+        node.points - storage_cost(costs, node),
+        costs.per_stored * (0.5 + node.stored / costs.storage) * needs_contact,
+        float(costs.storage - node.stored),
+        delta_v_left_m_s(spacecraft, leg.mass_kg, costs.min_mass_kg),
+        min(delta_v_left_m_s(spacecraft, leg.mass_kg, spacecraft.min_mass_kg), spacecraft.max_impulse_m_s),
+    )
+
+
+@inlined
+def _fill_place(leg: Leg, time_s: float, place: Place) -> None:
     phase = angles_at(leg, time_s)[1]
     cos, sin = math.cos(phase), math.sin(phase)
     lead = 2 * (leg.ex * sin - leg.ey * cos)
-    a, ex, ey = shape_at(leg, to_s)
-    raan, end_phase = angles_at(leg, to_s)
-    # Turning the plane moves the ground track as a delay does, and a slower orbit's node also drifts more slowly.
-    spin = rotation_rad_s - leg.raan_rate
-    track, node_factor = end_phase + raan * grid.revolutions_per_day, 1 + 7 / 3 * leg.raan_rate / spin
-    cos_u, sin_u = cos - lead * sin, sin + lead * cos
-    return _Burn(parent, time_s - from_s, time_s, to_s, cos_u, sin_u, a, ex, ey, track, node_factor)
+    place.time_s, place.cos_u, place.sin_u = time_s, cos - lead * sin, sin + lead * cos
 
 
-@kernel
-def _sensitivities(leg: Leg, burn: _Burn, seen: PredictedPass | Encounter, node_factor: float) -> tuple[float, float]:
-    """The delay (s) and the rise (km) at a place, per unit change of period."""
-    cos, sin = seen.cos_u * burn.cos_u + seen.sin_u * burn.sin_u, seen.sin_u * burn.cos_u - seen.cos_u * burn.sin_u
-    return (seen.coast_s - burn.time_s) * node_factor - 4 / 3 * sin / leg.phase_rate, 2 / 3 * leg.a_km * (1 - cos)
+@inlined
+def _response(spacecraft: Spacecraft, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Response:
+    swing_s, rise_km = grid.step * 4 / 3 / leg.phase_rate, grid.step * 2 / 3 * leg.a_km
+    top_km, error_share = spacecraft.sensor.max_radius_km, spacecraft.burn_error_share
+    return Response(grid.step * coast.node_factor, swing_s, rise_km, top_km, error_share)
 
 
-@kernel
-def _add_up(
-    spacecraft: Spacecraft, grid: ImpulseGrid, leg: Leg, burn: _Burn, passes: Records[PredictedPass], scratch: Scratch
-) -> None:
-    """Fill in the points, and the number of looks, that each change of period would bring."""
-    changes, points, looks, top_km = grid.changes, scratch.points, scratch.looks, spacecraft.sensor.max_radius_km
-    middle, error = len(changes) // 2, spacecraft.burn_error_share
-    per_step = 1 / changes[middle + 1] if middle else 0.0
-    for index in range(len(changes)):
-        points[index] = looks[index] = 0.0
-    for seen in passes:
-        later = seen.coast_s > burn.time_s
-        delay_s, rise_km = _sensitivities(leg, burn, seen, burn.node_factor) if later else (0.0, 0.0)
-        miss_km, drift_km = seen.miss_km - seen.miss_per_s * seen.delay_s, seen.miss_per_s * delay_s
-        low, high = _narrowed(changes[0], changes[-1], drift_km - seen.high_tan * rise_km, seen.high_km - miss_km)
-        low, high = _narrowed(low, high, seen.low_tan * rise_km - drift_km, miss_km - seen.low_km)
-        low, high = _narrowed(low, high, rise_km, top_km - seen.radius_km)
-        low, high = low + error * abs(low), high - error * abs(high)
-        if low <= high:
-            for index in range(middle + math.ceil(low * per_step), middle + math.floor(high * per_step) + 1):
-                gain = seen.points + seen.per_km * rise_km * changes[index]
-                points[index] += max(gain, 0.0)
-                looks[index] += gain > 0
+@inlined
+def _hope(costs: Costs, grid: ImpulseGrid, leg: Leg, coast: _Coast, floor: float, jitter: int) -> Hope:
+    reference, middle_km = costs.reference, coast.a_km + coast.short_period_km
+    swing_km, ey_km = coast.a_km * math.sqrt(coast.ex**2 + coast.ey**2), coast.a_km * coast.ey
+    to_go_m_s = cost_to_go_m_s(reference, leg.phase_rate, middle_km - swing_km, middle_km + swing_km, ey_km)
+    per_step = costs.per_m_s * 1e3 / 3 * leg.phase_rate * coast.a_km * grid.step
+    return Hope(
+        1 - costs.undelivered_share,
+        coast.per_look,
+        coast.room,
+        per_step,
+        per_step * (max(reference.below, reference.above) + abs(reference.aside)),
+        costs.per_m_s * to_go_m_s,
+        floor - coast.base - costs.per_m_s * (coast.spare_m_s - to_go_m_s),
+        grid.stride,
+        jitter,
+    )
 
 
-@kernel
-def _narrowed(low: float, high: float, slope: float, limit: float) -> tuple[float, float]:
-    """The part of an interval where slope × y ≤ limit."""
-    edge = limit / (slope + 1e-300)  # a zero slope gives an edge at infinity, on the right side
-    return max(low, edge if slope < 0 else low), min(high, high if slope < 0 else edge)
-
-
-@kernel
-def _rank_changes(
-    spacecraft: Spacecraft, costs: Costs, grid: ImpulseGrid, node: Node, leg: Leg, burn: _Burn, scratch: Scratch
-) -> None:
-    changes, points, looks, ranks = grid.changes, scratch.points, scratch.looks, scratch.ranks
-    a, ex, ey, rate = burn.a_km, burn.ex, burn.ey, leg.phase_rate
-    short_period_km = apsides_km(leg, burn.end_s)[0] - a * (1 - math.sqrt(ex * ex + ey * ey))
-    spare_m_s, m_s_per_change = delta_v_left_m_s(spacecraft, leg.mass_kg, costs.min_mass_kg), 1e3 / 3 * rate * a
-    most_m_s = min(delta_v_left_m_s(spacecraft, leg.mass_kg, spacecraft.min_mass_kg), spacecraft.max_impulse_m_s)
-    room, base = float(costs.storage - node.stored), node.points - storage_cost(costs, node)
-    needs_contact = costs.looks_to_come - node.taken + node.stored > costs.storage
-    per_look = costs.per_stored * (0.5 + node.stored / costs.storage) * needs_contact
-    kept, floor_km = 1 - costs.undelivered_share, spacecraft.min_radius_km + _FLOOR_MARGIN_KM
-    for index in range(len(changes)):
-        grown = 2 / 3 * changes[index]
-        impulse_m_s = abs(m_s_per_change * changes[index] * (1 - changes[index]))
-        new_ey = ey + grown * burn.sin_u
-        e = math.sqrt((ex + grown * burn.cos_u) ** 2 + new_ey**2)
-        perigee_km, apogee_km = a * (1 + grown) * (1 - e) + short_period_km, a * (1 + grown) * (1 + e) + short_period_km
-        gain = (kept * points[index] - per_look * looks[index]) * min(room / (looks[index] + 1e-9), 1.0)
-        rank = base + gain + delta_v_points(costs, rate, spare_m_s - impulse_m_s, perigee_km, apogee_km, a * new_ey)
-        affordable = ((impulse_m_s <= most_m_s) & (apogee_km <= spacecraft.max_radius_km)) | (impulse_m_s == 0)
-        ranks[index] = rank if (perigee_km >= floor_km) & affordable & (e < _LARGEST_ECCENTRICITY) else -math.inf
-
-
-@kernel
-def _enter_changes(
-    bins: DiversityBins, grid: ImpulseGrid, node: Node, leg: Leg, burn: _Burn, scratch: Scratch, jitter: int
-) -> None:
-    ranks, changes, floor = scratch.ranks, grid.changes, bins.floor
-    aim_s, due = burn.time_s + _AIM_SHARE * (burn.end_s - burn.time_s), jitter % grid.stride
-    for index in range(1, len(changes) - 1):
-        rank = ranks[index]
-        if rank > floor and changes[index] != 0 and (due == 0 or ranks[index - 1] <= rank > ranks[index + 1]):
-            _enter(bins, leg, burn, changes[index], rank, node.stored + int(scratch.looks[index]), aim_s)
-        due = due - 1 if due else grid.stride - 1
-
-
-@kernel
-def _enter_encounters(
-    bins: DiversityBins,
+@inlined
+def _enter_encounter(
+    spacecraft: Spacecraft,
+    costs: Costs,
     grid: ImpulseGrid,
     leg: Leg,
-    burn: _Burn,
-    encounters: Records[Encounter],
-    ranks: Floats,
+    coast: _Coast,
+    scratch: Scratch,
+    bins: DiversityBins,
+    seen: Encounter,
     contact_points: float,
 ) -> None:
     """Enter the impulses that meet a relay. These aim finer than the grid."""
-    changes, middle = grid.changes, len(grid.changes) // 2
-    for seen in encounters:
-        delay_s, rise_km = _sensitivities(leg, burn, seen, 1.0)
-        if seen.coast_s <= burn.time_s or abs(seen.delay_s) >= changes[-1] * delay_s:
+    reach = grid.middle * grid.step
+    for lane in range(coast.parent & 1, LANES, 2):
+        time_s, cos_u, sin_u = scratch.places[lane].time_s, scratch.places[lane].cos_u, scratch.places[lane].sin_u
+        cos, sin = seen.cos_u * cos_u + seen.sin_u * sin_u, seen.sin_u * cos_u - seen.cos_u * sin_u
+        delay_s, rise_km = seen.coast_s - time_s - 4 / 3 * sin / leg.phase_rate, 2 / 3 * leg.a_km * (1 - cos)
+        if seen.coast_s <= time_s or abs(seen.delay_s) >= reach * delay_s:
             continue
         room2 = seen.range_km**2 - (seen.above_km - rise_km * seen.delay_s / delay_s) ** 2
         for offset in _LINK_OFFSETS:
             change = (seen.delay_s + offset * math.sqrt(max(room2, 0.0)) / seen.miss_per_s) / delay_s
-            if room2 > 0 and abs(change) < changes[-1]:
-                rank = ranks[middle + round(change / changes[middle + 1])] + contact_points
-                _enter(bins, leg, burn, change, rank, 0, seen.coast_s)
+            if room2 > 0 and abs(change) < reach:
+                row = grid.middle + round(change / grid.step)
+                rank = _rank(spacecraft, costs, grid, leg, coast, scratch, row, lane) + contact_points
+                _enter(bins, leg, coast, time_s, change, rank, 0, seen.coast_s)
 
 
-@kernel
-def _enter(bins: DiversityBins, leg: Leg, burn: _Burn, change: float, rank: float, stored: int, aim_s: float) -> None:
-    lag_rad = leg.phase_rate * (burn.end_s - burn.time_s) * burn.node_factor * change * (1 - change)
-    place = enter(bins, rank, burn.track_rad - lag_rad, burn.a_km * (1 + 2 / 3 * change), stored)
+@inlined
+def _rank(
+    spacecraft: Spacecraft,
+    costs: Costs,
+    grid: ImpulseGrid,
+    leg: Leg,
+    coast: _Coast,
+    scratch: Scratch,
+    row: int,
+    lane: int,
+) -> float:
+    steps, gains, a = row - grid.middle, scratch.rows[row], coast.a_km
+    change, looks = steps * grid.step, gains.looks[lane]
+    grown, impulse_m_s = 2 / 3 * change, abs(1e3 / 3 * leg.phase_rate * a * change * (1 - change))
+    ey = coast.ey + grown * scratch.places[lane].sin_u
+    e = math.sqrt((coast.ex + grown * scratch.places[lane].cos_u) ** 2 + ey**2)
+    perigee_km, apogee_km = (
+        a * (1 + grown) * (1 - e) + coast.short_period_km,
+        a * (1 + grown) * (1 + e) + coast.short_period_km,
+    )
+    is_allowed = (impulse_m_s <= coast.most_m_s and apogee_km <= spacecraft.max_radius_km) or impulse_m_s == 0
+    if not is_allowed or perigee_km < spacecraft.min_radius_km + _FLOOR_MARGIN_KM or e >= _LARGEST_ECCENTRICITY:
+        return -math.inf
+    gain = (1 - costs.undelivered_share) * (gains.points[lane] + gains.per_step[lane] * steps) - coast.per_look * looks
+    gain = gain * min(coast.room / looks, 1.0) if looks else 0.0
+    orbit = delta_v_points(costs, leg.phase_rate, coast.spare_m_s - impulse_m_s, perigee_km, apogee_km, a * ey)
+    return float(coast.base + gain + orbit)
+
+
+@inlined
+def _enter(
+    bins: DiversityBins, leg: Leg, coast: _Coast, time_s: float, change: float, rank: float, stored: int, aim_s: float
+) -> None:
+    lag_rad = leg.phase_rate * (coast.end_s - time_s) * coast.node_factor * change * (1 - change)
+    place = enter(bins, rank, coast.track_rad - lag_rad, coast.a_km * (1 + 2 / 3 * change), stored)
     if place >= 0:
         successor = bins.successors[place]
-        successor.parent, successor.delay_s = burn.parent, burn.delay_s
+        successor.parent, successor.delay_s = coast.parent, time_s - coast.from_s
         successor.period_change, successor.aim_s = change, aim_s

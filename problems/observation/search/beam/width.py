@@ -8,7 +8,7 @@ from overflight.problems.observation.planning.model import MissionModel
 _FIRST_ROUND_WORK = 1.6e5  # slots × width × the cost of a node
 _PASSES_PER_NODE_COST = 50.0
 _STEERABLE_SHARE = 0.15  # of the plane crossings in a slot come within reach of an impulse
-_WIDTHS = (4, 400)
+WIDTHS = (4, 400)
 
 
 def first_width(model: MissionModel) -> int:
@@ -19,4 +19,4 @@ def first_width(model: MissionModel) -> int:
         for satellite in model.steered:
             passes = _STEERABLE_SHARE + model.half_swath_km(satellite) / (0.1 * model.scenario.planet.radius_km)
             work += len(slots) + crossings * passes / _PASSES_PER_NODE_COST
-    return min(max(math.ceil(_FIRST_ROUND_WORK / work), _WIDTHS[0]), _WIDTHS[1])
+    return min(max(math.ceil(_FIRST_ROUND_WORK / work), WIDTHS[0]), WIDTHS[1])

@@ -109,7 +109,7 @@ class WindowProblem:
     def _values(self, points: Floats) -> Floats:
         changes, values = self.changes(points), np.zeros((len(points), self._size))
         _evaluate_all(self.environment, self.spacecraft, self.reference, self.window, changes, self._flown, values)
-        return np.nan_to_num(values, nan=1e6)
+        return np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
 
 
 @kernel

@@ -1,0 +1,143 @@
+"""Turning near misses into looks.
+
+The beam fires along the track only. The polish also fires across it, which bends the ground track by some tens of km
+where the beam could not. So a pass that just misses is given to the polish as one more look to keep.
+"""
+
+import functools
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.records import in_time_order, joined, zeros
+from overflight.models.sensors.field_of_view import interval_km
+from overflight.problems.observation.looks import LookTable
+from overflight.problems.observation.objectives.base import Slopes
+from overflight.problems.observation.objectives.reward import once_values
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
+from overflight.problems.observation.search.polish.closed_loop import reference_flight
+from overflight.problems.observation.search.polish.kept import SAME_EVENT_S, Kept, kept_events
+from overflight.problems.observation.search.polish.window import KeptLook
+
+_NEAR_KM = 60.0
+_CHANCES = (0.9, 0.15)  # that the polish makes a pass that misses by nothing, and by that much
+_BURNS_BEFORE, _BURNS_AFTER, _EVALUATIONS = 3, 3, 40
+_SCORE_SHARE = 0.25  # of the targets' worth: about what the task scores
+_LEAST_GAIN = 0.08  # of a target's worth, expected
+_SPARE_S = 0.5  # before the deadline
+
+
+class NearMiss(NamedTuple):
+    satellite: int
+    target: int
+    time_s: float
+    side: int
+    chance: float
+    gain: float
+    """As a share of a target's worth."""
+
+    @property
+    def key(self) -> tuple[int, ...]:
+        return self.satellite, self.target, int(self.time_s / SAME_EVENT_S), int(10 * self.chance)
+
+
+class Mender:
+    """It remembers the passes that it has tried."""
+
+    def __init__(self, planner: SurveyPlanner):
+        self._planner, self._tried = planner, set[tuple[int, ...]]()
+
+    def near_misses(self, partial: PartialPlan) -> list[NearMiss]:
+        """Those not yet tried that would gain something, the most promising first."""
+        planner, plan, found = self._planner, partial.plan, []
+        model, worth = plan.model, planner.worth(plan, partial.deadline_s)
+        start, wide = model.layout.task_slots[planner.task].start, replace(plan, model=_widened(model))
+        rewards = planner.objective(plan).once_rewards(worth, partial.deadline_s)
+        earned = np.zeros(len(worth))
+        earned[partial.accesses.target[partial.listed]] = once_values(rewards, partial.accesses)[partial.listed]
+        for satellite in model.steered:
+            sensor = model.fleet[satellite].sensor
+            passes = wide.reflown(satellite, start, plan.flights[satellite].manoeuvres[start:]).flights[satellite].looks
+            passes = passes[passes["time_s"] > model.layout.edges_s[start]]
+            columns = passes["time_s"], np.full(len(passes), satellite), passes["site"]
+            table = LookTable(
+                model.scenario, partial.accesses.task, *columns, passes["radius_km"] - model.scenario.planet.radius_km
+            )
+            gains = (once_values(rewards, table) - earned[table.target]) / worth.max()
+            for own, gain in zip(passes[gains > _LEAST_GAIN], gains[gains > _LEAST_GAIN].tolist(), strict=True):
+                sides = range(sensor.cross_track.intervals)
+                edges_km = [interval_km(sensor.cross_track, side, own["depth_km"], sensor.margin_km) for side in sides]
+                misses_km = [max(low - own["cross_km"], own["cross_km"] - high) for low, high in edges_km]
+                chance = float(np.interp(min(misses_km), (0.0, _NEAR_KM), _CHANCES))
+                near = NearMiss(satellite, int(own["site"]), own["time_s"], int(np.argmin(misses_km)), chance, gain)
+                if min(misses_km) > 0 and chance * gain > _LEAST_GAIN and near.key not in self._tried:
+                    found.append(near)
+        return sorted(found, key=lambda near: -near.chance * near.gain)
+
+    def chances(self, partial: PartialPlan, before_s: float = np.inf) -> Floats:
+        """Per target, that some near miss of it can be made."""
+        failing = np.ones(len(partial.left_out))
+        for near in self.near_misses(partial):
+            failing[near.target] *= 1 - near.chance * (near.time_s < before_s)
+        return 1 - failing
+
+    def mended(self, partial: PartialPlan, spare_tries: int = 0) -> PartialPlan:
+        """Try every near miss of a target that is left out, and `spare_tries` of those that would be better looks."""
+        waiting = self.near_misses(partial)
+        while waiting := [near for near in waiting if spare_tries > 0 or partial.left_out[near.target]]:
+            near = waiting.pop(0)
+            self._tried.add(near.key)
+            spare_tries -= not partial.left_out[near.target]
+            tried = self._with(partial, near)
+            if tried.value > partial.value:
+                partial, waiting = tried, self.near_misses(tried)
+        return partial
+
+    def polished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
+        """Each satellite's burns from a slot on, in one window, which has no orbit to hand on."""
+        for satellite in partial.plan.model.steered:
+            slots = reference_flight(partial.plan, satellite).burns[:-1]
+            kept, burns = self._kept(partial, satellite), np.flatnonzero(slots >= first_slot)
+            partial = max(partial, self._polished(partial, kept, burns, evaluations), key=lambda own: own.value)
+        return partial
+
+    def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
+        kept, look = self._kept(partial, near.satellite), zeros(KeptLook, 1)
+        look["time_s"], look["site"], look["side"] = near.time_s, near.target, near.side
+        look["per_km"] = np.interp(near.time_s, kept.looks["time_s"], kept.looks["per_km"]) if len(kept.looks) else 0.0
+        look["earliest_s"], look["latest_s"] = -np.inf, np.inf
+        kept = kept._replace(looks=in_time_order(joined([kept.looks[kept.looks["site"] != near.target], look])))
+        flight = reference_flight(partial.plan, near.satellite)
+        slots, first_slot = flight.burns[:-1], partial.plan.model.layout.task_slots[self._planner.task].start
+        last = int(np.searchsorted(flight.legs["start_s"][slots + 1], near.time_s)) - 1
+        burns = np.arange(max(last - _BURNS_BEFORE, 0), min(last + _BURNS_AFTER + 1, len(slots)))
+        return self._polished(partial, kept, burns[slots[burns] >= first_slot], _EVALUATIONS)
+
+    def _polished(self, partial: PartialPlan, kept: Kept, burns: np.ndarray, evaluations: int) -> PartialPlan:
+        planner, plan = self._planner, partial.plan
+        if not len(burns):
+            return partial
+        late = kept.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
+        kept.looks["latest_s"][late] = np.minimum(kept.looks["latest_s"][late], partial.deadline_s - _SPARE_S)
+        per_m_s = self._scale(partial) * planner.per_m_s(plan, partial.deadline_s)
+        tried = polished_window(plan, kept, burns, per_m_s, evaluations)
+        return partial if tried is plan else planner.judge(tried, partial.deadline_s)
+
+    def _kept(self, partial: PartialPlan, satellite: int) -> Kept:
+        per_quality, per_s = partial.accesses.objective.slopes(partial.accesses, partial.listed, 0.0)
+        slopes = Slopes(self._scale(partial) * per_quality, per_s)
+        return kept_events(partial.plan, self._planner.task, satellite, partial.accesses, partial.listed, slopes)
+
+    def _scale(self, partial: PartialPlan) -> float:
+        return SCALED_SCORE / (_SCORE_SHARE * float(self._planner.worth(partial.plan, partial.deadline_s).sum()))
+
+
+@functools.lru_cache(maxsize=2)
+def _widened(model: MissionModel) -> MissionModel:
+    return replace(
+        model, fleet=tuple(own._replace(sensor=own.sensor._replace(margin_km=-_NEAR_KM)) for own in model.fleet)
+    )

@@ -1,0 +1,93 @@
+"""The looks and contacts that the polish must keep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from overflight.models.constants import Ints
+from overflight.models.fast.detector import conditions_hold
+from overflight.models.fast.relays import ARC_HALF_S
+from overflight.models.records import Records, in_time_order, zeros
+from overflight.models.sensors.field_of_view import interval_holding
+from overflight.problems.observation.objectives.base import Slopes
+from overflight.problems.observation.planning.accesses import Accesses, cell_table
+from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.search.polish.window import KeptContact, KeptLook
+
+SAME_EVENT_S = 900.0
+_SKY_PROBE_S = 120.0  # a look that the sky would spoil this much earlier or later may not move that way
+_OUTER_CELLS = 3
+
+
+class Kept(NamedTuple):
+    """One satellite's listed looks, and the contacts that deliver them, in time order."""
+
+    task: int
+    satellite: int
+    looks: Records[KeptLook]
+    contacts: Records[KeptContact]
+
+    def are_made_by(self, plan: Plan) -> bool:
+        flight = plan.flights[self.satellite]
+        seen = np.sort(flight.looks["site"] * 1e9 + flight.looks["time_s"])
+        wanted = self.looks["site"] * 1e9 + self.looks["time_s"], self.contacts["time_s"]
+        return all(
+            (np.searchsorted(found, keys + SAME_EVENT_S) > np.searchsorted(found, keys - SAME_EVENT_S)).all()
+            for found, keys in zip((seen, flight.contacts["time_s"]), wanted, strict=True)
+        )
+
+
+def kept_events(plan: Plan, task: int, satellite: int, accesses: Accesses, listed: Ints, slopes: Slopes) -> Kept:
+    model, flight = plan.model, plan.flights[satellite]
+    environment, sensor = model.environments[task], model.fleet[satellite].sensor
+    looks = zeros(KeptLook, len(listed))
+    looks["time_s"], looks["site"] = accesses.time_s[listed], accesses.target[listed]
+    per_quality, looks["per_s"] = slopes
+    looks["per_km"] = (
+        per_quality * model.scenario.look_score.per_km * model.scenario.satellites[satellite].sensor.quality
+    )
+    looks["earliest_s"], looks["latest_s"] = -np.inf, np.inf
+    own = accesses.satellite[listed] == satellite
+    looks = _without_inner_cells(plan, task, satellite, in_time_order(looks[own]))
+    for look in looks if sensor.cross_track.intervals > 1 else ():
+        seen = flight.looks[(flight.looks["time_s"] == look["time_s"]) & (flight.looks["site"] == look["site"])][0]
+        look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
+    has_windows = any(np.isfinite(environment.targets.spans[end]).any() for end in ("from_s", "until_s"))
+    for look in looks if sensor.needs_sky or has_windows else ():
+        leg = flight.legs[np.searchsorted(flight.legs["start_s"], look["time_s"]) - 1]
+        for field, shift_s in (("earliest_s", -_SKY_PROBE_S), ("latest_s", _SKY_PROBE_S)):
+            if not conditions_hold(
+                leg, environment.targets, sensor, environment.sky, int(look["site"]), look["time_s"] + shift_s
+            ):
+                look[field] = look["time_s"]
+
+    receivers = environment.receivers
+    numbers = np.unique(accesses.contact[listed][own])
+    used = flight.contacts[numbers[numbers < len(flight.contacts)]]  # an unfinished plan has one yet to come
+    contacts = zeros(KeptContact, len(used))
+    contacts["time_s"], contacts["station"] = (
+        used["time_s"] + 0.5 * receivers.duration_s,
+        used["receiver"] - receivers.relay_count,
+    )
+    for contact, receiver in zip(contacts, used["receiver"], strict=True):
+        near = (receivers.arcs["relay"] == receiver) & (
+            np.abs(receivers.arcs["middle_s"] - contact["time_s"]) <= ARC_HALF_S + 1
+        )
+        contact["arc"] = int(np.argmax(near)) if near.any() else -1
+    return Kept(task, satellite, looks, contacts)
+
+
+def _without_inner_cells(plan: Plan, task: int, satellite: int, looks: Records[KeptLook]) -> Records[KeptLook]:
+    """Of the cells that one pass sweeps, the outermost few keep the others in view."""
+    areas, passes = cell_table(plan.model.objective(task))[0][looks["site"]], plan.flights[satellite].looks
+    if (areas < 0).all() or plan.model.scenario.satellites[satellite].sensor.agility:
+        return looks
+    passes = passes[np.searchsorted(passes["time_s"], looks["time_s"])]
+    tangents, kept = passes["cross_km"] / passes["depth_km"], areas < 0
+    pass_numbers = np.cumsum(np.diff(looks["time_s"], prepend=0.0) > SAME_EVENT_S)
+    strips = np.unique(np.column_stack([areas, pass_numbers, tangents > 0]), axis=0, return_inverse=True)[1]
+    for strip in np.unique(strips[~kept]):
+        cells = np.flatnonzero(strips == strip)
+        across = cells[np.argsort(tangents[cells])]
+        kept[[cells[0], cells[-1], *across[:_OUTER_CELLS], *across[-_OUTER_CELLS:]]] = True
+    return looks[kept]
