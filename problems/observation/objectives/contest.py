@@ -53,7 +53,7 @@ class ContestSurvey(Contest, OnceObjective):
 
     all_or_nothing = rewards_early_finish = True
     early_price_share = 0.5
-    delta_v_appetite = 2.0
+    delta_v_appetite = 1.9
 
     _EARLIEST_FINISH_S = 1e-3  # the score divides by the finishing time, which a target under the start makes zero
     _TARGET_PRICE = 1.4  # in what a unit of quality earns at the very start

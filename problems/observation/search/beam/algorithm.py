@@ -35,15 +35,16 @@ from overflight.problems.observation.search.polish.algorithm import polish
 _SHARE_SPREAD = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
 # These beams are flown once, and few targets make cheap nodes.
 _WIDTH_FACTORS = {Demand.PAIR: 2, Demand.REPEAT: 6, Demand.GAPS: 2}
-_FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 150  # of the polish, per window
+_FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 60  # of the polish, per window
+_POLISH_SHARES = {Demand.PAIR: 0.3, Demand.GAPS: 0.0}  # pairs gain little by it, and gaps are not smooth
 _POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
 _FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
 _REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score in the full model is planned again
 _CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
 _SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a later round aims at
 _PATIENCE_PER_TRY = 12
-_FIRST_SHARE = 0.75  # of the delta-v: the rest is kept for near misses and the last targets
-_MENDS_PER_TRY = 6
+_FIRST_SHARE = 0.8  # of the delta-v: the rest is kept for near misses and the last targets
+_MENDS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
 _LEAST_SPAN_SHARE = 0.2
 
 
@@ -70,7 +71,7 @@ class BeamSearch(SearchAlgorithm):
         model, self._random = model_behind(population), np.random.default_rng(self.seed)
         growth = (self.round_index + 1) ** self.options.growth
         self._width = math.ceil(growth * (self.options.width or first_width(model)))
-        self._most_width = math.ceil(growth * (self.options.width or WIDTHS[1]))
+        self._growth = growth
         self._evaluations = min(round(growth * _FIRST_EVALUATIONS), _MOST_EVALUATIONS)
         incumbents, prices = incumbents_of(model, population)
         base = max(incumbents, key=lambda incumbent: incumbent.net_values(prices))
@@ -88,14 +89,10 @@ class BeamSearch(SearchAlgorithm):
             price, bar = prices[task], to_beat[task] if to_beat else -math.inf
             net = functools.partial(net_value, task=task, price=price)
             tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
-            is_smooth = plan.model.objective(task).demand is not Demand.GAPS
-            if (
-                self.options.polish
-                and is_smooth
-                and not self._mends(plan, task)
-                and net(tried) > bar - _POLISH_GAIN * abs(bar)
-            ):
-                tried = polish(tried, task, price, self._evaluations, cut)
+            evaluations = round(_POLISH_SHARES.get(plan.model.objective(task).demand, 1.0) * self._evaluations)
+            is_near = net(tried) > bar - _POLISH_GAIN * abs(bar)
+            if self.options.polish and evaluations and is_near and not self._mends(plan, task):
+                tried = polish(tried, task, price, evaluations, cut)
             tried = max(_coasting(plan, task), tried, key=net)
             if net(tried) > bar:
                 plan, to_beat = tried, None
@@ -104,15 +101,13 @@ class BeamSearch(SearchAlgorithm):
     def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> tuple[Plan, int]:
         """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
         demand, slots = plan.model.objective(task).demand, plan.model.layout.task_slots[task]
-        share = self._delta_v_share(plan, task)
-        budget = budget_for(plan, task, share, later_price)
+        budget = budget_for(plan, task, self._delta_v_share(plan, task), later_price)
         cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
         plan = plan.cut(slots.stop)
         if _is_hopeless(plan, task) and not penalty(coasting := _coasting(plan, task)):
             return coasting, slots.stop
         if demand is Demand.ONCE:
-            first = budget_for(plan, task, _FIRST_SHARE * share, later_price) if self._mends(plan, task) else budget
-            return self._plan_once(plan, task, (first, budget), None if afresh else cut_share), slots.start
+            return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
         cut, steered = slots.start + int(cut_share * len(slots)), self._random.permutation(plan.model.steered).tolist()
         if cut == 0 and plan.model.layout.planes and not afresh:
             plan = Plan.starting(plan.model, draw_elements(plan.model.scenario, self._random))
@@ -127,37 +122,42 @@ class BeamSearch(SearchAlgorithm):
         spread = _SHARE_SPREAD * self._random.standard_normal() * (self.round_index > 0)
         return min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
 
-    def _plan_once(
-        self, plan: Plan, task: int, budgets: tuple[DeltaVBudget, DeltaVBudget], cut_share: float | None
-    ) -> Plan:
-        """With no `cut_share`, nothing of the plan's own survey is kept. The second budget is the whole."""
+    def _plan_once(self, plan: Plan, task: int, budget: DeltaVBudget, cut_share: float | None) -> Plan:
+        """With no `cut_share`, nothing of the plan's own survey is kept."""
         slots, wanted = plan.model.layout.task_slots[task], reachable(plan, task).astype(float)
         if not wanted.any():
             return _coasting(plan, task)
         # Checkpoints hold the state under these names.
         miss_rates, price_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
         learnt = self.state.get(miss_rates, np.zeros(len(wanted))), float(self.state.get(price_factor, 1.0))
-        planner, cut = SurveyPlanner(task, budgets[0], wanted, *learnt, self._random), slots.start
+        planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random), slots.start
+        mender, share = (Mender(planner), _FIRST_SHARE) if self._mends(plan, task) else (None, 1.0)
         if cut_share is None:
+            planner.budget = budget.holding_back(plan, task, cut, share)
             partial, self.state[shortlist] = first_guess(planner, plan.cut(slots.start))
         else:
             partial = self._reopened(planner, plan)
             cut += int(cut_share * (planner.end_slot(plan, partial.deadline_s) - slots.start))
+            planner.budget = budget.holding_back(plan, task, cut, share)
         planes = self.state.get(shortlist, plan.elements[None, :])
-        # The first width counts on the whole period, and a survey that ends early can afford more.
-        span_share = (planner.end_slot(plan, partial.deadline_s) - slots.start) / len(slots)
-        width = max(min(round(self._width / max(span_share, _LEAST_SPAN_SHARE)), self._most_width), self._width)
+        width = self._survey_width(plan, task, planner.end_slot(plan, partial.deadline_s))
         partial = race(planner, partial, cut, width, self.options.tries, planes)
         partial = answered(planner, partial, cut, width, self.options.tries)
-        mender = Mender(planner) if self._mends(plan, task) else None
         if mender:
-            planner.budget = budgets[1]
+            planner.budget = budget
             partial = mender.polished(partial, cut, self._evaluations // 2)
             partial = mender.mended(partial, _MENDS_PER_TRY * self.options.tries)
         partial = close(planner, partial, max(width // 4, 1), _PATIENCE_PER_TRY * self.options.tries, mender)
-        partial = mender.polished(partial, cut, self._evaluations) if mender else partial
+        if mender:
+            partial = mender.finished(partial, max(cut - _REPOLISHED_SLOTS, slots.start), self._evaluations)
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
         return deliver(planner, partial)
+
+    def _survey_width(self, plan: Plan, task: int, end: int) -> int:
+        """One that ends early can afford more paths. It grows slowly, since more tries gain more than wider ones."""
+        slots, first = plan.model.layout.task_slots[task], self._width / self._growth
+        span_share = max((end - slots.start) / len(slots), _LEAST_SPAN_SHARE)
+        return math.ceil(math.sqrt(self._growth) * max(min(first / span_share, self.options.width or WIDTHS[1]), first))
 
     def _mends(self, plan: Plan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""

@@ -1,6 +1,6 @@
 """The delta-v budget of each task, and what a m/s is worth to the tasks after it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,14 @@ class DeltaVBudget:
     """What all satellites together may burn in the task."""
     later_per_m_s: float
     """Points that the later tasks lose for each m/s spent in this one."""
+
+    def holding_back(self, plan: Plan, task: int, cut: int, share: float) -> "DeltaVBudget":
+        """With only a `share` of the fuel that the plan has left at the slot `cut`."""
+        start = plan.model.layout.task_slots[task].start
+        mass_kg, burnt_kg = np.array([flight.mass_kg(cut) for flight in plan.flights]), plan.fuel_kg(range(start, cut))
+        min_mass_kg = self.min_mass_kg + (1 - share) * np.maximum(mass_kg - self.min_mass_kg, 0.0)
+        total_kg = self.total_kg - (1 - share) * max(self.total_kg - burnt_kg, 0.0)
+        return replace(self, min_mass_kg=min_mass_kg, total_kg=total_kg)
 
 
 def later_per_m_s(plan: Plan, task: int, scores: list[float]) -> float:

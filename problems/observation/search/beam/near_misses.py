@@ -28,6 +28,7 @@ _CHANCES = (0.9, 0.15)  # that the polish makes a pass that misses by nothing, a
 _BURNS_BEFORE, _BURNS_AFTER, _EVALUATIONS = 3, 3, 40
 _SCORE_SHARE = 0.25  # of the targets' worth: about what the task scores
 _LEAST_GAIN = 0.08  # of a target's worth, expected
+_LAST_PRICE_SHARE = 0.3
 _SPARE_S = 0.5  # before the deadline
 
 
@@ -104,6 +105,11 @@ class Mender:
             kept, burns = self._kept(partial, satellite), np.flatnonzero(slots >= first_slot)
             partial = max(partial, self._polished(partial, kept, burns, evaluations), key=lambda own: own.value)
         return partial
+
+    def finished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
+        """Polished for the last time. Delta-v that is left over is then worth only what later tasks make of it."""
+        planner = replace(self._planner, delta_v_factor=_LAST_PRICE_SHARE * self._planner.delta_v_factor)
+        return Mender(planner).polished(planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations)
 
     def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
         kept, look = self._kept(partial, near.satellite), zeros(KeptLook, 1)

@@ -20,7 +20,7 @@ from overflight.problems.observation.search.beam.rewards import pair_rewards, re
 
 _LONGEST_BLOCK_SLOTS = 46
 _OVERLAP_SHARE = 0.18  # of each block is only a look ahead, and is planned again with the next
-_ALLOWANCE_PRICES = {Demand.PAIR: 2.3, Demand.REPEAT: 11.0, Demand.GAPS: 2.0}
+_ALLOWANCE_PRICES = {Demand.PAIR: 1.7, Demand.REPEAT: 8.0, Demand.GAPS: 2.0}
 """Of a slot's delta-v, in costs of storing a look."""
 _REPAIRS = 3
 _PREMIUM_STEP = 3.0
