@@ -47,9 +47,7 @@ def _compile(function: Function, **options: bool) -> Function:
     outer = _jitted(function, "python", no_cfunc_wrapper=True, **options)
     if not numba.config.DISABLE_JIT:
         outer.__class__ = _TwoSided
-        outer.for_compiled_callers = functools.cache(
-            lambda: _jitted(function, "compiled", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
-        )
+        outer.for_compiled_callers = functools.cache(lambda: _for_compiled_callers(function, options))
     return cast(Function, outer)
 
 
@@ -57,6 +55,19 @@ class _TwoSided(CPUDispatcher):
     @property
     def _numba_type_(self) -> Any:
         return self.for_compiled_callers()._numba_type_
+
+
+class _WithoutLiterals(CPUDispatcher):
+    """numba would compile a function anew for each constant that a caller passes to it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)  # type: ignore[no-untyped-call]
+
+
+def _for_compiled_callers(function: Function, options: dict[str, bool]) -> Any:
+    inner = _jitted(function, "compiled", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
+    inner.__class__ = _WithoutLiterals
+    return inner
 
 
 def _jitted(function: Function, callers: str, **options: bool) -> Any:

@@ -21,21 +21,24 @@ from overflight.optim.seeds import first_vectors_seed
 from overflight.optim.state import IslandState, RunState
 from overflight.optim.stock import ordered_fitness
 from overflight.problems.errors import InputError
-from overflight.problems.family import Family
+from overflight.problems.family import Family, SearchAlgorithm
 
 
 def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> RunState:
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
     earlier = _read(search.start_from).upgraded(family, scenario) if search.start_from else RunState()
-    # The baseline goes first: while one worker compiles the full model for it, the next compiles the fast one.
+    # The baseline goes first: while one worker compiles the full model for it, the next compiles the search.
     makers = [partial(family.baseline, scenario)] + ([partial(dict, earlier.best.files)] if earlier.best else [])
     attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
+    kinds = dict.fromkeys(own[0].own for own in steps)
+    prepared = [executor.submit(partial(kind.prepare, scenario)) for kind in kinds if kind]
     populations = [
         executor.submit(
             partial(
                 _first_population,
                 family,
                 scenario,
+                steps[island][0].own,
                 _inherited(earlier.islands, island, len(steps)),
                 search.population,
                 first_vectors_seed(search.seed, island),
@@ -47,6 +50,8 @@ def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor:
     state = RunState(baseline=baseline.verdict if baseline.files is not None else None)
     for outcome in (baseline, *inherited):
         state = with_solution(campaign, state, outcome)
+    for wait in prepared:
+        wait()
     islands = [
         IslandState(*population(), algorithms=tuple({} for _ in algorithms))
         for population, algorithms in zip(populations, steps, strict=True)
@@ -95,13 +100,19 @@ def _inherited(earlier: Sequence[IslandState], island: int, island_count: int) -
 
 
 def _first_population(
-    family: Family[Any], scenario: Any, inherited: list[Floats], size: int, seed: int
+    family: Family[Any],
+    scenario: Any,
+    kind: type[SearchAlgorithm] | None,
+    inherited: list[Floats],
+    size: int,
+    seed: int,
 ) -> tuple[Floats, Floats]:
     """Inherited vectors are evaluated again, as the scenario may have changed. Runs in a worker."""
     population = pygmo.population(family.problem(scenario), size=0, seed=seed)
     for vector in inherited[:size]:
         population.push_back(np.clip(vector, *population.problem.get_bounds()))
     if len(population) < size:
-        for vector in family.first_vectors(scenario, size - len(population), seed):
+        own = kind.first_vectors(scenario, size - len(population)) if kind else None
+        for vector in family.first_vectors(scenario, size - len(population), seed) if own is None else own:
             population.push_back(vector)
     return population.get_x(), ordered_fitness(population)

@@ -81,6 +81,16 @@ class SearchAlgorithm(ABC):
         """Raise `InputError` if the algorithm can't search this scenario."""
         return None
 
+    @classmethod
+    def first_vectors(cls, scenario: Any, count: int) -> Floats | None:
+        """What an island that begins with this algorithm starts from, if not the family's own vectors."""
+        return None
+
+    @classmethod
+    def prepare(cls, scenario: Any) -> None:
+        """Compile what the first round needs. One worker does this while another makes the baseline."""
+        return None
+
     @abstractmethod
     def evolve(self, population: Any) -> Any:
         """Return the `pygmo.population`, improved and of the same size."""

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from overflight.models.constants import DAY_S
+from overflight.models.constants import DAY_S, Floats
 from overflight.problems.family import SETTLED, SearchAlgorithm
 from overflight.problems.observation.planning.mission import model_behind
-from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
 from overflight.problems.observation.search.exact.aims import linear_scores
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
@@ -26,16 +27,21 @@ _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its progra
 class AutoSearch(SearchAlgorithm):
     """The searches keep their states side by side, under names that differ."""
 
+    @classmethod
+    def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
+        return ExactSearch.first_vectors(scenario, count) if _starts_exactly(model_of(scenario)) else None
+
+    @classmethod
+    def prepare(cls, scenario: Scenario) -> None:
+        if _starts_exactly(model_of(scenario)):
+            ExactSearch.prepare(scenario)
+
     def evolve(self, population: Any) -> Any:
         if self.state.get(SETTLED, False):
             return population
         model = model_behind(population)
-        days = model.scenario.tasks[-1].end_s / DAY_S
-        size = sum(
-            len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments)))
-        )
-        is_linear = None not in linear_scores(model) and size <= _LARGEST_TARGET_DAYS and days <= _LONGEST_DAYS
-        if not is_linear:
+        size = _target_days(model)
+        if not _is_linear(model):
             if size <= _SMALL_TARGET_DAYS:
                 population = self._run(OrbitSearch, OrbitOptions(effort=_SEEDING_EFFORT), self.round_index, population)
             return self._run(BeamSearch, BeamOptions(), self.round_index, population)
@@ -55,6 +61,20 @@ class AutoSearch(SearchAlgorithm):
         algorithm = kind(options, self.seed, self.island, round_index, self.state)
         population, self.state = algorithm.evolve(population), algorithm.state
         return population
+
+
+def _target_days(model: MissionModel) -> float:
+    return sum(len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments))))
+
+
+def _is_linear(model: MissionModel) -> bool:
+    is_small = _target_days(model) <= _LARGEST_TARGET_DAYS and model.scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
+    return is_small and None not in linear_scores(model)
+
+
+def _starts_exactly(model: MissionModel) -> bool:
+    is_plain = not (model.layout.free or tasks_with_gaps(model))
+    return is_plain and _is_linear(model) and _target_days(model) <= _SMALL_TARGET_DAYS
 
 
 def _coasts_well(model: MissionModel) -> bool:

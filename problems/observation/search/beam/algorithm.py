@@ -45,7 +45,7 @@ _SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a
 _PATIENCE_PER_TRY = 12
 _FIRST_SHARE = 0.8  # of the delta-v: the rest is kept for near misses and the last targets
 _MENDS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
-_LEAST_SPAN_SHARE = 0.2
+_LEAST_SPAN_SHARE, _SURVEY_WIDTH, _SURVEY_GROWTH = 0.2, 0.6, 0.7
 
 
 class BeamOptions(Settings):
@@ -154,10 +154,14 @@ class BeamSearch(SearchAlgorithm):
         return deliver(planner, partial)
 
     def _survey_width(self, plan: Plan, task: int, end: int) -> int:
-        """One that ends early can afford more paths. It grows slowly, since more tries gain more than wider ones."""
+        """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
         slots, first = plan.model.layout.task_slots[task], self._width / self._growth
         span_share = max((end - slots.start) / len(slots), _LEAST_SPAN_SHARE)
-        return math.ceil(math.sqrt(self._growth) * max(min(first / span_share, self.options.width or WIDTHS[1]), first))
+        return math.ceil(
+            _SURVEY_WIDTH
+            * self._growth**_SURVEY_GROWTH
+            * max(min(first / span_share, self.options.width or WIDTHS[1]), first)
+        )
 
     def _mends(self, plan: Plan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""

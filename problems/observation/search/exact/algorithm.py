@@ -8,13 +8,18 @@ import numpy as np
 from pydantic import Field
 
 from overflight.models.constants import Floats
+from overflight.models.fast.slot import Manoeuvre
+from overflight.models.full.ephemeris import Ephemeris
+from overflight.models.full.passes import GroundTrack
+from overflight.models.records import zeros
 from overflight.problems.errors import InputError
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
 from overflight.problems.observation.conclusion import LEAST_FINISH, LEAST_FUEL, MOST_SCORE
 from overflight.problems.observation.decoding.decoder import corrected_flights
 from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.mission import model_behind, outcomes
-from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.planning.true_plan import TruePlan
@@ -27,7 +32,9 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 )
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
+from overflight.problems.observation.search.exact.swath import sensor_swath
 from overflight.problems.observation.search.exact.whole_fleet import Proof, search_whole_fleet
+from overflight.problems.observation.search.exact.windows import compile_kernels
 
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
 _SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
@@ -59,6 +66,20 @@ class ExactSearch(SearchAlgorithm):
         for number, task in enumerate(scenario.tasks, 1):
             if objective_of(scenario, task).linear_score() is None:
                 raise InputError(f"'exact' can't plan task {number}: its objective, {task.objective}, is not linear")
+
+    @classmethod
+    def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
+        """With no orbit to choose, it starts from coasting. In open loop, that spares compiling the fast model."""
+        layout = layout_of(scenario)
+        coasting = layout.pack(np.zeros(0), zeros(Manoeuvre, (len(scenario.satellites), layout.slot_count)), True)
+        return None if layout.element_count else np.tile(coasting, (count, 1))
+
+    @classmethod
+    def prepare(cls, scenario: Scenario) -> None:
+        model, no_flight = model_of(scenario), Ephemeris(np.zeros(0), np.zeros((0, 6)))
+        compile_kernels(
+            GroundTrack(no_flight, model.environments[0].targets, 0.0, 0.0, True), sensor_swath(model, 0, 0)
+        )
 
     def evolve(self, population: Any) -> Any:
         if self.state.get(SETTLED, False):

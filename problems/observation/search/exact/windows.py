@@ -12,7 +12,7 @@ from overflight.models.full.passes import GroundTrack, abeam_near
 from overflight.models.records import Record, Records, zeros
 from overflight.models.sky import sensor_works
 from overflight.models.vectors import dot
-from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
 from overflight.problems.observation.search.exact.swath import (
     HIGH_EDGE,
     LOW_EDGE,
@@ -20,6 +20,7 @@ from overflight.problems.observation.search.exact.swath import (
     Swath,
     beyond_edge,
     edge_km,
+    fill_conditions,
     ground_radius_km,
     view_of,
 )
@@ -81,6 +82,14 @@ def passes_in_reach(
     ) > room:
         room = count
     return found[:count]
+
+
+def compile_kernels(track: GroundTrack, swath: Swath) -> None:
+    """By calling them with nothing to do."""
+    plane, windows = _Plane(np.zeros(0), np.zeros((0, 3)), 0.0, 0.0, 0.0), zeros(Window, 0)
+    _find_passes(track, swath, windows, np.zeros(0), 0.0, zeros(Opportunity, 0))
+    _find_windows(track, swath, plane, np.zeros(0, np.int64), windows)
+    fill_conditions(track, swath, zeros(Opportunity, 0), zeros(Condition, (0, 4)))
 
 
 def _mean_normals(linear: LinearFlight, times_s: Floats) -> Floats:

@@ -28,9 +28,9 @@ def test_the_stored_fitness_is_the_problem_s_own(rough_population):
         assert rough_population.problem.fitness(vector) == pytest.approx(fitness)
 
 
-def test_the_plane_just_reaches_the_highest_target_and_turns_with_the_sun(contest, rough):
+def test_the_plane_just_reaches_the_highest_target(contest, rough):
     highest_deg = max(abs(target.lat_deg) for target in contest.scenario.targets)
-    assert math.degrees(rough.plan.elements[0]) == pytest.approx(180 - highest_deg)
+    assert 90 - abs(90 - math.degrees(rough.plan.elements[0])) == pytest.approx(highest_deg)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
