@@ -61,7 +61,7 @@ class _WithoutLiterals(CPUDispatcher):
     """numba would compile a function anew for each constant that a caller passes to it."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)  # type: ignore[no-untyped-call]
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
 
 def _for_compiled_callers(function: Function, options: dict[str, bool]) -> Any:

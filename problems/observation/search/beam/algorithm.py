@@ -29,7 +29,7 @@ from overflight.problems.observation.search.beam.near_misses import Mender
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.beam.race import answered, race
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
-from overflight.problems.observation.search.beam.width import WIDTHS, first_width
+from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
 from overflight.problems.observation.search.polish.algorithm import polish
 
 _SHARE_SPREAD = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
@@ -44,6 +44,7 @@ _CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero 
 _SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a later round aims at
 _PATIENCE_PER_TRY = 12
 _FIRST_SHARE = 0.8  # of the delta-v: the rest is kept for near misses and the last targets
+_CLOSING_WIDTH = 0.25
 _MENDS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
 _LEAST_SPAN_SHARE, _SURVEY_WIDTH, _SURVEY_GROWTH = 0.2, 0.6, 0.7
 
@@ -147,7 +148,9 @@ class BeamSearch(SearchAlgorithm):
             planner.budget = budget
             partial = mender.polished(partial, cut, self._evaluations // 2)
             partial = mender.mended(partial, _MENDS_PER_TRY * self.options.tries)
-        partial = close(planner, partial, max(width // 4, 1), _PATIENCE_PER_TRY * self.options.tries, mender)
+        partial = close(
+            planner, partial, narrower(width, _CLOSING_WIDTH), _PATIENCE_PER_TRY * self.options.tries, mender
+        )
         if mender:
             partial = mender.finished(partial, max(cut - _REPOLISHED_SLOTS, slots.start), self._evaluations)
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
@@ -157,11 +160,8 @@ class BeamSearch(SearchAlgorithm):
         """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
         slots, first = plan.model.layout.task_slots[task], self._width / self._growth
         span_share = max((end - slots.start) / len(slots), _LEAST_SPAN_SHARE)
-        return math.ceil(
-            _SURVEY_WIDTH
-            * self._growth**_SURVEY_GROWTH
-            * max(min(first / span_share, self.options.width or WIDTHS[1]), first)
-        )
+        afforded = _SURVEY_WIDTH * min(first / span_share, self.options.width or WIDTHS[1])
+        return math.ceil(self._growth**_SURVEY_GROWTH * max(afforded, first))
 
     def _mends(self, plan: Plan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""

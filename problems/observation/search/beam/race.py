@@ -12,6 +12,7 @@ from overflight.models.constants import Floats
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import jolted_elements
 from overflight.problems.observation.search.beam.partial_plans import MOST_TOGETHER, Move, PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.width import narrower
 
 _STARTS_PER_TRY = 4
 _START_WIDTH = 0.25
@@ -33,11 +34,11 @@ def race(
         origin, satellites = partial, _some(partial.plan, random)
         if cut == 0 and partial.plan.model.layout.planes:
             origin, satellites = _replaned(partial, shortlist, random), _some(partial.plan, random, None)
-        field.append(planner.moved(origin, Move(cut, satellites, len(satellites), _scaled(width, _START_WIDTH))))
+        field.append(planner.moved(origin, Move(cut, satellites, len(satellites), narrower(width, _START_WIDTH))))
         planner.learn(field[-1])
     for share, beams in _HEATS:
         field = sorted(field, key=lambda own: -own.value)[: (len(field) + 1) // 2]
-        moves = [Move(cut, _some(own.plan, random), beams, _scaled(width, share), afresh=False) for own in field]
+        moves = [Move(cut, _some(own.plan, random), beams, narrower(width, share), afresh=False) for own in field]
         field = [max(own, planner.moved(own, move), key=_value) for own, move in zip(field, moves, strict=True)]
     return max(partial, *field, key=_value)
 
@@ -50,7 +51,7 @@ def answered(planner: SurveyPlanner, partial: PartialPlan, first_cut: int, width
         progress, end = number / count, planner.end_slot(partial.plan, partial.deadline_s)
         cut = first_cut + int(_LATEST_CUT * progress * random.random() ** 0.5 * max(end - first_cut, 0))
         overlap = _OVERLAP * max(1 - progress / _OVERLAP_UNTIL, 0.0)
-        move = Move(cut, [order[number % len(order)]], 1, _scaled(width, _ANSWER_WIDTH), afresh=False, overlap=overlap)
+        move = Move(cut, [order[number % len(order)]], 1, narrower(width, _ANSWER_WIDTH), afresh=False, overlap=overlap)
         partial = planner.moved(partial, move)
         planner.learn(partial)
         best = max(best, partial, key=_value)
@@ -69,10 +70,6 @@ def _with_fitting_deadline(planner: SurveyPlanner, partial: PartialPlan, aim: fl
 
 def _value(partial: PartialPlan) -> float:
     return partial.value
-
-
-def _scaled(width: int, share: float) -> int:
-    return max(round(share * width), 1)
 
 
 def _some(plan: Plan, random: np.random.Generator, most: int | None = MOST_TOGETHER) -> list[int]:

@@ -9,6 +9,7 @@ _FIRST_ROUND_WORK = 1.6e5  # slots × width × the cost of a node
 _PASSES_PER_NODE_COST = 50.0
 _STEERABLE_SHARE = 0.15  # of the plane crossings in a slot come within reach of an impulse
 WIDTHS = (4, 400)
+_LEAST_NARROWED = 24
 
 
 def first_width(model: MissionModel) -> int:
@@ -20,3 +21,8 @@ def first_width(model: MissionModel) -> int:
             passes = _STEERABLE_SHARE + model.half_swath_km(satellite) / (0.1 * model.scenario.planet.radius_km)
             work += len(slots) + crossings * passes / _PASSES_PER_NODE_COST
     return min(max(math.ceil(_FIRST_ROUND_WORK / work), WIDTHS[0]), WIDTHS[1])
+
+
+def narrower(width: int, share: float) -> int:
+    """A beam that is narrow already stays as it is."""
+    return max(round(share * width), min(width, _LEAST_NARROWED))

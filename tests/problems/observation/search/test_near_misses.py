@@ -7,8 +7,7 @@ from overflight.problems.observation.search.beam.partial_plans import SurveyPlan
 
 def test_targets_that_an_earlier_deadline_leaves_out_are_won_back_by_burns_across_the_track(rough, random):
     planner = SurveyPlanner(0, budget_for(rough.plan, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
-    finish_s = planner.judge(rough.plan, 60 * 86400).finish_s
-    before = planner.with_deadline(planner.judge(rough.plan, finish_s), 0.75 * finish_s)
+    before = planner.with_deadline(planner.judge(rough.plan, 60 * 86400), 11 * 86400)
     assert not any(flight.manoeuvres["cross_m_s"].any() for flight in before.plan.flights)
     after = Mender(planner).mended(before)
     assert after.left_out.sum() <= before.left_out.sum() - 3
