@@ -13,9 +13,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+single = cast(Callable[[float], float], np.float32)
+"""A constant must be wrapped in this, or it turns the arithmetic around it to double precision."""
 
 _PROJECT_IMPORT = re.compile(r"^from (overflight\.[\w.]+) import", re.MULTILINE)
 

@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from overflight.models.compilation import inlined, kernel
+from overflight.models.compilation import inlined, kernel, single
 from overflight.models.constants import Floats, Ints
 from overflight.models.fast.elements import small_turn, wrapped
 from overflight.models.fast.leg import LONGEST_LEG_S, Leg, angles_at
@@ -37,12 +37,16 @@ _ENDLESS_RAD = 1.0  # a longer crossing could reach into one leg at both its end
 _NEAR_CROSSING_RAD = 0.15  # while the Earth turns no further from a crossing's middle, series do for sines
 _FLAGS_PER_WORD = 8
 
+_Singles = NDArray[np.float32]
+
 
 class Crossing(Record):
     """A site at the middle of its crossing: its position with x at the node, and then its `PlanePosition`."""
 
     site: int
     i_rad: float
+    greenwich_rad: float
+    """The angle from the node to Greenwich."""
     x_km: float
     y_km: float
     z_km: float
@@ -59,13 +63,12 @@ class Crossings(NamedTuple):
     """Arrays with an entry per crossing. What `screen_crossings` reads of every crossing has an array of its own."""
 
     details: Records[Crossing]
-    greenwich_rad: Floats
-    """The angle from the node to Greenwich at the middle of the crossing."""
-    half_width_rad: Floats
+    greenwich_turns: _Singles
+    half_width_turns: _Singles
     """The site is within reach of the plane while the Earth turns this far either way."""
-    u_rad: Floats
-    offset_s: Floats
-    """From the middle of the time last screened to the middle of the crossing."""
+    u_turns: _Singles
+    offset_turns: _Singles
+    """From the middle of the time last screened to the middle of the crossing. Single precision resolves 5 m."""
     flags: NDArray[np.uint8]
     flag_words: NDArray[np.uint64]
     """The same memory as `flags`, which is read eight crossings at a time."""
@@ -76,11 +79,11 @@ class Crossings(NamedTuple):
 
 def empty_crossings(site_count: int) -> Crossings:
     """Room for the crossings of `site_count` sites."""
-    greenwich, half_width, u, offset, guess = np.zeros((5, 2 * site_count))
+    greenwich, half_width, u, offset = np.zeros((4, 2 * site_count), np.float32)
     words = np.zeros(len(u) // _FLAGS_PER_WORD + 1, np.uint64)
     passed = np.zeros(len(u), np.int64)
     return Crossings(
-        zeros(Crossing, len(u)), greenwich, half_width, u, offset, words.view(np.uint8), words, passed, guess
+        zeros(Crossing, len(u)), greenwich, half_width, u, offset, words.view(np.uint8), words, passed, np.zeros(len(u))
     )
 
 
@@ -117,8 +120,10 @@ def fill_crossings(
             position = plane_position(crossing.x_km, crossing.y_km, z, cos_i, sin_i)
             crossing.u_rad, crossing.cos_u, crossing.sin_u, crossing.in_plane_km = position[:4]
             crossing.cross_km, crossing.u_per_turn, crossing.cross_km_per_turn = position[4:]
-            crossings.greenwich_rad[count], crossings.u_rad[count] = middle - math.atan2(y, x), position.u_rad
-            crossings.half_width_rad[count] = half_width if half_width <= _ENDLESS_RAD else math.inf
+            crossing.greenwich_rad = wrapped(middle - math.atan2(y, x))
+            crossings.greenwich_turns[count] = crossing.greenwich_rad / math.tau
+            crossings.u_turns[count] = position.u_rad / math.tau
+            crossings.half_width_turns[count] = half_width / math.tau if half_width <= _ENDLESS_RAD else math.inf
             middle, count = math.pi - middle, count + 1
     return count
 
@@ -139,16 +144,18 @@ def screen_crossings(
     curvature = abs(angles_at(leg, to_s)[1] - phase - rate * half_s)
     margin = 2.1 * math.sqrt(leg.ex**2 + leg.ey**2) + curvature + 3 * _SHORT_PERIOD_RAD + 1.5 * period_change
     # During a crossing the satellite flies on, and the site's own place along the orbit moves by up to 1.2 as much.
-    phase_per_width, phasing = rate * seconds_per_rad + 1.2, period_change * rate
-    greenwich, half_width, u, offset_s, flags = crossings[1:6]
+    revolutions, half_turns = single(rate * seconds_per_rad), single(half_s / (math.tau * seconds_per_rad))
+    per_width, phasing = revolutions + single(1.2), single(period_change * revolutions)
+    earth, phase, margin = wrapped(earth) / math.tau, wrapped(phase) / math.tau, margin / math.tau
+    earth_turns, phase_turns, margin_turns = single(earth), single(phase), single(margin)
+    greenwich, half_width, u, offsets, flags = crossings[1:6]
     crossings.flag_words[count // _FLAGS_PER_WORD] = 0
     for crossing in range(count):
-        offset = offset_s[crossing] = wrapped(greenwich[crossing] - earth) * seconds_per_rad
-        allowed = margin + half_width[crossing] * phase_per_width
-        if phasing:
-            allowed += phasing * abs(offset + half_s)
-        in_time = abs(offset) < half_s + half_width[crossing] * seconds_per_rad
-        flags[crossing] = in_time & (abs(wrapped(phase + rate * offset - u[crossing])) < allowed)
+        offset = greenwich[crossing] - earth_turns
+        offset = offsets[crossing] = offset - np.rint(offset)
+        allowed = margin_turns + half_width[crossing] * per_width + phasing * abs(offset + half_turns)
+        ahead = phase_turns + revolutions * offset - u[crossing]
+        flags[crossing] = (abs(offset) < half_turns + half_width[crossing]) & (abs(ahead - np.rint(ahead)) < allowed)
     return _list_flagged(crossings, count)
 
 
@@ -168,9 +175,9 @@ def crossing_window(
     leg: Leg, sites: Sites, crossings: Crossings, crossing: int, from_s: float, to_s: float
 ) -> tuple[float, float]:
     """The middle and half the length (s) of a crossing. It was just screened for these times."""
-    return 0.5 * (from_s + to_s) + crossings.offset_s[crossing], crossings.half_width_rad[crossing] / (
-        sites.rotation_rad_s - leg.raan_rate
-    )
+    turn_s = math.tau / (sites.rotation_rad_s - leg.raan_rate)
+    middle_s = 0.5 * (from_s + to_s) + turn_s * crossings.offset_turns[crossing]
+    return middle_s, turn_s * crossings.half_width_turns[crossing]
 
 
 @inlined
@@ -186,7 +193,7 @@ def abeam_near_crossing(leg: Leg, sites: Sites, crossings: Crossings, crossing: 
     """`abeam_geometry` the crossing's site, with no trigonometry if the site is fixed and the crossing is near."""
     own = crossings.details[crossing]
     earth = sites.sidereal_rad + sites.rotation_rad_s * time_s - angles_at(leg, time_s)[0]
-    turn = wrapped(earth - crossings.greenwich_rad[crossing])
+    turn = wrapped(earth - own.greenwich_rad)
     if abs(turn) > _NEAR_CROSSING_RAD or sites.spans[own.site].speed_km_s > 0:
         return abeam_geometry(leg, sites, own.site, time_s)
     cos, sin = small_turn(turn)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints, Vector
 from overflight.models.fast.crossings import INCLINATION_SLACK_RAD, Crossings, empty_crossings, fill_crossings
 from overflight.models.fast.detector import Pass, Reach, SensorModel, find_passes, keep_looks
@@ -159,7 +159,7 @@ def _parts(before: Leg, after: Leg, from_s: float, to_s: float) -> tuple[tuple[L
     return (before, from_s, change_s), (after, change_s, to_s)
 
 
-@kernel
+@inlined
 def slot_looks(
     environment: Environment,
     spacecraft: Spacecraft,

@@ -4,19 +4,14 @@ Lengths are in Earth radii and axes are Earth-fixed. The error, some 30 m, is fa
 """
 
 import math
-from collections.abc import Callable
-from typing import cast
 
 import numpy as np
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import kernel, single
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.secular import secular_rates
 from overflight.problems.constellation.design.arrays import Record, Records
 from overflight.problems.constellation.settings import MAX_SATELLITES
-
-single = cast(Callable[[float], float], np.float32)
-"""A constant must be wrapped in this, or it turns the arithmetic around it to double precision."""
 
 _ANGLES = ("anomaly_turns", "anomaly_turns_s", "node_turns", "node_turns_s")
 _SHAPE = ("a", "b", "e", "cos_argp", "sin_argp", "cos_i", "sin_i")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import kernel, single
 from overflight.models.constants import Floats, Vector
 from overflight.models.gdop import (
     BLOCK,
@@ -27,7 +27,7 @@ from overflight.models.gdop import (
     times,
 )
 from overflight.problems.constellation.design.arrays import Record, Records, Singles
-from overflight.problems.constellation.design.state_batch import propagate, single
+from overflight.problems.constellation.design.state_batch import propagate
 from overflight.problems.constellation.settings import MAX_SATELLITES
 
 _INVERSE_FIELDS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")

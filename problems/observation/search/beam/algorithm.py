@@ -57,7 +57,7 @@ class BeamOptions(Settings):
         0.6, ge=0, le=2, description="The width of round n is the first round's times n to this power."
     )
     polish: bool = Field(True, description="Whether each new plan of a task is polished before it is judged.")
-    tries: int = Field(3, ge=1, le=1000, description="How often a survey's tail is planned anew at each cut.")
+    tries: int = Field(3, ge=1, le=1000, description="The effort on a survey: each try is four more tails to race.")
 
 
 class BeamSearch(SearchAlgorithm):

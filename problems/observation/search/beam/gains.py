@@ -6,21 +6,18 @@ So each predicted pass pays over one interval of y. The ends of the intervals ar
 sum gives the gain of every impulse. Single precision resolves some metres, and y is counted in steps of the grid.
 """
 
-from collections.abc import Callable
-from typing import Annotated, NamedTuple, cast
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overflight.models.compilation import inlined, kernel
+from overflight.models.compilation import inlined, kernel, single
 from overflight.models.constants import Ints
 from overflight.models.records import Record, Records
 from overflight.problems.observation.search.beam.predicted_passes import PredictedPass
 
 LANES = 16
 """Places at once."""
-
-single = cast(Callable[[float], float], np.float32)
 
 _WAIT, _COS, _SIN, _PER_S, _LOW_TAN, _HIGH_TAN, _TO_LOW, _TO_HIGH, _TO_TOP, _POINTS, _PER_KM = range(11)
 _BLOCK, _FIELDS = 128, 11
