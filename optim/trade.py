@@ -53,7 +53,7 @@ class _Stretch(NamedTuple):
     def promise(self) -> float:
         saving, days = 1 - self.later.fuel_kg / self.earlier.fuel_kg, self.later.completion_day - self.known_day
         is_open = days > (_LEAST_STEEP_DAYS if saving > _STEEP else _LEAST_STRETCH_DAYS) and saving > _WORTH_A_RUN
-        return saving * math.sqrt(max(days, _LEAST_STRETCH_DAYS)) * is_open
+        return saving * math.sqrt(days) if is_open else 0.0
 
 
 class TradeStudy:
