@@ -20,7 +20,7 @@ from overflight.optim.runner import Request, resume_run, start_run
 from overflight.problems.family import Verdict
 
 MOST_RUNS = 40
-_RUNS_PER_SWEEP = 14
+_RUNS_PER_SWEEP = 22
 _LEAST_STRETCH_DAYS, _EDGE_SLACK_DAYS = 15 / 1440, 3 / 1440
 _WORTH_A_RUN = 0.05  # the least share of the fuel that a stretch must be able to save
 _STEEP, _LEAST_STEEP_DAYS = 0.15, 2 / 1440  # a stretch that saves more is divided further
@@ -53,7 +53,7 @@ class _Stretch(NamedTuple):
     def promise(self) -> float:
         saving, days = 1 - self.later.fuel_kg / self.earlier.fuel_kg, self.later.completion_day - self.known_day
         is_open = days > (_LEAST_STEEP_DAYS if saving > _STEEP else _LEAST_STRETCH_DAYS) and saving > _WORTH_A_RUN
-        return saving * math.sqrt(days) if is_open else 0.0
+        return saving * math.sqrt(days * saving * self.earlier.fuel_kg) if is_open else 0.0
 
 
 class TradeStudy:
