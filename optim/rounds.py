@@ -38,17 +38,20 @@ class Rounds:
         self._executor = executor
         self._pace = pace
         self._progress = progress
-        self._cpu_zero_s = time.process_time() - run.state.cpu_s
+        self._cpu_zero_s = time.process_time() + executor.cpu_s - run.state.cpu_s
         self._alarm: threading.Timer | None = None
         problem = run.campaign.family.problem(run.campaign.scenario)
         self._archipelago = Archipelago(problem, self._steps, run.campaign.search, executor)
 
     def run(self) -> Run:
+        """If it reaches its goal, the executor can serve another run."""
+        is_idle = False
         try:
             if not self._run.state.islands:
                 self._set_alarm(1)
                 self._save(first_state(self._campaign, self._steps, self._executor))
             self._loop()
+            is_idle = True
         except _OutOfTimeError:
             if self._run.rounds_done:
                 log.info("Round %d was abandoned: the time is up.", self._run.rounds_done + 1)
@@ -59,7 +62,8 @@ class Rounds:
         finally:
             if self._alarm:
                 self._alarm.cancel()
-            self._executor.abort(_OutOfTimeError())
+            if not is_idle:
+                self._executor.abort(_OutOfTimeError())
             self._archipelago.close()
         return self._run
 

@@ -25,7 +25,7 @@ from overflight.optim.run_folder import (
     read_manifest,
     write_manifest,
 )
-from overflight.optim.settings import duration_s
+from overflight.optim.settings import ExecutorSettings, SearchSettings, duration_s
 from overflight.optim.solution_files import write_solution
 from overflight.optim.storage import locked
 from overflight.problems.errors import InputError
@@ -44,6 +44,8 @@ class Request:
     progress: Progress | None = None
     started_s: float = field(default_factory=time.monotonic)
     """When the budget began."""
+    executor: Executor | None = None
+    """Workers that the caller keeps from one run to the next."""
 
     def __post_init__(self) -> None:
         _check_whole("rounds", self.rounds, least=1)
@@ -68,7 +70,7 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
     island_steps(campaign)
     if folder is not None:
         check_free(folder)
-    with contextlib.closing(open_executor(campaign.executor, campaign.search, request.jobs)) as executor:
+    with _executor_for(campaign.executor, campaign.search, request) as executor:
         campaign = replace(campaign, search=campaign.search.filling(executor.cores(wait=campaign.search.fills_cores)))
         folder = folder or default_folder(campaign)
         with created(folder, campaign, goal):
@@ -92,15 +94,23 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
         if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1, run.state.is_settled):
             return run
         _warn_of_another_machine(run.manifest)
-        with contextlib.closing(open_executor(settings, run.campaign.search, request.jobs)) as executor:
+        with _executor_for(settings, run.campaign.search, request) as executor:
             return _search(_with_goal(run, goal), executor, request)
+
+
+def _executor_for(
+    settings: ExecutorSettings, search: SearchSettings, request: Request
+) -> contextlib.AbstractContextManager[Executor]:
+    if request.executor:
+        return contextlib.nullcontext(request.executor)
+    return contextlib.closing(open_executor(settings, search, request.jobs))
 
 
 def _search(run: Run, executor: Executor, request: Request) -> Run:
     goal, progress = run.manifest.goal, request.progress or (lambda _: None)
     progress(run)
     cores, islands = executor.cores(wait=False), run.campaign.search.island_count
-    if cores > islands:
+    if cores > islands and not request.executor:
         hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
         log.info(hint, islands, cores)
     pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)

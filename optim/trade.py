@@ -5,6 +5,7 @@ stretch that is still unknown and could hide the most. Passes come in bursts, so
 stretch has proved mostly flat, a run for the earliest finish on a little less fuel finds the next step's edge.
 """
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from overflight.optim.campaign import Campaign, load_campaign
+from overflight.optim.executors.choice import open_executor
 from overflight.optim.run import Run
 from overflight.optim.run_folder import check_free
 from overflight.optim.runner import Request, resume_run, start_run
@@ -74,6 +76,7 @@ class TradeStudy:
         self._deadline_s = request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S
         self._points: dict[Path, Point] = {}
         self._known_days: list[float] = []
+        self._edges_sought: set[Path] = set()
         check_free(folder)
 
     @property
@@ -86,6 +89,13 @@ class TradeStudy:
         return front
 
     def search(self) -> None:
+        """All runs share their workers, which take longer to start than a small run does."""
+        executor = open_executor(self.campaign.executor, self.campaign.search, self._request.jobs)
+        with contextlib.closing(executor):
+            self._request = replace(self._request, executor=executor)
+            self._sweep()
+
+    def _sweep(self) -> None:
         """Sweep after sweep: new deadlines get one round each, and then the runs that could still gain get more."""
         self._start("least-fuel", self._trade.least_fuel())
         if self._has_time():
@@ -114,10 +124,12 @@ class TradeStudy:
         """One run, which starts from the neighbour that meets its terms. Returns the stretch's new known day."""
         earlier, later, known_day = stretch
         number = len(self._known_days) + 1
-        if known_day - earlier.completion_day < _MOSTLY * (later.completion_day - earlier.completion_day):
+        is_unknown = known_day - earlier.completion_day < _MOSTLY * (later.completion_day - earlier.completion_day)
+        if is_unknown or earlier.run.folder in self._edges_sought:
             due_day = round(0.5 * (known_day + later.completion_day), 4)
             self._start(f"{number:02d}-by-day-{due_day:g}", self._trade.least_fuel(due_day), earlier)
             return due_day
+        self._edges_sought.add(earlier.run.folder)
         most_kg = (1 - _WORTH_A_RUN) * earlier.fuel_kg
         edge = self._start(f"{number:02d}-on-{most_kg:.3g}-kg", self._trade.earliest(most_kg, _EDGE_SLACK_DAYS), later)
         edge = edge if edge and self._trade.does_as_much(edge.verdict, later.verdict) else later
