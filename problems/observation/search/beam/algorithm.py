@@ -26,7 +26,7 @@ from overflight.problems.observation.search.beam.incumbents import (
     net_value,
 )
 from overflight.problems.observation.search.beam.near_misses import Mender
-from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner, in_random_order
 from overflight.problems.observation.search.beam.race import answered, race
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
 from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
@@ -109,7 +109,7 @@ class BeamSearch(SearchAlgorithm):
             return coasting, slots.stop
         if demand is Demand.ONCE:
             return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
-        cut, steered = slots.start + int(cut_share * len(slots)), self._random.permutation(plan.model.steered).tolist()
+        cut, steered = slots.start + int(cut_share * len(slots)), in_random_order(plan, self._random, None)
         if cut == 0 and plan.model.layout.planes and not afresh:
             plan = Plan.starting(plan.model, draw_elements(plan.model.scenario, self._random))
         horizon = RollingHorizon(task, steered, budget, self._width * _WIDTH_FACTORS[demand], self._random)

@@ -9,10 +9,10 @@ from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam.near_misses import Mender
 from overflight.problems.observation.search.beam.partial_plans import (
-    MOST_TOGETHER,
     Move,
     PartialPlan,
     SurveyPlanner,
+    in_random_order,
 )
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import once_rewards
@@ -64,7 +64,7 @@ def close(
         premium = premiums.copy()
         if mender:
             premium *= 1 - _MENDING_DISCOUNT * mender.chances(partial, plan.model.layout.edges_s[cut])
-        satellites = [int(k) for k in random.permutation(plan.model.steered)[:MOST_TOGETHER]]
+        satellites = in_random_order(plan, random)
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
         if mender and inner(tried.left_out, 1 - mender.chances(tried)) < partial.left_out.sum() - _LEAST_HOPE:
             tried = mender.mended(tried)

@@ -14,8 +14,7 @@ from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import accesses_so_far, once_rewards
 
-MOST_TOGETHER = 3
-"""Satellites in one move."""
+_MOST_TOGETHER = 3  # satellites in one move
 _LEFT_OUT_FACTOR = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
 _DELTA_V_SHARE = 0.033  # the whole budget is priced at this share of all targets' prices
 _DELIVERY_RESERVE = 0.015  # of the budget, for the last transmissions
@@ -149,6 +148,11 @@ class SurveyPlanner:
         return np.array(
             [mass_kg[k] - f.mass_kg(end) if f.planned >= end else share_kg[k] for k, f in enumerate(plan.flights)]
         )
+
+
+def in_random_order(plan: Plan, random: np.random.Generator, most: int | None = _MOST_TOGETHER) -> list[int]:
+    """As many steered satellites as one move takes, or with no `most` all of them."""
+    return [int(satellite) for satellite in random.permutation(plan.model.steered)[:most]]
 
 
 def least_limited_first(plan: Plan) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import jolted_elements
-from overflight.problems.observation.search.beam.partial_plans import MOST_TOGETHER, Move, PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.partial_plans import Move, PartialPlan, SurveyPlanner, in_random_order
 from overflight.problems.observation.search.beam.width import narrower
 
 _STARTS_PER_TRY = 4
@@ -31,21 +31,23 @@ def race(
     """The best of new tails from the slot `cut`. From the very start, each has planes of its own."""
     random, field = planner.random, []
     for _ in range(_STARTS_PER_TRY * tries):
-        origin, satellites = partial, _some(partial.plan, random)
+        origin, satellites = partial, in_random_order(partial.plan, random)
         if cut == 0 and partial.plan.model.layout.planes:
-            origin, satellites = _replaned(partial, shortlist, random), _some(partial.plan, random, None)
+            origin, satellites = _replaned(partial, shortlist, random), in_random_order(partial.plan, random, None)
         field.append(planner.moved(origin, Move(cut, satellites, len(satellites), narrower(width, _START_WIDTH))))
         planner.learn(field[-1])
     for share, beams in _HEATS:
         field = sorted(field, key=lambda own: -own.value)[: (len(field) + 1) // 2]
-        moves = [Move(cut, _some(own.plan, random), beams, narrower(width, share), afresh=False) for own in field]
+        moves = [
+            Move(cut, in_random_order(own.plan, random), beams, narrower(width, share), afresh=False) for own in field
+        ]
         field = [max(own, planner.moved(own, move), key=_value) for own, move in zip(field, moves, strict=True)]
     return max(partial, *field, key=_value)
 
 
 def answered(planner: SurveyPlanner, partial: PartialPlan, first_cut: int, width: int, tries: int) -> PartialPlan:
     """Plan one satellite after another against the rest, from ever later slots, and fit the deadline."""
-    random, order = planner.random, _some(partial.plan, planner.random, None)
+    random, order = planner.random, in_random_order(partial.plan, planner.random, None)
     count, best = _ANSWERS_PER_TRY * tries, partial
     for number in range(count):
         progress, end = number / count, planner.end_slot(partial.plan, partial.deadline_s)
@@ -70,10 +72,6 @@ def _with_fitting_deadline(planner: SurveyPlanner, partial: PartialPlan, aim: fl
 
 def _value(partial: PartialPlan) -> float:
     return partial.value
-
-
-def _some(plan: Plan, random: np.random.Generator, most: int | None = MOST_TOGETHER) -> list[int]:
-    return [int(satellite) for satellite in random.permutation(plan.model.steered)[:most]]
 
 
 def _replaned(partial: PartialPlan, shortlist: Floats, random: np.random.Generator) -> PartialPlan:
