@@ -71,7 +71,7 @@ def own_margins_km(run: api.Run) -> np.ndarray:
 
     def scaled(scale: float) -> Iterator[np.ndarray]:
         for part in parts:
-            plain = Sample.without_errors(part.craft)
+            plain = Sample.without_errors(part.flight_plan)
             errors = None if scale == 1 else plain._replace(impulses_km_s=scale * plain.impulses_km_s)
             yield part.flown(relays, errors).margin_km[0]
 

@@ -14,7 +14,7 @@ from overflight.cli import refly as command
 from overflight.models import precise
 from overflight.models.constants import DAY_S
 from overflight.models.propagator import sample
-from overflight.problems.observation.refly.flights import Craft, Sample, Tracks, frame_of
+from overflight.problems.observation.refly.flights import FlightPlan, Sample, Tracks, frame_of
 from overflight.problems.observation.refly.reflight import Request, precise_flights
 from overflight.problems.observation.refly.result import Errors
 from overflight.problems.observation.rows import Action, Row
@@ -104,7 +104,7 @@ def test_samples_agree_with_direct_flights_of_their_errors(planned):
     assert found.margin_km[:, 2:] == pytest.approx(direct_km[:, 2:], abs=0.5)
     assert (found.holds == np.concatenate([one.holds for one in direct])).all()
 
-    many, plain = part.draw(request, range(500)), Sample.without_errors(part.craft).impulses_km_s
+    many, plain = part.draw(request, range(500)), Sample.without_errors(part.flight_plan).impulses_km_s
     burn = np.linalg.norm(plain, axis=1).argmax()
     sizes = [np.linalg.norm(one.impulses_km_s[burn]) / np.linalg.norm(plain[burn]) for one in many]
     assert np.std(sizes) == pytest.approx(0.05, rel=0.15)
@@ -117,26 +117,30 @@ def coasting(planned, start, days):
     scenario = api.load_campaign(planned.folder.parent / "job.yaml", [*overrides, "scenario.dynamics=zonal"]).scenario
     own = scenario.satellites[0]
     row = Row(1, Action.START, 0.0, own.start[:3], own.start[3:], (0.0, 0.0, 0.0), 135.0, 0)
-    return scenario, Craft.of_satellite(scenario, own, [row], days * DAY_S)
+    return scenario, FlightPlan.of_satellite(scenario, own, [row], days * DAY_S)
 
 
 def test_a_fitted_tle_follows_sgp4_in_the_precise_model_too(planned):
     """Its start is fitted to the full field, and its drag is freed of the weather that it was fitted in."""
-    scenario, craft = coasting(planned, {"orbit": "null", "tle": json.dumps(TLE)}, 1.0)
+    scenario, flight_plan = coasting(planned, {"orbit": "null", "tle": json.dumps(TLE)}, 1.0)
     times_s, frame = np.array([0.99 * DAY_S]), frame_of(scenario)
     by_sgp4_km = scenario.satellites[0].element_set.states(scenario.epoch, times_s)[0, :3]
-    fitted = craft._replace(start=precise.fitted_start(frame, craft.start, scenario.forces))
-    as_fitted = fitted._replace(body=craft.body._replace(area_m2=1e6 * scenario.satellites[0].drag_area_km2 / 2.2))
+    fitted = flight_plan._replace(start=precise.fitted_start(frame, flight_plan.start, scenario.forces))
+    as_fitted = fitted._replace(
+        body=flight_plan.body._replace(area_m2=1e6 * scenario.satellites[0].drag_area_km2 / 2.2)
+    )
     apart_km = [
         np.linalg.norm(Tracks.of(precise.fly(frame, *own)).at(times_s)[0, 0, :3] - by_sgp4_km)
-        for own in (fitted, craft, as_fitted)
+        for own in (fitted, flight_plan, as_fitted)
     ]
     assert apart_km[0] < 2 and min(apart_km[1:]) > 4
 
 
 def test_a_flight_ends_when_it_comes_down(planned):
-    scenario, craft = coasting(planned, {}, 0.5)
-    flight = precise.fly(frame_of(scenario), craft.start, craft.arcs, craft.body._replace(area_m2=2e4))
+    scenario, flight_plan = coasting(planned, {}, 0.5)
+    flight = precise.fly(
+        frame_of(scenario), flight_plan.start, flight_plan.arcs, flight_plan.body._replace(area_m2=2e4)
+    )
     assert 0.05 * DAY_S < flight.times_s[-1] < 0.5 * DAY_S
     assert np.isnan(Tracks.of(flight).at(flight.times_s[-1:] + 1)).all()
 

@@ -34,7 +34,7 @@ _SIDEWAYS_SHARE = 0.2
 _MATCHING_STEPS = 4
 
 
-class Craft(NamedTuple):
+class FlightPlan(NamedTuple):
     """A satellite or a relay, with the burns that it fires whatever happens."""
 
     start: Floats
@@ -71,13 +71,13 @@ class Sample(NamedTuple):
     density_factor: float
 
     @classmethod
-    def without_errors(cls, craft: Craft) -> Self:
-        return cls(np.zeros(6), np.array([arc.impulse_km_s for arc in craft.arcs]), 1.0)
+    def without_errors(cls, flight_plan: FlightPlan) -> Self:
+        return cls(np.zeros(6), np.array([arc.impulse_km_s for arc in flight_plan.arcs]), 1.0)
 
-    def applied_to(self, craft: Craft) -> Craft:
-        arcs = [arc._replace(impulse_km_s=own) for arc, own in zip(craft.arcs, self.impulses_km_s, strict=True)]
-        body = craft.body._replace(drag_coefficient=craft.body.drag_coefficient * self.density_factor)
-        return Craft(craft.start + self.start_change, arcs, body)
+    def applied_to(self, flight_plan: FlightPlan) -> FlightPlan:
+        arcs = [arc._replace(impulse_km_s=own) for arc, own in zip(flight_plan.arcs, self.impulses_km_s, strict=True)]
+        body = flight_plan.body._replace(drag_coefficient=flight_plan.body.drag_coefficient * self.density_factor)
+        return FlightPlan(flight_plan.start + self.start_change, arcs, body)
 
 
 class Tracks(NamedTuple):
@@ -115,11 +115,13 @@ def frame_of(scenario: Scenario) -> Frame:
     return Frame(scenario.epoch, scenario.sidereal_rad, scenario.planet.rotation_rad_s)
 
 
-def draw_sample(scenario: Scenario, craft: Craft, errors: Errors, seed: int, satellite: int, number: int) -> Sample:
+def draw_sample(
+    scenario: Scenario, flight_plan: FlightPlan, errors: Errors, seed: int, satellite: int, number: int
+) -> Sample:
     """It depends on these arguments alone, and so not on how the samples are shared among the workers."""
     air, random = (np.random.default_rng([seed, number, stream]) for stream in (0, 1 + satellite))
-    forces, planned = _own_forces(scenario), Sample.without_errors(craft).impulses_km_s
-    mean = mean_elements(tuple(craft.start[:3]), tuple(craft.start[3:]), forces)
+    forces, planned = _own_forces(scenario), Sample.without_errors(flight_plan).impulses_km_s
+    mean = mean_elements(tuple(flight_plan.start[:3]), tuple(flight_plan.start[3:]), forces)
     angle_rad, motion_rad_s = errors.start_km / mean.a_km, math.sqrt(forces.planet.mu_km3_s2 / mean.a_km**3)
     sizes = [errors.start_km / (1.5 * motion_rad_s * DAY_S), *[_SIDEWAYS_SHARE * angle_rad] * 4, angle_rad]
     other = MeanElements(*(mean + random.normal(0.0, sizes)).tolist())
@@ -130,22 +132,29 @@ def draw_sample(scenario: Scenario, craft: Craft, errors: Errors, seed: int, sat
     return Sample(start_change, impulses_km_s, air.lognormal(0.0, 0.01 * errors.density_percent))
 
 
-def density_ratios(scenario: Scenario, craft: Craft, flight: Ephemeris) -> list[float]:
+def density_ratios(scenario: Scenario, flight_plan: FlightPlan, flight: Ephemeris) -> list[float]:
     """For each arc, the precise model's density along the flight over the standard atmosphere's."""
     ratios = []
-    for arc in craft.arcs:
+    for arc in flight_plan.arcs:
         times_s = np.arange(arc.start_s, min(arc.end_s, flight.times_s[-1]), _DENSITY_STEP_S)
         positions_km = Tracks.of(flight).at(times_s)[0, :, :3]
         ratios.append(_density_ratio(scenario, standard_atmosphere(), times_s, positions_km))
     return ratios
 
 
-def fly_in_own_model(scenario: Scenario, craft: Craft, ratios: Sequence[float], samples: Sequence[Sample]) -> Tracks:
-    forces, counts = _own_forces(scenario), [math.ceil((arc.end_s - arc.start_s) / NODE_STEP_S) for arc in craft.arcs]
-    nodes_s = [np.linspace(arc.start_s, arc.end_s, count + 1) for arc, count in zip(craft.arcs, counts, strict=True)]
+def fly_in_own_model(
+    scenario: Scenario, flight_plan: FlightPlan, ratios: Sequence[float], samples: Sequence[Sample]
+) -> Tracks:
+    forces, counts = (
+        _own_forces(scenario),
+        [math.ceil((arc.end_s - arc.start_s) / NODE_STEP_S) for arc in flight_plan.arcs],
+    )
+    nodes_s = [
+        np.linspace(arc.start_s, arc.end_s, count + 1) for arc, count in zip(flight_plan.arcs, counts, strict=True)
+    ]
     flights = []
     for one in samples:
-        state, arcs, body = one.applied_to(craft)
+        state, arcs, body = one.applied_to(flight_plan)
         parts = []
         for arc, ratio, count in zip(arcs, ratios, counts, strict=True):
             state = state + np.append(np.zeros(3), arc.impulse_km_s @ orbit_axes(state))

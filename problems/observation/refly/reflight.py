@@ -16,7 +16,7 @@ from overflight.problems.observation.events import Directory
 from overflight.problems.observation.refly.events import CAUSES, Downlinks, Findings, Looks
 from overflight.problems.observation.refly.flights import (
     AFTER_THE_LAST_EVENT_S,
-    Craft,
+    FlightPlan,
     Sample,
     Tracks,
     density_ratios,
@@ -47,13 +47,14 @@ class Request(NamedTuple):
 
 
 class Part(NamedTuple):
-    """One satellite's looks and transmissions, and its flight in the precise model."""
+    """One satellite's looks and transmissions, its flight in the precise model, and the planned one."""
 
     scenario: Scenario
     rows: list[Row]
-    craft: Craft
+    flight_plan: FlightPlan
     flight: Ephemeris
     density_ratios: list[float]
+    planned: Tracks
 
     @property
     def events(self) -> list[Row]:
@@ -72,22 +73,20 @@ class Part(NamedTuple):
             found.append(links.on(flights(links.times_s), relays))
         return Findings(*(np.concatenate(column, axis=1) for column in zip(*found, strict=True)))
 
-    @property
-    def planned(self) -> Tracks:
-        return planned_tracks(self.scenario, self.rows, self.craft.arcs[-1].end_s)
-
     def sampled(self, samples: Sequence[Sample], relays: Mapping[int, Tracks]) -> Findings:
-        fly = partial(fly_in_own_model, self.scenario, self.craft, self.density_ratios)
-        plain, flights = fly([Sample.without_errors(self.craft)]), fly(samples)
+        fly = partial(fly_in_own_model, self.scenario, self.flight_plan, self.density_ratios)
+        plain, flights = fly([Sample.without_errors(self.flight_plan)]), fly(samples)
         return self.findings(partial(flights.moved_as, plain, Tracks.of(self.flight)), relays)
 
     def flown(self, relays: Mapping[int, Tracks], errors: Sample | None = None) -> Findings:
         """On the precise flight, or on another one in that model that has these errors."""
-        flight = precise.fly(frame_of(self.scenario), *errors.applied_to(self.craft)) if errors else self.flight
+        flight = precise.fly(frame_of(self.scenario), *errors.applied_to(self.flight_plan)) if errors else self.flight
         return self.findings(lambda _: Tracks.of(flight), relays)
 
     def draw(self, request: Request, numbers: Iterable[int]) -> list[Sample]:
-        draw = partial(draw_sample, self.scenario, self.craft, request.errors, request.seed, self.rows[0].satellite)
+        draw = partial(
+            draw_sample, self.scenario, self.flight_plan, request.errors, request.seed, self.rows[0].satellite
+        )
         return [draw(number) for number in numbers]
 
 
@@ -147,19 +146,22 @@ def precise_flights(
 
 def _fly_satellite(scenario: Scenario, rows: list[Row], is_fitted: bool) -> Part:
     satellite = scenario.satellites[rows[0].satellite - 1]
-    craft = Craft.of_satellite(scenario, satellite, rows, rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
-    craft, flight = _fly(scenario, craft, is_fitted)
-    return Part(scenario, rows, craft, flight, density_ratios(scenario, craft, flight))
+    flight_plan = FlightPlan.of_satellite(scenario, satellite, rows, rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
+    flight_plan, flight = _fly(scenario, flight_plan, is_fitted)
+    planned = planned_tracks(scenario, rows, flight_plan.arcs[-1].end_s)
+    return Part(scenario, rows, flight_plan, flight, density_ratios(scenario, flight_plan, flight), planned)
 
 
 def _fly_relay(scenario: Scenario, relay: Relay, last_s: float, is_fitted: bool) -> Tracks:
-    return Tracks.of(_fly(scenario, Craft.of_relay(relay, last_s + AFTER_THE_LAST_EVENT_S), is_fitted)[1])
+    return Tracks.of(_fly(scenario, FlightPlan.of_relay(relay, last_s + AFTER_THE_LAST_EVENT_S), is_fitted)[1])
 
 
-def _fly(scenario: Scenario, craft: Craft, is_fitted: bool) -> tuple[Craft, Ephemeris]:
+def _fly(scenario: Scenario, flight_plan: FlightPlan, is_fitted: bool) -> tuple[FlightPlan, Ephemeris]:
     if is_fitted:
-        craft = craft._replace(start=precise.fitted_start(frame_of(scenario), craft.start, scenario.forces))
-    return craft, precise.fly(frame_of(scenario), *craft)
+        flight_plan = flight_plan._replace(
+            start=precise.fitted_start(frame_of(scenario), flight_plan.start, scenario.forces)
+        )
+    return flight_plan, precise.fly(frame_of(scenario), *flight_plan)
 
 
 def _planned_relay(scenario: Scenario, number: int, times_s: Floats) -> Tracks:
@@ -171,7 +173,7 @@ def _planned_relay(scenario: Scenario, number: int, times_s: Floats) -> Tracks:
 
 def _batches(part: Part, samples: int) -> list[range]:
     size = max(
-        _BATCH_SIZE // (math.ceil(part.craft.arcs[-1].end_s / NODE_STEP_S) + _NODES_AN_EVENT * len(part.rows)), 1
+        _BATCH_SIZE // (math.ceil(part.flight_plan.arcs[-1].end_s / NODE_STEP_S) + _NODES_AN_EVENT * len(part.rows)), 1
     )
     return [range(first, min(first + size, samples)) for first in range(0, samples, size)]
 

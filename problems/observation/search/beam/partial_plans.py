@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import OnceObjective
-from overflight.problems.observation.objectives.reward import once_values
+from overflight.problems.observation.objectives.reward import RewardModel, once_values
 from overflight.problems.observation.planning.accesses import Accesses
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
@@ -98,13 +98,7 @@ class SurveyPlanner:
     def moved(self, partial: PartialPlan, move: Move) -> PartialPlan:
         plan, deadline_s, budget = partial.plan, partial.deadline_s, self.budget
         whole, end = plan.model.layout.task_slots[self.task], self.end_slot(plan, deadline_s)
-        prices, burnt_kg = self.prices(plan, deadline_s), self._burnt_kg(plan, end)
-        early_share = self.objective(plan).early_price_share
-        # Where prices follow a schedule, learning them as well was measured to lose.
-        premiums = move.premium * (1 if early_share else _LEFT_OUT_FACTOR * (1 + self.miss_premiums))
-        model = self.objective(plan).once_rewards(prices * premiums, deadline_s)
-        per_m_s = max(budget.later_per_m_s, self._delta_v_price(prices * (1 if early_share else _LEFT_OUT_FACTOR)))
-        factors = (early_share, _LEFT_OUT_FACTOR, move.overlap) if early_share else None
+        (model, per_m_s, factors), burnt_kg = self._beam_prices(plan, deadline_s, move), self._burnt_kg(plan, end)
         reserve = _DELIVERY_RESERVE if plan.model.scenario.downlink and end < whole.stop else 0.0
         plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
         plan = plan.unsteered_coasting_to(end)
@@ -135,6 +129,19 @@ class SurveyPlanner:
     def with_deadline(self, partial: PartialPlan, deadline_s: float) -> PartialPlan:
         end = self.end_slot(partial.plan, deadline_s)
         return self.judge(partial.plan.cut(end).coasting_to(end), deadline_s)
+
+    def _beam_prices(
+        self, plan: Plan, deadline_s: float, move: Move
+    ) -> tuple[RewardModel, float, tuple[float, float, float] | None]:
+        """What a move's beams earn by looks and pay for a m/s, and the factors of their `PriceSchedule`, if any."""
+        objective, prices = self.objective(plan), self.prices(plan, deadline_s)
+        if objective.early_price_share:
+            # Where prices follow a schedule, learning them as well was measured to lose.
+            premiums, factors = move.premium, (objective.early_price_share, _LEFT_OUT_FACTOR, move.overlap)
+        else:
+            prices, premiums, factors = _LEFT_OUT_FACTOR * prices, move.premium * (1 + self.miss_premiums), None
+        per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))
+        return objective.once_rewards(prices * premiums, deadline_s), per_m_s, factors
 
     def _delta_v_price(self, prices: Floats) -> float:
         return float(self.delta_v_factor * _DELTA_V_SHARE * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3))
