@@ -2,12 +2,15 @@
 
 Both fly half-day legs on the low orbits of benchmarks/propagation.py. Ours starts each leg with an impulse and finds
 its looks at CTOC11's 200 targets, in a compiled loop as the search does. Times are CPU times, compilation left out.
+The contenders take turns of a few milliseconds, so that whatever else the machine does slows them alike.
 heyoka keeps within a metre, as a solution file must; the fast model is off by up to some kilometres on these orbits.
 """
 
+import functools
 import math
+import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +37,7 @@ LEG_S = DAY_S / 2
 PHASES = 500  # of each orbit, so that the legs pass different targets and no branch is learnt by heart
 LARGEST_IMPULSE_M_S = 5.0
 
-_TIMINGS, _HEYOKA_TIMINGS = 200, 5  # of which the shortest counts, as the least disturbed
+_TURNS, _HEYOKA_REPEATS = 500, 10  # the median turn counts
 
 
 class Row(NamedTuple):
@@ -44,10 +47,17 @@ class Row(NamedTuple):
     remark: str
 
 
+class _Contender(NamedTuple):
+    what: str
+    fly: Callable[[], object]
+    legs: int
+    remark: str
+
+
 def rows() -> list[Row]:
     """Ours, for a sensor that looks at any time and for one that needs daylight; then heyoka's."""
     model = model_of(api.load_campaign("ctoc11-task1").scenario)
-    found = [
+    contenders = [
         _ours(what, model.environments[0], model.fleet[satellite])
         for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
     ]
@@ -55,12 +65,25 @@ def rows() -> list[Row]:
         (HEYOKA_TOLERANCES, "the loosest within a metre"),
         ([np.finfo(float).eps], "its default"),
     ):
-        run = min((heyoka_leg(LEG_S, tolerances) for _ in range(_HEYOKA_TIMINGS)), key=lambda run: run.cpu_s)
-        found.append(Row(f"heyoka alone, tolerance {run.setting:.1g}", run.cpu_s, remark))
-    return found
+        contenders.append(_heyoka(tolerances, remark))
+    turns = [[_cpu_s(own.fly) / own.legs for own in contenders] for _ in range(_TURNS)]
+    return [
+        Row(own.what, statistics.median(spans_s), own.remark) for own, *spans_s in zip(contenders, *turns, strict=True)
+    ]
 
 
-def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> Row:
+def _cpu_s(work: Callable[[], object]) -> float:
+    began_s = time.process_time()
+    work()
+    return time.process_time() - began_s
+
+
+def _heyoka(tolerances: Sequence[float], remark: str) -> _Contender:
+    (tolerance, fly), states = heyoka_leg(LEG_S, tolerances), starting_states() * _HEYOKA_REPEATS
+    return _Contender(f"heyoka alone, tolerance {tolerance:.1g}", lambda: list(map(fly, states)), len(states), remark)
+
+
+def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> _Contender:
     random, states = np.random.default_rng(1), starting_states()
     parents, child = np.zeros(PHASES * len(states), Leg.dtype), np.zeros(1, Leg.dtype)
     parents["mass_kg"] = spacecraft.drag_area_km2 / DRAG_KM2_KG
@@ -73,13 +96,8 @@ def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> Row:
         environment, spacecraft, detector, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2
     )
     impulses_m_s = random.uniform(-LARGEST_IMPULSE_M_S, LARGEST_IMPULSE_M_S, len(parents))
-
-    spans_s = []
-    for _ in range(_TIMINGS):
-        began_s = time.process_time()
-        looks = _fly(environment, spacecraft, detector.targets, parents, impulses_m_s, child)
-        spans_s.append(time.process_time() - began_s)
-    return Row(what, min(spans_s) / len(parents), f"{looks / len(parents):.1f} looks a leg")
+    fly = functools.partial(_fly, environment, spacecraft, detector.targets, parents, impulses_m_s, child)
+    return _Contender(what, fly, len(parents), f"{fly() / len(parents):.1f} looks a leg")
 
 
 @kernel

@@ -81,11 +81,10 @@ def against_heyoka(span_s: float = DAY_S, tolerances: Sequence[float] = HEYOKA_T
     return _at_equal_error(peers, air, span_s, truth)
 
 
-def heyoka_leg(span_s: float = DAY_S / 2, tolerances: Sequence[float] = HEYOKA_TOLERANCES) -> Measurement:
-    """heyoka's propagation of one leg, at the first of `tolerances` that keeps within a solution file's."""
-    truth = _heyoka_truth(span_s)
-    measurements = (_measure(tolerance, _heyoka(span_s, tolerance), truth) for tolerance in tolerances)
-    return next(measurement for measurement in measurements if measurement.error_km <= ROW_TOLERANCE_KM)
+def heyoka_leg(span_s: float, tolerances: Sequence[float]) -> tuple[float, Flight]:
+    """The first of `tolerances` at which heyoka keeps within a solution file's, and its propagation of one leg."""
+    truth, flights = _heyoka_truth(span_s), ((tolerance, _heyoka(span_s, tolerance)) for tolerance in tolerances)
+    return next(own for own in flights if _measure(*own, truth).error_km <= ROW_TOLERANCE_KM)
 
 
 def _at_equal_error(peers: list[Measurement], air: Atmosphere, span_s: float, truth: list[Floats]) -> list[Comparison]:

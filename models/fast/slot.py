@@ -42,6 +42,8 @@ class ScreenExtent(Record):
     reach_km: float
     i_rad: float
     top_km: float
+    i_spread_rad: float
+    """Inclinations may differ from `i_rad` by this, beyond the crossings' own slack."""
 
 
 class Spacecraft(NamedTuple):
@@ -84,13 +86,13 @@ class Detector(NamedTuple):
     contacts: Records[Contact]
 
 
-def new_detector(environment: Environment, wanted: Ints) -> Detector:
+def new_detector(environment: Environment, wanted: Ints, i_spread_rad: float = 0.0) -> Detector:
     """A detector for the `wanted` targets."""
 
     def screen(sites: Ints) -> SiteScreen:
-        return SiteScreen(
-            sites, empty_crossings(len(sites)), zeros(ScreenExtent, 1), zeros(Pass, _MOST_PASSES * len(sites) + 1)
-        )
+        extent = zeros(ScreenExtent, 1)
+        extent["i_spread_rad"] = i_spread_rad
+        return SiteScreen(sites, empty_crossings(len(sites)), extent, zeros(Pass, _MOST_PASSES * len(sites) + 1))
 
     receivers = environment.receivers
     most = receivers.relay_count * (int(LONGEST_LEG_S / ARC_HALF_S) + 4) + _MOST_PASSES * len(receivers.masks)
@@ -111,7 +113,12 @@ def update_crossings(
     built.reach_km = half_swath_km(sensor.cross_track, min(built.top_km, sensor.max_radius_km), ground_km)
     built.reach_km -= min(sensor.margin_km, 0.0)
     built.crossing_count = fill_crossings(
-        screen.crossings, environment.targets, screen.wanted, i_rad, built.reach_km, time_s
+        screen.crossings,
+        environment.targets,
+        screen.wanted,
+        i_rad,
+        built.reach_km + built.i_spread_rad * ground_km,
+        time_s,
     )
 
     screen, mask = detector.stations, 0.5 * math.pi
@@ -120,7 +127,12 @@ def update_crossings(
     horizon = math.acos(ground_km * math.cos(mask) / built.top_km) - mask
     reach_km = screen.built[0].reach_km = environment.forces.planet.radius_km * math.sin(horizon)
     screen.built[0].crossing_count = fill_crossings(
-        screen.crossings, environment.receivers.stations, screen.wanted, i_rad, reach_km, time_s
+        screen.crossings,
+        environment.receivers.stations,
+        screen.wanted,
+        i_rad,
+        reach_km + built.i_spread_rad * ground_km,
+        time_s,
     )
 
 

@@ -1,13 +1,14 @@
 """Starting planes for free satellites."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.linear import length
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario
+from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario, Task
 
 _LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
 _JOLT_RAD = math.radians(5.0)
@@ -15,11 +16,16 @@ _JOLT_RAD = math.radians(5.0)
 
 def least_inclination_rad(scenario: Scenario) -> float:
     """The least tilt of a plane that passes over every target, and under the receivers."""
-    sites = scenario.targets if any(task.has_sites for task in scenario.tasks) else ()
+    return max(farthest_latitude_rad(scenario, scenario.tasks), _link_latitude_rad(scenario) - _LINK_SLACK_RAD)
+
+
+def farthest_latitude_rad(scenario: Scenario, tasks: Sequence[Task]) -> float:
+    """Of what these tasks look at, north or south."""
+    sites = scenario.targets if any(task.has_sites for task in tasks) else ()
     latitudes = [math.atan2(abs(site.position_km[2]), math.hypot(*site.position_km[:2])) for site in sites]
-    if any(task.has_routes for task in scenario.tasks):
+    if any(task.has_routes for task in tasks):
         latitudes += [math.radians(abs(lat)) for route in scenario.routes for _, lat in route.waypoints_lon_lat_deg]
-    return max([*latitudes, _link_latitude_rad(scenario) - _LINK_SLACK_RAD])
+    return max(latitudes, default=0.0)
 
 
 def draw_elements(scenario: Scenario, random: np.random.Generator) -> Floats:

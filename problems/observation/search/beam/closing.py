@@ -6,6 +6,7 @@ import numpy as np
 
 from overflight.models.linear import inner
 from overflight.problems.observation.planning.accesses import cell_table
+from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam.near_misses import Mender
 from overflight.problems.observation.search.beam.partial_plans import (
@@ -16,9 +17,10 @@ from overflight.problems.observation.search.beam.partial_plans import (
 )
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import once_rewards
+from overflight.problems.observation.search.beam.tilt import with_tilt_for_later_tasks
 
 _PREMIUM_STEP, _PREMIUM_MEMORY = 0.5, 0.5  # a target that stays left out grows dearer with each move
-_CLOSING_SLOTS = (3, 13)
+_CLOSING_SLOTS = (4, 17)
 _PLATEAU = 0.3  # of a target's price: a closing move may lose this much, to wander among equals
 _GAIN_PLATEAUS = 10  # ... and this many times more if it leaves fewer out
 _MENDING_DISCOUNT, _LEAST_HOPE = 0.4, 0.3  # of the price of a target that is nearly seen; of a target
@@ -78,7 +80,7 @@ def close(
 
 def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
     """Carry a partial plan to the task's end: each satellite transmits what it holds, and parks."""
-    plan, task = partial.plan, planner.task
+    plan, task = with_tilt_for_later_tasks(partial.plan, planner.task), planner.task
     whole, prices = plan.model.layout.task_slots[task], planner.prices(plan, partial.deadline_s)
     model = planner.objective(plan).once_rewards(prices, partial.deadline_s)
     per_m_s = prices.sum() / max(planner.budget.allowance_m_s.sum(), 1e-3)
@@ -93,7 +95,8 @@ def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
             stored_points=rewards.stored_points * _UNDELIVERED_PREMIUM,
             delivery_slots=max(len(slots), 1),
         )
-        spare_kg = plan.model.max_total_fuel_kg - plan.fuel_kg(range(whole.stop))
+        others_kg = np.delete(staying_up_kg(plan, task), satellite).sum()
+        spare_kg = plan.model.max_total_fuel_kg - plan.fuel_kg(range(whole.stop)) - others_kg
         least_kg = max(plan.model.fleet[satellite].min_mass_kg, flight.mass_kg(slots.start) - spare_kg)
         for rate_share, width in _DELIVERY_TRIES:
             per_slot = rate_share * float(planner.budget.allowance_m_s[satellite]) / len(whole)

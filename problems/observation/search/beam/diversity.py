@@ -25,6 +25,7 @@ class Successor(Record):
     coarse: Int32
     delay_s: float
     period_change: float
+    across_m_s: float
     aim_s: float
     """The time on the parent's coast at which the child must match its estimate."""
 

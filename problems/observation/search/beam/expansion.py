@@ -39,8 +39,8 @@ def expand(stage: Stage, parents: Beam, successors: Records[Successor], given: i
         successor, manoeuvre = successors[index], step.manoeuvres[count]
         before, after, node = parents.legs[successor.parent], children.legs[count], children.nodes[count]
         if index >= given:
-            manoeuvre.delay_s, manoeuvre.radial_m_s, manoeuvre.cross_m_s = successor.delay_s, 0.0, 0.0
-            manoeuvre.along_m_s = _impulse_m_s(before, from_s + successor.delay_s, successor.period_change)
+            manoeuvre.delay_s, manoeuvre.radial_m_s, manoeuvre.cross_m_s = successor.delay_s, 0.0, successor.across_m_s
+            manoeuvre.along_m_s = _impulse_m_s(before, from_s + successor.delay_s, successor)
         for attempt in range(2):
             time_s, impulse_m_s = allowed_manoeuvre(spacecraft, before, manoeuvre, from_s, to_s)
             burn(environment, spacecraft, before, after, time_s, impulse_m_s)
@@ -67,13 +67,17 @@ def expand(stage: Stage, parents: Beam, successors: Records[Successor], given: i
 
 
 @kernel
-def _impulse_m_s(leg: Leg, time_s: float, period_change: float) -> float:
+def _impulse_m_s(leg: Leg, time_s: float, successor: Successor) -> float:
     """The along-track impulse that changes the period by a share, from the vis-viva equation."""
     (a, ex, ey), phase = shape_at(leg, time_s), angles_at(leg, time_s)[1]
-    circular = leg.phase_rate * a
+    circular, period_change, across = leg.phase_rate * a, successor.period_change, 1e-3 * successor.across_m_s
     speed = circular * (1 + ex * math.cos(phase) + ey * math.sin(phase))
     shrink = period_change * (2 / 3 - 5 / 9 * period_change)
-    return 1e3 * (math.sqrt(speed * speed + circular * circular * shrink) - speed) if period_change else 0.0
+    return (
+        1e3 * (math.sqrt(speed * speed + circular * circular * shrink - across * across) - speed)
+        if period_change
+        else 0.0
+    )
 
 
 @kernel
@@ -81,6 +85,7 @@ def _correction_m_s(before: Leg, after: Leg, successor: Successor) -> float:
     """What to add to the impulse for the change in drag, which the estimate left out."""
     aim_s, span_s = successor.aim_s, successor.aim_s - after.start_s
     ahead_rad = angles_at(after, aim_s + successor.period_change * span_s)[1] - angles_at(before, aim_s)[1]
+    ahead_rad += after.cos_i * (after.raan_rad - angles_at(before, after.start_s)[0])
     if span_s < SHORTEST_PHASING_S or abs(ahead_rad) < _AIM_TOLERANCE_S * after.phase_rate:
         return 0.0
     correction_m_s = phasing_impulse(1e3 * ahead_rad * after.a_km, span_s)

@@ -18,6 +18,8 @@ _WIDTH = 24
 _FIRST_SPAN_SHARE = 1 / 16
 _LEFT_TO_WIDE_BEAMS = 0.09  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
 _LEFT_TO_TELL_PLANES = 0.3
+_SETTLING_PLANS, _LEFT_WHEN_SETTLED = 10, 0.12
+_SPAN_PER_LEFT = 2.0  # the share of the time that a share of the targets takes
 _SPAN_STEPS = (1.04, 2.0)
 _PLANES_PER_STAGE = (32, 10, 5)  # those that go on are judged on all their stages
 
@@ -36,10 +38,22 @@ def first_guess(planner: SurveyPlanner, plan: Plan) -> tuple[PartialPlan, Floats
             plan = Plan.starting(plan.model, partial.plan.elements)
         share_left = planner.share_left(partial)
         if share_left <= _LEFT_TO_WIDE_BEAMS or span_s >= longest_s:
-            return partial, shortlist
+            return _with_settled_deadline(planner, partial), shortlist
         # What is left falls faster than exponentially with the span, hence the root.
         step = math.sqrt(math.log(_LEFT_TO_WIDE_BEAMS) / math.log(min(share_left, 0.9)))
         span_s = min(span_s * float(np.clip(step, *_SPAN_STEPS)), longest_s)
+
+
+def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> PartialPlan:
+    """One narrow plan says little about the earliest time for all targets. Each of several more moves it, by less."""
+    objective, start = planner.objective(partial.plan), partial.plan.model.layout.task_slots[planner.task].start
+    if not (objective.rewards_early_finish and objective.all_or_nothing):
+        return partial
+    for number in range(_SETTLING_PLANS):
+        factor = 1 + _SPAN_PER_LEFT * (planner.share_left(partial) - _LEFT_WHEN_SETTLED) / (1 + 0.5 * number)
+        span_s = min(factor * (partial.deadline_s - objective.task.start_s), objective.period_s)
+        partial = _narrow_plan(planner, partial.plan.cut(start), objective.task.start_s + span_s)
+    return partial
 
 
 def _narrow_plan(planner: SurveyPlanner, plan: Plan, deadline_s: float) -> PartialPlan:

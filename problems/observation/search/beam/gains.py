@@ -2,6 +2,7 @@
 
 An along-track impulse changes the period by a share y. It then delays the satellite at a place by
 y (τ − 4/3 sin Δu / n) and raises it by 2/3 a y (1 − cos Δu), τ and Δu being counted from the burn (Hill's equations).
+A turn of the plane by θ moves the track sideways by R θ sin Δu, whatever y is.
 So each predicted pass pays over one interval of y. The ends of the intervals are marked on the grid, and a running
 sum gives the gain of every impulse. Single precision resolves some metres, and y is counted in steps of the grid.
 """
@@ -36,6 +37,8 @@ class GridRow(Record):
     looks: _Lanes
     net: _Lanes
     """The gain less the price of the impulse."""
+    across2: _Lanes
+    """The square of the price of the burn's part across the track."""
     is_hopeful: Annotated[NDArray[np.int32], np.dtype((np.int32, LANES))]
 
 
@@ -54,6 +57,8 @@ class Place(Record):
     time_s: float
     cos_u: float
     sin_u: float
+    turn_rad: float
+    """By which the burn also turns the plane."""
 
 
 class Response(NamedTuple):
@@ -65,6 +70,9 @@ class Response(NamedTuple):
     top_km: float
     """Looks count up to this radius."""
     error_share: float
+    ground_km: float
+    node_drift_rad_s: float
+    """By how much faster the node drifts for each radian of inclination, times the inclination's sine."""
 
 
 class Hope(NamedTuple):
@@ -87,7 +95,7 @@ class Hope(NamedTuple):
 def mark_intervals(
     rows: Records[GridRow], work: Intervals, passes: Records[PredictedPass], places: Records[Place], response: Response
 ) -> None:
-    """`rows` has a spare one at its end."""
+    """`rows` has a spare one at its end. Their `across2` is left zero: `sum_up` takes it from the second."""
     numbers = rows.view(np.float32)
     for index in range(len(numbers)):
         numbers[index] = 0.0
@@ -130,7 +138,8 @@ def sum_up(rows: Records[GridRow], hope: Hope, hopeful: Ints) -> int:
             gain = (kept * (points + per_step * steps) - per_look * looks) * (
                 room / (looks if looks > least else least)
             )
-            row.net[lane] = net = (gain if looks > zero else zero) - price
+            row.across2[lane] = across2 = before.across2[lane]
+            row.net[lane] = net = (gain if looks > zero else zero) - np.sqrt(price * price + across2)
             is_peak = (earlier.net[lane] <= before.net[lane]) & (before.net[lane] > net)
             is_due = np.int32(turn + np.int32(5 * lane)) & mask == 0
             before.is_hopeful[lane] = is_hopeful = np.int32((is_peak | is_due) & (before.net[lane] > needed))
@@ -156,6 +165,8 @@ def _find_intervals(work: Intervals, count: int, place: Place, zero_s: float, re
     table, reach, zero, error = work.passes, single(middle), single(0.0), single(response.error_share)
     time_s, cos_u, sin_u = single(place.time_s - zero_s), single(place.cos_u), single(place.sin_u)
     drift, swing_s, most_km = single(response.drift), single(response.swing_s), single(response.rise_km)
+    turn_km = single(place.turn_rad * response.ground_km)
+    node_km_s = single(response.node_drift_rad_s) * turn_km * cos_u
     for index in range(count):
         cos = table[_COS, index] * cos_u + table[_SIN, index] * sin_u
         sin = table[_SIN, index] * cos_u - table[_COS, index] * sin_u
@@ -163,8 +174,10 @@ def _find_intervals(work: Intervals, count: int, place: Place, zero_s: float, re
         later = single(1.0) if wait_s > zero else zero
         drift_km = later * table[_PER_S, index] * (wait_s * drift - swing_s * sin)
         rise_km = later * most_km * (single(1.0) - cos)
-        low, high = _narrowed(-reach, reach, drift_km - table[_HIGH_TAN, index] * rise_km, table[_TO_HIGH, index])
-        low, high = _narrowed(low, high, table[_LOW_TAN, index] * rise_km - drift_km, table[_TO_LOW, index])
+        aside_km = later * (node_km_s * wait_s * table[_COS, index] - turn_km * sin)
+        to_high_km, to_low_km = table[_TO_HIGH, index] - aside_km, table[_TO_LOW, index] + aside_km
+        low, high = _narrowed(-reach, reach, drift_km - table[_HIGH_TAN, index] * rise_km, to_high_km)
+        low, high = _narrowed(low, high, table[_LOW_TAN, index] * rise_km - drift_km, to_low_km)
         low, high = _narrowed(low, high, rise_km, table[_TO_TOP, index])
         slope = table[_PER_KM, index] * rise_km
         low, high = _narrowed(low, high, -slope, table[_POINTS, index])

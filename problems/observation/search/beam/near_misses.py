@@ -1,6 +1,6 @@
 """Turning near misses into looks.
 
-The beam fires along the track only. The polish also fires across it, which bends the ground track by some tens of km
+The beam settles one burn at a time. The polish moves several together, which bends the ground track by some tens of km
 where the beam could not. So a pass that just misses is given to the polish as one more look to keep.
 """
 
@@ -130,7 +130,7 @@ class Mender:
         late = kept.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
         kept.looks["latest_s"][late] = np.minimum(kept.looks["latest_s"][late], partial.deadline_s - _SPARE_S)
         per_m_s = self._scale(partial) * planner.per_m_s(plan, partial.deadline_s)
-        tried = polished_window(plan, kept, burns, per_m_s, evaluations)
+        tried = polished_window(plan, kept, burns, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s))
         return partial if tried is plan else planner.judge(tried, partial.deadline_s)
 
     def _kept(self, partial: PartialPlan, satellite: int) -> Kept:

@@ -10,7 +10,8 @@ from overflight.models.fast.leg import Leg, apsides_km
 from overflight.models.fast.slot import Detector, Environment, Spacecraft, delta_v_left_m_s
 from overflight.models.records import Int32, Record, Records, zeros
 from overflight.problems.observation.objectives.reward import RewardModel
-from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, cost_to_go_m_s, raising_m_s
+from overflight.problems.observation.planning.lifetime import raising_m_s
+from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, cost_to_go_m_s
 
 _OVERDRAFT_POINTS_PER_M_S = 5.0
 

@@ -8,6 +8,7 @@ from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import OnceObjective
 from overflight.problems.observation.objectives.reward import RewardModel, once_values
 from overflight.problems.observation.planning.accesses import Accesses
+from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget
@@ -78,6 +79,11 @@ class SurveyPlanner:
         own = self._delta_v_price(self.worth(plan, deadline_s)) * self.objective(plan).tie_delta_v_share
         return max(self.budget.later_per_m_s, own)
 
+    def delivery_kg(self, plan: Plan, deadline_s: float) -> float:
+        """The fuel that is kept for the transmissions after the deadline."""
+        goes_on = self.end_slot(plan, deadline_s) < plan.model.layout.task_slots[self.task].stop
+        return _DELIVERY_RESERVE * self.budget.total_kg if plan.model.scenario.downlink and goes_on else 0.0
+
     def end_slot(self, plan: Plan, deadline_s: float) -> int:
         return int(np.searchsorted(plan.model.layout.edges_s, deadline_s - 1e-6))
 
@@ -89,8 +95,10 @@ class SurveyPlanner:
         left_out = self.wanted.copy()
         left_out[accesses.target[listed]] = 0
         per_m_s = self.per_m_s(plan, deadline_s)
-        overdraft = max(plan.fuel_kg(slots) / max(self.budget.total_kg, 1e-9) - 1, 0.0)
-        value = values[listed].sum() - prices.sum() - per_m_s * plan.delta_v_m_s(slots) - penalty(plan)
+        burnt_kg, lift_kg = plan.fuel_kg(slots), float(staying_up_kg(plan, self.task).sum())
+        overdraft = max((burnt_kg + lift_kg) / max(self.budget.total_kg, 1e-9) - 1, 0.0)
+        delta_v_m_s = plan.delta_v_m_s(slots) * (1 + lift_kg / max(burnt_kg, 1e-9))
+        value = values[listed].sum() - prices.sum() - per_m_s * delta_v_m_s - penalty(plan)
         value -= _OVERDRAFT_TARGETS * min(overdraft, 1.0) * prices.mean()
         finish_s = float(accesses.time_s[listed].max(initial=objective.task.start_s))
         return PartialPlan(plan, deadline_s, float(value), left_out, finish_s, accesses, listed)
@@ -99,7 +107,7 @@ class SurveyPlanner:
         plan, deadline_s, budget = partial.plan, partial.deadline_s, self.budget
         whole, end = plan.model.layout.task_slots[self.task], self.end_slot(plan, deadline_s)
         (model, per_m_s, factors), burnt_kg = self._beam_prices(plan, deadline_s, move), self._burnt_kg(plan, end)
-        reserve = _DELIVERY_RESERVE if plan.model.scenario.downlink and end < whole.stop else 0.0
+        total_kg = budget.total_kg - self.delivery_kg(plan, deadline_s)
         plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
         plan = plan.unsteered_coasting_to(end)
         for turn in range(move.beams):
@@ -108,11 +116,13 @@ class SurveyPlanner:
             rewards = once_rewards(plan.cut(slots.start, [satellite]), self.task, satellite, model, factors)
             others_kg = burnt_kg.sum() - burnt_kg[satellite]
             start_kg = plan.flights[satellite].mass_kg(whole.start)
-            most_kg = min(start_kg - budget.min_mass_kg[satellite], budget.total_kg - others_kg)
+            most_kg = min(
+                (start_kg - budget.min_mass_kg[satellite]) * total_kg / max(budget.total_kg, 1e-9), total_kg - others_kg
+            )
             per_slot = float(budget.allowance_m_s[satellite]) / (end - whole.start)
-            terms = DeltaVTerms(per_m_s, start_kg - most_kg * (1 - reserve), per_slot)
+            terms = DeltaVTerms(per_m_s, start_kg - most_kg, per_slot)
             plan = replan(plan, Subproblem(self.task, satellite, slots, rewards, terms), move.width, self.random)
-            burnt_kg[satellite] = start_kg - plan.flights[satellite].mass_kg(end)
+            burnt_kg[satellite] = self._burnt_kg(plan, end)[satellite]
         return self.judge(plan, deadline_s)
 
     def share_left(self, partial: PartialPlan) -> float:
@@ -123,7 +133,10 @@ class SurveyPlanner:
         premiums = self.miss_premiums
         self.miss_premiums = premiums + _LEARNING_RATE * (_MOST_PREMIUM * partial.left_out - premiums)
         if self.budget.total_kg > 0:
-            used = partial.plan.fuel_kg(partial.plan.model.layout.task_slots[self.task]) / self.budget.total_kg
+            used = (
+                self._burnt_kg(partial.plan, self.end_slot(partial.plan, partial.deadline_s)).sum()
+                / self.budget.total_kg
+            )
             self.delta_v_factor = float(np.clip(self.delta_v_factor * np.exp(used - _AIMED_USE), *_DELTA_V_FACTORS))
 
     def with_deadline(self, partial: PartialPlan, deadline_s: float) -> PartialPlan:
@@ -147,14 +160,13 @@ class SurveyPlanner:
         return float(self.delta_v_factor * _DELTA_V_SHARE * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3))
 
     def _burnt_kg(self, plan: Plan, end: int) -> Floats:
-        """What each satellite burns in the task, or its even share where it is not planned yet."""
+        """What each satellite burns in the task, staying up included, or its even share where it is not planned yet."""
         start = plan.model.layout.task_slots[self.task].start
         mass_kg = np.array([flight.mass_kg(start) for flight in plan.flights])
         usable_kg = mass_kg - self.budget.min_mass_kg
         share_kg = usable_kg * self.budget.total_kg / max(usable_kg.sum(), 1e-9)
-        return np.array(
-            [mass_kg[k] - f.mass_kg(end) if f.planned >= end else share_kg[k] for k, f in enumerate(plan.flights)]
-        )
+        left_kg = np.array([flight.mass_kg(end) for flight in plan.flights]) - staying_up_kg(plan, self.task)
+        return np.where([flight.planned >= end for flight in plan.flights], mass_kg - left_kg, share_kg)
 
 
 def in_random_order(plan: Plan, random: np.random.Generator, most: int | None = _MOST_TOGETHER) -> list[int]:

@@ -10,14 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Floats
 from overflight.models.orbits import elements_from_state
+from overflight.problems.observation.planning.lifetime import M_S_PER_KM_RATE, drag_by_radius
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.scenario import Scenario
 
-_LIFETIME_SAFETY = 1.3  # for the headwind of a retrograde orbit, and the last weeks' steepening fall
-_CLEARANCE_KM = 6.0  # a "circular" orbit's lowest point lies this far under its mean
-_M_S_PER_KM_RATE = 250.0  # moving one apsis by a km takes a quarter of the mean motion, in km/s
 # Where height pays, the apsides are those circular orbits whose drag would take these shares of the allowance.
 _PERIGEE_DRAG_SHARE, _APOGEE_DRAG_SHARE = 1.2, 0.12
 _BELOW, _ABOVE_PARKING = 0.9, 0.5  # under 1, the cost-to-go is never worth a burn of its own
@@ -39,12 +36,6 @@ class ReferenceOrbit(NamedTuple):
 
 
 @kernel
-def raising_m_s(phase_rate: float, perigee_km: float, apogee_km: float, radius_km: float) -> float:
-    """The delta-v that lifts both apsides to at least `radius_km`."""
-    return _M_S_PER_KM_RATE * phase_rate * (max(radius_km - perigee_km, 0.0) + max(radius_km - apogee_km, 0.0))
-
-
-@kernel
 def cost_to_go_m_s(
     reference: ReferenceOrbit, phase_rate: float, perigee_km: float, apogee_km: float, ey_km: float
 ) -> float:
@@ -55,15 +46,7 @@ def cost_to_go_m_s(
     aside_km = max(
         abs(reference.aside) * (reference.apogee_km - reference.perigee_km) - 2 * reference.aside * ey_km, 0.0
     )
-    return _M_S_PER_KM_RATE * phase_rate * (reference.below * below_km + reference.above * above_km + aside_km)
-
-
-def lasting_radius_km(model: MissionModel, satellite: int, mass_kg: float, durations_s: Floats) -> Floats:
-    """How high a circular orbit must be to last each of `durations_s`."""
-    radii_km, drag_km_s2 = _drag_by_radius(model, satellite, mass_kg)
-    fall_km_s = 2 * drag_km_s2 * np.sqrt(radii_km**3 / model.scenario.planet.mu_km3_s2)
-    lifetimes_s = np.cumsum(model.scenario.forces.atmosphere.step_km / np.maximum(fall_km_s, 1e-30))
-    return np.interp(_LIFETIME_SAFETY * durations_s, lifetimes_s, radii_km)
+    return M_S_PER_KM_RATE * phase_rate * (reference.below * below_km + reference.above * above_km + aside_km)
 
 
 def parking_orbit(radius_km: float, top_km: float) -> ReferenceOrbit:
@@ -78,7 +61,7 @@ def working_orbit(
     scenario, rule = model.scenario, model.scenario.tasks[task]
     if not model.objective(task).rewards_quality or scenario.look_score.per_km <= 0 or allowance_m_s <= 0:
         return None
-    radii_km, drag_km_s2 = _drag_by_radius(model, satellite, mass_kg)
+    radii_km, drag_km_s2 = drag_by_radius(model, satellite, mass_kg)
     afforded_km_s2 = 1e-3 * allowance_m_s / (rule.end_s - rule.start_s)
     perigee_km, apogee_km = (
         float(np.interp(-share * afforded_km_s2, -drag_km_s2, radii_km))
@@ -103,15 +86,3 @@ def _link_radius_km(scenario: Scenario) -> float:
         orbit = elements_from_state(scenario.planet.mu_km3_s2, np.array(relay.start))
         radii_km.append(orbit.a_km * (1 - orbit.e) - _LINK_RANGE_SHARE * relay.max_range_km)
     return min(*radii_km, scenario.planet.radius_km + scenario.limits.max_look_height_km)
-
-
-def _drag_by_radius(model: MissionModel, satellite: int, mass_kg: float) -> tuple[Floats, Floats]:
-    """The radii of the circular orbits that the satellite may fly, and the deceleration on each."""
-    planet, atmosphere, spacecraft = model.scenario.planet, model.scenario.forces.atmosphere, model.fleet[satellite]
-    radii_km = planet.radius_km + atmosphere.step_km * np.arange(len(atmosphere.density_kg_km3))
-    above = radii_km >= spacecraft.min_radius_km + _CLEARANCE_KM
-    if not above.any():
-        return np.array([spacecraft.min_radius_km]), np.zeros(1)
-    radii_km = radii_km[above]
-    densities = atmosphere.density_kg_km3[above]
-    return radii_km, 0.5 * spacecraft.drag_area_km2 / mass_kg * densities * planet.mu_km3_s2 / radii_km

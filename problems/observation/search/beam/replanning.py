@@ -7,11 +7,13 @@ import numpy as np
 
 from overflight.models.constants import DAY_S
 from overflight.models.records import joined
+from overflight.problems.observation.planning.lifetime import lasting_radius_km
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Plan, first_leg
 from overflight.problems.observation.search.beam.guides import guided
 from overflight.problems.observation.search.beam.nodes import Costs
-from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, lasting_radius_km, parking_orbit
+from overflight.problems.observation.search.beam.plane_turns import PlaneTurns
+from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, parking_orbit
 from overflight.problems.observation.search.beam.rewards import Rewards
 from overflight.problems.observation.search.beam.stages import BeamProblem, Pacing, Resolution, best_path
 
@@ -20,6 +22,8 @@ _PARKING_S = 40 * DAY_S
 _MOST_PHASES = 256
 _REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
 _NARROW_SWATH_KM = 15.0  # the diversity bins have their least size up to this half swath, and grow with a wider one
+_TURN_SHARE = 0.32  # of the largest impulse: the largest part across the track
+_TURN_SWATHS = (0.6, 2.0)  # half swaths: the least shift that is worth trying, and the most
 _MOST_ENTRIES = 10**8  # of what is earned, in one beam: 400 MB
 
 
@@ -58,6 +62,8 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
         starts_rad = [model.layout.rephased(plan.elements, satellite, phase_rad) for phase_rad in phases_rad]
         roots = joined([first_leg(model, satellite, elements) for elements in starts_rad])
     paced = terms.paced and terms.m_s_per_slot > 0
+    resolution = _resolution(model, part, width)
+    turns = _plane_turns(plan, part, resolution.reach_m_s)
     problem = BeamProblem(
         environment=model.environments[part.task],
         spacecraft=model.fleet[satellite],
@@ -67,8 +73,10 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
         costs=_costs(model, part, flight.mass_kg(slots.start)),
         incumbent=flight.manoeuvres[slots.start : slots.stop],
         pacing=Pacing(terms.m_s_per_slot, model.layout.task_slots[part.task].stop - slots.start) if paced else None,
+        turns=turns,
+        i_spread_rad=turns.spread_rad(flight.legs["i_rad"][slots.start : slots.stop + 1]) if turns.most_rad else 0.0,
     )
-    path = best_path(problem, _resolution(model, part, width), random)
+    path = best_path(problem, resolution, random)
     if len(phases_rad):
         plan = plan.rephased(satellite, phases_rad[path.root])
     return plan.reflown(satellite, slots.start, path.manoeuvres).coasting_to(slots.stop, satellite)
@@ -101,6 +109,16 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
         )
         for parking, lasting, risk in zip(parking_km.tolist(), lasting_km.tolist(), at_risk.tolist(), strict=True)
     ]
+
+
+def _plane_turns(plan: Plan, part: Subproblem, reach_m_s: float) -> PlaneTurns:
+    """None where the satellite can't afford to shift its swath by a good part of its width."""
+    model, legs = plan.model, plan.flights[part.satellite].legs
+    first = legs[model.layout.task_slots[part.task].start]
+    swath_rad = model.half_swath_km(part.satellite) / model.scenario.planet.radius_km
+    afforded_rad = _TURN_SHARE * 1e-3 * reach_m_s / float(first["phase_rate"] * first["a_km"])
+    most_rad = min(afforded_rad, _TURN_SWATHS[1] * swath_rad) if afforded_rad >= _TURN_SWATHS[0] * swath_rad else 0.0
+    return PlaneTurns(most_rad, float(first["i_rad"]))
 
 
 def _resolution(model: MissionModel, part: Subproblem, width: int) -> Resolution:

@@ -16,11 +16,12 @@ from overflight.models.fast.slot import (
     update_crossings,
 )
 from overflight.models.records import Records, zeros
+from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.beam.diversity import BinDensity, DiversityBins, Successor, pick
 from overflight.problems.observation.search.beam.expansion import Step, expand
 from overflight.problems.observation.search.beam.nodes import Costs, Stage, empty_beam
+from overflight.problems.observation.search.beam.plane_turns import PlaneTurns
 from overflight.problems.observation.search.beam.pricing import Pricing
-from overflight.problems.observation.search.beam.reference_orbit import raising_m_s
 from overflight.problems.observation.search.beam.rewards import Rewards
 from overflight.problems.observation.search.beam.successors import ImpulseGrid, empty_scratch, enter_successors
 
@@ -74,6 +75,9 @@ class BeamProblem:
     incumbent: Records[Manoeuvre]
     """Manoeuvres from the first root that are kept alive, so that the result is no worse."""
     pacing: Pacing | None
+    turns: PlaneTurns
+    i_spread_rad: float
+    """Where burns turn the plane, no path's inclination is farther than this from that of `turns`."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ class _Stages:
 
     def __init__(self, problem: BeamProblem, resolution: Resolution, random: np.random.Generator):
         self._problem, self._width, self._random, rewards = problem, resolution.width, random, problem.rewards
-        self._detector = new_detector(problem.environment, rewards.wanted)
+        self._detector = new_detector(problem.environment, rewards.wanted, problem.i_spread_rad)
         self._middle, self._step = _changes(problem, resolution)
         self._bins, self._picked = _bins(resolution, problem.costs[0].storage), zeros(Successor, self._width + 1)
         passes = problem.spacecraft.sensor.cross_track.intervals * len(self._detector.targets.passes)
@@ -140,13 +144,14 @@ class _Stages:
 
     def _enter_successors(self, stage: Stage) -> None:
         legs, bins, from_s, to_s = self.parents.legs, self._bins, stage.from_s, stage.to_s
-        i_rad, top_km = float(np.median(legs["i_rad"])), _top_km(legs, self._middle * self._step)
+        turns, top_km = self._problem.turns, _top_km(legs, self._middle * self._step)
+        i_rad = turns.i_rad if turns.most_rad else float(np.median(legs["i_rad"]))
         update_crossings(stage.environment, stage.spacecraft, stage.detector, i_rad, top_km, 0.5 * (from_s + to_s))
         root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
         period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
         window_s = min(_WINDOW_REVOLUTIONS * period_s, _WINDOW_SHARE * (to_s - from_s))
         salt = int(self._random.integers(2**40))
-        grid = ImpulseGrid(window_s, self._middle, self._step, _STRIDE, salt, per_day)
+        grid = ImpulseGrid(window_s, self._middle, self._step, _STRIDE, salt, per_day, turns)
 
         # The best parents come first, and their successors set a floor that spares entering most of the others'.
         bins.ranks[:], first = -np.inf, 0

@@ -25,6 +25,7 @@ from overflight.problems.observation.search.beam.gains import (
     sum_up,
 )
 from overflight.problems.observation.search.beam.nodes import Beam, Costs, Node, Stage, delta_v_points, storage_cost
+from overflight.problems.observation.search.beam.plane_turns import PlaneTurns, drawn_turn_rad
 from overflight.problems.observation.search.beam.predicted_passes import (
     Encounter,
     PredictedPass,
@@ -35,6 +36,7 @@ from overflight.problems.observation.search.beam.reference_orbit import cost_to_
 
 _AIM_SHARE = 0.7  # of the slot: where a child is held to its estimate, which halves the worst error of the estimate
 _LINK_OFFSETS = (0.0, -0.6, 0.6)  # of the interval that meets a relay
+_PLAIN_LANES = 5  # one in so many never turns the plane. The first is among them, and stands for coasting too.
 _FLOOR_MARGIN_KM = 0.3
 _LARGEST_ECCENTRICITY = 0.12  # the fast model's series hold to about here
 
@@ -52,6 +54,7 @@ class ImpulseGrid(NamedTuple):
     salt: int
     revolutions_per_day: float
     """The phase that moves a ground track as far as one radian of node does."""
+    turns: PlaneTurns
 
 
 class Scratch(NamedTuple):
@@ -107,10 +110,14 @@ def enter_successors(
             met = predict_encounters(environment.receivers, leg, from_s, to_s, reach, scratch.encounters)
         for lane in range(LANES):
             _fill_place(leg, earliest_s + span_s * (lane + (jitter & 255) / 256) / LANES, places[lane])
-        mark_intervals(scratch.rows, scratch.intervals[0], passes, places, _response(spacecraft, grid, leg, coast))
+            if grid.turns.most_rad and lane % _PLAIN_LANES:
+                places[lane].turn_rad = drawn_turn_rad(grid.turns, leg.i_rad, places[lane].cos_u, jitter + lane)
+        mark_intervals(scratch.rows, scratch.intervals[0], passes, places, _response(stage, grid, leg, coast))
+        for lane in range(LANES):
+            scratch.rows[1].across2[lane] = (costs.per_m_s * _across_m_s(leg, places[lane].turn_rad)) ** 2
         hopeful = sum_up(scratch.rows, _hope(costs, grid, leg, coast, bins.floor, jitter >> 8), scratch.hopeful)
         rank = _rank(spacecraft, costs, grid, leg, coast, scratch, grid.middle, 0)
-        _enter(bins, leg, coast, from_s, 0.0, rank, node.stored, to_s)
+        _enter(bins, leg, coast, from_s, 0.0, 0.0, rank, node.stored, to_s)
         for row in scratch.hopeful[: hopeful * can_burn]:
             for lane in range(LANES):
                 if not scratch.rows[row].is_hopeful[lane]:
@@ -121,7 +128,8 @@ def enter_successors(
                         node.stored + int(scratch.rows[row].looks[lane]),
                         time_s + _AIM_SHARE * (to_s - time_s),
                     )
-                    _enter(bins, leg, coast, time_s, (row - grid.middle) * grid.step, rank, stored, aim_s)
+                    change = (row - grid.middle) * grid.step
+                    _enter(bins, leg, coast, time_s, change, places[lane].turn_rad, rank, stored, aim_s)
         for seen in scratch.encounters[:met]:
             _enter_encounter(spacecraft, costs, grid, leg, coast, scratch, bins, seen, contact_points)
 
@@ -160,10 +168,21 @@ def _fill_place(leg: Leg, time_s: float, place: Place) -> None:
 
 
 @inlined
-def _response(spacecraft: Spacecraft, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Response:
-    swing_s, rise_km = grid.step * 4 / 3 / leg.phase_rate, grid.step * 2 / 3 * leg.a_km
-    top_km, error_share = spacecraft.sensor.max_radius_km, spacecraft.burn_error_share
-    return Response(grid.step * coast.node_factor, swing_s, rise_km, top_km, error_share)
+def _across_m_s(leg: Leg, turn_rad: float) -> float:
+    return 1e3 * leg.phase_rate * leg.a_km * turn_rad
+
+
+@inlined
+def _response(stage: Stage, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Response:
+    return Response(
+        grid.step * coast.node_factor,
+        grid.step * 4 / 3 / leg.phase_rate,
+        grid.step * 2 / 3 * leg.a_km,
+        stage.spacecraft.sensor.max_radius_km,
+        stage.spacecraft.burn_error_share,
+        stage.environment.forces.planet.radius_km,
+        1.5 * leg.gamma * leg.phase_rate * leg.sin_i**2,
+    )
 
 
 @inlined
@@ -211,7 +230,7 @@ def _enter_encounter(
             if room2 > 0 and abs(change) < reach:
                 row = grid.middle + round(change / grid.step)
                 rank = _rank(spacecraft, costs, grid, leg, coast, scratch, row, lane) + contact_points
-                _enter(bins, leg, coast, time_s, change, rank, 0, seen.coast_s)
+                _enter(bins, leg, coast, time_s, change, scratch.places[lane].turn_rad, rank, 0, seen.coast_s)
 
 
 @inlined
@@ -227,7 +246,8 @@ def _rank(
 ) -> float:
     steps, gains, a = row - grid.middle, scratch.rows[row], coast.a_km
     change, looks = steps * grid.step, gains.looks[lane]
-    grown, impulse_m_s = 2 / 3 * change, abs(1e3 / 3 * leg.phase_rate * a * change * (1 - change))
+    grown, along_m_s = 2 / 3 * change, 1e3 / 3 * leg.phase_rate * a * change * (1 - change)
+    impulse_m_s = math.sqrt(along_m_s**2 + _across_m_s(leg, scratch.places[lane].turn_rad) ** 2)
     ey = coast.ey + grown * scratch.places[lane].sin_u
     e = math.sqrt((coast.ex + grown * scratch.places[lane].cos_u) ** 2 + ey**2)
     perigee_km, apogee_km = (
@@ -245,11 +265,19 @@ def _rank(
 
 @inlined
 def _enter(
-    bins: DiversityBins, leg: Leg, coast: _Coast, time_s: float, change: float, rank: float, stored: int, aim_s: float
+    bins: DiversityBins,
+    leg: Leg,
+    coast: _Coast,
+    time_s: float,
+    change: float,
+    turn_rad: float,
+    rank: float,
+    stored: int,
+    aim_s: float,
 ) -> None:
     lag_rad = leg.phase_rate * (coast.end_s - time_s) * coast.node_factor * change * (1 - change)
     place = enter(bins, rank, coast.track_rad - lag_rad, coast.a_km * (1 + 2 / 3 * change), stored)
     if place >= 0:
         successor = bins.successors[place]
         successor.parent, successor.delay_s = coast.parent, time_s - coast.from_s
-        successor.period_change, successor.aim_s = change, aim_s
+        successor.period_change, successor.across_m_s, successor.aim_s = change, _across_m_s(leg, turn_rad), aim_s

@@ -1,7 +1,7 @@
 """Polishing: pygmo's SLSQP moves the times and all three parts of the impulses, a window at a time.
 
-The beam only fires along the track, on a grid. With the listed looks and contacts held, the polish lowers the passes
-that pay by height until they graze the swath's edge, pulls in a survey's last look, and saves fuel.
+The beam fires on a coarse grid, and never up or down. With the listed looks and contacts held, the polish lowers the
+passes that pay by height until they graze the swath's edge, pulls in a survey's last look, and saves fuel.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ import pygmo
 
 from overflight.models.constants import Ints
 from overflight.problems.observation.objectives.base import Slopes
+from overflight.problems.observation.planning.lifetime import needed_radius_km, staying_up_kg
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.polish.closed_loop import follow, reference_flight
@@ -52,7 +53,10 @@ def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_
     return polished
 
 
-def polished_window(plan: Plan, kept: Kept, burns: Ints, per_m_s: float, evaluations: int) -> Plan:
+def polished_window(
+    plan: Plan, kept: Kept, burns: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
+) -> Plan:
+    """`reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up."""
     task, satellite, looks, contacts = kept
     model, reference, flight = plan.model, reference_flight(plan, satellite), plan.flights[satellite]
     environment, spacecraft, count = model.environments[task], model.fleet[satellite], len(reference.burns) - 1
@@ -66,17 +70,17 @@ def polished_window(plan: Plan, kept: Kept, burns: Ints, per_m_s: float, evaluat
     inside_contacts = contacts[(contacts["time_s"] >= from_s) & (contacts["time_s"] < to_s)]
     if changed < 1 or len(inside_looks) > _MOST_LOOKS:
         return plan
+    lifts_kg, ends_plan = staying_up_kg(plan, task), last == count
     spare_kg = min(
-        flight.mass_kg(flight.planned) - spacecraft.min_mass_kg,
-        model.max_total_fuel_kg - plan.fuel_kg(range(flight.planned)),
+        flight.mass_kg(flight.planned) - spacecraft.min_mass_kg - lifts_kg[satellite],
+        model.max_total_fuel_kg - plan.fuel_kg(range(flight.planned)) - lifts_kg.sum(),
     )
-    min_mass_kg = flight.mass_kg(reference.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg, 0.0)
-    problem = WindowProblem(
-        environment,
-        spacecraft,
-        reference,
-        Window(first, changed, last, last < count, inside_looks, inside_contacts, float(per_m_s), float(min_mass_kg)),
-    )
+    min_mass_kg = flight.mass_kg(reference.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg - reserve_kg, 0.0)
+    radius_km = needed_radius_km(plan, task, satellite) * ends_plan
+    outlasts_s = np.diff(model.layout.edges_s)[flight.planned] if radius_km else 0.0
+    terms = float(per_m_s), float(min_mass_kg - lifts_kg[satellite] * ends_plan), float(outlasts_s), radius_km
+    window = Window(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
+    problem = WindowProblem(environment, spacecraft, reference, window)
 
     solver, stated = pygmo.nlopt("slsqp"), pygmo.problem(problem)
     solver.maxeval, solver.xtol_rel, stated.c_tol = evaluations, 0.0, TOLERANCE_KM

@@ -17,7 +17,9 @@ from overflight.models.fast.relays import link_ranges_km, sin_elevation
 from overflight.models.fast.sites import abeam_geometry
 from overflight.models.fast.slot import Environment, Spacecraft
 from overflight.models.records import Record, Records, viewed
+from overflight.models.rocket import mass_after
 from overflight.models.sensors.field_of_view import interval_km, narrowed
+from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, Trajectory, follow
 
 SETTLING_BURNS = 2
@@ -63,6 +65,10 @@ class Window(NamedTuple):
     contacts: Records[KeptContact]
     per_m_s: float
     min_mass_kg: float
+    outlasts_s: float
+    """The last orbit must stay up this long after the plan's end, until a burn that is yet to be planned."""
+    needed_radius_km: float
+    """Lifting the last orbit to this counts as delta-v that is spent."""
 
 
 class WindowProblem:
@@ -156,7 +162,7 @@ def _burn_limits(
         slot, next_slot = reference.burns[index], reference.burns[index + 1]
         own, final = manoeuvres[slot], next_slot == len(manoeuvres)
         size2 = own.radial_m_s**2 + own.along_m_s**2 + own.cross_m_s**2
-        next_s = reference.edges_s[next_slot]
+        next_s = reference.edges_s[next_slot] + window.outlasts_s
         if not final:
             next_s = (legs if index + 1 < window.last else reference.legs)[next_slot + 1].start_s
         out[0] += window.per_m_s * math.sqrt(size2 + _SMOOTH_M_S**2)
@@ -168,7 +174,12 @@ def _burn_limits(
         )
         out[count + 2] = max(out[count + 2], -1e4)
         count += 3
-    out[count] = 10 * (window.min_mass_kg - legs[reference.burns[window.last]].mass_kg) + TOLERANCE_KM
+    leg, end_s = legs[reference.burns[window.last]], reference.edges_s[reference.burns[window.last]]
+    perigee_km, apogee_km = apsides_km(leg, end_s)
+    lift_m_s = raising_m_s(leg.phase_rate, perigee_km, apogee_km, window.needed_radius_km)
+    out[0] += window.per_m_s * lift_m_s
+    left_kg = mass_after(leg.mass_kg, 1e-3 * lift_m_s, spacecraft.exhaust_km_s)
+    out[count] = 10 * (window.min_mass_kg - left_kg) + TOLERANCE_KM
     return count + 1
 
 

@@ -3,12 +3,12 @@ import pytest
 
 from overflight import api
 from overflight.models.constants import DAY_S
+from overflight.problems.observation.planning.lifetime import lasting_radius_km
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam.reference_orbit import (
     ReferenceOrbit,
     cost_to_go_m_s,
-    lasting_radius_km,
     parking_orbit,
     working_orbit,
 )
