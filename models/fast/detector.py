@@ -93,22 +93,22 @@ def find_passes(
 def _shortlist(
     leg: Leg, sites: Sites, crossings: Crossings, count: int, from_s: float, to_s: float, reach: Reach
 ) -> int:
-    """Screen the crossings, and note in `guess_s` where to begin the search of each: infinity if it needs none."""
-    passed = screen_crossings(leg, sites, crossings, count, from_s, to_s, 0.0)
-    for index in range(passed):
-        crossing = crossings.passed[index]
+    """Leave in `passed` the crossings that need a search, and in `guess_s` where each begins. Returns their number."""
+    kept = 0
+    for index in range(screen_crossings(leg, sites, crossings, count, from_s, to_s, 0.0)):
+        crossing = crossings.passed[kept] = crossings.passed[index]
         middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
         if half_s >= SHORT_CROSSING_S:
-            crossings.guess_s[index] = max(from_s, middle_s - half_s)
+            crossings.guess_s[kept], kept = max(from_s, middle_s - half_s), kept + 1
             continue
         abeam = abeam_at_crossing(leg, sites, crossings.details[crossing], middle_s)
         step_s, speed_km_s = abeam.wait_s * abeam.wait_factor, sites.spans[crossings.details[crossing].site].speed_km_s
         slack_km = _GROUND_BEND_KM_S2 * step_s * step_s + speed_km_s * abs(step_s) + _CROSSING_ERROR_KM
         depth_km = abeam.radius_km - abeam.in_plane_km + _DEEPENING_KM_S * abs(step_s)
         allowed_km = min(reach.km, reach.tan_off_nadir * depth_km + reach.extra_km) + slack_km
-        near = abs(abeam.cross_km + abeam.cross_rate_km_s * step_s) <= allowed_km
-        crossings.guess_s[index] = middle_s + step_s if near else math.inf
-    return passed
+        crossings.guess_s[kept] = middle_s + step_s
+        kept += abs(abeam.cross_km + abeam.cross_rate_km_s * step_s) <= allowed_km  # with no branch to mispredict
+    return kept
 
 
 @inlined

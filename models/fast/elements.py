@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Vector
 from overflight.models.forces import ForceModel, mean_energy_km2_s2, oblateness_parameter, potential_km2_s2
 
 _INVERSION_STEPS = 3  # each gains a factor of J2
+_SERIES_RAD = 0.3
 
 
 class MeanElements(NamedTuple):
@@ -60,13 +61,26 @@ def equation_of_centre(kappa: float, sigma: float) -> float:
 
 
 @kernel
-def argument_of_latitude(ex: float, ey: float, phase_rad: float) -> float:
-    """Kepler's equation, by a second-order series and one Newton step."""
+def argument_of_latitude(ex: float, ey: float, phase_rad: float) -> Vector:
+    """With its cosine and sine. Kepler's equation, by a second-order series and one Newton step."""
     cos, sin = math.cos(phase_rad), math.sin(phase_rad)
-    u = phase_rad + (ex * sin - ey * cos) * (2 + 2.5 * (ex * cos + ey * sin))
-    cos, sin = math.cos(u), math.sin(u)
+    lead = (ex * sin - ey * cos) * (2 + 2.5 * (ex * cos + ey * sin))
+    cos, sin = _turned_on(cos, sin, lead)
     kappa, sigma = ex * cos + ey * sin, ex * sin - ey * cos
-    return u + (phase_rad + equation_of_centre(kappa, sigma) - u) * (1 + kappa) ** 2
+    step = (equation_of_centre(kappa, sigma) - lead) * (1 + kappa) ** 2
+    cos, sin = _turned_on(cos, sin, step)
+    return phase_rad + lead + step, cos, sin
+
+
+@inlined
+def _turned_on(cos: float, sin: float, angle_rad: float) -> tuple[float, float]:
+    """The cosine and sine of a sum, by series in the second angle where that is within 1e-11."""
+    x = angle_rad * angle_rad
+    along = 1 - x * (1 / 2 - x * (1 / 24 - x * (1 / 720 - x * (1 / 40320))))
+    aside = angle_rad * (1 - x * (1 / 6 - x * (1 / 120 - x * (1 / 5040 - x * (1 / 362880)))))
+    if abs(angle_rad) > _SERIES_RAD:
+        along, aside = math.cos(angle_rad), math.sin(angle_rad)
+    return cos * along - sin * aside, sin * along + cos * aside
 
 
 @kernel
@@ -99,23 +113,23 @@ def after_impulse(mean: MeanElements, mu_km3_s2: float, impulse_km_s: Vector) ->
     It is applied to the mean orbit as if that were Keplerian, so the true impulse differs by a share of about J2.
     """
     radial, along, cross = impulse_km_s
-    radius, u, raan, i, rising, momentum = _polar_of(mean, mu_km3_s2)
+    (radius, u, raan, i, rising, momentum), cos_u, sin_u = _polar_of(mean, mu_km3_s2)
     speed = momentum / radius + along
     if cross != 0:
-        turn = math.atan2(cross, speed)
-        speed = math.hypot(cross, speed)
-        cos_i, sin_i, cos_u, sin_u = math.cos(i), math.sin(i), math.cos(u), math.sin(u)
-        north, east = cos_i * math.sin(turn) + sin_i * cos_u * math.cos(turn), sin_i * sin_u
-        i = math.atan2(math.hypot(north, east), cos_i * math.cos(turn) - sin_i * cos_u * math.sin(turn))
+        turned = math.sqrt(cross * cross + speed * speed)
+        cos_turn, sin_turn, speed, cos_i, sin_i = speed / turned, cross / turned, turned, math.cos(i), math.sin(i)
+        north, east = cos_i * sin_turn + sin_i * cos_u * cos_turn, sin_i * sin_u
+        raan += math.atan2(sin_u * sin_turn, sin_i * cos_turn + cos_i * cos_u * sin_turn)
+        i = math.atan2(math.sqrt(north * north + east * east), cos_i * cos_turn - sin_i * cos_u * sin_turn)
         u += wrapped(math.atan2(east, north) - u)
-        raan += wrapped(math.atan2(cos_i * sin_u, cos_u) - math.atan2(math.cos(i) * math.sin(u), math.cos(u)))
-    return _elements_of(_Polar(radius, u, raan, i, rising + radial, radius * speed), mu_km3_s2)
+        cos_u, sin_u = math.cos(u), math.sin(u)
+    return _elements_of(_Polar(radius, u, raan, i, rising + radial, radius * speed), mu_km3_s2, cos_u, sin_u)
 
 
 @kernel
 def true_state(mean: MeanElements, forces: ForceModel) -> tuple[Vector, Vector]:
     """The osculating position (km) and velocity (km/s)."""
-    polar = _polar_of(mean, forces.planet.mu_km3_s2)
+    polar = _polar_of(mean, forces.planet.mu_km3_s2)[0]
     radius, u, raan, i, rising, _ = _with_short_period_terms(polar, polar, forces, 1.0)
     out, ahead = orbit_axes(u, raan, math.cos(i), math.sin(i))
     position = (radius * out[0], radius * out[1], radius * out[2])
@@ -140,7 +154,7 @@ def mean_elements(position_km: Vector, velocity_km_s: Vector, forces: ForceModel
     true = polar = _Polar(radius, u, raan, i, (x * vx + y * vy + z * vz) / radius, momentum)
     for _ in range(_INVERSION_STEPS):
         polar = _with_short_period_terms(true, polar, forces, -1.0)
-    mean = _elements_of(polar, forces.planet.mu_km3_s2)
+    mean = _elements_of(polar, forces.planet.mu_km3_s2, math.cos(polar.u_rad), math.sin(polar.u_rad))
     energy = 0.5 * (vx * vx + vy * vy + vz * vz) + potential_km2_s2(forces, position_km)
     return MeanElements(mean.a_km * _mean_energy(mean, forces) / energy, *mean[1:])
 
@@ -155,13 +169,13 @@ def orbit_axes(u_rad: float, raan_rad: float, cos_i: float, sin_i: float) -> tup
 
 
 @kernel
-def _polar_of(mean: MeanElements, mu_km3_s2: float) -> _Polar:
-    u = argument_of_latitude(mean.ex, mean.ey, mean.phase_rad)
-    cos, sin = math.cos(u), math.sin(u)
+def _polar_of(mean: MeanElements, mu_km3_s2: float) -> tuple[_Polar, float, float]:
+    """And the cosine and sine of u."""
+    u, cos, sin = argument_of_latitude(mean.ex, mean.ey, mean.phase_rad)
     p = mean.a_km * (1 - mean.ex**2 - mean.ey**2)
     momentum = math.sqrt(mu_km3_s2 * p)
     radius, rising = p / (1 + mean.ex * cos + mean.ey * sin), momentum / p * (mean.ex * sin - mean.ey * cos)
-    return _Polar(radius, u, mean.raan_rad, mean.i_rad, rising, momentum)
+    return _Polar(radius, u, mean.raan_rad, mean.i_rad, rising, momentum), cos, sin
 
 
 @kernel
@@ -172,9 +186,9 @@ def _shape_of(polar: _Polar, mu_km3_s2: float) -> Vector:
 
 
 @kernel
-def _elements_of(polar: _Polar, mu_km3_s2: float) -> MeanElements:
+def _elements_of(polar: _Polar, mu_km3_s2: float, cos: float, sin: float) -> MeanElements:
+    """`cos` and `sin` are those of u."""
     p, kappa, sigma = _shape_of(polar, mu_km3_s2)
-    cos, sin = math.cos(polar.u_rad), math.sin(polar.u_rad)
     return MeanElements(
         p / (1 - kappa * kappa - sigma * sigma),
         kappa * cos + sigma * sin,

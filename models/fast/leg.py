@@ -27,7 +27,7 @@ LONGEST_LEG_S = 46_000.0
 
 _SECOND_DRAG_SAMPLE_S = 30_000.0  # two thirds of a leg, which gets the along-track position at its end right
 _STEADY_DECAY_KM_S = 2e-6  # a slower decay hardly changes within a leg
-_PEAKED_ECCENTRICITY = 0.03  # beyond it the drag at perigee is too peaked for every second point
+_ECCENTRICITIES = (0.03, 0.012, 0.004)  # below these the drag is smooth enough for every second, third or fourth point
 _DRAG_POINTS = 24
 _COS, _SIN = (wave(np.arange(_DRAG_POINTS) * math.tau / _DRAG_POINTS) for wave in (np.cos, np.sin))
 
@@ -141,8 +141,7 @@ def motion_at(leg: Leg, time_s: float) -> tuple[Vector, Vector]:
     """The true position (km), and the velocity (km/s) without its short-period terms: 0.1% off."""
     a, ex, ey = shape_at(leg, time_s)
     raan, phase = angles_at(leg, time_s)
-    u = argument_of_latitude(ex, ey, phase)
-    cos, sin = math.cos(u), math.sin(u)
+    u, cos, sin = argument_of_latitude(ex, ey, phase)
     kappa, sigma, cos_2u = ex * cos + ey * sin, ex * sin - ey * cos, cos * cos - sin * sin
     du, draan, di = short_period_angles(leg.gamma, leg.sin_i, leg.cos_i, leg.eta, kappa, sigma, cos_2u, 2 * sin * cos)
     out, ahead = orbit_axes(u + du, raan + draan, leg.cos_i - di * leg.sin_i, leg.sin_i + di * leg.cos_i)
@@ -184,7 +183,9 @@ def _decay(leg: Leg, a_km: float, ex: float, ey: float, forces: ForceModel, drag
     """The rates that drag gives, averaged over a revolution. The turning atmosphere is what moves i."""
     planet, atmosphere, e2 = forces.planet, forces.atmosphere, ex * ex + ey * ey
     p, table = a_km * (1 - e2), atmosphere.density_kg_km3
-    speed, stride = math.sqrt(planet.mu_km3_s2 / p), 1 if e2 > _PEAKED_ECCENTRICITY**2 else 2
+    speed, stride = math.sqrt(planet.mu_km3_s2 / p), 1
+    for most in _ECCENTRICITIES:
+        stride += e2 <= most * most
     power = ex_sum = ey_sum = i_sum = 0.0
     for point in range(0, _DRAG_POINTS, stride):
         cos, sin = _COS[np.uint64(point)], _SIN[np.uint64(point)]

@@ -7,16 +7,19 @@ where the beam could not. So a pass that just misses is given to the polish as o
 import functools
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.records import in_time_order, joined, zeros
+from overflight.models.fast.detector import Pass
+from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import interval_km
 from overflight.problems.observation.looks import LookTable
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.objectives.reward import once_values
 from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.plan import Flight, Plan
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
 from overflight.problems.observation.search.polish.closed_loop import reference_flight
@@ -51,19 +54,17 @@ class Mender:
 
     def __init__(self, planner: SurveyPlanner):
         self._planner, self._tried = planner, set[tuple[int, ...]]()
+        self._passes: WeakKeyDictionary[Flight, Records[Pass]] = WeakKeyDictionary()
 
     def near_misses(self, partial: PartialPlan) -> list[NearMiss]:
         """Those not yet tried that would gain something, the most promising first."""
         planner, plan, found = self._planner, partial.plan, []
         model, worth = plan.model, planner.worth(plan, partial.deadline_s)
-        start, wide = model.layout.task_slots[planner.task].start, replace(plan, model=_widened(model))
         rewards = planner.objective(plan).once_rewards(worth, partial.deadline_s)
         earned = np.zeros(len(worth))
         earned[partial.accesses.target[partial.listed]] = once_values(rewards, partial.accesses)[partial.listed]
         for satellite in model.steered:
-            sensor = model.fleet[satellite].sensor
-            passes = wide.reflown(satellite, start, plan.flights[satellite].manoeuvres[start:]).flights[satellite].looks
-            passes = passes[passes["time_s"] > model.layout.edges_s[start]]
+            sensor, passes = model.fleet[satellite].sensor, self._near_passes(plan, satellite)
             columns = passes["time_s"], np.full(len(passes), satellite), passes["site"]
             table = LookTable(
                 model.scenario, partial.accesses.task, *columns, passes["radius_km"] - model.scenario.planet.radius_km
@@ -110,6 +111,15 @@ class Mender:
         """Polished for the last time. Delta-v that is left over is then worth only what later tasks make of it."""
         planner = replace(self._planner, delta_v_factor=_LAST_PRICE_SHARE * self._planner.delta_v_factor)
         return Mender(planner).polished(planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations)
+
+    def _near_passes(self, plan: Plan, satellite: int) -> Records[Pass]:
+        """Most moves change one satellite or are dropped, so the passes of a flight are kept while it lives."""
+        flight, start = plan.flights[satellite], plan.model.layout.task_slots[self._planner.task].start
+        if flight not in self._passes:
+            wide = replace(plan, model=_widened(plan.model)).reflown(satellite, start, flight.manoeuvres[start:])
+            passes = wide.flights[satellite].looks
+            self._passes[flight] = passes[passes["time_s"] > plan.model.layout.edges_s[start]]
+        return self._passes[flight]
 
     def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
         kept, look = self._kept(partial, near.satellite), zeros(KeptLook, 1)
