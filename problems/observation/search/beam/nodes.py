@@ -13,8 +13,6 @@ from overflight.problems.observation.objectives.reward import RewardModel
 from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, cost_to_go_m_s
 
-_OVERDRAFT_POINTS_PER_M_S = 5.0
-
 
 class Node(Record):
     rank: float
@@ -40,6 +38,7 @@ class Costs(NamedTuple):
     """The prices in force at the end of a slot."""
 
     per_m_s: float
+    per_overdrawn_m_s: float
     min_mass_kg: float
     """The mass that this task must leave to later ones. Going below costs dearly, but a satellite may, to survive."""
     reference: ReferenceOrbit
@@ -76,7 +75,7 @@ def delta_v_points(
     """What an orbit, and the delta-v that this task has left, are worth."""
     to_go_m_s = cost_to_go_m_s(costs.reference, phase_rate, perigee_km, apogee_km, ey_km)
     overdraft_m_s = max(raising_m_s(phase_rate, perigee_km, apogee_km, costs.lasting_radius_km) - spare_m_s, 0.0)
-    return costs.per_m_s * (spare_m_s - to_go_m_s) - _OVERDRAFT_POINTS_PER_M_S * overdraft_m_s
+    return costs.per_m_s * (spare_m_s - to_go_m_s) - costs.per_overdrawn_m_s * overdraft_m_s
 
 
 @kernel

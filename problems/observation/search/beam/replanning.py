@@ -20,6 +20,7 @@ from overflight.problems.observation.search.beam.stages import BeamProblem, Paci
 _UNLIMITED_STORAGE = 2**30
 _PARKING_S = 40 * DAY_S
 _MOST_PHASES = 256
+_LEAST_OVERDRAFT_PRICE = 5.0  # points per m/s; where a target is worth more, a m/s costs a target
 _REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
 _NARROW_SWATH_KM = 15.0  # the diversity bins have their least size up to this half swath, and grow with a wider one
 _TURN_SHARE = 0.32  # of the largest impulse: the largest part across the track
@@ -95,10 +96,12 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
         whole = model.layout.task_slots[part.task]
         storage, per_stored = math.ceil(scenario.downlink.storage * rewards.looks_per_place), rewards.per_stored
         at_risk = np.maximum(1 - (whole.stop - ends) / min(rewards.delivery_slots, len(whole)), 0.0) ** 2
+    overdraft_price = float(rewards.model.prices.max(initial=_LEAST_OVERDRAFT_PRICE))
     top_km = model.fleet[part.satellite].sensor.max_radius_km
     return [
         Costs(
             float(terms.per_m_s),
+            overdraft_price,
             float(terms.min_mass_kg),
             terms.reference or parking_orbit(parking, top_km),
             lasting,
