@@ -52,7 +52,7 @@ class ContestSurvey(Contest, OnceObjective):
     """T / t_end × Σ s / (t_end + t²), once every target is seen."""
 
     all_or_nothing = rewards_early_finish = True
-    early_price_share = 0.5
+    early_price_share = 0.3
     delta_v_appetite = 1.9
 
     _EARLIEST_FINISH_S = 1e-3  # the score divides by the finishing time, which a target under the start makes zero

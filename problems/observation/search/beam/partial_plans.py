@@ -17,6 +17,7 @@ from overflight.problems.observation.search.beam.rewards import accesses_so_far,
 
 _MOST_TOGETHER = 3  # satellites in one move
 _LEFT_OUT_FACTOR = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
+_LAST_PRICE_FACTOR = 1.8  # where prices grow: another satellite or a near miss may yet take what a beam leaves out
 _DELTA_V_SHARE = 0.033  # the whole budget is priced at this share of all targets' prices
 _DELIVERY_RESERVE = 0.015  # of the budget, for the last transmissions
 _OVERDRAFT_TARGETS = 100.0  # what overdrawing by the whole budget costs
@@ -150,7 +151,7 @@ class SurveyPlanner:
         objective, prices = self.objective(plan), self.prices(plan, deadline_s)
         if objective.early_price_share:
             # Where prices follow a schedule, learning them as well was measured to lose.
-            premiums, factors = move.premium, (objective.early_price_share, _LEFT_OUT_FACTOR, move.overlap)
+            premiums, factors = move.premium, (objective.early_price_share, _LAST_PRICE_FACTOR, move.overlap)
         else:
             prices, premiums, factors = _LEFT_OUT_FACTOR * prices, move.premium * (1 + self.miss_premiums), None
         per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))

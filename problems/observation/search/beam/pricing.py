@@ -14,7 +14,7 @@ from overflight.models.constants import Floats
 from overflight.problems.observation.objectives.reward import RewardModel
 from overflight.problems.observation.search.beam.nodes import Beam
 
-_RELIEF = 0.5  # of a price: what seeing a target early earns although another satellite will see it later
+_RELIEF = 0.65  # of a price: what seeing a target early earns although another satellite will see it later
 _TRACE = 1e-4  # single precision leaves this between equal sums
 
 

@@ -19,7 +19,7 @@ _START_WIDTH = 0.25
 _HEATS = ((0.375, 2), (0.5, 4))
 """The better half goes on to each: the share of the width, and the beams that each plan gets."""
 _ANSWERS_PER_TRY, _ANSWER_WIDTH = 8, 0.75
-_OVERLAP, _OVERLAP_UNTIL = 0.3, 0.8  # at first, and the share of the answers by which it has gone
+_OVERLAP, _OVERLAP_UNTIL = 0.5, 0.8  # at first, and the share of the answers by which it has gone
 _LATEST_CUT = 0.7  # of the tail, for the last answers
 _LEFT_AT_FIRST, _LEFT_AT_LAST = 0.04, 0.025  # of the targets: the deadline moves until plans leave out this many
 _SPAN_PER_LEFT, _STEERING = 3.0, 0.25  # the share of the time that a share of the targets takes; how much is made up

@@ -23,8 +23,8 @@ _MOST_PHASES = 256
 _LEAST_OVERDRAFT_PRICE = 5.0  # points per m/s; where a target is worth more, a m/s costs a target
 _REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
 _NARROW_SWATH_KM = 15.0  # the diversity bins have their least size up to this half swath, and grow with a wider one
-_TURN_SHARE = 0.32  # of the largest impulse: the largest part across the track
-_TURN_SWATHS = (0.6, 2.0)  # half swaths: the least shift that is worth trying, and the most
+_TURN_SHARE = 0.55  # of the largest impulse: the largest part across the track
+_TURN_SWATHS = (1.0, 3.0)  # half swaths: the least shift that is worth trying, and the most
 _MOST_ENTRIES = 10**8  # of what is earned, in one beam: 400 MB
 
 
@@ -77,7 +77,7 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
         turns=turns,
         i_spread_rad=turns.spread_rad(flight.legs["i_rad"][slots.start : slots.stop + 1]) if turns.most_rad else 0.0,
     )
-    path = best_path(problem, resolution, random)
+    path = best_path(problem, _for_turns(resolution) if turns.most_rad else resolution, random)
     if len(phases_rad):
         plan = plan.rephased(satellite, phases_rad[path.root])
     return plan.reflown(satellite, slots.start, path.manoeuvres).coasting_to(slots.stop, satellite)
@@ -138,3 +138,8 @@ def _resolution(model: MissionModel, part: Subproblem, width: int) -> Resolution
         coarse_track_rad=min(0.3 * broad, 1.0),
         coarse_size_km=min(40.0, reach_m_s * 1.3),
     )
+
+
+def _for_turns(own: Resolution) -> Resolution:
+    """Paths that turn their planes differ in more ways. Measured on CTOC11's survey, they gain by finer bins."""
+    return replace(own, fine_size_km=0.6 * own.fine_size_km, stride=16, window_revolutions=1.15, quota_share=0.045)

@@ -25,10 +25,8 @@ from overflight.problems.observation.search.beam.pricing import Pricing
 from overflight.problems.observation.search.beam.rewards import Rewards
 from overflight.problems.observation.search.beam.successors import ImpulseGrid, empty_scratch, enter_successors
 
-_STRIDE = 32  # see `ImpulseGrid`
-_WINDOW_REVOLUTIONS, _WINDOW_SHARE = 1.5, 0.9  # of a slot: how late in it a burn may come
+_WINDOW_SHARE = 0.9  # of a slot: how late in it a burn may come
 _BINS_PER_NODE = 8
-_QUOTA_SHARE = 0.03  # of the width, which one coarse bin may hold
 _LEADING_SHARES, _FLOOR_WIDTHS = (0.04, 0.2), (1.5, 2.5)
 _PACING_RATIOS, _PACING_STIFFNESS = (0.2, 4.0), 2.0
 _PACING_SLOTS = 3.0  # keeps the price steady over the last few slots
@@ -46,6 +44,12 @@ class Resolution:
     fine_size_km: float
     coarse_track_rad: float
     coarse_size_km: float
+    stride: int = 32
+    """See `ImpulseGrid`."""
+    window_revolutions: float = 1.5
+    """How late in its slot a burn may come."""
+    quota_share: float = 0.03
+    """Of the width, which one coarse bin may hold."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +106,7 @@ class _Stages:
 
     def __init__(self, problem: BeamProblem, resolution: Resolution, random: np.random.Generator):
         self._problem, self._width, self._random, rewards = problem, resolution.width, random, problem.rewards
+        self._resolution = resolution
         self._detector = new_detector(problem.environment, rewards.wanted, problem.i_spread_rad)
         self._middle, self._step = _changes(problem, resolution)
         self._bins, self._picked = _bins(resolution, problem.costs[0].storage), zeros(Successor, self._width + 1)
@@ -149,9 +154,9 @@ class _Stages:
         update_crossings(stage.environment, stage.spacecraft, stage.detector, i_rad, top_km, 0.5 * (from_s + to_s))
         root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
         period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
-        window_s = min(_WINDOW_REVOLUTIONS * period_s, _WINDOW_SHARE * (to_s - from_s))
+        window_s = min(self._resolution.window_revolutions * period_s, _WINDOW_SHARE * (to_s - from_s))
         salt = int(self._random.integers(2**40))
-        grid = ImpulseGrid(window_s, self._middle, self._step, _STRIDE, salt, per_day, turns)
+        grid = ImpulseGrid(window_s, self._middle, self._step, self._resolution.stride, salt, per_day, turns)
 
         # The best parents come first, and their successors set a floor that spares entering most of the others'.
         bins.ranks[:], first = -np.inf, 0
@@ -166,7 +171,7 @@ class _Stages:
     def _pick(self, picked: Records[Successor]) -> int:
         entered = np.flatnonzero(self._bins.ranks > -np.inf)
         best_first = entered[np.argsort(-self._bins.ranks[entered], kind="stable")]
-        return pick(self._bins, best_first, math.ceil(_QUOTA_SHARE * self._width), picked)
+        return pick(self._bins, best_first, math.ceil(self._resolution.quota_share * self._width), picked)
 
 
 def _changes(problem: BeamProblem, resolution: Resolution) -> tuple[int, float]:

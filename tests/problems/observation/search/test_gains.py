@@ -64,6 +64,6 @@ def test_a_path_is_worth_the_same_whenever_it_took_a_target():
     early = pricing.repriced(beam, 0.0, 25.0).prices[0]
     take(0, 0, early)
     take(2, 1, early)
-    assert beam.nodes["points"] == pytest.approx([5, 0, 0.5])
+    assert beam.nodes["points"] == pytest.approx([5, 0, 0.95])
     take(1, 0, pricing.repriced(beam, 75.0, 100.0).prices[0])
     assert beam.nodes["points"] == pytest.approx([11, 11, 0])
