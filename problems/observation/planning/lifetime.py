@@ -37,16 +37,22 @@ def needed_radius_km(plan: Plan, task: int, satellite: int) -> float:
     return float(lasting_radius_km(model, satellite, flight.mass_kg(flight.planned), left_s)[0])
 
 
+def lifting_kg(plan: Plan, task: int, satellite: int) -> float:
+    """The fuel that lifts a satellite to `needed_radius_km`."""
+    flight = plan.flights[satellite]
+    if flight.lost or not (radius_km := needed_radius_km(plan, task, satellite)):
+        return 0.0
+    leg, exhaust_km_s = flight.legs[-1], plan.model.fleet[satellite].exhaust_km_s
+    apsides = apsides_km(leg, plan.model.layout.edges_s[flight.planned])
+    lift_km_s = 1e-3 * raising_m_s(leg["phase_rate"], *apsides, radius_km)
+    return float(leg["mass_kg"] - mass_after(leg["mass_kg"], lift_km_s, exhaust_km_s))
+
+
 def staying_up_kg(plan: Plan, task: int) -> Floats:
-    """Per satellite, the fuel that lifts it to `needed_radius_km`."""
+    """`lifting_kg` per satellite, and none for one that can't steer."""
     fuel_kg = np.zeros(len(plan.flights))
     for satellite in plan.model.steered:
-        flight = plan.flights[satellite]
-        if not flight.lost and (radius_km := needed_radius_km(plan, task, satellite)):
-            leg, exhaust_km_s = flight.legs[-1], plan.model.fleet[satellite].exhaust_km_s
-            apsides = apsides_km(leg, plan.model.layout.edges_s[flight.planned])
-            lift_km_s = 1e-3 * raising_m_s(leg["phase_rate"], *apsides, radius_km)
-            fuel_kg[satellite] = leg["mass_kg"] - mass_after(leg["mass_kg"], lift_km_s, exhaust_km_s)
+        fuel_kg[satellite] = lifting_kg(plan, task, satellite)
     return fuel_kg
 
 

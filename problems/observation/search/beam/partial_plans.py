@@ -8,7 +8,7 @@ from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import OnceObjective
 from overflight.problems.observation.objectives.reward import RewardModel, once_values
 from overflight.problems.observation.planning.accesses import Accesses
-from overflight.problems.observation.planning.lifetime import staying_up_kg
+from overflight.problems.observation.planning.lifetime import lifting_kg, staying_up_kg
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget
@@ -123,7 +123,8 @@ class SurveyPlanner:
             per_slot = float(budget.allowance_m_s[satellite]) / (end - whole.start)
             terms = DeltaVTerms(per_m_s, start_kg - most_kg, per_slot)
             plan = replan(plan, Subproblem(self.task, satellite, slots, rewards, terms), move.width, self.random)
-            burnt_kg[satellite] = self._burnt_kg(plan, end)[satellite]
+            left_kg = plan.flights[satellite].mass_kg(end) - lifting_kg(plan, self.task, satellite)
+            burnt_kg[satellite] = start_kg - left_kg
         return self.judge(plan, deadline_s)
 
     def share_left(self, partial: PartialPlan) -> float:

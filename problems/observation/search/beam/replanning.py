@@ -115,7 +115,7 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
 
 
 def _plane_turns(plan: Plan, part: Subproblem, reach_m_s: float) -> PlaneTurns:
-    """None where the satellite can't afford to shift its swath by a good part of its width."""
+    """Of no size where the satellite can't afford to shift its swath by a good part of its width."""
     model, legs = plan.model, plan.flights[part.satellite].legs
     first = legs[model.layout.task_slots[part.task].start]
     swath_rad = model.half_swath_km(part.satellite) / model.scenario.planet.radius_km
