@@ -19,7 +19,7 @@ _FIRST_SPAN_SHARE = 1 / 16
 _LEFT_TO_WIDE_BEAMS = 0.09  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
 _LEFT_TO_TELL_PLANES = 0.3
 _SETTLING_PLANS, _LEFT_WHEN_SETTLED = 10, 0.12
-_SPAN_PER_LEFT = 2.0  # the share of the time that a share of the targets takes
+_DEADLINE_GAIN = 2.0  # about the share of the time that a share of the targets takes
 _SPAN_STEPS = (1.04, 2.0)
 _PLANES_PER_STAGE = (32, 10, 5)  # those that go on are judged on all their stages
 
@@ -50,7 +50,7 @@ def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> Part
     if not (objective.rewards_early_finish and objective.all_or_nothing):
         return partial
     for number in range(_SETTLING_PLANS):
-        factor = 1 + _SPAN_PER_LEFT * (planner.share_left(partial) - _LEFT_WHEN_SETTLED) / (1 + 0.5 * number)
+        factor = planner.span_factor(partial, _LEFT_WHEN_SETTLED, _DEADLINE_GAIN, damping=1 + 0.5 * number)
         span_s = min(factor * (partial.deadline_s - objective.task.start_s), objective.period_s)
         partial = _narrow_plan(planner, partial.plan.cut(start), objective.task.start_s + span_s)
     return partial

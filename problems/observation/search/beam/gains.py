@@ -38,7 +38,7 @@ class GridRow(Record):
     net: _Lanes
     """The gain less the price of the impulse."""
     across2: _Lanes
-    """The square of the price of the burn's part across the track."""
+    """The square of the price of the burn's part across the track. Every row has it, for the vector instructions."""
     is_hopeful: Annotated[NDArray[np.int32], np.dtype((np.int32, LANES))]
 
 
@@ -59,6 +59,8 @@ class Place(Record):
     sin_u: float
     turn_rad: float
     """By which the burn also turns the plane."""
+    across_m_s: float
+    """What that turn takes."""
 
 
 class Response(NamedTuple):
@@ -81,6 +83,7 @@ class Hope(NamedTuple):
     kept: float
     per_look: float
     room: float
+    per_m_s: float
     per_step: float
     regained_per_step: float
     most_regained: float
@@ -95,7 +98,7 @@ class Hope(NamedTuple):
 def mark_intervals(
     rows: Records[GridRow], work: Intervals, passes: Records[PredictedPass], places: Records[Place], response: Response
 ) -> None:
-    """`rows` has a spare one at its end. Their `across2` is left zero: `sum_up` takes it from the second."""
+    """`rows` has a spare one at its end."""
     numbers = rows.view(np.float32)
     for index in range(len(numbers)):
         numbers[index] = 0.0
@@ -117,7 +120,7 @@ def mark_intervals(
 
 
 @kernel
-def sum_up(rows: Records[GridRow], hope: Hope, hopeful: Ints) -> int:
+def sum_up(rows: Records[GridRow], places: Records[Place], hope: Hope, hopeful: Ints) -> int:
     """Turn the marks into gains. Write to `hopeful` the rows that have a hopeful lane, and return their number."""
     kept, per_look, room, zero = single(hope.kept), single(hope.per_look), single(hope.room), single(0.0)
     middle, count, mask, least = len(rows) // 2 - 1, 0, np.int32(hope.stride - 1), max(room, single(1.0))
@@ -125,6 +128,7 @@ def sum_up(rows: Records[GridRow], hope: Hope, hopeful: Ints) -> int:
         rows[1].points[lane] += rows[0].points[lane]
         rows[1].per_step[lane] += rows[0].per_step[lane]
         rows[1].looks[lane] += rows[0].looks[lane]
+        rows[1].across2[lane] = (hope.per_m_s * places[lane].across_m_s) ** 2
         rows[0].net[lane] = rows[1].net[lane] = -np.inf
     for index in range(len(rows) - 3):
         earlier, before, row, offset = rows[index], rows[index + 1], rows[index + 2], index + 1 - middle

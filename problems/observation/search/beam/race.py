@@ -22,7 +22,7 @@ _ANSWERS_PER_TRY, _ANSWER_WIDTH = 8, 0.75
 _OVERLAP, _OVERLAP_UNTIL = 0.5, 0.8  # at first, and the share of the answers by which it has gone
 _LATEST_CUT = 0.7  # of the tail, for the last answers
 _LEFT_AT_FIRST, _LEFT_AT_LAST = 0.04, 0.025  # of the targets: the deadline moves until plans leave out this many
-_SPAN_PER_LEFT, _STEERING = 3.0, 0.25  # the share of the time that a share of the targets takes; how much is made up
+_DEADLINE_GAIN = 0.75  # low, as the plan in hand must still fit the deadline after it has moved
 
 
 def race(
@@ -65,7 +65,7 @@ def answered(planner: SurveyPlanner, partial: PartialPlan, first_cut: int, width
 
 def _with_fitting_deadline(planner: SurveyPlanner, partial: PartialPlan, aim: float) -> PartialPlan:
     task = planner.objective(partial.plan).task
-    factor = 1 + _STEERING * _SPAN_PER_LEFT * (planner.share_left(partial) - aim)
+    factor = planner.span_factor(partial, aim, _DEADLINE_GAIN)
     until_s = partial.deadline_s if partial.left_out.any() else partial.finish_s
     return planner.with_deadline(partial, min(task.start_s + factor * max(until_s - task.start_s, 1.0), task.end_s))
 

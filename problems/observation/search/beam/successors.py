@@ -112,10 +112,10 @@ def enter_successors(
             _fill_place(leg, earliest_s + span_s * (lane + (jitter & 255) / 256) / LANES, places[lane])
             if grid.turns.most_rad and lane % _PLAIN_LANES:
                 places[lane].turn_rad = drawn_turn_rad(grid.turns, leg.i_rad, places[lane].cos_u, jitter + lane)
+            places[lane].across_m_s = 1e3 * leg.phase_rate * leg.a_km * places[lane].turn_rad
         mark_intervals(scratch.rows, scratch.intervals[0], passes, places, _response(stage, grid, leg, coast))
-        for lane in range(LANES):
-            scratch.rows[1].across2[lane] = (costs.per_m_s * _across_m_s(leg, places[lane].turn_rad)) ** 2
-        hopeful = sum_up(scratch.rows, _hope(costs, grid, leg, coast, bins.floor, jitter >> 8), scratch.hopeful)
+        hope = _hope(costs, grid, leg, coast, bins.floor, jitter >> 8)
+        hopeful = sum_up(scratch.rows, places, hope, scratch.hopeful)
         rank = _rank(spacecraft, costs, grid, leg, coast, scratch, grid.middle, 0)
         _enter(bins, leg, coast, from_s, 0.0, 0.0, rank, node.stored, to_s)
         for row in scratch.hopeful[: hopeful * can_burn]:
@@ -129,7 +129,7 @@ def enter_successors(
                         time_s + _AIM_SHARE * (to_s - time_s),
                     )
                     change = (row - grid.middle) * grid.step
-                    _enter(bins, leg, coast, time_s, change, places[lane].turn_rad, rank, stored, aim_s)
+                    _enter(bins, leg, coast, time_s, change, places[lane].across_m_s, rank, stored, aim_s)
         for seen in scratch.encounters[:met]:
             _enter_encounter(spacecraft, costs, grid, leg, coast, scratch, bins, seen, contact_points)
 
@@ -168,11 +168,6 @@ def _fill_place(leg: Leg, time_s: float, place: Place) -> None:
 
 
 @inlined
-def _across_m_s(leg: Leg, turn_rad: float) -> float:
-    return 1e3 * leg.phase_rate * leg.a_km * turn_rad
-
-
-@inlined
 def _response(stage: Stage, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Response:
     return Response(
         grid.step * coast.node_factor,
@@ -195,6 +190,7 @@ def _hope(costs: Costs, grid: ImpulseGrid, leg: Leg, coast: _Coast, floor: float
         1 - costs.undelivered_share,
         coast.per_look,
         coast.room,
+        costs.per_m_s,
         per_step,
         per_step * (max(reference.below, reference.above) + abs(reference.aside)),
         costs.per_m_s * to_go_m_s,
@@ -230,7 +226,7 @@ def _enter_encounter(
             if room2 > 0 and abs(change) < reach:
                 row = grid.middle + round(change / grid.step)
                 rank = _rank(spacecraft, costs, grid, leg, coast, scratch, row, lane) + contact_points
-                _enter(bins, leg, coast, time_s, change, scratch.places[lane].turn_rad, rank, 0, seen.coast_s)
+                _enter(bins, leg, coast, time_s, change, scratch.places[lane].across_m_s, rank, 0, seen.coast_s)
 
 
 @inlined
@@ -247,7 +243,7 @@ def _rank(
     steps, gains, a = row - grid.middle, scratch.rows[row], coast.a_km
     change, looks = steps * grid.step, gains.looks[lane]
     grown, along_m_s = 2 / 3 * change, 1e3 / 3 * leg.phase_rate * a * change * (1 - change)
-    impulse_m_s = math.sqrt(along_m_s**2 + _across_m_s(leg, scratch.places[lane].turn_rad) ** 2)
+    impulse_m_s = math.sqrt(along_m_s**2 + scratch.places[lane].across_m_s ** 2)
     ey = coast.ey + grown * scratch.places[lane].sin_u
     e = math.sqrt((coast.ex + grown * scratch.places[lane].cos_u) ** 2 + ey**2)
     perigee_km, apogee_km = (
@@ -270,7 +266,7 @@ def _enter(
     coast: _Coast,
     time_s: float,
     change: float,
-    turn_rad: float,
+    across_m_s: float,
     rank: float,
     stored: int,
     aim_s: float,
@@ -280,4 +276,4 @@ def _enter(
     if place >= 0:
         successor = bins.successors[place]
         successor.parent, successor.delay_s = coast.parent, time_s - coast.from_s
-        successor.period_change, successor.across_m_s, successor.aim_s = change, _across_m_s(leg, turn_rad), aim_s
+        successor.period_change, successor.across_m_s, successor.aim_s = change, across_m_s, aim_s

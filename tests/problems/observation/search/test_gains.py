@@ -24,14 +24,14 @@ def test_each_impulse_gains_what_its_passes_pay(random, count):
         table["cos_u"], table["sin_u"] = np.cos(angles), np.sin(angles)
     places["time_s"] = 1e7 + np.linspace(0, 5000, gains.LANES)
     places["turn_rad"][1::2] = random.uniform(-3e-3, 3e-3, gains.LANES // 2)
+    places["across_m_s"] = 7600 * places["turn_rad"]
     passes["coast_s"], passes["miss_km"] = 1e7 + random.uniform(0, 45000, count), random.normal(0, 150, count)
     passes["miss_per_s"], passes["radius_km"] = random.uniform(-0.45, 0.45, count), random.uniform(6600, 6950, count)
     passes["low_km"], passes["high_km"], passes["low_tan"], passes["high_tan"] = -13, 13, -0.044, 0.044
     passes["points"], passes["per_km"] = random.uniform(1, 9, count), -0.03
     rows, hopeful = zeros(gains.GridRow, 2 * MIDDLE + 2), np.zeros(2 * MIDDLE + 2, np.int64)
     gains.mark_intervals(rows, zeros(gains.Intervals, 1)[0], passes, places, RESPONSE)
-    rows["across2"][1] = across2 = (100 * places["turn_rad"]) ** 2
-    found = gains.sum_up(rows, gains.Hope(1.0, 0.0, 1e6, 0.01, 0.0, 0.0, 5.0, 1024, 1), hopeful)
+    found = gains.sum_up(rows, places, gains.Hope(1.0, 0.0, 1e6, 0.02, 0.01, 0.0, 0.0, 5.0, 1024, 1), hopeful)
 
     steps, place = np.arange(-MIDDLE, MIDDLE + 1)[:, None, None], places[:, None]
     wait_s = passes["coast_s"] - place["time_s"]
@@ -42,7 +42,7 @@ def test_each_impulse_gains_what_its_passes_pay(random, count):
     miss_km += (wait_s > 0) * 6378 * place["turn_rad"] * (1e-6 * wait_s * place["cos_u"] * passes["cos_u"] - sin)
     points = passes["points"] - 0.03 * rise_km
     seen = (np.abs(miss_km) <= 13 + 0.044 * rise_km) & (passes["radius_km"] + rise_km <= 6878) & (points >= 0)
-    net = (points * seen).sum(axis=2) - np.sqrt((0.01 * steps[..., 0]) ** 2 + across2)
+    net = (points * seen).sum(axis=2) - np.hypot(0.01 * steps[..., 0], 0.02 * places["across_m_s"])
     assert (rows["looks"][:-1] == seen.sum(axis=2)).all()
     assert rows["net"][2:-1] == pytest.approx(net[2:], abs=1e-3)
     best_row, best_lane = np.unravel_index(net[3:-1].argmax(), net[3:-1].shape)
