@@ -94,6 +94,8 @@ def for_a_new_run(campaign: Campaign) -> Campaign:
 
 def _read_scenario(document: Document, family: Family[Any], format_1: Set[Path] = frozenset()) -> tuple[Settings, Any]:
     settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario", format_1)
+    if format_1:
+        settings = settings.model_copy(update=family.settings_of_format(1))
     with document.locating(("scenario",)):
         return settings, family.load(settings)
 

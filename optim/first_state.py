@@ -12,7 +12,7 @@ import pygmo
 from overflight.models.constants import Floats
 from overflight.optim.algorithms import Step
 from overflight.optim.campaign import Campaign
-from overflight.optim.checkpoint_format import DamagedCheckpointError, decode
+from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, decode
 from overflight.optim.checkpoints import newest_checkpoint
 from overflight.optim.decoding import attempt, with_solution
 from overflight.optim.executors.base import Executor
@@ -60,20 +60,28 @@ def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor:
 
 
 def with_start_checked(campaign: Campaign) -> Campaign:
-    """The campaign, with `search.start_from` naming the checkpoint file that a new run will copy."""
+    """The campaign, with `search.start_from` naming the checkpoint file that a new run will copy.
+
+    Its settings are those that the checkpoint's vectors need.
+    """
     path, key = campaign.search.start_from, ("search", "start_from")
     if path is None:
         return campaign
     try:
-        path = path if path.is_file() else _checkpoint_in(path, campaign.family.name)
-        theirs = _read(path).upgraded(campaign.family, campaign.scenario).islands[0].vectors.shape[1]
+        folder = None if path.is_file() else path
+        path = _checkpoint_in(folder, campaign.family.name) if folder else path
+        earlier = _read(path)
+        theirs = earlier.upgraded(campaign.family, campaign.scenario).islands[0].vectors.shape[1]
     except InputError as error:
         raise campaign.document.error(key, str(error)) from None
     ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
     if theirs != ours:
         cause = f"that run's decision vectors have {theirs} entries, and this scenario's have {ours}"
         raise campaign.document.error(key, cause)
-    return replace(campaign, search=campaign.search.model_copy(update={"start_from": path}))
+    # An old folder that was resumed has new checkpoints, and still its old settings.
+    begun_format = read_manifest(folder).format if folder else earlier.written_format or FORMAT
+    settings = campaign.settings.model_copy(update=campaign.family.settings_of_format(begun_format))
+    return replace(campaign, settings=settings, search=campaign.search.model_copy(update={"start_from": path}))
 
 
 def _checkpoint_in(folder: Path, problem: str) -> Path:

@@ -174,6 +174,10 @@ class Family(ABC, Generic[ScenarioT]):
         """Decision vectors from a checkpoint of that format, one a row, as this release lays them out."""
         return vectors
 
+    def settings_of_format(self, written_format: int) -> Mapping[str, Any]:
+        """Keys of `scenario:`, with the values under which the vectors of that format keep their meaning."""
+        return {}
+
     def baseline(self, scenario: ScenarioT) -> SolutionFiles | None:
         """The solution of doing nothing, if there is one. A run never ends worse, and its summary compares the two."""
         return None

@@ -41,6 +41,9 @@ class ConstellationFamily(Family[Scenario]):
 
         return first_vectors(scenario, count, seed)
 
+    def settings_of_format(self, written_format: int) -> Mapping[str, Any]:
+        return {"transfer_solver": "scipy"} if written_format == 1 else {}
+
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
         from overflight.problems.constellation.decoder import decode
         from overflight.problems.constellation.design.problem import fleet_from

@@ -75,6 +75,7 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
         warnings=tuple(remarks.warnings),
         ignored_columns=tuple(remarks.ignored_columns),
         is_continuous=settings.service.continuous,
+        transfer_solver=settings.transfer_solver,
     )
     _check_size(scenario)
     _check_carriers(scenario)

@@ -67,6 +67,7 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     ignored_columns: tuple[IgnoredColumn, ...] = ()
     is_continuous: bool = False
+    transfer_solver: str = "nlopt"
     own_samples_s: Floats | None = field(default=None, compare=False)
     """What the search samples in place of the service's days. No table that is cached by scenario depends on it."""
 

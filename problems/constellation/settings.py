@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
@@ -67,3 +67,6 @@ class ConstellationSettings(Settings):
     prices: Prices = Prices()
     limits: Limits = Limits()
     constants: Constants = Constants()
+    transfer_solver: Literal["nlopt", "scipy"] = Field(
+        "nlopt", description="Whose SLSQP shapes the transfers to ellipses. Runs of release 0.1.0 need scipy's."
+    )

@@ -64,6 +64,15 @@ def test_a_new_run_starts_from_the_kept_vectors(kept, tmp_path):
     assert after.verdict.valid
 
 
+@pytest.mark.parametrize("start", ["resumed folder", "checkpoint"])
+def test_a_constellation_keeps_the_transfers_that_its_design_rests_on(start, tmp_path):
+    kept = shutil.copytree(KEPT_RUNS / "constellation-0.1.0", tmp_path / "kept")
+    before = api.resume(kept, rounds=3, jobs=1) if start == "resumed folder" else api.open_run(kept)
+    source = kept if start == "resumed folder" else kept / "checkpoints" / "round-000002.npz"
+    after = api.run(api.load_campaign(kept, [f"search.start_from={source}"]), tmp_path / "new", rounds=1, jobs=1)
+    assert before.campaign.scenario.transfer_solver == after.campaign.scenario.transfer_solver == "scipy"
+
+
 class TestInputsThatAreNowReadOtherwise:
     """This run dropped a hemisphere, a station's mask and a storm's times, and took ranks for weights."""
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, cast
 
 import numpy as np
-from scipy.optimize import minimize
 
 from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, drifted, secular_rates
 from overflight.problems.constellation.design.arrays import Record, Records
+from overflight.problems.constellation.design.local_minimum import SOLVERS, SmoothProblem
 from overflight.problems.constellation.design.transfers import (
     TRANSFER,
     BurnParameters,
@@ -167,19 +167,14 @@ def _best_burn_parameters(scenario: Scenario, parking: MeanOrbit, apogee_u_rad: 
         return spare_km_s / budget_km_s, (flown.lowest_km - scenario.floor_km - 2 * _FLOOR_MARGIN_KM) / parking.a_km
 
     # The burns straddle the perigee wanted, in either order: the second must lie where it can turn the plane.
-    results = [
-        minimize(
-            objective,
-            np.array(_GUESS._replace(first_u_rad=apogee_u_rad + math.pi - arc_rad / 2, arc_rad=arc_rad % math.tau)),
-            method="SLSQP",
-            bounds=list(zip(_LOWER, _UPPER, strict=True)),
-            constraints={"type": "ineq", "fun": slack},
-            options={"maxiter": 40, "ftol": 1e-4},
-        )
+    guesses = [
+        _GUESS._replace(first_u_rad=apogee_u_rad + math.pi - arc_rad / 2, arc_rad=arc_rad % math.tau)
         for arc_rad in (_GUESS.arc_rad, -_GUESS.arc_rad)
     ]
-    best = min(results, key=lambda result: (min(slack(result.x)) < -_SLACK_TOLERANCE, result.fun))
-    return np.round(best.x, 4) * units  # rounded, so that the last bits of a linear algebra library do not matter
+    problem, solve = SmoothProblem(objective, slack, _LOWER, _UPPER), SOLVERS[scenario.transfer_solver]
+    ends = [solve(problem, np.array(guess)) for guess in guesses]
+    best = min(ends, key=lambda end: (min(slack(end)) < -_SLACK_TOLERANCE, objective(end)))
+    return np.round(best, 4) * units  # rounded, so that the last bits of a library seldom matter
 
 
 def _reserve_km_s(scenario: Scenario, parking: MeanOrbit, flown: KeplerianTransfer) -> float:

@@ -55,7 +55,8 @@ def test_a_small_budget_gives_a_partial_result_and_says_so(run):
 def test_continuous_service_holds_between_the_samples_and_sampled_service_says_that_it_does_not(
     run, scenario_with, tmp_path
 ):
-    summary, sampled = run("sampled", "--rounds", 1)
+    # Samples this far apart leave gaps that are plain to see.
+    summary, sampled = run("sampled", "--rounds", 1, "--set", "scenario.service.step_s=2400")
     continuous_summary, continuous = run("continuous", "--rounds", 1, "--set", "scenario.service.continuous=true")
     every_10_s = scenario_with(service={"days": [1], "step_s": 10, "min_elevation_deg": 5, "max_gdop": 8})
     failures = {}
