@@ -1,6 +1,6 @@
 """Searches side by side: the beam against stock algorithms, and the archipelago against its parts.
 
-Every score is the verifier's. `python benchmarks/searches.py` takes a quarter of an hour on two cores.
+Every score is the verifier's. `python benchmarks/searches.py` takes half an hour on two cores.
 """
 
 import statistics
@@ -11,15 +11,15 @@ from pathlib import Path
 from overflight import api
 
 RIVAL_CAMPAIGNS = ("ctoc11-task1", "disaster-response")
-RIVAL_BUDGET_S = 25
+RIVAL_BUDGET_S = 60
 RIVALS = {
-    "`beam`": ["search.islands=[{count: 2, algorithm: {name: beam, width: 60}}]"],
+    "`beam`": ["search.islands=[{count: 2, algorithm: beam}]"],
     "`sade`": ["search.islands=[{count: 2, algorithm: {name: sade, gen: 20}}]", "search.population=20"],
     "`cmaes`": ["search.islands=[{count: 2, algorithm: {name: cmaes, gen: 5}}]", "search.population=20"],
 }
 
-ISLANDS, ROUNDS, SEEDS = 4, 8, (1, 2, 3, 4, 5)
-RESTARTS = 14  # take about the CPU time of the others, as each scouts the planes anew
+ISLANDS, ROUNDS, SEEDS = 4, 4, (1, 2, 3, 4, 5)
+RESTARTS = 10  # take about the CPU time of the others, as each scouts the planes anew
 
 
 def narrow_islands(count: int, polish: bool = True) -> str:
