@@ -1,6 +1,6 @@
 """Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
 
-It needs the extra `benchmarks`, two idle cores and about an hour.
+It needs the extra `benchmarks`, two idle cores and an hour and a half.
 """
 
 import sys
