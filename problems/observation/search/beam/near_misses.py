@@ -144,7 +144,9 @@ class Mender:
         return partial if tried is plan else planner.judge(tried, partial.deadline_s)
 
     def _kept(self, partial: PartialPlan, satellite: int) -> Kept:
-        per_quality, per_s = partial.accesses.objective.slopes(partial.accesses, partial.listed, 0.0)
+        per_quality = per_s = np.zeros(0)
+        if len(partial.listed):
+            per_quality, per_s = partial.accesses.objective.slopes(partial.accesses, partial.listed, 0.0)
         slopes = Slopes(self._scale(partial) * per_quality, per_s)
         return kept_events(partial.plan, self._planner.task, satellite, partial.accesses, partial.listed, slopes)
 

@@ -29,3 +29,10 @@ def test_the_polish_leaves_the_fuel_that_staying_up_and_the_last_transmissions_n
     assert after.value > before.value
     assert after.plan.fuel_kg(range(8)) + staying_up_kg(after.plan, 0).sum() < 110
     assert not penalty(deliver(planner, after))
+
+
+def test_a_plan_that_sees_nothing_by_its_deadline_can_be_polished(rough, random):
+    planner = SurveyPlanner(0, budget_for(rough.plan, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
+    before = planner.judge(rough.plan.cut(4), 1.0)
+    assert not len(before.listed)
+    assert Mender(planner).polished(before, 0, 10).value >= before.value
