@@ -153,44 +153,61 @@ def _check_departure(scenario: Scenario, task: Task, leaving: Point) -> Iterator
 
 
 def _check_steps(scenario: Scenario, transfer: Transfer) -> Iterator[_Breach]:
-    now, delta_v_km_s, unbroken = transfer.leaving, 0.0, True
+    now, account, unbroken = transfer.leaving, _Account(scenario, transfer.leaving), True
     for step in transfer.steps:
         if isinstance(step, Impulse):
-            size_km_s = math.hypot(*step.delta_v_km_s)
-            delta_v_km_s += size_km_s
-            mass_kg = mass_after(now.mass_kg, size_km_s, scenario.exhaust_km_s)
+            account.delta_v_km_s += math.hypot(*step.delta_v_km_s)
             breaches = list(
-                _check_joint(now, Point(step.epoch, step.state_before, step.mass_after_kg, step.line), mass_kg)
+                account.check_joint(now, Point(step.epoch, step.state_before, step.mass_after_kg, step.line))
             )
             now = Point(step.epoch, step.state_before + np.append(np.zeros(3), step.delta_v_km_s), step.mass_after_kg)
         else:
-            breaches = [*_check_joint(now, step.start, now.mass_kg), *_check_coast(scenario, step, fly=unbroken)]
+            breaches = [*account.check_joint(now, step.start), *account.check_mass(step.end)]
+            breaches += _check_coast(scenario, step, fly=unbroken)
             now = step.end
         # Once time has run backwards, a small file could ask for endless flight.
         unbroken = unbroken and not any(rule in (Rule.CONTINUITY, Rule.WINDOW) for _, rule, _ in breaches)
         yield from breaches
     end = transfer.injection
-    yield from _check_joint(now, end, now.mass_kg)
-    # Each row's mass may be off by the tolerance, so the sum of the impulses is held to the tank as well.
-    left_kg = min(end.mass_kg, mass_after(scenario.wet_kg, delta_v_km_s, scenario.exhaust_km_s) + MASS_TOLERANCE_KG)
+    yield from account.check_joint(now, end)
+    left_kg = min(end.mass_kg, account.mass_kg + MASS_TOLERANCE_KG)
     if left_kg < scenario.dry_kg:
         yield end.line, Rule.FUEL, f"{left_kg:.4f} kg are left, less than the dry mass of {scenario.dry_kg:g} kg"
 
 
-def _check_joint(before: Point, after: Point, mass_kg: float) -> Iterator[_Breach]:
-    """`after` goes on from `before`, and should have `mass_kg`."""
-    if (gap_s := _gap_s(before.epoch, after.epoch)) > TIME_TOLERANCE_S:
-        yield after.line, Rule.CONTINUITY, f"the time jumps by {gap_s:.3g} s"
-    elif jump := _apart(before.state, after.state):
-        yield after.line, Rule.CONTINUITY, f"the state jumps by {jump}"
-    if abs(after.mass_kg - mass_kg) > MASS_TOLERANCE_KG:
-        yield after.line, Rule.MASS, f"the mass is {after.mass_kg:.6f} kg, where {mass_kg:.6f} kg belong"
+class _Account:
+    """A transfer's mass and clock, kept from its start, so that their tolerances can't add up from row to row."""
+
+    def __init__(self, scenario: Scenario, leaving: Point):
+        self._scenario, self.delta_v_km_s, self._skipped_s = scenario, 0.0, 0.0
+        off_kg = leaving.mass_kg - scenario.wet_kg
+        self._told_kg = off_kg if abs(off_kg) > MASS_TOLERANCE_KG else 0.0
+        """A wrong mass that later rows carry on is one fault."""
+
+    @property
+    def mass_kg(self) -> float:
+        return mass_after(self._scenario.wet_kg, self.delta_v_km_s, self._scenario.exhaust_km_s)
+
+    def check_joint(self, before: Point, after: Point) -> Iterator[_Breach]:
+        """`after` goes on from `before`."""
+        jump_s = (after.epoch - before.epoch) * DAY_S
+        self._skipped_s += jump_s
+        if (gap_s := max(abs(jump_s), abs(self._skipped_s))) > TIME_TOLERANCE_S:
+            yield after.line, Rule.CONTINUITY, f"the time jumps by {gap_s:.3g} s"
+            self._skipped_s = 0.0
+        elif jump := _apart(before.state, after.state):
+            yield after.line, Rule.CONTINUITY, f"the state jumps by {jump}"
+        yield from self.check_mass(after)
+
+    def check_mass(self, point: Point) -> Iterator[_Breach]:
+        off_kg = point.mass_kg - self.mass_kg
+        if min(abs(off_kg), abs(off_kg - self._told_kg)) > MASS_TOLERANCE_KG:
+            yield point.line, Rule.MASS, f"the mass is {point.mass_kg:.6f} kg, where {self.mass_kg:.6f} kg belong"
+            self._told_kg = off_kg
 
 
 def _check_coast(scenario: Scenario, arc: Coast, fly: bool) -> Iterator[_Breach]:
     start, end = arc
-    if abs(end.mass_kg - start.mass_kg) > MASS_TOLERANCE_KG:
-        yield end.line, Rule.MASS, f"the mass changes by {end.mass_kg - start.mass_kg:.6f} kg in a coast"
     if end.epoch <= start.epoch:
         yield end.line, Rule.CONTINUITY, "the coast does not run forward"
     elif not (_in_window(scenario, start.epoch) and _in_window(scenario, end.epoch)):

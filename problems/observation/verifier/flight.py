@@ -1,4 +1,4 @@
-"""The rules on motion, impulses and fuel. Each row is flown from the row before it."""
+"""The rules on motion, impulses and fuel. Each row is flown from the row before it, and weighed from the start."""
 
 import bisect
 import itertools
@@ -19,6 +19,7 @@ from overflight.problems.observation.verifier.faults import Faults, Rule
 POSITION_TOLERANCE_KM = 1e-3
 VELOCITY_TOLERANCE_KM_S = 1e-6
 MASS_TOLERANCE_KG = 1e-3
+_ROUNDING_SHARE = 1e-9  # of the full mass: a listed mass this near differs only by how its impulses were rounded
 STEP_S = 2.5
 """Shorter than files are written with, so that a mismatch is the file's error and not the verifier's."""
 
@@ -53,16 +54,38 @@ class Path:
         return sample(state_of(row), times_s - row.time_s, forces, drag, STEP_S)[:, :3]
 
 
-def check_flight(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
-    for (_, _, before), (line, _, row) in itertools.pairwise(rows):
-        _check_motion(scenario, before, row, line, faults)
-        expected_kg = mass_after(before.mass_kg, math.hypot(*row.impulse_km_s), satellite.exhaust_km_s)
-        if abs(row.mass_kg - expected_kg) > MASS_TOLERANCE_KG:
-            faults.add(line, Rule.MASS, f"the rocket equation leaves {expected_kg:.4f} kg, not {row.mass_kg:.4f} kg")
-    for line, _, row in rows:
+def weighed(satellite: Satellite, rows: Sequence[ListedRow]) -> list[ListedRow]:
+    """The rows with the masses that follow from the full tank and the impulses, whatever the file says."""
+    full_kg, speeds_km_s = satellite.dry_kg + satellite.fuel_kg, (math.hypot(*entry.row.impulse_km_s) for entry in rows)
+    true_rows = []
+    for entry, spent_km_s in zip(rows, itertools.accumulate(speeds_km_s), strict=True):
+        mass_kg = mass_after(full_kg, spent_km_s, satellite.exhaust_km_s)
+        is_same = abs(entry.row.mass_kg - mass_kg) <= _ROUNDING_SHARE * full_kg
+        true_rows.append(entry if is_same else entry._replace(row=entry.row._replace(mass_kg=mass_kg)))
+    return true_rows
+
+
+def check_masses(
+    satellite: Satellite, rows: Sequence[ListedRow], true_rows: Sequence[ListedRow], faults: Faults
+) -> None:
+    """A wrong mass that later rows carry on is one fault. That of the start is left to the rule on starts."""
+    told_kg = rows[0].row.mass_kg - true_rows[0].row.mass_kg if rows else 0.0
+    told_kg *= abs(told_kg) > MASS_TOLERANCE_KG
+    for (line, _, row), (_, _, true_row) in zip(rows, true_rows, strict=True):
+        off_kg = row.mass_kg - true_row.mass_kg
+        if min(abs(off_kg), abs(off_kg - told_kg)) > MASS_TOLERANCE_KG:
+            cause = f"the rocket equation leaves {true_row.mass_kg:.4f} kg, not {row.mass_kg:.4f} kg"
+            faults.add(line, Rule.MASS, cause)
+            told_kg = off_kg
+    for line, _, row in true_rows:
         if row.mass_kg < satellite.dry_kg:
             faults.add(line, Rule.DRY_MASS, f"{row.mass_kg:.4f} kg is below the dry mass, {satellite.dry_kg:g} kg")
             break
+
+
+def check_flight(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
+    for (_, _, before), (line, _, row) in itertools.pairwise(rows):
+        _check_motion(scenario, before, row, line, faults)
     _check_impulses(scenario, [entry for entry in rows if entry.row.action == Action.IMPULSE], faults)
     _check_return(scenario, rows, faults)
     _check_ceiling(scenario, rows, faults)

@@ -16,7 +16,13 @@ from overflight.problems.observation.solution_file import SOLUTION_NAME, ListedR
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.faults import Faults, Rule
-from overflight.problems.observation.verifier.flight import check_flight, check_total_fuel, fuel_used_kg
+from overflight.problems.observation.verifier.flight import (
+    check_flight,
+    check_masses,
+    check_total_fuel,
+    fuel_used_kg,
+    weighed,
+)
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.problems.observation.verifier.looks import check_looks
 from overflight.problems.observation.verifier.margins import check_margins
@@ -33,22 +39,30 @@ def verify(scenario: Scenario, text: str) -> Verdict:
         place, _, cause = str(error).removeprefix(SOLUTION_NAME).removeprefix(", ").partition(": ")
         return _invalid(scenario, (f"{place}: {Rule.FORMAT}: {cause}".removeprefix(": "),))
     flown = rows_of_satellites(scenario, listed, faults)
-    _check(directory, flown, faults)
+    true_flown = [weighed(satellite, rows) for satellite, rows in zip(scenario.satellites, flown, strict=True)]
+    _check(directory, flown, true_flown, faults)
     if faults:
         return _invalid(scenario, faults.texts())
-    return _valid(directory, [[entry.row for entry in rows] for rows in flown])
+    return _valid(directory, [[entry.row for entry in rows] for rows in true_flown])
 
 
-def _check(directory: Directory, flown: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
+def _check(
+    directory: Directory,
+    flown: Sequence[Sequence[ListedRow]],
+    true_flown: Sequence[Sequence[ListedRow]],
+    faults: Faults,
+) -> None:
+    """The rows are flown with the masses that they list. Fuel is counted by those of `true_flown`."""
     scenario = directory.scenario
     check_starts(scenario, flown, faults)
-    for satellite, rows in zip(scenario.satellites, flown, strict=True):
-        check_flight(scenario, satellite, rows, faults)
+    for satellite, rows, true_rows in zip(scenario.satellites, flown, true_flown, strict=True):
+        check_flight(scenario, rows, faults)
+        check_masses(satellite, rows, true_rows, faults)
         check_looks(directory, satellite.sensor, rows, faults)
         if scenario.downlink:
             check_storage(directory, scenario.downlink, rows, faults)
     check_links(directory, flown, faults)
-    check_total_fuel(scenario, flown, faults)
+    check_total_fuel(scenario, true_flown, faults)
     for satellite, rows in () if faults else zip(scenario.satellites, flown, strict=True):
         check_margins(directory, satellite, rows, faults)
 

@@ -180,3 +180,17 @@ def test_a_fault_of_format_names_its_line(scenario, solution, name, old, new, pl
     verdict = verify(scenario, {**files, name: files[name].replace(old, new, 1)})
     assert not verdict.valid
     assert verdict.faults[0].startswith(f"{place}: {Rule.FORMAT}: ")
+
+
+@pytest.mark.parametrize(("later_s", "more_kg", "rule"), [(0.0, 6e-5, Rule.MASS), (6e-4, 0.0, Rule.CONTINUITY)])
+def test_tolerances_do_not_add_up_from_row_to_row(scenario, solution, later_s, more_kg, rule):
+    """Impulses of nothing follow the last one, each a little heavier or later than the row before."""
+    transfer = solution.tasks[RIDE].transfers[0]
+    end = transfer.injection
+
+    def with_fillers(count):
+        ends = [(end.epoch + n * later_s / DAY_S, end.mass_kg + n * more_kg) for n in range(1, count + 1)]
+        fillers = [Impulse(epoch, end.state, np.zeros(3), mass_kg) for epoch, mass_kg in ends]
+        return changed(solution, (*WAY, "steps"), lambda steps: (*steps, *fillers))
+
+    assert (broken_rules(scenario, with_fillers(1)), broken_rules(scenario, with_fillers(2))) == (set(), {rule})

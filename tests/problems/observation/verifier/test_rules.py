@@ -144,6 +144,11 @@ class TestFlight:
         row = mission.burn(OPTICAL, 10.0, along_m_s=50)
         judge(mission, broken, mission.edit(row, mass_kg=row.mass_kg + (1.1e-3 if broken else 0.9e-3)), "mass")
 
+    def test_the_fuel_follows_from_the_impulses_whatever_the_rows_say(self, mission):
+        row = mission.burn(OPTICAL, 10.0, along_m_s=50)
+        mission.edit(row, mass_kg=row.mass_kg + 0.9e-3)
+        assert mission.assert_valid().figures["fuel_kg"] == pytest.approx(550 - row.mass_kg, abs=1e-9)
+
     @kept_and_broken
     def test_only_fuel_is_burnt(self, mission, broken):
         row = mission.burn(OPTICAL, 10.0, along_m_s=50)
