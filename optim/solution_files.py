@@ -7,6 +7,10 @@ from overflight.optim.storage import write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SolutionFiles
 from overflight.problems.inputs.tables import read_table_text
+from overflight.problems.inputs.text import MEGABYTE
+
+MAX_SOLUTION_BYTES = 4096 * MEGABYTE
+"""Far more than other files may have, since a long campaign's own solution lists millions of looks."""
 
 
 def read_solution(family: Family[Any], path: Path) -> SolutionFiles:
@@ -14,9 +18,9 @@ def read_solution(family: Family[Any], path: Path) -> SolutionFiles:
     names = family.solution_names
     if path.is_dir():
         present = {file.name.lower(): file for file in sorted(path.iterdir())}
-        return {name: read_table_text(present.get(name.lower(), path / name)) for name in names}
+        return {name: read_table_text(present.get(name.lower(), path / name), MAX_SOLUTION_BYTES) for name in names}
     if len(names) == 1:
-        return {names[0]: read_table_text(path)}
+        return {names[0]: read_table_text(path, MAX_SOLUTION_BYTES)}
     if path.is_file() and path.name.lower() in names:
         return read_solution(family, path.parent)
     raise InputError(f"{path}: a solution to the {family.name} problem is a folder that holds {' and '.join(names)}")

@@ -1,9 +1,12 @@
 """Tables of numbers: by named column, or as bare rows as in a solution file."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.headers import Column, Heading, missing_columns
@@ -14,6 +17,8 @@ from overflight.problems.inputs.tables import Record, Table, parse_table
 from overflight.problems.inputs.unused import report_unused
 
 __all__ = ["Column", "Columns", "NumberRow", "parse_number_rows", "read_columns"]
+
+_PLAIN_NUMBERS = re.compile(r"[0-9][-+.0-9eE \t\n]*+")
 
 
 class NumberRow(NamedTuple):
@@ -59,6 +64,8 @@ def read_columns(path: Path | str, columns: Sequence[Column]) -> Columns:
 
 def parse_number_rows(text: str, source: str, width: int | None = None) -> list[NumberRow]:
     """Rows of finite numbers, each of `width` if that is given. Titles and a header above them are skipped."""
+    if width is not None and (plain := _plain_rows(text, width)):
+        return plain
     table = parse_table(text, source)
     rows = _from_first_data_row(table, width)
     if table.rows and not rows:
@@ -81,6 +88,19 @@ def parse_number_rows(text: str, source: str, width: int | None = None) -> list[
             raise InputError(f"{table.where(row.line)}: expected {width} columns, found {len(values)}.")
         number_rows.append(NumberRow(row.line, tuple(values)))
     return number_rows
+
+
+def _plain_rows(text: str, width: int) -> list[NumberRow]:
+    """Those of a text that is only full rows of plain numbers between blanks, however many. Of any other, none."""
+    if not _PLAIN_NUMBERS.fullmatch(text):
+        return []
+    try:
+        numbers = np.loadtxt(lines := text.rstrip().splitlines(), ndmin=2)
+    except ValueError:
+        return []
+    if numbers.shape != (len(lines), width) or not np.isfinite(numbers).all():
+        return []
+    return [NumberRow(line, tuple(values.tolist())) for line, values in enumerate(numbers, 1)]
 
 
 def _is_remark(cell: str) -> bool:

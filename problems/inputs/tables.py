@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.angles import is_angle
-from overflight.problems.inputs.text import decode, read_bytes
+from overflight.problems.inputs.text import MAX_FILE_BYTES, decode, read_bytes
 from overflight.problems.inputs.workbook import ZIP_SIGNATURE, workbook_rows
 
 MAX_ROWS = 100_000
@@ -89,9 +89,9 @@ def table_from_bytes(content: bytes, source: str, header_test: HeaderTest | None
     return replace(parse_table(text, source, header_test), warnings=warnings)
 
 
-def read_table_text(path: Path | str) -> str:
+def read_table_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     """A table file as text. A workbook comes back tab-separated, with every row on the line of its number."""
-    content = read_bytes(path)
+    content = read_bytes(path, max_bytes)
     if not content.startswith(ZIP_SIGNATURE):
         return decode(content, str(path)).text
     rows = {row.line: row.cells for row in _workbook_table(content, str(path), None).rows}
