@@ -74,7 +74,10 @@ def tabulate(
     state: Floats, span_s: float, forces: ForceModel, drag_km2_kg: float, intervals: int, stride: int
 ) -> tuple[Floats, float]:
     """The states at the ends of equal `intervals` of `stride` steps each, and the lowest height on the way (km)."""
-    states, step_s = np.empty((intervals + 1, 6)), (1 + 1e-12) * span_s / (intervals * stride)
+    if not 0.0 <= span_s < math.inf or intervals < (span_s > 0.0) or stride < 1:
+        raise ValueError("a table needs a finite span that runs forward, and steps to fill it with")
+    states = np.empty((intervals + 1, 6))
+    step_s = (1 + 1e-12) * span_s / (intervals * stride) if span_s else 1.0
     lowest_km = _fly(state, np.full(1, float(span_s)), force_terms(forces, drag_km2_kg), step_s, stride, states)
     return states, lowest_km - forces.planet.radius_km
 

@@ -20,7 +20,8 @@ from overflight.models.rocket import delta_v_between, mass_after
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import Sky
 
-_MOST_PASSES = 11  # of one site in a leg
+MOST_PASSES = 11
+"""Of one site in a leg."""
 _POLAR_RADIUS_SHARE = 0.996  # no ground lies nearer the centre than this share of the equatorial radius
 _MOST_ECCENTRICITY, _LARGEST_ORBIT_KM = 0.15, 10_000.0  # beyond these the series and the crossings' bounds fail
 _HEADROOM_KM = 30.0  # crossings are built for a little more than today's apogee, so that they last
@@ -92,10 +93,10 @@ def new_detector(environment: Environment, wanted: Ints, i_spread_rad: float = 0
     def screen(sites: Ints) -> SiteScreen:
         extent = zeros(ScreenExtent, 1)
         extent["i_spread_rad"] = i_spread_rad
-        return SiteScreen(sites, empty_crossings(len(sites)), extent, zeros(Pass, _MOST_PASSES * len(sites) + 1))
+        return SiteScreen(sites, empty_crossings(len(sites)), extent, zeros(Pass, MOST_PASSES * len(sites) + 1))
 
     receivers = environment.receivers
-    most = receivers.relay_count * (int(LONGEST_LEG_S / ARC_HALF_S) + 4) + _MOST_PASSES * len(receivers.masks)
+    most = receivers.relay_count * (int(LONGEST_LEG_S / ARC_HALF_S) + 4) + MOST_PASSES * len(receivers.masks)
     return Detector(screen(wanted), screen(np.arange(len(receivers.masks))), zeros(Contact, most + 1))
 
 

@@ -9,7 +9,7 @@ from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.constants import DAY_S, Planet
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.orbits import elements_from_state, state_from_elements
-from overflight.models.propagator import coast, sample
+from overflight.models.propagator import coast, sample, tabulate
 from overflight.models.rocket import mass_after
 
 EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)
@@ -141,3 +141,12 @@ def test_an_impossible_flight_ends_and_never_seems_safe(state):
 
 def test_the_rocket_equation():
     assert mass_after(550.0, 3.0 * math.log(2), 3.0) == pytest.approx(275.0)
+
+
+def test_a_table_of_no_span_holds_the_start_and_a_senseless_one_is_refused():
+    forces, start = ZONAL, np.array([7000.0, 0, 0, 0, 7.5, 0])
+    for intervals in (0, 3):
+        assert tabulate(start, 0.0, forces, 0.0, intervals, 4)[0].tolist() == [start.tolist()] * (intervals + 1)
+    for span_s, intervals, stride in ((60.0, 0, 4), (60.0, 1, 0), (-60.0, 1, 4), (np.nan, 1, 4), (0.0, -1, 4)):
+        with pytest.raises(ValueError, match="a table needs"):
+            tabulate(start, span_s, forces, 0.0, intervals, stride)

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from overflight.models.constants import Floats
+from overflight.models.constants import Floats, Ints
 from overflight.models.fast.detector import Pass
 from overflight.models.fast.elements import mean_elements
 from overflight.models.fast.leg import Leg, fill_states, start_leg
@@ -39,6 +39,18 @@ class Flight:
     @property
     def lost(self) -> bool:
         return len(self.legs) <= self.planned
+
+    @property
+    def burn_slots(self) -> Ints:
+        """Those in which an impulse was flown."""
+        flown = self.legs[1:]
+        return np.flatnonzero(flown["last_impulse_s"] == flown["start_s"])
+
+    @property
+    def dropped_slots(self) -> Ints:
+        """Those whose impulse was not flown: the gap put it past its slot, the tank was empty, or the flight ended."""
+        asked = np.any([self.manoeuvres[part] for part in ("radial_m_s", "along_m_s", "cross_m_s")], axis=0)
+        return np.setdiff1d(np.flatnonzero(asked), self.burn_slots)
 
     @functools.cached_property
     def ephemeris(self) -> Ephemeris:

@@ -27,6 +27,7 @@ _MENDING_DISCOUNT, _LEAST_HOPE = 0.4, 0.3  # of the price of a target that is ne
 _LEAST_GAIN = 1e-9  # of a target
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
 _DELAY_STEP, _DELAY_GROWTH = 0.012, 1.25  # of the time so far, by which a deadline that is not met moves out
+_MOST_STEPS_PER_PATIENCE = 30  # far more than a closing that gains takes
 _UNDELIVERED_PREMIUM = 100.0  # looks that stay on board spoil the whole task
 _DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a share of a slot's allowance, and the width
 
@@ -40,9 +41,11 @@ def close(
     time_pays, closed, failures, delay = planner.objective(plan).rewards_early_finish, None, 0, _DELAY_STEP
     shares = cell_table(planner.objective(plan))[1]  # so that an area counts as one target, however many cells it has
     premiums = np.ones(len(shares))
-    while failures < patience or (closed is None and partial.deadline_s < rule.end_s):
+    for _ in range(_MOST_STEPS_PER_PATIENCE * patience):
+        if failures >= patience and (closed is not None or partial.deadline_s >= rule.end_s):
+            break
         if not partial.left_out.any():
-            if not time_pays:
+            if not time_pays or partial.finish_s <= rule.start_s:
                 return partial
             closed, failures = planner.with_deadline(partial, partial.finish_s), 0
             partial = planner.with_deadline(
@@ -73,7 +76,7 @@ def close(
         slack = _PLATEAU * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
         gained = float(inner(partial.left_out - tried.left_out, shares))
         is_kept = gained >= 0 and tried.value > partial.value - slack * (1 + (_GAIN_PLATEAUS - 1) * min(gained, 1))
-        failures = 0 if closed is None and (gained >= 1 or (is_kept and gained > _LEAST_GAIN)) else failures + 1
+        failures = 0 if closed is None and is_kept and gained > _LEAST_GAIN else failures + 1
         partial = tried if is_kept else partial
     return closed or partial
 

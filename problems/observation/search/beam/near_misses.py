@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from overflight.models.constants import Floats
+from overflight.models.constants import Floats, Ints
 from overflight.models.fast.detector import Pass
 from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import interval_km
@@ -22,7 +22,6 @@ from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Flight, Plan
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
-from overflight.problems.observation.search.polish.closed_loop import reference_flight
 from overflight.problems.observation.search.polish.kept import SAME_EVENT_S, Kept, kept_events
 from overflight.problems.observation.search.polish.window import KeptLook
 
@@ -102,9 +101,9 @@ class Mender:
     def polished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
         """Each satellite's burns from a slot on, in one window, which has no orbit to hand on."""
         for satellite in partial.plan.model.steered:
-            slots = reference_flight(partial.plan, satellite).burns[:-1]
-            kept, burns = self._kept(partial, satellite), np.flatnonzero(slots >= first_slot)
-            partial = max(partial, self._polished(partial, kept, burns, evaluations), key=lambda own: own.value)
+            kept, slots = self._kept(partial, satellite), partial.plan.flights[satellite].burn_slots
+            tried = self._polished(partial, kept, slots[slots >= first_slot], evaluations)
+            partial = max(partial, tried, key=lambda own: own.value)
         return partial
 
     def finished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
@@ -127,20 +126,18 @@ class Mender:
         look["per_km"] = np.interp(near.time_s, kept.looks["time_s"], kept.looks["per_km"]) if len(kept.looks) else 0.0
         look["earliest_s"], look["latest_s"] = -np.inf, np.inf
         kept = kept._replace(looks=in_time_order(joined([kept.looks[kept.looks["site"] != near.target], look])))
-        flight = reference_flight(partial.plan, near.satellite)
-        slots, first_slot = flight.burns[:-1], partial.plan.model.layout.task_slots[self._planner.task].start
+        flight = partial.plan.flights[near.satellite]
+        slots, first_slot = flight.burn_slots, partial.plan.model.layout.task_slots[self._planner.task].start
         last = int(np.searchsorted(flight.legs["start_s"][slots + 1], near.time_s)) - 1
-        burns = np.arange(max(last - _BURNS_BEFORE, 0), min(last + _BURNS_AFTER + 1, len(slots)))
-        return self._polished(partial, kept, burns[slots[burns] >= first_slot], _EVALUATIONS)
+        slots = slots[max(last - _BURNS_BEFORE, 0) : last + _BURNS_AFTER + 1]
+        return self._polished(partial, kept, slots[slots >= first_slot], _EVALUATIONS)
 
-    def _polished(self, partial: PartialPlan, kept: Kept, burns: np.ndarray, evaluations: int) -> PartialPlan:
+    def _polished(self, partial: PartialPlan, kept: Kept, slots: Ints, evaluations: int) -> PartialPlan:
         planner, plan = self._planner, partial.plan
-        if not len(burns):
-            return partial
         late = kept.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
         kept.looks["latest_s"][late] = np.minimum(kept.looks["latest_s"][late], partial.deadline_s - _SPARE_S)
         per_m_s = self._scale(partial) * planner.per_m_s(plan, partial.deadline_s)
-        tried = polished_window(plan, kept, burns, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s))
+        tried = polished_window(plan, kept, slots, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s))
         return partial if tried is plan else planner.judge(tried, partial.deadline_s)
 
     def _kept(self, partial: PartialPlan, satellite: int) -> Kept:

@@ -11,6 +11,7 @@ from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
 from overflight.models.fast.margins import swath_margin_km
 from overflight.models.fast.relays import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
 from overflight.models.fast.sites import abeam_geometry
+from overflight.models.fast.slot import MOST_PASSES
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.objectives.reward import Earned, reward_of
@@ -77,7 +78,9 @@ def predict_passes(stage: Stage, leg: Leg, earned: Earned, period_change: float,
         hoped = reward_of(rewards, earned, site, max(time_s, from_s), spacecraft.min_radius_km)
         if hoped.points <= 0:
             continue
-        while True:
+        for _ in range(MOST_PASSES):
+            if count + sensor.cross_track.intervals > len(passes):
+                return count
             if narrow:
                 abeam = abeam_at_crossing(leg, sites, crossings.details[crossing], time_s)
             else:
@@ -117,7 +120,7 @@ def predict_encounters(
     node = math.cos(raan), math.sin(raan), raan
     for index in range(first_arc(arcs, from_s), len(arcs)):
         arc = arcs[index]
-        if arc.middle_s - ARC_HALF_S >= to_s:
+        if arc.middle_s - ARC_HALF_S >= to_s or count == len(encounters):
             break
         seen = encounters[count]
         reach_s = period_change * (arc.middle_s + ARC_HALF_S - from_s)

@@ -45,21 +45,26 @@ def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_
     )
     for satellite in plan.model.steered:
         kept = kept_events(plan, task, satellite, outcome.accesses, outcome.listed, slopes)
-        burns = reference_flight(plan, satellite).burns[:-1]
-        begin = np.searchsorted(burns, max(slots.start, first_slot))
-        for part in np.array_split(np.arange(begin, len(burns)), max(round((len(burns) - begin) / _BURNS), 1)):
-            if len(part):
-                polished = polished_window(polished, kept, part, scale * per_m_s, evaluations)
+        burn_slots = plan.flights[satellite].burn_slots
+        burn_slots = burn_slots[burn_slots >= max(slots.start, first_slot)]
+        for part in np.array_split(burn_slots, max(round(len(burn_slots) / _BURNS), 1)):
+            polished = polished_window(polished, kept, part, scale * per_m_s, evaluations)
     return polished
 
 
 def polished_window(
-    plan: Plan, kept: Kept, burns: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
+    plan: Plan, kept: Kept, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
 ) -> Plan:
-    """`reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up."""
+    """The plan with the burns that it flies in `slots` polished, or else the very same plan.
+
+    `reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up.
+    """
     task, satellite, looks, contacts = kept
     model, reference, flight = plan.model, reference_flight(plan, satellite), plan.flights[satellite]
     environment, spacecraft, count = model.environments[task], model.fleet[satellite], len(reference.burns) - 1
+    burns = np.flatnonzero(np.isin(flight.burn_slots, slots))
+    if flight.lost or not len(burns):
+        return plan
     first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
     changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
     from_s, to_s = (
@@ -93,4 +98,6 @@ def polished_window(
     flown = reference.copy()
     follow(environment, spacecraft, reference, first, count, problem.changes(end.champion_x), flown)
     tried = plan.reflown(satellite, reference.burns[first], flown.manoeuvres[reference.burns[first] :])
-    return tried if kept.are_made_by(tried) and not penalty(tried) else plan
+    # The solver's answer is for a flight that makes all these burns.
+    is_as_solved = not (tried.flights[satellite].dropped_slots >= reference.burns[first]).any()
+    return tried if is_as_solved and kept.are_made_by(tried) and not penalty(tried) else plan

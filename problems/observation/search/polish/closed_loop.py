@@ -55,9 +55,8 @@ def reference_flight(plan: Plan, satellite: int) -> ReferenceFlight:
     flown = flight.legs[1:]
     manoeuvres = flight.manoeuvres[: len(flown)].copy()
     manoeuvres["delay_s"] = flown["start_s"] - edges_s[: len(flown)]
-    burning = flown["last_impulse_s"] == flown["start_s"]
-    manoeuvres[~burning] = 0
-    return ReferenceFlight(edges_s, manoeuvres, flight.legs, np.append(np.flatnonzero(burning), len(flown)))
+    manoeuvres[np.setdiff1d(np.arange(len(flown)), flight.burn_slots)] = 0
+    return ReferenceFlight(edges_s, manoeuvres, flight.legs, np.append(flight.burn_slots, len(flown)))
 
 
 @kernel

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.models.fast.detector import conditions_hold
+from overflight.models.fast.detector import Pass, conditions_hold
 from overflight.models.fast.relays import ARC_HALF_S
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.models.sensors.field_of_view import interval_holding
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.planning.accesses import Accesses, cell_table
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import Flight, Plan
 from overflight.problems.observation.search.polish.window import KeptContact, KeptLook
 
 SAME_EVENT_S = 900.0
@@ -49,12 +49,12 @@ def kept_events(plan: Plan, task: int, satellite: int, accesses: Accesses, liste
     looks["earliest_s"], looks["latest_s"] = -np.inf, np.inf
     own = accesses.satellite[listed] == satellite
     looks = _without_inner_cells(plan, task, satellite, in_time_order(looks[own]))
-    for look in looks if sensor.cross_track.intervals > 1 else ():
-        seen = flight.looks[(flight.looks["time_s"] == look["time_s"]) & (flight.looks["site"] == look["site"])][0]
-        look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
+    if sensor.cross_track.intervals > 1:
+        for look, seen in zip(looks, _passes_of(flight, looks), strict=True):
+            look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
     has_windows = any(np.isfinite(environment.targets.spans[end]).any() for end in ("from_s", "until_s"))
     for look in looks if sensor.needs_sky or has_windows else ():
-        leg = flight.legs[np.searchsorted(flight.legs["start_s"], look["time_s"]) - 1]
+        leg = flight.legs[np.searchsorted(flight.legs["start_s"][1:], look["time_s"])]
         for field, shift_s in (("earliest_s", -_SKY_PROBE_S), ("latest_s", _SKY_PROBE_S)):
             if not conditions_hold(
                 leg, environment.targets, sensor, environment.sky, int(look["site"]), look["time_s"] + shift_s
@@ -77,12 +77,18 @@ def kept_events(plan: Plan, task: int, satellite: int, accesses: Accesses, liste
     return Kept(task, satellite, looks, contacts)
 
 
+def _passes_of(flight: Flight, looks: Records[KeptLook]) -> Records[Pass]:
+    """The flight's own pass for each look. Two cells can come abeam at one instant, so the time alone won't do."""
+    places = {key: place for place, key in enumerate(flight.looks[["time_s", "site"]].tolist())}  # type: ignore[call-overload]
+    return flight.looks[np.array([places[look["time_s"], look["site"]] for look in looks], np.int64)]
+
+
 def _without_inner_cells(plan: Plan, task: int, satellite: int, looks: Records[KeptLook]) -> Records[KeptLook]:
     """Of the cells that one pass sweeps, the outermost few keep the others in view."""
-    areas, passes = cell_table(plan.model.objective(task))[0][looks["site"]], plan.flights[satellite].looks
+    areas = cell_table(plan.model.objective(task))[0][looks["site"]]
     if (areas < 0).all() or plan.model.scenario.satellites[satellite].sensor.agility:
         return looks
-    passes = passes[np.searchsorted(passes["time_s"], looks["time_s"])]
+    passes = _passes_of(plan.flights[satellite], looks)
     tangents, kept = passes["cross_km"] / passes["depth_km"], areas < 0
     pass_numbers = np.cumsum(np.diff(looks["time_s"], prepend=0.0) > SAME_EVENT_S)
     strips = np.unique(np.column_stack([areas, pass_numbers, tangents > 0]), axis=0, return_inverse=True)[1]

@@ -2,6 +2,7 @@ import pytest
 
 from overflight.problems.observation.decoding.decoder import true_outcomes
 from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.search.polish import algorithm
 from overflight.problems.observation.search.polish.algorithm import polish
 
 
@@ -28,3 +29,21 @@ def test_nothing_before_the_first_slot_changes(rough):
     for before, after in zip(rough.plan.flights, polish(rough.plan, 2, 0.0, 30, cut).flights, strict=True):
         assert (after.manoeuvres[:cut] == before.manoeuvres[:cut]).all()
         assert (after.manoeuvres[cut:] != before.manoeuvres[cut:]).any()
+
+
+def test_windows_are_cut_from_the_burns_that_a_plan_flies(rough, monkeypatch):
+    """The first window comes back without the satellite's last burn, as when that finds the tank empty."""
+    window, asked = algorithm.polished_window, []
+
+    def dropping(plan, kept, slots, *terms):
+        asked.append(slots)
+        if len(asked) > 1:
+            return window(plan, kept, slots, *terms)
+        last = plan.flights[kept.satellite].burn_slots[-1]
+        return plan.cut(last, [kept.satellite]).coasting_to(plan.model.layout.slot_count)
+
+    monkeypatch.setattr(algorithm, "polished_window", dropping)
+    before = rough.plan.flights[0].burn_slots
+    after = polish(rough.plan, 2, 0.0, 5, before[-40]).flights[0].burn_slots
+    assert after.tolist() == before[:-1].tolist()
+    assert any(before[-1] in slots for slots in asked[1:])
