@@ -24,6 +24,7 @@ from overflight.cli import (
 )
 from overflight.cli.output import BAD_INPUT, NO_VALID_SOLUTION, say, tell
 from overflight.optim.errors import NoSolutionError, RunError
+from overflight.optim.failures import STRICT_VARIABLE, described, is_strict
 from overflight.problems.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -80,6 +81,12 @@ def execute(arguments: Sequence[str]) -> int:
         return NO_VALID_SOLUTION if isinstance(error, NoSolutionError) else BAD_INPUT
     except OSError as error:
         tell(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error}")
+        return BAD_INPUT
+    except Exception as error:
+        if is_strict():
+            raise
+        cause = "there is not enough memory" if isinstance(error, MemoryError) else "this is a fault in the program"
+        tell(f"Error: {cause}: {described(error)}. To see its traceback, set {STRICT_VARIABLE}=1")
         return BAD_INPUT
     finally:
         log.removeHandler(messages)

@@ -1,5 +1,7 @@
 """`overflight status`."""
 
+from dataclasses import asdict
+
 from overflight.cli.options import AsJson, RunFolder
 from overflight.cli.output import print_json, say
 from overflight.cli.wording import run_summary, verdict_json
@@ -26,6 +28,7 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
             "cpu_s": run.state.cpu_s,
             "best": run.verdict and verdict_json(run.verdict),
             "bound": dict(run.bound),
+            "failures": [asdict(failure) for failure in run.failures],
             "baseline": run.baseline and verdict_json(run.baseline),
         }
     )

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _MOST_FIGURES_WITH_ZEROS = 24
 """Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
-_MOST_STEPS = 20
+_MOST_STEPS, _MOST_FAILURES = 20, 3
 
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
@@ -60,6 +60,7 @@ def run_summary(run: "Run") -> list[str]:
     state = run.state
     effort = f"{counted(run.rounds_done, 'round')} in {clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
     lines = [f"{run.manifest.campaign}, seed {run.manifest.seed}: {effort}"]
+    lines += failure_lines(run)
     if run.verdict is None or run.files is None:
         lines.append("No valid solution has been found.")
         return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
@@ -74,6 +75,15 @@ def run_summary(run: "Run") -> list[str]:
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
     return [*answer_lines(run.verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def failure_lines(run: "Run") -> list[str]:
+    if not (failures := run.failures):
+        return []
+    head = f"{counted(len(failures), 'stage')} of the search failed by a fault in the program, and that work is lost:"
+    more = len(failures) - _MOST_FAILURES
+    rest = [f"and {more:,} more, which `overflight status --json` lists"] if more > 0 else []
+    return [head, *(f"  {line}" for line in [*failures[:_MOST_FAILURES], *rest])]
 
 
 def _figure_lines(figures: list[tuple[str, float]]) -> list[str]:

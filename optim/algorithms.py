@@ -13,6 +13,7 @@ from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
 from overflight.optim.seeds import algorithm_seed
 from overflight.optim.settings import AlgorithmSettings
+from overflight.optim.stages import Stages
 from overflight.optim.state import AlgorithmState
 from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_one_task, evolve_with_stock
 from overflight.problems.errors import InputError
@@ -43,26 +44,33 @@ class IslandAlgorithm:
         self.seed = seed
         self.island = island
         self.round_index = round_index
+        self.stages = Stages(round_index + 1, island + 1)
 
     def evolve(self, population: Any) -> Any:
-        size = len(population)
         for index, step in enumerate(self.steps):
             seed = algorithm_seed(self.seed, self.island, self.round_index, index)
-            if step.task_problem:
-                population = evolve_one_task(step.name, step.options, seed, population, step.task_problem)
-            elif step.own is None:
-                population = evolve_with_stock(step.name, step.options, seed, population)
-            else:
+            if step.own:
                 algorithm = step.own(step.options, seed, self.island, self.round_index, self.states[index])
-                population = algorithm.evolve(population)
-                # As a checkpoint would give it back, so that a resumed run sees the same types.
-                self.states[index] = {name: np.array(value) for name, value in algorithm.state.items()}
-            if len(population) != size:
-                raise RuntimeError(f"{step.name} changed the population's size from {size} to {len(population)}")
+                population = self.stages.run_own(step.name, algorithm, population)
+                self.states[index] = algorithm.state
+            elif (evolved := self.stages.run(step.name, partial(_evolve_stock, step, seed), population)) is not None:
+                population = evolved
         return population
+
+    def note_crash(self, error: str) -> None:
+        """Its process crashed, so the whole round of the island is lost."""
+        self.stages.note_failure(self.get_name(), error)
+        pairs = zip(self.steps, self.states, strict=True)
+        self.states = [step.own.without_claims(state) if step.own else state for step, state in pairs]
 
     def get_name(self) -> str:
         return ", then ".join(step.name for step in self.steps)
+
+
+def _evolve_stock(step: Step, seed: int, population: Any) -> Any:
+    if step.task_problem:
+        return evolve_one_task(step.name, step.options, seed, population, step.task_problem)
+    return evolve_with_stock(step.name, step.options, seed, population)
 
 
 def algorithm_names(family: Family[Any]) -> list[str]:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from concurrent.futures import Future
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pygmo
 
 from overflight.optim.algorithms import IslandAlgorithm, Step
+from overflight.optim.errors import WorkerCrashError
 from overflight.optim.executors.base import Executor, settle
+from overflight.optim.failures import Failure
 from overflight.optim.migration import migrated
 from overflight.optim.seeds import population_seed
 from overflight.optim.settings import SearchSettings
@@ -30,6 +32,9 @@ class ExecutorIsland:
     def run_evolve(self, algorithm: Any, population: Any) -> tuple[Any, Any]:
         try:
             evolved = self._executor.submit(partial(_evolve, algorithm, population))()
+        except WorkerCrashError as error:
+            algorithm.extract(IslandAlgorithm).note_crash(str(error))
+            evolved = algorithm, population
         except BaseException as error:
             settle(self.finished, error=error)
             raise
@@ -38,6 +43,12 @@ class ExecutorIsland:
 
     def get_name(self) -> str:
         return type(self._executor).__name__
+
+
+class Evolved(NamedTuple):
+    islands: tuple[IslandState, ...]
+    failures: tuple[Failure, ...]
+    stages_completed: int
 
 
 class Archipelago:
@@ -66,11 +77,17 @@ class Archipelago:
             )
         self._archipelago.evolve()
 
-    def finish_round(self) -> tuple[IslandState, ...]:
+    def finish_round(self) -> Evolved:
         for host in self._hosts:
             host.finished.result()
         self._archipelago.wait_check()
-        return tuple(_state_of(island) for island in self._archipelago)
+        islands, failures, completed = [], list[Failure](), 0
+        for island in self._archipelago:
+            population, algorithm = island.get_population(), island.get_algorithm()
+            own = algorithm.extract(IslandAlgorithm)
+            islands.append(IslandState(population.get_x(), ordered_fitness(population), tuple(own.states)))
+            failures, completed = failures + own.stages.failures, completed + own.stages.completed
+        return Evolved(tuple(islands), tuple(failures), completed)
 
     def close(self) -> None:
         """Wait for pygmo's threads to end. Abort the executor first, or this waits for the whole round."""
@@ -79,9 +96,3 @@ class Archipelago:
 
 def _evolve(algorithm: Any, population: Any) -> tuple[Any, Any]:
     return algorithm, algorithm.evolve(population)
-
-
-def _state_of(island: Any) -> IslandState:
-    population, algorithm = island.get_population(), island.get_algorithm()
-    states = tuple(algorithm.extract(IslandAlgorithm).states)
-    return IslandState(population.get_x(), ordered_fitness(population), states)

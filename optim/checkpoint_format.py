@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from overflight.optim.failures import Failure
 from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Conclusion, Verdict
 
-FORMAT = 2
+FORMAT = 3
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
 _INDEX = "checkpoint.json"
 
@@ -42,6 +43,7 @@ def encode(state: RunState, run_digest: str) -> bytes:
         "baseline": state.baseline and asdict(state.baseline),
         "tried": state.tried,
         "rejection": state.rejection,
+        "failures": [asdict(failure) for failure in state.failures],
         "history": [
             vars(record) | {"island_fitness": [_finite_or_none(value) for value in record.island_fitness]}
             for record in state.history
@@ -80,7 +82,7 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
         islands=tuple(_island(archive, number, names) for number, names in enumerate(index["islands"])),
         best=best and _solution(best),
         rivals=tuple(map(_solution, index.get("rivals", ()))),
-        conclusion=Conclusion(conclusion["bound"], tuple(conclusion["notes"])),
+        conclusion=Conclusion(**conclusion | {"notes": tuple(conclusion["notes"])}),
         baseline=baseline and _verdict(baseline),
         tried=index["tried"],
         rejection=index["rejection"],
@@ -88,6 +90,7 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
             RoundRecord(**record | {"island_fitness": tuple(map(_number_or_infinity, record["island_fitness"]))})
             for record in index["history"]
         ),
+        failures=tuple(Failure(**fields) for fields in index.get("failures", ())),  # since format 3
         written_format=index["format"] if index["format"] < FORMAT else None,
     )
 

@@ -13,9 +13,11 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
+from overflight.optim.errors import RunError, WorkerCrashError
 from overflight.optim.executors.base import Executor
+from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
 from overflight.optim.state import IslandState, RunState, Solution
-from overflight.problems.family import NOMINEE, Family, SolutionFiles, Verdict
+from overflight.problems.family import NOMINEE, Conclusion, Family, SearchAlgorithm, SolutionFiles, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +26,8 @@ class Candidate(NamedTuple):
     fitness: float
     vector: Floats
     digest: str
+    island: int
+    """From 1."""
 
 
 class Attempt(NamedTuple):
@@ -31,7 +35,8 @@ class Attempt(NamedTuple):
 
     files: SolutionFiles | None
     verdict: Verdict
-    raised: bool = False
+    error: str = ""
+    """If the program itself failed."""
 
 
 def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> list[Candidate]:
@@ -41,16 +46,20 @@ def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> l
     The algorithms' nominees come on top of these.
     """
     to_beat = _fitness_to_beat(state)
-    members = [member for island in islands for member in zip(island.fitness.tolist(), island.vectors, strict=True)]
+    members = [
+        (fitness, vector, number)
+        for number, island in enumerate(islands, 1)
+        for fitness, vector in zip(island.fitness.tolist(), island.vectors, strict=True)
+    ]
     chosen: list[Candidate] = []
-    for fitness, vector in sorted(members, key=lambda member: member[0]):
+    for fitness, vector, number in sorted(members, key=lambda member: member[0]):
         if fitness >= to_beat or len(chosen) == count:
             break
         if _digest(vector) not in state.tried and not (chosen and chosen[-1].fitness == fitness):
-            chosen.append(Candidate(fitness, vector, _digest(vector)))
-    for digest, vector in _nominees(islands).items():
+            chosen.append(Candidate(fitness, vector, _digest(vector), number))
+    for digest, nominee in _nominees(islands).items():
         if digest not in state.tried and all(digest != candidate.digest for candidate in chosen):
-            chosen.append(Candidate(math.inf, vector, digest))
+            chosen.append(nominee)
     return chosen
 
 
@@ -58,10 +67,11 @@ def _digest(vector: Floats) -> str:
     return hashlib.sha256(vector.tobytes()).hexdigest()[:16]
 
 
-def _nominees(islands: Sequence[IslandState]) -> dict[str, Floats]:
+def _nominees(islands: Sequence[IslandState]) -> dict[str, Candidate]:
     """By digest."""
-    vectors = [state[NOMINEE] for island in islands for state in island.algorithms if NOMINEE in state]
-    return {_digest(vector): vector for vector in vectors}
+    states = [(number, state) for number, island in enumerate(islands, 1) for state in island.algorithms]
+    named = [(state[NOMINEE], number) for number, state in states if NOMINEE in state]
+    return {_digest(vector): Candidate(math.inf, vector, _digest(vector), number) for vector, number in named}
 
 
 def _fitness_to_beat(state: RunState) -> float:
@@ -78,24 +88,43 @@ def with_attempts(
     campaign: Campaign, state: RunState, chosen: Sequence[Candidate], attempts: Iterable[Attempt]
 ) -> RunState:
     tried = dict(state.tried)
-    for candidate, outcome in zip(chosen, attempts, strict=True):
+    try:
+        outcomes = list(attempts)
+    except WorkerCrashError as error:  # All are given up, as which of them had ended by then is chance.
+        outcomes = [_failed(str(error))] * len(chosen)
+    for candidate, outcome in zip(chosen, outcomes, strict=True):
         tried[candidate.digest] = min(candidate.fitness, sys.float_info.max)  # JSON has no infinity
         state = with_solution(campaign, state, outcome, candidate.fitness)
         if not outcome.verdict.valid:
             state = replace(state, rejection=next(iter(outcome.verdict.faults), ""))
+        if outcome.error:
+            state = state.with_failures([Failure(state.rounds_done + 1, candidate.island, "decoding", outcome.error)])
+        elif not outcome.verdict.valid:
             log.info("A candidate was rejected: %s", state.rejection)
     to_beat, nominees = _fitness_to_beat(state), _nominees(state.islands)
     state = replace(state, tried={key: value for key, value in tried.items() if value < to_beat or key in nominees})
-    if state.best is None:
-        return state
-    conclusion = campaign.family.conclusion(campaign.scenario, state.best.verdict, state.algorithm_states)
+    return _concluded(campaign, state, state.best.verdict) if state.best else state
+
+
+def _concluded(campaign: Campaign, state: RunState, verdict: Verdict) -> RunState:
+    try:
+        conclusion = campaign.family.conclusion(campaign.scenario, verdict, state.algorithm_states)
+    except NOT_OF_THE_STAGE:
+        raise
+    except Exception as error:
+        if is_strict():
+            raise
+        state = state.with_failures([Failure(state.rounds_done + 1, None, "conclusion", described(error))])
+        conclusion = Conclusion(is_open=True)
+    if conclusion.refuted and is_strict():
+        raise RunError(f"a verified solution beats the bound that {conclusion.refuted}")
+    if conclusion.is_open:
+        state = state.with_states(SearchAlgorithm.without_claims)
     return replace(state, conclusion=conclusion)
 
 
 def with_solution(campaign: Campaign, state: RunState, outcome: Attempt, fitness: float = math.inf) -> RunState:
     """`state`, with the attempt among its solutions if it is valid and the family keeps it."""
-    if outcome.raised:
-        log.warning("%s", outcome.verdict.faults[0])
     if outcome.files is None or not outcome.verdict.valid:
         return state
     solutions = [*state.solutions, Solution(outcome.files, outcome.verdict, fitness)]
@@ -113,8 +142,13 @@ def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles
     except (MemoryError, OSError):
         raise  # These depend on the machine, and the result must not.
     except Exception as error:  # One odd candidate must not end a search of days, and end it again at every resume.
-        fault = f"decoding or verifying failed with {type(error).__name__}: {error}"
-        return Attempt(None, Verdict(valid=False, faults=(fault,)), raised=True)
+        if is_strict():
+            raise
+        return _failed(described(error))
+
+
+def _failed(error: str) -> Attempt:
+    return Attempt(None, Verdict(valid=False, faults=(f"decoding or verifying failed with {error}",)), error)
 
 
 def _plain(verdict: Verdict) -> Verdict:

@@ -7,3 +7,7 @@ class RunError(RuntimeError):
 
 class NoSolutionError(RunError):
     """A run has no verified solution, or none yet."""
+
+
+class WorkerCrashError(RunError):
+    """A task crashed every worker that ran it, as a fault in compiled code does. It would do so on any machine."""

@@ -16,6 +16,7 @@ from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, d
 from overflight.optim.checkpoints import newest_checkpoint
 from overflight.optim.decoding import attempt, with_solution
 from overflight.optim.executors.base import Executor
+from overflight.optim.failures import Failure
 from overflight.optim.run_folder import read_manifest
 from overflight.optim.seeds import first_vectors_seed
 from overflight.optim.state import IslandState, RunState
@@ -48,8 +49,9 @@ def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor:
     ]
     baseline, *inherited = attempts
     state = RunState(baseline=baseline.verdict if baseline.files is not None else None)
-    for outcome in (baseline, *inherited):
+    for stage, outcome in zip(("baseline", "start_from"), (baseline, *inherited), strict=False):
         state = with_solution(campaign, state, outcome)
+        state = state.with_failures([Failure(0, None, stage, outcome.error)] if outcome.error else [])
     for wait in prepared:
         wait()
     islands = [

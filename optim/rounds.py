@@ -21,6 +21,9 @@ from overflight.optim.state import RoundRecord, RunState
 
 Progress = Callable[[Run], None]
 
+_MOST_FAILED_ROUNDS = 3
+"""In a row, in which no stage of any island gets through. Each round has other seeds, so one may well do."""
+
 log = logging.getLogger(__name__)
 
 
@@ -40,6 +43,7 @@ class Rounds:
         self._progress = progress
         self._cpu_zero_s = time.process_time() + executor.cpu_s - run.state.cpu_s
         self._alarm: threading.Timer | None = None
+        self._failed_rounds, self._last_failure = 0, ""
         problem = run.campaign.family.problem(run.campaign.scenario)
         self._archipelago = Archipelago(problem, self._steps, run.campaign.search, executor)
 
@@ -65,6 +69,8 @@ class Rounds:
             if not is_idle:
                 self._executor.abort(_OutOfTimeError())
             self._archipelago.close()
+        if self._failed_rounds and self._failed_rounds >= min(_MOST_FAILED_ROUNDS, self._run.rounds_done):
+            raise RunError(f"no stage of the search gets through. The last was this: {self._last_failure}")
         return self._run
 
     def _loop(self) -> None:
@@ -72,19 +78,24 @@ class Rounds:
         evolving = self._start_round(state, state.rounds_done + 1)
         while evolving:
             self._set_alarm(state.rounds_done + 1)
-            state = replace(state, islands=self._archipelago.finish_round())
+            evolved = self._archipelago.finish_round()
+            state = replace(state, islands=evolved.islands).with_failures(evolved.failures)
+            self._failed_rounds = 0 if evolved.stages_completed else self._failed_rounds + 1
+            self._last_failure = str(evolved.failures[-1]) if evolved.failures else ""
             self._pace.note_evolved()
             chosen = candidates(state.islands, state, self._campaign.search.candidates)
             attempts = start_decoding(self._campaign, self._executor, chosen)
-            # Decoding never feeds back into the search, so the next round can take every worker that is free.
-            evolving = self._start_round(state, state.rounds_done + 2)
+            # The next round can take every worker that is free, unless a claim to be settled awaits the verdicts.
+            awaits_verdicts = state.is_settled
+            evolving = not awaits_verdicts and self._start_round(state, state.rounds_done + 2)
             state = with_attempts(self._campaign, state, chosen, attempts)
             self._pace.note_decoded()
+            evolving = self._start_round(state, state.rounds_done + 2) if awaits_verdicts else evolving
             state = replace(state, history=(*state.history, self._record(state)))
             self._save(state)
 
     def _start_round(self, state: RunState, number: int) -> bool:
-        allowed = self._pace.allows_round(number, state.is_settled)
+        allowed = self._failed_rounds < _MOST_FAILED_ROUNDS and self._pace.allows_round(number, state.is_settled)
         if allowed:
             self._archipelago.start_round(state.islands, number - 1)
         return allowed

@@ -4,14 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from overflight.optim.campaign import Campaign, load_campaign
 from overflight.optim.checkpoints import newest_checkpoint
+from overflight.optim.failures import Failure
 from overflight.optim.run_folder import CAMPAIGN_NAME, Manifest, check_unedited, read_manifest
 from overflight.optim.state import RoundRecord, RunState
 from overflight.optim.storage import is_locked
 from overflight.problems.errors import InputError
 from overflight.problems.family import SolutionFiles, Verdict
+from overflight.problems.registry import family_named, family_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +51,15 @@ class Run:
         return self.state.baseline
 
     @property
-    def bound(self) -> Mapping[str, float]:
-        """What no solution beats in the search's own model, where that is known."""
-        return self.state.conclusion.bound
+    def bound(self) -> Mapping[str, Any]:
+        """The figures that no solution within `scope` beats, up to `error_percent`. Empty where none is known."""
+        own = self.state.conclusion
+        return {**own.bound, "scope": own.scope, "error_percent": own.error_percent} if own.bound else {}
+
+    @property
+    def failures(self) -> tuple[Failure, ...]:
+        """The stages that failed, and whose work was lost."""
+        return self.state.failures
 
     @property
     def history(self) -> tuple[RoundRecord, ...]:
@@ -69,8 +78,17 @@ def open_run(folder: str | Path) -> Run:
     checkpoint = newest_checkpoint(folder)
     if checkpoint and checkpoint.run_digest != manifest.digest:
         raise InputError(f"{checkpoint.path} belongs to another run: its campaign or inputs differ from this folder's")
-    state = checkpoint.state if checkpoint else RunState()
+    state = _with_claims_upgraded(checkpoint.state, manifest.problem) if checkpoint else RunState()
     return Run(folder, manifest, state, cache(partial(_own_campaign, folder.absolute(), manifest)))
+
+
+def _with_claims_upgraded(state: RunState, problem: str) -> RunState:
+    """A folder opens even where its family is not installed."""
+    if (written := state.written_format) is None or problem not in family_names():
+        return state
+    family = family_named(problem)
+    state = state.with_states(lambda own: family.upgraded_state(own, written))
+    return replace(state, conclusion=family.upgraded_conclusion(state.conclusion, written))
 
 
 def _own_campaign(folder: Path, manifest: Manifest) -> Campaign:

@@ -1,15 +1,20 @@
 """All that a run remembers between rounds. The next round depends on this and on the campaign, and on nothing else."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.optim.errors import RunError
+from overflight.optim.failures import Failure, is_strict
 from overflight.problems.family import SETTLED, Conclusion, Family, SolutionFiles, Verdict
 
 AlgorithmState = Mapping[str, np.ndarray]
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +65,7 @@ class RunState:
     rejection: str = ""
     """Why the latest candidate that failed did so."""
     history: tuple[RoundRecord, ...] = ()
+    failures: tuple[Failure, ...] = ()
     written_format: int | None = None
     """Of the checkpoint that the vectors come from, until they are upgraded."""
 
@@ -69,6 +75,18 @@ class RunState:
             return self
         islands = [replace(own, vectors=family.upgraded(scenario, own.vectors, written)) for own in self.islands]
         return replace(self, islands=tuple(islands), written_format=None)
+
+    def with_states(self, changed: Callable[[AlgorithmState], AlgorithmState]) -> Self:
+        islands = (replace(own, algorithms=tuple(map(changed, own.algorithms))) for own in self.islands)
+        return replace(self, islands=tuple(islands))
+
+    def with_failures(self, failures: Sequence[Failure]) -> Self:
+        """They are logged too. Raises `RunError` where failures are fatal."""
+        for failure in failures:
+            if is_strict():
+                raise RunError(str(failure))
+            log.warning("%s. Only that stage's work is lost.", failure)
+        return replace(self, failures=(*self.failures, *failures))
 
     @property
     def solutions(self) -> tuple[Solution, ...]:
@@ -80,7 +98,7 @@ class RunState:
 
     @property
     def is_settled(self) -> bool:
-        """Whether an algorithm has shown that nothing is left to gain."""
+        """Whether an algorithm has shown that nothing is left to gain. Decoding takes back a claim that fails."""
         return any(state.get(SETTLED, False) for state in self.algorithm_states)
 
     @property

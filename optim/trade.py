@@ -10,7 +10,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from overflight.optim.run_folder import check_free
 from overflight.optim.runner import Request, resume_run, start_run
 from overflight.problems.family import Verdict
 
-MOST_RUNS = 40
+MOST_RUNS, MOST_SWEEPS = 40, 12
 _RUNS_PER_SWEEP = 22
 _LEAST_STRETCH_DAYS, _EDGE_SLACK_DAYS = 15 / 1440, 3 / 1440
 _WORTH_A_RUN = 0.05  # the least share of the fuel that a stretch must be able to save
@@ -100,7 +100,7 @@ class TradeStudy:
         self._start("least-fuel", self._trade.least_fuel())
         if self._has_time():
             self._start("earliest", self._trade.earliest())
-        for sweep in count(1):
+        for sweep in range(1, MOST_SWEEPS + 1):
             before = len(self._known_days)
             while len(self._known_days) < min(before + _RUNS_PER_SWEEP, MOST_RUNS - 2) and self._has_time():
                 stretch = max(self._stretches(), key=lambda stretch: stretch.promise, default=None)

@@ -1,7 +1,7 @@
 """What a problem family gives the search: the one seam between `problems` and `optim`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -50,8 +50,16 @@ class Conclusion:
     """What a run knows beyond the verdict of its solution."""
 
     bound: Mapping[str, float] = field(default_factory=dict)
-    """What no solution beats in the search's own model, by the names of scores or figures."""
+    """What no solution within `scope` beats, up to `error_percent`, by the names of scores or figures."""
     notes: tuple[str, ...] = ()
+    scope: str | None = None
+    """In words, the solutions that the bound covers. None if it covers all."""
+    error_percent: float | None = None
+    """Of the model in which the bound holds, where that is known."""
+    is_open: bool = False
+    """True if the verified solution does not bear out an algorithm that says it is `SETTLED`. The search goes on."""
+    refuted: str = ""
+    """A bound that the solution has beaten, in words. That is a fault of the program, and fatal in tests."""
 
 
 NOMINEE = "nominee"
@@ -68,6 +76,10 @@ class SearchAlgorithm(ABC):
     """
 
     options_model: ClassVar[type[Settings]] = Settings
+    claims: ClassVar[tuple[str, ...]] = (SETTLED,)
+    """The names in `state` of what it has proven. They are withheld once it fails."""
+    stage_runner: "Callable[[str, SearchAlgorithm, Any], Any] | None" = None
+    """A run sets this. Outside a run, a stage that fails raises."""
 
     def __init__(self, options: Any, seed: int, island: int, round_index: int, state: Mapping[str, np.ndarray]):
         self.options = options
@@ -94,6 +106,17 @@ class SearchAlgorithm(ABC):
     @abstractmethod
     def evolve(self, population: Any) -> Any:
         """Return the `pygmo.population`, improved and of the same size."""
+
+    def run_stage(self, name: str, algorithm: "SearchAlgorithm", population: Any) -> Any:
+        """Apply another algorithm that was built with this one's `state`. If it fails, only its own work is lost."""
+        runner = self.stage_runner
+        population = runner(name, algorithm, population) if runner else algorithm.evolve(population)
+        self.state = algorithm.state
+        return population
+
+    @classmethod
+    def without_claims(cls, state: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return {name: value for name, value in state.items() if name not in cls.claims}
 
 
 class Family(ABC, Generic[ScenarioT]):
@@ -173,6 +196,13 @@ class Family(ABC, Generic[ScenarioT]):
     def upgraded(self, scenario: ScenarioT, vectors: Floats, written_format: int) -> Floats:
         """Decision vectors from a checkpoint of that format, one a row, as this release lays them out."""
         return vectors
+
+    def upgraded_state(self, state: Mapping[str, np.ndarray], written_format: int) -> Mapping[str, np.ndarray]:
+        """An algorithm's state from a checkpoint of that format, less any claim that this release would not make."""
+        return state
+
+    def upgraded_conclusion(self, conclusion: Conclusion, written_format: int) -> Conclusion:
+        return conclusion
 
     def settings_of_format(self, written_format: int) -> Mapping[str, Any]:
         """Keys of `scenario:`, with the values under which the vectors of that format keep their meaning."""

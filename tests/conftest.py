@@ -8,6 +8,8 @@ from hypothesis import settings
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 
+os.environ["OVERFLIGHT_STRICT"] = "1"  # a stage that fails, or a bound that is beaten, fails the test
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -48,6 +50,12 @@ def cli(capsys):
         return subprocess.CompletedProcess(arguments, status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def forgiving(monkeypatch):
+    """As users run it: a stage that fails costs only its own work."""
+    monkeypatch.delenv("OVERFLIGHT_STRICT")
 
 
 @pytest.fixture(scope="session")

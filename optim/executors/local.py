@@ -19,8 +19,10 @@ from typing import Any
 
 import cloudpickle
 
-from overflight.optim.errors import RunError
+from overflight.optim.errors import RunError, WorkerCrashError
 from overflight.optim.executors.base import ATTEMPTS, ONE_BLAS_THREAD, Executor, settle
+
+_CRASH_SIGNALS = (signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL, signal.SIGABRT)
 
 log = logging.getLogger(__name__)
 
@@ -121,6 +123,8 @@ class LocalExecutor(Executor):
         job.workers_lost += 1
         if job.workers_lost < ATTEMPTS:
             log.warning("a worker died (%s); its task is run again", cause)
+        elif -status in _CRASH_SIGNALS:
+            settle(job.future, error=WorkerCrashError(f"its worker crashed {ATTEMPTS} times ({cause})"))
         else:
             message = f"{ATTEMPTS} workers died on the same task ({cause}). If memory ran out, try fewer --jobs"
             settle(job.future, error=RunError(message))

@@ -9,6 +9,8 @@ from multiprocessing.connection import Connection
 
 import cloudpickle
 
+from overflight.optim.errors import RunError
+from overflight.optim.failures import described, is_strict
 from overflight.problems.errors import InputError
 
 
@@ -26,8 +28,9 @@ def _outcome(pickled_task: bytes) -> bytes:
         outcome = cloudpickle.dumps((pickle.loads(pickled_task)(), None))
     except InputError as error:
         outcome = pickle.dumps((None, InputError(str(error))))
-    except Exception:
-        outcome = pickle.dumps((None, RuntimeError(f"a task failed in a worker:\n{traceback.format_exc()}")))
+    except Exception as error:
+        cause = traceback.format_exc() if is_strict() else described(error)
+        outcome = pickle.dumps((None, RunError(f"a task failed in a worker: {cause}")))
     return bytes(outcome)
 
 

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 
@@ -48,9 +49,9 @@ def test_an_invalid_solution_is_never_written(toy, cli, tmp_path):
     assert '"best": null' in cli("status", tmp_path / "run", "--json").stdout
 
 
-def test_when_every_candidate_fails_the_baseline_stands(toy, cli, tmp_path):
+def test_when_every_candidate_fails_the_baseline_stands(toy, cli, tmp_path, forgiving):
     result = cli("run", toy, "--out", tmp_path / "run", "--jobs", 1, "--set=scenario.decode_raises=true")
     assert result.returncode == 0
-    assert "Warning: decoding or verifying failed with ZeroDivisionError: an odd candidate" in result.stderr
+    assert re.search(r"Warning: decoding failed on island \d in round 1: ZeroDivisionError: an odd cand", result.stderr)
     assert "nothing better than not manoeuvring" in result.stdout
     assert (tmp_path / "run" / "solution.txt").read_text() == "0.0\n" * 6

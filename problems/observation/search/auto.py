@@ -17,6 +17,7 @@ from overflight.problems.observation.search.exact.algorithm import ExactOptions,
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
 
+_STAGES: dict[str, type[SearchAlgorithm]] = {"beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
 _REFINING_EFFORT = 1.0  # where the search of orbits does most of the work
 _SEEDING_EFFORT = 2.0  # of the search of orbits, where it steers by a score that is only rough
@@ -26,6 +27,8 @@ _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its progra
 
 class AutoSearch(SearchAlgorithm):
     """The searches keep their states side by side, under names that differ."""
+
+    claims = ExactSearch.claims
 
     @classmethod
     def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
@@ -43,24 +46,23 @@ class AutoSearch(SearchAlgorithm):
         size = _target_days(model)
         if not _is_linear(model):
             if size <= _SMALL_TARGET_DAYS:
-                population = self._run(OrbitSearch, OrbitOptions(effort=_SEEDING_EFFORT), self.round_index, population)
-            return self._run(BeamSearch, BeamOptions(), self.round_index, population)
+                population = self._run("orbits", OrbitOptions(effort=_SEEDING_EFFORT), self.round_index, population)
+            return self._run("beam", BeamOptions(), self.round_index, population)
         if model.layout.free or tasks_with_gaps(model):
-            population = self._run(OrbitSearch, OrbitOptions(), self.round_index, population)
+            population = self._run("orbits", OrbitOptions(), self.round_index, population)
             if self.state.get(SETTLED, False) or not any(satellite.fuel_kg for satellite in model.scenario.satellites):
                 return population
         if tasks_with_gaps(model) and model.layout.free:
-            return self._run(ExactSearch, ExactOptions(effort=_REFINING_EFFORT), self.round_index, population)
+            return self._run("exact", ExactOptions(effort=_REFINING_EFFORT), self.round_index, population)
         if size > _SMALL_TARGET_DAYS or not _coasts_well(model):
-            population = self._run(BeamSearch, BeamOptions(), self.round_index, population)
+            population = self._run("beam", BeamOptions(), self.round_index, population)
         elif self.round_index % _BEAM_EVERY == 1 and model.scenario.limits.return_within_km == math.inf:
-            population = self._run(BeamSearch, BeamOptions(), self.round_index // _BEAM_EVERY, population)
-        return self._run(ExactSearch, ExactOptions(), self.round_index, population)
+            population = self._run("beam", BeamOptions(), self.round_index // _BEAM_EVERY, population)
+        return self._run("exact", ExactOptions(), self.round_index, population)
 
-    def _run(self, kind: type[SearchAlgorithm], options: Any, round_index: int, population: Any) -> Any:
-        algorithm = kind(options, self.seed, self.island, round_index, self.state)
-        population, self.state = algorithm.evolve(population), algorithm.state
-        return population
+    def _run(self, stage: str, options: Any, round_index: int, population: Any) -> Any:
+        algorithm = _STAGES[stage](options, self.seed, self.island, round_index, self.state)
+        return self.run_stage(stage, algorithm, population)
 
 
 def _target_days(model: MissionModel) -> float:

@@ -5,8 +5,10 @@ remembers things between rounds.
 """
 
 import os
+import signal
 import time
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
 from types import MappingProxyType
 
@@ -28,12 +30,21 @@ class ToySettings(Settings):
     """A file to which each walk and each decoding adds its process, so that a test can count them and kill one."""
     held: tuple[str, ...] = ()
     """Tasks whose first entry in the diary never ends, so that a test can kill it at its leisure."""
+    failing: tuple[str, ...] = ()
+    crashing: tuple[str, ...] = ()
+    """Patterns of the tasks that raise when they have done their work, and of those that crash their process."""
 
 
 @dataclass(frozen=True)
 class ToyScenario:
     centre: tuple[float, ...]
     settings: ToySettings
+
+    def end(self, task):
+        if any(fnmatch(task, pattern) for pattern in self.settings.crashing):
+            os.kill(os.getpid(), signal.SIGSEGV)
+        if any(fnmatch(task, pattern) for pattern in self.settings.failing):
+            raise IndexError(f"{task} is out of range")
 
     def note(self, task):
         if self.settings.diary:
@@ -74,7 +85,8 @@ class Walk(SearchAlgorithm):
     options_model = WalkOptions
 
     def evolve(self, population):
-        population.problem.extract(ToyProblem).scenario.note(f"walk-{self.island}-{self.round_index + 1}")
+        scenario, task = population.problem.extract(ToyProblem).scenario, f"walk-{self.island}-{self.round_index + 1}"
+        scenario.note(task)
         if self.round_index + 1 >= self.options.pause_from_round:
             time.sleep(self.options.pause_s)
         random, length = np.random.default_rng(self.seed), self.state.get("length", np.array(1.0))
@@ -87,6 +99,7 @@ class Walk(SearchAlgorithm):
             if is_better:
                 population.set_xf(population.worst_idx(), vector, fitness)
         self.state["length"] = length
+        scenario.end(task)
         return population
 
 
@@ -110,11 +123,13 @@ class ToyFamily(Family):
     def first_vectors(self, scenario, count, seed):
         if "first-vectors" in scenario.settings.held:
             scenario.note("first-vectors")
+        scenario.end("first-vectors")
         return np.random.default_rng(seed).uniform(-BOUND, BOUND, (count, len(scenario.centre)))
 
     def decode(self, scenario, vector):
         scenario.note("decode")
         time.sleep(scenario.settings.decode_pause_s)
+        scenario.end("decode")
         if scenario.settings.decode_raises:
             raise ZeroDivisionError("an odd candidate")
         return {"solution.txt": "".join(f"{value!r}\n" for value in vector.tolist())}

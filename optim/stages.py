@@ -1,0 +1,54 @@
+"""The stages of one island's round. One that fails leaves the population and its algorithm's state as they were."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
+from overflight.problems.family import SearchAlgorithm
+
+
+class Stages:
+    def __init__(self, round_number: int, island_number: int):
+        self._place = round_number, island_number
+        self.failures: list[Failure] = []
+        self.completed = 0
+
+    def run(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any | None:
+        """The population that `evolve` makes of a copy, or None if it fails."""
+        failures_before = len(self.failures)
+        try:
+            evolved = evolve(copy.copy(population))
+            if len(evolved) != len(population):
+                raise RuntimeError(f"{name} changed the population's size from {len(population)} to {len(evolved)}")
+        except NOT_OF_THE_STAGE:
+            raise
+        except Exception as error:
+            if is_strict():
+                raise
+            self.note_failure(name, described(error))
+            return None
+        self.completed += len(self.failures) == failures_before  # a stage of stages counts by its parts
+        return evolved
+
+    def run_own(self, name: str, algorithm: SearchAlgorithm, population: Any) -> Any:
+        """A family's algorithm. If it fails, what it claimed in earlier rounds is withheld as well."""
+        before = algorithm.without_claims(copy.deepcopy(algorithm.state))
+        algorithm.stage_runner = self.run_own
+        evolved = self.run(name, partial(_evolved, algorithm), population)
+        if evolved is None:
+            algorithm.state = before
+        return population if evolved is None else evolved
+
+    def note_failure(self, stage: str, error: str) -> None:
+        self.failures.append(Failure(*self._place, stage, error))
+
+
+def _evolved(algorithm: SearchAlgorithm, population: Any) -> Any:
+    population = algorithm.evolve(population)
+    # As a checkpoint would give it back, so that a resumed run sees the same types.
+    algorithm.state = {name: np.array(value) for name, value in algorithm.state.items()}
+    return population
