@@ -7,6 +7,7 @@ from overflight.models.constants import Floats, Vector
 
 NODE_STEP_S = 60.0
 """At this spacing a low orbit's position is good to half a metre."""
+_MOST_BEYOND_S = NODE_STEP_S  # a cubic holds for one more step, and is soon millions of km off
 
 
 class Ephemeris(NamedTuple):
@@ -17,9 +18,11 @@ class Ephemeris(NamedTuple):
 
 @kernel
 def motion_at(ephemeris: Ephemeris, time_s: float) -> tuple[Vector, Vector]:
-    """The inertial position (km) and velocity (km/s)."""
+    """The inertial position (km) and velocity (km/s). Raises `ValueError` for a time that the table does not reach."""
     times_s, states = ephemeris
     low, high = 0, len(times_s) - 1
+    if high < 1 or not times_s[0] - _MOST_BEYOND_S <= time_s <= times_s[high] + _MOST_BEYOND_S:
+        raise ValueError("a flight was read outside the times of its ephemeris")
     # Between two impulses the nodes are evenly spaced, which mostly saves the bisection.
     node = high * (time_s - times_s[0]) / (times_s[high] - times_s[0])
     if 0 <= node < high and times_s[int(node)] <= time_s < times_s[int(node) + 1]:

@@ -7,12 +7,15 @@ from overflight.problems.observation.scenario import Route, Scenario, Site
 
 
 def covered_shares(scenario: Scenario, done: Container[int]) -> list[float]:
-    """Per area, from the indices of the scenario's targets that are done. It is exactly 1 only for a whole area."""
+    """Per area, from the indices of the scenario's targets that are done. It is exact at 0 and at 1."""
     left: list[list[float]] = [[] for _ in scenario.areas]
+    begun = set()
     for index, site in enumerate(scenario.targets):
-        if site.cell and index not in done:
+        if site.cell and index in done:
+            begun.add(site.cell.area)
+        elif site.cell:
             left[site.cell.area].append(site.cell.share)
-    return [max(1.0 - math.fsum(shares), 0.0) for shares in left]
+    return [max(1.0 - math.fsum(shares), 0.0) if area in begun else 0.0 for area, shares in enumerate(left)]
 
 
 def count_whole(scenario: Scenario, wanted: Iterable[Site | Route], missed: Iterable[Site | Route]) -> int:

@@ -11,7 +11,15 @@ from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.loading.drag import warnings_of_drag
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, starting_orbits
+from overflight.problems.observation.reach import (
+    Obstacle,
+    Orbit,
+    highest_latitude_rad,
+    obstacles,
+    orbits_on_all_fuel,
+    reason_in_words,
+    starting_orbits,
+)
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
 from overflight.problems.observation.wording import counted, names, span
 
@@ -226,10 +234,12 @@ def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
         places = [objective.targets[target] for target in objective.needed]
         found = obstacles(scenario, task, places, orbits)
         for obstacle in (obstacle for obstacle in Obstacle if obstacle in found):
-            group = scenario.wholes(place for place, stop in zip(places, found, strict=True) if stop is obstacle)
-            reason = obstacle.value
+            stopped = [place for place, stop in zip(places, found, strict=True) if stop is obstacle]
+            is_proven = all(own is obstacle for own in obstacles(scenario, task, stopped, orbits_on_all_fuel(scenario)))
+            group, reason = scenario.wholes(stopped), reason_in_words(obstacle, is_proven, "unless burns change that")
             if obstacle is Obstacle.LATITUDE:
-                reason += f" from its start (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"
+                top_deg = math.degrees(highest_latitude_rad(scenario, orbits))
+                reason = reason.replace(obstacle.value, f"{obstacle.value} from its start (about {top_deg:.1f}°)")
             warnings.append(
                 f"Task {number} ({task.kind}) has {counted(len(group), 'target')} {reason}: {names(group)}."
             )

@@ -97,6 +97,16 @@ class ObservationFamily(Family[Scenario]):
 
         return conclusion_of(scenario, verdict, states)
 
+    def upgraded_state(self, state: Mapping[str, np.ndarray], written_format: int) -> Mapping[str, np.ndarray]:
+        from overflight.problems.observation.conclusion import upgraded_state
+
+        return upgraded_state(state, written_format)
+
+    def upgraded_conclusion(self, conclusion: Conclusion, written_format: int) -> Conclusion:
+        from overflight.problems.observation.conclusion import upgraded_conclusion
+
+        return upgraded_conclusion(conclusion, written_format)
+
     def trade(self, scenario: Scenario) -> Trade:
         from overflight.problems.observation.trade import ObservationTrade
 

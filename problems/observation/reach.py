@@ -1,7 +1,7 @@
 """Why a target can't be seen, as far as the orbits' planes and heights tell.
 
-Impulses change when a satellite passes a place, but hardly its plane. So the plane decides which latitudes are reached,
-and at what local times. Every estimate here errs towards "can be seen": a reason that it gives is a clear one.
+The plane decides which latitudes are reached, and at what local times. Every estimate here errs towards "can be seen",
+so a reason holds for the orbits that it is given. Only one that holds for `orbits_on_all_fuel` holds for every plan.
 """
 
 import bisect
@@ -13,12 +13,14 @@ from warnings import catch_warnings
 
 import numpy as np
 
+from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Flags, Floats, Ints, Planet
 from overflight.models.dates import OutsideTableWarning
 from overflight.models.earth import geocentric_latitude_rad, horizon_normal, local_axes
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.orbits import elements_from_state
+from overflight.models.rocket import delta_v_between
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.geometry import lon_lat_rad
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, State, Task
@@ -34,6 +36,9 @@ _ANY_RIGHT_ASCENSION_RAD = np.radians(np.arange(0.0, 360.0, 2.0))
 _ACROSS_SWATH = np.linspace(0.0, 1.0, 9)
 _TIMES_AT_ONCE = 8
 _ROUTE_SAMPLES = 500
+_DRIFT_PER_TURN = 15.0  # times 3/2 n J2 (R/p)²: how the node's drift may be misjudged for each Δv/v that is spent
+_KNOWN_PLANE_RAD = math.radians(4.0)  # a plane that may be farther off is taken to be anywhere
+_HEADWIND = 1.2  # on drag, from an atmosphere that turns against the orbit
 
 
 class Obstacle(Enum):
@@ -60,6 +65,8 @@ class Orbit(NamedTuple):
     apogee_km: float
     i_rad: float | None
     raan_rad: float | None
+    turn_rad: float = 0.0
+    """How far burns that are yet to be planned could turn its plane."""
 
 
 def orbit_of_state(planet: Planet, time_s: float, state: State | Floats) -> Orbit:
@@ -77,6 +84,39 @@ def starting_orbits(scenario: Scenario) -> list[list[Orbit]]:
         else [orbit_of_state(scenario.planet, 0.0, start)]
         for start in (satellite.start for satellite in scenario.satellites)
     ]
+
+
+def orbits_on_all_fuel(scenario: Scenario) -> list[list[Orbit]]:
+    """Each starting orbit, as high and as far turned as its usable delta-v could take it, both at once."""
+    planet, widened = scenario.planet, []
+    for satellite, (orbit,) in zip(scenario.satellites, starting_orbits(scenario), strict=True):
+        if spent_km_s := 1e-3 * usable_m_s(scenario, satellite):
+            # No burn raises the apogee more than one along the track at the perigee, or turns the plane more than
+            # one at the apogee.
+            low_km, high_km = planet.radius_km + orbit.perigee_km, planet.radius_km + orbit.apogee_km
+            speed_km_s = math.sqrt(2 * planet.mu_km3_s2 * high_km / (low_km * (low_km + high_km))) + spent_km_s
+            share = min(low_km * speed_km_s**2 / (2 * planet.mu_km3_s2), 1 - 1e-6)
+            top_km = low_km * share / (1 - share)
+            turn_rad = spent_km_s / (speed_km_s * low_km / top_km)
+            orbit = orbit._replace(apogee_km=top_km - planet.radius_km, turn_rad=min(turn_rad, math.pi))
+        widened.append([orbit])
+    return widened
+
+
+def usable_m_s(scenario: Scenario, satellite: Satellite, most_kg: float = math.inf, until_s: float = math.inf) -> float:
+    """The most delta-v that the tank, the limits and `most_kg` of fuel allow before `until_s`."""
+    limits, full_kg = scenario.limits, satellite.dry_kg + satellite.fuel_kg
+    span_s = min(until_s, scenario.tasks[-1].end_s) - limits.first_burn_s
+    if span_s < 0:
+        return 0.0
+    fuel_kg = min(satellite.fuel_kg, limits.max_total_fuel_kg, most_kg)
+    by_impulses_km_s = (span_s // limits.min_impulse_gap_s + 1) * limits.max_impulse_km_s
+    return 1e3 * min(delta_v_between(full_kg, full_kg - fuel_kg, satellite.exhaust_km_s), by_impulses_km_s)
+
+
+def reason_in_words(obstacle: Obstacle, is_proven: bool, orbits_words: str) -> str:
+    """An obstacle that other burns might get past names the orbits that it holds for."""
+    return obstacle.value if is_proven else f"{obstacle.value}, {orbits_words}"
 
 
 def highest_latitude_rad(scenario: Scenario, orbits_of_satellites: Sequence[Sequence[Orbit]]) -> float:
@@ -154,11 +194,18 @@ class _Obstacles(NamedTuple):
                 return np.full(len(lat_rad), self._has_downlink())
 
     def _lowest_km(self) -> float:
-        """The perigee if all the fuel went into lowering it, by Gauss's equation: Δr = 4 r Δv / v."""
+        """The perigee if all the fuel went into lowering it, by Gauss's equation Δr = 4 r Δv / v, and drag too."""
         planet, satellite = self.scenario.planet, self.satellite
         perigee_km = min(orbit.perigee_km for orbit in self.orbits)
         drop_km = 4.0 * satellite.delta_v_km_s * math.sqrt((planet.radius_km + perigee_km) ** 3 / planet.mu_km3_s2)
-        return max(perigee_km - drop_km - _SHORT_PERIOD_KM, self.scenario.limits.min_height_km)
+        floor_km = self.scenario.limits.min_height_km
+        heights_km = np.arange(perigee_km - drop_km - _SHORT_PERIOD_KM, floor_km, -1.0)
+        drags_per_km = (
+            satellite.drag_area_km2 / satellite.dry_kg * density_kg_km3(self.scenario.forces.atmosphere, heights_km)
+        )
+        falls_km_s = _HEADWIND * drags_per_km * np.sqrt(planet.mu_km3_s2 * (planet.radius_km + heights_km))
+        not_reached = np.cumsum(1 / np.maximum(falls_km_s, 1e-30)) > self.task.end_s
+        return float(heights_km[not_reached].max(initial=floor_km))
 
     def _ever_lit(self, lat_rad: Floats, swath_rad: float) -> Flags:
         sensor = self.satellite.sensor
@@ -178,16 +225,19 @@ class _Obstacles(NamedTuple):
     def _under_plane_rad(self, time_s: float, lat_rad: Floats, swath_rad: float) -> Floats:
         """The right ascensions at which a column of latitudes lies in the swath, going north and going south."""
         orbit = self.orbits[max(bisect.bisect_right(self.orbits, time_s, key=lambda orbit: orbit.time_s) - 1, 0)]
-        if orbit.i_rad is None or orbit.raan_rad is None:
+        planet = self.scenario.planet
+        fastest_drift_rad_s = 1.5 * planet.j2 * math.sqrt(planet.mu_km3_s2 / planet.radius_km**3)
+        doubt_rad = orbit.turn_rad * (1 + _DRIFT_PER_TURN * fastest_drift_rad_s * (self.task.end_s - orbit.time_s))
+        if orbit.i_rad is None or orbit.raan_rad is None or doubt_rad > _KNOWN_PLANE_RAD:
             return np.tile(_ANY_RIGHT_ASCENSION_RAD, (len(lat_rad), 1))
-        planet, sin_i, cos_i = self.scenario.planet, math.sin(orbit.i_rad), math.cos(orbit.i_rad)
+        sin_i, cos_i = math.sin(orbit.i_rad), math.cos(orbit.i_rad)
         perigee_km, apogee_km = planet.radius_km + orbit.perigee_km, planet.radius_km + orbit.apogee_km
         a_km = (perigee_km + apogee_km) / 2
         motion_rad_s, p_km = math.sqrt(planet.mu_km3_s2 / a_km**3), perigee_km * apogee_km / a_km
         drift_rad_s = -1.5 * motion_rad_s * planet.j2 * (planet.radius_km / p_km) ** 2 * cos_i
         raan_rad = orbit.raan_rad + drift_rad_s * (time_s - orbit.time_s)
         # A point's distance d from the plane: sin d = sin φ cos i − cos φ sin i sin(α − Ω).
-        edges = math.sin(swath_rad + _LATITUDE_BAND_RAD) * np.array([-1.0, 1.0])
+        edges = math.sin(swath_rad + doubt_rad + _LATITUDE_BAND_RAD) * np.array([-1.0, 1.0])
         sines = (np.sin(lat_rad) * cos_i + edges) / np.maximum(np.cos(lat_rad) * sin_i, np.finfo(float).eps)
         edges_rad = np.arcsin(np.clip(sines, -1.0, 1.0))
         from_node_rad = edges_rad[:, :1] + np.diff(edges_rad) * _ACROSS_SWATH
@@ -235,7 +285,9 @@ def _half_swath_rad(scenario: Scenario, sensor: Sensor, orbits: Sequence[Orbit])
 
 def _reach_rad(orbits: Sequence[Orbit], beside_rad: float) -> float:
     """The highest latitude that comes within `beside_rad` of the ground track."""
-    tops_rad = (math.pi / 2 if orbit.i_rad is None else min(orbit.i_rad, math.pi - orbit.i_rad) for orbit in orbits)
+    tops_rad = (
+        math.pi / 2 if own.i_rad is None else min(own.i_rad, math.pi - own.i_rad) + own.turn_rad for own in orbits
+    )
     return min(max(tops_rad) + beside_rad + _SHORT_PERIOD_RAD, math.pi / 2)
 
 

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from overflight import api
+from overflight.problems.observation.bounds import bounds_in
 
 SMALL = ["--set=scenario.satellites.1.fuel_kg=0", "--set=scenario.satellites.2.fuel_kg=0", "--jobs=1"]
 SMALL += ["--set=search.islands.0.count=1", "--set=scenario.tasks.0.days=3"]
@@ -18,6 +19,7 @@ def one_town(tmp_path):
 
 def test_the_front_is_verified_runs_of_which_none_is_dominated(cli, tmp_path, one_town, monkeypatch):
     monkeypatch.setattr("overflight.optim.trade.MOST_RUNS", 4)
+    monkeypatch.setattr("overflight.optim.trade.MOST_SWEEPS", 1)
     monkeypatch.chdir(tmp_path)
     result = cli("trade", "disaster-response", "--out", "front", "--json", *one_town)
     assert result.returncode == 0, result.stderr
@@ -59,4 +61,7 @@ def test_a_run_leads_with_the_answer_and_stops_when_nothing_is_left_to_gain(cli,
     assert "m/s" in lines[1]
     assert any("This holds in the linearized model" in line for line in lines)
     assert (run.rounds_done, "The search has nothing left to gain." in lines) == (1, True)
-    assert 0.9 * run.verdict.figures["fuel_kg"] < run.bound["fuel_kg"] <= run.verdict.figures["fuel_kg"]
+    # The bound is the solver's own figure, so one that is too high fails here as one that is too low does.
+    assert run.bound["fuel_kg"] == bounds_in(run.state.algorithm_states[0])[-1].figure != run.verdict.figures["fuel_kg"]
+    assert run.bound["fuel_kg"] == pytest.approx(run.verdict.figures["fuel_kg"], rel=0.03)
+    assert run.bound["scope"] is None

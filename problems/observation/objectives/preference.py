@@ -21,16 +21,27 @@ def has_slack(scenario: Scenario) -> bool:
     return any(objective_of(scenario, task).slack_s for task in scenario.tasks)
 
 
+def leaves_fuel_unpriced(scenario: Scenario) -> bool:
+    """Whether the best score leaves a choice among plans, which the least fuel then settles."""
+    scores = [objective_of(scenario, task).linear_score() for task in scenario.tasks]
+    return has_slack(scenario) or not any(score.per_kg or score.per_s for score in scores if score)
+
+
+def least_scores(scenario: Scenario, best_scores: Sequence[float]) -> list[float]:
+    """Per task, what a plan must score to be preferred to the best for using less fuel."""
+    if not has_slack(scenario):
+        return list(best_scores)
+    pairs = zip(scenario.tasks, best_scores, strict=True)
+    return [objective_of(scenario, task).least_score_for_fuel(score) for task, score in pairs]
+
+
 def contenders(scenario: Scenario, plans: Sequence[Standing]) -> list[int]:
     """The preferred plan, and after it those that could take its place once the best score rises.
 
     The plan with the best score is among them. Of equals, the first stays.
     """
     leader = max(plans, key=lambda plan: plan.merit)
-    floors = list(leader.scores)
-    if has_slack(scenario):
-        objectives = [objective_of(scenario, task) for task in scenario.tasks]
-        floors = [own.least_score_for_fuel(score) for own, score in zip(objectives, floors, strict=True)]
+    floors = least_scores(scenario, leader.scores)
     kept: list[int] = []
     for index in sorted(range(len(plans)), key=lambda index: (plans[index].fuel_kg, -plans[index].merit[0])):
         plan = plans[index]

@@ -33,7 +33,7 @@ PARTS = ("radial_m_s", "along_m_s", "cross_m_s")
 _LIGHT_DRAG_KM_S2, _LIGHT_DRAG_STEP_S = 5e-10, 15.0  # under this deceleration the kinks don't matter
 _HEAVY_DRAG_KM_S2, _LONGEST_LIGHT_GAP_S = 1.5e-7, 30 * DAY_S  # the first is what `LONGEST_GAP_S` is for
 _BEYOND_END_S = 8000.0  # an ephemeris runs on by a revolution, for passes that an impulse could bring forward
-_REENTRY_KM = 130.0
+REENTRY_KM = 130.0
 _DIP_KM = 0.5  # how far the height can dip or rise between two nodes of an ephemeris
 
 
@@ -66,6 +66,8 @@ class CoastArc:
 
 @dataclass(frozen=True, eq=False)
 class TrueFlight:
+    """Its ephemeris may end early, as that of a satellite which re-enters does. A `WholeFlight`'s does not."""
+
     model: MissionModel
     satellite: int
     arcs: list[CoastArc]
@@ -99,7 +101,7 @@ class TrueFlight:
 
     @functools.cached_property
     def burns(self) -> Records[Burn]:
-        """As they were flown."""
+        """As they were flown, which may be fewer and smaller than those asked for."""
         burns = zeros(Burn, len(self.powered))
         for index, arc in enumerate(self.powered):
             axes = orbit_axes(np.append(arc.state[:3], arc.state[3:] - arc.impulse_km_s))
@@ -131,6 +133,10 @@ class TrueFlight:
         return first - last
 
 
+class WholeFlight(TrueFlight):
+    """Its ephemeris runs through the mission and a revolution beyond. It may still sink below the least height."""
+
+
 def flight_of_arcs(model: MissionModel, satellite: int, arcs: list[CoastArc]) -> TrueFlight:
     """For arcs that were flown already, and stay up."""
     parts = [_tabulated(model.scenario, satellite, arc)[0] for arc in arcs if arc.end_s > arc.start_s]
@@ -138,12 +144,15 @@ def flight_of_arcs(model: MissionModel, satellite: int, arcs: list[CoastArc]) ->
 
 
 def fly_burns(model: MissionModel, satellite: int, start: Floats, burns: Records[Burn]) -> TrueFlight:
-    """Fly `burns`, which are in time order, as they are written. Each is cut to what the limits and the tank allow."""
+    """Fly `burns`, which are in time order, as they are written. Each is cut to what the limits and the tank allow.
+
+    The flight is whole unless it re-enters, or climbs so far that its revolutions outlast the ephemeris.
+    """
     scenario, body = model.scenario, model.scenario.satellites[satellite]
     limits, end_s = scenario.limits, scenario.tasks[-1].end_s
     allowed_m_s = _allowed_impulses(scenario, burns)
     state, mass_kg, up_until_s = start, body.dry_kg + body.fuel_kg, end_s
-    arcs, parts = list[CoastArc](), list[Ephemeris]()
+    arcs, parts, mean_km = list[CoastArc](), list[Ephemeris](), 0.0
     for start_s, stop_s, may_burn in _spans(scenario, list(allowed_m_s)):
         most_km_s = INSIDE_LIMIT * min(
             limits.max_impulse_km_s, delta_v_between(mass_kg, body.dry_kg, body.exhaust_km_s)
@@ -158,13 +167,14 @@ def fly_burns(model: MissionModel, satellite: int, start: Floats, burns: Records
         if not lowest_km >= limits.min_height_km:
             low = np.argmin(heights_km >= limits.min_height_km + _DIP_KM)
             up_until_s = min(up_until_s, float(part.times_s[max(int(low) - 1, 0)]))
-        if not (heights_km > _REENTRY_KM).all():
-            kept = max(int(np.argmin(heights_km > _REENTRY_KM)), 2)
+        if not (heights_km > REENTRY_KM).all():
+            kept = max(int(np.argmin(heights_km > REENTRY_KM)), 2)
             parts.append(Ephemeris(part.times_s[:kept], part.states[:kept]))
-            break
+            return TrueFlight(model, satellite, arcs, _joined(parts), min(up_until_s, float(part.times_s[kept - 1])))
         parts.append(part)
-        state = part.states[-1]
-    return TrueFlight(model, satellite, arcs, _joined(parts), up_until_s)
+        state, mean_km = part.states[-1], max(mean_km, float(heights_km.mean()))
+    period_s = math.tau * math.sqrt((scenario.planet.radius_km + mean_km) ** 3 / scenario.planet.mu_km3_s2)
+    return (WholeFlight if period_s < _BEYOND_END_S else TrueFlight)(model, satellite, arcs, _joined(parts), up_until_s)
 
 
 def states_at(scenario: Scenario, satellite: int, arc: CoastArc, times_s: Floats) -> Floats:

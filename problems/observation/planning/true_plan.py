@@ -18,7 +18,14 @@ from overflight.models.mean_orbit import mean_shape
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.scoring import Outcome, best_outcome, less_oblique, penalty_of
-from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, PARTS, Burn, TrueFlight, fly_burns
+from overflight.problems.observation.planning.true_flight import (
+    INSIDE_LIMIT,
+    PARTS,
+    Burn,
+    TrueFlight,
+    WholeFlight,
+    fly_burns,
+)
 from overflight.problems.observation.scenario import Route, Scenario
 
 TIME_DECIMALS = 5
@@ -67,6 +74,15 @@ class TruePlan:
         all_burns, flights = list(self.burns), list(self.flights)
         all_burns[satellite], flights[satellite] = burns, _flown(self.model, satellite, self.elements, burns)
         return replace(self, burns=tuple(all_burns), flights=tuple(flights))
+
+    def is_whole(self, satellite: int) -> bool:
+        return isinstance(self.flights[satellite], WholeFlight)
+
+    def whole_flight(self, satellite: int) -> WholeFlight:
+        """Raises `ValueError` unless the satellite's flight `is_whole`."""
+        if not isinstance(flight := self.flights[satellite], WholeFlight):
+            raise ValueError(f"the flight of satellite {satellite + 1} ends early")
+        return flight
 
     @functools.cached_property
     def outcomes(self) -> list[Outcome]:

@@ -8,7 +8,15 @@ from overflight.problems.observation.areas import covered_shares
 from overflight.problems.observation.events import Directory
 from overflight.problems.observation.looks import Look
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.reach import Obstacle, Orbit, highest_latitude_rad, obstacles, orbit_of_state
+from overflight.problems.observation.reach import (
+    Obstacle,
+    Orbit,
+    highest_latitude_rad,
+    obstacles,
+    orbit_of_state,
+    orbits_on_all_fuel,
+    reason_in_words,
+)
 from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.verifier.flight import coast_from, state_of
@@ -31,29 +39,32 @@ def notes_on_misses(
         return []
     places = [objective.targets[target] for target in missed]
     orbits = [_orbits_in_task(scenario, task, rows) for rows in flown]
-    by_reason: dict[str, list[Site | Route]] = {}
     otherwise, gaps_s = _general_reason(directory, index, flown), objective.greatest_gaps_s(seen)
-    for target, place, obstacle in zip(missed, places, obstacles(scenario, task, places, orbits), strict=True):
+    reasons_of_wholes: dict[tuple[bool, int], tuple[Site | Route, list[str]]] = {}
+    for target, place, obstacle in zip(
+        missed, places, _obstacles_in_words(scenario, task, places, orbits), strict=True
+    ):
         if target in seen and gaps_s is not None:
             reason = "with a gap too long"
         elif target in seen:
             reason = "seen only once" if len(seen[target]) == 1 else "seen twice, but not at the interval wanted"
-        elif obstacle is Obstacle.LATITUDE:
-            reason = f"{obstacle.value} in this plan"
         else:
-            reason = obstacle.value if obstacle else otherwise
-        by_reason.setdefault(reason, []).append(place)
+            reason = obstacle or otherwise
+        key = (True, place.cell.area) if place.cell else (False, target)
+        reasons_of_wholes.setdefault(key, (place, []))[1].append(reason)
+    shares, by_reason = covered_shares(scenario, done_s), dict[str, list[Site | Route]]()
+    for place, reasons in reasons_of_wholes.values():
+        is_begun = place.cell is not None and shares[place.cell.area] > 0
+        by_reason.setdefault(_reason_of_a_whole(reasons, otherwise, is_begun), []).append(place)
     wanted = scenario.wholes(objective.targets[target] for target in needed)
     title = f"Task {index + 1} ({task.kind})"
     head = f"{title} misses {len(scenario.wholes(places)):,} of {counted(len(wanted), 'target')}"
     notes = [f"{head}, and therefore scores zero." if score == 0.0 else f"{head}."]
-    for area, share in zip(scenario.areas, covered_shares(scenario, done_s), strict=True):
-        if task.has_sites and 0.0 < round(share, 9) < 1.0:
-            notes.append(f"{title} covers {min(100 * share, 99.9):.1f}% of {named(area.site)}.")
+    for area, share in zip(scenario.areas, shares, strict=True):
+        if task.has_sites and 0.0 < share < 1.0:
+            notes.append(f"{title} covers {min(max(100 * share, 0.1), 99.9):.1f}% of {named(area.site)}.")
     for reason, cells_and_points in by_reason.items():
         group = scenario.wholes(cells_and_points)
-        if reason.startswith(Obstacle.LATITUDE.value):
-            reason += f" (about {math.degrees(highest_latitude_rad(scenario, orbits)):.1f}°)"
         notes.append(f"{title}, {counted(len(group), 'target')} {reason}: {names(group)}.")
     if gaps_s is not None:
         worst = max(missed, key=lambda target: gaps_s[target])
@@ -72,6 +83,31 @@ def notes_on_decay(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> list[s
                 f"sinks below {floor_km:g} km by day {time_s / DAY_S:.1f}."
             )
     return notes
+
+
+def _obstacles_in_words(
+    scenario: Scenario, task: Task, places: Sequence[Site | Route], orbits: Sequence[Sequence[Orbit]]
+) -> list[str | None]:
+    found = obstacles(scenario, task, places, orbits)
+    stopped = [place for place, obstacle in zip(places, found, strict=True) if obstacle]
+    on_all_fuel = iter(obstacles(scenario, task, stopped, orbits_on_all_fuel(scenario)))
+    top_deg, words = math.degrees(highest_latitude_rad(scenario, orbits)), list[str | None]()
+    for obstacle in found:
+        is_proven = obstacle is not None and next(on_all_fuel) is obstacle
+        if obstacle is Obstacle.LATITUDE:
+            words.append(f"{obstacle.value} in this plan (about {top_deg:.1f}°)")
+        else:
+            words.append(obstacle and reason_in_words(obstacle, is_proven, "in this plan"))
+    return words
+
+
+def _reason_of_a_whole(reasons: Sequence[str], otherwise: str, is_begun: bool) -> str:
+    """A target has one reason, and an area one for each cell that is missed."""
+    distinct = list(dict.fromkeys(reasons))
+    telling = next((reason for reason in distinct if reason != otherwise), None)
+    if is_begun:
+        return "partly covered" + (f", and in part {telling}" if telling else "")
+    return distinct[0] if len(distinct) == 1 else f"in part {telling}"
 
 
 def _sinking_time_s(scenario: Scenario, row: Row) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import LinearScore
-from overflight.problems.observation.objectives.preference import has_slack
+from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.true_plan import TruePlan
 
@@ -46,10 +46,6 @@ class Aim:
         dues_s = np.array([task.due_s for task in scenario.tasks])
         most_kg = min(_fleet_fuel_kg(model), (1 - 1e-6) * scenario.limits.max_total_fuel_kg)
         return cls(model, scores, scale, per_kg, dues_s, np.zeros(len(scores)), most_kg)
-
-    @property
-    def leaves_fuel_unpriced(self) -> bool:
-        return has_slack(self.model.scenario) or not any(score.per_kg or score.per_s for score in self.scores)
 
     def least_fuel_like(self, leader: TruePlan) -> Self:
         """To do as much as the `leader`, within the slack of its times."""
@@ -98,7 +94,7 @@ class Aim:
         """A gain on the plan that is too small to search for."""
         per_kg, per_s = self.prices(counts_of(plan))
         fuel_kg = _FUEL_TOLERANCE * fuel_of_tasks_kg(plan) + _LEAST_FUEL_KG
-        unpriced = self.per_kg * plan.fuel_kg * (self.scale > 0 and self.leaves_fuel_unpriced)
+        unpriced = self.per_kg * plan.fuel_kg * (self.scale > 0 and leaves_fuel_unpriced(self.model.scenario))
         return float((per_kg * fuel_kg + per_s * _TIME_TOLERANCE_S).sum() + unpriced)
 
     def _shares(self, plan: TruePlan) -> Floats:

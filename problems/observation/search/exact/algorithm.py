@@ -14,8 +14,9 @@ from overflight.models.full.passes import GroundTrack
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
-from overflight.problems.observation.conclusion import LEAST_FINISH, LEAST_FUEL, MOST_SCORE
+from overflight.problems.observation.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
 from overflight.problems.observation.decoding.decoder import corrected_flights
+from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.mission import model_behind, outcomes
@@ -24,7 +25,7 @@ from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.search.exact.aims import Aim, counts_of
+from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.neighbourhoods import (
     search_about,
     search_by_annealing,
@@ -32,14 +33,16 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 )
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
+from overflight.problems.observation.search.exact.proof import Limits, figures_of, fuel_bounds, score_bounds
 from overflight.problems.observation.search.exact.swath import sensor_swath
-from overflight.problems.observation.search.exact.whole_fleet import Proof, search_whole_fleet
+from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
 from overflight.problems.observation.search.exact.windows import compile_kernels
 
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
 _SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
 _ANNEALING_S, _BRANCHING_SHARE = 0.4, 0.7
 _PATIENCE, _RELINEARIZATIONS = 2.0, 3
+_PROOF_PASSES, _PROOF_NODES = 2, 10  # times those of the search
 _REMEMBERED = 16
 _PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
 
@@ -60,6 +63,7 @@ class ExactSearch(SearchAlgorithm):
     """It tries the whole fleet while that can be solved, and spends the rest of a round on neighbourhoods."""
 
     options_model = ExactOptions
+    claims = (SETTLED, BOUNDS)
 
     @classmethod
     def check(cls, scenario: Scenario) -> None:
@@ -86,13 +90,37 @@ class ExactSearch(SearchAlgorithm):
             return population
         model, effort_s = model_behind(population), self.options.effort * (self.round_index + 1) ** self.options.growth
         planner = self._planner(model, population)
-        aim, saves_fuel = planner.score_aim, planner.score_aim.leaves_fuel_unpriced
+        aim, saves_fuel = planner.score_aim, leaves_fuel_unpriced(model.scenario)
+        self._provable: set[str] = set()
         is_closed = self._search(planner, aim, "score", effort_s * (_SCORE_SHARE if saves_fuel else 1))
         if saves_fuel and planner.leader.fuel_kg:
             is_closed &= self._save_fuel(planner, effort_s, is_closed)
         self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
-        self.state[NOMINEE], self.state[SETTLED] = self.state["plans"][0], np.array(is_closed)
+        is_final = self._proved_final(planner) and (is_closed or not planner.plans[0].fuel_kg)
+        self.state[NOMINEE], self.state[SETTLED] = self.state["plans"][0], np.array(is_final)
         return _with_plans(population, planner.plans)
+
+    def _proved_final(self, planner: Planner) -> bool:
+        """Add the bounds that this round's programs have put within reach. Returns whether they leave no gain."""
+        scenario, bounds, preferred = planner.model.scenario, bounds_in(self.state), planner.plans[0]
+        if preferred.penalty:
+            return False
+        plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
+        if self._provable and not judged(scenario, plan, bounds).is_final:
+            limits = Limits(_PROOF_PASSES * passes, _PROOF_NODES * nodes)
+            bounds += score_bounds(planner.leader, limits) if "score" in self._provable else []
+            bounds += fuel_bounds(planner.leader, preferred, limits) if "fuel" in self._provable else []
+            self.state |= {BOUNDS: as_rows(bounds)} if bounds else {}
+        return judged(scenario, plan, bounds).is_final
+
+    def _whole_fleet_limits(self) -> Limits:
+        rounds = self.round_index + 1
+        return Limits(round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds)
+
+    def _is_proven(self, planner: Planner, aim: Aim) -> bool:
+        plan, quantity = figures_of(planner.plans[0]), Quantity.TOTAL if aim.scale else Quantity.FUEL_KG
+        bound = judged(planner.model.scenario, plan, bounds_in(self.state)).bounds.get(quantity)
+        return bound is not None and bound.is_met_by(plan)
 
     def _save_fuel(self, planner: Planner, effort_s: float, is_score_closed: bool) -> bool:
         """While the score may still rise, this gets little of the effort."""
@@ -134,25 +162,30 @@ class ExactSearch(SearchAlgorithm):
         self.state["met"] = np.array(met[-_REMEMBERED:], np.int64)
 
     def _search(self, planner: Planner, aim: Aim, name: str, until_s: float) -> bool:
-        """Returns whether nothing is left to gain. What is learnt goes into the state, under the aim's `name`."""
-        state, rounds = self.state, self.round_index + 1
+        """Returns whether its programs have no more to give. What is learnt goes into the state, under `name`."""
+        state = self.state
         if state.get(f"{name}_closed", False):
-            return True
+            if not self._is_proven(planner, aim):  # Programs about the plan itself reach farther than about coasting.
+                before = planner.best_for(aim)
+                self._search_neighbourhoods(planner, aim, name, until_s)
+                has_gained = aim.value(planner.best_for(aim)) > aim.value(before) + aim.tolerance(before)
+                state[f"{name}_closed"] = np.array(not has_gained)
+            return bool(state[f"{name}_closed"])
         # After a try at the whole fleet, the neighbourhoods get a few times its effort before the next.
         started_s, waiting_s = planner.effort.spent_s, float(state.get(f"{name}_waiting_s", 0.0))
         if waiting_s <= 0:
-            passes, nodes = round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds
+            passes, nodes = self._whole_fleet_limits()
             halfway_s = 0.5 * (planner.effort.spent_s + until_s)
-            proof = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
-            if proof.next_kg < math.inf and not proof.is_closed:
+            fleet = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
+            if fleet.next_kg < math.inf and not fleet.is_closed:
                 search_by_annealing(planner, aim, _ANNEALING_S, whole_fleet=True)
                 if aim.scale and planner.narrowed(aim) is not aim:
-                    proof = search_whole_fleet(planner, aim, math.inf, passes, nodes, until_s)
-            state[f"{name}_budget_kg"] = np.array(proof.next_kg)
+                    fleet = search_whole_fleet(planner, aim, math.inf, passes, nodes, until_s)
+            state[f"{name}_budget_kg"] = np.array(fleet.next_kg)
             waiting_s, started_s = _PATIENCE * (planner.effort.spent_s - started_s), planner.effort.spent_s
             if _is_all_in_model(planner):
-                self._note_bound(planner, aim, proof)
-                if proof.is_closed:
+                self._provable |= {name} if fleet.is_whole else set()
+                if fleet.is_closed:
                     for _ in range(_RELINEARIZATIONS):
                         if not search_about(planner, planner.best_for(aim), aim, passes, nodes):
                             break
@@ -178,25 +211,6 @@ class ExactSearch(SearchAlgorithm):
             if effort.spent_s >= until_s:
                 break
         self.state[f"{name}_passes"] = np.array(passes)
-
-    def _note_bound(self, planner: Planner, aim: Aim, proof: Proof) -> None:
-        if proof.bound == math.inf:
-            return
-        best, tasks = planner.best_for(aim), planner.model.scenario.tasks
-        if aim.scale:
-            most_kg = planner.narrowed(aim).most_kg
-            self._tighten(MOST_SCORE, (proof.bound + aim.per_kg * most_kg) / aim.scale, min)
-        if planner.narrowed(aim) is not aim or proof.is_closed:
-            least_loss, (per_kg, per_s) = aim.points(counts_of(best)) - proof.bound, aim.prices(counts_of(best))
-            if least_loss <= 0:
-                return
-            if not per_s.any() and (len(tasks) == 1 or not aim.scale) and (per_kg.max() > aim.per_kg or not aim.scale):
-                self._tighten(LEAST_FUEL, least_loss / per_kg.max(), max)
-            elif per_s.any() and len(tasks) == 1:
-                self._tighten(LEAST_FINISH, (least_loss - aim.per_kg * aim.most_kg) / per_s[0], max)
-
-    def _tighten(self, name: str, bound: float, tighter: Any) -> None:
-        self.state[name] = np.array(tighter(bound, float(self.state.get(name, bound))))
 
 
 def _is_all_in_model(planner: Planner) -> bool:

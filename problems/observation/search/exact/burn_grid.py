@@ -14,6 +14,12 @@ _ACROSS = np.array([[0.0, math.cos(angle), math.sin(angle)] for angle in np.radi
 _ACROSS[np.abs(_ACROSS) < 1e-9] = 0.0
 _WINDOWS, _FIRST_PLACES, _LATER_PLACES, _WINDOWS_ACROSS = 20, 6, 3, 2
 _FINE_PLACES, _FINE_REVOLUTIONS = 8, 48
+_ENCLOSING_STEPS, _ENCLOSING_PLACES = 60, 4
+_BETWEEN_PLACES = 1 / math.cos(0.5 * math.pi / _ENCLOSING_PLACES)  # what a mixture of two places loses, made up
+_CORNERS_RAD = (np.arange(8) + 0.5) * math.tau / 8
+_POLYGON = np.stack([np.zeros(8), np.cos(_CORNERS_RAD), _BETWEEN_PLACES * np.sin(_CORNERS_RAD)], axis=1)
+_POLYGON /= math.cos(math.pi / 8)
+_NORMAL = np.array([[0.0, 0.0, _BETWEEN_PLACES], [0.0, 0.0, -_BETWEEN_PLACES]])
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -49,6 +55,37 @@ def coarse_grid(linear: LinearFlight, until_s: float, offset: float) -> tuple[Bu
     grid = _grid(linear, along_s, np.concatenate([np.zeros(0), *places_s[:_WINDOWS_ACROSS]]), until_s)
     windows, firsts = np.unique(np.searchsorted(edges_s, grid.times_s, "right") - 1, return_index=True)
     return grid, Windows(firsts, np.append(counts, len(linear.burns))[windows].astype(float))
+
+
+def enclosing_grid(linear: LinearFlight, until_s: float, budget_m_s: float) -> tuple[BurnGrid, Windows]:
+    """For a bound: mixtures of its burns do what any burn could. So it is denser, and has no chance in it.
+
+    Where a burn leaves the track, the directions lie on a polygon round the circle, and are longer than 1.
+    """
+    (edges_s, counts), period_s = _windows(linear, until_s), linear.period_s
+    if not counts or not budget_m_s:
+        return BurnGrid(np.zeros(0), np.zeros((0, 3))), Windows(np.zeros(0, np.int64), np.zeros(0))
+    # Each step is a golden share of a revolution beyond whole ones, which spreads the places round the orbit.
+    step_s = period_s * (1 - _GOLDEN + (until_s - edges_s[0]) // (_ENCLOSING_STEPS * period_s))
+    first_s = edges_s[0] + period_s * np.arange(_FINE_PLACES) / _FINE_PLACES
+    along_s = np.unique(
+        [*first_s, *np.arange(edges_s[0], until_s, step_s), *edges_s, *_before_tasks_s(linear, _FINE_PLACES)]
+    )
+    half_round_s = 0.5 * period_s * np.arange(_ENCLOSING_PLACES) / _ENCLOSING_PLACES
+    burns_before = np.cumsum([0, *counts[:-1]])
+    is_needed = burns_before * 1e3 * linear.scenario.limits.max_impulse_km_s < 2 * budget_m_s
+    turning_s = np.array(edges_s[:-1])[is_needed | (np.arange(len(counts)) < _WINDOWS_ACROSS), None] + half_round_s
+    parts = [
+        (along_s, _ALONG),
+        (turning_s[:_WINDOWS_ACROSS].ravel(), _POLYGON),
+        (turning_s[_WINDOWS_ACROSS:].ravel(), _NORMAL),
+    ]
+    times_s = np.concatenate([np.repeat(own_s, len(directions)) for own_s, directions in parts])
+    directions = np.concatenate([np.tile(directions, (len(own_s), 1)) for own_s, directions in parts])
+    order = np.argsort(times_s, kind="stable")
+    order = order[(times_s[order] >= edges_s[0]) & (times_s[order] < until_s)]
+    windows, firsts = np.unique(np.searchsorted(edges_s, times_s[order], "right") - 1, return_index=True)
+    return BurnGrid(times_s[order], directions[order]), Windows(firsts, np.array(counts, float)[windows])
 
 
 def spaced_grid(linear: LinearFlight, until_s: float) -> tuple[BurnGrid, Windows]:

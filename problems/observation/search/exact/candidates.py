@@ -27,17 +27,29 @@ _REACH_TIMES = 16
 _MOST_SHIFT_S, _MOST_RISE_KM, _MOST_LEFT_KM = 20_000.0, 300.0, 100.0
 _TRUSTED_RISE_KM, _TRUSTED_LEFT_KM, _TRUST_ERROR = 30.0, 10.0, 1.5
 _RISE_KM_PER_M_S, _LEFT_KM_PER_M_S = 4.0, 1.0
+MOST_RISE_KM_PER_M_S, _MOST_LEFT_KM_PER_M_S = 5.5, 1.5  # on the highest and most eccentric orbit that is supported
 _NEAR_LIMIT_S = 120.0  # a limit on the time that is farther from a pass's window needs no row
 _MOST_LINEARIZED = 1500
 _HELD = 0.1  # km or s: a flight that is this near to keeping a condition counts as making the pass
 
 
 class CoarseBurns(BurnColumns):
-    """On a grid with windows, with a budget and a trust region: the greatest shift from the linearized flight."""
+    """On a grid with windows, with a budget and a trust region: the greatest shift from the linearized flight.
 
-    def __init__(self, linear: LinearFlight, grid: tuple[BurnGrid, Windows], most_kg: float, trust_s: float):
+    A search cuts their reach to where the model is worth following. A proof gives a `leeway_km`, by which the edges
+    of the swath move out, and its reach is never cut.
+    """
+
+    def __init__(
+        self,
+        linear: LinearFlight,
+        grid: tuple[BurnGrid, Windows],
+        most_kg: float,
+        trust_s: float,
+        leeway_km: float | None = None,
+    ):
         super().__init__(linear, grid[0])
-        self.windows = grid[1]
+        self.windows, self.leeway_km = grid[1], leeway_km
         self.window_of_columns = np.searchsorted(self.windows.firsts, np.arange(len(self.grid.times_s)), "right") - 1
         self.budget_m_s, self.trust_s = min(self.tank_m_s, max(most_kg, 0.0) / self.kg_per_m_s), trust_s
         self.caps_m_s = np.minimum(self.windows.burn_counts * self.most_m_s, self.budget_m_s)
@@ -57,6 +69,9 @@ class CoarseBurns(BurnColumns):
         matrix, own_s = self.rows(self.shifts)
         shifts_s = np.maximum.accumulate(np.maximum(self.greatest(matrix) - own_s, self.greatest(-matrix) + own_s))
         change_m_s, trusted = self.budget_m_s + self.linear.delta_v_m_s, self.trust_s < math.inf
+        if self.leeway_km is not None:
+            left_km = _MOST_LEFT_KM_PER_M_S * change_m_s + self.leeway_km
+            return Reach(self.shifts["time_s"], shifts_s, MOST_RISE_KM_PER_M_S * change_m_s, left_km)
         return Reach(
             self.shifts["time_s"],
             np.minimum(shifts_s, min(self.trust_s, _MOST_SHIFT_S)),
@@ -92,7 +107,7 @@ class Candidates:
     per_shift: Floats
     """The weight of the shift in the rows of the two edges."""
     is_all: bool
-    """Whether no pass within reach was left out."""
+    """Whether no pass within the burns' `reach` was left out. Only for a proof is that every pass."""
 
     @classmethod
     def of(cls, burns: CoarseBurns, aim: Aim, targets: list[Ints]) -> Self:
@@ -107,6 +122,7 @@ class Candidates:
 
         conditions = zeros(Condition, (len(passes), EARLY + 1))
         conditions[:, :EARLY] = conditions_of(linear, passes)
+        conditions["room"][:, :TOP] += burns.leeway_km or 0.0
         starts_s, ends_s = np.array([(task.start_s, task.end_s) for task in tasks]).T
         from_s, until_s = time_limits_s(passes, starts_s, aim.dues_s, ends_s)
         matrix, upper = np.zeros((*conditions.shape, len(burns.grid.times_s))), np.full(conditions.shape, math.inf)

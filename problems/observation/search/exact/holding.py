@@ -30,6 +30,10 @@ _SLIDE_STEP_S, _SLIDE_COST_PER_S = 5.0, 1e-7
 LEAST_BURN_M_S = 1e-5
 
 
+class UnsolvedError(Exception):
+    """HiGHS found no solution at all, which a badly scaled program can cause."""
+
+
 class Holding:
     """`fleet` are the satellites to plan. With `slide_s`, their grids are their own burns, which may move that far."""
 
@@ -52,6 +56,7 @@ class Holding:
         """The aim's value is this less the program's cost."""
         per_m_s = self._per_kg.max() * max((own.kg_per_m_s for own in fleet), default=1.0)
         self._per_km = _M_S_PER_KM_BROKEN * per_m_s + _S_PER_KM_BROKEN * per_s.max()
+        self.values: Floats = np.zeros(0)
         self.broken_km = 0.0
         """By how much the linearized flights themselves miss a condition."""
         self._breaches = program.columns(np.full(len(passes), self._per_km))
@@ -83,10 +88,12 @@ class Holding:
             self.program.sums((burn, sizes, along), (rows, more, -1.0), (rows, less, 1.0), upper=own_m_s, lower=own_m_s)
 
     def solve(self) -> float:
-        """The cost."""
+        """The cost. Where that is infinite, the solution before stands; with none, this raises `UnsolvedError`."""
         answer = self.program.solve()
         if answer.values is not None:
             self.values = answer.values
+        elif not len(self.values):
+            raise UnsolvedError
         return answer.cost
 
     @property

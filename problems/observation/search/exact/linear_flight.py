@@ -9,7 +9,7 @@ from overflight.models.constants import Floats
 from overflight.models.forces import mean_rates_rad_s, oblateness_parameter
 from overflight.models.full.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
 from overflight.models.records import Record, Records, zeros
-from overflight.problems.observation.planning.true_flight import TrueFlight, drag_km_s2, impulses_m_s
+from overflight.problems.observation.planning.true_flight import WholeFlight, drag_km_s2, impulses_m_s
 
 _DRAG_SAMPLES = 8
 
@@ -36,7 +36,7 @@ def conditions_at(times_s: Floats, room: Floats | float = 0.0, **weights: float)
 
 
 class LinearFlight:
-    def __init__(self, flight: TrueFlight):
+    def __init__(self, flight: WholeFlight):
         self.flight, self.scenario, self.burns = flight, flight.model.scenario, flight.burns
         self.body = self.scenario.satellites[flight.satellite]
         self.end_s = self.scenario.tasks[-1].end_s

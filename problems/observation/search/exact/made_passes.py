@@ -4,7 +4,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.records import Records, joined
-from overflight.problems.observation.planning.true_flight import TrueFlight
+from overflight.problems.observation.planning.true_flight import TrueFlight, WholeFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.opportunities import contacts_in_reach, looks_in_reach, made_by
@@ -18,13 +18,13 @@ _NO_REACH = Reach(np.zeros(1), np.zeros(1), 0.0, 0.0)
 def made_passes(plan: TruePlan) -> Records[Opportunity]:
     parts = []
     for flight in plan.flights:
-        linear = LinearFlight(flight)
+        linear = LinearFlight(flight) if flight.powered and isinstance(flight, WholeFlight) else None
         for task, outcome in enumerate(plan.outcomes):
             accesses = outcome.accesses
             own = outcome.listed[accesses.satellite[outcome.listed] == flight.satellite]
             own = own[outcome.counts[accesses.target[own]] > 0]
             looks = made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK)
-            if not flight.powered or not len(own):
+            if linear is None or not len(own):
                 parts.append(looks)
                 continue
             sites = np.unique(looks["site"])

@@ -35,9 +35,9 @@ def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> floa
         cut = best
         for satellite in satellites:
             cut = cut.with_burns(satellite, best.burns[satellite][best.burns[satellite]["time_s"] < span_s[0]])
-        if not any(cut.flights[satellite].lost for satellite in satellites):
+        if set(satellites) <= set(planner.movable(cut)):
             about, trust_s, span_s = cut, math.inf, (span_s[0], math.inf)
-    per_m_s = max(LinearFlight(best.flights[satellite]).kg_per_m_s for satellite in satellites)
+    per_m_s = max(LinearFlight(best.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
     spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
     step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
     scope = Scope(satellites, round(most_passes), trust_s, narrow is not aim or random.random() < 0.5, span_s)
@@ -67,7 +67,7 @@ def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet
 def search_about(planner: Planner, plan: TruePlan, aim: Aim, most_passes: int, nodes: int) -> bool:
     """All satellites, linearized about a plan, which is truer where burns are large. Returns whether it gained."""
     best = planner.best_for(aim)
-    if not plan.fuel_kg:
+    if not plan.fuel_kg or not planner.movable(plan):
         return False
     planner.attempt(plan, Scope(planner.movable(plan), most_passes, _TRUSTS_S[1]), planner.narrowed(aim), nodes, 2)
     return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)

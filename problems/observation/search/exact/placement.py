@@ -1,5 +1,7 @@
 """When to burn: the linear program on a fine grid, held step by step to the gap between burns and to few of them."""
 
+import math
+
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
@@ -20,7 +22,8 @@ class Placement:
     def solve(self, most_cost: float) -> float:
         """The cost, which is given up on once it passes `most_cost`."""
         cost = self._solved()
-        while cost <= most_cost and (clash := self._first_clash()):
+        # Each turn rules out a time that the solution uses, so the grid bounds their number.
+        while cost <= most_cost and cost < math.inf and (clash := self._first_clash()):
             index, times_s = clash
             grid_s, gap = self._holding.fleet[index].grid.times_s, gap_s(self._holding.fleet[index].linear)
             apart_s = [np.abs(grid_s - time_s) for time_s in times_s]
@@ -28,7 +31,7 @@ class Placement:
             costs = [self._with(index, option) for option in options]
             best = int(np.argmin(costs))
             cost = costs[-1] if best == len(costs) - 1 else self._with(index, options[best])
-        return self._pruned(cost) if cost <= most_cost else cost
+        return self._pruned(cost) if cost <= most_cost and cost < math.inf else cost
 
     def _pruned(self, cost: float) -> float:
         """Without the burns that buy next to nothing, and with no more than a decision vector holds."""

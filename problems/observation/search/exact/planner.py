@@ -9,6 +9,7 @@ import numpy as np
 from overflight.models.constants import Flags, Floats
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
+from overflight.problems.observation.planning.true_flight import WholeFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim, counts_of
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid
@@ -63,7 +64,8 @@ class Planner:
     def movable(self, plan: TruePlan) -> tuple[int, ...]:
         """The satellites that have fuel, and whose flights stay up."""
         satellites = self.model.scenario.satellites
-        return tuple(own.satellite for own in plan.flights if satellites[own.satellite].fuel_kg and not own.lost)
+        whole = (own for own in plan.flights if isinstance(own, WholeFlight) and not own.lost)
+        return tuple(own.satellite for own in whole if satellites[own.satellite].fuel_kg)
 
     def narrowed(self, aim: Aim) -> Aim:
         """Once no target is left to gain, only plans that do them all are of interest."""
@@ -71,7 +73,7 @@ class Planner:
         return aim.narrowed(best) if not aim.scale or self.is_complete(best) else aim
 
     def is_complete(self, plan: TruePlan) -> bool:
-        """Whether the plan does every target that some pass could."""
+        """Whether the plan does every target that a pass of the search's programs could. Larger burns may do more."""
         if plan.penalty or any(self.model.objective(k).demand is Demand.REPEAT for k in range(len(plan.outcomes))):
             return False
         undone = [
@@ -85,7 +87,7 @@ class Planner:
 
     def tidy(self, plan: TruePlan, aim: Aim) -> None:
         """Hold the passes that the plan lists, and find the best burns for them."""
-        burns_s = {k: plan.burns[k]["time_s"] for k in self.movable(plan) if plan.flights[k].powered}
+        burns_s = {k: plan.flights[k].burns["time_s"] for k in self.movable(plan) if plan.flights[k].powered}
         if burns_s:
             self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), aim, -math.inf)
 
@@ -123,7 +125,7 @@ class Planner:
         coasting, aim = TruePlan.coasting(self.model, elements), self.score_aim
         reached = [done > 0 for done in counts_of(coasting)]
         for satellite in self.movable(coasting):
-            linear = LinearFlight(coasting.flights[satellite])
+            linear = LinearFlight(coasting.whole_flight(satellite))
             wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(aim.scores, reached, strict=True)]
             burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), aim.most_kg, math.inf)
             passes = Candidates.of(burns, aim, wanted).passes

@@ -23,6 +23,8 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+_STATUS = highspy.HighsModelStatus
+_BOUNDED = (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kObjectiveBound)  # the second is the limit on nodes
 _ENTRIES_AT_FULL_NODES = 40_000
 _SOLVE_COST_S, _MIXED_COST_S, _ITERATION_COST_S, _ENTRY_COST_S = 5e-4, 0.01, 6e-5, 4e-9
 
@@ -39,7 +41,7 @@ class Answer(NamedTuple):
     """None if no solution was found."""
     cost: float
     bound: float
-    """No solution costs less."""
+    """No solution costs less. It is minus infinity where the solver showed nothing."""
 
 
 class Program:
@@ -103,7 +105,7 @@ class Program:
         if self.integer_count:
             nodes = math.ceil(nodes * min(_ENTRIES_AT_FULL_NODES / (self.entry_count + 1), 1.0))
             self._set(objective_bound=cutoff, mip_abs_gap=gap, mip_rel_gap=0.0, mip_max_nodes=nodes)
-        self._highs.run()
+        self._run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         self._effort.spent_s += _MIXED_COST_S if self.integer_count else _SOLVE_COST_S
         self._effort.spent_s += max(info.simplex_iteration_count, 0) * (
@@ -112,10 +114,21 @@ class Program:
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         cost = info.objective_function_value if found else math.inf
         bound = info.mip_dual_bound if self.integer_count else cost
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status == _STATUS.kInfeasible:
             bound = math.inf
+        elif status not in (_BOUNDED if self.integer_count else (_STATUS.kOptimal,)):
+            bound = -math.inf
         values = np.array(self._highs.getSolution().col_value) if found and cost <= cutoff else None
         return Answer(values, cost, min(bound, cutoff))
+
+    def _run(self) -> None:
+        if self._highs.run() != highspy.HighsStatus.kError:
+            return
+        # HiGHS keeps one pool of workers for each thread, and refuses any other number once someone has made that.
+        self._set(threads=0)
+        self._highs.clearSolver()
+        if self._highs.run() == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS failed: {self._highs.modelStatusToString(self._highs.getModelStatus())}")
 
     def _add(self, rows: Ints, columns: Ints, values: Floats, uppers: Floats, lowers: Floats) -> Ints:
         starts = np.searchsorted(rows, np.arange(len(uppers))).astype(np.int32)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats
+from overflight.models.full.visibility import LONGEST_HALF_PASS_S
 from overflight.models.records import Records
 from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
 from overflight.problems.observation.planning.true_plan import TIME_DECIMALS, TruePlan
 from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import fine_grid, gap_s, turning_grid
-from overflight.problems.observation.search.exact.holding import Holding
+from overflight.problems.observation.search.exact.holding import Holding, UnsolvedError
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
 from overflight.problems.observation.search.exact.placement import Placement, cap_burns
 from overflight.problems.observation.search.exact.program import Effort
@@ -45,6 +46,12 @@ class Refinement:
 
     def run(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
         """Plan anew the satellites in `burns_s`, which says roughly when each burns. A large plan goes one by one."""
+        try:
+            return self._in_turn(plan, passes, burns_s)
+        except UnsolvedError:
+            return Refined(None, np.zeros(len(passes), bool))
+
+    def _in_turn(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
         if len(burns_s) < 2 or np.count_nonzero(passes["interval"] != CERTAIN) <= _PASSES_TOGETHER:
             return self._together(plan, passes, burns_s)
         about, binding, expected = plan, np.zeros(len(passes), bool), passes.copy()
@@ -75,10 +82,12 @@ class Refinement:
                     break
                 at_fault |= self._at_fault(holding)
                 passes = self._without_worst(holding, passes)
-            if cost > most_cost or holding.breaches_km.max(initial=0.0) > _BROKEN_KM:
+            if cost > most_cost or cost == math.inf or holding.breaches_km.max(initial=0.0) > _BROKEN_KM:
                 return Refined(None, self._at_fault(holding))
-            plan, passes = self._flown(plan, holding, on_grid=True)
-            burns_s = {satellite: plan.burns[satellite]["time_s"] for satellite in burns_s}
+            if (flown := self._flown(plan, holding, on_grid=True)) is None:
+                return Refined(None, self._at_fault(holding))
+            plan, passes = flown
+            burns_s = {satellite: plan.flights[satellite].burns["time_s"] for satellite in burns_s}
             holding = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
             if holding.solve() <= cost * (1 + _HOPE):
                 break
@@ -95,8 +104,9 @@ class Refinement:
         satellites, cost = [burns.satellite for burns in holding.fleet], holding.solve()
         binding, slides_s = self._at_fault(holding), list(_SLIDES_S[1:])
         while slides_s:
-            plan, passes = self._flown(plan, holding, on_grid=False)
-            slide_s = slides_s.pop(0)
+            if (flown := self._flown(plan, holding, on_grid=False)) is None:
+                break
+            (plan, passes), slide_s = flown, slides_s.pop(0)
             holding = self._about_own_burns(plan, passes, satellites, slide_s)
             before, cost = cost, holding.solve()
             if cost == math.inf:
@@ -114,7 +124,7 @@ class Refinement:
     def _on_fine_grid(
         self, plan: TruePlan, satellite: int, passes: Records[Opportunity], near_s: Floats
     ) -> BurnColumns:
-        linear = LinearFlight(plan.flights[satellite])
+        linear = LinearFlight(plan.whole_flight(satellite))
         until_s = passes["time_s"][passes["satellite"] == satellite].max(initial=near_s.max(initial=0.0) + 1.0)
         if linear.scenario.limits.return_within_km < math.inf:
             until_s = linear.end_s
@@ -124,7 +134,7 @@ class Refinement:
         self, plan: TruePlan, passes: Records[Opportunity], satellites: list[int], slide_s: float
     ) -> Holding:
         angle_rad = max(_TURN_RAD_PER_S * slide_s, _LEAST_TURN_RAD)
-        flights = [LinearFlight(plan.flights[satellite]) for satellite in satellites]
+        flights = [LinearFlight(plan.whole_flight(satellite)) for satellite in satellites]
         fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
         holding = Holding(plan, passes, fleet, self._aim, self._effort, slide_s)
         holding.damp(float(np.interp(slide_s, *_DAMPING)))
@@ -132,14 +142,18 @@ class Refinement:
             cap_burns(holding, index, 1.0)
         return holding
 
-    def _flown(self, plan: TruePlan, holding: Holding, on_grid: bool) -> tuple[TruePlan, Records[Opportunity]]:
+    def _flown(self, plan: TruePlan, holding: Holding, on_grid: bool) -> tuple[TruePlan, Records[Opportunity]] | None:
+        """None if the solution's burns end a flight early, so that there is nothing to linearize about."""
         passes = holding.moved_passes()
+        passes["time_s"] = np.clip(passes["time_s"], 0.0, plan.model.scenario.tasks[-1].end_s + LONGEST_HALF_PASS_S)
         for index, columns in enumerate(holding.fleet):
             linear, burns = columns.linear, holding.burns(index)
             if on_grid:
                 burns["time_s"] += _delays_s(linear, burns)
             plan = plan.with_burns(columns.satellite, _spaced(linear, burns))
             self._effort.spent_s += _SATELLITE_COST_S + _FLIGHT_COST_S_PER_S * linear.end_s
+            if not plan.is_whole(columns.satellite):
+                return None
             _find_links_again(plan, columns.satellite, passes)
         return plan, passes
 
@@ -178,7 +192,7 @@ def _find_links_again(plan: TruePlan, satellite: int, passes: Records[Opportunit
         (passes["satellite"] == satellite) & (passes["kind"] == RELAY) & (passes["interval"] != CERTAIN)
     )
     if len(own):
-        linear = LinearFlight(plan.flights[satellite])
+        linear = LinearFlight(plan.whole_flight(satellite))
         for index in own:
             link = relay_passes(linear, passes["site"][index : index + 1], np.array([0.5 * linear.period_s]))
             passes["interval"][index] = 0 if len(link) else CERTAIN

@@ -12,7 +12,7 @@ from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.true_flight import TrueFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks_kg
-from overflight.problems.observation.search.exact.burn_grid import coarse_grid, spaced_grid
+from overflight.problems.observation.search.exact.burn_grid import coarse_grid, enclosing_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
 from overflight.problems.observation.search.exact.gap_rows import fills_a_gap, needed_looks
@@ -42,9 +42,11 @@ class Scope(NamedTuple):
     span_s: tuple[float, float] = (-math.inf, math.inf)
     """Outside these times, the looks stay those that the linearized flights list."""
     only_whole: bool = False
-    """Whether a program that would leave passes out is not worth solving."""
+    """Whether a program that would leave passes out is not worth building."""
     annealing_s: float = 0.0
     """If not zero, the passes are not those nearest to hand, but those that so much annealing picks."""
+    leeways_km: tuple[float, ...] | None = None
+    """For a proof, that of each satellite's `CoarseBurns`."""
 
 
 class Choice(NamedTuple):
@@ -67,9 +69,15 @@ class Selection:
         if scenario.downlink or scenario.limits.return_within_km < math.inf:
             until_s = scenario.tasks[-1].end_s
         self._burns = []
-        for linear in (LinearFlight(plan.flights[satellite]) for satellite in scope.satellites):
-            grid = spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
-            self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s))
+        for linear in (LinearFlight(plan.whole_flight(satellite)) for satellite in scope.satellites):
+            leeway_km = scope.leeways_km[linear.flight.satellite] if scope.leeways_km else None
+            if leeway_km is not None:
+                grid = enclosing_grid(linear, until_s, 1e3 * linear.body.delta_v_km_s)
+            else:
+                grid = (
+                    spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
+                )
+            self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s, leeway_km))
         certain = joined([_certain(plan, flight, aim, flight.satellite in scope.satellites) for flight in plan.flights])
         certain, seen_s = _worth_listing(certain, aim)
         targets = [
@@ -85,6 +93,8 @@ class Selection:
         else:
             self._pools, self.is_whole = _limited(pools, scope.most_passes, random)
         self.passes = joined([*(pool.passes for pool in self._pools), certain])
+        if scope.only_whole and not self.is_whole:
+            return
         self._firsts = np.cumsum([0, *(len(pool.passes) for pool in self._pools)])
 
         program = self._program
@@ -114,6 +124,10 @@ class Selection:
             if not self._may_fly_on(index, numbers, answer.values[sizes].sum())
         }
         return Choice(self.passes[numbers], numbers, burns_s, -answer.cost), -answer.bound
+
+    def most_value(self, to_beat: float, gap: float, nodes: int) -> float:
+        """Only the bound of `solve`."""
+        return -self._program.solve(-to_beat, gap, nodes).bound
 
     def exclude(self, numbers: Ints) -> None:
         """From now on, not all of these passes are chosen together."""

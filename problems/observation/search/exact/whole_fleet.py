@@ -17,24 +17,26 @@ _FIRST_BUDGET_M_S, _GROWTH, _NEARLY_ALL = 1.0, 4.0, 0.6
 _CHOICES, _EARLY_NODE_SHARE = 4, 0.25
 
 
-class Proof(NamedTuple):
-    bound: float = math.inf
-    """On the aim's value in the linearized model."""
+class FleetSearch(NamedTuple):
+    """How far it got. This steers the search and proves nothing, as these programs leave out large burns."""
+
+    is_whole: bool = False
+    """Whether the last program held all the passes that it found."""
     is_closed: bool = False
-    """Whether nothing is left to gain in that model."""
+    """Whether nothing is left to gain in that program."""
     next_kg: float = 0.0
     """The budget to go on from, which is infinite once the last program was tried."""
 
 
 def search_whole_fleet(
     planner: Planner, aim: Aim, budget_kg: float, most_passes: int, nodes: int, until_s: float
-) -> Proof:
+) -> FleetSearch:
     """From `budget_kg` up, until a program is too hard or the effort has reached `until_s`."""
     coasting = planner.coasting
     satellites = planner.movable(coasting)
     if not satellites:
-        return Proof(is_closed=True)
-    per_m_s = max(LinearFlight(coasting.flights[satellite]).kg_per_m_s for satellite in satellites)
+        return FleetSearch(is_whole=True, is_closed=True)
+    per_m_s = max(LinearFlight(coasting.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
     budget_kg = max(budget_kg, _FIRST_BUDGET_M_S * per_m_s)
     while True:
         narrow = planner.narrowed(aim)
@@ -44,9 +46,9 @@ def search_whole_fleet(
         own_nodes = nodes if is_last else math.ceil(_EARLY_NODE_SHARE * nodes)
         bound, is_solved, is_closed = planner.attempt(coasting, scope, step, own_nodes, _CHOICES if is_last else 1)
         if is_last:
-            return Proof(bound, is_closed and bound < math.inf, math.inf)
+            return FleetSearch(bound < math.inf, is_closed and bound < math.inf, math.inf)
         # While the budget still holds the plan back, a greater one only makes a harder program.
         is_stuck = not is_solved and (planner.narrowed(aim) is aim or not aim.scale)
         if is_stuck or planner.effort.spent_s > (2 if is_solved else 1) * until_s:
-            return Proof(next_kg=budget_kg * _GROWTH)
+            return FleetSearch(next_kg=budget_kg * _GROWTH)
         budget_kg *= _GROWTH

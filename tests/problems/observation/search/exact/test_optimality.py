@@ -8,7 +8,7 @@ import pytest
 from overflight import api
 from overflight.models.records import zeros
 from overflight.problems.family import SETTLED
-from overflight.problems.observation.conclusion import LEAST_FUEL
+from overflight.problems.observation.bounds import MODEL_ERROR, bounds_in
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_flight import Burn
 from overflight.problems.observation.planning.true_plan import TruePlan
@@ -38,7 +38,7 @@ def test_one_target_costs_what_brute_force_finds(job, solved, place):
     assert brute_m_s > 0.2
     assert 0.9 * (brute_m_s - 0.1) < verdict.figures["dv_m_s"] <= brute_m_s
     assert state[SETTLED]
-    assert state[LEAST_FUEL] == pytest.approx(verdict.figures["fuel_kg"], rel=0.05)
+    assert bounds_in(state)[-1].figure == pytest.approx(verdict.figures["fuel_kg"], rel=MODEL_ERROR)
 
 
 @pytest.mark.parametrize("places", [[(34.84, -19.84), (-70.6, -33.4)], [(106.0, 31.0), (37.5, -19.84)]])

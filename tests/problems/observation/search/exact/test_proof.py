@@ -1,0 +1,80 @@
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import numpy as np
+import pytest
+
+from overflight.problems.family import SETTLED
+from overflight.problems.observation.bounds import Quantity, bounds_in
+from overflight.problems.observation.planning.model import model_of
+from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.linear_range import linear_range_m_s
+from overflight.problems.observation.search.exact.program import Effort, Program
+
+BEIRA = {"Beira": (34.84, -19.84)}
+
+
+def knapsack():
+    """Its least cost is −9."""
+    program = Program(Effort())
+    taken = program.binaries(3)
+    for column, value in zip(taken, (4.0, 5.0, 6.0), strict=True):
+        program.set_costs(column[None], -value)
+    program.rows((taken, [2.0, 3.0, 4.0]), upper=5.0)
+    return program
+
+
+def test_a_program_is_solved_after_a_solve_with_other_threads():
+    def solve_both():
+        other = highspy.Highs()
+        other.setOptionValue("output_flag", False)
+        other.setOptionValue("threads", 4)
+        other.addVar(0.0, 1.0)
+        assert other.run() == highspy.HighsStatus.kOk
+        return knapsack().solve(cutoff=-1.0, nodes=100)
+
+    with ThreadPoolExecutor(1) as thread:  # HiGHS fixes the number for each thread at its first solve
+        answer = thread.submit(solve_both).result()
+    assert (answer.cost, answer.bound) == pytest.approx((-9, -9))
+
+
+def test_a_solve_that_fails_proves_nothing(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kWarning)
+    assert knapsack().solve(cutoff=-1.0).bound == -math.inf
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    with pytest.raises(RuntimeError, match="HiGHS failed"):
+        knapsack().solve(cutoff=-1.0)
+
+
+def test_the_linear_range_shrinks_where_drag_is_strong(job):
+    def range_m_s(a_km, usable_m_s):
+        satellite = {
+            "orbit": {"a_km": a_km, "i_deg": 60},
+            "dry_kg": 120,
+            "fuel_kg": 15,
+            "sensor": {"half_angle_deg": 8},
+        }
+        model = model_of(job(satellites=[satellite], limits={"min_height_km": 200}).scenario)
+        coasting = LinearFlight(TruePlan.coasting(model, np.zeros(0)).whole_flight(0))
+        return linear_range_m_s(coasting, usable_m_s, coasting.end_s)
+
+    assert (range_m_s(7000, 30), range_m_s(7000, 250)) == (math.inf, 80)
+    assert 0 < range_m_s(6690, 250) <= 20
+
+
+def test_every_seed_proves_the_same_bound(job, solved):
+    campaign = job(BEIRA, sensor={"half_angle_deg": 2})
+    one, other = (bounds_in(solved(campaign, seed)[1])[-1] for seed in (1, 2))
+    assert one.quantity is Quantity.FUEL_KG
+    assert one.figure == pytest.approx(other.figure, rel=0.005)
+
+
+def test_a_bound_allows_for_looks_that_the_search_does_not_make(job, solved):
+    """A long rectangle has its target in view while the Earth's turning carries that some km across the track."""
+    short, long = (solved(job(BEIRA, sensor={"across_deg": 2, "along_deg": along})) for along in (0.2, 30))
+    assert long[0].figures["fuel_kg"] == pytest.approx(short[0].figures["fuel_kg"], rel=0.01)
+    most_short, most_long = (bounds_in(state)[0].figure for _, state in (short, long))
+    assert 200 - most_long < 0.9 * (200 - most_short)
+    assert (short[1][SETTLED], long[1][SETTLED]) == (True, False)
