@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import strict  # noqa: F401
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
+import strict  # noqa: F401
 
 from overflight import api
 from overflight.models.orbits import sun_synchronous_inclination_rad

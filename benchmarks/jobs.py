@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import strict  # noqa: F401
 from random_jobs import write_job
 
 from overflight import api
@@ -39,11 +40,12 @@ def is_ahead(rival: api.Run, own: api.Run) -> bool:
 
 
 def gap_to_bound(run: api.Run) -> str:
-    """In the fuel where that is what counts, and else in the score."""
+    """In the fuel where that is what counts, and else in the score. It is negative where the plan beats the bound."""
     fuel_kg, total = run.verdict.figures["fuel_kg"], run.verdict.score["total"]
+    scope = f", among {run.bound['scope']}" if run.bound.get("scope") else ""
     if "fuel_kg" in run.bound and fuel_kg:
-        return f"{100 * (1 - run.bound['fuel_kg'] / fuel_kg):.1f}% of the fuel"
-    return f"{100 * (1 - total / run.bound['total']):.1f}%" if run.bound.get("total") else "none"
+        return f"{100 * (1 - run.bound['fuel_kg'] / fuel_kg):.1f}% of the fuel{scope}"
+    return f"{100 * (1 - total / run.bound['total']):.1f}%{scope}" if run.bound.get("total") else "none"
 
 
 def lines(jobs: Iterable[int]) -> Iterator[str]:

@@ -16,6 +16,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import strict  # noqa: F401
+
 from overflight import api
 
 AIMED_SHARE = 0.3

@@ -19,6 +19,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import strict  # noqa: F401
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 

@@ -13,6 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import strict  # noqa: F401
+
 from overflight import api
 
 CAMPAIGNS = ("starter", "ctoc11", "ctoc13c", "ctoc9b")

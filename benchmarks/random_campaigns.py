@@ -29,19 +29,20 @@ Block = dict[str, Any]
 
 def write_campaign(seed: int, folder: Path) -> Path:
     """The campaign file of this seed, written with its tables into `folder`."""
-    draw = _Draw(seed)
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "targets.csv").write_text(draw.targets(), encoding="utf-8")
-    (folder / "routes.csv").write_text(draw.routes(), encoding="utf-8")
-    path = folder / f"random-{seed}.yaml"
-    path.write_text(dump_yaml({"problem": "observation", "scenario": draw.scenario()}), encoding="utf-8")
-    return path
+    return Draw(seed).write(folder / f"random-{seed}.yaml")
 
 
-class _Draw:
+class Draw:
     def __init__(self, seed: int):
         self.random = np.random.default_rng(seed)
         self.epoch = datetime(1990, 1, 1, tzinfo=UTC) + timedelta(seconds=round(self.between(0, 55 * 365 * 86400)))
+
+    def write(self, path: Path) -> Path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.with_name("targets.csv").write_text(self.targets(), encoding="utf-8")
+        path.with_name("routes.csv").write_text(self.routes(), encoding="utf-8")
+        path.write_text(dump_yaml({"problem": "observation", "scenario": self.scenario()}), encoding="utf-8")
+        return path
 
     def between(self, low: float, high: float) -> float:
         return round(float(self.random.uniform(low, high)), 4)

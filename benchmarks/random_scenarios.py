@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pygmo
+import strict  # noqa: F401
 from dense_overflights import Overflight, overflights
 from random_campaigns import write_campaign
 

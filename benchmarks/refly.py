@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import strict  # noqa: F401
 
 from overflight import api
 from overflight.problems.observation.refly.reflight import Request, precise_flights

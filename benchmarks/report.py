@@ -13,6 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import strict  # noqa: F401
+
 from overflight.optim.campaign import load_campaign
 from overflight.optim.solution_files import read_solution
 from overflight.report.export import FORMATS, export_solution

@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import strict  # noqa: F401
+
 from overflight import api
 
 RIVAL_CAMPAIGNS = ("ctoc11-task1", "disaster-response")

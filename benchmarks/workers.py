@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import strict  # noqa: F401
+
 from overflight import api
 from overflight.optim.rounds import Rounds
 

@@ -1,0 +1,140 @@
+"""Seeded campaigns that mix every feature, and lean towards what has broken a search before.
+
+That is large tanks, low orbits, and targets or stations at the edge of reach. Every third seed is mid-size. A new key
+or column of the observation family belongs here too.
+"""
+
+import math
+from datetime import timedelta
+from pathlib import Path
+
+from random_campaigns import EARTH, Block, Draw
+
+COLUMNS = "lon_deg,lat_deg,priority,radius_km,start_time,end_time,max_off_nadir_deg"
+
+
+def is_mid_size(seed: int) -> bool:
+    return seed % 3 == 0
+
+
+def write_mixed_campaign(seed: int, folder: Path) -> Path:
+    """The campaign file of this seed, written with its tables into `folder`."""
+    return MixedDraw(seed).write(folder / f"mixed-{seed}.yaml")
+
+
+class MixedDraw(Draw):
+    def __init__(self, seed: int):
+        super().__init__(1_000_000 + seed)
+        is_mid = is_mid_size(seed)
+        self.target_count = round(self.scale(12, 60) if is_mid else self.scale(0.8, 7))
+        self.satellite_count = self.pick(1, 2, 3, 4, 5) if is_mid else self.pick(1, 1, 1, 2, 2, 3)
+        self.task_count = self.pick(1, 1, 1, 1, 2)
+        self.days = (self.scale(2, 6) if is_mid else self.scale(0.7, 4)) / self.task_count
+        self.height_km = self.pick(self.between(290, 400), *[self.between(450, 750)] * 3, self.between(750, 1300))
+        self.i_deg = self.pick(0, *[self.between(20, 70)] * 4, *[self.between(96, 99)] * 3, self.between(110, 150))
+        self.top_deg = min(self.i_deg, 180 - self.i_deg)
+        self.has_edges, self.has_areas = self.chance(0.4), self.chance(0.15)
+
+    def place(self, beyond_deg: tuple[float, float]) -> tuple[float, float]:
+        """Mostly under the orbits. At the edge of reach, it lies so far `beyond_deg` their highest latitude."""
+        lat_deg = self.latitude_deg(min(self.top_deg, 70))
+        if self.has_edges and self.chance(0.35):
+            lat_deg = round(self.pick(-1, 1) * min(self.top_deg + self.between(*beyond_deg), 89.0), 3)
+        return self.between(-180, 180), lat_deg
+
+    def targets(self) -> str:
+        is_ranked, has_terms, rows = self.chance(0.4), self.chance(0.3), [COLUMNS]
+        for _ in range(self.target_count):
+            cells = [*self.place((-0.5, 3.0)), self.pick(1, 1, 2, 5) if is_ranked else 1]
+            cells.append(self.pick(10, 30) if self.has_areas and self.chance(0.3) else "")
+            opens = self.epoch + timedelta(days=self.between(0, 0.5) * self.days)
+            window = [time.isoformat(timespec="seconds") for time in (opens, opens + timedelta(days=0.7 * self.days))]
+            cells += window if has_terms and self.chance(0.4) else ["", ""]
+            rows.append(",".join(map(str, [*cells, self.between(8, 40) if has_terms and self.chance(0.3) else ""])))
+        return "\n".join([*rows, ""])
+
+    def routes(self) -> str:
+        rows = ["id,lon_deg,lat_deg,speed_m_s"]
+        for number in range(1001, 1001 + min(self.target_count, 5)):
+            (lon, lat), speed_m_s = self.place((-2.0, 1.0)), self.between(3, 15)
+            end = round(math.remainder(lon + self.between(-30, 30), 360), 3), round(0.8 * lat, 3)
+            rows += [f"{number},{x},{y},{speed_m_s}" for x, y in ((lon, lat), end)]
+        return "\n".join([*rows, ""])
+
+    def scenario(self) -> Block:
+        block = {"epoch": self.epoch.isoformat(), "dynamics": self.pick("j2", "zonal"), "targets": "targets.csv"}
+        block |= {"earth": self.pick("wgs84", "wgs84", "sphere"), "routes": "routes.csv", "area_step_km": 15}
+        block["satellites"] = [self.satellite() for _ in range(self.satellite_count)]
+        block |= {"limits": self.limits(), "tasks": [self.task() for _ in range(self.task_count)]}
+        if self.chance(0.25):
+            block["margins"] = {"swath_km": self.between(0, 2), "swath_km_per_day": self.between(0, 1)}
+            block["margins"]["burn_percent"] = self.pick(0, 0.5, 2)
+        return block | ({"downlink": self.downlink()} if self.chance(0.3) else {})
+
+    def limits(self) -> Block:
+        limits = {"max_impulse_m_s": self.pick(5, 20, 50, 120, 200, 400), "min_impulse_gap_h": self.pick(1, 3, 6, 12)}
+        optional = {
+            "min_height_km": max(round(self.height_km - self.between(70, 200)), 200),
+            "max_height_km": round(self.height_km + self.between(110, 400)),
+            "max_look_height_km": round(self.height_km + self.between(-20, 100)),
+            "max_total_fuel_kg": self.scale(0.2, 20),
+            "first_burn_h": self.between(0.5, 8),
+            "return_within_km": self.pick(1, 5, 20),
+        }
+        return limits | {key: value for key, value in optional.items() if self.chance(0.2)}
+
+    def task(self) -> Block:
+        kind, days = self.pick(*["survey"] * 5, "revisit", "track", "monitor"), round(self.days, 3)
+        objective = self.pick(
+            *["earliest", "priority"] * 2, *["least_fuel"] * 3, "priority" if self.has_areas else "ctoc11"
+        )
+        if kind == "monitor":
+            return {"kind": kind, "days": days, "max_gap_h": round(24 * days * self.between(0.3, 0.8), 1)}
+        task = {"kind": kind, "days": days, "objective": objective}
+        if kind == "revisit":
+            task |= {"interval_days": round(days * self.between(0.2, 0.6), 3), "tolerance_days": round(days / 8, 3)}
+        return task | ({"due_days": round(0.8 * days, 3)} if self.chance(0.2) else {})
+
+    def satellite(self) -> Block:
+        height_km, dry_kg = round(self.height_km + self.between(-10, 10), 1), self.scale(20, 500)
+        free = {"height_km": height_km} | self.pick({}, {"i_deg": self.i_deg}, {"sun_synchronous": True})
+        sun = {"height_km": height_km, "ltan": self.pick("06:00", "10:30", "13:30"), "phase_deg": self.between(0, 360)}
+        starts = [{"orbit": self.elements()}] * 8 + [{"sun_synchronous": sun}] * 2 + [{"free_orbit": free}]
+        starts += [{"tle": self.tle()}] * (self.height_km > 400)
+        fuel_share = self.pick(
+            0.0, *[self.scale(0.002, 0.03)] * 5, *[self.scale(0.03, 0.15)] * 3, *[self.scale(0.15, 0.6)] * 3
+        )
+        masses = {"dry_kg": dry_kg, "fuel_kg": round(dry_kg * fuel_share, 3), "isp_s": self.pick(70, 220, 220, 300)}
+        area_m2 = round(dry_kg * self.scale(0.002, 0.015), 3)
+        return self.pick(*starts) | masses | {"drag_area_m2": area_m2, "sensor": self.sensor()}
+
+    def elements(self, margin_km: float = 0.0) -> Block:
+        a_km = round(EARTH.radius_km + self.height_km + self.between(-10, 10), 3)
+        angles = {name: self.between(0, 360) for name in ("raan_deg", "argp_deg", "true_anomaly_deg")}
+        return {"a_km": a_km, "e": self.pick(0.0, 0.001, 0.003), "i_deg": self.i_deg} | angles
+
+    def sensor(self) -> Block:
+        near_deg = self.between(15, 35)
+        shape = self.pick(
+            *[{"half_angle_deg": self.scale(2, 30)}] * 4,
+            {"half_angle_deg": self.pick(45, 60, 90)},
+            {"across_deg": self.scale(3, 20), "along_deg": self.scale(1, 20)},
+            {"swath_km": self.scale(20, 300)},
+            {"off_nadir_deg": [near_deg, near_deg + self.between(3, 15)], "side": self.pick("left", "right", "both")},
+        )
+        night = {"max_sun_elevation_deg": -6}
+        light = self.pick(
+            *[{}] * 6,
+            *[{"min_sun_elevation_deg": self.between(0, 25)}] * 3,
+            night,
+            night | {"min_moon_elevation_deg": 0, "min_moon_lit_percent": 10},
+            {"min_field_nt": self.between(17e3, 24e3)},
+        )
+        slew = {"rate_deg_s": self.scale(0.5, 4), "settle_s": self.pick(0, 5)}
+        return shape | light | ({"dwell_s": self.pick(0, 2, 4), "slew": slew} if self.chance(0.2) else {})
+
+    def downlink(self) -> Block:
+        relays = [self.relay() for _ in range(self.pick(0, 0, 0, 1, 2))]
+        places = [self.place((8.0, 22.0)) for _ in range(self.pick(0, 1) if relays else self.pick(1, 2, 3))]
+        stations = [{"lon_deg": lon, "lat_deg": lat} for lon, lat in places]
+        return {"storage": self.pick(1, 3, 20), "duration_s": self.pick(10, 60), "relays": relays, "stations": stations}
