@@ -14,7 +14,7 @@ _ACROSS = np.array([[0.0, math.cos(angle), math.sin(angle)] for angle in np.radi
 _ACROSS[np.abs(_ACROSS) < 1e-9] = 0.0
 _WINDOWS, _FIRST_PLACES, _LATER_PLACES, _WINDOWS_ACROSS = 20, 6, 3, 2
 _FINE_PLACES, _FINE_REVOLUTIONS = 8, 48
-_ENCLOSING_STEPS, _ENCLOSING_PLACES = 60, 4
+_ENCLOSING_STEPS, _ENCLOSING_PLACES = 200, 4
 _BETWEEN_PLACES = 1 / math.cos(0.5 * math.pi / _ENCLOSING_PLACES)  # what a mixture of two places loses, made up
 _CORNERS_RAD = (np.arange(8) + 0.5) * math.tau / 8
 _POLYGON = np.stack([np.zeros(8), np.cos(_CORNERS_RAD), _BETWEEN_PLACES * np.sin(_CORNERS_RAD)], axis=1)
@@ -65,8 +65,12 @@ def enclosing_grid(linear: LinearFlight, until_s: float, budget_m_s: float) -> t
     (edges_s, counts), period_s = _windows(linear, until_s), linear.period_s
     if not counts or not budget_m_s:
         return BurnGrid(np.zeros(0), np.zeros((0, 3))), Windows(np.zeros(0, np.int64), np.zeros(0))
-    # Each step is a golden share of a revolution beyond whole ones, which spreads the places round the orbit.
-    step_s = period_s * (1 - _GOLDEN + (until_s - edges_s[0]) // (_ENCLOSING_STEPS * period_s))
+    # A golden share beyond a whole number spreads the places round the orbit.
+    revolutions = (until_s - edges_s[0]) / (_ENCLOSING_STEPS * period_s)
+    if revolutions < 1 - _GOLDEN:
+        step_s = period_s / (min(1 // revolutions, _FINE_PLACES) + 1 - _GOLDEN)
+    else:
+        step_s = period_s * (revolutions // 1 + 1 - _GOLDEN)
     first_s = edges_s[0] + period_s * np.arange(_FINE_PLACES) / _FINE_PLACES
     along_s = np.unique(
         [*first_s, *np.arange(edges_s[0], until_s, step_s), *edges_s, *_before_tasks_s(linear, _FINE_PLACES)]

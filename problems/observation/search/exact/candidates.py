@@ -123,6 +123,8 @@ class Candidates:
         conditions = zeros(Condition, (len(passes), EARLY + 1))
         conditions[:, :EARLY] = conditions_of(linear, passes)
         conditions["room"][:, :TOP] += burns.leeway_km or 0.0
+        if burns.leeway_km is not None:
+            _widen_times(passes, conditions, reach)
         starts_s, ends_s = np.array([(task.start_s, task.end_s) for task in tasks]).T
         from_s, until_s = time_limits_s(passes, starts_s, aim.dues_s, ends_s)
         matrix, upper = np.zeros((*conditions.shape, len(burns.grid.times_s))), np.full(conditions.shape, math.inf)
@@ -149,6 +151,16 @@ class Candidates:
     def only(self, kept: Flags) -> Self:
         arrays = {field.name: getattr(self, field.name)[kept] for field in fields(self) if field.name != "is_all"}
         return replace(self, **arrays)
+
+
+def _widen_times(passes: Records[Opportunity], conditions: Records[Condition], reach: Reach) -> None:
+    """A pass's first and last time are those of a shift alone. A turned or raised orbit meets the edges at others."""
+    edges = conditions[:, :TOP]
+    aside_km = np.abs(edges["left"]) * reach.left_km + np.abs(edges["rise"]) * reach.rise_km
+    slack_s = (aside_km / (np.abs(edges["shift"]) + 1e-12)).max(axis=1)
+    slack_s = np.minimum(slack_s, 2 * np.interp(passes["last_s"], reach.times_s, reach.shifts_s) + _NEAR_LIMIT_S)
+    passes["first_s"] -= slack_s
+    passes["last_s"] += slack_s
 
 
 def cheapest(passes: Records[Opportunity], costs: Floats, most: int) -> Flags:

@@ -12,7 +12,7 @@ from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.gap_rows import add_gaps, watches_of
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, SAME_PASS_S, Opportunity
 
 
 class Clocks(NamedTuple):
@@ -120,7 +120,9 @@ def _add_pairs(program: Program, aim: Aim, task: int, looks: _Looks) -> None:
         own = np.flatnonzero(passes["site"] == site)
         first_s, last_s = passes["first_s"][own], passes["last_s"][own]
         fits = (last_s - first_s[:, None] >= shortest_s) & (first_s - last_s[:, None] <= longest_s)
-        parts.append(own[np.array(np.nonzero(fits & (first_s > last_s[:, None])))])
+        parts.append(
+            own[np.array(np.nonzero(fits & (passes["time_s"][own] > passes["time_s"][own, None] + SAME_PASS_S)))]
+        )
     first, second = np.concatenate(parts, axis=1)
     pairs, zeros = program.columns(np.zeros(len(first)), 1.0), np.zeros(len(passes))
     program.sums(
