@@ -63,5 +63,5 @@ def test_a_run_leads_with_the_answer_and_stops_when_nothing_is_left_to_gain(cli,
     assert (run.rounds_done, "The search has nothing left to gain." in lines) == (1, True)
     # The bound is the solver's own figure, so one that is too high fails here as one that is too low does.
     assert run.bound["fuel_kg"] == bounds_in(run.state.algorithm_states[0])[-1].figure != run.verdict.figures["fuel_kg"]
-    assert run.bound["fuel_kg"] == pytest.approx(run.verdict.figures["fuel_kg"], rel=0.03)
+    assert 0.95 < run.bound["fuel_kg"] / run.verdict.figures["fuel_kg"] < 1.005
     assert run.bound["scope"] is None
