@@ -1,4 +1,4 @@
-"""Listing a fleet's chances from Python."""
+"""Listing a fleet's accesses from Python."""
 
 import logging
 from pathlib import Path
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def access(campaign: Campaign | str | Path) -> list["Access"]:
-    """Every chance to see a target without manoeuvring, as named tuples in order of time. Raises `InputError`."""
+    """Every access to a target without manoeuvring, as named tuples in order of time. Raises `InputError`."""
     from overflight.report.access_list import list_accesses
 
     return list_accesses(scenario_with_accesses(as_campaign(campaign)))
@@ -28,7 +28,7 @@ def scenario_with_accesses(loaded: Campaign) -> "Scenario":
         if len(free) == len(scenario.satellites):
             raise InputError(
                 f"{loaded.name}: every satellite has a free_orbit, which only a search places. Give one an orbit, "
-                "or run the campaign: its report shows the chances"
+                "or run the campaign: its report shows the accesses"
             )
         logging.getLogger("overflight").warning("Left out, as only a search places a free_orbit: %s.", ", ".join(free))
     return scenario

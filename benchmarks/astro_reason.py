@@ -22,8 +22,8 @@ import numpy as np
 from overflight import api
 from overflight.models.earth import WGS84_FLATTENING, site_vector_km
 from overflight.problems.inputs.yaml_file import dump_yaml
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.rows import Action
 
 RADIUS_KM = 6378.137
 CONSTANTS = {"mu_km3_s2": 398600.4415, "radius_km": RADIUS_KM, "j2": 1.0826261739e-3}

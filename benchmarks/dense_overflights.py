@@ -9,13 +9,13 @@ import numpy as np
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.geometry import angle_between_rad, positions_and_normals, sidereal_rad
-from overflight.problems.observation.looks import task_targets
-from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site, Task
+from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.targets.geometry import angle_between_rad, positions_and_normals, sidereal_rad
+from overflight.problems.observation.targets.looks import task_targets
 
 COARSE_STEP_S, FINE_STEP_S, FLIGHT_STEP_S = 10.0, 0.02, 5.0
 _FASTEST_TRACK_KM_S = 8.5

@@ -9,7 +9,7 @@ import pyproj
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.mean_orbit import mean_shape
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sun import sun_direction
 from overflight.problems.observation.scenario import Scenario
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.tle import Tle
 from overflight.problems.observation.loading.scenario import scenario_from_dict

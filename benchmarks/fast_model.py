@@ -19,17 +19,17 @@ from propagation import DRAG_KM2_KG, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_
 from overflight import api
 from overflight.models.compilation import kernel
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import Leg, apsides_km, start_leg
-from overflight.models.fast.slot import (
+from overflight.models.detector.slots import (
     Environment,
     SiteScreen,
     Spacecraft,
     burn,
-    new_detector,
+    new_screens,
     slot_looks,
     update_crossings,
 )
+from overflight.models.propagator.leg import Leg, apsides_km, start_leg
+from overflight.models.propagator.mean_elements import mean_elements
 from overflight.models.records import Records
 from overflight.problems.observation.planning.model import model_of
 
@@ -91,7 +91,7 @@ def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> _Conte
         mean = mean_elements(tuple(state[:3]), tuple(state[3:]), environment.forces)
         mean = mean._replace(raan_rad=random.uniform(0, math.tau), phase_rad=random.uniform(0, math.tau))
         start_leg(parent, 0.0, mean._replace(i_rad=INCLINATION_RAD), environment.forces, DRAG_KM2_KG)
-    detector = new_detector(environment, np.arange(len(environment.targets.spans)))
+    detector = new_screens(environment, np.arange(len(environment.targets.spans)))
     update_crossings(
         environment, spacecraft, detector, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2
     )

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.gdop import Geometry
+from overflight.models.gdop import NormalMatrices
 from overflight.problems.constellation.loading import load_scenario
 from overflight.problems.constellation.service import service_of, tracks_km
 from overflight.problems.constellation.settings import ConstellationSettings
@@ -51,7 +51,7 @@ def compare(referee: Path, cities: Path) -> float:
     places = np.array([(city.lon_deg, city.lat_deg) for city in scenario.cities])
     np.testing.assert_allclose(service_of(scenario, orbits).worst_gdop, worst_gdop(dated, places), rtol=1e-6)
     tracks = tracks_km(scenario, orbits)
-    geometry = Geometry(scenario.sites, tracks)
+    geometry = NormalMatrices(scenario.sites, tracks)
 
     def move_one() -> None:
         geometry.remove(tracks[0])

@@ -26,9 +26,9 @@ from sgp4.exporter import export_tle
 from overflight import api
 from overflight.models.tle import revolutions_per_day
 from overflight.problems.observation.refly.flights import Sample
-from overflight.problems.observation.refly.reflight import Request, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
 from overflight.problems.observation.refly.result import Errors
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
 MARGINS = "{swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}"
 BURN_SCALES = (0.99, 1.0, 1.01)
@@ -67,7 +67,7 @@ def planned(campaign: Path, folder: Path, margins: str) -> api.Run:
 def own_margins_km(run: api.Run) -> np.ndarray:
     """By burn scale and look, in order of time."""
     assert run.files
-    rows, request = read_rows(run.files[SOLUTION_NAME]), Request(0, 0, Errors(), exact_start=False)
+    rows, request = read_rows(run.files[SOLUTION_NAME]), ReflightRequest(0, 0, Errors(), exact_start=False)
     parts, relays = precise_flights(run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks])
 
     def scaled(scale: float) -> Iterator[np.ndarray]:

@@ -16,7 +16,7 @@ from overflight.models.atmosphere import density_kg_km3, standard_atmosphere, ta
 from overflight.models.constants import DAY_S, Atmosphere, Floats, Planet
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import state_from_elements
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 
 EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)
 DRAG_KM2_KG = 2.2 * 8e-6 / 450.0

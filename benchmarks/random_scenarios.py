@@ -32,9 +32,9 @@ from overflight.optim.algorithms import IslandAlgorithm, island_steps
 from overflight.problems.observation.planning.mission import outcomes
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 # How far the two models may disagree. An overflight nearer than this to the swath's edge may count in either.
 EDGE_KM, EDGE_SHARE = 1.5, 0.02

@@ -14,9 +14,9 @@ import numpy as np
 import strict  # noqa: F401
 
 from overflight import api
-from overflight.problems.observation.refly.reflight import Request, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
 from overflight.problems.observation.refly.result import Errors
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
 
 def main() -> None:
@@ -29,7 +29,7 @@ def main() -> None:
     subprocess.run(command, check=True, capture_output=True)
     print(f"The command, on one core: {time.perf_counter() - began_s:.0f} s")
 
-    run, request = api.open_run(options.run), Request(options.samples, 1, Errors(), exact_start=False)
+    run, request = api.open_run(options.run), ReflightRequest(options.samples, 1, Errors(), exact_start=False)
     assert run.files
     rows = read_rows(run.files[SOLUTION_NAME])
     parts, relays = precise_flights(run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks])

@@ -12,11 +12,11 @@ from overflight import api
 from overflight.models.records import zeros
 from overflight.models.rocket import mass_after
 from overflight.problems.family import NOMINEE
+from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.planning.layout import period_of_s
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.reach import usable_m_s
 
 GENERATIONS, POPULATION, MOST_SATELLITES = 25, 16, 2
 AXES = np.array([[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)

@@ -25,7 +25,7 @@ from rival_plans import gridded_plans, searched_verdicts
 
 from overflight import api
 from overflight.models.dates import OutsideTableWarning
-from overflight.problems.observation.bounds import Bound, PlanFigures, Quantity, bounds_in, within_reach
+from overflight.problems.observation.claims.bounds import Bound, PlanFigures, Quantity, bounds_in, within_reach
 from overflight.problems.observation.search.exact.proof import figures_of
 
 ROUNDS, PATIENCE_S = 3, 900

@@ -26,11 +26,11 @@ def access(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """List every chance to see a target without manoeuvring, for the whole fleet."""
+    """List every access to a target without manoeuvring, for the whole fleet."""
     from overflight import api
     from overflight.api.accesses import scenario_with_accesses
     from overflight.optim.solution_files import write_solution
-    from overflight.problems.observation.description import warnings_of_inputs
+    from overflight.problems.observation.loading.description import warnings_of_inputs
     from overflight.report.access_list import access_csv, list_accesses
 
     loaded = api.load_campaign(campaign, overrides or ())

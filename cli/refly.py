@@ -16,7 +16,7 @@ from overflight.problems.errors import InputError
 if TYPE_CHECKING:
     from overflight.optim.executors.base import Executor
     from overflight.optim.run import Run
-    from overflight.problems.observation.refly.result import Errors, Outcome, Reflight
+    from overflight.problems.observation.refly.result import Errors, EventOutcome, Reflight
     from overflight.problems.observation.scenario import Scenario
 
 _MOST_LINES = 40
@@ -51,7 +51,7 @@ def refly(
     from overflight.optim.executors.local import LocalExecutor
     from overflight.optim.run import open_run
     from overflight.problems.observation.refly import reflight
-    from overflight.problems.observation.solution_file import SOLUTION_NAME
+    from overflight.problems.observation.solution.file import SOLUTION_NAME
     from overflight.report.clock import utc_stamps
     from overflight.report.observation.reflight import keep_reflight
 
@@ -63,7 +63,7 @@ def refly(
     if run.files is None:
         tell(f"{folder} has no verified solution yet, so there is nothing to fly")
         raise typer.Exit(NO_VALID_SOLUTION)
-    request, stamps = reflight.Request(samples, seed, errors, exact_start), partial(utc_stamps, scenario.epoch)
+    request, stamps = reflight.ReflightRequest(samples, seed, errors, exact_start), partial(utc_stamps, scenario.epoch)
     with contextlib.closing(LocalExecutor(jobs or joblib.cpu_count())) as executor:
         result = reflight.refly(
             scenario, run.files[SOLUTION_NAME], request, partial(_with_a_bar, executor), lambda s: stamps(s, 3, "Z")
@@ -110,7 +110,7 @@ def _with_a_bar(executor: "Executor", stage: str, tasks: Sequence[Callable[[], A
 
 def _text(result: "Reflight") -> str:
     """All events if they are few, or else the least sure."""
-    events: list[tuple[Outcome, str]] = [(look, look.target) for look in result.looks]
+    events: list[tuple[EventOutcome, str]] = [(look, look.target) for look in result.looks]
     events += [(downlink, f"Downlink to {downlink.receiver}") for downlink in result.downlinks]
     events.sort(key=lambda event: (event[0].holds, event[0].probability or 0.0, event[0].margin_km or 0.0))
     shown = sorted(events[:_MOST_LINES], key=lambda event: event[0].day)

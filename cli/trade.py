@@ -13,7 +13,7 @@ from overflight.cli.wording import clock
 from overflight.optim.errors import NoSolutionError
 
 if TYPE_CHECKING:
-    from overflight.optim.trade import Point, TradeStudy
+    from overflight.optim.trade import TradePoint, TradeStudy
 
 
 def trade(
@@ -31,7 +31,7 @@ def trade(
     from overflight.optim.trade import TradeStudy
     from overflight.report.trade import PAGE_NAME, trade_files
 
-    def note(study: "TradeStudy", point: "Point") -> None:
+    def note(study: "TradeStudy", point: "TradePoint") -> None:
         tell(f"{point.run.folder.name} | {point.verdict.headline} | {clock(time.monotonic() - started_s)}")
         write_solution(trade_files(study.campaign, study.front), out)
         interrupts.advice = lambda: f"The front so far is in {out / PAGE_NAME}"
@@ -53,7 +53,7 @@ def trade(
     say("\n".join([*front[-1].verdict.notes, f"Page: {out / PAGE_NAME}"]))
 
 
-def _as_json(point: "Point") -> dict[str, float | str]:
+def _as_json(point: "TradePoint") -> dict[str, float | str]:
     return {
         "completion_day": point.completion_day,
         "fuel_kg": point.fuel_kg,

@@ -116,7 +116,7 @@ def survey(sites: SiteBlocks, tracks_km: Floats, limit: float, early_exit: bool 
     return Survey(site_worst, site_failures, fewest.astype(np.int64), most.astype(np.int64), sample_worst)
 
 
-class Geometry:
+class NormalMatrices:
     """HᵀH at every site and sample, kept so that changing one satellite costs that satellite alone.
 
     It takes 80 bytes a site and sample.

@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 
 _SAMPLES = 48
 _STEP_S = 20.0

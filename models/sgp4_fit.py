@@ -14,7 +14,7 @@ from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
 from overflight.models.linear import inner, least_squares, product
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.tle import Sgp4Elements
 
 SPANS_S = (7 * DAY_S, 2 * DAY_S, 0.5 * DAY_S)

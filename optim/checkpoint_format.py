@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from overflight.optim.failures import Failure
-from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
+from overflight.optim.state import IslandState, RoundRecord, RunState, VerifiedSolution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Conclusion, Verdict
 
@@ -103,12 +103,12 @@ def _island(archive: zipfile.ZipFile, number: int, state_names: list[list[str]])
     return IslandState(array("vectors"), array("fitness"), tuple(states))
 
 
-def _solution_fields(solution: Solution) -> dict[str, Any]:
+def _solution_fields(solution: VerifiedSolution) -> dict[str, Any]:
     return asdict(solution) | {"fitness": _finite_or_none(solution.fitness)}
 
 
-def _solution(fields: dict[str, Any]) -> Solution:
-    return Solution(fields["files"], _verdict(fields["verdict"]), _number_or_infinity(fields["fitness"]))
+def _solution(fields: dict[str, Any]) -> VerifiedSolution:
+    return VerifiedSolution(fields["files"], _verdict(fields["verdict"]), _number_or_infinity(fields["fitness"]))
 
 
 def _verdict(fields: dict[str, Any]) -> Verdict:

@@ -16,7 +16,7 @@ from overflight.optim.campaign import Campaign
 from overflight.optim.errors import RunError, WorkerCrashError
 from overflight.optim.executors.base import Executor
 from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
-from overflight.optim.state import IslandState, RunState, Solution
+from overflight.optim.state import IslandState, RunState, VerifiedSolution
 from overflight.problems.family import NOMINEE, Conclusion, Family, SearchAlgorithm, SolutionFiles, Verdict
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ class Candidate(NamedTuple):
     """From 1."""
 
 
-class Attempt(NamedTuple):
+class DecodingAttempt(NamedTuple):
     """What came of making a solution and verifying it."""
 
     files: SolutionFiles | None
@@ -78,14 +78,14 @@ def _fitness_to_beat(state: RunState) -> float:
     return min((solution.fitness for solution in state.solutions), default=math.inf)
 
 
-def start_decoding(campaign: Campaign, executor: Executor, chosen: Sequence[Candidate]) -> Iterator[Attempt]:
+def start_decoding(campaign: Campaign, executor: Executor, chosen: Sequence[Candidate]) -> Iterator[DecodingAttempt]:
     family, scenario = campaign.family, campaign.scenario
     decoders = [partial(family.decode, scenario, candidate.vector) for candidate in chosen]
     return executor.map([partial(attempt, family, scenario, decoder) for decoder in decoders])
 
 
 def with_attempts(
-    campaign: Campaign, state: RunState, chosen: Sequence[Candidate], attempts: Iterable[Attempt]
+    campaign: Campaign, state: RunState, chosen: Sequence[Candidate], attempts: Iterable[DecodingAttempt]
 ) -> RunState:
     tried = dict(state.tried)
     try:
@@ -123,22 +123,22 @@ def _concluded(campaign: Campaign, state: RunState, verdict: Verdict) -> RunStat
     return replace(state, conclusion=conclusion)
 
 
-def with_solution(campaign: Campaign, state: RunState, outcome: Attempt, fitness: float = math.inf) -> RunState:
+def with_solution(campaign: Campaign, state: RunState, outcome: DecodingAttempt, fitness: float = math.inf) -> RunState:
     """`state`, with the attempt among its solutions if it is valid and the family keeps it."""
     if outcome.files is None or not outcome.verdict.valid:
         return state
-    solutions = [*state.solutions, Solution(outcome.files, outcome.verdict, fitness)]
+    solutions = [*state.solutions, VerifiedSolution(outcome.files, outcome.verdict, fitness)]
     best, *rivals = campaign.family.contenders(campaign.scenario, [solution.verdict for solution in solutions])
     return replace(state, best=solutions[best], rivals=tuple(solutions[index] for index in rivals))
 
 
-def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles | None]) -> Attempt:
+def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles | None]) -> DecodingAttempt:
     """Make a solution and verify it. Runs in a worker."""
     try:
         files = make()
         if files is None:
-            return Attempt(None, Verdict(valid=False, faults=("it can't be flown in the full model",)))
-        return Attempt(dict(files), _plain(family.verify(scenario, files)))
+            return DecodingAttempt(None, Verdict(valid=False, faults=("it can't be flown in the full model",)))
+        return DecodingAttempt(dict(files), _plain(family.verify(scenario, files)))
     except (MemoryError, OSError):
         raise  # These depend on the machine, and the result must not.
     except Exception as error:  # One odd candidate must not end a search of days, and end it again at every resume.
@@ -147,8 +147,8 @@ def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles
         return _failed(described(error))
 
 
-def _failed(error: str) -> Attempt:
-    return Attempt(None, Verdict(valid=False, faults=(f"decoding or verifying failed with {error}",)), error)
+def _failed(error: str) -> DecodingAttempt:
+    return DecodingAttempt(None, Verdict(valid=False, faults=(f"decoding or verifying failed with {error}",)), error)
 
 
 def _plain(verdict: Verdict) -> Verdict:

@@ -28,7 +28,7 @@ class IslandState:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class VerifiedSolution:
     """Solution files that the verifier accepted."""
 
     files: SolutionFiles
@@ -55,8 +55,8 @@ class RoundRecord:
 class RunState:
     islands: tuple[IslandState, ...] = ()
     """Empty until the first populations are made."""
-    best: Solution | None = None
-    rivals: tuple[Solution, ...] = ()
+    best: VerifiedSolution | None = None
+    rivals: tuple[VerifiedSolution, ...] = ()
     """The family's other contenders, which may have a greater merit."""
     conclusion: Conclusion = field(default_factory=Conclusion)
     baseline: Verdict | None = None
@@ -89,7 +89,7 @@ class RunState:
         return replace(self, failures=(*self.failures, *failures))
 
     @property
-    def solutions(self) -> tuple[Solution, ...]:
+    def solutions(self) -> tuple[VerifiedSolution, ...]:
         return (self.best, *self.rivals) if self.best else ()
 
     @property

@@ -31,7 +31,7 @@ _SHORTEST_RUN_S, _CLOSING_S = 4.0, 3.0
 
 
 @dataclass(frozen=True)
-class Point:
+class TradePoint:
     """A run that has a verified solution."""
 
     run: Run
@@ -46,8 +46,8 @@ class Point:
 class _Stretch(NamedTuple):
     """Between two neighbours on the front."""
 
-    earlier: Point
-    later: Point
+    earlier: TradePoint
+    later: TradePoint
     known_day: float
     """Until this day, no plan was found that needs much less than the earlier."""
 
@@ -67,22 +67,22 @@ class TradeStudy:
         overrides: Sequence[str],
         folder: Path,
         request: Request,
-        progress: Callable[["TradeStudy", Point], None],
+        progress: Callable[["TradeStudy", TradePoint], None],
     ):
         self.campaign: Campaign = load_campaign(source, overrides)
         self.folder, self._overrides, self._request, self._progress = folder, overrides, request, progress
         self._trade = self.campaign.family.trade(self.campaign.scenario)
         goal = request.goal()
         self._deadline_s = request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S
-        self._points: dict[Path, Point] = {}
+        self._points: dict[Path, TradePoint] = {}
         self._known_days: list[float] = []
         self._edges_sought: set[Path] = set()
         check_free(folder)
 
     @property
-    def front(self) -> list[Point]:
+    def front(self) -> list[TradePoint]:
         """Of the points that do as much as any, those that no other beats in both time and fuel, the earliest first."""
-        front: list[Point] = []
+        front: list[TradePoint] = []
         for point in sorted(self._complete(), key=lambda point: (point.completion_day, point.fuel_kg)):
             if not front or point.fuel_kg < front[-1].fuel_kg:
                 front.append(point)
@@ -111,7 +111,7 @@ class TradeStudy:
             if not self._has_time() or not (any(deepened) or len(self._known_days) > before):
                 return
 
-    def _complete(self) -> list[Point]:
+    def _complete(self) -> list[TradePoint]:
         points = list(self._points.values())
         return [own for own in points if all(self._trade.does_as_much(own.verdict, other.verdict) for other in points)]
 
@@ -135,22 +135,22 @@ class TradeStudy:
         edge = edge if edge and self._trade.does_as_much(edge.verdict, later.verdict) else later
         return min(edge.completion_day, later.completion_day) - _EDGE_SLACK_DAYS
 
-    def _start(self, name: str, overrides: Sequence[str], near: Point | None = None) -> Point | None:
+    def _start(self, name: str, overrides: Sequence[str], near: TradePoint | None = None) -> TradePoint | None:
         start = [f"search.start_from={near.run.folder.absolute()}"] if near else []
         campaign = load_campaign(self.campaign.path, [*self._overrides, *overrides, *start])
         return self._noted(start_run(campaign, self.folder / name, None, self._within_budget(1)))
 
-    def _deepen(self, point: Point, rounds: int) -> bool:
+    def _deepen(self, point: TradePoint, rounds: int) -> bool:
         """Returns whether the run could go on."""
         if point.run.state.is_settled or not self._has_time():
             return False
         self._noted(resume_run(point.run.folder, (), self._within_budget(rounds)))
         return True
 
-    def _noted(self, run: Run) -> Point | None:
+    def _noted(self, run: Run) -> TradePoint | None:
         if run.files is None or run.verdict is None:
             return None
-        point = self._points[run.folder] = Point(run, run.verdict, self._trade.completion_day(run.files))
+        point = self._points[run.folder] = TradePoint(run, run.verdict, self._trade.completion_day(run.files))
         self._progress(self, point)
         return point
 

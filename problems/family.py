@@ -3,16 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from overflight.models.constants import Floats
 from overflight.problems.errors import InputError
-
-if TYPE_CHECKING:
-    from overflight.problems.trade import Trade
 
 ScenarioT = TypeVar("ScenarioT")
 
@@ -119,6 +116,26 @@ class SearchAlgorithm(ABC):
         return {name: value for name, value in state.items() if name not in cls.claims}
 
 
+class Trade(ABC):
+    """Days count from the mission's start. Each list of overrides is as for `--set`."""
+
+    @abstractmethod
+    def earliest(self, most_kg: float | None = None, slack_days: float = 0.0) -> list[str]:
+        """Asks for the plan that ends soonest on this much fuel, or for one of less fuel that ends within the slack."""
+
+    @abstractmethod
+    def least_fuel(self, due_day: float | None = None) -> list[str]:
+        """Asks for the plan of least fuel that ends by this day, or else by the campaign's own deadline."""
+
+    @abstractmethod
+    def completion_day(self, files: SolutionFiles) -> float:
+        """Of a valid solution."""
+
+    @abstractmethod
+    def does_as_much(self, verdict: Verdict, other: Verdict) -> bool:
+        """Whether the first solution does as much of the job as the second, time and fuel aside."""
+
+
 class Family(ABC, Generic[ScenarioT]):
     """A kind of campaign. Its scenario is frozen, holds all its data, and can be sent to a worker with no disk."""
 
@@ -189,7 +206,7 @@ class Family(ABC, Generic[ScenarioT]):
         """From the verdict of the run's solution, and the states of all its algorithms."""
         return Conclusion()
 
-    def trade(self, scenario: ScenarioT) -> "Trade":
+    def trade(self, scenario: ScenarioT) -> Trade:
         """For `overflight trade`. Raises `InputError` if the scenario has no time to trade against fuel."""
         raise InputError(f"the {self.name} problem has no time to trade against fuel")
 

@@ -1,4 +1,4 @@
-"""Every chance without a burn, as rows for a program, a spreadsheet or a terminal."""
+"""Every access without a burn, as rows for a program, a spreadsheet or a terminal."""
 
 import csv
 import gc
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.problems.observation.chances import ChanceFinder
+from overflight.problems.observation.planning.access_windows import WindowFinder
 from overflight.problems.observation.scenario import Scenario
 from overflight.report.clock import utc_column, utc_stamps
 from overflight.report.formats.byte_columns import of_numbers, of_texts, side_by_side, text_of
@@ -39,18 +39,18 @@ class Access(NamedTuple):
 
 def list_accesses(scenario: Scenario) -> list[Access]:
     """In the order of their starts."""
-    finder = ChanceFinder(scenario)
-    chances = finder.coasting()
+    finder = WindowFinder(scenario)
+    accesses = finder.coasting()
     columns = (
-        _picked([satellite.name for satellite in scenario.satellites], chances["satellite"]),
-        _picked([target.name for target in finder.targets], chances["target"]),
-        *(utc_stamps(scenario.epoch, chances[field], 3, "Z") for field in _TIMES),
-        np.degrees(np.abs(chances["off_nadir_rad"])).round(3).tolist(),
-        np.degrees(chances["sun_elevation_rad"]).round(3).tolist(),
-        _picked(["right", "left"], (chances["off_nadir_rad"] > 0).astype(int)),
-        (chances["end_s"] - chances["start_s"]).round(3).tolist(),
-        _picked([target.id for target in finder.targets], chances["target"]),
-        (100 * chances["share"]).round(2).tolist(),
+        _picked([satellite.name for satellite in scenario.satellites], accesses["satellite"]),
+        _picked([target.name for target in finder.targets], accesses["target"]),
+        *(utc_stamps(scenario.epoch, accesses[field], 3, "Z") for field in _TIMES),
+        np.degrees(np.abs(accesses["off_nadir_rad"])).round(3).tolist(),
+        np.degrees(accesses["sun_elevation_rad"]).round(3).tolist(),
+        _picked(["right", "left"], (accesses["off_nadir_rad"] > 0).astype(int)),
+        (accesses["end_s"] - accesses["start_s"]).round(3).tolist(),
+        _picked([target.id for target in finder.targets], accesses["target"]),
+        (100 * accesses["share"]).round(2).tolist(),
     )
     with _no_garbage_collection():
         return list(map(Access._make, zip(*columns, strict=True)))
@@ -58,15 +58,15 @@ def list_accesses(scenario: Scenario) -> list[Access]:
 
 def access_csv(scenario: Scenario) -> tuple[str, int]:
     """The same list as a table, and the number of its rows. It is written by columns, and makes no tuples."""
-    finder = ChanceFinder(scenario)
-    chances = finder.coasting()
+    finder = WindowFinder(scenario)
+    accesses = finder.coasting()
     satellites, targets = (
         of_texts([_name_cell(one.name) for one in own]) for own in (scenario.satellites, finder.targets)
     )
     ids, sides = of_texts([str(target.id) for target in finder.targets]), of_texts(["right", "left"])
     parts = [BYTE_ORDER_MARK + ",".join(Access._fields) + "\r\n"]
-    for first in range(0, len(chances), _ROWS_AT_ONCE):
-        own = chances[first : first + _ROWS_AT_ONCE]
+    for first in range(0, len(accesses), _ROWS_AT_ONCE):
+        own = accesses[first : first + _ROWS_AT_ONCE]
         start, nearest, end = (utc_column(scenario.epoch, own[field], 3) for field in _TIMES)
         columns = (
             side_by_side(targets[own["target"]], ",", start, "Z,", nearest, "Z,", end, "Z"),
@@ -79,7 +79,7 @@ def access_csv(scenario: Scenario) -> tuple[str, int]:
         )
         cells = [cell for column in columns for cell in (",", column)]
         parts.append(text_of(side_by_side(satellites[own["satellite"]], *cells, "\r\n")))
-    return "".join(parts), len(chances)
+    return "".join(parts), len(accesses)
 
 
 def _name_cell(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from overflight.models.gdop import FIX_SATELLITES, Survey
 from overflight.problems.constellation.scenario import DENSE_STEP_S, Scenario
-from overflight.problems.constellation.solution import Solution
+from overflight.problems.constellation.solution import ConstellationSolution
 from overflight.problems.constellation.solution_files import read_solution
 from overflight.problems.constellation.verifier import solution_service
 from overflight.problems.family import Verdict
@@ -32,7 +32,7 @@ METHOD = (
 
 class ConstellationReporter(Reporter[Scenario]):
     @cached_property
-    def _solution(self) -> Solution:
+    def _solution(self) -> ConstellationSolution:
         return read_solution(self.files)
 
     def flight(self) -> Flight:

@@ -11,9 +11,10 @@ from overflight.models.gdop import FIX_SATELLITES, Survey
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Slot, Transfer
-from overflight.report.charts import ALERT, GRID, MUTED, SCALE, colour, new_figure, plain, translucent
+from overflight.report.charts import new_figure, plain
 from overflight.report.constellation_flight import satellite_name
 from overflight.report.maps import colour_bar, map_figure
+from overflight.report.palette import ALERT, GRID, MUTED, SCALE, colour, translucent
 
 Manifests = Sequence[tuple[str, Sequence[tuple[Slot, Transfer]]]]
 """Each carrier's name, with its satellites."""

@@ -7,12 +7,12 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.loading import MJD2000_ORIGIN
 from overflight.problems.constellation.rules import COAST_STEP_S, is_ellipse, piggyback_of
 from overflight.problems.constellation.scenario import Scenario
-from overflight.problems.constellation.solution import Coast, Impulse, Point, Slot, Solution, Transfer
+from overflight.problems.constellation.solution import Coast, ConstellationSolution, Impulse, Point, Slot, Transfer
 from overflight.report.flight import Arc, Event, Flight, Place, Trajectory
 
 SERVICE_SHOWN_S = DAY_S
@@ -23,7 +23,7 @@ def satellite_name(slot: int) -> str:
     return f"Sat-{slot}"
 
 
-def carrier_names(scenario: Scenario, solution: Solution) -> list[str]:
+def carrier_names(scenario: Scenario, solution: ConstellationSolution) -> list[str]:
     """By task, as in "Piggyback 59" and "Launch 2"."""
     names, launches = [], 0
     for task in solution.tasks:
@@ -33,7 +33,7 @@ def carrier_names(scenario: Scenario, solution: Solution) -> list[str]:
     return names
 
 
-def deployments(solution: Solution) -> list[tuple[Slot, Transfer, int]]:
+def deployments(solution: ConstellationSolution) -> list[tuple[Slot, Transfer, int]]:
     """Each satellite that has an orbit and a transfer, with the index of its task."""
     found = {each.slot: (each, index) for index, task in enumerate(solution.tasks) for each in task.transfers}
     return [
@@ -41,7 +41,7 @@ def deployments(solution: Solution) -> list[tuple[Slot, Transfer, int]]:
     ]
 
 
-def constellation_flight(scenario: Scenario, solution: Solution) -> Flight:
+def constellation_flight(scenario: Scenario, solution: ConstellationSolution) -> Flight:
     """Times count from the start of construction."""
     names, satellites = carrier_names(scenario, solution), []
     events: list[Event] = []

@@ -79,4 +79,4 @@ class Section:
 
 def counted(count: int, noun: str) -> str:
     """As in "1 burn" and "1,200 burns"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"

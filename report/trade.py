@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from overflight.optim.campaign import Campaign
-from overflight.optim.trade import Point
+from overflight.optim.trade import TradePoint
 from overflight.problems.family import SolutionFiles
-from overflight.report.charts import colour, new_figure, plain
+from overflight.report.charts import new_figure, plain
 from overflight.report.content import Chart, Column, Section, Table, Tile, counted
 from overflight.report.page import Head, render_page
+from overflight.report.palette import colour
 
 PAGE_NAME, TABLE_NAME = "trade.html", "front.csv"
 
 
-def trade_files(campaign: Campaign, front: Sequence[Point]) -> SolutionFiles:
+def trade_files(campaign: Campaign, front: Sequence[TradePoint]) -> SolutionFiles:
     """The text of each file, by name. The front has at least one point."""
     first, last = front[0], front[-1]
     tiles = [
@@ -30,7 +31,7 @@ def trade_files(campaign: Campaign, front: Sequence[Point]) -> SolutionFiles:
     return {PAGE_NAME: render_page(campaign, head, sections), TABLE_NAME: table}
 
 
-def _chart(front: Sequence[Point]) -> Chart:
+def _chart(front: Sequence[TradePoint]) -> Chart:
     figure = new_figure("Day of the last look", "Fuel (kg)")
     figure.add_scatter(
         x=[point.completion_day for point in front],
@@ -48,7 +49,7 @@ def _chart(front: Sequence[Point]) -> Chart:
     return Chart("The front", figure, caption, height_px=400)
 
 
-def _table(front: Sequence[Point]) -> Table:
+def _table(front: Sequence[TradePoint]) -> Table:
     columns = [Column("Day", 3), Column("Fuel (kg)", 3), Column("Plan"), Column("Run folder")]
     rows = [(point.completion_day, point.fuel_kg, point.verdict.headline, point.run.folder.name) for point in front]
     return Table("Plans", columns, rows, "The commands export and report take each run folder.")

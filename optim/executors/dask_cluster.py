@@ -29,7 +29,7 @@ _LOOPBACK = "127.0.0.1"
 log = logging.getLogger(__name__)
 
 
-class _Job(NamedTuple):
+class _ClusterJob(NamedTuple):
     task: Callable[[], Any]
     future: Future[Any]
     workers_lost: int = 0
@@ -42,8 +42,8 @@ class DaskExecutor(Executor):
         self._worker_wait_s = worker_wait_s
         self._closing = threading.Event()
         self._own_cores = None if address else threads
-        self._queue: deque[_Job] = deque()
-        self._running: dict[Any, tuple[str, _Job]] = {}
+        self._queue: deque[_ClusterJob] = deque()
+        self._running: dict[Any, tuple[str, _ClusterJob]] = {}
         """By Dask's future, the worker that a job was sent to. Dask drops a task that nobody refers to."""
         self._workers: list[str] = []
         self._dealing = threading.Lock()
@@ -71,7 +71,7 @@ class DaskExecutor(Executor):
 
     def _submit(self, task: Callable[[], Any]) -> Future[Any]:
         future = self.new_future()
-        self._queue.append(_Job(task, future))
+        self._queue.append(_ClusterJob(task, future))
         self._deal()
         return future
 

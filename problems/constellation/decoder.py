@@ -5,16 +5,16 @@ import numpy as np
 
 from overflight.models.forces import ForceModel
 from overflight.models.secular import MeanOrbit
-from overflight.problems.constellation.deployment import Leg, deploy
+from overflight.problems.constellation.deployment import TransferLeg, deploy
 from overflight.problems.constellation.design.arrays import Record
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.fleet import Fleet, carriers_of, orbits_of
 from overflight.problems.constellation.design.transfers import fly_transfer
 from overflight.problems.constellation.scenario import Scenario
-from overflight.problems.constellation.solution import Slot, Solution, Task, Transfer
+from overflight.problems.constellation.solution import CarrierTask, ConstellationSolution, Slot, Transfer
 
 
-def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
+def decode(scenario: Scenario, fleet: Fleet) -> ConstellationSolution | None:
     """The solution, with the satellites numbered carrier by carrier; None if there are none.
 
     A satellite for which no transfer is found is left out. The rest are still a solution, for the verifier to score.
@@ -37,14 +37,18 @@ def decode(scenario: Scenario, fleet: Fleet) -> Solution | None:
         parking = MeanOrbit(*catalogue.transfers[carrier.transfers[0]]["parking"].tolist())
         aboard = tuple(flown[seat] for seat in np.flatnonzero(carrier_indices == index))
         launched = carrier.piggyback is None
-        tasks.append(Task("Launch" if launched else "Carry", scenario.start_mjd2000, parking, scenario.wet_kg, aboard))
+        tasks.append(
+            CarrierTask("Launch" if launched else "Carry", scenario.start_mjd2000, parking, scenario.wet_kg, aboard)
+        )
     slots = tuple(Slot(number, scenario.service_mjd2000, orbit) for number, orbit in enumerate(orbits, 1))
-    return Solution(slots, tuple(tasks))
+    return ConstellationSolution(slots, tuple(tasks))
 
 
 def deploy_satellite(
     scenario: Scenario, transfer: Record, final: MeanOrbit, date_s: float, slot: int
 ) -> Transfer | None:
     """The catalogue's `transfer` to `final` at about `date_s`, corrected in J2 motion."""
-    leg = Leg(ForceModel(scenario.planet), MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s)
+    leg = TransferLeg(
+        ForceModel(scenario.planet), MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s
+    )
     return deploy(scenario, leg, fly_transfer(scenario.planet, transfer, final.a_km, date_s).burns, date_s, slot)

@@ -16,7 +16,7 @@ from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.linear import length, solved
 from overflight.models.orbits import elements_from_state, mean_from_true
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 from overflight.models.rocket import mass_after
 from overflight.models.secular import MeanOrbit, drifted, secular_rates, state_after
 from overflight.problems.constellation.design.transfers import Burns
@@ -45,7 +45,7 @@ _DIVERGED_RATIO = 3.0
 _DIFFERENCE_S, _DIFFERENCE_KM_S = 1e-2, 1e-6
 
 
-class Leg(NamedTuple):
+class TransferLeg(NamedTuple):
     """What a deployment joins. Times count from the start of construction."""
 
     forces: ForceModel
@@ -63,7 +63,7 @@ class DeploymentProblem:
     transverse and normal. The six equality constraints are the miss, scaled to km/s.
     """
 
-    def __init__(self, leg: Leg):
+    def __init__(self, leg: TransferLeg):
         self.leg = leg
 
     def fitness(self, plan: Floats) -> Floats:
@@ -102,7 +102,7 @@ class DeploymentProblem:
         return None
 
 
-def deploy(scenario: Scenario, leg: Leg, burns: Burns, date_s: float, slot: int) -> Transfer | None:
+def deploy(scenario: Scenario, leg: TransferLeg, burns: Burns, date_s: float, slot: int) -> Transfer | None:
     """A transfer that keeps every rule, from the Keplerian `burns` at about `date_s`; None if none is found."""
     problem = DeploymentProblem(leg)
     guesses = _first_guesses(leg, burns, date_s)
@@ -115,7 +115,7 @@ def deploy(scenario: Scenario, leg: Leg, burns: Burns, date_s: float, slot: int)
     return None
 
 
-def _first_guesses(leg: Leg, burns: Burns, date_s: float) -> list[Floats]:
+def _first_guesses(leg: TransferLeg, burns: Burns, date_s: float) -> list[Floats]:
     """Plans that arrive in phase, those with the least miss first."""
     places_rad = [burns.first_u_rad]
     if leg.final.e == 0.0:
@@ -125,7 +125,7 @@ def _first_guesses(leg: Leg, burns: Burns, date_s: float) -> list[Floats]:
     return sorted(plans, key=lambda plan: length(_miss_km_s(leg, plan)))
 
 
-def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
+def _phased(leg: TransferLeg, burns: Burns, date_s: float) -> Iterator[Floats]:
     """For each revolution near the date on which some split arrives in phase, the plan with that split."""
     before, after = (secular_rates(leg.forces.planet, *orbit[:3]) for orbit in (leg.parking, leg.final))
     period_s, final_period_s = (math.tau / (rates.mean_anomaly_rad_s + rates.argp_rad_s) for rates in (before, after))
@@ -140,7 +140,7 @@ def _phased(leg: Leg, burns: Burns, date_s: float) -> Iterator[Floats]:
                 yield plan
 
 
-def _splits_in_phase(leg: Leg, burns: Burns, leaving_s: float, final_period_s: float) -> Floats:
+def _splits_in_phase(leg: TransferLeg, burns: Burns, leaving_s: float, final_period_s: float) -> Floats:
     """Where the lag is a whole number of turns. Orbits are only raised, so the lag grows with the share made early."""
     ends = [_plan(leg, burns, leaving_s, split) for split in _SPLITS]
     turns = abs(ends[1][_TIMES].sum() - ends[0][_TIMES].sum()) / final_period_s
@@ -150,14 +150,14 @@ def _splits_in_phase(leg: Leg, burns: Burns, leaving_s: float, final_period_s: f
     return np.interp(np.arange(math.ceil(lags[0]), lags[-1]), lags, splits)
 
 
-def _time_at(leg: Leg, u_rad: float, near_s: float) -> float:
+def _time_at(leg: TransferLeg, u_rad: float, near_s: float) -> float:
     """The time nearest to `near_s` at which the carrier has that argument of latitude."""
     now = drifted(leg.forces.planet, leg.parking, near_s)
     ahead_rad = math.remainder(mean_from_true(u_rad - now.argp_rad, now.e) - now.mean_anomaly_rad, math.tau)
     return near_s + ahead_rad / secular_rates(leg.forces.planet, now.a_km, now.e, now.i_rad).mean_anomaly_rad_s
 
 
-def _plan(leg: Leg, burns: Burns, leaving_s: float, split: float) -> Floats:
+def _plan(leg: TransferLeg, burns: Burns, leaving_s: float, split: float) -> Floats:
     """The decision vector with the share `split` of the larger burn made first, and Keplerian coasting times."""
     first, second, trim = np.array(burns.first), np.array(burns.second), np.zeros(3)
     loops_rad = [math.pi / 2, PHASING_REVOLUTIONS * math.tau - math.pi / 2]
@@ -169,7 +169,7 @@ def _plan(leg: Leg, burns: Burns, leaving_s: float, split: float) -> Floats:
     return np.concatenate([[leaving_s], coasts_s, *impulses])
 
 
-def _lag_rad(leg: Leg, plan: Floats) -> float:
+def _lag_rad(leg: TransferLeg, plan: Floats) -> float:
     return float(-_miss_km_s(leg, plan)[0] / math.sqrt(leg.forces.planet.mu_km3_s2 / leg.final.a_km))
 
 
@@ -190,7 +190,7 @@ def _delta_v_derivatives(plan: Floats) -> tuple[Floats, Floats]:
     return gradient, curvature
 
 
-def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Transfer | None:
+def _flown_transfer(scenario: Scenario, leg: TransferLeg, plan: Floats, slot: int) -> Transfer | None:
     """The plan flown over the spans that its written epochs give; None if it runs out of time, fuel or height."""
     epochs = scenario.start_mjd2000 + np.cumsum(plan[_TIMES]) / DAY_S
     state = state_after(leg.forces.planet, leg.parking, (epochs[0] - scenario.start_mjd2000) * DAY_S)
@@ -216,7 +216,7 @@ def _flown_transfer(scenario: Scenario, leg: Leg, plan: Floats, slot: int) -> Tr
 
 
 @compiled
-def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Floats) -> Floats:
+def _coasting_times_s(leg: TransferLeg, leaving_s: float, impulses: Floats, arcs_rad: Floats) -> Floats:
     state, coasts_s = state_after(leg.forces.planet, leg.parking, leaving_s), np.empty(len(arcs_rad))
     for burn in range(len(arcs_rad)):
         state = _after_impulse(state, impulses[burn])
@@ -228,7 +228,7 @@ def _coasting_times_s(leg: Leg, leaving_s: float, impulses: Floats, arcs_rad: Fl
 
 
 @compiled
-def _miss_and_jacobian(leg: Leg, plan: Floats) -> tuple[Floats, Floats]:
+def _miss_and_jacobian(leg: TransferLeg, plan: Floats) -> tuple[Floats, Floats]:
     """The miss, and its Jacobian by forward differences."""
     miss_km_s, jacobian = _miss_km_s(leg, plan), np.empty((6, len(plan)))
     for column in range(len(plan)):
@@ -241,7 +241,7 @@ def _miss_and_jacobian(leg: Leg, plan: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def _miss_km_s(leg: Leg, plan: Floats) -> Floats:
+def _miss_km_s(leg: TransferLeg, plan: Floats) -> Floats:
     """The errors in phase, plane (2), angular momentum and eccentricity (2), each times the orbital speed.
 
     These are nearly linear in the burns, as the errors in position and velocity are not.

@@ -9,8 +9,9 @@ from overflight.models.secular import MeanOrbit
 from overflight.problems.constellation.scenario import City, Piggyback, Scenario
 from overflight.problems.constellation.settings import ConstellationSettings
 from overflight.problems.errors import InputError
+from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.inputs.numeric import Column, Columns, read_columns
+from overflight.problems.inputs.numeric import Columns, read_columns
 from overflight.problems.inputs.places import read_places
 from overflight.problems.inputs.remarks import Remarks
 
@@ -29,14 +30,14 @@ _YEARS = range(1957, 2101)
 _FARTHEST_EPOCH_DAYS = 3660.0
 _ANGLE = {"rad": 1.0, "radians": 1.0, "deg": math.pi / 180, "degrees": math.pi / 180}
 _PIGGYBACK_COLUMNS = (
-    Column("index", ("id", "number", "no", "mission")),
-    Column("mjd2000", ("epoch", "epochmjd2000"), {"mjd2000": 1.0, "days": 1.0}),
-    Column("a", ("sma", "semimajoraxis"), {"km": 1.0, "m": 1e-3}),
-    Column("e", ("ecc", "eccentricity")),
-    Column("i", ("inc", "incl", "inclination"), _ANGLE),
-    Column("raan", ("node", "ascendingnode"), _ANGLE),
-    Column("argp", ("argper", "aop", "perigee", "argumentofperigee"), _ANGLE),
-    Column("mean_anomaly", ("meananomaly", "manom", "ma", "m"), _ANGLE),
+    ColumnKind("index", ("id", "number", "no", "mission")),
+    ColumnKind("mjd2000", ("epoch", "epochmjd2000"), {"mjd2000": 1.0, "days": 1.0}),
+    ColumnKind("a", ("sma", "semimajoraxis"), {"km": 1.0, "m": 1e-3}),
+    ColumnKind("e", ("ecc", "eccentricity")),
+    ColumnKind("i", ("inc", "incl", "inclination"), _ANGLE),
+    ColumnKind("raan", ("node", "ascendingnode"), _ANGLE),
+    ColumnKind("argp", ("argper", "aop", "perigee", "argumentofperigee"), _ANGLE),
+    ColumnKind("mean_anomaly", ("meananomaly", "manom", "ma", "m"), _ANGLE),
 )
 
 

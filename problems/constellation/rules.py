@@ -9,11 +9,19 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 from overflight.models.rocket import mass_after
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, state_after
 from overflight.problems.constellation.scenario import Piggyback, Scenario
-from overflight.problems.constellation.solution import Coast, Impulse, Point, Slot, Solution, Task, Transfer
+from overflight.problems.constellation.solution import (
+    CarrierTask,
+    Coast,
+    ConstellationSolution,
+    Impulse,
+    Point,
+    Slot,
+    Transfer,
+)
 from overflight.problems.constellation.solution_files import CONSTELLATION_NAME, TRANSFER_NAME
 
 TIME_TOLERANCE_S = 1e-3
@@ -51,7 +59,7 @@ _Breach = tuple[int, Rule, str]
 """A line, or 0 for the whole file; the rule; and what is wrong."""
 
 
-def faults_of(scenario: Scenario, solution: Solution) -> list[str]:
+def faults_of(scenario: Scenario, solution: ConstellationSolution) -> list[str]:
     """Each broken rule, as "file, line 7: rule: cause"."""
     found = [(CONSTELLATION_NAME, *breach) for breach in _check_slots(scenario, solution.slots)]
     found += [(TRANSFER_NAME, *breach) for breach in _check_tasks(scenario, solution)]
@@ -63,7 +71,7 @@ def is_ellipse(orbit: MeanOrbit) -> bool:
     return 1.0 < orbit.a_km < _FARTHEST_KM and 0.0 <= orbit.e < 1.0
 
 
-def piggyback_of(scenario: Scenario, task: Task) -> Piggyback | None:
+def piggyback_of(scenario: Scenario, task: CarrierTask) -> Piggyback | None:
     """The mission that is where the task's parking orbit is, at the task's epoch."""
     if not (is_ellipse(task.parking) and _in_window(scenario, task.epoch)):
         return None
@@ -96,7 +104,7 @@ def _check_orbit(scenario: Scenario, orbit: MeanOrbit, line: int) -> Iterator[_B
         yield line, Rule.HEIGHT, f"the perigee is at {height_km:.3f} km, below {scenario.min_height_km:g} km"
 
 
-def _check_tasks(scenario: Scenario, solution: Solution) -> Iterator[_Breach]:
+def _check_tasks(scenario: Scenario, solution: ConstellationSolution) -> Iterator[_Breach]:
     orbits = {slot.number: slot.orbit for slot in solution.slots}
     taken: dict[int, int] = {}
     for task in solution.tasks:
@@ -114,7 +122,7 @@ def _check_tasks(scenario: Scenario, solution: Solution) -> Iterator[_Breach]:
         yield 0, Rule.COST, f"{cost:g} is over the budget of {scenario.max_cost:g}"
 
 
-def _check_carrier(scenario: Scenario, task: Task, taken: dict[int, int]) -> Iterator[_Breach]:
+def _check_carrier(scenario: Scenario, task: CarrierTask, taken: dict[int, int]) -> Iterator[_Breach]:
     """`taken` holds the line on which each piggyback so far was used."""
     yield from _check_orbit(scenario, task.parking, task.line)
     yield from _check_window(scenario, task.epoch, task.line)
@@ -140,7 +148,7 @@ def _check_window(scenario: Scenario, epoch: float, line: int) -> Iterator[_Brea
         yield line, Rule.WINDOW, f"{epoch} is outside {scenario.start_mjd2000:g} to {scenario.service_mjd2000:g}"
 
 
-def _check_departure(scenario: Scenario, task: Task, leaving: Point) -> Iterator[_Breach]:
+def _check_departure(scenario: Scenario, task: CarrierTask, leaving: Point) -> Iterator[_Breach]:
     yield from _check_window(scenario, leaving.epoch, leaving.line)
     if leaving.epoch < task.epoch:
         yield leaving.line, Rule.DEPARTURE, f"the satellite leaves before its carrier's epoch, {task.epoch}"

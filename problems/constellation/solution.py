@@ -46,7 +46,7 @@ class Transfer(NamedTuple):
     line: int = 0
 
 
-class Task(NamedTuple):
+class CarrierTask(NamedTuple):
     """A carrier in its parking orbit, and the satellites that leave it."""
 
     kind: Literal["Launch", "Carry"]
@@ -57,9 +57,9 @@ class Task(NamedTuple):
     line: int = 0
 
 
-class Solution(NamedTuple):
+class ConstellationSolution(NamedTuple):
     slots: tuple[Slot, ...]
-    tasks: tuple[Task, ...]
+    tasks: tuple[CarrierTask, ...]
 
     @property
     def launches(self) -> int:

@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.secular import MeanOrbit
-from overflight.problems.constellation.solution import Coast, Impulse, Point, Slot, Solution, Task, Transfer
+from overflight.problems.constellation.solution import (
+    CarrierTask,
+    Coast,
+    ConstellationSolution,
+    Impulse,
+    Point,
+    Slot,
+    Transfer,
+)
 from overflight.problems.errors import InputError
 from overflight.problems.family import SolutionFiles
 from overflight.problems.inputs.numerals import is_number, parse_number
@@ -21,14 +29,14 @@ _LEAVING = "State of satellite at leaving epoch"
 _LABEL_WIDTH = 15
 
 
-def write_solution(solution: Solution) -> SolutionFiles:
+def write_solution(solution: ConstellationSolution) -> SolutionFiles:
     """The two files. Numbers read back to the same bits."""
     slots = [f"{slot.number} {_row(slot.epoch, *slot.orbit)}" for slot in solution.slots]
     transfers = [line for number, task in enumerate(solution.tasks, 1) for line in _task_lines(number, task)]
     return {CONSTELLATION_NAME: "\n".join(slots) + "\n", TRANSFER_NAME: "\n".join(transfers) + "\n"}
 
 
-def read_solution(files: SolutionFiles) -> Solution:
+def read_solution(files: SolutionFiles) -> ConstellationSolution:
     """Raises `InputError`, with the file and line, for text that is not in the format. Checks no rule."""
     rows = parse_number_rows(files[CONSTELLATION_NAME], CONSTELLATION_NAME, width=8)
     slots = tuple(
@@ -39,10 +47,10 @@ def read_solution(files: SolutionFiles) -> Solution:
     tasks = []
     while not reader.finished:
         tasks.append(_read_task(reader))
-    return Solution(slots, tuple(tasks))
+    return ConstellationSolution(slots, tuple(tasks))
 
 
-def _task_lines(number: int, task: Task) -> Iterator[str]:
+def _task_lines(number: int, task: CarrierTask) -> Iterator[str]:
     yield from (_labelled("Task", number), _labelled("Type", task.kind))
     yield from (_PARKING, _row(task.epoch, *task.parking, task.mass_kg))
     for seat, transfer in enumerate(task.transfers, 1):
@@ -151,7 +159,7 @@ def _whole(value: float, name: str, line: int) -> int:
     return int(value)
 
 
-def _read_task(reader: _Reader) -> Task:
+def _read_task(reader: _Reader) -> CarrierTask:
     reader.labelled_number("Task")
     launched = reader.sees("Type Launch")
     reader.keyword("Type Launch" if launched else "Type Carry", "'Type Launch' or 'Type Carry'")
@@ -160,7 +168,7 @@ def _read_task(reader: _Reader) -> Task:
     transfers = [_read_transfer(reader)]
     while reader.sees("From"):
         transfers.append(_read_transfer(reader))
-    return Task("Launch" if launched else "Carry", epoch, MeanOrbit(*elements), mass_kg, tuple(transfers), line)
+    return CarrierTask("Launch" if launched else "Carry", epoch, MeanOrbit(*elements), mass_kg, tuple(transfers), line)
 
 
 def _read_transfer(reader: _Reader) -> Transfer:

@@ -9,7 +9,7 @@ from overflight.models.gdop import Survey
 from overflight.problems.constellation.rules import Rule, faults_of, is_ellipse
 from overflight.problems.constellation.scenario import DENSE_STEP_S, Scenario
 from overflight.problems.constellation.service import availability, served_weight, service_of
-from overflight.problems.constellation.solution import Solution
+from overflight.problems.constellation.solution import ConstellationSolution
 from overflight.problems.constellation.solution_files import read_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import SolutionFiles, Verdict
@@ -54,7 +54,7 @@ def verify(scenario: Scenario, files: SolutionFiles) -> Verdict:
     )
 
 
-def solution_service(scenario: Scenario, solution: Solution) -> Survey:
+def solution_service(scenario: Scenario, solution: ConstellationSolution) -> Survey:
     """The service of those final orbits that are orbits. Raises `InputError` past the size limit."""
     most = MAX_SATELLITE_SAMPLES // len(scenario.sample_times_s)
     if len(solution.slots) > most:

@@ -11,13 +11,13 @@ from overflight.problems.inputs.features import Geometry, Layer, Position
 from overflight.problems.inputs.formats.geojson import geometries_of
 from overflight.problems.inputs.formats.json_text import is_json, load_json
 from overflight.problems.inputs.formats.well_known import is_well_known, parse_well_known
-from overflight.problems.inputs.headers import Column, words
+from overflight.problems.inputs.headers import ColumnKind, words
 from overflight.problems.inputs.hemispheres import gather_split_angle
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.projections import is_lon_lat, to_lon_lat
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
 DEGREES = dict.fromkeys(("deg", "degs", "degree", "degrees", "dd", "dms", "d", "grad", "度"), 1.0)
 RADIANS = dict.fromkeys(("rad", "radian", "radians"), math.degrees(1.0))
@@ -33,24 +33,26 @@ def _angle_units(positive: str, negative: str) -> dict[str, float]:
     }
 
 
-LONGITUDE = Column(
+LONGITUDE = ColumnKind(
     "longitude",
     ("lon", "long", "lng", "longitud", "longitudine", "langengrad", "laengengrad", "经度", "东经"),
     _angle_units("east", "west"),
     fallbacks=("lange", "laenge", "x", "xcoord"),
 )
-LATITUDE = Column(
+LATITUDE = ColumnKind(
     "latitude",
     ("lat", "latitud", "latitudine", "breitengrad", "纬度", "北纬"),
     _angle_units("north", "south"),
     fallbacks=("breite", "y", "ycoord"),
 )
 _METRES = dict.fromkeys(("m", "metres", "meters"), 1.0)
-EASTING = Column("easting", (), _METRES, fallbacks=("east", "utme", "utmx", "utmeasting", "rechtswert", "x", "xcoord"))
-NORTHING = Column(
+EASTING = ColumnKind(
+    "easting", (), _METRES, fallbacks=("east", "utme", "utmx", "utmeasting", "rechtswert", "x", "xcoord")
+)
+NORTHING = ColumnKind(
     "northing", (), _METRES, fallbacks=("north", "utmn", "utmy", "utmnorthing", "hochwert", "y", "ycoord")
 )
-POSITION = Column(
+POSITION = ColumnKind(
     "geometry",
     fallbacks=(
         *("wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt", "geometrywkt", "wkbgeometry", "geojson", "geo"),
@@ -137,7 +139,7 @@ def row_geometries(listing: Listing, file_crs: str | None, is_format_1: bool) ->
 
 
 def placed_on_the_globe(
-    geometries: tuple[Geometry, ...], crs: str | None, listing: Listing, row: Record
+    geometries: tuple[Geometry, ...], crs: str | None, listing: Listing, row: TableRow
 ) -> tuple[Geometry, ...]:
     def fault(axis: str, cause: str) -> InputError:
         if key := next((key for key in (axis, POSITION.key) if key in listing.headings), None):
@@ -172,7 +174,7 @@ def _systems_in_a_column(listing: Listing, is_projected: bool) -> list[str | Non
     return [*given] * len(cells) if len(given) == 1 else cells  # one may be given for all
 
 
-def _angle_deg(listing: Listing, row: Record, column: Column) -> float:
+def _angle_deg(listing: Listing, row: TableRow, column: ColumnKind) -> float:
     key, text = column.key, listing.text(row, column.key)
     if not listing.has_value(row, key):
         raise listing.error(row, key, f"the {key} is empty{f' ({text})' if text else ''}.")

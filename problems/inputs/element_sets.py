@@ -7,7 +7,7 @@ from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry, catalogue_number
+from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry, catalogue_number
 from overflight.problems.inputs.formats.omm import read_omm_table, read_omm_text
 from overflight.problems.inputs.formats.tle_text import has_tle_lines, read_tles
 from overflight.problems.inputs.formats.xml_tree import decode_marked_up
@@ -18,7 +18,7 @@ from overflight.problems.inputs.workbook import ZIP_SIGNATURE
 _MOST_NAMES_SHOWN = 8
 
 
-def read_catalogue(path: Path | str) -> Catalogue:
+def read_catalogue(path: Path | str) -> CatalogueEntries:
     content, source = read_bytes(path), str(path)
     if content.startswith(ZIP_SIGNATURE):
         return read_omm_table(content, source)
@@ -27,7 +27,7 @@ def read_catalogue(path: Path | str) -> Catalogue:
     return catalogue._replace(warnings=(*warnings, *catalogue.warnings))
 
 
-def parse_catalogue(text: str, source: str) -> Catalogue:
+def parse_catalogue(text: str, source: str) -> CatalogueEntries:
     """The elements of an entry are checked only when it is used, so that one bad set does not spoil a catalogue."""
     if catalogue := read_omm_text(text, source):
         return catalogue

@@ -14,11 +14,11 @@ from overflight.problems.inputs.features import Geometry, Kind, Layer, as_text
 from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.formats import archives, catalogues, geojson, gis, gpx, json_records, kml, xml_tree
 from overflight.problems.inputs.formats.json_text import is_json, load_json
-from overflight.problems.inputs.headers import Column, Heading, count_named
+from overflight.problems.inputs.headers import ColumnKind, Heading, count_named
 from overflight.problems.inputs.layouts import Layout, NoHeaderError, list_properties, list_table, list_titled
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.sidecars import sidecars
-from overflight.problems.inputs.tables import HeaderTest, OpenQuoteError, Record, Table, table_from_bytes
+from overflight.problems.inputs.tables import HeaderTest, InputTable, OpenQuoteError, TableRow, table_from_bytes
 from overflight.problems.inputs.text import read_bytes
 from overflight.problems.inputs.workbook import ZIP_SIGNATURE
 
@@ -27,7 +27,7 @@ _XML_READERS = {"kml": kml.read_kml, "Document": kml.read_kml, "Folder": kml.rea
 
 
 class Feature(NamedTuple):
-    row: Record
+    row: TableRow
     """Its properties, which the listing reads, and its place in the file."""
     geometries: tuple[Geometry, ...]
     """In degrees of WGS 84."""
@@ -42,7 +42,7 @@ class Geography(NamedTuple):
 class Wanted(NamedTuple):
     """What a reader asks of a file."""
 
-    columns: Sequence[Column]
+    columns: Sequence[ColumnKind]
     """Those beside the position."""
     kinds: Sequence[Kind]
     """From the best: they decide between the layers of a file that has several."""
@@ -101,15 +101,15 @@ def _read_json(root: Any, source: str, wanted: Wanted) -> Layer | tuple[Listing,
     if geojson.is_geojson(root):
         return geojson.read_geojson(root, source)
     if isinstance(root, list) and all(isinstance(item, list) for item in root):
-        rows = (Record(number, tuple(map(as_text, item))) for number, item in enumerate(root, start=1))
-        table = Table(source, tuple(row for row in rows if any(row.cells)), row_noun="item")
+        rows = (TableRow(number, tuple(map(as_text, item))) for number, item in enumerate(root, start=1))
+        table = InputTable(source, tuple(row for row in rows if any(row.cells)), row_noun="item")
         return _list_table(lambda _: table, wanted), None
     records = json_records.read_records(root, source)
     titles = list(dict.fromkeys(title for _, item in records.items for title in item))
     for way in _WAYS_TO_PLACE:
         if count_named(titles, way):
             listing = list_properties(
-                Table(source, (), row_noun="item"), records.items, [*way, *_optional(wanted.columns)]
+                InputTable(source, (), row_noun="item"), records.items, [*way, *_optional(wanted.columns)]
             )
             listing.ignored += records.ignored
             return listing, records.crs
@@ -117,7 +117,7 @@ def _read_json(root: Any, source: str, wanted: Wanted) -> Layer | tuple[Listing,
     raise InputError(f"{source}: the JSON has no keys for a position, such as 'lat' and 'lon'. Its keys are {found}.")
 
 
-def _list_table(read: Callable[[HeaderTest], Table], wanted: Wanted) -> Listing:
+def _list_table(read: Callable[[HeaderTest], InputTable], wanted: Wanted) -> Listing:
     """By columns of longitude and latitude if it can be, and else by the first other way that fits."""
     columns = [LONGITUDE, LATITUDE, *wanted.columns]
     try:
@@ -129,7 +129,7 @@ def _list_table(read: Callable[[HeaderTest], Table], wanted: Wanted) -> Listing:
         raise
 
 
-def _other_listings(read: Callable[[HeaderTest], Table], columns: Sequence[Column]) -> Iterator[Listing]:
+def _other_listings(read: Callable[[HeaderTest], InputTable], columns: Sequence[ColumnKind]) -> Iterator[Listing]:
     with suppress(OpenQuoteError):
         if catalogue := catalogues.read_catalogue(read(catalogues.starts_a_catalogue)):
             yield list_titled(catalogue.table, catalogue.titles, [LONGITUDE, LATITUDE, *columns])
@@ -142,10 +142,10 @@ def _other_listings(read: Callable[[HeaderTest], Table], columns: Sequence[Colum
             yield listing
 
 
-def _from_layer(layer: Layer, columns: Sequence[Column]) -> Geography:
+def _from_layer(layer: Layer, columns: Sequence[ColumnKind]) -> Geography:
     if not layer.features:
         raise InputError(f"{layer.source}: the file holds no {layer.noun}s.")
-    table = Table(layer.source, (), row_noun=layer.noun, warnings=tuple(layer.warnings))
+    table = InputTable(layer.source, (), row_noun=layer.noun, warnings=tuple(layer.warnings))
     listing = list_properties(table, [(found.number, found.properties) for found in layer.features], _optional(columns))
     listing.ignored += layer.ignored
     if "id" not in listing.headings and any(found.own_id for found in layer.features):
@@ -159,5 +159,5 @@ def _from_layer(layer: Layer, columns: Sequence[Column]) -> Geography:
     return Geography(listing, features)
 
 
-def _optional(columns: Sequence[Column]) -> list[Column]:
+def _optional(columns: Sequence[ColumnKind]) -> list[ColumnKind]:
     return [replace(column, required=False) for column in columns]

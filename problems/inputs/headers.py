@@ -20,7 +20,7 @@ _SYMBOLS = str.maketrans({"°": " deg ", "º": " deg ", "#": " number ", "№": 
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnKind:
     """A column that a reader wants. Names and units are written in lower case, with letters and digits only."""
 
     key: str
@@ -57,7 +57,7 @@ def words(title: str) -> tuple[str, ...]:
     return tuple(word for word in found if word not in _FILLERS)
 
 
-def count_named(cells: Sequence[str], columns: Sequence[Column]) -> int:
+def count_named(cells: Sequence[str], columns: Sequence[ColumnKind]) -> int:
     """How many of the columns a row names, if it names all that are required; otherwise 0."""
     named = 0
     for column in sorted(columns, key=lambda column: not column.required):
@@ -68,11 +68,11 @@ def count_named(cells: Sequence[str], columns: Sequence[Column]) -> int:
     return named
 
 
-def missing_columns(cells: Sequence[str], columns: Sequence[Column]) -> list[Column]:
+def missing_columns(cells: Sequence[str], columns: Sequence[ColumnKind]) -> list[ColumnKind]:
     return [column for column in columns if column.required and not _matches(cells, column)]
 
 
-def find_headings(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, Heading]:
+def find_headings(cells: Sequence[str], columns: Sequence[ColumnKind]) -> dict[str, Heading]:
     """Each column's heading, by key. Raises ValueError for a column that is there twice, or in an unknown unit."""
     headings: dict[str, Heading] = {}
     for column in columns:
@@ -98,20 +98,20 @@ def find_headings(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, 
     return headings
 
 
-def _some_units(column: Column) -> str:
+def _some_units(column: ColumnKind) -> str:
     """One spelling of each unit."""
     spellings = {abs(factor): unit for unit, factor in reversed(list(column.units.items()))}
     return ", ".join(sorted(spellings.values())) or "it has none"
 
 
-def _matches(cells: Sequence[str], column: Column) -> list[_Match]:
+def _matches(cells: Sequence[str], column: ColumnKind) -> list[_Match]:
     ranks = {"".join(words(name)): 0 for name in (column.key, *column.names)}
     ranks |= {name: rank for rank, name in enumerate(column.fallbacks, start=1)}
     matches = (_match(position, title, column, ranks) for position, title in enumerate(cells) if title)
     return [match for match in matches if match]
 
 
-def _match(position: int, title: str, column: Column, ranks: Mapping[str, int]) -> _Match | None:
+def _match(position: int, title: str, column: ColumnKind, ranks: Mapping[str, int]) -> _Match | None:
     """The heading as a name and a unit. The unit is kept even if unknown, where the heading shows that it is one."""
     whole = words(title)
     unknown_unit = None

@@ -8,7 +8,7 @@ from overflight.problems.inputs.headers import words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import tidy
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
 _EITHER = "O"
 """East in German and Dutch, and west in French, Spanish, Italian and Portuguese."""
@@ -132,7 +132,7 @@ def _with_hemispheres(listing: Listing, key: str, angles: list[str], marks: list
     named = {_letter(mark, key) for mark in set(marks)} | {letter or _own_letter(angle) for angle, letter in split}
     o_means = _meaning_of_o(named, listing.titles[position] if listing.titles else "", listing.headings[key].title)
     joined: list[str] = []
-    unmarked: list[Record] = []
+    unmarked: list[TableRow] = []
     for row, (angle, own), mark in zip(listing.rows, split, marks, strict=True):
         letter = _letter(mark, key)
         if _EITHER in (letter, own) and not o_means:

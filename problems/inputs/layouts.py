@@ -9,12 +9,12 @@ from pathlib import Path
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.angles import is_angle
-from overflight.problems.inputs.headers import Column, Heading, count_named, find_headings, missing_columns, words
+from overflight.problems.inputs.headers import ColumnKind, Heading, count_named, find_headings, missing_columns, words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
-from overflight.problems.inputs.tables import BLANKS, MAX_CELLS, MAX_ROWS, Record, Table, read_table
+from overflight.problems.inputs.tables import BLANKS, MAX_CELLS, MAX_ROWS, InputTable, TableRow, read_table
 
-Layout = Callable[[Table], dict[str, Heading] | None]
+Layout = Callable[[InputTable], dict[str, Heading] | None]
 """The columns of a table that has no header, if they can be told."""
 
 MAX_PROPERTIES = 10_000
@@ -30,11 +30,11 @@ class NoHeaderError(InputError):
     """No row names the columns that are required."""
 
 
-def read_listing(path: Path | str, columns: Sequence[Column], layout: Layout | None = None) -> Listing:
+def read_listing(path: Path | str, columns: Sequence[ColumnKind], layout: Layout | None = None) -> Listing:
     return list_table(read_table(path, partial(count_named, columns=columns)), columns, layout)
 
 
-def list_table(table: Table, columns: Sequence[Column], layout: Layout | None = None) -> Listing:
+def list_table(table: InputTable, columns: Sequence[ColumnKind], layout: Layout | None = None) -> Listing:
     """Find the header, and the rows of data below it. Raises InputError if there is neither, or a row is misshapen."""
     if not table.rows:
         raise InputError(f"{table.source}: the file holds no table: it is empty.")
@@ -64,7 +64,7 @@ def list_table(table: Table, columns: Sequence[Column], layout: Layout | None = 
     return listing
 
 
-def list_titled(table: Table, titles: Sequence[str], columns: Sequence[Column]) -> Listing:
+def list_titled(table: InputTable, titles: Sequence[str], columns: Sequence[ColumnKind]) -> Listing:
     """A table whose rows are all data, under titles that its format gives."""
     if not table.rows:
         raise InputError(f"{table.source}: the file holds no rows of data.")
@@ -77,7 +77,9 @@ def list_titled(table: Table, titles: Sequence[str], columns: Sequence[Column]) 
     return Listing(table, headings, tuple(titles), list(table.rows), list(table.warnings), tuple(titles))
 
 
-def list_properties(table: Table, items: Sequence[tuple[int, Mapping[str, str]]], columns: Sequence[Column]) -> Listing:
+def list_properties(
+    table: InputTable, items: Sequence[tuple[int, Mapping[str, str]]], columns: Sequence[ColumnKind]
+) -> Listing:
     """Numbered sets of properties as the rows of `table`, with a column for every name among them."""
     titles = list(dict.fromkeys(title for _, item in items for title in item))
     if len(titles) > MAX_PROPERTIES or len(titles) * len(items) > 4 * MAX_CELLS:
@@ -85,11 +87,11 @@ def list_properties(table: Table, items: Sequence[tuple[int, Mapping[str, str]]]
             f"{table.source}: {len(titles):,} properties of {len(items):,} {table.row_noun}s are over the limit of "
             f"{MAX_PROPERTIES:,} properties or {4 * MAX_CELLS:,} values. Drop unused ones."
         )
-    rows = tuple(Record(number, tuple(item.get(title, "") for title in titles)) for number, item in items)
+    rows = tuple(TableRow(number, tuple(item.get(title, "") for title in titles)) for number, item in items)
     return list_titled(replace(table, rows=rows), titles, columns)
 
 
-def rows_of_numbers(table: Table) -> list[Record]:
+def rows_of_numbers(table: InputTable) -> list[TableRow]:
     """The rows from the first on in which at least half the cells, and at least two, are numbers."""
     for index, row in enumerate(table.rows):
         filled = [cell for cell in row.cells if cell]
@@ -98,7 +100,7 @@ def rows_of_numbers(table: Table) -> list[Record]:
     return []
 
 
-def _find_header(table: Table, columns: Sequence[Column]) -> Record | None:
+def _find_header(table: InputTable, columns: Sequence[ColumnKind]) -> TableRow | None:
     """Of the rows above the data, the last of those that name the most columns: a title may name some by chance.
 
     A comment is the header only where no other row is, as in what `numpy.savetxt` writes.
@@ -111,13 +113,13 @@ def _find_header(table: Table, columns: Sequence[Column]) -> Record | None:
             cells = ("#", *cells) if table.separator == BLANKS else ("#", *cells[1:])
         named = count_named(cells, columns)
         if named and (rank := (row.line not in comment_lines, named)) >= best:
-            header, best = Record(row.line, cells), rank
+            header, best = TableRow(row.line, cells), rank
         elif header and row.line not in comment_lines and any(map(is_angle, cells)):
             break
     return header
 
 
-def _numbers_its_rows(cells: Sequence[str], line: int, table: Table) -> bool:
+def _numbers_its_rows(cells: Sequence[str], line: int, table: InputTable) -> bool:
     """Whether the # that starts a header is the title of a first column, rather than a comment's mark."""
     if table.separator != BLANKS:
         return not cells[0]
@@ -136,7 +138,7 @@ def _with_units_joined(cells: Iterable[str]) -> tuple[str, ...]:
     return tuple(titles)
 
 
-def _is_row_of_units(row: Record, titles: Sequence[str], columns: Sequence[Column]) -> bool:
+def _is_row_of_units(row: TableRow, titles: Sequence[str], columns: Sequence[ColumnKind]) -> bool:
     """Whether it holds only known units, or else a unit of each required column that has any, under its heading."""
     units = {unit for column in columns for unit in column.units}
     found = ["".join(words(cell)) for cell in row.cells]
@@ -149,7 +151,7 @@ def _is_row_of_units(row: Record, titles: Sequence[str], columns: Sequence[Colum
     )
 
 
-def _with_units(titles: Sequence[str], units: Sequence[str], columns: Sequence[Column]) -> tuple[str, ...]:
+def _with_units(titles: Sequence[str], units: Sequence[str], columns: Sequence[ColumnKind]) -> tuple[str, ...]:
     """A unit that is not known goes in brackets, where it is a remark or, in a column that has units, a fault."""
     known = {"", *(unit for column in columns for unit in column.units)}
     joined = []
@@ -160,7 +162,7 @@ def _with_units(titles: Sequence[str], units: Sequence[str], columns: Sequence[C
     return tuple(joined)
 
 
-def _no_header(table: Table, columns: Sequence[Column]) -> NoHeaderError:
+def _no_header(table: InputTable, columns: Sequence[ColumnKind]) -> NoHeaderError:
     required = [column for column in columns if column.required]
     closest_row = min(table.head(), key=lambda row: len(missing_columns(row.cells, columns)))
     missing = missing_columns(closest_row.cells, columns)
@@ -174,7 +176,7 @@ def _no_header(table: Table, columns: Sequence[Column]) -> NoHeaderError:
     return NoHeaderError(f"{table.where(closest_row.line)}: no column is headed as {wanted}. The headings are {found}.")
 
 
-def _drop_footer(listing: Listing, columns: Sequence[Column]) -> None:
+def _drop_footer(listing: Listing, columns: Sequence[ColumnKind]) -> None:
     """Leave out a row of totals, and notes set off below the table by an empty row."""
     rows = listing.rows
     required = [column.key for column in columns if column.required]
@@ -191,7 +193,7 @@ def _drop_footer(listing: Listing, columns: Sequence[Column]) -> None:
             return
 
 
-def _is_note(row: Record, above: Record, table: Table) -> bool:
+def _is_note(row: TableRow, above: TableRow, table: InputTable) -> bool:
     """Whether a row is prose. A bare name is not: it is a place whose coordinates were forgotten."""
     filled = [cell for cell in row.cells if cell]
     if len(filled) > 1 and (table.separator != BLANKS or sum(map(is_angle, filled)) > 1):
@@ -200,7 +202,7 @@ def _is_note(row: Record, above: Record, table: Table) -> bool:
     return bool(_NOTE_START.match(text)) or (is_set_off and (":" in text or len(text.split()) >= _WORDS_OF_A_NOTE))
 
 
-def _is_total(row: Record) -> bool:
+def _is_total(row: TableRow) -> bool:
     return "".join(words(next(filter(None, row.cells)))) in _TOTALS
 
 
@@ -225,13 +227,13 @@ def _check_widths(listing: Listing) -> None:
     listing.warn(short, "fewer cells than the header has; the last columns count as empty.")
 
 
-def _regrouped(listing: Listing, row: Record, width: int) -> Record:
+def _regrouped(listing: Listing, row: TableRow, width: int) -> TableRow:
     """A blank-separated row in which `New York` and `23.5 S` are one cell each again."""
     if len(row.cells) <= width:
         return row
     aligned = re.split(r"\s{2,}|\t", row.text.strip())
     if len(aligned) == width:
-        return Record(row.line, tuple(cell.strip('"') if cell.startswith('"') else cell for cell in aligned))
+        return TableRow(row.line, tuple(cell.strip('"') if cell.startswith('"') else cell for cell in aligned))
     cells: list[str] = []
     for cell in row.cells:
         if cell in ("N", "S", "E", "W") and cells and is_angle(cells[-1] + cell):
@@ -243,10 +245,10 @@ def _regrouped(listing: Listing, row: Record, width: int) -> Record:
         # A number at the name's end may as well be a value too many.
         if cells[span] and not is_angle(cells[span][-1]):
             cells[span] = [" ".join(cells[span])]
-    return Record(row.line, tuple(cells))
+    return TableRow(row.line, tuple(cells))
 
 
-def _warn_of_commented_rows(listing: Listing, columns: Sequence[Column], header_line: int) -> None:
+def _warn_of_commented_rows(listing: Listing, columns: Sequence[ColumnKind], header_line: int) -> None:
     required = [column.key for column in columns if column.required]
     comments = [comment for comment in listing.table.comments if comment.line > header_line]
     like_data = [row for row in comments if all(is_angle(listing.text(row, key)) for key in required)]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.headers import Column, Heading, find_headings
+from overflight.problems.inputs.headers import ColumnKind, Heading, find_headings
 from overflight.problems.inputs.numerals import DecimalMark, decimal_mark, is_number, parse_number
-from overflight.problems.inputs.tables import Record, Table
+from overflight.problems.inputs.tables import InputTable, TableRow
 
 _NO_VALUE = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
 _MOST_LINES_NAMED = 5
@@ -21,11 +21,11 @@ def is_value(cell: str) -> bool:
 
 @dataclass
 class Listing:
-    table: Table
+    table: InputTable
     headings: dict[str, Heading]
     titles: tuple[str, ...]
     """All cells of the header, with the units of a row below it; empty if there is none."""
-    rows: list[Record] = field(default_factory=list)
+    rows: list[TableRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     written_titles: tuple[str, ...] = ()
     """The header's own cells."""
@@ -37,7 +37,7 @@ class Listing:
     ignored: list[str] = field(default_factory=list)
     """The names of what the file holds beside its columns, and is not used."""
 
-    def text(self, row: Record, key: str) -> str:
+    def text(self, row: TableRow, key: str) -> str:
         """A cell; empty if the table has no such column."""
         heading = self.headings.get(key)
         return row.cells[heading.position] if heading and heading.position < len(row.cells) else ""
@@ -45,10 +45,10 @@ class Listing:
     def cells_at(self, position: int) -> Iterator[str]:
         return (row.cells[position] if position < len(row.cells) else "" for row in self.rows)
 
-    def has_value(self, row: Record, key: str) -> bool:
+    def has_value(self, row: TableRow, key: str) -> bool:
         return is_value(self.text(row, key))
 
-    def number(self, row: Record, key: str, text: str | None = None) -> float:
+    def number(self, row: TableRow, key: str, text: str | None = None) -> float:
         """The number in a cell, or in `text`, a part of it."""
         try:
             return parse_number(self.text(row, key) if text is None else text, self._decimal_mark)
@@ -59,7 +59,7 @@ class Listing:
         used = {heading.position for heading in self.headings.values()} | self.also_used
         return [(position, title) for position, title in enumerate(self.titles) if position not in used]
 
-    def claim(self, column: Column) -> bool:
+    def claim(self, column: ColumnKind) -> bool:
         """Look for a further column among those not in use, and say whether its key has one now.
 
         One that is there twice, or in an unknown unit, stays unused, and is reported as that.
@@ -75,18 +75,18 @@ class Listing:
         self.dropped_keys.update(keys)
         self.headings = {key: heading for key, heading in self.headings.items() if key not in keys}
 
-    def error(self, row: Record, key: str, cause: str) -> InputError:
+    def error(self, row: TableRow, key: str, cause: str) -> InputError:
         heading = self.headings.get(key)
         if heading is None:
             return InputError(f"{self.table.where(row.line)}: {cause}")
         return self.error_at(row, heading.position, cause, heading.title)
 
-    def error_at(self, row: Record, position: int, cause: str, title: str | None = None) -> InputError:
+    def error_at(self, row: TableRow, position: int, cause: str, title: str | None = None) -> InputError:
         title = "".join(self.titles[position : position + 1]) if title is None else title
         column = f"column {position + 1} ({title})" if self.table.has_columns else title
         return InputError(f"{self.table.where(row.line)}, {column}: {cause}")
 
-    def warn(self, rows: Sequence[Record], message: str) -> None:
+    def warn(self, rows: Sequence[TableRow], message: str) -> None:
         """One warning for all of `rows`, if there are any."""
         if lines := list(dict.fromkeys(row.line for row in rows)):
             named = ", ".join(map(str, lines[:_MOST_LINES_NAMED]))
@@ -104,7 +104,7 @@ class Listing:
         return table_decimal_mark(self.table, cells) if self.table.has_columns else decimal_mark(cells) or "."
 
 
-def table_decimal_mark(table: Table, cells: Sequence[str]) -> DecimalMark | None:
+def table_decimal_mark(table: InputTable, cells: Sequence[str]) -> DecimalMark | None:
     """The mark that the numbers show. If they show none, a point, unless a comma occurs in them."""
     if mark := decimal_mark(cells):
         return mark

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.headers import Column, Heading, missing_columns
+from overflight.problems.inputs.headers import ColumnKind, Heading, missing_columns
 from overflight.problems.inputs.layouts import read_listing, rows_of_numbers
 from overflight.problems.inputs.listing import Listing, table_decimal_mark
 from overflight.problems.inputs.numerals import is_number, parse_number
-from overflight.problems.inputs.tables import Record, Table, parse_table
+from overflight.problems.inputs.tables import InputTable, TableRow, parse_table
 from overflight.problems.inputs.unused import report_unused
 
-__all__ = ["Column", "Columns", "NumberRow", "parse_number_rows", "read_columns"]
+__all__ = ["Columns", "NumberRow", "parse_number_rows", "read_columns"]
 
 _PLAIN_NUMBERS = re.compile(r"[0-9][-+.0-9eE \t\n]*+")
 
@@ -51,7 +51,7 @@ class Columns:
         return self.listing.error(self.listing.rows[row_index], key, cause)
 
 
-def read_columns(path: Path | str, columns: Sequence[Column]) -> Columns:
+def read_columns(path: Path | str, columns: Sequence[ColumnKind]) -> Columns:
     """Columns of numbers, found by their headings, or in the order given if the file has no header."""
     listing = read_listing(path, columns, lambda table: _in_order(table, columns))
     values = {}
@@ -107,7 +107,7 @@ def _is_remark(cell: str) -> bool:
     return cell[0].isalpha() and cell.lower() not in ("nan", "inf")
 
 
-def _from_first_data_row(table: Table, width: int | None) -> Sequence[Record]:
+def _from_first_data_row(table: InputTable, width: int | None) -> Sequence[TableRow]:
     """A row is data once most of it is numbers, so that a first row with a fault is not skipped as a title."""
     for index, row in enumerate(table.rows):
         filled = [cell for cell in row.cells if cell]
@@ -117,7 +117,7 @@ def _from_first_data_row(table: Table, width: int | None) -> Sequence[Record]:
     return ()
 
 
-def _in_order(table: Table, columns: Sequence[Column]) -> dict[str, Heading] | None:
+def _in_order(table: InputTable, columns: Sequence[ColumnKind]) -> dict[str, Heading] | None:
     rows = rows_of_numbers(table)
     required = [column for column in columns if column.required]
     if not rows:

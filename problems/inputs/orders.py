@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from overflight.problems.inputs import properties
 from overflight.problems.inputs.coordinates import DEGREES, RADIANS
-from overflight.problems.inputs.headers import Column
+from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.time_columns import ZONE, time_column
 from overflight.problems.inputs.times import Period, has_clock, has_date, parse_time, parse_zone, time_format
 
@@ -28,7 +28,7 @@ _VAGUE_END = (
     *("closes", "windowclose", "windowcloses", "expires", "expiry", "ende", "bis", "fin", "hasta", "结束时间"),
 )
 _DATES = {"start_time": ("startdate", "datestart", "fromdate"), "end_time": ("enddate", "dateend", "todate", "duedate")}
-_OFF_NADIR = Column(
+_OFF_NADIR = ColumnKind(
     "max_off_nadir",
     units=DEGREES | RADIANS,
     required=False,
@@ -38,7 +38,7 @@ _OFF_NADIR = Column(
     ),
 )
 """The last is cut to the ten characters that a shapefile allows."""
-_RADIUS = Column(
+_RADIUS = ColumnKind(
     "radius",
     units=dict.fromkeys(("km", "kilometres", "kilometers"), 1.0)
     | dict.fromkeys(("m", "metres", "meters"), 1e-3)
@@ -47,7 +47,7 @@ _RADIUS = Column(
     required=False,
     fallbacks=("radius", "aoiradius", "buffer", "rayon", "radio", "半径"),
 )
-_GAP = Column(
+_GAP = ColumnKind(
     "max_gap",
     units=dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0)
     | dict.fromkeys(("min", "minutes"), 1 / 60)
@@ -69,7 +69,7 @@ class Order(NamedTuple):
 
 
 def read_orders(
-    listing: Listing, rows: Sequence[Record], period: Period | None, with_radius: bool = True
+    listing: Listing, rows: Sequence[TableRow], period: Period | None, with_radius: bool = True
 ) -> list[Order]:
     """One for each row. It takes the columns that it finds, so call it before the unused ones are reported."""
     starts, ends = _windows(listing, rows, period)
@@ -77,7 +77,7 @@ def read_orders(
     return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km, _gaps_h(listing, rows)))
 
 
-def _windows(listing: Listing, rows: Sequence[Record], period: Period | None) -> list[list[datetime | None]]:
+def _windows(listing: Listing, rows: Sequence[TableRow], period: Period | None) -> list[list[datetime | None]]:
     start_texts = _claim_times(listing, rows, "start_time", _PLAIN_START, _VAGUE_START)
     to = ("to",) if any(start_texts) else ()
     end_texts = _claim_times(listing, rows, "end_time", _PLAIN_END, (*_VAGUE_END, *to))
@@ -99,11 +99,11 @@ def _windows(listing: Listing, rows: Sequence[Record], period: Period | None) ->
 
 
 def _claim_times(
-    listing: Listing, rows: Sequence[Record], key: str, plain: Sequence[str], vague: Sequence[str]
+    listing: Listing, rows: Sequence[TableRow], key: str, plain: Sequence[str], vague: Sequence[str]
 ) -> list[str]:
     """A text for each row. Under a vague heading, such as `from`, a column counts only if it holds dates."""
 
-    def claimed(column: Column, needs_dates: bool) -> list[str]:
+    def claimed(column: ColumnKind, needs_dates: bool) -> list[str]:
         if not listing.claim(column):
             return []
         cells = [listing.text(row, column.key) if listing.has_value(row, column.key) else "" for row in rows]
@@ -130,7 +130,12 @@ def _claim_times(
 
 
 def _instants(
-    listing: Listing, rows: Sequence[Record], key: str, texts: Sequence[str], both: Sequence[str], period: Period | None
+    listing: Listing,
+    rows: Sequence[TableRow],
+    key: str,
+    texts: Sequence[str],
+    both: Sequence[str],
+    period: Period | None,
 ) -> list[datetime | None]:
     if not any(texts):
         return [None] * len(rows)
@@ -150,7 +155,7 @@ def _instants(
     return times
 
 
-def _off_nadir_angles_deg(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+def _off_nadir_angles_deg(listing: Listing, rows: Sequence[TableRow]) -> list[float | None]:
     listing.claim(_OFF_NADIR)
     angles_deg = _quantities(listing, rows, _OFF_NADIR)
     for row, angle_deg in zip(rows, angles_deg, strict=True):
@@ -160,7 +165,7 @@ def _off_nadir_angles_deg(listing: Listing, rows: Sequence[Record]) -> list[floa
     return angles_deg
 
 
-def _radii_km(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+def _radii_km(listing: Listing, rows: Sequence[TableRow]) -> list[float | None]:
     """A radius with no unit anywhere could be metres or kilometres, so it is not used."""
     _claim_with_unit(listing, rows, _RADIUS, "To make circles of it, head it radius_km.")
     radii_km = _quantities(listing, rows, _RADIUS)
@@ -170,7 +175,7 @@ def _radii_km(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
     return [radius_km or None for radius_km in radii_km]
 
 
-def _gaps_h(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
+def _gaps_h(listing: Listing, rows: Sequence[TableRow]) -> list[float | None]:
     _claim_with_unit(listing, rows, _GAP, "For a greatest gap in hours, head it max_gap_h.")
     gaps_h = _quantities(listing, rows, _GAP)
     for row, gap_h in zip(rows, gaps_h, strict=True):
@@ -180,7 +185,7 @@ def _gaps_h(listing: Listing, rows: Sequence[Record]) -> list[float | None]:
     return gaps_h
 
 
-def _claim_with_unit(listing: Listing, rows: Sequence[Record], column: Column, advice: str) -> None:
+def _claim_with_unit(listing: Listing, rows: Sequence[TableRow], column: ColumnKind, advice: str) -> None:
     if listing.claim(column):
         properties.claim_unit_column(listing, column)
         cells = filter(is_value, (listing.text(row, column.key) for row in rows))
@@ -190,7 +195,7 @@ def _claim_with_unit(listing: Listing, rows: Sequence[Record], column: Column, a
             listing.drop(column.key)
 
 
-def _quantities(listing: Listing, rows: Sequence[Record], column: Column) -> list[float | None]:
+def _quantities(listing: Listing, rows: Sequence[TableRow], column: ColumnKind) -> list[float | None]:
     return [
         properties.quantity(listing, row, column, 1.0) if listing.has_value(row, column.key) else None for row in rows
     ]

@@ -9,7 +9,7 @@ from typing import Any
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.document import Document
 from overflight.problems.inputs.keys import KeyPath, dotted, quoted
-from overflight.problems.inputs.yaml_file import MAX_DEPTH, Node, compose, unfold
+from overflight.problems.inputs.yaml_file import MAX_DEPTH, YamlNode, compose, unfold
 
 _KEY = re.compile(r"[\w-]+(\.[\w-]+|\[[0-9]+\])*")
 _INDEX = re.compile(r"[0-9]{1,9}")
@@ -32,7 +32,7 @@ def apply_overrides(document: Document, assignments: Iterable[str]) -> Document:
     return replace(document, data=data, spellings=spellings, overridden=overridden)
 
 
-def _parse(assignment: str) -> tuple[KeyPath, Node]:
+def _parse(assignment: str) -> tuple[KeyPath, YamlNode]:
     name, equals, value = (part.strip() for part in assignment.partition("="))
     parts = re.findall(r"[\w-]+", name)
     if not equals or not _KEY.fullmatch(name) or len(parts) > MAX_DEPTH:
@@ -40,7 +40,7 @@ def _parse(assignment: str) -> tuple[KeyPath, Node]:
     key = tuple(int(part) if _INDEX.fullmatch(part) else part for part in parts)
     # Only brackets and quotes are YAML's syntax here, so that a path may hold '#', ': ' or '*'.
     node = compose(value, f"--set {name}") if value.startswith(("[", "{", '"', "'")) else None
-    return key, node or Node(value, is_plain=True)
+    return key, node or YamlNode(value, is_plain=True)
 
 
 def _assign(block: Any, key: KeyPath, value: Any) -> None:

@@ -12,12 +12,12 @@ from overflight.problems.inputs.coordinates import DEGREES, RADIANS
 from overflight.problems.inputs.features import Position
 from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.geography import Geography, Wanted, read_geography
-from overflight.problems.inputs.headers import Column, Heading, words
+from overflight.problems.inputs.headers import ColumnKind, Heading, words
 from overflight.problems.inputs.layouts import rows_of_numbers
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.orders import Order, read_orders
-from overflight.problems.inputs.tables import Record, Table
+from overflight.problems.inputs.tables import InputTable, TableRow
 from overflight.problems.inputs.time_columns import claim_times
 from overflight.problems.inputs.times import Period
 from overflight.problems.inputs.unused import report_unused
@@ -29,7 +29,7 @@ DEEPEST_SEA_KM = -11.0
 
 _KM_PER_METRE = 1e-3
 _KM_PER_FOOT = 0.3048e-3
-_HEIGHT = Column(
+_HEIGHT = ColumnKind(
     "height",
     ("altitude", "alt", "海拔", "高度"),
     {"km": 1.0, "ft": _KM_PER_FOOT, "feet": _KM_PER_FOOT}
@@ -37,7 +37,7 @@ _HEIGHT = Column(
     required=False,
     fallbacks=("elevation", "elev", "ele"),
 )
-_MASK = Column(
+_MASK = ColumnKind(
     "min_elevation",
     ("minimumelevation", "minelev", "minel", "elevationmask", "mask", "maskangle", "elevationdeg"),
     DEGREES | RADIANS,
@@ -55,8 +55,8 @@ _VAGUER_MASK = replace(
 """The last three are cut to the ten characters that a shapefile allows."""
 _NAME_FALLBACKS = ("target", "station", "site", "place", "city", "town", "location", "label", "title", "城市", "地点")
 _COLUMNS = (
-    Column("id", required=False, fallbacks=properties.ID_NAMES),
-    Column("name", required=False, fallbacks=(*properties.NAME_NAMES, *_NAME_FALLBACKS)),
+    ColumnKind("id", required=False, fallbacks=properties.ID_NAMES),
+    ColumnKind("name", required=False, fallbacks=(*properties.NAME_NAMES, *_NAME_FALLBACKS)),
     properties.PRIORITY,
     _MASK,
     _HEIGHT,
@@ -65,7 +65,7 @@ _OF_EARTHQUAKES = frozenset({"mag", "magnitude", "magtype", "depth"})
 _THIRD_COORDINATE = "third coordinate"
 
 
-class Place(NamedTuple):
+class ListedPlace(NamedTuple):
     id: int
     name: str
     lon_deg: float
@@ -83,7 +83,7 @@ class Place(NamedTuple):
 
 
 class PlaceList(NamedTuple):
-    places: tuple[Place, ...]
+    places: tuple[ListedPlace, ...]
     warnings: tuple[str, ...]
     ignored: tuple[str, ...] = ()
     """The headings of the columns that were not used."""
@@ -115,7 +115,7 @@ def read_places(
     weights = properties.priorities(listing, rows, is_early)
     heights_km = _heights_km(listing, rows, _third_coordinates(listing, positions, is_early))
     places = tuple(
-        Place(
+        ListedPlace(
             number,
             properties.name_of(listing, row, noun, number),
             position.x,
@@ -139,7 +139,7 @@ def read_places(
     return PlaceList(places, tuple(listing.warnings), ignored)
 
 
-def _points(geography: Geography, noun: str, are_orders: bool) -> tuple[list[Record], list[Position], list[Any]]:
+def _points(geography: Geography, noun: str, are_orders: bool) -> tuple[list[TableRow], list[Position], list[Any]]:
     """Every point with a copy of its feature's row. A feature that has polygons gives their centre and their region."""
     listing = geography.listing
     rows, positions, regions, areas, lines = [], [], [], [], []
@@ -153,7 +153,7 @@ def _points(geography: Geography, noun: str, are_orders: bool) -> tuple[list[Rec
             own = own if own and not are_orders else [centre_of(region)]
         if any(geometry.kind == "LineString" for geometry in geometries):
             lines.append(row)
-        rows += [Record(*row) for _ in own]
+        rows += [TableRow(*row) for _ in own]
         positions += own
         regions += [region if are_orders else None] * len(own)
     kinds = "a point or an area" if are_orders else "a point"
@@ -168,7 +168,7 @@ def _points(geography: Geography, noun: str, are_orders: bool) -> tuple[list[Rec
     return rows, positions, regions
 
 
-def _with_circles(listing: Listing, rows: Sequence[Record], places: Sequence[Place]) -> tuple[Place, ...]:
+def _with_circles(listing: Listing, rows: Sequence[TableRow], places: Sequence[ListedPlace]) -> tuple[ListedPlace, ...]:
     if not any(place.order.radius_km for place in places):
         return tuple(places)
     from overflight.problems.inputs.shapes import region_of_circle
@@ -183,7 +183,7 @@ def _with_circles(listing: Listing, rows: Sequence[Record], places: Sequence[Pla
     )
 
 
-def _times(listing: Listing, rows: Sequence[Record]) -> list[str] | None:
+def _times(listing: Listing, rows: Sequence[TableRow]) -> list[str] | None:
     """The rows' times, if they have any. These only tell a repeated id from a mistake, so their columns stay unused."""
     return claim_times(replace(listing, headings=dict(listing.headings), dropped_keys=set(), rows=list(rows)))
 
@@ -201,7 +201,7 @@ def _third_coordinates(listing: Listing, positions: Sequence[Position], is_early
     return [""] * len(given)
 
 
-def _heights_km(listing: Listing, rows: Sequence[Record], third_coordinates: Sequence[str]) -> list[float]:
+def _heights_km(listing: Listing, rows: Sequence[TableRow], third_coordinates: Sequence[str]) -> list[float]:
     heights_km, sunken = [], []
     for row, text in zip(rows, third_coordinates, strict=True):
         is_given = text or listing.has_value(row, "height")
@@ -219,7 +219,7 @@ def _heights_km(listing: Listing, rows: Sequence[Record], third_coordinates: Seq
     return heights_km
 
 
-def _min_elevation_deg(listing: Listing, row: Record) -> float | None:
+def _min_elevation_deg(listing: Listing, row: TableRow) -> float | None:
     if not listing.has_value(row, _MASK.key):
         return None
     mask_deg = properties.quantity(listing, row, _MASK, 1.0)
@@ -228,7 +228,7 @@ def _min_elevation_deg(listing: Listing, row: Record) -> float | None:
     return mask_deg
 
 
-def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], places: Sequence[Place]) -> None:
+def _warn_of_assumptions(listing: Listing, rows: Sequence[TableRow], places: Sequence[ListedPlace]) -> None:
     headings = listing.headings
     if "priority" in headings:
         listing.warn([row for row in rows if not listing.has_value(row, "priority")], "no priority, so it is 1.")
@@ -242,7 +242,7 @@ def _warn_of_assumptions(listing: Listing, rows: Sequence[Record], places: Seque
     listing.warn(at_zero, "the position is 0°, 0°, which often stands for a missing one.")
 
 
-def _headerless_layout(table: Table) -> dict[str, Heading] | None:
+def _headerless_layout(table: InputTable) -> dict[str, Heading] | None:
     """Rows of `[id] [name] angle angle`, but only where a value shows which angle is the longitude."""
     rows = rows_of_numbers(table)
     if not rows or rows[0] != table.rows[0]:

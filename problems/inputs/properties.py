@@ -5,15 +5,15 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import count
 
-from overflight.problems.inputs.headers import Column, Heading, words
+from overflight.problems.inputs.headers import ColumnKind, Heading, words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number, tidy
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
 MAX_ID = 2**31 - 1
 
-PRIORITY = Column("priority", (), required=False, fallbacks=("prio", "weight", "importance", "权重", "优先级"))
+PRIORITY = ColumnKind("priority", (), required=False, fallbacks=("prio", "weight", "importance", "权重", "优先级"))
 ID_NAMES = ("id", "identifier", "no", "nr", "num", "number", "index", "idx", "编号", "序号")
 NAME_NAMES = ("name", "nom", "nombre", "nome", "名称")
 
@@ -30,7 +30,7 @@ _RANK = re.compile(
 )
 
 
-def priorities(listing: Listing, rows: Sequence[Record], is_format_1: bool) -> list[float | None]:
+def priorities(listing: Listing, rows: Sequence[TableRow], is_format_1: bool) -> list[float | None]:
     """Each row's weight, or None for an empty cell. Ranks, which the heading must declare, are turned round."""
     values = [listing.number(row, "priority") if listing.has_value(row, "priority") else None for row in rows]
     for row, value in zip(rows, values, strict=True):
@@ -53,7 +53,9 @@ def priorities(listing: Listing, rows: Sequence[Record], is_format_1: bool) -> l
     return values
 
 
-def quantity(listing: Listing, row: Record, column: Column, default_factor: float | None, text: str = "") -> float:
+def quantity(
+    listing: Listing, row: TableRow, column: ColumnKind, default_factor: float | None, text: str = ""
+) -> float:
     """A number times the factor of its unit, which stands in the cell (`12 kn`), in the heading, or in a column.
 
     `text` takes the place of the cell.
@@ -74,7 +76,7 @@ def quantity(listing: Listing, row: Record, column: Column, default_factor: floa
     return listing.number(row, column.key, text) * factor
 
 
-def claim_unit_column(listing: Listing, column: Column) -> None:
+def claim_unit_column(listing: Listing, column: ColumnKind) -> None:
     """A column of units counts for the quantity that it names or follows, if that has none in its heading."""
     heading = listing.headings.get(column.key)
     if heading is None or heading.unit:
@@ -109,7 +111,7 @@ def claim_name_column(listing: Listing) -> None:
                 return
 
 
-def label(listing: Listing, row: Record, key: str) -> str:
+def label(listing: Listing, row: TableRow, key: str) -> str:
     return one_line(listing.text(row, key))
 
 
@@ -119,15 +121,15 @@ def one_line(text: str) -> str:
 
 
 def assign_ids(
-    listing: Listing, rows: Sequence[Record], first_id: int, times: Sequence[str] | None = None
+    listing: Listing, rows: Sequence[TableRow], first_id: int, times: Sequence[str] | None = None
 ) -> list[int]:
     """An id for each row: its own whole number, or else the next that is free.
 
     Raises InputError for a duplicate, unless the rows' `times` show it to be one thing at several times.
     """
     given: list[int | str | None] = []
-    first_rows: dict[int | str, Record] = {}
-    timed_rows: dict[tuple[int | str, str], Record] = {}
+    first_rows: dict[int | str, TableRow] = {}
+    timed_rows: dict[tuple[int | str, str], TableRow] = {}
     repeated = []
     for row, time in zip(rows, times or [""] * len(rows), strict=True):
         own = _id(listing.text(row, "id")) if listing.has_value(row, "id") else None
@@ -148,7 +150,7 @@ def assign_ids(
     return [own if isinstance(own, int) else next(free_ids) for own in given]
 
 
-def name_of(listing: Listing, row: Record, noun: str, number: int) -> str:
+def name_of(listing: Listing, row: TableRow, noun: str, number: int) -> str:
     """The row's name, or else its id if that is text, or else the noun and its number."""
     has_text_id = listing.has_value(row, "id") and isinstance(_id(listing.text(row, "id")), str)
     return label(listing, row, "name") or (label(listing, row, "id") if has_text_id else f"{noun} {number}")

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from overflight.problems.inputs import properties
-from overflight.problems.inputs.headers import Column, words
+from overflight.problems.inputs.headers import ColumnKind, words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
-_TRACK_ID = Column(
+_TRACK_ID = ColumnKind(
     "track",
     required=False,
     fallbacks=("sid", "stormid", "atcfid", "serialnum", "trackid", "ssvid", "icao24", "flightid", "voyageid", "tripid"),
 )
-_OWNER = Column(
+_OWNER = ColumnKind(
     "owner",
     required=False,
     fallbacks=("route", "track", "voyage", "storm", "stormname", "cyclone", "flight", "callsign", "title", "folder"),
@@ -24,7 +24,7 @@ _OWNER = Column(
 _OF_A_WHOLE_ROUTE = re.compile(r"route|ship|vessel|mmsi|imo|storm|track|sid$|ssvid|icao|flight|voyage|trip|船")
 
 
-def rows_by_route(listing: Listing, rows: Sequence[Record], is_timed: bool) -> list[list[int]]:
+def rows_by_route(listing: Listing, rows: Sequence[TableRow], is_timed: bool) -> list[list[int]]:
     """The indices of each route's rows: those of one id or name. A row with neither goes on with the route above.
 
     They must stand together, unless times or numbers order them.
@@ -67,7 +67,7 @@ def _claim_track_labels(listing: Listing) -> None:
         listing.headings["name"] = listing.headings.pop(_OWNER.key)
 
 
-def _drop_numbers_of_waypoints(listing: Listing, rows: Sequence[Record]) -> None:
+def _drop_numbers_of_waypoints(listing: Listing, rows: Sequence[TableRow]) -> None:
     """Ids that run 1, 2, 3, 1, 2 number the waypoints, if another column names a route for each run."""
     ids = _labels(listing, rows, "id")
     if _names_a_route(listing, "id") or not all(label.isdecimal() and len(label) < 7 for label in ids):
@@ -87,7 +87,7 @@ def _drop_numbers_of_waypoints(listing: Listing, rows: Sequence[Record]) -> None
     listing.drop(_OWNER.key)
 
 
-def _drop_labels_of_rows(listing: Listing, rows: Sequence[Record], is_timed: bool) -> None:
+def _drop_labels_of_rows(listing: Listing, rows: Sequence[TableRow], is_timed: bool) -> None:
     """Ids and names that change with every row are the waypoints' own, unless their heading says otherwise."""
     ids, names = _labels(listing, rows, "id"), _labels(listing, rows, "name")
     names = list(map(_folded, names)) if is_timed else names
@@ -104,7 +104,7 @@ def _drop_labels_of_rows(listing: Listing, rows: Sequence[Record], is_timed: boo
             listing.headings["name"] = listing.headings.pop(_OWNER.key)
 
 
-def _labels(listing: Listing, rows: Sequence[Record], key: str) -> list[str]:
+def _labels(listing: Listing, rows: Sequence[TableRow], key: str) -> list[str]:
     return [properties.label(listing, row, key) for row in rows]
 
 

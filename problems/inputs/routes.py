@@ -11,11 +11,11 @@ from overflight.problems.errors import InputError
 from overflight.problems.inputs import properties
 from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.geography import Wanted, read_geography
-from overflight.problems.inputs.headers import Column
+from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.orders import Order, read_orders
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.times import Period
 from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, SAME_PLACE_KM, Waypoint, in_order_of_time
 from overflight.problems.inputs.unused import report_unused
@@ -25,7 +25,7 @@ Value = TypeVar("Value")
 
 _KNOT_KM_S = 1.852 / 3600
 _MILE_PER_HOUR_KM_S = 1.609344 / 3600
-_SPEED = Column(
+_SPEED = ColumnKind(
     "speed",
     ("velocity", "sog", "速度", "航速"),
     dict.fromkeys(("ms", "mps", "ms1", "msec"), 1e-3)
@@ -34,15 +34,17 @@ _SPEED = Column(
     | dict.fromkeys(("kms", "kms1"), 1.0)
     | {"mph": _MILE_PER_HOUR_KM_S, "kmday": 1 / 86400, "kmd": 1 / 86400},
 )
-_ORDER = Column(
+_ORDER = ColumnKind(
     "order", required=False, fallbacks=("seq", "sequence", "waypoint", "wp", "waypointid", "waypointno", "vertexindex")
 )
 _NAMES = ("shipname", "vesselname", "routename", "ship", "vessel", *properties.NAME_NAMES, "route", "target", "船名")
 _COLUMNS = (
     _ORDER,
-    Column("waypoint_name", ("wpname", "pointname"), required=False),  # so that it is not taken for the route's name
-    Column("id", required=False, fallbacks=("routeid", "shipid", "vesselid", "mmsi", "imo", *properties.ID_NAMES)),
-    Column("name", required=False, fallbacks=_NAMES),
+    ColumnKind(
+        "waypoint_name", ("wpname", "pointname"), required=False
+    ),  # so that it is not taken for the route's name
+    ColumnKind("id", required=False, fallbacks=("routeid", "shipid", "vesselid", "mmsi", "imo", *properties.ID_NAMES)),
+    ColumnKind("name", required=False, fallbacks=_NAMES),
     properties.PRIORITY,
 )
 
@@ -88,7 +90,7 @@ def read_routes(
     rows = list({id(waypoint.row): waypoint.row for group in groups for waypoint in group}.values())
     weights = dict(zip(map(id, rows), properties.priorities(listing, rows, is_early), strict=True))
     ids = properties.assign_ids(listing, [group[0].row for group in groups], first_id)
-    twins: list[Record] = []
+    twins: list[TableRow] = []
     routes = tuple(_voyage(listing, group, number, weights, twins) for group, number in zip(groups, ids, strict=True))
     if not is_early:
         orders = dict(zip(map(id, rows), read_orders(listing, rows, period, with_radius=False), strict=True))
@@ -149,7 +151,7 @@ def _without_lone_fixes(listing: Listing, groups: list[list[Waypoint]]) -> list[
 
 
 def _voyage(
-    listing: Listing, waypoints: list[Waypoint], number: int, weights: dict[int, float | None], twins: list[Record]
+    listing: Listing, waypoints: list[Waypoint], number: int, weights: dict[int, float | None], twins: list[TableRow]
 ) -> Voyage:
     first, is_track = waypoints[0].row, bool(_times(waypoints)) and not _has_speed_to_go(listing, waypoints)
     rows = list({id(waypoint.row): waypoint.row for waypoint in waypoints}.values())
@@ -194,7 +196,7 @@ def _in_order_of_numbers(listing: Listing, waypoints: list[Waypoint], name: str)
     return waypoints
 
 
-def _speed_km_s(listing: Listing, rows: Sequence[Record], name: str) -> float:
+def _speed_km_s(listing: Listing, rows: Sequence[TableRow], name: str) -> float:
     given = [(row, properties.quantity(listing, row, _SPEED, None)) for row in rows if listing.has_value(row, "speed")]
     speed_km_s = _constant(listing, "speed", given, " For speeds that vary, give each waypoint a time.")
     if speed_km_s is None:
@@ -208,7 +210,7 @@ def _speed_km_s(listing: Listing, rows: Sequence[Record], name: str) -> float:
 
 
 def _constant(
-    listing: Listing, key: str, values: Sequence[tuple[Record, Value | None]], advice: str = ""
+    listing: Listing, key: str, values: Sequence[tuple[TableRow, Value | None]], advice: str = ""
 ) -> Value | None:
     """A value that a route has once. It may stand on any of its rows, or on all."""
     filled = [(row, value) for row, value in values if value is not None]

@@ -9,12 +9,12 @@ from overflight.models.regions import Region, centre_lon_lat_deg, circle_lon_lat
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.features import Geometry, Position
 from overflight.problems.inputs.listing import Listing
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
 _LEAST_RADIUS_KM = 1e-3
 
 
-def region_of_polygons(listing: Listing, row: Record, polygons: Sequence[Geometry]) -> Region:
+def region_of_polygons(listing: Listing, row: TableRow, polygons: Sequence[Geometry]) -> Region:
     regions, crosses_itself = [], False
     for polygon in polygons:
         rings = [np.reshape([position[:2] for position in path], (-1, 2)) for path in polygon.paths]

@@ -43,7 +43,7 @@ class OpenQuoteError(InputError):
     """A quote is never closed, at least if the separator is the one that was tried."""
 
 
-class Record(NamedTuple):
+class TableRow(NamedTuple):
     line: int
     """From 1: the line of a text file, the row of a sheet, or the feature of a GeoJSON file."""
     cells: tuple[str, ...]
@@ -52,11 +52,11 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     source: str
-    rows: tuple[Record, ...]
+    rows: tuple[TableRow, ...]
     """All rows that hold something, titles and the header included."""
-    comments: tuple[Record, ...] = ()
+    comments: tuple[TableRow, ...] = ()
     """Lines that start with #, % or //, without that mark. The header may be among them."""
     separator: str | None = None
     """None where cells can't run into each other, as in a workbook."""
@@ -71,18 +71,18 @@ class Table:
     def where(self, line: int) -> str:
         return f"{self.source}, {self.row_noun} {line}"
 
-    def head(self) -> list[Record]:
+    def head(self) -> list[TableRow]:
         """The first rows and the comments among them, in order."""
         rows = self.rows[:HEAD_ROWS]
         return sorted([*rows, *(row for row in self.comments if not rows or row.line < rows[-1].line)])
 
 
-def read_table(path: Path | str, header_test: HeaderTest | None = None) -> Table:
+def read_table(path: Path | str, header_test: HeaderTest | None = None) -> InputTable:
     """A file's table. The format is told from the content, never from the file's name."""
     return table_from_bytes(read_bytes(path), str(path), header_test)
 
 
-def table_from_bytes(content: bytes, source: str, header_test: HeaderTest | None = None) -> Table:
+def table_from_bytes(content: bytes, source: str, header_test: HeaderTest | None = None) -> InputTable:
     if content.startswith(ZIP_SIGNATURE):
         return _workbook_table(content, source, header_test)
     text, warnings = decode(content, source)
@@ -99,7 +99,7 @@ def read_table_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     return "".join("\t".join(" ".join(cell.split()) for cell in cells) + "\n" for cells in lines)
 
 
-def parse_table(text: str, source: str, header_test: HeaderTest | None = None) -> Table:
+def parse_table(text: str, source: str, header_test: HeaderTest | None = None) -> InputTable:
     """Split text into cells, at the separator that gives a header or, failing that, makes the most of the numbers."""
     limit = MAX_ROWS + _ROWS_ABOVE_AND_BELOW
     if text.count("\n") > limit and any(islice(_FILLED_LINE.finditer(text), limit, None)):
@@ -111,14 +111,14 @@ def parse_table(text: str, source: str, header_test: HeaderTest | None = None) -
         separator = max(_SEPARATORS, key=lambda separator: _fit(text, source, separator, header_test))
     if separator != BLANKS and text.count(separator) > MAX_CELLS:  # counted first, to spare the memory
         _check_cell_count(text, source, separator)
-    rows: list[Record] = []
-    comments: list[Record] = []
+    rows: list[TableRow] = []
+    comments: list[TableRow] = []
     cell_count = 0
     for record, is_comment in _records(text, source, separator):
         (comments if is_comment else rows).append(record)
         cell_count += sum(map(bool, record.cells))
         _check_size(source, len(rows), cell_count)
-    return Table(source, tuple(rows), tuple(comments), separator)
+    return InputTable(source, tuple(rows), tuple(comments), separator)
 
 
 def _too_many_rows(source: str) -> InputError:
@@ -145,7 +145,7 @@ def _fit(text: str, source: str, separator: str, header_test: HeaderTest | None)
 
     Where there are no numbers either, the width of the first row decides, so that a message can name its headings.
     """
-    head: list[tuple[Record, bool]] = []
+    head: list[tuple[TableRow, bool]] = []
     try:
         for record, is_comment in islice(_records(text, source, separator), _ROWS_ABOVE_AND_BELOW):
             head.append((record, is_comment))
@@ -170,7 +170,7 @@ def _lines(text: str, source: str) -> Iterator[tuple[int, str]]:
         yield number, match[0]
 
 
-def _records(text: str, source: str, separator: str) -> Iterator[tuple[Record, bool]]:
+def _records(text: str, source: str, separator: str) -> Iterator[tuple[TableRow, bool]]:
     """Every row that holds something, and whether it is a comment."""
     lines = _lines(text, source)
     for number, line in lines:
@@ -182,7 +182,7 @@ def _records(text: str, source: str, separator: str) -> Iterator[tuple[Record, b
         else:
             cells = _split(line, separator, () if comment else lines, f"{source}, line {number}")
         if any(cells):
-            yield Record(number, tuple(cells), line if separator == BLANKS else ""), bool(comment)
+            yield TableRow(number, tuple(cells), line if separator == BLANKS else ""), bool(comment)
 
 
 def _split(line: str, separator: str, further: Iterable[tuple[int, str]], where: str) -> list[str]:
@@ -212,20 +212,20 @@ def _split(line: str, separator: str, further: Iterable[tuple[int, str]], where:
     return [literal[1] if (literal := _EXCEL_LITERAL.fullmatch(cell.strip())) else cell.strip() for cell in cells]
 
 
-def _workbook_table(content: bytes, source: str, header_test: HeaderTest | None) -> Table:
+def _workbook_table(content: bytes, source: str, header_test: HeaderTest | None) -> InputTable:
     """The first sheet that has the header or, if none has, the one with the most rows."""
-    sheets: dict[str, list[Record]] = {}
+    sheets: dict[str, list[TableRow]] = {}
     cell_count = 0
     for name, rows in groupby(workbook_rows(content, source, MAX_ROWS + _ROWS_ABOVE_AND_BELOW), key=lambda row: row[0]):
         records = sheets.setdefault(name, [])
         for _, number, cells in rows:
             if any(map(_FILLED_LINE.search, cells)):
-                records.append(Record(number, cells))
+                records.append(TableRow(number, cells))
             cell_count += len(cells)
             _check_size(source, len(records), cell_count)
     sheets = {name: records for name, records in sheets.items() if records}
     if not sheets:
-        return Table(source, ())
+        return InputTable(source, ())
     headed = [name for name in sheets if header_test and any(header_test(r.cells) for r in sheets[name][:HEAD_ROWS])]
     name = headed[0] if headed else max(sheets, key=lambda name: len(sheets[name]))
     unread = ", ".join(map(repr, headed[1:]))
@@ -236,4 +236,4 @@ def _workbook_table(content: bytes, source: str, header_test: HeaderTest | None)
         lines = {row.line: row.cells[0].replace("\n", " ") for row in sheets[name]}
         text = "\n".join(lines.get(line, "") for line in range(1, max(lines) + 1))
         return replace(parse_table(text, where, header_test), row_noun="row")
-    return Table(where, tuple(sheets[name]), row_noun="row", warnings=warnings)
+    return InputTable(where, tuple(sheets[name]), row_noun="row", warnings=warnings)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from overflight.problems.inputs.headers import Column
+from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.listing import Listing, is_value
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.times import Period, has_date, parse_time, parse_zone, time_format
 
 TIME_QUALIFIERS = re.compile(
@@ -16,10 +16,10 @@ TIME_QUALIFIERS = re.compile(
 """What may follow the name in the heading of a column of times."""
 
 
-def time_column(key: str, *names: str) -> Column:
+def time_column(key: str, *names: str) -> ColumnKind:
     """An optional column of times, with its headings from the best to the vaguest."""
     ranked = (*(name + "utc" for name in names), *names)
-    return Column(key, required=False, fallbacks=ranked, qualifiers=TIME_QUALIFIERS)
+    return ColumnKind(key, required=False, fallbacks=ranked, qualifiers=TIME_QUALIFIERS)
 
 
 _TIME = time_column(
@@ -39,7 +39,7 @@ _PARTS = [
     time_column("second", "second", "sec"),
 ]
 _ARRIVAL = time_column("time", "eta", "arrival", "arrivaltime")
-ZONE = Column("zone", required=False, fallbacks=("timezone", "tz", "utcoffset"))
+ZONE = ColumnKind("zone", required=False, fallbacks=("timezone", "tz", "utcoffset"))
 TIME_KEYS = (_TIME.key, _DATE.key, ZONE.key, *(column.key for column in _PARTS))
 
 
@@ -71,7 +71,7 @@ def claim_times(listing: Listing) -> list[str] | None:
 
 
 def read_times(
-    listing: Listing, cells: Sequence[tuple[Record, str]], period: Period | None, key: str = "time"
+    listing: Listing, cells: Sequence[tuple[TableRow, str]], period: Period | None, key: str = "time"
 ) -> list[datetime | None]:
     """The instants of texts that are written alike, each with its row. `key` names their column, if they have one."""
     keys = [key] if key != "time" else [key for key in ("date", "day", "time", "hour") if key in listing.headings]

@@ -10,7 +10,7 @@ from overflight.models.routes import waypoint_times_s
 from overflight.problems.inputs.features import Position
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 
 MAX_SPEED_KM_S = 1.0
 """Three times an airliner's. A greater speed is in another unit than its heading says, or comes of a wrong fix."""
@@ -22,13 +22,13 @@ _SAME_TIME_S = 0.01
 
 
 class Waypoint(NamedTuple):
-    row: Record
+    row: TableRow
     position: Position
     time: datetime | None = None
 
 
 def in_order_of_time(
-    listing: Listing, waypoints: Sequence[Waypoint], name: str, twins: list[Record]
+    listing: Listing, waypoints: Sequence[Waypoint], name: str, twins: list[TableRow]
 ) -> list[tuple[datetime, Waypoint]]:
     """One waypoint for each instant: the rows of others are added to `twins`.
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from overflight.problems.inputs.headers import Column, words
+from overflight.problems.inputs.headers import ColumnKind, words
 from overflight.problems.inputs.keys import closest, quoted
 from overflight.problems.inputs.listing import Listing, is_value
 
@@ -30,7 +30,7 @@ _CELLS = {
 }
 
 
-def report_unused(listing: Listing, columns: Sequence[Column]) -> tuple[str, ...]:
+def report_unused(listing: Listing, columns: Sequence[ColumnKind]) -> tuple[str, ...]:
     """The headings of the columns that were not used. The listing gets the warnings, so call this last."""
     used = {heading.position for heading in listing.headings.values()} | listing.also_used
     absent = [column.key for column in columns if column.key not in listing.headings and column.key.isalpha()]

@@ -9,7 +9,7 @@ from overflight.problems.inputs.geography import Feature, Geography
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.numerals import is_number, parse_number
 from overflight.problems.inputs.route_rows import rows_by_route
-from overflight.problems.inputs.tables import Record
+from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.time_columns import TIME_KEYS, claim_times, read_times
 from overflight.problems.inputs.times import Period, has_date
 from overflight.problems.inputs.tracks import Waypoint
@@ -19,7 +19,7 @@ _NOT_AVAILABLE_DEG = {"latitude": 91.0, "longitude": 181.0}
 
 
 def drop_unknown_positions(listing: Listing) -> None:
-    def is_unknown(row: Record) -> bool:
+    def is_unknown(row: TableRow) -> bool:
         cells = {key: listing.text(row, key).replace(",", ".") for key in _NOT_AVAILABLE_DEG}
         return all(
             cell.startswith(("91", "181"))
@@ -116,7 +116,7 @@ def _joined(listing: Listing, line: Feature) -> list[Position]:
     return positions
 
 
-def _grouped_points(listing: Listing, points: Sequence[Feature]) -> list[list[tuple[Record, Position]]]:
+def _grouped_points(listing: Listing, points: Sequence[Feature]) -> list[list[tuple[TableRow, Position]]]:
     pairs = [(point.row, position) for point in points for position in _positions(point)]
     rows = [row for row, _ in pairs]
     # A column of the waypoints' names gives no order.

@@ -41,10 +41,10 @@ _FILE_NAME = re.compile(r"[^\W\d][\w-]*\.\w+")
 
 
 @dataclass
-class Node:
+class YamlNode:
     """A value as written. An alias is the very node of its anchor, so it takes no room until `unfold`."""
 
-    content: "str | list[Node] | dict[str, Node]"
+    content: "str | list[YamlNode] | dict[str, YamlNode]"
     is_plain: bool = False
     """A scalar without quotes, which may be a number."""
     lines: dict[str | int, int] = field(default_factory=dict)
@@ -110,7 +110,7 @@ def with_texts_replaced(text: str, replacements: Mapping[str, str]) -> str:
     return text
 
 
-def compose(text: str, source: str) -> Node | None:
+def compose(text: str, source: str) -> YamlNode | None:
     """The one document in `text`, checked against the limits; None if there is none."""
     text = _with_plain_blanks(text)
     try:
@@ -123,7 +123,7 @@ def compose(text: str, source: str) -> Node | None:
         raise InputError(f"{source}: this is not valid YAML: {str(error).splitlines()[0]}.") from None
 
 
-def unfold(node: Node, key: KeyPath, lines: dict[KeyPath, int], spellings: dict[KeyPath, str]) -> Any:
+def unfold(node: YamlNode, key: KeyPath, lines: dict[KeyPath, int], spellings: dict[KeyPath, str]) -> Any:
     """The node as plain values. Notes, below `key`, every line and the spelling of what is not text."""
     lines.update({(*key, part): line for part, line in node.lines.items()})
     if isinstance(node.content, dict):
@@ -159,11 +159,11 @@ class _Composer:
         self._stream = stream
         self._source = source
         self._values = 0
-        self._anchors: dict[str, tuple[Node, int, int]] = {}
+        self._anchors: dict[str, tuple[YamlNode, int, int]] = {}
         """Each with the count of values in it, and how deep they go."""
         self._deepest = 0
 
-    def document(self) -> Node | None:
+    def document(self) -> YamlNode | None:
         root = None
         for event in self._stream:
             if isinstance(event, events.DocumentStartEvent):
@@ -187,7 +187,7 @@ class _Composer:
         if depth > MAX_DEPTH:
             raise self._error(event, f"blocks and lists are nested deeper than the limit of {MAX_DEPTH}.")
 
-    def _node(self, event: Any, depth: int) -> Node:
+    def _node(self, event: Any, depth: int) -> YamlNode:
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, f"no finished block above has the anchor {quoted('&' + event.anchor)}.")
@@ -204,22 +204,22 @@ class _Composer:
             node = self._sequence(depth)
         else:
             is_plain = event.style is None if event.tag is None else event.tag != _STANDARD_TAG + "str"
-            node = Node(_with_whole_characters(event.value), is_plain)
+            node = YamlNode(_with_whole_characters(event.value), is_plain)
         if event.anchor:
             self._anchors[event.anchor] = (node, self._values - values_before, self._deepest - depth)
         self._deepest = max(self._deepest, deepest_before)
         return node
 
-    def _sequence(self, depth: int) -> Node:
-        items: list[Node] = []
+    def _sequence(self, depth: int) -> YamlNode:
+        items: list[YamlNode] = []
         lines: dict[str | int, int] = {}
         while not isinstance(event := next(self._stream), events.SequenceEndEvent):
             lines[len(items)] = _line(event)
             items.append(self._node(event, depth + 1))
-        return Node(items, lines=lines)
+        return YamlNode(items, lines=lines)
 
-    def _mapping(self, depth: int) -> Node:
-        entries: dict[str, Node] = {}
+    def _mapping(self, depth: int) -> YamlNode:
+        entries: dict[str, YamlNode] = {}
         lines: dict[str | int, int] = {}
         while not isinstance(event := next(self._stream), events.MappingEndEvent):
             name = self._node(event, depth + 1).content
@@ -234,7 +234,7 @@ class _Composer:
                 if not isinstance(block.content, dict):
                     raise InputError(f"{self._source}, line {line}: '<<' takes a block of keys, or a list of them.")
                 entries, lines = block.content | entries, block.lines | lines
-        return Node(entries, lines=lines)
+        return YamlNode(entries, lines=lines)
 
 
 def _line(event: Any) -> int:

@@ -6,12 +6,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Conclusion, Family, SearchAlgorithm, SolutionFiles, Verdict
-from overflight.problems.observation.rows import Row
+from overflight.problems.family import Conclusion, Family, SearchAlgorithm, SolutionFiles, Trade, Verdict
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
-from overflight.problems.observation.solution_file import SOLUTION_NAME, write_rows
-from overflight.problems.trade import Trade
+from overflight.problems.observation.solution.file import SOLUTION_NAME, write_rows
+from overflight.problems.observation.solution.rows import Row
 
 
 class ObservationFamily(Family[Scenario]):
@@ -32,7 +31,7 @@ class ObservationFamily(Family[Scenario]):
         return load_scenario(settings)
 
     def describe(self, scenario: Scenario) -> dict[str, Any]:
-        from overflight.problems.observation.description import describe
+        from overflight.problems.observation.loading.description import describe
 
         return describe(scenario)
 
@@ -93,22 +92,22 @@ class ObservationFamily(Family[Scenario]):
     def conclusion(
         self, scenario: Scenario, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]
     ) -> Conclusion:
-        from overflight.problems.observation.conclusion import conclusion_of
+        from overflight.problems.observation.claims.conclusion import conclusion_of
 
         return conclusion_of(scenario, verdict, states)
 
     def upgraded_state(self, state: Mapping[str, np.ndarray], written_format: int) -> Mapping[str, np.ndarray]:
-        from overflight.problems.observation.conclusion import upgraded_state
+        from overflight.problems.observation.claims.conclusion import upgraded_state
 
         return upgraded_state(state, written_format)
 
     def upgraded_conclusion(self, conclusion: Conclusion, written_format: int) -> Conclusion:
-        from overflight.problems.observation.conclusion import upgraded_conclusion
+        from overflight.problems.observation.claims.conclusion import upgraded_conclusion
 
         return upgraded_conclusion(conclusion, written_format)
 
     def trade(self, scenario: Scenario) -> Trade:
-        from overflight.problems.observation.trade import ObservationTrade
+        from overflight.problems.observation.search.trade import ObservationTrade
 
         return ObservationTrade(scenario)
 

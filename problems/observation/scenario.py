@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Literal, NamedTuple, Self, TypeVar, cast
 
 from overflight.models.constants import Floats, Planet, Vector
-from overflight.models.dispersion import Margins
 from overflight.models.forces import ForceModel
+from overflight.models.propagator.dispersion import Margins
 from overflight.models.rocket import delta_v_between
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import FieldOfView
@@ -193,7 +193,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Relay:
+class RelaySatellite:
     """A satellite that receives data. It feels no drag."""
 
     id: int
@@ -215,7 +215,7 @@ class Downlink:
 
     storage: int
     duration_s: float
-    relays: tuple[Relay, ...] = ()
+    relays: tuple[RelaySatellite, ...] = ()
     stations: tuple[Station, ...] = ()
 
 

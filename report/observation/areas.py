@@ -9,13 +9,14 @@ import shapely
 from plotly.graph_objects import Figure
 
 from overflight.models.regions import Region, about_meridian, middle_lon_deg, only_polygons
-from overflight.problems.observation.areas import covered_shares
 from overflight.problems.observation.scenario import Scenario
-from overflight.report.charts import ALERT, INK, colour, new_figure, plain, translucent
+from overflight.problems.observation.targets.areas import covered_shares
+from overflight.report.charts import new_figure, plain
 from overflight.report.content import Block, Chart, Column, Section, Table
 from overflight.report.flight import Flight
-from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.observation.swaths import Swath
+from overflight.report.palette import ALERT, INK, colour, translucent
 from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
 
@@ -26,7 +27,7 @@ _MOST_STRETCH_LAT_DEG = 70.0
 _SEAM_DEG = 1e-7  # closes the hairlines that rounding leaves between cells
 
 
-def by_whole_targets(scenario: Scenario, outcome: Outcome) -> Outcome:
+def by_whole_targets(scenario: Scenario, outcome: SolutionOutcome) -> SolutionOutcome:
     """With each area as one target, which has the looks of the cell that was done last."""
     if not scenario.areas or not outcome.task.has_sites:
         return outcome
@@ -52,7 +53,9 @@ def by_whole_targets(scenario: Scenario, outcome: Outcome) -> Outcome:
     )
 
 
-def area_section(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], swaths: Sequence[Swath]) -> Section:
+def area_section(
+    scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], swaths: Sequence[Swath]
+) -> Section:
     """`outcomes` are those of the cells."""
     outcomes = [outcome for outcome in outcomes if outcome.task.has_sites]
     areas = range(len(scenario.areas))
@@ -68,7 +71,7 @@ def area_section(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome]
 
 
 def _map(
-    scenario: Scenario, index: int, cells: Sequence[int], outcomes: Sequence[Outcome], swaths: Sequence[Swath]
+    scenario: Scenario, index: int, cells: Sequence[int], outcomes: Sequence[SolutionOutcome], swaths: Sequence[Swath]
 ) -> Chart:
     area = scenario.areas[index]
     region = shapely.from_wkb(area.region_wkb)
@@ -112,7 +115,9 @@ def _frame(figure: Figure, region: Region) -> None:
     figure.update_yaxes(range=[max(south - taller, -90), min(north + taller, 90)], **scale)
 
 
-def _table(scenario: Scenario, flight: Flight, cells: Sequence[Sequence[int]], outcomes: Sequence[Outcome]) -> Table:
+def _table(
+    scenario: Scenario, flight: Flight, cells: Sequence[Sequence[int]], outcomes: Sequence[SolutionOutcome]
+) -> Table:
     columns = [Column("Id"), Column("Name"), Column("Area (km²)", 0), Column("Cells", 0), Column("Step (km)", 1)]
     rows: list[list[str | float | None]] = [
         [area.site.id, area.site.name, area.size_km2, len(area.cells_wkb), area.step_km] for area in scenario.areas

@@ -9,12 +9,12 @@ import shapely
 
 from overflight.models.constants import Floats
 from overflight.problems.errors import InputError
-from overflight.problems.observation import events
-from overflight.problems.observation.geometry import lon_lat_rad
-from overflight.problems.observation.looks import task_targets
-from overflight.problems.observation.rows import Action
 from overflight.problems.observation.scenario import Route, Scenario, Site
-from overflight.problems.observation.solution_file import read_listed_rows
+from overflight.problems.observation.solution import events
+from overflight.problems.observation.solution.file import read_listed_rows
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.targets.geometry import lon_lat_rad
+from overflight.problems.observation.targets.looks import task_targets
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.report.flight import Event, Flight, Place, Relay
@@ -37,7 +37,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
     receivers: dict[int, Place | Relay] = {each.id: each for each in stations} | {each.id: each for each in relays}
     of_tasks = [[*(targets if task.has_sites else ()), *(ships if task.has_routes else ())] for task in scenario.tasks]
 
-    def partner(event: events.Event) -> Place | Relay | None:
+    def partner(event: events.RowEvent) -> Place | Relay | None:
         if event.target is not None:
             return of_tasks[event.task][event.target]
         return receivers.get(event.row.target) if event.row.action == Action.TRANSMIT else None
@@ -66,7 +66,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
 
 
 def _event(
-    scenario: Scenario, event: events.Event, partner: Place | Relay | None, view: Mapping[str, str | float]
+    scenario: Scenario, event: events.RowEvent, partner: Place | Relay | None, view: Mapping[str, str | float]
 ) -> Event:
     row = event.row
     details: dict[str, str | float] = {"task": event.task + 1, "fuel_left_kg": round(event.fuel_left_kg, 6)}

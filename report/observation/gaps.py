@@ -4,16 +4,17 @@ import itertools
 
 import numpy as np
 
-from overflight.report.charts import ALERT, MUTED, colour, new_figure, plain
+from overflight.report.charts import new_figure, plain
 from overflight.report.content import Chart
 from overflight.report.flight import Flight
-from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.observation.timeline import Timeline
+from overflight.report.palette import ALERT, MUTED, colour
 
 _MOST_ROWS, _LONGEST_NAME, _ROW_PX, _AXIS_PX = 40, 20, 18, 110
 
 
-def gap_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
+def gap_chart(flight: Flight, outcome: SolutionOutcome, timeline: Timeline) -> Chart:
     worst_first = sorted(outcome.needed, key=lambda target: -outcome.gaps_s[target] / outcome.max_gaps_s[target])
     shown = sorted(worst_first[:_MOST_ROWS])
     names, figure = [outcome.targets[target].name for target in shown], new_figure(f"{timeline.unit}s from the epoch")
@@ -51,7 +52,7 @@ def gap_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
     return Chart(f"Task {outcome.number}: looks and gaps", figure, caption, height_px=height_px)
 
 
-def _gaps_s(outcome: Outcome, target: int) -> list[tuple[float, float]]:
+def _gaps_s(outcome: SolutionOutcome, target: int) -> list[tuple[float, float]]:
     (from_s, until_s), task = outcome.targets[target].window_s, outcome.task
     times_s = [look.time_s for look in outcome.looks.get(target, ())]
     return list(

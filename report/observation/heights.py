@@ -8,10 +8,11 @@ from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats
 from overflight.problems.observation.scenario import Scenario
-from overflight.report.charts import INK, colour, plain, translucent
+from overflight.report.charts import plain
 from overflight.report.content import Chart
 from overflight.report.flight import Event, Flight, Trajectory
 from overflight.report.observation.timeline import Timeline
+from overflight.report.palette import INK, colour, translucent
 from overflight.report.tables import readable_utc
 
 _MOST_CHARTS = 3  # More satellites than this share one chart, and the reader picks one of them.

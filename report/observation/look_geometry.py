@@ -8,9 +8,9 @@ from overflight.models.constants import DAY_S, Floats
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.geometry import positions_and_normals
-from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.targets.geometry import positions_and_normals
 
 COLUMNS = ("off_nadir_deg", "side", "sun_elevation_deg", "edge_margin_km")
 

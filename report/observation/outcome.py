@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from overflight.problems.observation.looks import Look, looks_by_target
 from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.targets.looks import Look, looks_by_target
 from overflight.report.flight import Flight
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolutionOutcome:
     """Targets go by their index in `targets`."""
 
     number: int
@@ -41,7 +41,7 @@ class Outcome:
         return looks[1].time_s - looks[0].time_s if len(looks) > 1 else None
 
 
-def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
+def task_outcomes(scenario: Scenario, flight: Flight) -> list[SolutionOutcome]:
     outcomes = []
     for number, task in enumerate(scenario.tasks, 1):
         objective = objective_of(scenario, task)
@@ -54,7 +54,7 @@ def task_outcomes(scenario: Scenario, flight: Flight) -> list[Outcome]:
                 if event.kind == "observation" and event.partner and event.details["task"] == number
             ]
         )
-        outcome = Outcome(number, task, targets, objective.needed, looks, objective.completion_times_s(looks))
+        outcome = SolutionOutcome(number, task, targets, objective.needed, looks, objective.completion_times_s(looks))
         if isinstance(objective, GapObjective) and (gaps_s := objective.greatest_gaps_s(looks)) is not None:
             outcome = replace(outcome, gaps_s=gaps_s.tolist(), max_gaps_s=objective.watches.max_gaps_s.tolist())
         outcomes.append(outcome)

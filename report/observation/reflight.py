@@ -8,10 +8,11 @@ from pydantic import ValidationError
 
 from overflight.optim.run import Run
 from overflight.optim.storage import write_atomically
-from overflight.problems.observation.refly.result import Outcome, Reflight
-from overflight.problems.observation.solution_file import SOLUTION_NAME
-from overflight.report.charts import ALERT, MUTED, colour, new_figure, plain
+from overflight.problems.observation.refly.result import EventOutcome, Reflight
+from overflight.problems.observation.solution.file import SOLUTION_NAME
+from overflight.report.charts import new_figure, plain
 from overflight.report.content import Block, Chart, Column, Section, Table
+from overflight.report.palette import ALERT, MUTED, colour
 
 REFLIGHT_NAME = "refly.json"
 
@@ -59,7 +60,7 @@ def reflight_section(reflight: Reflight) -> Section:
     return Section("Real world", blocks, reflight.headline)
 
 
-def _margin_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
+def _margin_chart(looks: Sequence[tuple[EventOutcome, str]]) -> Chart:
     figure = new_figure("Days from the epoch", "Inside the edge (km)")
     groups = (
         ("Planned", looks, {"color": MUTED, "symbol": "circle-open", "size": 13}),
@@ -83,7 +84,7 @@ def _margin_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
     return Chart("Margin of each look", figure, "Without errors. Below zero the target is out of view.", half=True)
 
 
-def _probability_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
+def _probability_chart(looks: Sequence[tuple[EventOutcome, str]]) -> Chart:
     figure = new_figure("Days from the epoch", "Probability (%)")
     figure.add_scatter(
         x=[look.day for look, _ in looks],
@@ -100,11 +101,11 @@ def _probability_chart(looks: Sequence[tuple[Outcome, str]]) -> Chart:
     return Chart("Probability of each look", figure, "With errors in the burns, the density and the start.", half=True)
 
 
-def _labels(looks: Sequence[tuple[Outcome, str]]) -> list[str]:
+def _labels(looks: Sequence[tuple[EventOutcome, str]]) -> list[str]:
     return [f"<b>{plain(name)}</b><br>{plain(look.satellite)}" for look, name in looks]
 
 
-def _table(title: str, noun: str, events: Sequence[tuple[Outcome, str]], caption: str) -> Table:
+def _table(title: str, noun: str, events: Sequence[tuple[EventOutcome, str]], caption: str) -> Table:
     columns = [Column("UTC"), Column("Satellite"), Column(noun), Column("Holds"), Column("Probability (%)", 1)]
     columns += [Column("Margin (km)", 2), Column("Planned (km)", 2), Column("Late (s)", 1)]
     rows = [

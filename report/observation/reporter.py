@@ -5,15 +5,15 @@ from functools import cached_property
 from overflight.models.constants import DAY_S
 from overflight.problems.family import Verdict
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution_file import SOLUTION_NAME
-from overflight.problems.observation.wording import hours
+from overflight.problems.observation.solution.file import SOLUTION_NAME
+from overflight.problems.observation.solution.wording import hours
 from overflight.report.content import Section, Tile, counted
 from overflight.report.flight import Flight
+from overflight.report.observation.accesses import access_section
 from overflight.report.observation.areas import area_section, by_whole_targets
-from overflight.report.observation.chances import chance_section
 from overflight.report.observation.flight import observation_flight
 from overflight.report.observation.heights import height_charts
-from overflight.report.observation.outcome import Outcome, task_outcomes
+from overflight.report.observation.outcome import SolutionOutcome, task_outcomes
 from overflight.report.observation.resources import resource_charts
 from overflight.report.observation.swaths import swaths_of
 from overflight.report.observation.tables import satellite_table, target_tables
@@ -53,7 +53,7 @@ class ObservationReporter(Reporter[Scenario]):
             Section("Burns", [burn_table(flight)]),
             Section("Map", [world_map(scenario, flight, outcomes, timeline, swaths)], span),
             *([area_section(scenario, flight, self._outcomes_of_cells, swaths)] if has_areas else []),
-            *([chance_section(scenario, flight)] if verdict.valid else []),
+            *([access_section(scenario, flight)] if verdict.valid else []),
             Section("Heights", height_charts(scenario, flight, timeline)),
             Section("Resources", [*resource_charts(scenario, flight, timeline), satellite_table(scenario, flight)]),
             Section("Tasks", [task_chart(flight, outcome, timeline) for outcome in outcomes]),
@@ -65,15 +65,15 @@ class ObservationReporter(Reporter[Scenario]):
         return observation_flight(self.scenario, self.files[SOLUTION_NAME])
 
     @cached_property
-    def _outcomes(self) -> list[Outcome]:
+    def _outcomes(self) -> list[SolutionOutcome]:
         return [by_whole_targets(self.scenario, outcome) for outcome in self._outcomes_of_cells]
 
     @cached_property
-    def _outcomes_of_cells(self) -> list[Outcome]:
+    def _outcomes_of_cells(self) -> list[SolutionOutcome]:
         return task_outcomes(self.scenario, self._flight)
 
 
-def _task_tile(outcome: Outcome, verdict: Verdict) -> Tile:
+def _task_tile(outcome: SolutionOutcome, verdict: Verdict) -> Tile:
     name, kind = f"W{outcome.number}", outcome.task.kind
     noun = "ship" if kind == "track" else "target"
     done = f"{verdict.figures[f'task{outcome.number}_targets_done']:,.0f} of {counted(len(outcome.needed), noun)}"

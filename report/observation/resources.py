@@ -6,10 +6,11 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from overflight.problems.observation.scenario import Scenario
-from overflight.report.charts import colour, counting_axis, plain
+from overflight.report.charts import counting_axis, plain
 from overflight.report.content import Chart
 from overflight.report.flight import Flight
 from overflight.report.observation.timeline import Timeline
+from overflight.report.palette import colour
 
 
 def resource_charts(scenario: Scenario, flight: Flight, timeline: Timeline) -> list[Chart]:

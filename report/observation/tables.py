@@ -7,14 +7,14 @@ from overflight.models.constants import DAY_S
 from overflight.problems.observation.scenario import Scenario
 from overflight.report.content import Column, Table
 from overflight.report.flight import Flight
-from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.strips import condensed
 from overflight.report.tables import readable_utc
 
 Cells = list[str | float | None]
 
 
-def target_tables(scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome]) -> list[Table]:
+def target_tables(scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome]) -> list[Table]:
     """One of the targets and one of the ships, each with columns for the tasks that concern it."""
     tables = []
     if fixed := [outcome for outcome in outcomes if outcome.task.has_sites and scenario.targets]:
@@ -50,7 +50,7 @@ def satellite_table(scenario: Scenario, flight: Flight) -> Table:
 
 
 def _table(
-    title: str, flight: Flight, outcomes: Sequence[Outcome], rows: slice, own: list[tuple[Column, Cells]]
+    title: str, flight: Flight, outcomes: Sequence[SolutionOutcome], rows: slice, own: list[tuple[Column, Cells]]
 ) -> Table:
     """`rows` are the part of each task's targets that the table is of."""
     targets = outcomes[0].targets[rows]
@@ -66,7 +66,7 @@ def _table(
     return Table(title, [column for column, _ in columns], list(zip(*(cells for _, cells in columns), strict=True)))
 
 
-def _task_columns(flight: Flight, outcome: Outcome) -> list[tuple[Column, Cells]]:
+def _task_columns(flight: Flight, outcome: SolutionOutcome) -> list[tuple[Column, Cells]]:
     targets, needed = range(len(outcome.targets)), set(outcome.needed)
     stamps = dict(zip(outcome.done_s, readable_utc(flight, list(outcome.done_s.values())), strict=True))
     when: Cells = [stamps.get(target, "missed" if target in needed else None) for target in targets]

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from overflight.models.constants import DAY_S
-from overflight.report.charts import colour, counting_axis, new_figure, plain, translucent
+from overflight.report.charts import counting_axis, new_figure, plain
 from overflight.report.content import Chart
 from overflight.report.flight import Flight
 from overflight.report.observation.gaps import gap_chart
-from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.observation.timeline import Timeline
+from overflight.report.palette import colour, translucent
 
 _TINT = "#3d5a80"  # No satellite's colour.
 _GOOD = "#12967d"
@@ -22,7 +23,7 @@ _FEWEST_BAR_SLOTS = 6  # So that a lone bar is not a block.
 _ROOM = 1.04  # An axis runs a little past its last value.
 
 
-def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
+def task_chart(flight: Flight, outcome: SolutionOutcome, timeline: Timeline) -> Chart:
     if outcome.task.kind == "survey":
         return _survey_chart(outcome, timeline)
     if outcome.gaps_s:
@@ -32,7 +33,7 @@ def task_chart(flight: Flight, outcome: Outcome, timeline: Timeline) -> Chart:
     return _ship_chart(flight, outcome) if len(outcome.targets) <= _MOST_SHIPS_NAMED else _fleet_chart(outcome)
 
 
-def _survey_chart(outcome: Outcome, timeline: Timeline) -> Chart:
+def _survey_chart(outcome: SolutionOutcome, timeline: Timeline) -> Chart:
     start_s, done_s = outcome.task.start_s, sorted(outcome.done_s.values())
     end_s = start_s + _ROOM * (done_s[-1] - start_s) if done_s and done_s[-1] > start_s else outcome.task.end_s
     figure = new_figure(f"{timeline.unit}s from the epoch", "Targets seen")
@@ -49,7 +50,7 @@ def _survey_chart(outcome: Outcome, timeline: Timeline) -> Chart:
     return Chart(f"Task {outcome.number}: targets seen", figure, half=True)
 
 
-def _revisit_chart(outcome: Outcome) -> Chart:
+def _revisit_chart(outcome: SolutionOutcome) -> Chart:
     task = outcome.task
     intervals_d = [span_s / DAY_S for target in outcome.looks if (span_s := outcome.interval_s(target)) is not None]
     wanted_d, tolerance_d = task.interval_s / DAY_S, task.tolerance_s / DAY_S
@@ -78,7 +79,7 @@ def _revisit_chart(outcome: Outcome) -> Chart:
     return Chart(f"Task {outcome.number}: revisit intervals", figure, caption, half=True)
 
 
-def _ship_chart(flight: Flight, outcome: Outcome) -> Chart:
+def _ship_chart(flight: Flight, outcome: SolutionOutcome) -> Chart:
     ships = range(len(outcome.targets))
     counts = np.zeros((len(flight.satellites), len(ships)), dtype=int)
     for ship, looks in outcome.looks.items():
@@ -109,7 +110,7 @@ def _ship_chart(flight: Flight, outcome: Outcome) -> Chart:
     return Chart(f"Task {outcome.number}: looks per ship", figure, half=True, height_px=height_px)
 
 
-def _fleet_chart(outcome: Outcome) -> Chart:
+def _fleet_chart(outcome: SolutionOutcome) -> Chart:
     ships = np.bincount([len(outcome.looks.get(ship, ())) for ship in range(len(outcome.targets))])
     figure = new_figure("Looks", "Ships")
     figure.add_bar(y=ships, marker_color=_TINT, hovertemplate="%{y} with %{x} looks<extra></extra>")

@@ -9,8 +9,9 @@ from plotly.graph_objects import Figure
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.problems.observation.scenario import Task
-from overflight.report.charts import ALERT, MUTED, new_figure
+from overflight.report.charts import new_figure
 from overflight.report.flight import Flight
+from overflight.report.palette import ALERT, MUTED
 
 _HOUR_S = 3600.0
 _LONGEST_IN_HOURS_S = 3 * DAY_S

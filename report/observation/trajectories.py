@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.propagator import sample
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.scenario import Relay, Scenario
+from overflight.models.propagator.integrator import sample
+from overflight.problems.observation.scenario import RelaySatellite, Scenario
+from overflight.problems.observation.solution.rows import Action, Row
 from overflight.report.flight import Arc, Trajectory
 
 _STEP_S = 10.0  # Within a metre of the verifier's flight.
@@ -28,7 +28,7 @@ def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> 
     return Trajectory(name, tuple(arcs))
 
 
-def relay_trajectory(scenario: Scenario, relay: Relay) -> Trajectory:
+def relay_trajectory(scenario: Scenario, relay: RelaySatellite) -> Trajectory:
     def states(times_s: Floats) -> Floats:
         return sample(
             np.array(relay.start), np.ascontiguousarray(times_s), scenario.forces.without_drag(), 0.0, _STEP_S

@@ -8,16 +8,17 @@ from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats
 from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
-from overflight.problems.observation.looks import Look
 from overflight.problems.observation.scenario import Route, Scenario
-from overflight.report.charts import ALERT, INK, MUTED, SCALE, colour, plain, translucent
+from overflight.problems.observation.targets.looks import Look
+from overflight.report.charts import plain
 from overflight.report.coastlines import GAP
 from overflight.report.content import WorldMap
 from overflight.report.flight import Flight, Place
 from overflight.report.maps import colour_bar, map_figure, split_at_date_line
-from overflight.report.observation.outcome import Outcome
+from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.observation.swaths import Swath
 from overflight.report.observation.timeline import Timeline
+from overflight.report.palette import ALERT, INK, MUTED, SCALE, colour, translucent
 from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
 
@@ -36,7 +37,7 @@ class _Mark(NamedTuple):
 
 
 def world_map(
-    scenario: Scenario, flight: Flight, outcomes: Sequence[Outcome], timeline: Timeline, swaths: Sequence[Swath]
+    scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], timeline: Timeline, swaths: Sequence[Swath]
 ) -> WorldMap:
     routes = [_route_line_deg(route, scenario.planet.radius_km) for route in scenario.routes]
     areas = [place.region for place in flight.places if place.region]
@@ -58,7 +59,7 @@ def world_map(
     return WorldMap(figure, _CAPTION, tracks=flight)
 
 
-def _add_swaths(figure: Figure, outcome: Outcome, swaths: Sequence[Swath]) -> None:
+def _add_swaths(figure: Figure, outcome: SolutionOutcome, swaths: Sequence[Swath]) -> None:
     # Every task is named here, since the page orders its choices by the traces.
     meta = {"view": {"Task": outcome.title}}
     figure.add_scatter(x=[], y=[], meta=meta, showlegend=False)
@@ -67,7 +68,7 @@ def _add_swaths(figure: Figure, outcome: Outcome, swaths: Sequence[Swath]) -> No
         add_fill(figure, regions, translucent(colour(satellite), 0.22), name="Swath", meta=meta)
 
 
-def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeline) -> None:
+def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, timeline: Timeline) -> None:
     is_asked = {"target": outcome.task.has_sites, "ship": outcome.task.has_routes}
     places = [place for place in flight.places if is_asked.get(place.kind)]
     looks = _looks_shown(outcome)
@@ -99,7 +100,7 @@ def _add_task(figure: Figure, flight: Flight, outcome: Outcome, timeline: Timeli
         _add_marks(figure, left, cross, name=name, meta=view())
 
 
-def _looks_shown(outcome: Outcome) -> list[Look]:
+def _looks_shown(outcome: SolutionOutcome) -> list[Look]:
     moving = [target for target in outcome.looks if isinstance(outcome.targets[target], Route)]
     fixed = [outcome.finishing_look(target) for target in outcome.done_s if target not in moving]
     return fixed + [look for target in moving for look in outcome.looks[target]]

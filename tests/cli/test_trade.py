@@ -4,7 +4,7 @@ import json
 import pytest
 
 from overflight import api
-from overflight.problems.observation.bounds import bounds_in
+from overflight.problems.observation.claims.bounds import bounds_in
 
 SMALL = ["--set=scenario.satellites.1.fuel_kg=0", "--set=scenario.satellites.2.fuel_kg=0", "--jobs=1"]
 SMALL += ["--set=search.islands.0.count=1", "--set=scenario.tasks.0.days=3"]

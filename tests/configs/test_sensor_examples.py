@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.models.sky import build_sky, sensor_limits, sensor_works
 from overflight.optim.campaign import load_campaign
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Sensor
-from overflight.problems.observation.solution_file import SOLUTION_NAME, write_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, write_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 STEP_S = 10.0
 NO_IMPULSE = (0.0, 0.0, 0.0)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from overflight.models.gdop import Geometry, group_sites, survey
+from overflight.models.gdop import NormalMatrices, group_sites, survey
 
 RADIUS_KM, MASK_RAD = 6378.0, math.radians(10)
 POLE = group_sites(np.array([[0.0, 0.0, 1.0]]), RADIUS_KM, MASK_RAD)
@@ -70,7 +70,7 @@ def test_early_exit_stops_at_the_first_failure():
 
 def test_moving_one_satellite_equals_starting_again():
     ups, tracks_km = random_case(20, 0.3)
-    geometry = Geometry(group_sites(ups, RADIUS_KM, MASK_RAD), tracks_km[:-1])
+    geometry = NormalMatrices(group_sites(ups, RADIUS_KM, MASK_RAD), tracks_km[:-1])
     geometry.remove(tracks_km[0])
     geometry.add(tracks_km[-1])
     np.testing.assert_allclose(1 / geometry.gdop(), 1 / by_inversion(ups, tracks_km[1:]), atol=1e-9)

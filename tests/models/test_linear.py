@@ -48,4 +48,4 @@ def test_nothing_that_decides_a_result_calls_blas(checkout):
         for path in paths
         if any(map(calls_blas, ast.walk(ast.parse(path.read_text(encoding="utf-8")))))
     }
-    assert {place for place in places if "refly" not in place} == {"models/precise.py"}
+    assert {place for place in places if "refly" not in place} == {"models/propagator/high_fidelity.py"}

@@ -9,7 +9,7 @@ from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.constants import DAY_S, Planet
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.orbits import elements_from_state, state_from_elements
-from overflight.models.propagator import coast, sample, tabulate
+from overflight.models.propagator.integrator import coast, sample, tabulate
 from overflight.models.rocket import mass_after
 
 EARTH = Planet(398600.4415, 6378.137, 1.0826269e-3, 7.2921158553e-5)

@@ -6,7 +6,7 @@ import pytest
 from overflight.models.constants import DAY_S, Planet
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 from overflight.models.secular import (
     CRITICAL_INCLINATION_RAD,
     MeanOrbit,

@@ -10,7 +10,7 @@ import pytest
 
 from overflight import api
 from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, decode, encode
-from overflight.optim.state import IslandState, RoundRecord, RunState, Solution
+from overflight.optim.state import IslandState, RoundRecord, RunState, VerifiedSolution
 from overflight.optim.storage import write_atomically
 
 NEWEST, PREVIOUS = Path("checkpoints/round-000004.npz"), Path("checkpoints/round-000003.npz")
@@ -18,7 +18,9 @@ KEPT_RUNS = sorted((Path(__file__).parent / "kept_runs").glob("format-*"))
 
 STATE = RunState(
     islands=(IslandState(np.array([[0.1, -0.0]]), np.array([math.inf]), ({}, {"seen": np.array([[True]])})),),
-    best=Solution({"a.txt": "北京\r\n"}, api.Verdict(True, (), {"W": 1 / 3}, (2.0, -1.0), ("note",), {"kg": 4})),
+    best=VerifiedSolution(
+        {"a.txt": "北京\r\n"}, api.Verdict(True, (), {"W": 1 / 3}, (2.0, -1.0), ("note",), {"kg": 4})
+    ),
     baseline=api.Verdict(False, ("fault",)),
     tried={"ab": -0.1},
     rejection="fault",

@@ -4,7 +4,7 @@ import re
 import numpy as np
 
 from overflight import api
-from overflight.optim.decoding import Attempt, candidates, with_attempts
+from overflight.optim.decoding import DecodingAttempt, candidates, with_attempts
 from overflight.optim.state import IslandState, RunState
 
 
@@ -13,10 +13,10 @@ def island(*fitness, tag=0):
 
 
 def valid(merit):
-    return Attempt({"solution.txt": str(merit)}, api.Verdict(valid=True, merit=(merit,)))
+    return DecodingAttempt({"solution.txt": str(merit)}, api.Verdict(valid=True, merit=(merit,)))
 
 
-INVALID = Attempt({"solution.txt": "bad"}, api.Verdict(valid=False, faults=("too low",), merit=(999.0,)))
+INVALID = DecodingAttempt({"solution.txt": "bad"}, api.Verdict(valid=False, faults=("too low",), merit=(999.0,)))
 
 
 def chosen_fitness(islands, state, count):

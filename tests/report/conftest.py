@@ -10,11 +10,11 @@ import pytest
 
 from overflight.models.earth import geodetic_latitude_rad
 from overflight.models.forces import ForceModel
-from overflight.models.propagator import coast, sample
+from overflight.models.propagator.integrator import coast, sample
 from overflight.models.rocket import mass_after
 from overflight.optim.campaign import load_campaign
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.solution_file import write_rows
+from overflight.problems.observation.solution.file import write_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 DAY_S = 86400.0
 NAMES = ["<img src=x onerror=alert(1)>", "</script>", "=1+2", "北京", "a &amp; b %{x}"]

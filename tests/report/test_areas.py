@@ -1,4 +1,4 @@
-"""Areas, swaths and chances, in the page and in CZML."""
+"""Areas, swaths and accesses, in the page and in CZML."""
 
 import json
 from types import SimpleNamespace
@@ -38,7 +38,7 @@ def filled(trace):
     return shapely.union_all([shapely.make_valid(shapely.Polygon(path)) for path in paths if len(path)]).buffer(0)
 
 
-def test_the_page_draws_what_is_covered_and_the_chances(open_page, misfits, islands, tmp_path):
+def test_the_page_draws_what_is_covered_and_the_accesses(open_page, misfits, islands, tmp_path):
     write_report(islands.campaign, islands.files, tmp_path / "page.html")
     page = open_page(tmp_path / "page.html")
     fills = [trace for trace in page.evaluate(TRACES, NAME) if trace["fill"] == "toself"]
@@ -52,10 +52,10 @@ def test_the_page_draws_what_is_covered_and_the_chances(open_page, misfits, isla
     assert [coverage.all_text_contents()[cell] for cell in (1, 5)] == [NAME, f"{islands.percent:.1f}"]
     assert {"Swath", "Area"} <= set(page.locator(".map .chip").all_inner_texts())
 
-    chances, looks = page.evaluate(TRACES, "Chances and looks, by satellite")
-    assert len(chances["x"]) == len(api.access(islands.campaign)) >= len(looks["x"]) > 1
+    accesses, looks = page.evaluate(TRACES, "Accesses and looks, by satellite")
+    assert len(accesses["x"]) == len(api.access(islands.campaign)) >= len(looks["x"]) > 1
     for day, row in zip(looks["x"], looks["y"], strict=True):
-        assert np.hypot(np.subtract(chances["x"], day), np.subtract(chances["y"], row)).min() < 1e-3
+        assert np.hypot(np.subtract(accesses["x"], day), np.subtract(accesses["y"], row)).min() < 1e-3
 
     assert misfits(page) == []
     page.set_viewport_size({"width": 360, "height": 800})

@@ -14,8 +14,8 @@ from scipy.interpolate import BarycentricInterpolator
 
 from overflight.optim.campaign import load_campaign
 from overflight.problems.errors import InputError
-from overflight.problems.observation.geometry import angle_between_rad, positions_and_normals
-from overflight.problems.observation.rows import Action
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.targets.geometry import angle_between_rad, positions_and_normals
 from overflight.report.export import export_solution
 from overflight.report.formats.csv import inert
 from overflight.report.formats.czml import czml_text

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from overflight.problems.observation.solution_file import write_rows
+from overflight.problems.observation.solution.file import write_rows
 from overflight.report.coastlines import land_lon_lat_deg
 from overflight.report.flight import INTERPOLATION_DEGREE
 from overflight.report.maps import map_figure, split_at_date_line

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from overflight.optim.campaign import load_campaign
 from overflight.optim.solution_files import read_solution
 from overflight.problems.observation.loading.scenario import revised
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.solution_file import read_rows, write_rows
+from overflight.problems.observation.solution.file import read_rows, write_rows
+from overflight.problems.observation.solution.rows import Action
 from overflight.report.page import write_report
 
 DAY_S = 86400.0

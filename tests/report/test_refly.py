@@ -11,14 +11,14 @@ import pytest
 
 from overflight import api
 from overflight.cli import refly as command
-from overflight.models import precise
 from overflight.models.constants import DAY_S
-from overflight.models.propagator import sample
+from overflight.models.propagator import high_fidelity
+from overflight.models.propagator.integrator import sample
 from overflight.problems.observation.refly.flights import FlightPlan, Sample, Tracks, frame_of
-from overflight.problems.observation.refly.reflight import Request, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
 from overflight.problems.observation.refly.result import Errors
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 pytest.importorskip("brahe", reason="needs the extra precise")
 
@@ -94,7 +94,7 @@ def test_the_result_is_the_same_on_one_core_and_is_printed_as_a_table(cli, copie
 
 def test_samples_agree_with_direct_flights_of_their_errors(planned):
     errors = Errors(burn_percent=5, pointing_deg=2, density_percent=50, start_km=5)
-    request, rows = Request(6, 3, errors, exact_start=True), read_rows(planned.files[SOLUTION_NAME])
+    request, rows = ReflightRequest(6, 3, errors, exact_start=True), read_rows(planned.files[SOLUTION_NAME])
     (part,), relays = precise_flights(planned.campaign.scenario, rows, request, lambda _, own: [one() for one in own])
     samples = part.draw(request, range(6))
     found, direct = part.sampled(samples, relays), [part.flown(relays, one) for one in samples]
@@ -125,12 +125,12 @@ def test_a_fitted_tle_follows_sgp4_in_the_precise_model_too(planned):
     scenario, flight_plan = coasting(planned, {"orbit": "null", "tle": json.dumps(TLE)}, 1.0)
     times_s, frame = np.array([0.99 * DAY_S]), frame_of(scenario)
     by_sgp4_km = scenario.satellites[0].element_set.states(scenario.epoch, times_s)[0, :3]
-    fitted = flight_plan._replace(start=precise.fitted_start(frame, flight_plan.start, scenario.forces))
+    fitted = flight_plan._replace(start=high_fidelity.fitted_start(frame, flight_plan.start, scenario.forces))
     as_fitted = fitted._replace(
         body=flight_plan.body._replace(area_m2=1e6 * scenario.satellites[0].drag_area_km2 / 2.2)
     )
     apart_km = [
-        np.linalg.norm(Tracks.of(precise.fly(frame, *own)).at(times_s)[0, 0, :3] - by_sgp4_km)
+        np.linalg.norm(Tracks.of(high_fidelity.fly(frame, *own)).at(times_s)[0, 0, :3] - by_sgp4_km)
         for own in (fitted, flight_plan, as_fitted)
     ]
     assert apart_km[0] < 2 and min(apart_km[1:]) > 4
@@ -138,7 +138,7 @@ def test_a_fitted_tle_follows_sgp4_in_the_precise_model_too(planned):
 
 def test_a_flight_ends_when_it_comes_down(planned):
     scenario, flight_plan = coasting(planned, {}, 0.5)
-    flight = precise.fly(
+    flight = high_fidelity.fly(
         frame_of(scenario), flight_plan.start, flight_plan.arcs, flight_plan.body._replace(area_m2=2e4)
     )
     assert 0.05 * DAY_S < flight.times_s[-1] < 0.5 * DAY_S

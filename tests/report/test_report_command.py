@@ -7,7 +7,7 @@ import re
 import pytest
 
 from overflight import api
-from overflight.problems.observation.solution_file import write_rows
+from overflight.problems.observation.solution.file import write_rows
 
 
 def figures(page):

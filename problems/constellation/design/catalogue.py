@@ -59,7 +59,7 @@ class Carrier(NamedTuple):
     transfers: range
 
 
-class Catalogue(NamedTuple):
+class OrbitCatalogue(NamedTuple):
     carriers: tuple[Carrier, ...]
     transfers: Records
     """`TRANSFER` records."""
@@ -67,7 +67,7 @@ class Catalogue(NamedTuple):
 
 
 @functools.lru_cache(maxsize=2)
-def catalogue_of(scenario: Scenario) -> Catalogue:
+def catalogue_of(scenario: Scenario) -> OrbitCatalogue:
     """The carriers from which some orbit can be reached."""
     carriers: list[Carrier] = []
     transfers: list[Record] = []
@@ -89,7 +89,7 @@ def catalogue_of(scenario: Scenario) -> Catalogue:
             turned["parking"][:] = parking._replace(raan_rad=math.tau * node / LAUNCH_NODES)
             add_carrier(None, scenario.launch_price, scenario.launch_seats, list(turned))
     carrier_indices = np.repeat(np.arange(len(carriers)), [len(carrier.transfers) for carrier in carriers])
-    return Catalogue(tuple(carriers), np.array(transfers, TRANSFER), carrier_indices)
+    return OrbitCatalogue(tuple(carriers), np.array(transfers, TRANSFER), carrier_indices)
 
 
 def _transfers_from(scenario: Scenario, parking: MeanOrbit) -> Iterator[Record]:

@@ -5,15 +5,15 @@ the samples that every sweep visits, and stay until they have long been safe. Th
 """
 
 from overflight.models.constants import Ints
-from overflight.problems.constellation.design.descent import Stage, descend, grid_for
+from overflight.problems.constellation.design.descent import DescentStage, descend, grid_for
 from overflight.problems.constellation.design.fleet import Fleet, failures_of, survey_of
 from overflight.problems.constellation.scenario import Scenario
 
 _FIRST_SAMPLES = 4000
 _UNREPAIRABLE_SHARE = 0.005
 """Of the cities' first samples: with more gaps than this, a dense repair fails, and takes long over it."""
-_WIDEN = Stage(400, step_deg=(1, 0.2), ramp_deg=(10, 6), below=(0.25, 0.25), margin=(3, 2), stride=61)
-_CLOSE = Stage(
+_WIDEN = DescentStage(400, step_deg=(1, 0.2), ramp_deg=(10, 6), below=(0.25, 0.25), margin=(3, 2), stride=61)
+_CLOSE = DescentStage(
     600, step_deg=(0.3, 0.02), ramp_deg=(5, 1), below=(0.25, 0.2), margin=(2, 1.2), stride=61, memory=130, growth=0.3
 )
 _FINISH = _CLOSE._replace(step_deg=(0.1, 0.01), ramp_deg=(2, 1), margin=(1.5, 1.2))

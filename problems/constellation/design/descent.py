@@ -22,7 +22,7 @@ _LIMIT_SHARE = 0.95  # of GDOP², for what the ridge and single precision hide
 _TINY = 1e-12  # stands for a slope of zero in a divisor
 
 
-class Stage(NamedTuple):
+class DescentStage(NamedTuple):
     """A stretch of descent. Each pair runs from its first value to its second, geometrically."""
 
     sweeps: int
@@ -44,7 +44,7 @@ def grid_for(scenario: Scenario, cities: Ints) -> SampleGrid:
     return new_grid(sites, np.ones(len(cities)), times_s, sidereal_rad, mid_service_s(scenario))
 
 
-def smoothing_at(scenario: Scenario, stage: Stage, progress: float) -> Smoothing:
+def smoothing_at(scenario: Scenario, stage: DescentStage, progress: float) -> Smoothing:
     """The smoothed rules when the share `progress` of a stage is done."""
     ramp_rad, limit = math.radians(_between(stage.ramp_deg, progress)), scenario.max_gdop**2
     lowest_rad = scenario.mask_rad - _between(stage.below, progress) * ramp_rad
@@ -60,7 +60,7 @@ def violation_of(scenario: Scenario, grid: SampleGrid, fleet: Fleet, smoothing: 
     return sweep(grid, states, smoothing._replace(stride=1, growth=0.0), 0, gradient)[0], gradient
 
 
-def descend(scenario: Scenario, grid: SampleGrid, fleet: Fleet, stage: Stage) -> Fleet:
+def descend(scenario: Scenario, grid: SampleGrid, fleet: Fleet, stage: DescentStage) -> Fleet:
     planet, all_transfers = scenario.planet, catalogue_of(scenario).transfers
     sensitivities = sensitivities_of(scenario, fleet)
     mean, square, states = np.zeros((3, fleet.size)), np.zeros((3, fleet.size)), np.zeros(1, STATE_BATCH)

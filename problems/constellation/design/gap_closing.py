@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from overflight.models.constants import Flags, Floats, Ints
-from overflight.models.gdop import Geometry, group_sites
+from overflight.models.gdop import NormalMatrices, group_sites
 from overflight.models.linear import inner, product, solved
 from overflight.problems.constellation.design.fleet import Fleet, survey_of, tracks_of
 from overflight.problems.constellation.design.sensitivities import Sensitivities, sensitivities_of
@@ -96,7 +96,7 @@ def _stepped(scenario: Scenario, fleet: Fleet, cities: Ints, step_rad: float) ->
 
 def _active_set(scenario: Scenario, tracks_km: Floats, cities: Ints, raised_mask_rad: float) -> _ActiveSet:
     radius_km = scenario.planet.radius_km
-    gdop = Geometry(group_sites(scenario.ups[cities], radius_km, raised_mask_rad), tracks_km).gdop()
+    gdop = NormalMatrices(group_sites(scenario.ups[cities], radius_km, raised_mask_rad), tracks_km).gdop()
     samples, places = np.nonzero(gdop > _ACTIVE_SHARE * scenario.max_gdop)
     ups = scenario.ups[cities[places]]
     lines_of_sight_km = tracks_km[:, samples].swapaxes(0, 1) - radius_km * ups[:, None]

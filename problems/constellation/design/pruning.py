@@ -3,7 +3,7 @@
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.gdop import BLOCK, Geometry, group_sites
+from overflight.models.gdop import BLOCK, NormalMatrices, group_sites
 from overflight.problems.constellation.design.fleet import Fleet, cost_of, orbits_of
 from overflight.problems.constellation.design.layout import spread_cities
 from overflight.problems.constellation.scenario import Scenario
@@ -22,7 +22,7 @@ def pruned(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: n
     ups = scenario.ups[cities]
     sites = group_sites(ups[spread_cities(ups, BLOCK)], scenario.planet.radius_km, scenario.mask_rad)
     tracks = tracks_km(scenario, orbits_of(scenario, fleet))
-    geometry = Geometry(sites, tracks)
+    geometry = NormalMatrices(sites, tracks)
     while fleet.size > 1 and (cost_of(scenario, fleet) > budget or fleet.size > MAX_SATELLITES):
         others = ~np.eye(fleet.size, dtype=bool)
         savings = cost_of(scenario, fleet) - np.array([cost_of(scenario, fleet.only(kept)) for kept in others])
@@ -35,12 +35,12 @@ def pruned(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: n
     return fleet
 
 
-def _capped_gdop_without(scenario: Scenario, geometry: Geometry, track_km: Floats) -> float:
+def _capped_gdop_without(scenario: Scenario, geometry: NormalMatrices, track_km: Floats) -> float:
     geometry.remove(track_km)
     total = _capped_gdop(scenario, geometry)
     geometry.add(track_km)
     return total
 
 
-def _capped_gdop(scenario: Scenario, geometry: Geometry) -> float:
+def _capped_gdop(scenario: Scenario, geometry: NormalMatrices) -> float:
     return float(np.minimum(geometry.gdop() / scenario.max_gdop, _GDOP_CAP).sum())

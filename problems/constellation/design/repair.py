@@ -6,17 +6,17 @@ import numpy as np
 
 from overflight.models.constants import Ints
 from overflight.models.gdop import BLOCK
-from overflight.problems.constellation.design.descent import Stage, descend, grid_for, smoothing_at, violation_of
+from overflight.problems.constellation.design.descent import DescentStage, descend, grid_for, smoothing_at, violation_of
 from overflight.problems.constellation.design.fleet import Fleet, survey_of
 from overflight.problems.constellation.design.gap_closing import close_gaps
 from overflight.problems.constellation.design.layout import spread_cities
 from overflight.problems.constellation.scenario import Scenario
 
 # Larger steps, or sparser samples, break the rings up, and descent does not find as good an order again.
-_SPREAD = Stage(300, step_deg=(2.5, 1.0), ramp_deg=(24, 10), below=(0.3, 0.3), margin=(8, 4), stride=6)
-_REFINE = Stage(150, step_deg=(1.5, 0.4), ramp_deg=(8, 8), below=(0.3, 0.3), margin=(3, 3), stride=4, memory=8)
+_SPREAD = DescentStage(300, step_deg=(2.5, 1.0), ramp_deg=(24, 10), below=(0.3, 0.3), margin=(8, 4), stride=6)
+_REFINE = DescentStage(150, step_deg=(1.5, 0.4), ramp_deg=(8, 8), below=(0.3, 0.3), margin=(3, 3), stride=4, memory=8)
 # At its end a satellite on the mask weighs under 1%, too little to make up a fix: what passes here passes the rules.
-_REPAIR = Stage(
+_REPAIR = DescentStage(
     600, step_deg=(0.8, 0.05), ramp_deg=(6, 1), below=(0.25, 0.2), margin=(2, 1.2), stride=16, memory=100, growth=0.3
 )
 _FIRST_ACTIVE = 8 * BLOCK

@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     """Raises ValueError with the cause."""
 
 
-class Catalogue(NamedTuple):
+class CatalogueEntries(NamedTuple):
     entries: tuple[Entry, ...]
     warnings: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()

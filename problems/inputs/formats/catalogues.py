@@ -8,7 +8,7 @@ from typing import NamedTuple
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.numerals import is_number
-from overflight.problems.inputs.tables import MAX_CELLS, MAX_LINE_CHARACTERS, MAX_ROWS, Record, Table
+from overflight.problems.inputs.tables import MAX_CELLS, MAX_LINE_CHARACTERS, MAX_ROWS, InputTable, TableRow
 
 _GEONAMES = (
     *("id", "name", "asciiname", "alternatenames", "latitude", "longitude", "feature class", "feature code"),
@@ -27,12 +27,12 @@ _ATCF_NAME = 27
 _MOST_TITLES = 100
 
 
-class Catalogue(NamedTuple):
+class CatalogueDump(NamedTuple):
     titles: tuple[str, ...]
-    table: Table
+    table: InputTable
 
 
-def read_dump(text: str, source: str) -> Catalogue | None:
+def read_dump(text: str, source: str) -> CatalogueDump | None:
     """Cells between tabs, if they are one of these. A dump has no quoting: a name may start with a lone quote."""
     top = [line.split("\t") for line in text[:MAX_LINE_CHARACTERS].split("\n", _MOST_TITLES)[:_MOST_TITLES]]
     titles = next((index for index, cells in enumerate(top) if any(map(str.strip, cells[1:]))), 0)
@@ -41,8 +41,8 @@ def read_dump(text: str, source: str) -> Catalogue | None:
     if text.count("\n") > MAX_ROWS or text.count("\t") > MAX_CELLS:
         raise InputError(f"{source}: the table has more rows than the limit of {MAX_ROWS:,}.")
     lines = enumerate(text.split("\n")[titles:], start=titles + 1)
-    rows = (Record(number, tuple(map(str.strip, line.split("\t")))) for number, line in lines if line.strip())
-    return read_catalogue(Table(source, tuple(rows)))
+    rows = (TableRow(number, tuple(map(str.strip, line.split("\t")))) for number, line in lines if line.strip())
+    return read_catalogue(InputTable(source, tuple(rows)))
 
 
 def starts_a_catalogue(cells: Sequence[str]) -> int:
@@ -50,7 +50,7 @@ def starts_a_catalogue(cells: Sequence[str]) -> int:
     return any(starts(cells) for starts, _ in _CATALOGUES)
 
 
-def read_catalogue(table: Table) -> Catalogue | None:
+def read_catalogue(table: InputTable) -> CatalogueDump | None:
     """The table under titles of its own, if it is one of these."""
     return next((read(table) for starts, read in _CATALOGUES if table.rows and starts(table.rows[0].cells)), None)
 
@@ -61,15 +61,15 @@ def _is_geonames(cells: Sequence[str]) -> bool:
     return has_position and cells[0][:1].isdecimal() and re.fullmatch("[A-Z]?", cells[6]) is not None
 
 
-def _read_geonames(table: Table) -> Catalogue:
+def _read_geonames(table: InputTable) -> CatalogueDump:
     """The height is the place's own, or else that of the terrain model."""
     rows = []
     for row in table.rows:
         if not _is_geonames(row.cells):
             raise InputError(f"{table.where(row.line)}: this is not a row of a GeoNames dump, as the first is.")
         height = row.cells[_ELEVATION] or ("" if row.cells[_TERRAIN] == _NO_TERRAIN else row.cells[_TERRAIN])
-        rows.append(Record(row.line, (*row.cells[:_ELEVATION], height, *row.cells[_TERRAIN + 1 :])))
-    return Catalogue(_GEONAMES, replace(table, rows=tuple(rows)))
+        rows.append(TableRow(row.line, (*row.cells[:_ELEVATION], height, *row.cells[_TERRAIN + 1 :])))
+    return CatalogueDump(_GEONAMES, replace(table, rows=tuple(rows)))
 
 
 def _is_postal_code(cells: Sequence[str]) -> bool:
@@ -81,10 +81,10 @@ def _is_hurdat(cells: Sequence[str]) -> bool:
     return len(cells) >= 3 and _STORM_ID.fullmatch(cells[0]) is not None and cells[2].isdecimal() and not any(cells[3:])
 
 
-def _read_hurdat(table: Table) -> Catalogue:
+def _read_hurdat(table: InputTable) -> CatalogueDump:
     """A line with a storm's id, name and count of fixes, and then a line for each fix."""
-    rows: list[Record] = []
-    firsts: list[tuple[Record, int]] = []
+    rows: list[TableRow] = []
+    firsts: list[tuple[TableRow, int]] = []
     for row in table.rows:
         if _is_hurdat(row.cells):
             firsts.append((row, len(rows)))
@@ -93,14 +93,14 @@ def _read_hurdat(table: Table) -> Catalogue:
             raise InputError(f"{table.where(row.line)}: this is neither a storm nor a fix of HURDAT2.")
         day, clock, _, status, lat, lon, wind, pressure, radii = (*row.cells, "", "", "")[:9]
         cells = (*firsts[-1][0].cells[:2], f"{day} {clock.zfill(4)}", lat, lon, status, wind, pressure, radii)
-        rows.append(Record(row.line, cells))
+        rows.append(TableRow(row.line, cells))
     ends = [first for _, first in firsts[1:]] + [len(rows)]
     warnings = [
         f"{table.where(head.line)}: {quoted(head.cells[1])} should have {head.cells[2]} fixes, and has {end - first}."
         for (head, first), end in zip(firsts, ends, strict=True)
         if head.cells[2].lstrip("0") != str(end - first).lstrip("0")
     ]
-    return Catalogue(_STORM, replace(table, rows=tuple(rows), warnings=(*table.warnings, *warnings[:5])))
+    return CatalogueDump(_STORM, replace(table, rows=tuple(rows), warnings=(*table.warnings, *warnings[:5])))
 
 
 def _is_atcf(cells: Sequence[str]) -> bool:
@@ -108,7 +108,7 @@ def _is_atcf(cells: Sequence[str]) -> bool:
     return has_position and re.fullmatch(r"[A-Z]{2} [0-9]{1,2} [0-9]{10}", " ".join(cells[:3])) is not None
 
 
-def _read_atcf(table: Table) -> Catalogue:
+def _read_atcf(table: InputTable) -> CatalogueDump:
     """Positions are in tenths of a degree. A storm is named only as it grows, so its last name counts."""
     for row in table.rows:
         if not _is_atcf(row.cells) or row.cells[4] != "BEST":
@@ -119,13 +119,13 @@ def _read_atcf(table: Table) -> Catalogue:
         basin, number, hour, minute, _, _, lat, lon, wind, pressure, status, radii = (*row.cells, "", "", "", "")[:12]
         position = [_TENTHS.sub(r"0\1.\2\3", angle) for angle in (lat, lon)]
         storm = (basin + number.zfill(2), names.get((basin, number), ""), f"{hour[:8]} {hour[8:]}{minute.zfill(2)}")
-        rows.append(Record(row.line, (*storm, *position, status, wind, pressure, radii)))
-    return Catalogue(_STORM, replace(table, rows=tuple(rows)))
+        rows.append(TableRow(row.line, (*storm, *position, status, wind, pressure, radii)))
+    return CatalogueDump(_STORM, replace(table, rows=tuple(rows)))
 
 
-_CATALOGUES: tuple[tuple[Callable[[Sequence[str]], bool], Callable[[Table], Catalogue]], ...] = (
+_CATALOGUES: tuple[tuple[Callable[[Sequence[str]], bool], Callable[[InputTable], CatalogueDump]], ...] = (
     (_is_geonames, _read_geonames),
-    (_is_postal_code, lambda table: Catalogue(_POSTAL_CODES, table)),
+    (_is_postal_code, lambda table: CatalogueDump(_POSTAL_CODES, table)),
     (_is_hurdat, _read_hurdat),
     (_is_atcf, _read_atcf),
 )

@@ -8,7 +8,7 @@ from typing import Any
 from overflight.models.tle import ElementSet, Omm, revolutions_per_day
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.features import as_text
-from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry, catalogue_number
+from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry, catalogue_number
 from overflight.problems.inputs.formats.json_text import is_json, load_json
 from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.formats.xml_tree import Element, is_xml, parse_xml
@@ -42,7 +42,7 @@ _KVN_ASIDE = re.compile(r"COMMENT\b|#|\w+_(START|STOP)$", re.IGNORECASE)
 _NEITHER = "this holds neither TLEs nor OMMs, which have keywords such as EPOCH and MEAN_MOTION."
 
 
-def read_omm_text(text: str, source: str) -> Catalogue | None:
+def read_omm_text(text: str, source: str) -> CatalogueEntries | None:
     """None unless the text is JSON, XML or KVN."""
     if is_json(text):
         return _catalogue(list(_json_messages(load_json(text, source), source)), source)
@@ -51,7 +51,7 @@ def read_omm_text(text: str, source: str) -> Catalogue | None:
     return _catalogue(_kvn_messages(text, source), source) if _KVN_START.search(text) else None
 
 
-def read_omm_table(content: bytes, source: str) -> Catalogue:
+def read_omm_table(content: bytes, source: str) -> CatalogueEntries:
     table = table_from_bytes(content, source, _count_keywords)
     header = next((row for row in table.head() if _count_keywords(row.cells)), None)
     if header is None:
@@ -125,7 +125,7 @@ def _kvn_messages(text: str, source: str) -> list[_Message]:
     return messages
 
 
-def _catalogue(messages: Sequence[_Message], source: str) -> Catalogue:
+def _catalogue(messages: Sequence[_Message], source: str) -> CatalogueEntries:
     if len(messages) > MAX_ROWS:
         raise InputError(f"{source}: the file has more element sets than the limit of {MAX_ROWS:,}.")
     keywords = {title: _keyword(title) for title in dict.fromkeys(title for _, values in messages for title in values)}
@@ -149,7 +149,9 @@ def _catalogue(messages: Sequence[_Message], source: str) -> Catalogue:
         entries.append(Entry(one_line(name), number, fields.get("OBJECT_ID", ""), where, partial(_elements, fields)))
     ignored = [title for title, keyword in keywords.items() if title and keyword not in used]
     warnings = [f"{source}: BSTAR is missing from {dragless:,} of its element sets, and counts as 0."] * bool(dragless)
-    return Catalogue(tuple(entries), (*warnings, *_warnings_of_unused(ignored, messages, source)), tuple(ignored))
+    return CatalogueEntries(
+        tuple(entries), (*warnings, *_warnings_of_unused(ignored, messages, source)), tuple(ignored)
+    )
 
 
 def _warnings_of_unused(titles: Sequence[str], messages: Sequence[_Message], source: str) -> list[str]:

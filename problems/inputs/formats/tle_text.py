@@ -5,7 +5,7 @@ from functools import partial
 
 from overflight.models.tle import Tle
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry, catalogue_number
+from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry, catalogue_number
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.properties import one_line
 from overflight.problems.inputs.tables import MAX_ROWS
@@ -23,7 +23,7 @@ def is_element_line(line: str) -> bool:
     return _ELEMENT_LINE.fullmatch(_bare(line)) is not None
 
 
-def read_tles(text: str, source: str) -> Catalogue:
+def read_tles(text: str, source: str) -> CatalogueEntries:
     if text.count("\n") > 6 * MAX_ROWS:
         raise InputError(f"{source}: the file has more lines than the limit of {6 * MAX_ROWS:,}.")
     lines = [(number, bare) for number, line in enumerate(text.split("\n"), start=1) if (bare := _bare(line))]
@@ -47,10 +47,10 @@ def read_tles(text: str, source: str) -> Catalogue:
         names, index = [], index + 2
     stray += names
     if not stray:
-        return Catalogue(tuple(entries))
+        return CatalogueEntries(tuple(entries))
     more = f", and so are {len(stray) - 1:,} more lines" if len(stray) > 1 else ""
     warning = f"{source}, line {stray[0][0]}: {quoted(stray[0][1])} is left out, as no TLE follows it{more}."
-    return Catalogue(tuple(entries), (warning,))
+    return CatalogueEntries(tuple(entries), (warning,))
 
 
 def tle_entry(name_line: str, first: str, second: str, where: str) -> Entry:

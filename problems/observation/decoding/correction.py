@@ -6,13 +6,13 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.fast.elements import MeanElements, mean_elements, wrapped
-from overflight.models.fast.leg import elements_at
-from overflight.models.fast.phasing import phasing_impulse
-from overflight.models.fast.slot import allowed_manoeuvre
+from overflight.models.detector.slots import allowed_manoeuvre
 from overflight.models.linear import inner, length, product
 from overflight.models.orbits import orbit_axes
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
+from overflight.models.propagator.leg import elements_at
+from overflight.models.propagator.mean_elements import MeanElements, mean_elements, wrapped
+from overflight.models.propagator.phasing import phasing_impulse
 from overflight.models.rocket import delta_v_between, mass_after
 from overflight.models.vectors import turned
 from overflight.problems.observation.planning.plan import Plan

@@ -7,7 +7,6 @@ import numpy as np
 
 from overflight.models.constants import Floats, Vector
 from overflight.problems.observation.decoding.correction import fly_corrected
-from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.planning.accesses import Events
 from overflight.problems.observation.planning.mission import coasting_vector, outcomes
 from overflight.problems.observation.planning.model import model_of
@@ -21,8 +20,9 @@ from overflight.problems.observation.planning.true_flight import (
     states_at,
 )
 from overflight.problems.observation.planning.true_plan import TruePlan, least_oblique_outcomes, outcomes_of_flights
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.targets.looks import task_targets
 
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 

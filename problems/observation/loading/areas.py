@@ -13,7 +13,7 @@ from overflight.models.regions import Region, area_km2
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.inputs.places import Place
+from overflight.problems.inputs.places import ListedPlace
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading.sensors import mean_radius_km
 from overflight.problems.observation.loading.surface import Surface
@@ -35,7 +35,7 @@ class _Steps(NamedTuple):
 
 
 def with_areas(
-    scenario: Scenario, places: Sequence[Place], step_km: float | None, surface: Surface, remarks: Remarks
+    scenario: Scenario, places: Sequence[ListedPlace], step_km: float | None, surface: Surface, remarks: Remarks
 ) -> Scenario:
     """The scenario with cells in place of each target that has a region. Their ids follow the greatest given."""
     shaped = [index for index, place in enumerate(places) if place.region]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Scenario, Site
-from overflight.problems.observation.wording import named
+from overflight.problems.observation.solution.wording import named
+from overflight.problems.observation.targets.looks import task_targets
 
 _SPARE_KM = 1.0  # the search keeps this far below the greatest height
 
@@ -37,7 +37,7 @@ def check_heights(scenario: Scenario) -> None:
             top_km = satellite.start.heights_km[0] + CIRCULAR_RISE_KM
             cause = f"J2 can lift the lowest orbit that {satellite.name} may start on to {top_km:g} km"
         else:
-            from overflight.models.propagator import highest_km  # it is compiled, and slow to import
+            from overflight.models.propagator.integrator import highest_km  # it is compiled, and slow to import
 
             drag_km2_kg, end_s = satellite.first_drag_km2_kg, scenario.tasks[-1].end_s
             top_km = highest_km(np.array(satellite.start), end_s, scenario.forces, drag_km2_kg) + _SPARE_KM

@@ -15,9 +15,10 @@ from overflight.models.atmosphere import (
 from overflight.models.constants import Atmosphere, Floats
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.format_1 import is_format_1
-from overflight.problems.inputs.numeric import Column, Columns, read_columns
+from overflight.problems.inputs.headers import ColumnKind
+from overflight.problems.inputs.numeric import Columns, read_columns
 from overflight.problems.inputs.remarks import Remarks
-from overflight.problems.observation.reach import starting_orbits
+from overflight.problems.observation.claims.reach import starting_orbits
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.supported import MIN_HEIGHT_KM
 
@@ -28,11 +29,11 @@ _PLAUSIBLE_FACTOR = 300.0
 _COARSE_FACTOR = 1.1
 """Steps are coarse where the straight line between two rows lies this far above the air's exponential curve."""
 
-_HEIGHT = Column("height", names=("height", "altitude", "alt", "h", "z"), units={"km": 1.0, "m": 1e-3})
+_HEIGHT = ColumnKind("height", names=("height", "altitude", "alt", "h", "z"), units={"km": 1.0, "m": 1e-3})
 _FACTORS = {"kgkm3": 1.0, "kgm3": KG_KM3_PER_KG_M3, "gm3": 1e-3 * KG_KM3_PER_KG_M3, "gcm3": 1e3 * KG_KM3_PER_KG_M3}
 _UNIT_NAMES = {"kgm3": "kg/m³", "gm3": "g/m³", "gcm3": "g/cm³"}
 # The values are read as they stand, and converted once they are known to fit their heading.
-_DENSITY = Column(
+_DENSITY = ColumnKind(
     "density",
     names=("density", "rho", "ρ", "dens"),
     units=dict.fromkeys(_FACTORS, 1.0),

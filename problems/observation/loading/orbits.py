@@ -16,7 +16,7 @@ from overflight.models.orbits import elements_from_state
 from overflight.models.sgp4_fit import fit_track
 from overflight.models.tle import ElementSet
 from overflight.problems.inputs.element_sets import nearest_of_each, parse_catalogue, read_catalogue, selected
-from overflight.problems.inputs.formats.catalogue_entry import Catalogue, Entry
+from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry
 from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.keys import KeyPath, SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
@@ -65,7 +65,7 @@ class Starts:
         self.planet = forces.planet
         self.epoch = epoch
         self.remarks = remarks
-        self._catalogues: dict[Path, Catalogue] = {}
+        self._catalogues: dict[Path, CatalogueEntries] = {}
         self._planes: dict[object, FreeOrbit] = {}
         """The first free orbit of each plane, by its label."""
 
@@ -148,14 +148,14 @@ class Starts:
             )
         return [self._from_entry(entry, own_key, item) for entry in nearest]
 
-    def _catalogue(self, given: Path | tuple[str, ...]) -> Catalogue:
+    def _catalogue(self, given: Path | tuple[str, ...]) -> CatalogueEntries:
         if isinstance(given, Path):
             if given not in self._catalogues:
                 catalogue = self._catalogues[given] = read_catalogue(given)
                 self.remarks.add(given, catalogue.warnings, catalogue.ignored)
             return self._catalogues[given]
         if len(given) <= 3 and given[-1].count(",") < 2:  # not the rows of an OMM table
-            return Catalogue((tle_entry("".join(given[:-2]), given[-2], given[-1], where=""),))
+            return CatalogueEntries((tle_entry("".join(given[:-2]), given[-2], given[-1], where=""),))
         catalogue = parse_catalogue("\n".join(given), "the text")
         self.remarks.add(Path("tle"), catalogue.warnings, catalogue.ignored)
         return catalogue

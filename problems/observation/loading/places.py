@@ -13,13 +13,13 @@ from overflight.models.routes import waypoint_times_s
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath, SettingError
 from overflight.problems.inputs.orders import Order
-from overflight.problems.inputs.places import Place, read_places
+from overflight.problems.inputs.places import ListedPlace, read_places
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.routes import Voyage, read_routes
 from overflight.problems.inputs.times import Period
 from overflight.problems.observation.loading.orbits import Starts, names_of
 from overflight.problems.observation.loading.surface import Surface
-from overflight.problems.observation.scenario import Downlink, Relay, Route, Site, State, Station
+from overflight.problems.observation.scenario import Downlink, RelaySatellite, Route, Site, State, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
 from overflight.problems.observation.settings.supported import MAX_RELAYS, MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
 
@@ -29,14 +29,14 @@ MAX_ROUTE_LAT_DEG = 89.0
 _LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
-def read_targets(path: Path, period: Period, surface: Surface, remarks: Remarks) -> tuple[Place, ...]:
+def read_targets(path: Path, period: Period, surface: Surface, remarks: Remarks) -> tuple[ListedPlace, ...]:
     found = read_places(path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True)
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
     remarks.add(path, found.warnings, found.ignored)
     return found.places
 
 
-def target_sites(places: Sequence[Place], epoch: datetime, surface: Surface) -> tuple[Site, ...]:
+def target_sites(places: Sequence[ListedPlace], epoch: datetime, surface: Surface) -> tuple[Site, ...]:
     """An area is here a site at its centre."""
     return tuple(
         replace(
@@ -93,7 +93,7 @@ def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, 
     listed = () if isinstance(settings.stations, Path) else settings.stations
     taken = _given_ids(settings, listed)
     free_ids = (number for number in itertools.count(FIRST_RECEIVER_ID) if number not in taken)
-    relays: list[Relay] = []
+    relays: list[RelaySatellite] = []
     for index, item in enumerate(settings.relays):
         key = ("downlink", "relays", index)
         own = starts.of_relays(item, key, MAX_RELAYS - len(relays))
@@ -101,7 +101,9 @@ def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, 
             raise SettingError((*key, "id"), f"one id can't serve {len(own)} relays. Leave it out, or select one")
         for start, name in zip(own, names_of(own, item.name), strict=True):
             number, state = item.id or next(free_ids), cast(State, start.state)
-            relays.append(Relay(number, name or f"relay {number}", state, item.max_range_km, item.state is not None))
+            relays.append(
+                RelaySatellite(number, name or f"relay {number}", state, item.max_range_km, item.state is not None)
+            )
     if isinstance(settings.stations, Path):
         places = _stations_from_file(settings.stations, relays, surface, remarks)
     else:
@@ -132,9 +134,9 @@ def _given_ids(settings: DownlinkSettings, stations: Sequence[StationSettings]) 
     return taken
 
 
-def _listed_station(station: StationSettings, free_ids: Iterator[int]) -> Place:
+def _listed_station(station: StationSettings, free_ids: Iterator[int]) -> ListedPlace:
     number = station.id or next(free_ids)
-    return Place(
+    return ListedPlace(
         id=number,
         name=station.name or f"station {number}",
         lon_deg=math.remainder(station.lon_deg, 360.0),
@@ -144,7 +146,9 @@ def _listed_station(station: StationSettings, free_ids: Iterator[int]) -> Place:
     )
 
 
-def _stations_from_file(path: Path, relays: Sequence[Relay], surface: Surface, remarks: Remarks) -> tuple[Place, ...]:
+def _stations_from_file(
+    path: Path, relays: Sequence[RelaySatellite], surface: Surface, remarks: Remarks
+) -> tuple[ListedPlace, ...]:
     relay_ids = {relay.id for relay in relays}
     first_id = max(relay_ids, default=FIRST_RECEIVER_ID - 1) + 1
     found = read_places(path, "station", first_id, without=("priority", *surface.unused_columns))

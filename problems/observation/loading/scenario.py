@@ -12,10 +12,10 @@ from warnings import catch_warnings
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Atmosphere, Planet
 from overflight.models.dates import OutsideTableWarning, julian_date
-from overflight.models.dispersion import Margins
 from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
+from overflight.models.propagator.dispersion import Margins
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted

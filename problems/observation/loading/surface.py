@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.earth import horizon_normal, site_vector_km
-from overflight.problems.inputs.places import Place
+from overflight.problems.inputs.places import ListedPlace
 from overflight.problems.observation.scenario import Site
 
 
@@ -14,7 +14,7 @@ class Surface(NamedTuple):
     radius_km: float
     flattening: float
 
-    def sites(self, places: Sequence[Place]) -> tuple[Site, ...]:
+    def sites(self, places: Sequence[ListedPlace]) -> tuple[Site, ...]:
         """On a sphere, places lie on the surface whatever height their table gives."""
         lon_rad, lat_rad = np.radians([[place.lon_deg for place in places], [place.lat_deg for place in places]])
         heights_km = [place.height_km if self.flattening else 0.0 for place in places]

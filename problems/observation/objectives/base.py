@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Ints
-from overflight.problems.observation.looks import Look, LooksByTarget, LookTable, looks_by_target, task_targets
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 from overflight.problems.observation.scenario import Scenario, Task
+from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable, looks_by_target, task_targets
 
 Kind = TypeVar("Kind")
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.linear import inner
-from overflight.problems.observation.looks import Look, LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import (
     Demand,
     Objective,
@@ -18,6 +17,7 @@ from overflight.problems.observation.objectives.base import (
     Storage,
 )
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
+from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable
 
 _TYPICAL_HEIGHT_SHARE = 0.2  # of the heights from which looks count, above the lowest: where good looks are made
 

@@ -6,9 +6,9 @@ from abc import abstractmethod
 import numpy as np
 
 from overflight.models.constants import DAY_S, Flags, Floats, Ints
-from overflight.problems.observation.looks import LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import Demand, LinearScore, OnceObjective, PairObjective, Slopes
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
+from overflight.problems.observation.targets.looks import LooksByTarget, LookTable
 
 FULL_MARKS = 100.0
 _TARGET_FIRST = 1000.0  # makes one more target outweigh any choice among looks

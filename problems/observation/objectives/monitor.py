@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.looks import Look, LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import Demand, GapObjective, Storage, Watches
 from overflight.problems.observation.objectives.coverage import Priority
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
+from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable
 
 
 class Monitor(GapObjective, Priority):

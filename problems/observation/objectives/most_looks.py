@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.looks import LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import LinearScore, RepeatObjective, Storage
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
+from overflight.problems.observation.targets.looks import LooksByTarget, LookTable
 
 
 class MostLooks(RepeatObjective):

@@ -9,15 +9,12 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.dispersion import Dispersion
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.relays import Contact
-from overflight.models.full.ephemeris import Ephemeris
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.propagator.dispersion import Dispersion
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import Records
-from overflight.problems.observation.looks import LookTable
-from overflight.problems.observation.objectives.base import Objective
-from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.planning.storage.choice import (
+from overflight.models.scheduler.storage.choice import (
     NO_LOOK,
     UNDELIVERED,
     Options,
@@ -25,8 +22,11 @@ from overflight.problems.observation.planning.storage.choice import (
     deliveries,
     during_contact,
 )
-from overflight.problems.observation.planning.storage.strips import choose_strips
+from overflight.models.scheduler.storage.strips import choose_strips
+from overflight.problems.observation.objectives.base import Objective
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Scenario, Task
+from overflight.problems.observation.targets.looks import LookTable
 
 _CLEAR_OF_CONTACT_S = 0.5  # the true times differ a little from the planned ones
 _SHORTEST_RETURN_S = 4000.0  # no satellite passes a site twice in less

@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overflight.models.constants import Floats
-from overflight.models.fast.leg import LONGEST_LEG_S
-from overflight.models.fast.slot import Manoeuvre
+from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.leg import LONGEST_LEG_S
 from overflight.models.records import viewed, zeros
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 

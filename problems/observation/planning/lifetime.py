@@ -4,7 +4,7 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
-from overflight.models.fast.leg import apsides_km
+from overflight.models.propagator.leg import apsides_km
 from overflight.models.rocket import mass_after
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Plan

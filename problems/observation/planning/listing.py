@@ -5,10 +5,10 @@ import bisect
 import numpy as np
 
 from overflight.models.constants import Ints
+from overflight.models.scheduler.storage.choice import Options, looks_of
 from overflight.problems.observation.objectives.base import Demand, OnceObjective, PairObjective, RepeatObjective
 from overflight.problems.observation.planning.accesses import Accesses
 from overflight.problems.observation.planning.chains import list_chains
-from overflight.problems.observation.planning.storage.choice import Options, looks_of
 
 _PARTNER_OFFSETS = (-2, -1, 0, 1)  # the looks on either side of the ideal time of a second look
 _TARGET_FIRST = 1000.0  # makes one more target outweigh any angles

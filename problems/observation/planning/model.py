@@ -8,21 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.detector.leg_contacts import Receivers, build_arcs
+from overflight.models.detector.leg_passes import SensorModel
+from overflight.models.detector.sites import Sites, Terms, build_sites
+from overflight.models.detector.slots import Environment, Spacecraft
 from overflight.models.earth import site_vector_km
-from overflight.models.fast.detector import SensorModel
-from overflight.models.fast.relays import Receivers, build_arcs
-from overflight.models.fast.sites import Sites, Terms, build_sites
-from overflight.models.fast.slot import Environment, Spacecraft
 from overflight.models.orbits import state_from_elements, sun_synchronous_inclination_rad
 from overflight.models.routes import waypoint_times_s
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import SensorLimits, build_sky, sensor_limits
-from overflight.problems.observation.geometry import lon_lat_rad
-from overflight.problems.observation.looks import task_targets
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.layout import Layout, layout_of, semi_major_axis_km
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site
+from overflight.problems.observation.targets.geometry import lon_lat_rad
+from overflight.problems.observation.targets.looks import task_targets
 
 # The decoder holds the true flight to the plan with small trims. These margins cover what is left, and the trims.
 _SWATH_MARGIN_KM, _SWATH_MARGIN_SHARE = 0.12, 0.004

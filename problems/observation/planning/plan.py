@@ -9,13 +9,13 @@ from typing import Self
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.elements import mean_elements
-from overflight.models.fast.leg import Leg, fill_states, start_leg
-from overflight.models.fast.relays import Contact
-from overflight.models.fast.slot import Manoeuvre, delta_v_left_m_s, fly_slots, new_detector
-from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
-from overflight.models.full.visibility import LONGEST_HALF_PASS_S
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.slots import Manoeuvre, delta_v_left_m_s, fly_slots, new_screens
+from overflight.models.detector.visibility import LONGEST_HALF_PASS_S
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.propagator.leg import Leg, fill_states, start_leg
+from overflight.models.propagator.mean_elements import mean_elements
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.planning.model import MissionModel
 
@@ -180,13 +180,13 @@ def _fly_on(model: MissionModel, satellite: int, flight: Flight) -> Flight:
     for environment, slots in zip(model.environments, model.layout.task_slots, strict=True):
         end = min(slots.stop, flight.planned)
         while up and slot < end:
-            detector = new_detector(environment, np.arange(len(environment.targets.spans)))
-            seen = zeros(Pass, len(detector.targets.passes) + _EVENTS_PER_CALL)
-            met = zeros(Contact, len(detector.contacts) + _EVENTS_PER_CALL)
+            screens = new_screens(environment, np.arange(len(environment.targets.spans)))
+            seen = zeros(Pass, len(screens.targets.passes) + _EVENTS_PER_CALL)
+            met = zeros(Contact, len(screens.contacts) + _EVENTS_PER_CALL)
             flown, look_count, contact_count, up = fly_slots(
                 environment,
                 model.fleet[satellite],
-                detector,
+                screens,
                 edges_s[slot:],
                 flight.manoeuvres[slot:end],
                 legs[slot:],

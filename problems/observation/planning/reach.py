@@ -6,10 +6,10 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags
-from overflight.models.fast.crossings import crossing_window, screen_crossings
-from overflight.models.fast.detector import conditions_hold
-from overflight.models.fast.leg import Leg, apsides_km
-from overflight.models.fast.slot import Environment, SiteScreen, Spacecraft, new_detector, update_crossings
+from overflight.models.detector.crossings import crossing_window, screen_crossings
+from overflight.models.detector.leg_passes import conditions_hold
+from overflight.models.detector.slots import Environment, SiteScreen, Spacecraft, new_screens, update_crossings
+from overflight.models.propagator.leg import Leg, apsides_km
 from overflight.problems.observation.planning.plan import Plan
 
 _CLIMB_KM = 200.0  # a satellite can widen its swath by climbing about this far
@@ -24,7 +24,7 @@ def reachable(plan: Plan, task: int) -> Flags:
     needed = np.array(model.objective(task).needed, np.int64)
     found = np.zeros(len(environment.targets.spans), bool)
     for spacecraft, flight in zip(model.fleet, plan.cut(slots.start).coasting_to(slots.stop).flights, strict=True):
-        detector = new_detector(environment, needed)
+        screens = new_screens(environment, needed)
         for slot in slots:
             if found[needed].all() or len(flight.legs) <= slots.start:
                 break
@@ -34,9 +34,9 @@ def reachable(plan: Plan, task: int) -> Flags:
             leg["start_s"] = edges_s[slot]
             top_km = apsides_km(leg, edges_s[slot])[1] + _CLIMB_KM
             update_crossings(
-                environment, spacecraft, detector, leg["i_rad"], top_km, 0.5 * (edges_s[slot] + edges_s[slot + 1])
+                environment, spacecraft, screens, leg["i_rad"], top_km, 0.5 * (edges_s[slot] + edges_s[slot + 1])
             )
-            _mark(environment, spacecraft, detector.targets, leg, edges_s[slot], edges_s[slot + 1], found)
+            _mark(environment, spacecraft, screens.targets, leg, edges_s[slot], edges_s[slot + 1], found)
     return found
 
 

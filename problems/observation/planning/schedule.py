@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.detector import Pass
-from overflight.models.full.ephemeris import Ephemeris
-from overflight.models.full.slews import Dwell, schedule
-from overflight.models.full.visibility import visibilities
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.margins import times_within_margins_s
+from overflight.models.detector.visibility import visibilities
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import Records, zeros
+from overflight.models.scheduler.slews import Dwell, schedule
 from overflight.models.sensors.agility import least_gap_s
 from overflight.problems.observation.planning.accesses import Accesses, Events
-from overflight.problems.observation.planning.margins import times_within_margins_s
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_events import viewing_of
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.looks import looks_by_target
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.accesses import Accesses, Events, accesses_of
 from overflight.problems.observation.planning.listing import list_all, list_least_oblique, list_looks
 from overflight.problems.observation.planning.schedule import Listing, flyable_listing
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.targets.looks import looks_by_target
 
 _PENALTY = 1000.0  # per lost satellite, per kg over the limit, and for failing to return
 _PER_KM_ASTRAY = 1.0

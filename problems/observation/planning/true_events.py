@@ -6,19 +6,19 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints
-from overflight.models.dispersion import Dispersion
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.relays import ARC_HALF_S, Contact, Receivers
-from overflight.models.fast.sites import Sites, inertial_place
-from overflight.models.full.ephemeris import Ephemeris
-from overflight.models.full.links import relay_links, station_windows
-from overflight.models.full.passes import FARTHEST_KM, GroundTrack, motions_at, passes_within
-from overflight.models.full.visibility import LONGEST_HALF_PASS_S, Viewing
+from overflight.models.detector.ephemeris_passes import FARTHEST_KM, GroundTrack, motions_at, passes_within
+from overflight.models.detector.leg_contacts import ARC_HALF_S, Contact, Receivers
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.links import relay_links, station_windows
+from overflight.models.detector.margins import keep_margins, raised_masks, relay_margins
+from overflight.models.detector.sites import Sites, inertial_place
+from overflight.models.detector.visibility import LONGEST_HALF_PASS_S, Viewing
+from overflight.models.propagator.dispersion import Dispersion
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import Sight, half_swath_km
 from overflight.models.sky import SensorLimits, Sky, sensor_works
 from overflight.models.vectors import dot, minus, unit
-from overflight.problems.observation.planning.margins import keep_margins, raised_masks, relay_margins
 from overflight.problems.observation.planning.model import MissionModel, limits_of
 
 INSIDE_PERIOD_S = 1e-3

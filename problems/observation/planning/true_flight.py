@@ -10,13 +10,13 @@ import numpy as np
 
 from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.dispersion import Dispersion, FlownBurn
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.relays import Contact
-from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.leg_passes import Pass
 from overflight.models.linear import length
 from overflight.models.orbits import elements_from_state, orbit_axes
-from overflight.models.propagator import sample, tabulate
+from overflight.models.propagator.dispersion import Dispersion, FlownBurn
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.propagator.integrator import sample, tabulate
 from overflight.models.records import Record, Records, zeros
 from overflight.models.rocket import delta_v_between, mass_after
 from overflight.problems.observation.planning.model import MissionModel

@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.dispersion import Dispersion
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.relays import Contact
-from overflight.models.fast.slot import Manoeuvre
-from overflight.models.full.ephemeris import Ephemeris
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.slots import Manoeuvre
 from overflight.models.mean_orbit import mean_shape
+from overflight.models.propagator.dispersion import Dispersion
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import Records, in_time_order, zeros
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.scoring import Outcome, best_outcome, less_oblique, penalty_of

@@ -17,14 +17,14 @@ from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import mask_margin_km
 from overflight.models.sidereal import earth_fixed_from_mod, mod_from_earth_fixed
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.geometry import (
+from overflight.problems.observation.refly.flights import Tracks
+from overflight.problems.observation.scenario import RelaySatellite, Route, Scenario, Sensor, Site, Station
+from overflight.problems.observation.targets.geometry import (
     elevation_rad,
     positions_and_normals,
     sidereal_rad,
     sight_line_radius_km,
 )
-from overflight.problems.observation.refly.flights import Tracks
-from overflight.problems.observation.scenario import Relay, Route, Scenario, Sensor, Site, Station
 
 RETIMING_S = 300.0
 CAUSES = (None, "out of view", "below the horizon", "too high", "wrong light", "weak field", "out of reach", "down")
@@ -47,7 +47,7 @@ class Findings(NamedTuple):
         return holds
 
 
-class Looks:
+class ReflownLooks:
     """The looks of one satellite. A margin is measured through the target, square to the direction of the nadir."""
 
     def __init__(self, scenario: Scenario, sensor: Sensor, places: Sequence[Site | Route], times_s: Floats):
@@ -140,10 +140,10 @@ class Looks:
             yield _FIELD, field_nt < sensor.min_field_nt
 
 
-class Downlinks:
+class ReflownDownlinks:
     """The transmissions of one satellite. Their margins are those of the key `margins`."""
 
-    def __init__(self, scenario: Scenario, receivers: Sequence[Relay | Station], times_s: Floats):
+    def __init__(self, scenario: Scenario, receivers: Sequence[RelaySatellite | Station], times_s: Floats):
         self._scenario, self.times_s = scenario, times_s
         self._columns = {one: np.flatnonzero([one is other for other in receivers]) for one in receivers}
 
@@ -168,7 +168,7 @@ class Downlinks:
             positions_km = tracks.at(starts_s + offset_s)[..., :3]
             for receiver, columns in self._columns.items():
                 times_s, own_km = starts_s[:, columns] + offset_s, positions_km[:, columns]
-                if isinstance(receiver, Relay):
+                if isinstance(receiver, RelaySatellite):
                     relay_km = relays[receiver.id].at(times_s.ravel())[0, :, :3].reshape(own_km.shape)
                     kept_km = np.minimum(
                         receiver.max_range_km - np.linalg.norm(own_km - relay_km, axis=-1),

@@ -11,19 +11,19 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from overflight.models import precise
 from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.compilation import compiled
 from overflight.models.constants import DAY_S, Atmosphere, Floats
-from overflight.models.fast.elements import MeanElements, mean_elements, true_state
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
-from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris, motion_at
 from overflight.models.orbits import orbit_axes
-from overflight.models.precise import Arc, Body, Frame
-from overflight.models.propagator import sample, tabulate
+from overflight.models.propagator import high_fidelity
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, motion_at
+from overflight.models.propagator.high_fidelity import Body, BurnAndCoast, Frame
+from overflight.models.propagator.integrator import sample, tabulate
+from overflight.models.propagator.mean_elements import MeanElements, mean_elements, true_state
 from overflight.problems.observation.refly.result import Errors
-from overflight.problems.observation.rows import Row
-from overflight.problems.observation.scenario import Relay, Satellite, Scenario
+from overflight.problems.observation.scenario import RelaySatellite, Satellite, Scenario
+from overflight.problems.observation.solution.rows import Row
 
 AFTER_THE_LAST_EVENT_S = 1800.0
 _STEPS_A_NODE, _PLANNED_STEPS = 2, 6
@@ -38,7 +38,7 @@ class FlightPlan(NamedTuple):
     """A satellite or a relay, with the burns that it fires whatever happens."""
 
     start: Floats
-    arcs: list[Arc]
+    arcs: list[BurnAndCoast]
     body: Body
 
     @classmethod
@@ -50,7 +50,7 @@ class FlightPlan(NamedTuple):
             impulse_km_s = orbit_axes(before) @ row.impulse_km_s
             edges_s = np.linspace(row.time_s, until_s, math.ceil((until_s - row.time_s) / _LONGEST_ARC_S) + 1).tolist()
             for from_s, to_s in itertools.pairwise(edges_s):
-                arcs.append(Arc(from_s, to_s, impulse_km_s * (from_s == row.time_s), row.mass_kg))
+                arcs.append(BurnAndCoast(from_s, to_s, impulse_km_s * (from_s == row.time_s), row.mass_kg))
         start = np.array(rows[0].position_km + rows[0].velocity_km_s)
         drag_area_m2 = 1e6 * satellite.drag_area_km2
         if satellite.has_fitted_drag:
@@ -58,8 +58,8 @@ class FlightPlan(NamedTuple):
         return cls(start, arcs, Body(drag_area_m2 / (satellite.drag_coefficient or 1.0), satellite.drag_coefficient))
 
     @classmethod
-    def of_relay(cls, relay: Relay, end_s: float) -> Self:
-        return cls(np.array(relay.start), [Arc(0.0, end_s, np.zeros(3), 1.0)], Body(0.0, 0.0))
+    def of_relay(cls, relay: RelaySatellite, end_s: float) -> Self:
+        return cls(np.array(relay.start), [BurnAndCoast(0.0, end_s, np.zeros(3), 1.0)], Body(0.0, 0.0))
 
 
 class Sample(NamedTuple):
@@ -163,7 +163,7 @@ def fly_in_own_model(
             state = parts[-1][-1]
         flights.append(np.concatenate(parts))
     states = np.array(flights)
-    is_up = np.logical_and.accumulate(np.linalg.norm(states[..., :3], axis=-1) > precise.LOWEST_RADIUS_KM, axis=1)
+    is_up = np.logical_and.accumulate(np.linalg.norm(states[..., :3], axis=-1) > high_fidelity.LOWEST_RADIUS_KM, axis=1)
     states[~is_up] = np.nan
     return Tracks(np.concatenate(nodes_s), states)
 
@@ -192,7 +192,11 @@ def _density_ratio_before_the_epoch(scenario: Scenario, start: Floats) -> float:
 
 def _density_ratio(scenario: Scenario, atmosphere: Atmosphere, times_s: Floats, positions_km: Floats) -> float:
     tabled = density_kg_km3(atmosphere, np.linalg.norm(positions_km, axis=1) - scenario.planet.radius_km).sum()
-    return float(precise.densities_kg_km3(frame_of(scenario), times_s, positions_km).sum() / tabled) if tabled else 1.0
+    return (
+        float(high_fidelity.densities_kg_km3(frame_of(scenario), times_s, positions_km).sum() / tabled)
+        if tabled
+        else 1.0
+    )
 
 
 @compiled

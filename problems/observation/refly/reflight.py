@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from overflight.models import precise
 from overflight.models.constants import DAY_S, Flags, Floats
-from overflight.models.full.ephemeris import NODE_STEP_S, Ephemeris
-from overflight.models.propagator import sample
-from overflight.problems.observation.events import Directory
-from overflight.problems.observation.refly.events import CAUSES, Downlinks, Findings, Looks
+from overflight.models.propagator import high_fidelity
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.propagator.integrator import sample
+from overflight.problems.observation.refly.events import CAUSES, Findings, ReflownDownlinks, ReflownLooks
 from overflight.problems.observation.refly.flights import (
     AFTER_THE_LAST_EVENT_S,
     FlightPlan,
@@ -26,9 +25,10 @@ from overflight.problems.observation.refly.flights import (
     planned_tracks,
 )
 from overflight.problems.observation.refly.result import DownlinkOutcome, Errors, LookOutcome, Reflight
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.scenario import Relay, Scenario
-from overflight.problems.observation.solution_file import read_rows
+from overflight.problems.observation.scenario import RelaySatellite, Scenario
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.file import read_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 _BATCH_SIZE = 1_000_000
 """The most nodes of flights in one batch of samples. An event counts as several."""
@@ -38,7 +38,7 @@ RunTasks = Callable[[str, Sequence[Callable[[], Any]]], Iterable[Any]]
 """Takes the name of a stage and its tasks, and gives their results in order."""
 
 
-class Request(NamedTuple):
+class ReflightRequest(NamedTuple):
     samples: int
     seed: int
     errors: Errors
@@ -66,10 +66,10 @@ class Part(NamedTuple):
         scenario, directory, found = self.scenario, Directory(self.scenario), []
         if looks := [row for row in self.rows if row.action == Action.LOOK]:
             places = [place for row in looks if (place := directory.place(row))]
-            own = Looks(scenario, scenario.satellites[looks[0].satellite - 1].sensor, places, _times_s(looks))
+            own = ReflownLooks(scenario, scenario.satellites[looks[0].satellite - 1].sensor, places, _times_s(looks))
             found.append(own.on(flights(own.times_s), self.planned))
         if sent := [row for row in self.rows if row.action == Action.TRANSMIT]:
-            links = Downlinks(scenario, [directory.receivers[row.target] for row in sent], _times_s(sent))
+            links = ReflownDownlinks(scenario, [directory.receivers[row.target] for row in sent], _times_s(sent))
             found.append(links.on(flights(links.times_s), relays))
         return Findings(*(np.concatenate(column, axis=1) for column in zip(*found, strict=True)))
 
@@ -80,10 +80,12 @@ class Part(NamedTuple):
 
     def flown(self, relays: Mapping[int, Tracks], errors: Sample | None = None) -> Findings:
         """On the precise flight, or on another one in that model that has these errors."""
-        flight = precise.fly(frame_of(self.scenario), *errors.applied_to(self.flight_plan)) if errors else self.flight
+        flight = (
+            high_fidelity.fly(frame_of(self.scenario), *errors.applied_to(self.flight_plan)) if errors else self.flight
+        )
         return self.findings(lambda _: Tracks.of(flight), relays)
 
-    def draw(self, request: Request, numbers: Iterable[int]) -> list[Sample]:
+    def draw(self, request: ReflightRequest, numbers: Iterable[int]) -> list[Sample]:
         draw = partial(
             draw_sample, self.scenario, self.flight_plan, request.errors, request.seed, self.rows[0].satellite
         )
@@ -91,7 +93,7 @@ class Part(NamedTuple):
 
 
 def refly(
-    scenario: Scenario, solution: str, request: Request, run: RunTasks, stamps: Callable[[Floats], list[str]]
+    scenario: Scenario, solution: str, request: ReflightRequest, run: RunTasks, stamps: Callable[[Floats], list[str]]
 ) -> Reflight:
     """`solution` is the text of a verified file, and `stamps` turns its times into UTC."""
     parts, relays = precise_flights(scenario, read_rows(solution), request, run)
@@ -115,13 +117,13 @@ def refly(
         seed=request.seed,
         errors=request.errors,
         exact_start=request.exact_start,
-        space_weather=precise.space_weather(frame_of(scenario), DAY_S * outcomes[-1].day if outcomes else 0.0),
+        space_weather=high_fidelity.space_weather(frame_of(scenario), DAY_S * outcomes[-1].day if outcomes else 0.0),
         solution_sha256=hashlib.sha256(solution.encode()).hexdigest(),
     )
 
 
 def precise_flights(
-    scenario: Scenario, rows: Sequence[Row], request: Request, run: RunTasks
+    scenario: Scenario, rows: Sequence[Row], request: ReflightRequest, run: RunTasks
 ) -> tuple[list[Part], dict[int, Tracks]]:
     """Of the satellites that look or send, and by id of the relays that they send to."""
     tasks: list[Callable[[], Any]] = []
@@ -152,21 +154,21 @@ def _fly_satellite(scenario: Scenario, rows: list[Row], is_fitted: bool) -> Part
     return Part(scenario, rows, flight_plan, flight, density_ratios(scenario, flight_plan, flight), planned)
 
 
-def _fly_relay(scenario: Scenario, relay: Relay, last_s: float, is_fitted: bool) -> Tracks:
+def _fly_relay(scenario: Scenario, relay: RelaySatellite, last_s: float, is_fitted: bool) -> Tracks:
     return Tracks.of(_fly(scenario, FlightPlan.of_relay(relay, last_s + AFTER_THE_LAST_EVENT_S), is_fitted)[1])
 
 
 def _fly(scenario: Scenario, flight_plan: FlightPlan, is_fitted: bool) -> tuple[FlightPlan, Ephemeris]:
     if is_fitted:
         flight_plan = flight_plan._replace(
-            start=precise.fitted_start(frame_of(scenario), flight_plan.start, scenario.forces)
+            start=high_fidelity.fitted_start(frame_of(scenario), flight_plan.start, scenario.forces)
         )
-    return flight_plan, precise.fly(frame_of(scenario), *flight_plan)
+    return flight_plan, high_fidelity.fly(frame_of(scenario), *flight_plan)
 
 
 def _planned_relay(scenario: Scenario, number: int, times_s: Floats) -> Tracks:
     relay = Directory(scenario).receivers[number]
-    assert isinstance(relay, Relay)
+    assert isinstance(relay, RelaySatellite)
     states = sample(np.array(relay.start), times_s, scenario.forces.without_drag(), 0.0, 0.25 * NODE_STEP_S)
     return Tracks.of(Ephemeris(times_s, states))
 
@@ -178,7 +180,9 @@ def _batches(part: Part, samples: int) -> list[range]:
     return [range(first, min(first + size, samples)) for first in range(0, samples, size)]
 
 
-def _holding(part: Part, request: Request, numbers: range, relays: Mapping[int, Tracks]) -> tuple[Floats, Flags]:
+def _holding(
+    part: Part, request: ReflightRequest, numbers: range, relays: Mapping[int, Tracks]
+) -> tuple[Floats, Flags]:
     """How often each event holds, and for each sample whether all do."""
     holds = part.sampled(part.draw(request, numbers), relays).holds
     return holds.sum(axis=0), np.asarray(holds.all(axis=1))

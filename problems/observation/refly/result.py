@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from overflight.models.precise import SpaceWeather
+from overflight.models.propagator.high_fidelity import SpaceWeather
 
 
 class _Record(BaseModel):
@@ -24,7 +24,7 @@ class Errors(_Record):
     """Along the track at the epoch, and as much again for each day. It is a fifth of that in height and across."""
 
 
-class Outcome(_Record):
+class EventOutcome(_Record):
     utc: str
     day: float
     satellite: str
@@ -40,12 +40,12 @@ class Outcome(_Record):
     """Why it does not hold."""
 
 
-class LookOutcome(Outcome):
+class LookOutcome(EventOutcome):
     target: str
     target_id: int
 
 
-class DownlinkOutcome(Outcome):
+class DownlinkOutcome(EventOutcome):
     receiver: str
 
 
@@ -70,5 +70,5 @@ class Reflight(_Record):
         return f"{sentence} With random errors, all hold in {flights}."
 
 
-def _holding(events: Sequence[Outcome], noun: str) -> str:
+def _holding(events: Sequence[EventOutcome], noun: str) -> str:
     return f"{sum(one.holds for one in events):,} of {len(events):,} {noun}{'s' * (len(events) != 1)}"

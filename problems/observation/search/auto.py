@@ -12,9 +12,9 @@ from overflight.problems.observation.planning.model import MissionModel, model_o
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
-from overflight.problems.observation.search.exact.aims import linear_scores
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
+from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
 
 _STAGES: dict[str, type[SearchAlgorithm]] = {"beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}

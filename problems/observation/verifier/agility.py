@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.sensors.agility import Agility
-from overflight.problems.observation.geometry import angle_between_rad, positions_and_normals
-from overflight.problems.observation.rows import Action
 from overflight.problems.observation.scenario import Scenario, Sensor
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.solution.wording import named
+from overflight.problems.observation.targets.geometry import angle_between_rad, positions_and_normals
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import coast_from
 from overflight.problems.observation.verifier.sights import Looks, outside_view
-from overflight.problems.observation.wording import named
 
 
 def check_agility(scenario: Scenario, sensor: Sensor, rows: Sequence[ListedRow], looks: Looks, faults: Faults) -> None:

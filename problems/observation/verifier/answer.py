@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.sensors.field_of_view import Sight
-from overflight.problems.observation.rows import Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.wording import amount, counted, hours, moment
+from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.solution.wording import amount, counted, hours, moment
 
 
 class Achieved(NamedTuple):

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
-from overflight.problems.observation.areas import Storage
-from overflight.problems.observation.events import Directory
-from overflight.problems.observation.geometry import elevation_rad, sidereal_rad, sight_line_radius_km
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.scenario import Downlink, Relay, Scenario, Station
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.scenario import Downlink, RelaySatellite, Scenario, Station
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.solution.wording import counted, named
+from overflight.problems.observation.targets.areas import Storage
+from overflight.problems.observation.targets.geometry import elevation_rad, sidereal_rad, sight_line_radius_km
 from overflight.problems.observation.verifier.faults import Faults, Rule
-from overflight.problems.observation.verifier.flight import Path
-from overflight.problems.observation.wording import counted, named
+from overflight.problems.observation.verifier.flight import ListedPath
 
 RELAY_STEP_S = 10.0
 """With no drag there are no kinks: a Molniya-like relay is within 1e-4 km after 240 days."""
@@ -27,7 +27,7 @@ _LINK_SAMPLES = 21
 def check_links(directory: Directory, rows_of_satellites: Sequence[Sequence[ListedRow]], faults: Faults) -> None:
     """Whether each transmission's receiver is in reach from its start to its end."""
     scenario = directory.scenario
-    paths = [Path(scenario, rows) for rows in rows_of_satellites]
+    paths = [ListedPath(scenario, rows) for rows in rows_of_satellites]
     offsets_s = np.linspace(0.0, scenario.downlink.duration_s if scenario.downlink else 0.0, _LINK_SAMPLES)
     for number, transmissions in _by_receiver(directory, rows_of_satellites, faults).items():
         receiver = directory.receivers[number]
@@ -36,7 +36,7 @@ def check_links(directory: Directory, rows_of_satellites: Sequence[Sequence[List
         satellite_km = np.array(
             [paths[row.satellite - 1].positions_km(row, row.time_s + offsets_s) for _, _, row in transmissions]
         )
-        if isinstance(receiver, Relay):
+        if isinstance(receiver, RelaySatellite):
             _check_relay(scenario, receiver, lines, times_s, satellite_km, faults)
         else:
             _check_station(scenario, receiver, lines, times_s, satellite_km, faults)
@@ -97,7 +97,12 @@ def _by_receiver(
 
 
 def _check_relay(
-    scenario: Scenario, relay: Relay, lines: Sequence[int], times_s: Floats, satellite_km: Floats, faults: Faults
+    scenario: Scenario,
+    relay: RelaySatellite,
+    lines: Sequence[int],
+    times_s: Floats,
+    satellite_km: Floats,
+    faults: Faults,
 ) -> None:
     ascending_s, places = np.unique(times_s, return_inverse=True)
     relay_km = sample(np.array(relay.start), ascending_s, scenario.forces.without_drag(), 0.0, RELAY_STEP_S)[places, :3]

@@ -9,11 +9,11 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.mean_orbit import mean_shape
-from overflight.models.propagator import coast, highest_km, sample
+from overflight.models.propagator.integrator import coast, highest_km, sample
 from overflight.models.rocket import mass_after
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Satellite, Scenario
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.verifier.faults import Faults, Rule
 
 POSITION_TOLERANCE_KM = 1e-3
@@ -33,7 +33,7 @@ def coast_from(scenario: Scenario, row: Row, span_s: float, step_s: float = STEP
     return coast(state_of(row), span_s, scenario.forces, _drag_km2_kg(scenario, row), step_s)
 
 
-class Path:
+class ListedPath:
     """One satellite's positions at any time after one of its rows."""
 
     def __init__(self, scenario: Scenario, rows: Sequence[ListedRow]):

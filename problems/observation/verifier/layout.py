@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.verifier.faults import Faults, Rule
 
 # Far beyond any orbit about the Earth, and far below what overflows when squared.

@@ -12,15 +12,15 @@ from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.events import Directory
-from overflight.problems.observation.geometry import positions_and_normals, sidereal_rad
-from overflight.problems.observation.rows import Action
 from overflight.problems.observation.scenario import Scenario, Sensor
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.solution.wording import named
+from overflight.problems.observation.targets.geometry import positions_and_normals, sidereal_rad
 from overflight.problems.observation.verifier.agility import check_agility
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.sights import Looks, outside_view
-from overflight.problems.observation.wording import named
 
 _DEGREES = math.degrees(1.0)
 _PERCENT = 100.0

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.dispersion import Dispersion, FlownBurn, Geometry
-from overflight.models.propagator import sample
+from overflight.models.propagator.dispersion import Dispersion, FlownBurn, SiteGeometry
+from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km, mask_margin_km
-from overflight.problems.observation.events import Directory
-from overflight.problems.observation.geometry import elevation_rad, positions_and_normals, sight_line_radius_km
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.scenario import Relay, Route, Satellite, Scenario, Site, Station
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.scenario import RelaySatellite, Route, Satellite, Scenario, Site, Station
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.wording import named
+from overflight.problems.observation.targets.geometry import elevation_rad, positions_and_normals, sight_line_radius_km
 from overflight.problems.observation.verifier.downlink import RELAY_STEP_S
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import state_of
-from overflight.problems.observation.wording import named
 
 _APPROACH_STEPS, _OTHER_STARTS = 4, 17
 
@@ -38,7 +38,7 @@ def check_margins(directory: Directory, satellite: Satellite, rows: Sequence[Lis
     sent = [entry for entry in rows if entry.row.action == Action.TRANSMIT]
     for number in sorted({entry.row.target for entry in sent}):
         receiver, own = directory.receivers[number], [entry for entry in sent if entry.row.target == number]
-        if isinstance(receiver, Relay):
+        if isinstance(receiver, RelaySatellite):
             _check_relay(scenario, receiver, dispersion, own, faults)
         else:
             _check_station(scenario, receiver, dispersion, own, faults)
@@ -81,7 +81,7 @@ def _check_station(
 
 
 def _check_relay(
-    scenario: Scenario, relay: Relay, dispersion: Dispersion, sent: Sequence[ListedRow], faults: Faults
+    scenario: Scenario, relay: RelaySatellite, dispersion: Dispersion, sent: Sequence[ListedRow], faults: Faults
 ) -> None:
     half_s = _instants_s(scenario)[1]
     times_s = np.array([row.time_s + half_s for _, _, row in sent])
@@ -98,7 +98,7 @@ def _check_relay(
 class _Link:
     """A satellite and a relay about the middle of a transmission. Drag does nothing in so short a time."""
 
-    def __init__(self, scenario: Scenario, relay: Relay, own: Floats, other: Floats):
+    def __init__(self, scenario: Scenario, relay: RelaySatellite, own: Floats, other: Floats):
         self._scenario, self._relay, self._states = scenario, relay, (own, other)
 
     def clearance_km(self, delay_s: float, later_s: float) -> float:
@@ -139,6 +139,6 @@ def _coasted(dispersion: Dispersion, state: Floats, spans_s: Floats) -> Floats:
     return sample(state, spans_s, dispersion.forces, dispersion.drag_km2_kg, RELAY_STEP_S)
 
 
-def _geometry(scenario: Scenario, places: Sequence[Site | Route], times_s: Floats, states: Floats) -> Geometry:
+def _geometry(scenario: Scenario, places: Sequence[Site | Route], times_s: Floats, states: Floats) -> SiteGeometry:
     site_km, a_second_on_km = (positions_and_normals(scenario, places, times_s + step_s)[0] for step_s in (0.0, 1.0))
-    return Geometry(times_s, states[:, :3], states[:, 3:], site_km, a_second_on_km - site_km)
+    return SiteGeometry(times_s, states[:, :3], states[:, 3:], site_km, a_second_on_km - site_km)

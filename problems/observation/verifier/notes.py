@@ -4,11 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
-from overflight.problems.observation.areas import covered_shares
-from overflight.problems.observation.events import Directory
-from overflight.problems.observation.looks import Look
-from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.reach import (
+from overflight.problems.observation.claims.reach import (
     Obstacle,
     Orbit,
     highest_latitude_rad,
@@ -17,10 +13,14 @@ from overflight.problems.observation.reach import (
     orbits_on_all_fuel,
     reason_in_words,
 )
-from overflight.problems.observation.rows import Action, Row
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.wording import NOT_REACHED, counted, hours, named, names
+from overflight.problems.observation.targets.areas import covered_shares
+from overflight.problems.observation.targets.looks import Look
 from overflight.problems.observation.verifier.flight import coast_from, state_of
-from overflight.problems.observation.wording import NOT_REACHED, counted, hours, named, names
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0

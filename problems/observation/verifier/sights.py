@@ -9,10 +9,10 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.sensors.cone import Cone
 from overflight.models.sensors.field_of_view import Sight
-from overflight.problems.observation.geometry import elevation_rad
 from overflight.problems.observation.scenario import Route, Sensor, Site
+from overflight.problems.observation.solution.wording import named
+from overflight.problems.observation.targets.geometry import elevation_rad
 from overflight.problems.observation.verifier.faults import Faults, Rule
-from overflight.problems.observation.wording import named
 
 
 class Looks(NamedTuple):

@@ -7,16 +7,16 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.orbits import sun_synchronous_inclination_rad
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
-from overflight.problems.observation.solution_file import ListedRow
+from overflight.problems.observation.solution.file import ListedRow
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.wording import span
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import (
     MASS_TOLERANCE_KG,
     POSITION_TOLERANCE_KM,
     VELOCITY_TOLERANCE_KM_S,
 )
-from overflight.problems.observation.wording import span
 
 PLANE_TOLERANCE_RAD = 1e-6
 

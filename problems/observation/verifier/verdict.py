@@ -5,14 +5,14 @@ from collections.abc import Container, Sequence
 from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
-from overflight.problems.observation.areas import count_whole, covered_shares, size_of_cells_km2
-from overflight.problems.observation.events import Directory, looks_of_tasks
-from overflight.problems.observation.looks import looks_by_target
 from overflight.problems.observation.objectives.base import Demand, Objective
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.rows import Action, Row
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution_file import SOLUTION_NAME, ListedRow, read_listed_rows
+from overflight.problems.observation.solution.events import Directory, looks_of_tasks
+from overflight.problems.observation.solution.file import SOLUTION_NAME, ListedRow, read_listed_rows
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.targets.areas import count_whole, covered_shares, size_of_cells_km2
+from overflight.problems.observation.targets.looks import looks_by_target
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.faults import Faults, Rule

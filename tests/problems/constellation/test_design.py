@@ -10,7 +10,7 @@ import pytest
 
 from overflight.problems.constellation import decoder
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.descent import Stage, grid_for, smoothing_at, violation_of
+from overflight.problems.constellation.design.descent import DescentStage, grid_for, smoothing_at, violation_of
 from overflight.problems.constellation.design.fleet import Fleet, cost_of, survey_of
 from overflight.problems.constellation.design.gap_closing import close_gaps
 from overflight.problems.constellation.design.problem import DesignProblem, fleet_from, vector_from
@@ -74,7 +74,7 @@ def test_fitness_slopes_towards_service(scenario, rings):
 
 def test_the_gradient_is_that_of_the_constraint_violation(scenario, rings):
     fleet, grid = rings.only(slice(48)), grid_for(scenario, CITIES)
-    smoothing = smoothing_at(scenario, Stage(1, (1, 1), (20, 20), (0.3, 0.3), (4, 4), stride=1), 0.0)
+    smoothing = smoothing_at(scenario, DescentStage(1, (1, 1), (20, 20), (0.3, 0.3), (4, 4), stride=1), 0.0)
     slopes = violation_of(scenario, grid, fleet, smoothing)[1]["phase"]
     step_rad = 1e-3 * slopes / np.abs(slopes).max()
     up, down = (

@@ -8,7 +8,7 @@ import pytest
 
 from overflight.models.constants import DAY_S
 from overflight.models.forces import ForceModel
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, drifted
 from overflight.problems.constellation.decoder import decode
 from overflight.problems.constellation.design.catalogue import catalogue_of

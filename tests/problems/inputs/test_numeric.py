@@ -1,12 +1,13 @@
 import pytest
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.numeric import Column, parse_number_rows, read_columns
+from overflight.problems.inputs.headers import ColumnKind
+from overflight.problems.inputs.numeric import parse_number_rows, read_columns
 from overflight.problems.inputs.tables import read_table_text
 
 DENSITY = [
-    Column("height", ("altitude",), {"km": 1, "m": 1e-3}),
-    Column("density", ("rho",), {"kgkm3": 1, "kgm3": 1e9}),
+    ColumnKind("height", ("altitude",), {"km": 1, "m": 1e-3}),
+    ColumnKind("density", ("rho",), {"kgkm3": 1, "kgm3": 1e9}),
 ]
 
 
@@ -39,7 +40,7 @@ def test_faults_in_columns(saved, text, message):
 
 
 def test_official_ctoc9b_piggybacks(shared):
-    columns = [Column("mjd2000"), Column("sma", units={"km": 1}), Column("manom", units={"rad": 1})]
+    columns = [ColumnKind("mjd2000"), ColumnKind("sma", units={"km": 1}), ColumnKind("manom", units={"rad": 1})]
     found = read_columns(shared / "data/ctoc9b/carry.txt", columns)
     assert [values[0] for values in found.values.values()] == [7305, 7477.8772674969814, 5.023235172579259]
     assert found.units == {"mjd2000": "", "sma": "km", "manom": "rad"}

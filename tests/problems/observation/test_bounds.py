@@ -6,9 +6,9 @@ import pytest
 
 from overflight import api
 from overflight.optim.decoding import with_attempts
-from overflight.optim.state import IslandState, RunState, Solution
+from overflight.optim.state import IslandState, RunState, VerifiedSolution
 from overflight.problems.family import SETTLED
-from overflight.problems.observation.bounds import BOUNDS, Bound, Quantity, as_rows
+from overflight.problems.observation.claims.bounds import BOUNDS, Bound, Quantity, as_rows
 
 FUEL_KG, TOTAL = 0.2, 199.0
 VERDICT = api.Verdict(
@@ -33,7 +33,7 @@ def concluded(campaign_of):
 
     def conclude(bounds):
         island = IslandState(None, None, ({BOUNDS: as_rows(bounds), SETTLED: True},))
-        return with_attempts(campaign, RunState(islands=(island,), best=Solution({}, VERDICT)), [], [])
+        return with_attempts(campaign, RunState(islands=(island,), best=VerifiedSolution({}, VERDICT)), [], [])
 
     return conclude
 

@@ -16,7 +16,7 @@ from overflight import api
 from overflight.models.constants import DAY_S
 from overflight.models.iers import polar_motion_rad
 from overflight.models.orbits import elements_from_state
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.timescales import ut1_minus_utc_s
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.element_sets import parse_catalogue

@@ -10,8 +10,8 @@ from overflight.models.constants import DAY_S
 from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.optim.campaign import load_campaign
 from overflight.problems.errors import InputError
-from overflight.problems.observation.description import describe
 from overflight.problems.observation.loading.density import write_density
+from overflight.problems.observation.loading.description import describe
 from overflight.problems.observation.loading.scenario import scenario_from_dict
 from overflight.problems.observation.scenario import FreeOrbit, Limits
 

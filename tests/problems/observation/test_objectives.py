@@ -8,9 +8,9 @@ import pytest
 from overflight.models.constants import DAY_S
 from overflight.optim.campaign import load_campaign
 from overflight.problems.observation.loading.scenario import revised
-from overflight.problems.observation.looks import Look
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Task
+from overflight.problems.observation.targets.looks import Look
 
 OPTICAL, INFRARED = 0, 1
 

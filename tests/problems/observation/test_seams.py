@@ -10,7 +10,7 @@ from overflight.models.sensors.field_of_view import CrossTrack, FieldOfView
 from overflight.problems.observation.loading.scenario import revised
 from overflight.problems.observation.objectives.coverage import Priority
 from overflight.problems.observation.objectives.registry import OBJECTIVES
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
 SURVEY = {"kind": "survey", "days": 3, "objective": "priority"}
 

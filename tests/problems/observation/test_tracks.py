@@ -10,17 +10,17 @@ import pytest
 
 from overflight import api
 from overflight.models.constants import DAY_S
-from overflight.models.fast.sites import fixed_position
-from overflight.models.propagator import sample
+from overflight.models.detector.sites import fixed_position
+from overflight.models.propagator.integrator import sample
 from overflight.problems.observation.decoding.decoder import decode_coasting
-from overflight.problems.observation.geometry import (
+from overflight.problems.observation.planning.model import model_of
+from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.targets.geometry import (
     angle_between_rad,
     elevation_rad,
     lon_lat_rad,
     positions_and_normals,
 )
-from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.rows import Action
 
 SCAN_A = [
     "1 99007U 26900A   26330.23324286  .00000332  00000+0  75700-4 0  9996",

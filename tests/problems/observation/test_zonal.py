@@ -11,7 +11,7 @@ from overflight import api
 from overflight.models.constants import DAY_S
 from overflight.models.mean_orbit import mean_shape
 from overflight.models.orbits import elements_from_state
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.problems.observation.loading.drag import warnings_of_drag
 
 EPOCH, EPOCH_JD = "2026-11-27", 2461371.5

@@ -19,15 +19,15 @@ from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget, budget_for
 from overflight.problems.observation.search.beam.closing import close, deliver
 from overflight.problems.observation.search.beam.first_guess import first_guess
+from overflight.problems.observation.search.beam.halving import best_responses, halved
 from overflight.problems.observation.search.beam.incumbents import (
     Incumbent,
     incumbents_of,
     keep,
     net_value,
 )
-from overflight.problems.observation.search.beam.near_misses import Mender
+from overflight.problems.observation.search.beam.near_misses import NearMissRepair
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner, in_random_order
-from overflight.problems.observation.search.beam.race import answered, race
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
 from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
 from overflight.problems.observation.search.polish.algorithm import polish
@@ -45,7 +45,7 @@ _SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a
 _PATIENCE_PER_TRY = 12
 _FIRST_SHARE = 0.9  # of the delta-v: the rest is kept for near misses and the last targets
 _CLOSING_WIDTH = 0.25
-_MENDS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
+_REPAIRS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
 _LEAST_SPAN_SHARE, _SURVEY_WIDTH, _SURVEY_GROWTH = 0.2, 0.6, 0.7
 
 
@@ -57,7 +57,9 @@ class BeamOptions(Settings):
         0.6, ge=0, le=2, description="The width of round n is the first round's times n to this power."
     )
     polish: bool = Field(True, description="Whether each new plan of a task is polished before it is judged.")
-    tries: int = Field(3, ge=1, le=1000, description="The effort on a survey: each try is four more tails to race.")
+    tries: int = Field(
+        3, ge=1, le=1000, description="The effort on a survey: each try is four more tails to choose among."
+    )
 
 
 class BeamSearch(SearchAlgorithm):
@@ -92,7 +94,7 @@ class BeamSearch(SearchAlgorithm):
             tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
             evaluations = round(_POLISH_SHARES.get(plan.model.objective(task).demand, 1.0) * self._evaluations)
             is_near = net(tried) > bar - _POLISH_GAIN * abs(bar)
-            if self.options.polish and evaluations and is_near and not self._mends(plan, task):
+            if self.options.polish and evaluations and is_near and not self._repairs_near_misses(plan, task):
                 tried = polish(tried, task, price, evaluations, cut)
             tried = max(_coasting(plan, task), tried, key=net)
             if net(tried) > bar:
@@ -132,7 +134,9 @@ class BeamSearch(SearchAlgorithm):
         miss_rates, price_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
         learnt = self.state.get(miss_rates, np.zeros(len(wanted))), float(self.state.get(price_factor, 1.0))
         planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random), slots.start
-        mender, share = (Mender(planner), _FIRST_SHARE) if self._mends(plan, task) else (None, 1.0)
+        repair, share = (
+            (NearMissRepair(planner), _FIRST_SHARE) if self._repairs_near_misses(plan, task) else (None, 1.0)
+        )
         if cut_share is None:
             planner.budget = budget.holding_back(plan, task, cut, share)
             partial, self.state[shortlist] = first_guess(planner, plan.cut(slots.start))
@@ -142,17 +146,17 @@ class BeamSearch(SearchAlgorithm):
             planner.budget = budget.holding_back(plan, task, cut, share)
         planes = self.state.get(shortlist, plan.elements[None, :])
         width = self._survey_width(plan, task, planner.end_slot(plan, partial.deadline_s))
-        partial = race(planner, partial, cut, width, self.options.tries, planes)
-        partial = answered(planner, partial, cut, width, self.options.tries)
-        if mender:
+        partial = halved(planner, partial, cut, width, self.options.tries, planes)
+        partial = best_responses(planner, partial, cut, width, self.options.tries)
+        if repair:
             planner.budget = budget
-            partial = mender.polished(partial, cut, self._evaluations // 2)
-            partial = mender.mended(partial, _MENDS_PER_TRY * self.options.tries)
+            partial = repair.polished(partial, cut, self._evaluations // 2)
+            partial = repair.repaired(partial, _REPAIRS_PER_TRY * self.options.tries)
         partial = close(
-            planner, partial, narrower(width, _CLOSING_WIDTH), _PATIENCE_PER_TRY * self.options.tries, mender
+            planner, partial, narrower(width, _CLOSING_WIDTH), _PATIENCE_PER_TRY * self.options.tries, repair
         )
-        if mender:
-            partial = mender.finished(partial, max(cut - _REPOLISHED_SLOTS, slots.start), self._evaluations)
+        if repair:
+            partial = repair.finished(partial, max(cut - _REPOLISHED_SLOTS, slots.start), self._evaluations)
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
         return deliver(planner, partial)
 
@@ -163,7 +167,7 @@ class BeamSearch(SearchAlgorithm):
         afforded = _SURVEY_WIDTH * min(first / span_share, self.options.width or WIDTHS[1])
         return math.ceil(self._growth**_SURVEY_GROWTH * max(afforded, first))
 
-    def _mends(self, plan: Plan, task: int) -> bool:
+    def _repairs_near_misses(self, plan: Plan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""
         objective = plan.model.objective(task)
         return self.options.polish and objective.all_or_nothing and objective.demand is Demand.ONCE

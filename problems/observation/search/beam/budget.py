@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.fast.slot import delta_v_left_m_s
+from overflight.models.detector.slots import delta_v_left_m_s
 from overflight.problems.observation.planning.plan import Plan
 
 

@@ -8,7 +8,8 @@ from overflight.models.linear import inner
 from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.search.beam.near_misses import Mender
+from overflight.problems.observation.search.beam.inclination import with_inclination_restored
+from overflight.problems.observation.search.beam.near_misses import NearMissRepair
 from overflight.problems.observation.search.beam.partial_plans import (
     Move,
     PartialPlan,
@@ -17,13 +18,12 @@ from overflight.problems.observation.search.beam.partial_plans import (
 )
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import once_rewards
-from overflight.problems.observation.search.beam.tilt import with_tilt_for_later_tasks
 
 _PREMIUM_STEP, _PREMIUM_MEMORY = 0.5, 0.5  # a target that stays left out grows dearer with each move
 _CLOSING_SLOTS = (4, 17)
 _PLATEAU = 0.3  # of a target's price: a closing move may lose this much, to wander among equals
 _GAIN_PLATEAUS = 10  # ... and this many times more if it leaves fewer out
-_MENDING_DISCOUNT, _LEAST_HOPE = 0.4, 0.3  # of the price of a target that is nearly seen; of a target
+_REPAIR_DISCOUNT, _LEAST_HOPE = 0.4, 0.3  # of the price of a target that is nearly seen; of a target
 _LEAST_GAIN = 1e-9  # of a target
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
 _DELAY_STEP, _DELAY_GROWTH = 0.012, 1.25  # of the time so far, by which a deadline that is not met moves out
@@ -33,7 +33,7 @@ _DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a sha
 
 
 def close(
-    planner: SurveyPlanner, partial: PartialPlan, width: int, patience: int, mender: Mender | None
+    planner: SurveyPlanner, partial: PartialPlan, width: int, patience: int, repair: NearMissRepair | None
 ) -> PartialPlan:
     """Vary the tail until nothing is left out, later deadlines allowed; then pull the deadline in while that works."""
     plan, random = partial.plan, planner.random
@@ -51,7 +51,7 @@ def close(
             partial = planner.with_deadline(
                 partial, partial.finish_s - _DEADLINE_STEP * (partial.finish_s - rule.start_s)
             )
-            partial = mender.mended(partial) if mender else partial
+            partial = repair.repaired(partial) if repair else partial
             continue
         if closed is None and failures >= patience // 4 and partial.deadline_s < rule.end_s:
             missing = max(float(inner(partial.left_out, shares)), 1.0)
@@ -61,18 +61,18 @@ def close(
                 0,
                 _DELAY_GROWTH * delay,
             )
-            partial = mender.mended(partial) if mender else partial
+            partial = repair.repaired(partial) if repair else partial
             continue
         end = planner.end_slot(plan, partial.deadline_s)
         cut = max(end - int(random.integers(*_CLOSING_SLOTS)), start)
         premiums = 1 + _PREMIUM_MEMORY * (premiums - 1) + _PREMIUM_STEP * partial.left_out
         premium = premiums.copy()
-        if mender:
-            premium *= 1 - _MENDING_DISCOUNT * mender.chances(partial, plan.model.layout.edges_s[cut])
+        if repair:
+            premium *= 1 - _REPAIR_DISCOUNT * repair.chances(partial, plan.model.layout.edges_s[cut])
         satellites = in_random_order(plan, random)
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
-        if mender and inner(tried.left_out, 1 - mender.chances(tried)) < partial.left_out.sum() - _LEAST_HOPE:
-            tried = mender.mended(tried)
+        if repair and inner(tried.left_out, 1 - repair.chances(tried)) < partial.left_out.sum() - _LEAST_HOPE:
+            tried = repair.repaired(tried)
         slack = _PLATEAU * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
         gained = float(inner(partial.left_out - tried.left_out, shares))
         is_kept = gained >= 0 and tried.value > partial.value - slack * (1 + (_GAIN_PLATEAUS - 1) * min(gained, 1))
@@ -83,7 +83,7 @@ def close(
 
 def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
     """Carry a partial plan to the task's end: each satellite transmits what it holds, and parks."""
-    plan, task = with_tilt_for_later_tasks(partial.plan, planner.task), planner.task
+    plan, task = with_inclination_restored(partial.plan, planner.task), planner.task
     whole, prices = plan.model.layout.task_slots[task], planner.prices(plan, partial.deadline_s)
     model = planner.objective(plan).once_rewards(prices, partial.deadline_s)
     per_m_s = prices.sum() / max(planner.budget.allowance_m_s.sum(), 1e-3)

@@ -5,22 +5,22 @@ from typing import NamedTuple
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Ints
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.leg import Leg, angles_at, shape_at
-from overflight.models.fast.phasing import SHORTEST_PHASING_S, phasing_impulse
-from overflight.models.fast.relays import Contact
-from overflight.models.fast.slot import Manoeuvre, allowed_manoeuvre, burn, slot_contacts, slot_looks, survives
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.slots import Manoeuvre, allowed_manoeuvre, burn, slot_contacts, slot_looks, survives
+from overflight.models.propagator.leg import Leg, angles_at, shape_at
+from overflight.models.propagator.phasing import SHORTEST_PHASING_S, phasing_impulse
 from overflight.models.records import Records
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, credit, reward_of
 from overflight.problems.observation.search.beam.diversity import Successor
-from overflight.problems.observation.search.beam.nodes import Beam, Costs, Node, Stage, rank_of
+from overflight.problems.observation.search.beam.nodes import Beam, BeamNode, BeamStage, Costs, rank_of
 
 _AIM_TOLERANCE_S = 1.5  # the ground track moves 0.7 km in this time
 _TRUSTED_CORRECTION_M_S = 5.0
 _LEAST_POINTS = 1e-4  # what is earned is kept in float32, so a look that was just taken may still seem to gain a trace
 
 
-class Step(NamedTuple):
+class Parentage(NamedTuple):
     """How each node of a stage came about."""
 
     parent: Ints
@@ -28,12 +28,14 @@ class Step(NamedTuple):
 
 
 @kernel
-def expand(stage: Stage, parents: Beam, successors: Records[Successor], given: int, children: Beam, step: Step) -> int:
+def expand(
+    stage: BeamStage, parents: Beam, successors: Records[Successor], given: int, children: Beam, step: Parentage
+) -> int:
     """Fly `successors` into `children`, and fill in `step`. Returns how many stay up.
 
     The first `given` have their manoeuvres filled in already, and keep their places even if they sink.
     """
-    environment, spacecraft, detector, rewards, costs, from_s, to_s = stage
+    environment, spacecraft, screens, rewards, costs, from_s, to_s = stage
     count, most_m_s = 0, spacecraft.max_impulse_m_s
     for index in range(len(successors)):
         successor, manoeuvre = successors[index], step.manoeuvres[count]
@@ -57,9 +59,9 @@ def expand(stage: Stage, parents: Beam, successors: Records[Successor], given: i
         earned, inherited = children.earned[count], parents.earned[successor.parent]
         for entry in range(len(earned)):
             earned[entry] = inherited[entry]
-        seen = slot_looks(environment, spacecraft, detector.targets, before, after, from_s, to_s)
-        met = slot_contacts(environment, detector, before, after, from_s, to_s) if node.stored + seen else 0
-        looks, contacts = detector.targets.passes[:seen], detector.contacts[:met]
+        seen = slot_looks(environment, spacecraft, screens.targets, before, after, from_s, to_s)
+        met = slot_contacts(environment, screens, before, after, from_s, to_s) if node.stored + seen else 0
+        looks, contacts = screens.targets.passes[:seen], screens.contacts[:met]
         _take_looks(rewards, costs, node, earned, looks, contacts, environment.receivers.duration_s)
         node.rank = rank_of(costs, spacecraft, node, after, to_s) if up else -math.inf
         count += 1
@@ -96,7 +98,7 @@ def _correction_m_s(before: Leg, after: Leg, successor: Successor) -> float:
 def _take_looks(
     rewards: RewardModel,
     costs: Costs,
-    node: Node,
+    node: BeamNode,
     earned: Earned,
     looks: Records[Pass],
     contacts: Records[Contact],

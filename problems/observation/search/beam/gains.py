@@ -51,7 +51,7 @@ class Intervals(Record):
     stop: _Indices
 
 
-class Place(Record):
+class BurnPlace(Record):
     """Where a burn would be."""
 
     time_s: float
@@ -96,7 +96,11 @@ class Hope(NamedTuple):
 
 @kernel
 def mark_intervals(
-    rows: Records[GridRow], work: Intervals, passes: Records[PredictedPass], places: Records[Place], response: Response
+    rows: Records[GridRow],
+    work: Intervals,
+    passes: Records[PredictedPass],
+    places: Records[BurnPlace],
+    response: Response,
 ) -> None:
     """`rows` has a spare one at its end."""
     numbers = rows.view(np.float32)
@@ -120,7 +124,7 @@ def mark_intervals(
 
 
 @kernel
-def sum_up(rows: Records[GridRow], places: Records[Place], hope: Hope, hopeful: Ints) -> int:
+def sum_up(rows: Records[GridRow], places: Records[BurnPlace], hope: Hope, hopeful: Ints) -> int:
     """Turn the marks into gains. Write to `hopeful` the rows that have a hopeful lane, and return their number."""
     kept, per_look, room, zero = single(hope.kept), single(hope.per_look), single(hope.room), single(0.0)
     middle, count, mask, least = len(rows) // 2 - 1, 0, np.int32(hope.stride - 1), max(room, single(1.0))
@@ -164,7 +168,9 @@ def _load(seen: PredictedPass, zero_s: float, top_km: float, table: NDArray[np.f
 
 
 @inlined
-def _find_intervals(work: Intervals, count: int, place: Place, zero_s: float, response: Response, middle: int) -> None:
+def _find_intervals(
+    work: Intervals, count: int, place: BurnPlace, zero_s: float, response: Response, middle: int
+) -> None:
     """A pass that never pays begins and ends in the spare row."""
     table, reach, zero, error = work.passes, single(middle), single(0.0), single(response.error_share)
     time_s, cos_u, sin_u = single(place.time_s - zero_s), single(place.cos_u), single(place.sin_u)

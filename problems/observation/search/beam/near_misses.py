@@ -12,18 +12,18 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.detector import Pass
+from overflight.models.detector.leg_passes import Pass
 from overflight.models.records import Records, in_time_order, joined, zeros
 from overflight.models.sensors.field_of_view import interval_km
-from overflight.problems.observation.looks import LookTable
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.objectives.reward import once_values
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Flight, Plan
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
-from overflight.problems.observation.search.polish.kept import SAME_EVENT_S, Kept, kept_events
-from overflight.problems.observation.search.polish.window import KeptLook
+from overflight.problems.observation.search.polish.constraints import SAME_EVENT_S, ConstraintSet, constraints_of
+from overflight.problems.observation.search.polish.window import LookConstraint
+from overflight.problems.observation.targets.looks import LookTable
 
 _NEAR_KM = 60.0
 _CHANCES = (0.9, 0.15)  # that the polish makes a pass that misses by nothing, and by that much
@@ -48,7 +48,7 @@ class NearMiss(NamedTuple):
         return self.satellite, self.target, int(self.time_s / SAME_EVENT_S), int(10 * self.chance)
 
 
-class Mender:
+class NearMissRepair:
     """It remembers the passes that it has tried."""
 
     def __init__(self, planner: SurveyPlanner):
@@ -86,7 +86,7 @@ class Mender:
             failing[near.target] *= 1 - near.chance * (near.time_s < before_s)
         return 1 - failing
 
-    def mended(self, partial: PartialPlan, spare_tries: int = 0) -> PartialPlan:
+    def repaired(self, partial: PartialPlan, spare_tries: int = 0) -> PartialPlan:
         """Try every near miss of a target that is left out, and `spare_tries` of those that would be better looks."""
         waiting = self.near_misses(partial)
         while waiting := [near for near in waiting if spare_tries > 0 or partial.left_out[near.target]]:
@@ -101,15 +101,17 @@ class Mender:
     def polished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
         """Each satellite's burns from a slot on, in one window, which has no orbit to hand on."""
         for satellite in partial.plan.model.steered:
-            kept, slots = self._kept(partial, satellite), partial.plan.flights[satellite].burn_slots
-            tried = self._polished(partial, kept, slots[slots >= first_slot], evaluations)
+            constraints, slots = self._constraints(partial, satellite), partial.plan.flights[satellite].burn_slots
+            tried = self._polished(partial, constraints, slots[slots >= first_slot], evaluations)
             partial = max(partial, tried, key=lambda own: own.value)
         return partial
 
     def finished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
         """Polished for the last time. Delta-v that is left over is then worth only what later tasks make of it."""
         planner = replace(self._planner, delta_v_factor=_LAST_PRICE_SHARE * self._planner.delta_v_factor)
-        return Mender(planner).polished(planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations)
+        return NearMissRepair(planner).polished(
+            planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations
+        )
 
     def _near_passes(self, plan: Plan, satellite: int) -> Records[Pass]:
         """Most moves change one satellite or are dropped, so the passes of a flight are kept while it lives."""
@@ -121,31 +123,41 @@ class Mender:
         return self._passes[flight]
 
     def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
-        kept, look = self._kept(partial, near.satellite), zeros(KeptLook, 1)
+        constraints, look = self._constraints(partial, near.satellite), zeros(LookConstraint, 1)
         look["time_s"], look["site"], look["side"] = near.time_s, near.target, near.side
-        look["per_km"] = np.interp(near.time_s, kept.looks["time_s"], kept.looks["per_km"]) if len(kept.looks) else 0.0
+        look["per_km"] = (
+            np.interp(near.time_s, constraints.looks["time_s"], constraints.looks["per_km"])
+            if len(constraints.looks)
+            else 0.0
+        )
         look["earliest_s"], look["latest_s"] = -np.inf, np.inf
-        kept = kept._replace(looks=in_time_order(joined([kept.looks[kept.looks["site"] != near.target], look])))
+        constraints = constraints._replace(
+            looks=in_time_order(joined([constraints.looks[constraints.looks["site"] != near.target], look]))
+        )
         flight = partial.plan.flights[near.satellite]
         slots, first_slot = flight.burn_slots, partial.plan.model.layout.task_slots[self._planner.task].start
         last = int(np.searchsorted(flight.legs["start_s"][slots + 1], near.time_s)) - 1
         slots = slots[max(last - _BURNS_BEFORE, 0) : last + _BURNS_AFTER + 1]
-        return self._polished(partial, kept, slots[slots >= first_slot], _EVALUATIONS)
+        return self._polished(partial, constraints, slots[slots >= first_slot], _EVALUATIONS)
 
-    def _polished(self, partial: PartialPlan, kept: Kept, slots: Ints, evaluations: int) -> PartialPlan:
+    def _polished(self, partial: PartialPlan, constraints: ConstraintSet, slots: Ints, evaluations: int) -> PartialPlan:
         planner, plan = self._planner, partial.plan
-        late = kept.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
-        kept.looks["latest_s"][late] = np.minimum(kept.looks["latest_s"][late], partial.deadline_s - _SPARE_S)
+        late = constraints.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
+        constraints.looks["latest_s"][late] = np.minimum(
+            constraints.looks["latest_s"][late], partial.deadline_s - _SPARE_S
+        )
         per_m_s = self._scale(partial) * planner.per_m_s(plan, partial.deadline_s)
-        tried = polished_window(plan, kept, slots, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s))
+        tried = polished_window(
+            plan, constraints, slots, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s)
+        )
         return partial if tried is plan else planner.judge(tried, partial.deadline_s)
 
-    def _kept(self, partial: PartialPlan, satellite: int) -> Kept:
+    def _constraints(self, partial: PartialPlan, satellite: int) -> ConstraintSet:
         per_quality = per_s = np.zeros(0)
         if len(partial.listed):
             per_quality, per_s = partial.accesses.objective.slopes(partial.accesses, partial.listed, 0.0)
         slopes = Slopes(self._scale(partial) * per_quality, per_s)
-        return kept_events(partial.plan, self._planner.task, satellite, partial.accesses, partial.listed, slopes)
+        return constraints_of(partial.plan, self._planner.task, satellite, partial.accesses, partial.listed, slopes)
 
     def _scale(self, partial: PartialPlan) -> float:
         return SCALED_SCORE / (_SCORE_SHARE * float(self._planner.worth(partial.plan, partial.deadline_s).sum()))

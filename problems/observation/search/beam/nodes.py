@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overflight.models.compilation import kernel
-from overflight.models.fast.leg import Leg, apsides_km
-from overflight.models.fast.slot import Detector, Environment, Spacecraft, delta_v_left_m_s
+from overflight.models.detector.slots import Environment, Screens, Spacecraft, delta_v_left_m_s
+from overflight.models.propagator.leg import Leg, apsides_km
 from overflight.models.records import Int32, Record, Records, zeros
 from overflight.problems.observation.objectives.reward import RewardModel
 from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, cost_to_go_m_s
 
 
-class Node(Record):
+class BeamNode(Record):
     rank: float
     points: float
     undelivered: float
@@ -26,7 +26,7 @@ class Node(Record):
 class Beam(NamedTuple):
     """Arrays with a row per node: one satellite's state at the start of a slot, and what its path has earned."""
 
-    nodes: Records[Node]
+    nodes: Records[BeamNode]
     legs: Records[Leg]
     earned: NDArray[np.float32]
 
@@ -52,12 +52,12 @@ class Costs(NamedTuple):
     """How much of what is on board counts as lost: all of it when the task ends."""
 
 
-class Stage(NamedTuple):
+class BeamStage(NamedTuple):
     """One slot of one beam: what all its nodes share."""
 
     environment: Environment
     spacecraft: Spacecraft
-    detector: Detector
+    screens: Screens
     rewards: RewardModel
     costs: Costs
     from_s: float
@@ -65,7 +65,7 @@ class Stage(NamedTuple):
 
 
 def empty_beam(width: int, entries: int) -> Beam:
-    return Beam(zeros(Node, width), zeros(Leg, width), np.zeros((width, entries), np.float32))
+    return Beam(zeros(BeamNode, width), zeros(Leg, width), np.zeros((width, entries), np.float32))
 
 
 @kernel
@@ -79,7 +79,7 @@ def delta_v_points(
 
 
 @kernel
-def storage_cost(costs: Costs, node: Node) -> float:
+def storage_cost(costs: Costs, node: BeamNode) -> float:
     """What a contact would now be worth to the node."""
     excess = min(node.stored, node.stored + max(costs.looks_to_come - node.taken, 0.0) - costs.storage)
     crowding = max(excess, 0.0) * (0.5 + 0.5 * node.stored / costs.storage)
@@ -87,7 +87,7 @@ def storage_cost(costs: Costs, node: Node) -> float:
 
 
 @kernel
-def rank_of(costs: Costs, spacecraft: Spacecraft, node: Node, leg: Leg, time_s: float) -> float:
+def rank_of(costs: Costs, spacecraft: Spacecraft, node: BeamNode, leg: Leg, time_s: float) -> float:
     perigee_km, apogee_km = apsides_km(leg, time_s)
     spare_m_s = delta_v_left_m_s(spacecraft, leg.mass_kg, costs.min_mass_kg)
     orbit = delta_v_points(costs, leg.phase_rate, spare_m_s, perigee_km, apogee_km, leg.a_km * leg.ey)

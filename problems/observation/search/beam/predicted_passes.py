@@ -4,18 +4,18 @@ import math
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Vector
-from overflight.models.fast.crossings import SHORT_CROSSING_S, abeam_at_crossing, crossing_window, screen_crossings
-from overflight.models.fast.detector import conditions_hold
-from overflight.models.fast.elements import equation_of_centre, wrapped
-from overflight.models.fast.leg import Leg, angles_at, radius_of, shape_at
-from overflight.models.fast.margins import swath_margin_km
-from overflight.models.fast.relays import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
-from overflight.models.fast.sites import abeam_geometry
-from overflight.models.fast.slot import MOST_PASSES
+from overflight.models.detector.crossings import SHORT_CROSSING_S, abeam_at_crossing, crossing_window, screen_crossings
+from overflight.models.detector.leg_contacts import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
+from overflight.models.detector.leg_passes import conditions_hold
+from overflight.models.detector.sites import abeam_geometry
+from overflight.models.detector.slots import MOST_PASSES
+from overflight.models.propagator.leg import Leg, angles_at, radius_of, shape_at
+from overflight.models.propagator.leg_margins import swath_margin_km
+from overflight.models.propagator.mean_elements import equation_of_centre, wrapped
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.objectives.reward import Earned, reward_of
-from overflight.problems.observation.search.beam.nodes import Stage
+from overflight.problems.observation.search.beam.nodes import BeamStage
 
 _DEEPEST_SHIFT_S = 1500.0  # a crossing of the plane that is farther off is another one
 _CLOSE_ENOUGH_S = 60.0  # from the crossing, for a straight line to do
@@ -62,10 +62,12 @@ class Encounter(Record):
 
 
 @kernel
-def predict_passes(stage: Stage, leg: Leg, earned: Earned, period_change: float, passes: Records[PredictedPass]) -> int:
+def predict_passes(
+    stage: BeamStage, leg: Leg, earned: Earned, period_change: float, passes: Records[PredictedPass]
+) -> int:
     """Write to `passes` the paying ones within reach of a change of period, and return their number."""
-    environment, spacecraft, detector, rewards, _, from_s, to_s = stage
-    sites, crossings, built = environment.targets, detector.targets.crossings, detector.targets.built[0]
+    environment, spacecraft, screens, rewards, _, from_s, to_s = stage
+    sites, crossings, built = environment.targets, screens.targets.crossings, screens.targets.built[0]
     sensor, count, period_s = spacecraft.sensor, 0, math.tau / leg.phase_rate
     for index in range(screen_crossings(leg, sites, crossings, built.crossing_count, from_s, to_s, period_change)):
         crossing = crossings.passed[index]

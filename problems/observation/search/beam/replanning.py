@@ -10,11 +10,11 @@ from overflight.models.records import joined
 from overflight.problems.observation.planning.lifetime import lasting_radius_km
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import Plan, first_leg
-from overflight.problems.observation.search.beam.guides import guided
 from overflight.problems.observation.search.beam.nodes import Costs
-from overflight.problems.observation.search.beam.plane_turns import PlaneTurns
+from overflight.problems.observation.search.beam.plane_changes import PlaneChanges
 from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, parking_orbit
 from overflight.problems.observation.search.beam.rewards import Rewards
+from overflight.problems.observation.search.beam.sample_cells import on_sample_cells
 from overflight.problems.observation.search.beam.stages import BeamProblem, Pacing, Resolution, best_path
 
 _UNLIMITED_STORAGE = 2**30
@@ -55,7 +55,7 @@ def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator
     flight = plan.flights[satellite]
     if len(flight.legs) <= slots.start or not slots:
         return plan.coasting_to(slots.stop, satellite)
-    part = replace(part, rewards=guided(model, part.task, satellite, part.rewards, random))
+    part = replace(part, rewards=on_sample_cells(model, part.task, satellite, part.rewards, random))
     roots, phases_rad = flight.legs[slots.start : slots.start + 1], np.zeros(0)
     if slots.start == 0 and satellite in model.layout.free:
         count, own_rad = min(width, _MOST_PHASES), plan.elements[model.layout.phase_place(satellite)]
@@ -114,14 +114,14 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
     ]
 
 
-def _plane_turns(plan: Plan, part: Subproblem, reach_m_s: float) -> PlaneTurns:
+def _plane_turns(plan: Plan, part: Subproblem, reach_m_s: float) -> PlaneChanges:
     """Of no size where the satellite can't afford to shift its swath by a good part of its width."""
     model, legs = plan.model, plan.flights[part.satellite].legs
     first = legs[model.layout.task_slots[part.task].start]
     swath_rad = model.half_swath_km(part.satellite) / model.scenario.planet.radius_km
     afforded_rad = _TURN_SHARE * 1e-3 * reach_m_s / float(first["phase_rate"] * first["a_km"])
     most_rad = min(afforded_rad, _TURN_SWATHS[1] * swath_rad) if afforded_rad >= _TURN_SWATHS[0] * swath_rad else 0.0
-    return PlaneTurns(most_rad, float(first["i_rad"]))
+    return PlaneChanges(most_rad, float(first["i_rad"]))
 
 
 def _resolution(model: MissionModel, part: Subproblem, width: int) -> Resolution:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.scheduler.storage.choice import Options, looks_of
 from overflight.problems.observation.objectives.base import GapObjective, PairObjective, RepeatObjective
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
 from overflight.problems.observation.planning.accesses import Accesses, accesses_of
 from overflight.problems.observation.planning.listing import list_looks, pair_options
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.schedule import flyable_listing
-from overflight.problems.observation.planning.storage.choice import Options, looks_of
 from overflight.problems.observation.search.beam.pricing import PriceSchedule
 
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.fast.leg import Leg, apsides_km
-from overflight.models.fast.slot import (
+from overflight.models.detector.slots import (
     Environment,
     Manoeuvre,
     Spacecraft,
     delta_v_left_m_s,
-    new_detector,
+    new_screens,
     update_crossings,
 )
+from overflight.models.propagator.leg import Leg, apsides_km
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.beam.diversity import BinDensity, DiversityBins, Successor, pick
-from overflight.problems.observation.search.beam.expansion import Step, expand
-from overflight.problems.observation.search.beam.nodes import Costs, Stage, empty_beam
-from overflight.problems.observation.search.beam.plane_turns import PlaneTurns
+from overflight.problems.observation.search.beam.expansion import Parentage, expand
+from overflight.problems.observation.search.beam.nodes import BeamStage, Costs, empty_beam
+from overflight.problems.observation.search.beam.plane_changes import PlaneChanges
 from overflight.problems.observation.search.beam.pricing import Pricing
 from overflight.problems.observation.search.beam.rewards import Rewards
 from overflight.problems.observation.search.beam.successors import ImpulseGrid, empty_scratch, enter_successors
@@ -79,26 +79,26 @@ class BeamProblem:
     incumbent: Records[Manoeuvre]
     """Manoeuvres from the first root that are kept alive, so that the result is no worse."""
     pacing: Pacing | None
-    turns: PlaneTurns
+    turns: PlaneChanges
     i_spread_rad: float
     """Where burns turn the plane, no path's inclination is farther than this from that of `turns`."""
 
 
 @dataclass(frozen=True)
-class Path:
+class BeamPath:
     root: int
     manoeuvres: Records[Manoeuvre]
     """Fewer than were asked for if no path stays up."""
 
 
-def best_path(problem: BeamProblem, resolution: Resolution, random: np.random.Generator) -> Path:
-    stages, steps = _Stages(problem, resolution, random), list[Step]()
+def best_path(problem: BeamProblem, resolution: Resolution, random: np.random.Generator) -> BeamPath:
+    stages, steps = _Stages(problem, resolution, random), list[Parentage]()
     while len(steps) < len(problem.costs) and (step := stages.advance(len(steps))):
         steps.append(step)
     node, manoeuvres = int(np.argmax(stages.parents.nodes["rank"])), zeros(Manoeuvre, len(steps))
     for number, step in reversed(list(enumerate(steps))):
         manoeuvres[number], node = step.manoeuvres[node], int(step.parent[node])
-    return Path(node, manoeuvres)
+    return BeamPath(node, manoeuvres)
 
 
 class _Stages:
@@ -107,11 +107,11 @@ class _Stages:
     def __init__(self, problem: BeamProblem, resolution: Resolution, random: np.random.Generator):
         self._problem, self._width, self._random, rewards = problem, resolution.width, random, problem.rewards
         self._resolution = resolution
-        self._detector = new_detector(problem.environment, rewards.wanted, problem.i_spread_rad)
+        self._screens = new_screens(problem.environment, rewards.wanted, problem.i_spread_rad)
         self._middle, self._step = _changes(problem, resolution)
         self._bins, self._picked = _bins(resolution, problem.costs[0].storage), zeros(Successor, self._width + 1)
-        passes = problem.spacecraft.sensor.cross_track.intervals * len(self._detector.targets.passes)
-        self._scratch = empty_scratch(passes, len(self._detector.contacts), self._middle)
+        passes = problem.spacecraft.sensor.cross_track.intervals * len(self._screens.targets.passes)
+        self._scratch = empty_scratch(passes, len(self._screens.contacts), self._middle)
         self._pricing = Pricing(rewards.schedule, rewards.model, rewards.earned) if rewards.schedule else None
         size = max(self._width, len(problem.roots)) + 1
         self._beam, self._spare = (empty_beam(size, len(rewards.earned)) for _ in range(2))
@@ -119,18 +119,18 @@ class _Stages:
         self.parents.legs[:], self.parents.earned[:] = problem.roots, rewards.earned
         self.parents.nodes["stored"], self.parents.nodes["undelivered"] = rewards.stored, rewards.stored_points
 
-    def advance(self, number: int) -> Step | None:
+    def advance(self, number: int) -> Parentage | None:
         """Grow the beam by a slot. Returns None if no path stays up."""
         problem = self._problem
         from_s, to_s = problem.edges_s[number : number + 2].tolist()
         costs = self._paced_costs(number, from_s)
         rewards = self._pricing.repriced(self.parents, from_s, to_s) if self._pricing else problem.rewards.model
-        stage = Stage(problem.environment, problem.spacecraft, self._detector, rewards, costs, from_s, to_s)
+        stage = BeamStage(problem.environment, problem.spacecraft, self._screens, rewards, costs, from_s, to_s)
         self._enter_successors(stage)
 
         given = int(number < len(problem.incumbent))
         count = given + self._pick(self._picked[given : given + self._width])
-        step = Step(np.zeros(count, np.int64), zeros(Manoeuvre, count))
+        step = Parentage(np.zeros(count, np.int64), zeros(Manoeuvre, count))
         self._picked["parent"][:given], step.manoeuvres[:given] = 0, problem.incumbent[number : number + given]
         flown = expand(stage, self.parents, self._picked[:count], given, self._spare, step)
         if not (self._spare.nodes["rank"][:flown] > -np.inf).any():
@@ -147,11 +147,11 @@ class _Stages:
         left_m_s = delta_v_left_m_s(problem.spacecraft, leg["mass_kg"], costs.min_mass_kg) - held_back_m_s
         return costs._replace(per_m_s=costs.per_m_s * problem.pacing.factor(left_m_s, number))
 
-    def _enter_successors(self, stage: Stage) -> None:
+    def _enter_successors(self, stage: BeamStage) -> None:
         legs, bins, from_s, to_s = self.parents.legs, self._bins, stage.from_s, stage.to_s
         turns, top_km = self._problem.turns, _top_km(legs, self._middle * self._step)
         i_rad = turns.i_rad if turns.most_rad else float(np.median(legs["i_rad"]))
-        update_crossings(stage.environment, stage.spacecraft, stage.detector, i_rad, top_km, 0.5 * (from_s + to_s))
+        update_crossings(stage.environment, stage.spacecraft, stage.screens, i_rad, top_km, 0.5 * (from_s + to_s))
         root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
         period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
         window_s = min(self._resolution.window_revolutions * period_s, _WINDOW_SHARE * (to_s - from_s))

@@ -10,22 +10,29 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Ints
-from overflight.models.fast.leg import Leg, angles_at, apsides_km, shape_at
-from overflight.models.fast.slot import Spacecraft, delta_v_left_m_s
+from overflight.models.detector.slots import Spacecraft, delta_v_left_m_s
+from overflight.models.propagator.leg import Leg, angles_at, apsides_km, shape_at
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.search.beam.diversity import DiversityBins, enter, scramble
 from overflight.problems.observation.search.beam.gains import (
     LANES,
+    BurnPlace,
     GridRow,
     Hope,
     Intervals,
-    Place,
     Response,
     mark_intervals,
     sum_up,
 )
-from overflight.problems.observation.search.beam.nodes import Beam, Costs, Node, Stage, delta_v_points, storage_cost
-from overflight.problems.observation.search.beam.plane_turns import PlaneTurns, drawn_turn_rad
+from overflight.problems.observation.search.beam.nodes import (
+    Beam,
+    BeamNode,
+    BeamStage,
+    Costs,
+    delta_v_points,
+    storage_cost,
+)
+from overflight.problems.observation.search.beam.plane_changes import PlaneChanges, drawn_turn_rad
 from overflight.problems.observation.search.beam.predicted_passes import (
     Encounter,
     PredictedPass,
@@ -54,21 +61,21 @@ class ImpulseGrid(NamedTuple):
     salt: int
     revolutions_per_day: float
     """The phase that moves a ground track as far as one radian of node does."""
-    turns: PlaneTurns
+    turns: PlaneChanges
 
 
-class Scratch(NamedTuple):
+class SuccessorSpace(NamedTuple):
     """Room for one node's predictions, and for its impulses."""
 
     passes: Records[PredictedPass]
     encounters: Records[Encounter]
-    places: Records[Place]
+    places: Records[BurnPlace]
     rows: Records[GridRow]
     intervals: Records[Intervals]
     hopeful: Ints
 
 
-class _Coast(NamedTuple):
+class _CoastingNode(NamedTuple):
     """A node without a burn, at the slot's end, and the terms of its rank."""
 
     parent: int
@@ -87,14 +94,16 @@ class _Coast(NamedTuple):
     most_m_s: float
 
 
-def empty_scratch(passes: int, encounters: int, middle: int) -> Scratch:
+def empty_scratch(passes: int, encounters: int, middle: int) -> SuccessorSpace:
     predictions, rows = (zeros(PredictedPass, passes), zeros(Encounter, encounters)), zeros(GridRow, 2 * middle + 2)
-    return Scratch(*predictions, zeros(Place, LANES), rows, zeros(Intervals, 1), np.zeros(len(rows), np.int64))
+    return SuccessorSpace(
+        *predictions, zeros(BurnPlace, LANES), rows, zeros(Intervals, 1), np.zeros(len(rows), np.int64)
+    )
 
 
 @kernel
 def enter_successors(
-    stage: Stage, grid: ImpulseGrid, beam: Beam, scratch: Scratch, bins: DiversityBins, first: int, stop: int
+    stage: BeamStage, grid: ImpulseGrid, beam: Beam, scratch: SuccessorSpace, bins: DiversityBins, first: int, stop: int
 ) -> None:
     """Enter the successors of the nodes from `first` up to `stop` into `bins`."""
     environment, spacecraft, _, _, costs, from_s, to_s = stage
@@ -135,13 +144,13 @@ def enter_successors(
 
 
 @inlined
-def _coast(stage: Stage, grid: ImpulseGrid, node: Node, leg: Leg, parent: int) -> _Coast:
+def _coast(stage: BeamStage, grid: ImpulseGrid, node: BeamNode, leg: Leg, parent: int) -> _CoastingNode:
     environment, spacecraft, _, _, costs, from_s, to_s = stage
     (a, ex, ey), (raan, phase) = shape_at(leg, to_s), angles_at(leg, to_s)
     # Turning the plane moves the ground track as a delay does, and a slower orbit's node also drifts more slowly.
     spin = environment.forces.planet.rotation_rad_s - leg.raan_rate
     needs_contact = costs.looks_to_come - node.taken + node.stored > costs.storage
-    return _Coast(
+    return _CoastingNode(
         parent,
         from_s,
         to_s,
@@ -160,7 +169,7 @@ def _coast(stage: Stage, grid: ImpulseGrid, node: Node, leg: Leg, parent: int) -
 
 
 @inlined
-def _fill_place(leg: Leg, time_s: float, place: Place) -> None:
+def _fill_place(leg: Leg, time_s: float, place: BurnPlace) -> None:
     phase = angles_at(leg, time_s)[1]
     cos, sin = math.cos(phase), math.sin(phase)
     lead = 2 * (leg.ex * sin - leg.ey * cos)
@@ -168,7 +177,7 @@ def _fill_place(leg: Leg, time_s: float, place: Place) -> None:
 
 
 @inlined
-def _response(stage: Stage, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Response:
+def _response(stage: BeamStage, grid: ImpulseGrid, leg: Leg, coast: _CoastingNode) -> Response:
     return Response(
         grid.step * coast.node_factor,
         grid.step * 4 / 3 / leg.phase_rate,
@@ -181,7 +190,7 @@ def _response(stage: Stage, grid: ImpulseGrid, leg: Leg, coast: _Coast) -> Respo
 
 
 @inlined
-def _hope(costs: Costs, grid: ImpulseGrid, leg: Leg, coast: _Coast, floor: float, jitter: int) -> Hope:
+def _hope(costs: Costs, grid: ImpulseGrid, leg: Leg, coast: _CoastingNode, floor: float, jitter: int) -> Hope:
     reference, middle_km = costs.reference, coast.a_km + coast.short_period_km
     swing_km, ey_km = coast.a_km * math.sqrt(coast.ex**2 + coast.ey**2), coast.a_km * coast.ey
     to_go_m_s = cost_to_go_m_s(reference, leg.phase_rate, middle_km - swing_km, middle_km + swing_km, ey_km)
@@ -206,8 +215,8 @@ def _enter_encounter(
     costs: Costs,
     grid: ImpulseGrid,
     leg: Leg,
-    coast: _Coast,
-    scratch: Scratch,
+    coast: _CoastingNode,
+    scratch: SuccessorSpace,
     bins: DiversityBins,
     seen: Encounter,
     contact_points: float,
@@ -235,8 +244,8 @@ def _rank(
     costs: Costs,
     grid: ImpulseGrid,
     leg: Leg,
-    coast: _Coast,
-    scratch: Scratch,
+    coast: _CoastingNode,
+    scratch: SuccessorSpace,
     row: int,
     lane: int,
 ) -> float:
@@ -263,7 +272,7 @@ def _rank(
 def _enter(
     bins: DiversityBins,
     leg: Leg,
-    coast: _Coast,
+    coast: _CoastingNode,
     time_s: float,
     change: float,
     across_m_s: float,

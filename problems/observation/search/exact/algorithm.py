@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from overflight.models.constants import Floats
-from overflight.models.fast.slot import Manoeuvre
-from overflight.models.full.ephemeris import Ephemeris
-from overflight.models.full.passes import GroundTrack
+from overflight.models.detector.ephemeris_passes import GroundTrack
+from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
-from overflight.problems.observation.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
+from overflight.problems.observation.claims.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
 from overflight.problems.observation.decoding.decoder import corrected_flights
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.objectives.registry import objective_of
@@ -25,7 +25,7 @@ from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.neighbourhoods import (
     search_about,
     search_by_annealing,
@@ -33,7 +33,7 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 )
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
-from overflight.problems.observation.search.exact.proof import Limits, figures_of, fuel_bounds, score_bounds
+from overflight.problems.observation.search.exact.proof import ProofEffort, figures_of, fuel_bounds, score_bounds
 from overflight.problems.observation.search.exact.swath import sensor_swath
 from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
 from overflight.problems.observation.search.exact.windows import compile_kernels
@@ -90,9 +90,9 @@ class ExactSearch(SearchAlgorithm):
             return population
         model, effort_s = model_behind(population), self.options.effort * (self.round_index + 1) ** self.options.growth
         planner = self._planner(model, population)
-        aim, saves_fuel = planner.score_aim, leaves_fuel_unpriced(model.scenario)
+        goal, saves_fuel = planner.score_goal, leaves_fuel_unpriced(model.scenario)
         self._provable: set[str] = set()
-        is_closed = self._search(planner, aim, "score", effort_s * (_SCORE_SHARE if saves_fuel else 1))
+        is_closed = self._search(planner, goal, "score", effort_s * (_SCORE_SHARE if saves_fuel else 1))
         if saves_fuel and planner.leader.fuel_kg:
             is_closed &= self._save_fuel(planner, effort_s, is_closed)
         self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
@@ -107,32 +107,32 @@ class ExactSearch(SearchAlgorithm):
             return False
         plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
         if self._provable and not judged(scenario, plan, bounds).is_final:
-            limits = Limits(_PROOF_PASSES * passes, _PROOF_NODES * nodes)
+            limits = ProofEffort(_PROOF_PASSES * passes, _PROOF_NODES * nodes)
             bounds += score_bounds(planner.leader, limits) if "score" in self._provable else []
             bounds += fuel_bounds(planner.leader, preferred, limits) if "fuel" in self._provable else []
             self.state |= {BOUNDS: as_rows(bounds)} if bounds else {}
         return judged(scenario, plan, bounds).is_final
 
-    def _whole_fleet_limits(self) -> Limits:
+    def _whole_fleet_limits(self) -> ProofEffort:
         rounds = self.round_index + 1
-        return Limits(round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds)
+        return ProofEffort(round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds)
 
-    def _is_proven(self, planner: Planner, aim: Aim) -> bool:
-        plan, quantity = figures_of(planner.plans[0]), Quantity.TOTAL if aim.scale else Quantity.FUEL_KG
+    def _is_proven(self, planner: Planner, goal: Goal) -> bool:
+        plan, quantity = figures_of(planner.plans[0]), Quantity.TOTAL if goal.scale else Quantity.FUEL_KG
         bound = judged(planner.model.scenario, plan, bounds_in(self.state)).bounds.get(quantity)
         return bound is not None and bound.is_met_by(plan)
 
     def _save_fuel(self, planner: Planner, effort_s: float, is_score_closed: bool) -> bool:
         """While the score may still rise, this gets little of the effort."""
-        aim, spent_s = planner.score_aim.least_fuel_like(planner.leader), planner.effort.spent_s
-        is_new = not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(aim.dues_s, aim.least_points))
+        goal, spent_s = planner.score_goal.least_fuel_like(planner.leader), planner.effort.spent_s
+        is_new = not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(goal.dues_s, goal.least_points))
         if is_new:
             self.state = {name: own for name, own in self.state.items() if not name.startswith("fuel_")}
             self.state["fuel_aim"] = terms
-            planner.tidy(planner.plans[0], aim)
+            planner.tidy(planner.plans[0], goal)
         if is_score_closed or planner.is_complete(planner.leader):
-            return self._search(planner, aim, "fuel", spent_s + effort_s * (1 if is_score_closed else 0.5))
-        self._search_neighbourhoods(planner, aim, "fuel", spent_s + (1 - _SCORE_SHARE) * effort_s)
+            return self._search(planner, goal, "fuel", spent_s + effort_s * (1 if is_score_closed else 0.5))
+        self._search_neighbourhoods(planner, goal, "fuel", spent_s + (1 - _SCORE_SHARE) * effort_s)
         return False
 
     def _planner(self, model: MissionModel, population: Any) -> Planner:
@@ -161,14 +161,14 @@ class ExactSearch(SearchAlgorithm):
                     break
         self.state["met"] = np.array(met[-_REMEMBERED:], np.int64)
 
-    def _search(self, planner: Planner, aim: Aim, name: str, until_s: float) -> bool:
+    def _search(self, planner: Planner, goal: Goal, name: str, until_s: float) -> bool:
         """Returns whether its programs have no more to give. What is learnt goes into the state, under `name`."""
         state = self.state
         if state.get(f"{name}_closed", False):
-            if not self._is_proven(planner, aim):  # Programs about the plan itself reach farther than about coasting.
-                before = planner.best_for(aim)
-                self._search_neighbourhoods(planner, aim, name, until_s)
-                has_gained = aim.value(planner.best_for(aim)) > aim.value(before) + aim.tolerance(before)
+            if not self._is_proven(planner, goal):  # Programs about the plan itself reach farther than about coasting.
+                before = planner.best_for(goal)
+                self._search_neighbourhoods(planner, goal, name, until_s)
+                has_gained = goal.value(planner.best_for(goal)) > goal.value(before) + goal.tolerance(before)
                 state[f"{name}_closed"] = np.array(not has_gained)
             return bool(state[f"{name}_closed"])
         # After a try at the whole fleet, the neighbourhoods get a few times its effort before the next.
@@ -176,38 +176,40 @@ class ExactSearch(SearchAlgorithm):
         if waiting_s <= 0:
             passes, nodes = self._whole_fleet_limits()
             halfway_s = 0.5 * (planner.effort.spent_s + until_s)
-            fleet = search_whole_fleet(planner, aim, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s)
+            fleet = search_whole_fleet(
+                planner, goal, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s
+            )
             if fleet.next_kg < math.inf and not fleet.is_closed:
-                search_by_annealing(planner, aim, _ANNEALING_S, whole_fleet=True)
-                if aim.scale and planner.narrowed(aim) is not aim:
-                    fleet = search_whole_fleet(planner, aim, math.inf, passes, nodes, until_s)
+                search_by_annealing(planner, goal, _ANNEALING_S, whole_fleet=True)
+                if goal.scale and planner.narrowed(goal) is not goal:
+                    fleet = search_whole_fleet(planner, goal, math.inf, passes, nodes, until_s)
             state[f"{name}_budget_kg"] = np.array(fleet.next_kg)
             waiting_s, started_s = _PATIENCE * (planner.effort.spent_s - started_s), planner.effort.spent_s
             if _is_all_in_model(planner):
                 self._provable |= {name} if fleet.is_whole else set()
                 if fleet.is_closed:
                     for _ in range(_RELINEARIZATIONS):
-                        if not search_about(planner, planner.best_for(aim), aim, passes, nodes):
+                        if not search_about(planner, planner.best_for(goal), goal, passes, nodes):
                             break
                     state[f"{name}_closed"] = np.array(True)
                     return True
-        if aim.scale and not self.round_index:
+        if goal.scale and not self.round_index:
             self._adopt_one(planner)
-        self._search_neighbourhoods(planner, aim, name, until_s)
+        self._search_neighbourhoods(planner, goal, name, until_s)
         state[f"{name}_waiting_s"] = np.array(max(waiting_s - (planner.effort.spent_s - started_s), 0.0))
         return False
 
-    def _search_neighbourhoods(self, planner: Planner, aim: Aim, name: str, until_s: float) -> None:
+    def _search_neighbourhoods(self, planner: Planner, goal: Goal, name: str, until_s: float) -> None:
         """Annealing and branching take turns of equal effort."""
         passes, effort = float(self.state.get(f"{name}_passes", _FIRST_PASSES)), planner.effort
         while True:
             started_s = effort.spent_s
-            if search_by_annealing(planner, aim, _ANNEALING_S * math.sqrt(self.round_index + 1)):
+            if search_by_annealing(planner, goal, _ANNEALING_S * math.sqrt(self.round_index + 1)):
                 started_s = effort.spent_s
             turn_s = min(effort.spent_s + _BRANCHING_SHARE * (effort.spent_s - started_s), until_s)
-            passes = search_neighbourhood(planner, aim, passes)
+            passes = search_neighbourhood(planner, goal, passes)
             while effort.spent_s < turn_s:
-                passes = search_neighbourhood(planner, aim, passes)
+                passes = search_neighbourhood(planner, goal, passes)
             if effort.spent_s >= until_s:
                 break
         self.state[f"{name}_passes"] = np.array(passes)
@@ -229,9 +231,9 @@ def _adopt(planner: Planner, vector: Floats) -> bool:
     burns = [flight.burns[: fast.model.layout.slot_count] for flight in corrected_flights(fast)]
     plan = TruePlan.of(planner.model, fast.elements, burns)
     planner.consider(plan)
-    planner.tidy(plan, planner.score_aim)
+    planner.tidy(plan, planner.score_goal)
     if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:
-        search_about(planner, plan, planner.score_aim, 0, _REPAIR_NODES)
+        search_about(planner, plan, planner.score_goal, 0, _REPAIR_NODES)
     return True
 
 

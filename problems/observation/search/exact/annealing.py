@@ -12,7 +12,7 @@ import numpy as np
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Record, Records
-from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, Workspace, excess, solve
+from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, SimplexSpace, excess, solve
 
 _COOLING = 0.03
 _FUEL_WEIGHT = 0.9  # in typical targets
@@ -24,7 +24,7 @@ _SCAN_OPERATIONS = 6
 _IN, _OUT, _NOW, _KEPT, _BEST = cast(list[int], np.array([1, -1, 0, 1, 2]))
 
 
-class Look(Record):
+class PoolLook(Record):
     """A pass that could be chosen. They are sorted by satellite, and then by time."""
 
     satellite: int
@@ -44,7 +44,7 @@ class Look(Record):
     """Whether the linearized flight makes it."""
 
 
-class Target(Record):
+class PoolTarget(Record):
     price: float
     power: float
     """Its looks earn the price times their number to this power. At zero it is wanted once."""
@@ -52,7 +52,7 @@ class Target(Record):
     """How many it takes at a time: two in a revisit."""
 
 
-class Member(Record):
+class PoolSatellite(Record):
     """A satellite of the fleet."""
 
     first_look: int
@@ -65,9 +65,9 @@ class Member(Record):
 
 
 class Pool(NamedTuple):
-    looks: Records[Look]
-    targets: Records[Target]
-    fleet: Records[Member]
+    looks: Records[PoolLook]
+    targets: Records[PoolTarget]
+    fleet: Records[PoolSatellite]
     partners: Ints
     matrix: Floats
     upper: Floats
@@ -96,7 +96,7 @@ class State(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    space: Workspace
+    space: SimplexSpace
     held: Ints
     keys: Floats
     noise: Floats
@@ -106,7 +106,7 @@ class _Scratch(NamedTuple):
 
 
 @compiled
-def anneal(pool: Pool, space: Workspace, operations: float, seed: int) -> State:
+def anneal(pool: Pool, space: SimplexSpace, operations: float, seed: int) -> State:
     """The choice of the most points that was met within so many `operations`, and of those the least fuel."""
     np.random.seed(seed)
     looks, fleet, targets = len(pool.looks), len(pool.fleet), len(pool.targets)
@@ -274,7 +274,7 @@ def _paired(pool: Pool, state: State, look: int, only_made: bool, scratch: _Scra
 
 
 @kernel
-def _shift_s(pool: Pool, state: State, look: int, space: Workspace) -> float:
+def _shift_s(pool: Pool, state: State, look: int, space: SimplexSpace) -> float:
     """About how far the satellite is from making the look."""
     own, most_s = pool.looks[look], 0.0
     basis = _basis(state, own.satellite)

@@ -8,18 +8,18 @@ import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Records, joined, zeros
-from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import BurnGrid, Windows
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
-from overflight.problems.observation.search.exact.opportunities import (
+from overflight.problems.observation.search.exact.near_accesses import (
     conditions_of,
     contacts_in_reach,
     looks_in_reach,
     time_limits_s,
 )
-from overflight.problems.observation.search.exact.swath import CLOCK, LOOK, TOP, Opportunity
-from overflight.problems.observation.search.exact.windows import Reach
+from overflight.problems.observation.search.exact.swath import CLOCK, LOOK, TOP, NearAccess
+from overflight.problems.observation.search.exact.windows import BurnReach
 
 LATE, EARLY = CLOCK, CLOCK + 1
 """The rows of a pass are the conditions of `swath`, with two limits on its time in place of the clock."""
@@ -65,14 +65,14 @@ class CoarseBurns(BurnColumns):
         greatest: Floats = (np.take_along_axis(best, order, 1) * np.diff(spent_m_s, axis=1, prepend=0.0)).sum(axis=1)
         return greatest
 
-    def reach(self) -> Reach:
+    def reach(self) -> BurnReach:
         matrix, own_s = self.rows(self.shifts)
         shifts_s = np.maximum.accumulate(np.maximum(self.greatest(matrix) - own_s, self.greatest(-matrix) + own_s))
         change_m_s, trusted = self.budget_m_s + self.linear.delta_v_m_s, self.trust_s < math.inf
         if self.leeway_km is not None:
             left_km = _MOST_LEFT_KM_PER_M_S * change_m_s + self.leeway_km
-            return Reach(self.shifts["time_s"], shifts_s, MOST_RISE_KM_PER_M_S * change_m_s, left_km)
-        return Reach(
+            return BurnReach(self.shifts["time_s"], shifts_s, MOST_RISE_KM_PER_M_S * change_m_s, left_km)
+        return BurnReach(
             self.shifts["time_s"],
             np.minimum(shifts_s, min(self.trust_s, _MOST_SHIFT_S)),
             min(_RISE_KM_PER_M_S * change_m_s, _TRUSTED_RISE_KM if trusted else _MOST_RISE_KM),
@@ -93,7 +93,7 @@ class CoarseBurns(BurnColumns):
 class Candidates:
     """Arrays with an entry per pass, and then per row."""
 
-    passes: Records[Opportunity]
+    passes: Records[NearAccess]
     matrix: Floats
     upper: Floats
     big_m: Floats
@@ -110,10 +110,10 @@ class Candidates:
     """Whether no pass within the burns' `reach` was left out. Only for a proof is that every pass."""
 
     @classmethod
-    def of(cls, burns: CoarseBurns, aim: Aim, targets: list[Ints]) -> Self:
+    def of(cls, burns: CoarseBurns, goal: Goal, targets: list[Ints]) -> Self:
         """`targets` has, per task, those that are wanted."""
         linear, reach, tasks = burns.linear, burns.reach(), burns.linear.scenario.tasks
-        parts = [looks_in_reach(linear, task, own, aim.dues_s[task], reach) for task, own in enumerate(targets)]
+        parts = [looks_in_reach(linear, task, own, goal.dues_s[task], reach) for task, own in enumerate(targets)]
         if linear.scenario.downlink:
             parts += [contacts_in_reach(linear, task, reach) for task, own in enumerate(parts) if len(own)]
         passes = joined(parts)
@@ -126,7 +126,7 @@ class Candidates:
         if burns.leeway_km is not None:
             _widen_times(passes, conditions, reach)
         starts_s, ends_s = np.array([(task.start_s, task.end_s) for task in tasks]).T
-        from_s, until_s = time_limits_s(passes, starts_s, aim.dues_s, ends_s)
+        from_s, until_s = time_limits_s(passes, starts_s, goal.dues_s, ends_s)
         matrix, upper = np.zeros((*conditions.shape, len(burns.grid.times_s))), np.full(conditions.shape, math.inf)
         active = np.isfinite(conditions["room"]) & (np.arange(EARLY + 1) < EARLY)
         matrix[active], upper[active] = burns.rows(conditions[active])
@@ -153,7 +153,7 @@ class Candidates:
         return replace(self, **arrays)
 
 
-def _widen_times(passes: Records[Opportunity], conditions: Records[Condition], reach: Reach) -> None:
+def _widen_times(passes: Records[NearAccess], conditions: Records[Condition], reach: BurnReach) -> None:
     """A pass's first and last time are those of a shift alone. A turned or raised orbit meets the edges at others."""
     edges = conditions[:, :TOP]
     aside_km = np.abs(edges["left"]) * reach.left_km + np.abs(edges["rise"]) * reach.rise_km
@@ -163,7 +163,7 @@ def _widen_times(passes: Records[Opportunity], conditions: Records[Condition], r
     passes["last_s"] += slack_s
 
 
-def cheapest(passes: Records[Opportunity], costs: Floats, most: int) -> Flags:
+def cheapest(passes: Records[NearAccess], costs: Floats, most: int) -> Flags:
     """All passes that cost nothing, and up to `most` others: for each site in turn the cheapest that it has left."""
     site = (passes["task"] * 3 + passes["kind"]) * (passes["site"].max(initial=0) + 1) + passes["site"]
     site = np.where(passes["kind"] == LOOK, site, -1 - np.arange(len(site)))  # each contact is wanted for its time

@@ -13,17 +13,17 @@ def conflict_cliques(burns: CoarseBurns, pool: Candidates) -> list[Ints]:
     count, edges = len(pool.passes), slice(0, HIGH_EDGE + 1)
     if not count or not len(burns.grid.times_s):
         return []
-    clashing = np.zeros((count, count), bool)
+    conflicting = np.zeros((count, count), bool)
     bounds = np.append(burns.windows.firsts, len(burns.grid.times_s))
     matrix, upper = np.ascontiguousarray(pool.matrix[:, edges]), np.ascontiguousarray(pool.upper[:, edges])
-    _find(matrix, upper, pool.per_shift, bounds, burns.caps_m_s, burns.budget_m_s, np.zeros(len(bounds)), clashing)
-    left, cliques = clashing.copy(), []
+    _find(matrix, upper, pool.per_shift, bounds, burns.caps_m_s, burns.budget_m_s, np.zeros(len(bounds)), conflicting)
+    left, cliques = conflicting.copy(), []
     for first in np.argsort(pool.passes["time_s"], kind="stable"):
         while left[first].any():
-            members, joinable, uncovered = [first], clashing[first].copy(), left[first].astype(np.int64)
+            members, joinable, uncovered = [first], conflicting[first].copy(), left[first].astype(np.int64)
             while joinable.any():
                 members.append(int(np.argmax(joinable * (1 + uncovered))))
-                joinable &= clashing[members[-1]]
+                joinable &= conflicting[members[-1]]
                 uncovered += left[members[-1]]
             left[np.ix_(members, members)] = False
             cliques.append(np.array(members))
@@ -39,7 +39,7 @@ def _find(
     caps_m_s: Floats,
     budget_m_s: float,
     best: Floats,
-    clashing: Flags,
+    conflicting: Flags,
 ) -> None:
     """One pass may want the flight later than the other lets it be. The sum of those two rows then can't be kept."""
     for first in range(len(matrix)):
@@ -58,7 +58,7 @@ def _find(
                         gain = -matrix[first, one, column] - weight * matrix[second, other, column]
                         best[window] = max(best[window], gain)
                 if room + _greatest(best, caps_m_s, budget_m_s) < 0:
-                    clashing[first, second] = clashing[second, first] = True
+                    conflicting[first, second] = conflicting[second, first] = True
 
 
 @kernel

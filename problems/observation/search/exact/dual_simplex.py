@@ -28,7 +28,7 @@ class Basis(NamedTuple):
     """Of those columns."""
 
 
-class Workspace(NamedTuple):
+class SimplexSpace(NamedTuple):
     inverse: Floats
     duals: Floats
     weights: Floats
@@ -38,7 +38,7 @@ class Workspace(NamedTuple):
     """Of one element: a count of the work."""
 
     @classmethod
-    def of(cls, column_count: int) -> "Workspace":
+    def of(cls, column_count: int) -> "SimplexSpace":
         square, short = np.zeros((LARGEST_BASIS, 2 * LARGEST_BASIS)), np.zeros((2, LARGEST_BASIS))
         return cls(square, short[0], short[1], np.zeros(column_count), np.zeros(column_count), np.zeros(1))
 
@@ -53,7 +53,7 @@ def excess(matrix: Floats, upper: Floats, row: int, basis: Basis) -> float:
 
 
 @kernel
-def solve(matrix: Floats, upper: Floats, held: Ints, basis: Basis, most_cost: float, space: Workspace) -> float:
+def solve(matrix: Floats, upper: Floats, held: Ints, basis: Basis, most_cost: float, space: SimplexSpace) -> float:
     """The least Σx that keeps the `held` rows. It is infinite if there is none, or once it passes `most_cost`."""
     for _ in range(_MOST_PIVOTS):
         size = basis.size[0]
@@ -83,7 +83,7 @@ def solve(matrix: Floats, upper: Floats, held: Ints, basis: Basis, most_cost: fl
 
 
 @kernel
-def _pivot(matrix: Floats, basis: Basis, negative: int, broken: int, space: Workspace) -> bool:
+def _pivot(matrix: Floats, basis: Basis, negative: int, broken: int, space: SimplexSpace) -> bool:
     """Mend a `negative` value of the basis or else a `broken` row, at the least cost. Returns whether that can be."""
     size, weights, rates, reduced_costs = basis.size[0], space.weights, space.rates, space.reduced_costs
     for index in range(size):

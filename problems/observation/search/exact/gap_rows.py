@@ -8,7 +8,7 @@ from overflight.problems.observation.objectives.base import Demand, GapObjective
 from overflight.problems.observation.planning.chains import chain_of, spare_of_gaps_s
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, NearAccess
 
 
 def watches_of(model: MissionModel, task: int) -> Watches:
@@ -20,7 +20,7 @@ def tasks_with_gaps(model: MissionModel) -> list[int]:
     return [task for task in range(len(model.scenario.tasks)) if model.objective(task).demand is Demand.GAPS]
 
 
-def add_gaps(program: Program, watches: Watches, looks: Records[Opportunity], made: Ints, done: Ints) -> None:
+def add_gaps(program: Program, watches: Watches, looks: Records[NearAccess], made: Ints, done: Ints) -> None:
     """`done` has a column for each target that has a look, in order."""
     times_s = _expected_s(looks)
     for site, column in zip(np.unique(looks["site"]), done, strict=True):
@@ -37,7 +37,7 @@ def add_gaps(program: Program, watches: Watches, looks: Records[Opportunity], ma
         program.sums((row, made[members], -1.0), (rows, np.array([column]), 1.0), upper=np.zeros(len(rows)))
 
 
-def fills_a_gap(model: MissionModel, passes: Records[Opportunity], certain: Records[Opportunity]) -> Flags:
+def fills_a_gap(model: MissionModel, passes: Records[NearAccess], certain: Records[NearAccess]) -> Flags:
     """Which `passes` are of use beside the `certain` ones. With a storage limit, those may not all be had."""
     useful = np.ones(len(passes), bool)
     for task in tasks_with_gaps(model) if model.scenario.downlink is None else ():
@@ -51,7 +51,7 @@ def fills_a_gap(model: MissionModel, passes: Records[Opportunity], certain: Reco
     return useful
 
 
-def needed_looks(model: MissionModel, chosen: Records[Opportunity], costs: Floats) -> Flags:
+def needed_looks(model: MissionModel, chosen: Records[NearAccess], costs: Floats) -> Flags:
     """Without the looks that no gap needs, the dearest first, and those of targets that are left with a gap."""
     needed, times_s = np.ones(len(chosen), bool), _expected_s(chosen)
     for task in tasks_with_gaps(model):
@@ -66,7 +66,7 @@ def needed_looks(model: MissionModel, chosen: Records[Opportunity], costs: Float
     return needed
 
 
-def _expected_s(looks: Records[Opportunity]) -> Floats:
+def _expected_s(looks: Records[NearAccess]) -> Floats:
     """When each is made with the least shift. The linear program that follows holds the true times."""
     times_s: Floats = np.clip(looks["time_s"] + looks["shift_s"], looks["first_s"], looks["last_s"])
     return times_s

@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.forces import mean_rates_rad_s, oblateness_parameter
-from overflight.models.full.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
+from overflight.models.propagator.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
 from overflight.models.records import Record, Records, zeros
 from overflight.problems.observation.planning.true_flight import WholeFlight, drag_km_s2, impulses_m_s
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.full.ephemeris import NODE_STEP_S, fill_motions
 from overflight.models.linear import inner, length
 from overflight.models.orbits import orbit_axes
-from overflight.models.propagator import tabulate
+from overflight.models.propagator.ephemeris import NODE_STEP_S, fill_motions
+from overflight.models.propagator.integrator import tabulate
 from overflight.problems.observation.planning.true_flight import REENTRY_KM
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
 

@@ -7,15 +7,15 @@ from overflight.models.records import Records, joined
 from overflight.problems.observation.planning.true_flight import TrueFlight, WholeFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.opportunities import contacts_in_reach, looks_in_reach, made_by
+from overflight.problems.observation.search.exact.near_accesses import contacts_in_reach, looks_in_reach, made_by
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, STATION, Opportunity
-from overflight.problems.observation.search.exact.windows import Reach
+from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, STATION, NearAccess
+from overflight.problems.observation.search.exact.windows import BurnReach
 
-_NO_REACH = Reach(np.zeros(1), np.zeros(1), 0.0, 0.0)
+_NO_REACH = BurnReach(np.zeros(1), np.zeros(1), 0.0, 0.0)
 
 
-def made_passes(plan: TruePlan) -> Records[Opportunity]:
+def made_passes(plan: TruePlan) -> Records[NearAccess]:
     parts = []
     for flight in plan.flights:
         linear = LinearFlight(flight) if flight.powered and isinstance(flight, WholeFlight) else None
@@ -34,7 +34,7 @@ def made_passes(plan: TruePlan) -> Records[Opportunity]:
     return joined(parts)
 
 
-def _contacts(linear: LinearFlight, flight: TrueFlight, task: int, used: Ints) -> list[Records[Opportunity]]:
+def _contacts(linear: LinearFlight, flight: TrueFlight, task: int, used: Ints) -> list[Records[NearAccess]]:
     receivers, contacts = flight.model.environments[task].receivers, flight.contacts[used]
     station = contacts["receiver"] - receivers.relay_count
     to_stations = made_by(flight, task, contacts["time_s"][station >= 0], station[station >= 0], STATION)
@@ -48,7 +48,7 @@ def _contacts(linear: LinearFlight, flight: TrueFlight, task: int, used: Ints) -
     return [_matched(to_stations, found[found["kind"] == STATION]), links]
 
 
-def _matched(made: Records[Opportunity], found: Records[Opportunity]) -> Records[Opportunity]:
+def _matched(made: Records[NearAccess], found: Records[NearAccess]) -> Records[NearAccess]:
     """Each of `made` as it was `found`, with its limits. One that was not found is taken to be certain."""
     for index in range(len(made) if len(found) else 0):
         apart_s: Floats = np.abs(found["time_s"] - made["time_s"][index])

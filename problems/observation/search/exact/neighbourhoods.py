@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
@@ -22,14 +22,14 @@ _NODES, _TYPICAL_LOOKS = 100, 50
 _ANNEALED_SIZES, _ANNEALED_FUEL, _SOONER_SHARES = (2, 3, 10, 10), 1.4, (0.002, 0.3)
 
 
-def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> float:
+def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> float:
     """One step. It returns the number of passes for the next: more if this program was solved, and else fewer."""
-    random, best = planner.random, planner.best_for(aim)
-    satellites = _drawn_satellites(planner, best, aim, _SIZES)
+    random, best = planner.random, planner.best_for(goal)
+    satellites = _drawn_satellites(planner, best, goal, _SIZES)
     if not satellites:
         planner.effort.spent_s = math.inf
         return most_passes
-    narrow, about, trust_s = planner.narrowed(aim), best, float(random.choice(_TRUSTS_S))
+    narrow, about, trust_s = planner.narrowed(goal), best, float(random.choice(_TRUSTS_S))
     span_s = _drawn_span_s(planner, best, satellites, narrow.dues_s[-1], most_passes)
     if random.random() < _AFRESH_CHANCE:
         cut = best
@@ -40,20 +40,20 @@ def search_neighbourhood(planner: Planner, aim: Aim, most_passes: float) -> floa
     per_m_s = max(LinearFlight(best.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
     spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
     step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
-    scope = Scope(satellites, round(most_passes), trust_s, narrow is not aim or random.random() < 0.5, span_s)
+    scope = Scope(satellites, round(most_passes), trust_s, narrow is not goal or random.random() < 0.5, span_s)
     is_solved = planner.attempt(about, scope, step, _NODES, 2).is_solved
     return float(np.clip(most_passes * (_PASSES_STEP if is_solved else _PASSES_STEP**-2), *_PASSES))
 
 
-def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet: bool = False) -> bool:
+def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fleet: bool = False) -> bool:
     """One step for up to a few satellites, over all their passes. Returns whether it gained."""
-    random, best, narrow = planner.random, planner.best_for(aim), planner.narrowed(aim)
-    satellites = _drawn_satellites(planner, best, aim, (max(_ANNEALED_SIZES),) if whole_fleet else _ANNEALED_SIZES)
+    random, best, narrow = planner.random, planner.best_for(goal), planner.narrowed(goal)
+    satellites = _drawn_satellites(planner, best, goal, (max(_ANNEALED_SIZES),) if whole_fleet else _ANNEALED_SIZES)
     if not satellites or tasks_with_gaps(planner.model):  # it knows nothing of gaps
         return False
-    step = replace(narrow, most_kg=min(_ANNEALED_FUEL * narrow.most_kg, aim.most_kg))
-    timed = [task for task, score in enumerate(aim.scores) if score.per_s]
-    if narrow is not aim and timed:
+    step = replace(narrow, most_kg=min(_ANNEALED_FUEL * narrow.most_kg, goal.most_kg))
+    timed = [task for task, score in enumerate(goal.scores) if score.per_s]
+    if narrow is not goal and timed:
         # Annealing counts targets and fuel. To gain time, it is given less of it.
         task, dues_s = random.choice(timed), narrow.dues_s.copy()
         span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
@@ -61,16 +61,16 @@ def search_by_annealing(planner: Planner, aim: Aim, effort_s: float, whole_fleet
         step = replace(step, dues_s=dues_s)
     effort_s *= max(_listed_looks(best, satellites) / _TYPICAL_LOOKS, 1.0)
     planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, _NODES)
-    return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
+    return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
-def search_about(planner: Planner, plan: TruePlan, aim: Aim, most_passes: int, nodes: int) -> bool:
+def search_about(planner: Planner, plan: TruePlan, goal: Goal, most_passes: int, nodes: int) -> bool:
     """All satellites, linearized about a plan, which is truer where burns are large. Returns whether it gained."""
-    best = planner.best_for(aim)
+    best = planner.best_for(goal)
     if not plan.fuel_kg or not planner.movable(plan):
         return False
-    planner.attempt(plan, Scope(planner.movable(plan), most_passes, _TRUSTS_S[1]), planner.narrowed(aim), nodes, 2)
-    return aim.value(planner.best_for(aim)) > aim.value(best) + aim.tolerance(best)
+    planner.attempt(plan, Scope(planner.movable(plan), most_passes, _TRUSTS_S[1]), planner.narrowed(goal), nodes, 2)
+    return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
 def _listed_looks(plan: TruePlan, satellites: tuple[int, ...]) -> int:
@@ -88,11 +88,11 @@ def _drawn_span_s(
     return start_s, start_s + share * end_s
 
 
-def _drawn_satellites(planner: Planner, best: TruePlan, aim: Aim, sizes: tuple[int, ...]) -> tuple[int, ...]:
+def _drawn_satellites(planner: Planner, best: TruePlan, goal: Goal, sizes: tuple[int, ...]) -> tuple[int, ...]:
     """Those that burn most are likeliest, and so is the one that makes the last look where time counts."""
     movable = np.array(planner.movable(best), np.int64)
     weights = np.array([flight.fuel_kg() for flight in best.flights]) / (best.fuel_kg or 1.0) + 1 / len(best.flights)
-    for score, outcome in zip(aim.scores, best.outcomes, strict=True):
+    for score, outcome in zip(goal.scores, best.outcomes, strict=True):
         if score.per_s and len(outcome.listed):
             weights[outcome.accesses.satellite[outcome.listed[outcome.accesses.time_s[outcome.listed].argmax()]]] += 1
     size = min(int(planner.random.choice(sizes)), len(movable))

@@ -9,13 +9,21 @@ from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import Aim
-from overflight.problems.observation.search.exact.annealing import Look, Member, Pool, State, Target, anneal, burns_in
+from overflight.problems.observation.search.exact.annealing import (
+    Pool,
+    PoolLook,
+    PoolSatellite,
+    PoolTarget,
+    State,
+    anneal,
+    burns_in,
+)
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns
-from overflight.problems.observation.search.exact.dual_simplex import Workspace
+from overflight.problems.observation.search.exact.dual_simplex import SimplexSpace
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.storage_rows import loads_of
-from overflight.problems.observation.search.exact.swath import LOOK, TOP, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, TOP, NearAccess
 
 _OPERATIONS_PER_S = 1.2e9
 _LEAST_SLOPE_KM_S, _TOP_S_PER_KM = 0.02, 10.0
@@ -29,8 +37,8 @@ def packed(
     plan: TruePlan,
     fleet: Sequence[CoarseBurns],
     pools: Sequence[Candidates],
-    certain: Records[Opportunity],
-    aim: Aim,
+    certain: Records[NearAccess],
+    goal: Goal,
     most_kg: float,
     effort_s: float,
     random: np.random.Generator,
@@ -41,52 +49,52 @@ def packed(
     passes = joined(parts)
     owners = np.repeat(np.arange(len(parts)), list(map(len, parts)))
     is_made = np.concatenate([*(pool.change_m_s == 0 for pool in pools), np.ones(len(certain), bool)])
-    deliveries = _deliveries(aim, passes, is_made)
+    deliveries = _deliveries(goal, passes, is_made)
     order = np.lexsort((passes["time_s"] + passes["shift_s"], owners))
     order = order[(passes["kind"][order] == LOOK) & (deliveries[order] >= 0)]
     if not len(order):
         return [pool.only(pool.change_m_s == 0) for pool in pools]
 
-    looks, members = zeros(Look, len(passes)), zeros(Member, len(parts))
+    looks, members = zeros(PoolLook, len(passes)), zeros(PoolSatellite, len(parts))
     looks["satellite"], looks["is_made"], looks["delivery"] = owners, is_made, deliveries
-    looks["load"] = _LOAD_UNITS * loads_of(aim.model, passes)
+    looks["load"] = _LOAD_UNITS * loads_of(goal.model, passes)
     looks["time_s"] = np.maximum(passes["time_s"] + passes["shift_s"], 0.0)
-    looks["target"] = np.cumsum([0, *(len(score.prices) for score in aim.scores)])[passes["task"]] + passes["site"]
+    looks["target"] = np.cumsum([0, *(len(score.prices) for score in goal.scores)])[passes["task"]] + passes["site"]
     rows = _rows(fleet, pools, looks, members)
     looks = looks[order]
     members["first_look"], members["last_look"] = (
         np.searchsorted(looks["satellite"], np.arange(len(parts)), side) for side in ("left", "right")
     )
-    downlink = aim.model.scenario.downlink
+    downlink = goal.model.scenario.downlink
     storage, partners = (
         _LOAD_UNITS * (downlink.storage if downlink else len(looks)),
-        _partners(aim, passes[order], looks),
+        _partners(goal, passes[order], looks),
     )
-    saves_fuel = bool(aim.least_points.any() or random.random() < _THRIFTY_CHANCE)
+    saves_fuel = bool(goal.least_points.any() or random.random() < _THRIFTY_CHANCE)
     temperature = _TEMPERATURES[0] if saves_fuel else math.exp(random.uniform(*np.log(_TEMPERATURES)))
-    targets, most_kg = _targets(aim, _emphases(aim, plan, random)), max(_BUDGET_SHARE * most_kg, 1e-9)
+    targets, most_kg = _targets(goal, _emphases(goal, plan, random)), max(_BUDGET_SHARE * most_kg, 1e-9)
     whole = Pool(looks, targets, members, partners, *rows, storage, most_kg, temperature, saves_fuel)
     state = anneal(
-        whole, Workspace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, int(random.integers(2**30))
+        whole, SimplexSpace.of(whole.matrix.shape[1]), effort_s * _OPERATIONS_PER_S, int(random.integers(2**30))
     )
     chosen = np.isin(np.arange(len(passes)), order[state.chosen > 0])
     return [own.only(chosen[owners == k] | _near_contacts(own, state, k)) for k, own in enumerate(pools)]
 
 
-def _emphases(aim: Aim, plan: TruePlan, random: np.random.Generator) -> Floats:
+def _emphases(goal: Goal, plan: TruePlan, random: np.random.Generator) -> Floats:
     """A task earns much more once it is whole. So those that are whole weigh more, and now and then another."""
-    can_be_whole = np.array([score.tie_points > 0 for score in aim.scores])
+    can_be_whole = np.array([score.tie_points > 0 for score in goal.scores])
     is_whole = np.array([not outcome.missing for outcome in plan.outcomes])
     is_drawn = np.arange(len(is_whole)) == random.integers(2 * len(is_whole))
     stressed = can_be_whole & (is_whole | is_drawn)
     return np.where(stressed & ~stressed.all(), _EMPHASIS, 1.0)
 
 
-def _targets(aim: Aim, emphases: Floats) -> Records[Target]:
+def _targets(goal: Goal, emphases: Floats) -> Records[PoolTarget]:
     """Prices are in those of a typical target."""
-    parts = [zeros(Target, len(score.prices)) for score in aim.scores]
-    for task, (own, score) in enumerate(zip(parts, aim.scores, strict=True)):
-        demand = aim.model.objective(task).demand
+    parts = [zeros(PoolTarget, len(score.prices)) for score in goal.scores]
+    for task, (own, score) in enumerate(zip(parts, goal.scores, strict=True)):
+        demand = goal.model.objective(task).demand
         own["price"], own["looks"], own["power"] = score.prices, demand.looks, score.power * (demand is Demand.REPEAT)
     targets = joined(parts)
     steps = targets["price"] * np.where(targets["power"] > 0, 0.4 * targets["power"], 1.0)
@@ -95,7 +103,7 @@ def _targets(aim: Aim, emphases: Floats) -> Records[Target]:
 
 
 def _rows(
-    fleet: Sequence[CoarseBurns], pools: Sequence[Candidates], looks: Records[Look], members: Records[Member]
+    fleet: Sequence[CoarseBurns], pools: Sequence[Candidates], looks: Records[PoolLook], members: Records[PoolSatellite]
 ) -> tuple[Floats, Floats, Floats]:
     """The matrix, with rows scaled to m/s, its limits and its shifts. This also fills in where the rows are."""
     width, blocks, row, look = max(len(burns.grid.times_s) for burns in fleet), [], 0, 0
@@ -129,11 +137,11 @@ def _rows(
     return matrix, upper, shifts_s
 
 
-def _deliveries(aim: Aim, passes: Records[Opportunity], is_made: Flags) -> Ints:
+def _deliveries(goal: Goal, passes: Records[NearAccess], is_made: Flags) -> Ints:
     """For each pass, the number of its satellite's next contact on the linearized flight, or −1 if there is none."""
     deliveries = np.zeros(len(passes), np.int64)
-    if aim.model.scenario.downlink:
-        flights, times_s = passes["satellite"] * len(aim.scores) + passes["task"], passes["time_s"] + passes["shift_s"]
+    if goal.model.scenario.downlink:
+        flights, times_s = passes["satellite"] * len(goal.scores) + passes["task"], passes["time_s"] + passes["shift_s"]
         for flight in np.unique(flights):
             contacts = np.flatnonzero((flights == flight) & (passes["kind"] != LOOK) & is_made)
             contacts = contacts[np.argsort(times_s[contacts], kind="stable")]
@@ -143,13 +151,13 @@ def _deliveries(aim: Aim, passes: Records[Opportunity], is_made: Flags) -> Ints:
     return deliveries
 
 
-def _partners(aim: Aim, passes: Records[Opportunity], looks: Records[Look]) -> Ints:
+def _partners(goal: Goal, passes: Records[NearAccess], looks: Records[PoolLook]) -> Ints:
     """For each look in turn, those that lie a revisit's interval from it. This also fills in where they are."""
     pairs, middles_s = [np.zeros((2, 0), np.int64)], 0.5 * (passes["first_s"] + passes["last_s"])
-    is_paired = np.array([aim.model.objective(task).demand is Demand.PAIR for task in range(len(aim.scores))])
+    is_paired = np.array([goal.model.objective(task).demand is Demand.PAIR for task in range(len(goal.scores))])
     for target in np.unique(looks["target"][is_paired[passes["task"]]]):
         own = np.flatnonzero(looks["target"] == target)
-        task, apart_s = aim.model.scenario.tasks[passes["task"][own[0]]], np.abs(middles_s[own] - middles_s[own, None])
+        task, apart_s = goal.model.scenario.tasks[passes["task"][own[0]]], np.abs(middles_s[own] - middles_s[own, None])
         pairs.append(own[np.array(np.nonzero((np.abs(apart_s - task.interval_s) <= task.tolerance_s) & (apart_s > 0)))])
     first, second = np.concatenate(pairs, axis=1)
     order = np.argsort(first, kind="stable")

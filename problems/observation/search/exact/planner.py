@@ -11,9 +11,9 @@ from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
 from overflight.problems.observation.planning.true_flight import WholeFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import Aim, counts_of
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid
 from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
+from overflight.problems.observation.search.exact.goal import Goal, counts_of
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
@@ -26,9 +26,9 @@ _FUEL_BEYOND_BUDGET = 1.3  # what the full model may add to a program's budget
 _MODEL_ERROR = 0.05  # of what a plan is charged
 
 
-class Attempt(NamedTuple):
+class ProgramResult(NamedTuple):
     bound: float
-    """On the aim's value, within the program's scope. It is infinite if passes were left out."""
+    """On the goal's value, within the program's scope. It is infinite if passes were left out."""
     is_solved: bool
     """Whether the solver showed that nothing in its program is better than what was tried."""
     is_closed: bool
@@ -38,7 +38,7 @@ class Attempt(NamedTuple):
 class Planner:
     def __init__(self, plans: list[TruePlan], effort: Effort, random: np.random.Generator):
         self.model, self.effort, self.random = plans[0].model, effort, random
-        self.score_aim = Aim.best_score(self.model)
+        self.score_goal = Goal.best_score(self.model)
         self.plans: list[TruePlan] = []
         """The preferred plan first, and that with the best score last."""
         self._within_reach: dict[bytes, list[Flags]] = {}
@@ -58,8 +58,8 @@ class Planner:
         plans = [own for own in plans if own.penalty == min(own.penalty for own in plans)]
         self.plans = [plans[index] for index in contenders(self.model.scenario, [_standing(own) for own in plans])]
 
-    def best_for(self, aim: Aim) -> TruePlan:
-        return self.leader if aim.scale else self.plans[0]
+    def best_for(self, goal: Goal) -> TruePlan:
+        return self.leader if goal.scale else self.plans[0]
 
     def movable(self, plan: TruePlan) -> tuple[int, ...]:
         """The satellites that have fuel, and whose flights stay up."""
@@ -67,17 +67,17 @@ class Planner:
         whole = (own for own in plan.flights if isinstance(own, WholeFlight) and not own.lost)
         return tuple(own.satellite for own in whole if satellites[own.satellite].fuel_kg)
 
-    def narrowed(self, aim: Aim) -> Aim:
+    def narrowed(self, goal: Goal) -> Goal:
         """Once no target is left to gain, only plans that do them all are of interest."""
-        best = self.best_for(aim)
-        return aim.narrowed(best) if not aim.scale or self.is_complete(best) else aim
+        best = self.best_for(goal)
+        return goal.narrowed(best) if not goal.scale or self.is_complete(best) else goal
 
     def is_complete(self, plan: TruePlan) -> bool:
         """Whether the plan does every target that a pass of the search's programs could. Larger burns may do more."""
         if plan.penalty or any(self.model.objective(k).demand is Demand.REPEAT for k in range(len(plan.outcomes))):
             return False
         undone = [
-            (own.prices > 0) & (done == 0) for own, done in zip(self.score_aim.scores, counts_of(plan), strict=True)
+            (own.prices > 0) & (done == 0) for own, done in zip(self.score_goal.scores, counts_of(plan), strict=True)
         ]
         if not any(own.any() for own in undone):
             return True
@@ -85,50 +85,50 @@ class Planner:
             self._within_reach[key] = self._targets_within_reach(plan.elements)
         return not any((own & left).any() for own, left in zip(self._within_reach[key], undone, strict=True))
 
-    def tidy(self, plan: TruePlan, aim: Aim) -> None:
+    def tidy(self, plan: TruePlan, goal: Goal) -> None:
         """Hold the passes that the plan lists, and find the best burns for them."""
         burns_s = {k: plan.flights[k].burns["time_s"] for k in self.movable(plan) if plan.flights[k].powered}
         if burns_s:
-            self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), aim, -math.inf)
+            self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
 
-    def attempt(self, about: TruePlan, scope: Scope, aim: Aim, nodes: int, choices: int = 1) -> Attempt:
+    def attempt(self, about: TruePlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
         """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
-        selection, bound = Selection(about, scope, aim, self.effort, self.random), math.inf
+        selection, bound = Selection(about, scope, goal, self.effort, self.random), math.inf
         if scope.only_whole and not selection.is_whole:
-            return Attempt(bound, False, False)
-        rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in aim.scores)
+            return ProgramResult(bound, False, False)
+        rough = _ROUGH_GAP * min(own.prices[own.prices > 0].min() for own in goal.scores)
         for trial in range(choices):
-            value, gap = aim.value(self.best_for(aim)), aim.tolerance(self.best_for(aim))
+            value, gap = goal.value(self.best_for(goal)), goal.tolerance(self.best_for(goal))
             choice, most = selection.solve(value + gap, gap if scope.is_thorough else max(rough, gap), nodes)
             bound = most if not trial and (selection.is_whole or scope.trust_s < math.inf) else bound
-            binding = self._refine(about, choice, aim, value) if choice else np.zeros(0, bool)
-            best, promised = self.best_for(aim), choice.value if choice else value
-            gap, lack = max(aim.tolerance(best), gap), promised - aim.value(best)
-            is_solved = most <= max(promised, aim.value(best)) + 1.01 * (gap if scope.is_thorough else max(rough, gap))
+            binding = self._refine(about, choice, goal, value) if choice else np.zeros(0, bool)
+            best, promised = self.best_for(goal), choice.value if choice else value
+            gap, lack = max(goal.tolerance(best), gap), promised - goal.value(best)
+            is_solved = most <= max(promised, goal.value(best)) + 1.01 * (gap if scope.is_thorough else max(rough, gap))
             if choice is None or not binding.any() or not is_solved or lack <= gap:
                 break
             selection.exclude(choice.numbers[binding])
-        return Attempt(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * aim.loss(best)))
+        return ProgramResult(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * goal.loss(best)))
 
-    def _refine(self, about: TruePlan, choice: Choice, aim: Aim, to_beat: float) -> Flags:
+    def _refine(self, about: TruePlan, choice: Choice, goal: Goal, to_beat: float) -> Flags:
         burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.flights[k].powered}
         passes = choice.passes.copy()
         passes["interval"][~np.isin(passes["satellite"], list(burns_s))] = CERTAIN
-        aim = replace(aim, most_kg=min(_FUEL_BEYOND_BUDGET * aim.most_kg, self.score_aim.most_kg))
-        plan, binding = Refinement(aim, self.effort, to_beat).run(about, passes, burns_s)
+        goal = replace(goal, most_kg=min(_FUEL_BEYOND_BUDGET * goal.most_kg, self.score_goal.most_kg))
+        plan, binding = Refinement(goal, self.effort, to_beat).run(about, passes, burns_s)
         if plan is not None:
             self.consider(plan)
         return binding
 
     def _targets_within_reach(self, elements: Floats) -> list[Flags]:
         """Per task, those that a satellite could see with all its fuel, if it had nothing else to do."""
-        coasting, aim = TruePlan.coasting(self.model, elements), self.score_aim
+        coasting, goal = TruePlan.coasting(self.model, elements), self.score_goal
         reached = [done > 0 for done in counts_of(coasting)]
         for satellite in self.movable(coasting):
             linear = LinearFlight(coasting.whole_flight(satellite))
-            wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(aim.scores, reached, strict=True)]
-            burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), aim.most_kg, math.inf)
-            passes = Candidates.of(burns, aim, wanted).passes
+            wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(goal.scores, reached, strict=True)]
+            burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), goal.most_kg, math.inf)
+            passes = Candidates.of(burns, goal, wanted).passes
             for task, own in enumerate(reached):
                 own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = True
         return reached

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.problems.observation.bounds import MODEL_ERROR, Bound, PlanFigures, Quantity, within_reach
+from overflight.problems.observation.claims.bounds import MODEL_ERROR, Bound, PlanFigures, Quantity, within_reach
+from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import least_scores
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.reach import usable_m_s
-from overflight.problems.observation.search.exact.aims import Aim, counts_of, fuel_of_tasks_kg
+from overflight.problems.observation.search.exact.goal import Goal, counts_of, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.linear_range import linear_range_m_s
 from overflight.problems.observation.search.exact.program import Effort
@@ -26,10 +26,10 @@ from overflight.problems.observation.search.exact.selection import Scope, Select
 _POORER = 3 * MODEL_ERROR
 _TIME_ERROR_S, _TIME_GOAL_S, _POORER_S = 10.0, 60.0, 120.0
 _SOLVER_ERROR = 0.1  # in the program's units, of which the whole score has 100,000
-_NEXT_TO_NOTHING = 1e-12  # a price of fuel that only keeps `Aim.narrowed` from dividing by zero
+_NEXT_TO_NOTHING = 1e-12  # a price of fuel that only keeps `Goal.narrowed` from dividing by zero
 
 
-class Limits(NamedTuple):
+class ProofEffort(NamedTuple):
     """On the work of one proof."""
 
     passes: int
@@ -50,16 +50,16 @@ def figures_of(plan: TruePlan) -> PlanFigures:
     return PlanFigures(scores, scenario.time_factor * sum(scores), finish_s, [own.fuel_kg() for own in plan.flights])
 
 
-def score_bounds(leader: TruePlan, limits: Limits) -> list[Bound]:
+def score_bounds(leader: TruePlan, limits: ProofEffort) -> list[Bound]:
     """On the total and, where there is one task, on the time or the fuel that the total stands for."""
     scenario, counts = leader.model.scenario, counts_of(leader)
-    whole = replace(Aim.best_score(leader.model), per_kg=_NEXT_TO_NOTHING)
+    whole = replace(Goal.best_score(leader.model), per_kg=_NEXT_TO_NOTHING)
     is_complete = _is_complete(leader, whole)
-    aim = _narrowed(whole, leader) if is_complete else whole
+    goal = _narrowed(whole, leader) if is_complete else whole
     per_kg, per_s = whole.prices(counts)
     fuel_loss, tolerance = float((per_kg * fuel_of_tasks_kg(leader)).sum()), whole.tolerance(leader)
     to_beat = whole.value(leader) - _POORER * fuel_loss - _POORER_S * per_s.sum() - 10 * _SOLVER_ERROR
-    if (proven := _most_value(leader, aim, to_beat, tolerance, limits)) is None:
+    if (proven := _most_value(leader, goal, to_beat, tolerance, limits)) is None:
         return []
     # A plan that does more than this one has a greater share of the tie-break.
     time_price = per_s.sum() if is_complete else sum(score.per_s for score in whole.scores)
@@ -82,11 +82,13 @@ def score_bounds(leader: TruePlan, limits: Limits) -> list[Bound]:
     return bounds
 
 
-def fuel_bounds(leader: TruePlan, preferred: TruePlan, limits: Limits) -> list[Bound]:
+def fuel_bounds(leader: TruePlan, preferred: TruePlan, limits: ProofEffort) -> list[Bound]:
     """Where the score leaves fuel unpriced: on what it takes to do as much as the `leader`, within the slack."""
-    whole = Aim.best_score(leader.model).least_fuel_like(leader)
-    aim, value = _narrowed(whole, preferred), whole.value(preferred)
-    proven = _most_value(preferred, aim, (1 + _POORER) * value - 10 * _SOLVER_ERROR, whole.tolerance(preferred), limits)
+    whole = Goal.best_score(leader.model).least_fuel_like(leader)
+    goal, value = _narrowed(whole, preferred), whole.value(preferred)
+    proven = _most_value(
+        preferred, goal, (1 + _POORER) * value - 10 * _SOLVER_ERROR, whole.tolerance(preferred), limits
+    )
     if proven is None or proven.most >= 0:
         return []
     floors = least_scores(leader.model.scenario, [own.score for own in leader.outcomes])
@@ -98,9 +100,9 @@ def _fuel_bound(least_loss: float, per_kg: float, scope_m_s: float, scores: list
     return Bound(Quantity.FUEL_KG, least_kg, least_kg - error_kg, least_kg + error_kg, scope_m_s, tuple(scores))
 
 
-def _is_complete(plan: TruePlan, aim: Aim) -> bool:
+def _is_complete(plan: TruePlan, goal: Goal) -> bool:
     """Whether every better plan does the very same targets."""
-    tasks, counts = range(len(aim.scores)), counts_of(plan)
+    tasks, counts = range(len(goal.scores)), counts_of(plan)
     if any(plan.model.objective(task).demand is Demand.REPEAT for task in tasks):
         return False
     if any((within_reach(plan.model.scenario, task) & (counts[task] == 0)).any() for task in tasks):
@@ -108,35 +110,35 @@ def _is_complete(plan: TruePlan, aim: Aim) -> bool:
     # With several tasks, giving up a target in one must cost more than all that the others could gain by it.
     least_costs = [
         (1 - own.partial_share) * own.tie_points if own.tie_share(done) == 1 else 0.5 * own.prices[own.prices > 0].min()
-        for own, done in zip(aim.scores, counts, strict=True)
+        for own, done in zip(goal.scores, counts, strict=True)
     ]
-    return len(aim.scores) == 1 or aim.loss(plan) < min(least_costs)
+    return len(goal.scores) == 1 or goal.loss(plan) < min(least_costs)
 
 
-def _narrowed(aim: Aim, plan: TruePlan) -> Aim:
-    narrow = aim.narrowed(plan)
-    dues_s = np.minimum(narrow.dues_s + _POORER_S, aim.dues_s)
-    return replace(narrow, dues_s=dues_s, most_kg=min((1 + _POORER) * narrow.most_kg, aim.most_kg))
+def _narrowed(goal: Goal, plan: TruePlan) -> Goal:
+    narrow = goal.narrowed(plan)
+    dues_s = np.minimum(narrow.dues_s + _POORER_S, goal.dues_s)
+    return replace(narrow, dues_s=dues_s, most_kg=min((1 + _POORER) * narrow.most_kg, goal.most_kg))
 
 
-def _most_value(plan: TruePlan, aim: Aim, to_beat: float, tolerance: float, limits: Limits) -> _Proven | None:
+def _most_value(plan: TruePlan, goal: Goal, to_beat: float, tolerance: float, limits: ProofEffort) -> _Proven | None:
     """None unless a program holds every pass within the linear range, and that range holds the `plan`."""
-    scenario, coasting, until_s = plan.model.scenario, TruePlan.coasting(plan.model, plan.elements), aim.dues_s[-1]
+    scenario, coasting, until_s = plan.model.scenario, TruePlan.coasting(plan.model, plan.elements), goal.dues_s[-1]
     satellites = tuple(range(len(scenario.satellites)))
     if not all(map(coasting.is_whole, satellites)):
         return None
     flights = [LinearFlight(coasting.whole_flight(satellite)) for satellite in satellites]
-    usable = [usable_m_s(scenario, own, aim.most_kg, until_s) for own in scenario.satellites]
+    usable = [usable_m_s(scenario, own, goal.most_kg, until_s) for own in scenario.satellites]
     scope_m_s = min(linear_range_m_s(own, m_s, until_s) for own, m_s in zip(flights, usable, strict=True))
     if not scope_m_s or figures_of(plan).most_m_s(scenario) > scope_m_s:
         return None
     if (relaxation := relaxed(flights, [min(m_s, scope_m_s) for m_s in usable])) is None:
         return None
     model = model_of(relaxation.scenario)
-    most_kg = min((1 + MODEL_ERROR) * aim.most_kg, sum(own.fuel_kg for own in model.scenario.satellites))
-    aim = replace(aim, model=model, dues_s=aim.dues_s + relaxation.half_pass_s + 1.0, most_kg=most_kg)
+    most_kg = min((1 + MODEL_ERROR) * goal.most_kg, sum(own.fuel_kg for own in model.scenario.satellites))
+    goal = replace(goal, model=model, dues_s=goal.dues_s + relaxation.half_pass_s + 1.0, most_kg=most_kg)
     scope = Scope(satellites, limits.passes, only_whole=True, leeways_km=relaxation.leeways_km)
-    selection = Selection(TruePlan.coasting(model, plan.elements), scope, aim, Effort(), np.random.default_rng(0))
+    selection = Selection(TruePlan.coasting(model, plan.elements), scope, goal, Effort(), np.random.default_rng(0))
     if not selection.is_whole or (most := selection.most_value(to_beat, tolerance, limits.nodes)) == math.inf:
         return None
     return _Proven(most, scope_m_s, relaxation.half_pass_s)

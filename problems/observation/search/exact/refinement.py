@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats
-from overflight.models.full.visibility import LONGEST_HALF_PASS_S
+from overflight.models.detector.visibility import LONGEST_HALF_PASS_S
 from overflight.models.records import Records
 from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
 from overflight.problems.observation.planning.true_plan import TIME_DECIMALS, TruePlan
-from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import fine_grid, gap_s, turning_grid
-from overflight.problems.observation.search.exact.holding import Holding, UnsolvedError
+from overflight.problems.observation.search.exact.burn_program import BurnProgram, UnsolvedError
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
 from overflight.problems.observation.search.exact.placement import Placement, cap_burns
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
-from overflight.problems.observation.search.exact.swath import CERTAIN, RELAY, SPARE_KM, Opportunity
+from overflight.problems.observation.search.exact.swath import CERTAIN, RELAY, SPARE_KM, NearAccess
 
 _PLACEMENTS, _PASSES_TOGETHER, _MOST_GIVEN_UP = 3, 24, 4
 _SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -40,18 +40,18 @@ class Refined(NamedTuple):
 
 
 class Refinement:
-    def __init__(self, aim: Aim, effort: Effort, to_beat: float):
-        self._aim, self._effort, self._to_beat = aim, effort, to_beat
+    def __init__(self, goal: Goal, effort: Effort, to_beat: float):
+        self._goal, self._effort, self._to_beat = goal, effort, to_beat
         self._given_up = 0
 
-    def run(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
+    def run(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         """Plan anew the satellites in `burns_s`, which says roughly when each burns. A large plan goes one by one."""
         try:
             return self._in_turn(plan, passes, burns_s)
         except UnsolvedError:
             return Refined(None, np.zeros(len(passes), bool))
 
-    def _in_turn(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
+    def _in_turn(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         if len(burns_s) < 2 or np.count_nonzero(passes["interval"] != CERTAIN) <= _PASSES_TOGETHER:
             return self._together(plan, passes, burns_s)
         about, binding, expected = plan, np.zeros(len(passes), bool), passes.copy()
@@ -70,60 +70,64 @@ class Refinement:
             plan = plan.with_burns(satellite, about.burns[satellite]) if is_lost else refined.plan
         return Refined(plan, binding)
 
-    def _together(self, plan: TruePlan, passes: Records[Opportunity], burns_s: Mapping[int, Floats]) -> Refined:
+    def _together(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         at_fault = np.zeros(len(passes), bool)
         for _ in range(_PLACEMENTS):
             fleet = [self._on_fine_grid(plan, satellite, passes, near_s) for satellite, near_s in burns_s.items()]
             while True:
-                holding = Holding(plan, passes, fleet, self._aim, self._effort)
-                most_cost = (holding.points - self._to_beat) * (1 + _HOPE)
-                cost = Placement(holding).solve(math.inf if self._may_give_up(holding) else most_cost)
-                if holding.breaches_km.max(initial=0.0) <= _BROKEN_KM or not self._may_give_up(holding):
+                burn_program = BurnProgram(plan, passes, fleet, self._goal, self._effort)
+                most_cost = (burn_program.points - self._to_beat) * (1 + _HOPE)
+                cost = Placement(burn_program).solve(math.inf if self._may_give_up(burn_program) else most_cost)
+                if burn_program.breaches_km.max(initial=0.0) <= _BROKEN_KM or not self._may_give_up(burn_program):
                     break
-                at_fault |= self._at_fault(holding)
-                passes = self._without_worst(holding, passes)
-            if cost > most_cost or cost == math.inf or holding.breaches_km.max(initial=0.0) > _BROKEN_KM:
-                return Refined(None, self._at_fault(holding))
-            if (flown := self._flown(plan, holding, on_grid=True)) is None:
-                return Refined(None, self._at_fault(holding))
+                at_fault |= self._at_fault(burn_program)
+                passes = self._without_worst(burn_program, passes)
+            if cost > most_cost or cost == math.inf or burn_program.breaches_km.max(initial=0.0) > _BROKEN_KM:
+                return Refined(None, self._at_fault(burn_program))
+            if (flown := self._flown(plan, burn_program, on_grid=True)) is None:
+                return Refined(None, self._at_fault(burn_program))
             plan, passes = flown
             burns_s = {satellite: plan.flights[satellite].burns["time_s"] for satellite in burns_s}
-            holding = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
-            if holding.solve() <= cost * (1 + _HOPE):
+            burn_program = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
+            if burn_program.solve() <= cost * (1 + _HOPE):
                 break
-        refined = self._settled(plan, holding)
+        refined = self._settled(plan, burn_program)
         return refined._replace(binding=at_fault) if at_fault.any() else refined
 
-    def _may_give_up(self, holding: Holding) -> bool:
+    def _may_give_up(self, burn_program: BurnProgram) -> bool:
         """Whether a plan could still be a gain without one more of its passes."""
-        held = np.count_nonzero(holding.passes["interval"] != CERTAIN)
-        return bool(held and not self._aim.least_points.any() and self._given_up < _MOST_GIVEN_UP)
+        held = np.count_nonzero(burn_program.passes["interval"] != CERTAIN)
+        return bool(held and not self._goal.least_points.any() and self._given_up < _MOST_GIVEN_UP)
 
-    def _settled(self, plan: TruePlan, holding: Holding) -> Refined:
+    def _settled(self, plan: TruePlan, burn_program: BurnProgram) -> Refined:
         """Let the burns slide and turn by less and less, until a flight keeps every condition."""
-        satellites, cost = [burns.satellite for burns in holding.fleet], holding.solve()
-        binding, slides_s = self._at_fault(holding), list(_SLIDES_S[1:])
+        satellites, cost = [burns.satellite for burns in burn_program.fleet], burn_program.solve()
+        binding, slides_s = self._at_fault(burn_program), list(_SLIDES_S[1:])
         while slides_s:
-            if (flown := self._flown(plan, holding, on_grid=False)) is None:
+            if (flown := self._flown(plan, burn_program, on_grid=False)) is None:
                 break
             (plan, passes), slide_s = flown, slides_s.pop(0)
-            holding = self._about_own_burns(plan, passes, satellites, slide_s)
-            before, cost = cost, holding.solve()
+            burn_program = self._about_own_burns(plan, passes, satellites, slide_s)
+            before, cost = cost, burn_program.solve()
             if cost == math.inf:
                 break
-            binding = self._at_fault(holding)
-            if not slide_s and holding.breaches_km.max(initial=0.0) > _BROKEN_KM and self._may_give_up(holding):
-                holding = self._about_own_burns(plan, self._without_worst(holding, passes), satellites, slide_s)
-                cost, slides_s = holding.solve(), [*slides_s, 0.0]
+            binding = self._at_fault(burn_program)
+            if (
+                not slide_s
+                and burn_program.breaches_km.max(initial=0.0) > _BROKEN_KM
+                and self._may_give_up(burn_program)
+            ):
+                burn_program = self._about_own_burns(
+                    plan, self._without_worst(burn_program, passes), satellites, slide_s
+                )
+                cost, slides_s = burn_program.solve(), [*slides_s, 0.0]
             elif abs(before - cost) <= _SETTLED * cost or not slide_s:
-                if holding.broken_km <= _KEPT_KM:
+                if burn_program.broken_km <= _KEPT_KM:
                     break
                 slides_s = [0.0] * len(slides_s)
         return Refined(plan, binding)
 
-    def _on_fine_grid(
-        self, plan: TruePlan, satellite: int, passes: Records[Opportunity], near_s: Floats
-    ) -> BurnColumns:
+    def _on_fine_grid(self, plan: TruePlan, satellite: int, passes: Records[NearAccess], near_s: Floats) -> BurnColumns:
         linear = LinearFlight(plan.whole_flight(satellite))
         until_s = passes["time_s"][passes["satellite"] == satellite].max(initial=near_s.max(initial=0.0) + 1.0)
         if linear.scenario.limits.return_within_km < math.inf:
@@ -131,23 +135,25 @@ class Refinement:
         return BurnColumns(linear, fine_grid(linear, min(until_s, linear.end_s), near_s))
 
     def _about_own_burns(
-        self, plan: TruePlan, passes: Records[Opportunity], satellites: list[int], slide_s: float
-    ) -> Holding:
+        self, plan: TruePlan, passes: Records[NearAccess], satellites: list[int], slide_s: float
+    ) -> BurnProgram:
         angle_rad = max(_TURN_RAD_PER_S * slide_s, _LEAST_TURN_RAD)
         flights = [LinearFlight(plan.whole_flight(satellite)) for satellite in satellites]
         fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
-        holding = Holding(plan, passes, fleet, self._aim, self._effort, slide_s)
-        holding.damp(float(np.interp(slide_s, *_DAMPING)))
+        burn_program = BurnProgram(plan, passes, fleet, self._goal, self._effort, slide_s)
+        burn_program.damp(float(np.interp(slide_s, *_DAMPING)))
         for index in range(len(fleet)):
-            cap_burns(holding, index, 1.0)
-        return holding
+            cap_burns(burn_program, index, 1.0)
+        return burn_program
 
-    def _flown(self, plan: TruePlan, holding: Holding, on_grid: bool) -> tuple[TruePlan, Records[Opportunity]] | None:
+    def _flown(
+        self, plan: TruePlan, burn_program: BurnProgram, on_grid: bool
+    ) -> tuple[TruePlan, Records[NearAccess]] | None:
         """None if the solution's burns end a flight early, so that there is nothing to linearize about."""
-        passes = holding.moved_passes()
+        passes = burn_program.moved_passes()
         passes["time_s"] = np.clip(passes["time_s"], 0.0, plan.model.scenario.tasks[-1].end_s + LONGEST_HALF_PASS_S)
-        for index, columns in enumerate(holding.fleet):
-            linear, burns = columns.linear, holding.burns(index)
+        for index, columns in enumerate(burn_program.fleet):
+            linear, burns = columns.linear, burn_program.burns(index)
             if on_grid:
                 burns["time_s"] += _delays_s(linear, burns)
             plan = plan.with_burns(columns.satellite, _spaced(linear, burns))
@@ -157,17 +163,19 @@ class Refinement:
             _find_links_again(plan, columns.satellite, passes)
         return plan, passes
 
-    def _without_worst(self, holding: Holding, passes: Records[Opportunity]) -> Records[Opportunity]:
+    def _without_worst(self, burn_program: BurnProgram, passes: Records[NearAccess]) -> Records[NearAccess]:
         """The pass that is missed by most is no longer held."""
         passes, self._given_up = passes.copy(), self._given_up + 1
-        passes["interval"][np.argmax(np.where(passes["interval"] == CERTAIN, -1.0, holding.breaches_km))] = CERTAIN
+        passes["interval"][np.argmax(np.where(passes["interval"] == CERTAIN, -1.0, burn_program.breaches_km))] = CERTAIN
         return passes
 
     @staticmethod
-    def _at_fault(holding: Holding) -> Flags:
-        binding, broken = holding.binding(), holding.breaches_km > _BROKEN_KM
-        if broken.any() and len(satellites := np.unique(holding.passes["satellite"][broken])) == 1:
-            binding &= (holding.passes["satellite"] == satellites[0]) | (holding.passes["interval"] == CERTAIN)
+    def _at_fault(burn_program: BurnProgram) -> Flags:
+        binding, broken = burn_program.binding(), burn_program.breaches_km > _BROKEN_KM
+        if broken.any() and len(satellites := np.unique(burn_program.passes["satellite"][broken])) == 1:
+            binding &= (burn_program.passes["satellite"] == satellites[0]) | (
+                burn_program.passes["interval"] == CERTAIN
+            )
         return binding
 
 
@@ -186,7 +194,7 @@ def _spaced(linear: LinearFlight, burns: Records[Burn]) -> Records[Burn]:
     return burns[burns["time_s"] < linear.end_s]
 
 
-def _find_links_again(plan: TruePlan, satellite: int, passes: Records[Opportunity]) -> None:
+def _find_links_again(plan: TruePlan, satellite: int, passes: Records[NearAccess]) -> None:
     """A link to a relay is held by its delays, which each flight has anew. One that is gone is left to the verdict."""
     own = np.flatnonzero(
         (passes["satellite"] == satellite) & (passes["kind"] == RELAY) & (passes["interval"] != CERTAIN)

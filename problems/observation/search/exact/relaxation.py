@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from overflight.models.rocket import mass_after
 from overflight.models.sensors.ground import central_angle_rad
-from overflight.problems.observation.bounds import MODEL_ERROR
+from overflight.problems.observation.claims.bounds import MODEL_ERROR
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.model import WINDOW_MARGIN_S

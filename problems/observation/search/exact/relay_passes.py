@@ -7,14 +7,14 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.relays import RelayArc
-from overflight.models.full.ephemeris import Ephemeris
-from overflight.models.full.links import relay_link
+from overflight.models.detector.leg_contacts import RelayArc
+from overflight.models.detector.links import relay_link
+from overflight.models.detector.margins import relay_margins
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import Records, zeros
-from overflight.problems.observation.planning.margins import relay_margins
 from overflight.problems.observation.planning.true_events import RELAY_SPARE_KM
 from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
-from overflight.problems.observation.search.exact.swath import CLOCK, HIGH_EDGE, LOW_EDGE, TOP, Opportunity
+from overflight.problems.observation.search.exact.swath import CLOCK, HIGH_EDGE, LOW_EDGE, TOP, NearAccess
 
 _STEP_S = 120.0
 _BISECTIONS = 9
@@ -28,9 +28,9 @@ class _Links(NamedTuple):
     ground_km: float
 
 
-def relay_passes(linear: LinearFlight, arcs: Ints, most_delays_s: Floats) -> Records[Opportunity]:
+def relay_passes(linear: LinearFlight, arcs: Ints, most_delays_s: Floats) -> Records[NearAccess]:
     """For each of the `arcs`, the nearest span of delays that keeps a link. An arc that has none is left out."""
-    receivers, found = linear.flight.model.environments[0].receivers, zeros(Opportunity, len(arcs))
+    receivers, found = linear.flight.model.environments[0].receivers, zeros(NearAccess, len(arcs))
     found["site"], found["from_s"], found["until_s"], found["chord_s"] = arcs, -np.inf, np.inf, -receivers.duration_s
     ephemeris, ground_km = linear.flight.ephemeris, linear.scenario.planet.radius_km
     asked_km = relay_margins(linear.flight.dispersion, ephemeris, receivers.arcs["middle_s"][arcs])[1]
@@ -39,7 +39,7 @@ def relay_passes(linear: LinearFlight, arcs: Ints, most_delays_s: Floats) -> Rec
     return found[np.isfinite(found["time_s"])]
 
 
-def relay_conditions(linear: LinearFlight, found: Records[Opportunity]) -> Records[Condition]:
+def relay_conditions(linear: LinearFlight, found: Records[NearAccess]) -> Records[Condition]:
     """They hold the delay alone. What a burn does to the link otherwise shows in the next linearization."""
     conditions = zeros(Condition, (len(found), 4))
     conditions["time_s"] = found["time_s"][:, None]
@@ -54,7 +54,7 @@ def relay_conditions(linear: LinearFlight, found: Records[Opportunity]) -> Recor
 
 @kernel
 def _find(
-    links: _Links, arcs: Records[RelayArc], most_delays_s: Floats, least_km: Floats, found: Records[Opportunity]
+    links: _Links, arcs: Records[RelayArc], most_delays_s: Floats, least_km: Floats, found: Records[NearAccess]
 ) -> None:
     for index in range(len(found)):
         own, most_s = found[index], most_delays_s[index]

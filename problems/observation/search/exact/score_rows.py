@@ -9,10 +9,10 @@ import numpy as np
 from overflight.models.constants import Floats, Ints
 from overflight.models.records import Records
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.search.exact.aims import Aim
 from overflight.problems.observation.search.exact.gap_rows import add_gaps, watches_of
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, SAME_PASS_S, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, SAME_PASS_S, NearAccess
 
 
 class Clocks(NamedTuple):
@@ -26,30 +26,30 @@ class Clocks(NamedTuple):
 class _Looks(NamedTuple):
     """One task's."""
 
-    passes: Records[Opportunity]
+    passes: Records[NearAccess]
     made: Ints
     clocks: Callable[[Ints], Clocks]
 
 
 def add_score(
     program: Program,
-    aim: Aim,
-    passes: Records[Opportunity],
+    goal: Goal,
+    passes: Records[NearAccess],
     made: Ints,
     fuel_kg: Ints,
     clocks: Callable[[Ints], Clocks],
 ) -> None:
     """`made` has a binary for each pass, and `fuel_kg` a column for each task."""
-    for task, score in enumerate(aim.scores):
+    for task, score in enumerate(goal.scores):
         numbers = np.flatnonzero((passes["task"] == task) & (passes["kind"] == LOOK))
         looks = _Looks(passes[numbers], made[numbers], lambda own, numbers=numbers: clocks(numbers[own]))  # type: ignore[misc]
-        demand, sites = aim.model.objective(task).demand, passes["site"][numbers]
+        demand, sites = goal.model.objective(task).demand, passes["site"][numbers]
         counts = np.bincount(sites, minlength=len(score.prices))
         # A target has a step for each look that can pay. Later steps pay less, so they are taken in order.
         target = np.repeat(np.arange(len(counts)), counts if demand is Demand.REPEAT else np.minimum(counts, 1))
         level = np.arange(len(target)) - np.searchsorted(target, target)
         points = score.prices[target] * ((level + 1) ** score.power - level**score.power)
-        steps = program.columns(-points * bool(aim.scale), 1.0)
+        steps = program.columns(-points * bool(goal.scale), 1.0)
         if demand is Demand.GAPS:
             program.rows(
                 (steps[:, None], 1.0),
@@ -57,25 +57,25 @@ def add_score(
                 upper=np.zeros(len(steps)),
                 lower=np.zeros(len(steps)),
             )
-            add_gaps(program, watches_of(aim.model, task), looks.passes, looks.made, steps)
+            add_gaps(program, watches_of(goal.model, task), looks.passes, looks.made, steps)
         else:
             zeros = np.zeros(len(counts))
             program.sums((sites, looks.made, 1.0), (target, steps, -demand.looks), upper=zeros, lower=zeros)
         if demand is Demand.PAIR:
-            _add_pairs(program, aim, task, looks)
-        least = aim.least_points[task] * score.prices.sum()
+            _add_pairs(program, goal, task, looks)
+        least = goal.least_points[task] * score.prices.sum()
         if demand is not Demand.REPEAT and len(points) and 0 <= points.sum() - least < points.min():
             program.set_bounds(steps, 1.0, 1.0)
         elif least:
             program.rows((steps, -points), upper=-least)
         if score.tie_points:
-            finish = _add_finish(program, aim, task, looks) if score.per_s else program.columns(0.0, 0.0)
-            _add_tie(program, aim, task, steps, np.append(fuel_kg[task], finish))
+            finish = _add_finish(program, goal, task, looks) if score.per_s else program.columns(0.0, 0.0)
+            _add_tie(program, goal, task, steps, np.append(fuel_kg[task], finish))
 
 
-def _add_tie(program: Program, aim: Aim, task: int, done: Ints, spent: Ints) -> None:
+def _add_tie(program: Program, goal: Goal, task: int, done: Ints, spent: Ints) -> None:
     """`spent` has the columns of the task's fuel and of its time."""
-    score, share = aim.scores[task], aim.scores[task].partial_share
+    score, share = goal.scores[task], goal.scores[task].partial_share
     whole, some = program.binaries(1), program.columns(-share * score.tie_points, 1.0)
     program.set_costs(whole, -(1 - share) * score.tie_points)
     if len(done) < np.count_nonzero(score.prices):
@@ -83,23 +83,24 @@ def _add_tie(program: Program, aim: Aim, task: int, done: Ints, spent: Ints) -> 
     program.rows((whole, 1.0), (done[:, None], -1.0), upper=np.zeros(len(done)))
     program.rows((some, 1.0), (done, -1.0), upper=0.0)
     prices, charged = np.array([score.per_kg, score.per_s]), program.columns(1.0)
-    most = score.per_kg * aim.most_kg + score.per_s * (aim.dues_s[task] - aim.model.scenario.tasks[task].start_s)
+    most = score.per_kg * goal.most_kg + score.per_s * (goal.dues_s[task] - goal.model.scenario.tasks[task].start_s)
     program.rows((spent, prices), (charged, -1.0), (whole, most), upper=most)
     program.rows((spent, share * prices), (charged, -1.0), (some, share * most), upper=share * most)
 
 
-def _add_finish(program: Program, aim: Aim, task: int, looks: _Looks) -> Ints:
+def _add_finish(program: Program, goal: Goal, task: int, looks: _Looks) -> Ints:
     """A column for the time from the task's start to its last look."""
-    objective, passes, finish = aim.model.objective(task), looks.passes, program.columns(0.0)
+    objective, passes, finish = goal.model.objective(task), looks.passes, program.columns(0.0)
     # A pass that lies across the start or the deadline is used there.
-    first_s = np.clip(passes["first_s"], None, aim.dues_s[task]) - objective.task.start_s
+    first_s = np.clip(passes["first_s"], None, goal.dues_s[task]) - objective.task.start_s
     group = passes["site"] if objective.demand is Demand.ONCE else np.arange(len(passes))
     groups = np.arange(group.max(initial=-1) + 1)
     program.sums((group, looks.made, first_s), (groups, finish, -1.0), upper=np.zeros(len(groups)))
     soonest_s = np.full(len(objective.targets), math.inf)
     np.minimum.at(soonest_s, passes["site"], first_s)
     all_needed = (
-        aim.least_points[task] * aim.scores[task].prices.sum() > aim.scores[task].points(np.isfinite(soonest_s) * 1) - 1
+        goal.least_points[task] * goal.scores[task].prices.sum()
+        > goal.scores[task].points(np.isfinite(soonest_s) * 1) - 1
     )
     least_s = max(soonest_s[soonest_s < math.inf].max(initial=0.0) * all_needed, 0.0)
     program.set_bounds(finish, math.inf, least_s)
@@ -111,9 +112,9 @@ def _add_finish(program: Program, aim: Aim, task: int, looks: _Looks) -> Ints:
     return finish
 
 
-def _add_pairs(program: Program, aim: Aim, task: int, looks: _Looks) -> None:
+def _add_pairs(program: Program, goal: Goal, task: int, looks: _Looks) -> None:
     """A chosen look belongs to one pair whose interval fits."""
-    period, passes = aim.model.scenario.tasks[task], looks.passes
+    period, passes = goal.model.scenario.tasks[task], looks.passes
     shortest_s, longest_s = period.interval_s - period.tolerance_s, period.interval_s + period.tolerance_s
     parts = [np.zeros((2, 0), np.int64)]
     for site in np.unique(passes["site"]):

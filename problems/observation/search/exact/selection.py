@@ -11,19 +11,19 @@ from overflight.models.records import Records, joined
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.true_flight import TrueFlight
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import Aim, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid, enclosing_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
 from overflight.problems.observation.search.exact.gap_rows import fills_a_gap, needed_looks
+from overflight.problems.observation.search.exact.goal import Goal, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.opportunities import made_by
+from overflight.problems.observation.search.exact.near_accesses import made_by
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.packing import packed
 from overflight.problems.observation.search.exact.program import Effort, Program
 from overflight.problems.observation.search.exact.score_rows import Clocks, add_score
 from overflight.problems.observation.search.exact.storage_rows import add_storage, needed_contacts
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, NearAccess
 
 _UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
 _USED_M_S, _SAME_DELTA_V = 1e-4, 0.998
@@ -50,7 +50,7 @@ class Scope(NamedTuple):
 
 
 class Choice(NamedTuple):
-    passes: Records[Opportunity]
+    passes: Records[NearAccess]
     numbers: Ints
     """Of those passes in the program."""
     burns_s: dict[int, Floats]
@@ -61,11 +61,11 @@ class Choice(NamedTuple):
 class Selection:
     """The flights of the scope's satellites are linearized about `plan`, and the others fly on as they do."""
 
-    def __init__(self, plan: TruePlan, scope: Scope, aim: Aim, effort: Effort, random: np.random.Generator):
-        self.plan, self.aim, self._program = plan, aim, Program(effort, int(random.integers(2**30)))
+    def __init__(self, plan: TruePlan, scope: Scope, goal: Goal, effort: Effort, random: np.random.Generator):
+        self.plan, self.goal, self._program = plan, goal, Program(effort, int(random.integers(2**30)))
         fixed_kg, scenario = fuel_of_tasks_kg(plan, scope.satellites), plan.model.scenario
-        most_kg = aim.most_kg - fixed_kg.sum()
-        until_s = aim.dues_s[-1]
+        most_kg = goal.most_kg - fixed_kg.sum()
+        until_s = goal.dues_s[-1]
         if scenario.downlink or scenario.limits.return_within_km < math.inf:
             until_s = scenario.tasks[-1].end_s
         self._burns = []
@@ -78,17 +78,19 @@ class Selection:
                     spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
                 )
             self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s, leeway_km))
-        certain = joined([_certain(plan, flight, aim, flight.satellite in scope.satellites) for flight in plan.flights])
-        certain, seen_s = _worth_listing(certain, aim)
+        certain = joined(
+            [_certain(plan, flight, goal, flight.satellite in scope.satellites) for flight in plan.flights]
+        )
+        certain, seen_s = _worth_listing(certain, goal)
         targets = [
-            np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(aim.scores, seen_s, strict=True)
+            np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(goal.scores, seen_s, strict=True)
         ]
-        pools = [_sooner(Candidates.of(burns, aim, targets), seen_s) for burns in self._burns]
+        pools = [_sooner(Candidates.of(burns, goal, targets), seen_s) for burns in self._burns]
         effort.spent_s += sum(0.01 + 4e-8 * pool.matrix.size for pool in pools)
         pools = [pool.only(_inside(pool, scope) | _listed(pool, plan)) for pool in pools]
         pools = [pool.only(fills_a_gap(plan.model, pool.passes, certain)) for pool in pools]
         if scope.annealing_s:
-            self._pools = packed(plan, self._burns, pools, certain, aim, most_kg, scope.annealing_s, random)
+            self._pools = packed(plan, self._burns, pools, certain, goal, most_kg, scope.annealing_s, random)
             self.is_whole, effort.spent_s = False, effort.spent_s + scope.annealing_s
         else:
             self._pools, self.is_whole = _limited(pools, scope.most_passes, random)
@@ -103,7 +105,7 @@ class Selection:
         program.set_bounds(self._made[np.flatnonzero(held)], 1.0, 1.0)
         self._sizes = [self._add_satellite(index) for index in range(len(self._burns))]
         fuel_kg = self._add_fuel(fixed_kg)
-        add_score(program, aim, self.passes, self._made, fuel_kg, self._clocks)
+        add_score(program, goal, self.passes, self._made, fuel_kg, self._clocks)
         if scenario.downlink:
             add_storage(program, plan.model, self.passes, self._made)
 
@@ -136,7 +138,7 @@ class Selection:
     def _may_fly_on(self, index: int, numbers: Ints, delta_v_m_s: float) -> bool:
         """Whether a satellite makes its chosen passes as it is, and would gain nothing from other burns."""
         own = numbers[(numbers >= self._firsts[index]) & (numbers < self._firsts[index + 1])] - self._firsts[index]
-        is_timed = any(score.per_s for score in self.aim.scores) or self.plan.penalty > 0
+        is_timed = any(score.per_s for score in self.goal.scores) or self.plan.penalty > 0
         saves = delta_v_m_s < _SAME_DELTA_V * self._burns[index].linear.delta_v_m_s
         return not (is_timed or saves or self._pools[index].change_m_s[own].any())
 
@@ -162,7 +164,9 @@ class Selection:
             upper=pool.upper[owner, row] + big_m,
         )
         # Big-M rows alone let a fraction of each pass come free. At most one pass serves a target that is wanted once.
-        once = np.array([self.plan.model.objective(task).demand is Demand.ONCE for task in range(len(self.aim.scores))])
+        once = np.array(
+            [self.plan.model.objective(task).demand is Demand.ONCE for task in range(len(self.goal.scores))]
+        )
         paid = np.flatnonzero(pool.least_m_s > 0)
         passes = pool.passes[paid]
         shared = once[passes["task"]] & (passes["kind"] == LOOK)
@@ -177,10 +181,10 @@ class Selection:
 
     def _add_fuel(self, fixed_kg: Floats) -> Ints:
         """A column for each task's fuel."""
-        fuel_kg = self._program.columns(np.full(len(fixed_kg), self.aim.per_kg))
+        fuel_kg = self._program.columns(np.full(len(fixed_kg), self.goal.per_kg))
         burnt = [(own.tasks, sizes, own.kg_per_m_s) for own, sizes in zip(self._burns, self._sizes, strict=True)]
         self._program.sums(*burnt, (np.arange(len(fuel_kg)), fuel_kg, -1.0), upper=-fixed_kg, lower=-fixed_kg)
-        self._program.rows((fuel_kg, 1.0), upper=self.aim.most_kg)
+        self._program.rows((fuel_kg, 1.0), upper=self.goal.most_kg)
         return fuel_kg
 
     def _clocks(self, numbers: Ints) -> Clocks:
@@ -197,14 +201,14 @@ class Selection:
         return Clocks(columns, least_s, most_s)
 
 
-def _certain(plan: TruePlan, flight: TrueFlight, aim: Aim, is_planned: bool) -> Records[Opportunity]:
+def _certain(plan: TruePlan, flight: TrueFlight, goal: Goal, is_planned: bool) -> Records[NearAccess]:
     """Of a satellite that flies on: its accesses, and the contacts that deliver them."""
     scenario, parts = flight.model.scenario, []
     until_s = scenario.limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
-    for task, (outcome, due_s) in enumerate(zip(plan.outcomes, aim.dues_s, strict=True)):
+    for task, (outcome, due_s) in enumerate(zip(plan.outcomes, goal.dues_s, strict=True)):
         accesses = outcome.accesses
         own = (accesses.satellite == flight.satellite) & (accesses.time_s < min(due_s, until_s))
-        own &= aim.scores[task].prices[accesses.target] > 0
+        own &= goal.scores[task].prices[accesses.target] > 0
         parts.append(made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK))
         if scenario.downlink and not is_planned:
             contacts = flight.contacts[np.unique(accesses.contact[own])]
@@ -212,11 +216,11 @@ def _certain(plan: TruePlan, flight: TrueFlight, aim: Aim, is_planned: bool) -> 
     return joined(parts)
 
 
-def _worth_listing(certain: Records[Opportunity], aim: Aim) -> tuple[Records[Opportunity], list[Floats]]:
+def _worth_listing(certain: Records[NearAccess], goal: Goal) -> tuple[Records[NearAccess], list[Floats]]:
     """Where one look is all that is wanted, the first. Also per task and target, by when another pass is of use."""
-    kept, seen_s = np.ones(len(certain), bool), [np.full(len(score.prices), math.inf) for score in aim.scores]
-    for task, score in enumerate(aim.scores):
-        if aim.model.objective(task).demand is Demand.ONCE and not aim.model.scenario.downlink:
+    kept, seen_s = np.ones(len(certain), bool), [np.full(len(score.prices), math.inf) for score in goal.scores]
+    for task, score in enumerate(goal.scores):
+        if goal.model.objective(task).demand is Demand.ONCE and not goal.model.scenario.downlink:
             own = np.flatnonzero(certain["task"] == task)
             np.minimum.at(seen_s[task], certain["site"][own], certain["time_s"][own])
             kept[own] = certain["time_s"][own] == seen_s[task][certain["site"][own]]

@@ -9,10 +9,10 @@ from overflight.models.records import Records
 from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, STATION, Opportunity
+from overflight.problems.observation.search.exact.swath import LOOK, RELAY, STATION, NearAccess
 
 
-def add_storage(program: Program, model: MissionModel, passes: Records[Opportunity], made: Ints) -> None:
+def add_storage(program: Program, model: MissionModel, passes: Records[NearAccess], made: Ints) -> None:
     downlink, loads = model.scenario.downlink, loads_of(model, passes)
     assert downlink is not None
     for own in _in_order(passes):
@@ -31,7 +31,7 @@ def add_storage(program: Program, model: MissionModel, passes: Records[Opportuni
         program.rows((made[looks[look], None], 1.0), (made[links[link], None], 1.0), upper=np.ones(len(look)))
 
 
-def loads_of(model: MissionModel, passes: Records[Opportunity]) -> Floats:
+def loads_of(model: MissionModel, passes: Records[NearAccess]) -> Floats:
     """The storage that each look takes. A strip across an area takes one place, so a cell takes at least its share."""
     loads = np.ones(len(passes))
     sweeps = np.array([satellite.sensor.agility is None for satellite in model.scenario.satellites])
@@ -41,7 +41,7 @@ def loads_of(model: MissionModel, passes: Records[Opportunity]) -> Floats:
     return loads
 
 
-def needed_contacts(chosen: Records[Opportunity]) -> Flags:
+def needed_contacts(chosen: Records[NearAccess]) -> Flags:
     """The looks, and those contacts that have something to send."""
     needed: Flags = chosen["kind"] == LOOK
     for own in _in_order(chosen):
@@ -49,7 +49,7 @@ def needed_contacts(chosen: Records[Opportunity]) -> Flags:
     return needed
 
 
-def _in_order(passes: Records[Opportunity]) -> Iterator[Ints]:
+def _in_order(passes: Records[NearAccess]) -> Iterator[Ints]:
     """Each satellite's passes in each task. A shift keeps their order on the ephemeris."""
     times_s = passes["time_s"] + np.where(passes["kind"] == STATION, passes["chord_s"], 0.0)
     order = np.lexsort((times_s, passes["task"], passes["satellite"]))

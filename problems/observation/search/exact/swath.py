@@ -7,9 +7,9 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
-from overflight.models.fast.sites import fixed_position
-from overflight.models.full.ephemeris import motion_at
-from overflight.models.full.passes import Abeam, GroundTrack, abeam_near
+from overflight.models.detector.ephemeris_passes import Abeam, GroundTrack, abeam_near
+from overflight.models.detector.sites import fixed_position
+from overflight.models.propagator.ephemeris import motion_at
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import CrossTrack, narrowed
 from overflight.models.sky import SensorLimits, Sky, sensor_limits
@@ -20,7 +20,7 @@ from overflight.problems.observation.search.exact.linear_flight import Condition
 LOOK, STATION, RELAY = range(3)
 CERTAIN = -1
 LOW_EDGE, HIGH_EDGE, TOP, CLOCK = range(4)
-"""An opportunity's conditions. The sum of the last, less its room, is the time of the pass."""
+"""A near access's conditions. The sum of the last, less its room, is the time of the pass."""
 SAME_PASS_S = 1200.0
 SPARE_KM = 0.02
 """Inside each edge, for what the last step of a refinement leaves."""
@@ -28,7 +28,7 @@ _VERTICAL_ERROR_RAD = math.radians(0.25)  # the horizon is taken about the radiu
 _WHOLE_SKY_RAD = math.radians(89.9)
 
 
-class Opportunity(Record):
+class NearAccess(Record):
     """A pass on which a look or a transmission could be made, if the flight were shifted in time."""
 
     satellite: int
@@ -55,7 +55,7 @@ class Opportunity(Record):
     """How long after being abeam it can still begin."""
 
 
-class Swath(NamedTuple):
+class SwathEdges(NamedTuple):
     """A sensor on a task's targets, or an antenna on the stations."""
 
     cross_track: CrossTrack
@@ -69,7 +69,7 @@ class Swath(NamedTuple):
     limits: SensorLimits
 
 
-def sensor_swath(model: MissionModel, satellite: int, task: int) -> Swath:
+def sensor_swath(model: MissionModel, satellite: int, task: int) -> SwathEdges:
     sensor, environment, scenario = model.fleet[satellite].sensor, model.environments[task], model.scenario
     masks_rad = np.full(len(environment.targets.spans), _VERTICAL_ERROR_RAD)
     top_radius_km = scenario.planet.radius_km + scenario.limits.max_look_height_km
@@ -77,18 +77,20 @@ def sensor_swath(model: MissionModel, satellite: int, task: int) -> Swath:
     # Over half a dwell, the Earth's turning carries a target across the track.
     drifts = not (sensor.cross_track.is_round or own.field_of_view.sweeps)
     spare_km = SPARE_KM + drifts * 0.5 * own.dwell_s * scenario.planet.rotation_rad_s * scenario.planet.radius_km
-    return Swath(sensor.cross_track, masks_rad, 0.0, top_radius_km, spare_km, environment.sky, sensor.limits)
+    return SwathEdges(sensor.cross_track, masks_rad, 0.0, top_radius_km, spare_km, environment.sky, sensor.limits)
 
 
-def antenna_swath(model: MissionModel) -> Swath:
+def antenna_swath(model: MissionModel) -> SwathEdges:
     environment, anytime = model.environments[0], sensor_limits(None, None, None, None, None, False)
     view = CrossTrack.between((-_WHOLE_SKY_RAD, _WHOLE_SKY_RAD), is_round=True)
     masks_rad = np.arcsin(environment.receivers.masks) + _VERTICAL_ERROR_RAD
-    return Swath(view, masks_rad, 0.5 * environment.receivers.duration_s, math.inf, SPARE_KM, environment.sky, anytime)
+    return SwathEdges(
+        view, masks_rad, 0.5 * environment.receivers.duration_s, math.inf, SPARE_KM, environment.sky, anytime
+    )
 
 
 @kernel
-def view_of(track: GroundTrack, swath: Swath, site: int) -> CrossTrack:
+def view_of(track: GroundTrack, swath: SwathEdges, site: int) -> CrossTrack:
     """Within the site's own greatest off-nadir angle."""
     max_tan = track.sites.spans[site].max_tan
     return narrowed(swath.cross_track, max_tan) if max_tan < math.inf else swath.cross_track
@@ -111,7 +113,7 @@ def ground_radius_km(track: GroundTrack, site: int, time_s: float) -> float:
 
 
 @kernel
-def beyond_edge(track: GroundTrack, swath: Swath, own: Opportunity, edge: int, abeam: Abeam) -> tuple[float, ...]:
+def beyond_edge(track: GroundTrack, swath: SwathEdges, own: NearAccess, edge: int, abeam: Abeam) -> tuple[float, ...]:
     """How far (km) the site lies to the left of an edge, and how that grows per second of shift and per km of rise."""
     view = view_of(track, swath, own.site)
     tangent = view.high[own.interval] if edge == HIGH_EDGE else view.low[own.interval]
@@ -126,11 +128,11 @@ def beyond_edge(track: GroundTrack, swath: Swath, own: Opportunity, edge: int, a
 
 @kernel
 def fill_conditions(
-    track: GroundTrack, swath: Swath, opportunities: Records[Opportunity], conditions: Records[Condition]
+    track: GroundTrack, swath: SwathEdges, accesses: Records[NearAccess], conditions: Records[Condition]
 ) -> None:
-    """Fill in a row of four `conditions` for each opportunity, and its `chord_s`."""
-    for index in range(len(opportunities)):
-        own, rows = opportunities[index], conditions[index, :]
+    """Fill in a row of four `conditions` for each near access, and its `chord_s`."""
+    for index in range(len(accesses)):
+        own, rows = accesses[index], conditions[index, :]
         for edge in (LOW_EDGE, HIGH_EDGE):
             shift_s, sign = (own.high_shift_s, 1.0) if edge == HIGH_EDGE else (own.low_shift_s, -1.0)
             abeam, row = abeam_near(track, own.site, own.time_s, shift_s), rows[edge]

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from overflight.problems.observation.search.exact.aims import Aim
+from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
@@ -29,7 +29,7 @@ class FleetSearch(NamedTuple):
 
 
 def search_whole_fleet(
-    planner: Planner, aim: Aim, budget_kg: float, most_passes: int, nodes: int, until_s: float
+    planner: Planner, goal: Goal, budget_kg: float, most_passes: int, nodes: int, until_s: float
 ) -> FleetSearch:
     """From `budget_kg` up, until a program is too hard or the effort has reached `until_s`."""
     coasting = planner.coasting
@@ -39,16 +39,16 @@ def search_whole_fleet(
     per_m_s = max(LinearFlight(coasting.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
     budget_kg = max(budget_kg, _FIRST_BUDGET_M_S * per_m_s)
     while True:
-        narrow = planner.narrowed(aim)
+        narrow = planner.narrowed(goal)
         is_last = budget_kg >= _NEARLY_ALL * narrow.most_kg
         step = narrow if is_last else replace(narrow, most_kg=budget_kg)
-        scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not aim, only_whole=True)
+        scope = Scope(satellites, most_passes, is_thorough=is_last or narrow is not goal, only_whole=True)
         own_nodes = nodes if is_last else math.ceil(_EARLY_NODE_SHARE * nodes)
         bound, is_solved, is_closed = planner.attempt(coasting, scope, step, own_nodes, _CHOICES if is_last else 1)
         if is_last:
             return FleetSearch(bound < math.inf, is_closed and bound < math.inf, math.inf)
         # While the budget still holds the plan back, a greater one only makes a harder program.
-        is_stuck = not is_solved and (planner.narrowed(aim) is aim or not aim.scale)
+        is_stuck = not is_solved and (planner.narrowed(goal) is goal or not goal.scale)
         if is_stuck or planner.effort.spent_s > (2 if is_solved else 1) * until_s:
             return FleetSearch(next_kg=budget_kg * _GROWTH)
         budget_kg *= _GROWTH

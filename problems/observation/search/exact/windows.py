@@ -7,8 +7,8 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.sites import inertial_place
-from overflight.models.full.passes import GroundTrack, abeam_near
+from overflight.models.detector.ephemeris_passes import GroundTrack, abeam_near
+from overflight.models.detector.sites import inertial_place
 from overflight.models.records import Record, Records, zeros
 from overflight.models.sky import sensor_works
 from overflight.models.vectors import dot
@@ -16,8 +16,8 @@ from overflight.problems.observation.search.exact.linear_flight import Condition
 from overflight.problems.observation.search.exact.swath import (
     HIGH_EDGE,
     LOW_EDGE,
-    Opportunity,
-    Swath,
+    NearAccess,
+    SwathEdges,
     beyond_edge,
     edge_km,
     fill_conditions,
@@ -33,7 +33,7 @@ _LEAST_SLOPE_KM_S = 1e-4
 _SHIFT_ERROR_S = 200.0  # that of a window's ends
 
 
-class Reach(NamedTuple):
+class BurnReach(NamedTuple):
     """How far burns could take a flight from where it is."""
 
     times_s: Floats
@@ -43,7 +43,7 @@ class Reach(NamedTuple):
     left_km: float
 
 
-class Window(Record):
+class SwathWindow(Record):
     """The site moves one way across the swath in it, and the sensor works."""
 
     site: int
@@ -66,30 +66,35 @@ class _Plane(NamedTuple):
 
 
 def passes_in_reach(
-    linear: LinearFlight, track: GroundTrack, swath: Swath, sites: Ints, span_s: tuple[float, float], reach: Reach
-) -> Records[Opportunity]:
-    """The opportunities at `sites` between two times. Their satellite, task and kind are left for the caller."""
+    linear: LinearFlight,
+    track: GroundTrack,
+    swath: SwathEdges,
+    sites: Ints,
+    span_s: tuple[float, float],
+    reach: BurnReach,
+) -> Records[NearAccess]:
+    """The near accesses at `sites` between two times. Their satellite, task and kind are left for the caller."""
     times_s = np.linspace(*span_s, math.ceil((span_s[1] - span_s[0]) / _STEP_S) + 1)
     radii_km = float(linear.radii_km.min()) - reach.rise_km, float(linear.radii_km.max()) + reach.rise_km
     plane = _Plane(times_s, _mean_normals(linear, times_s), *radii_km, _PLANE_ERROR_KM + reach.left_km)
     room = 1024
-    while (count := _find_windows(track, swath, plane, sites, windows := zeros(Window, room))) > room:
+    while (count := _find_windows(track, swath, plane, sites, windows := zeros(SwathWindow, room))) > room:
         room = count
     windows, room = windows[:count], 4 * count
     shifts_s = np.interp(windows["end_s"], reach.times_s, reach.shifts_s)
     while (
-        count := _find_passes(track, swath, windows, shifts_s, linear.period_s, found := zeros(Opportunity, room))
+        count := _find_passes(track, swath, windows, shifts_s, linear.period_s, found := zeros(NearAccess, room))
     ) > room:
         room = count
     return found[:count]
 
 
-def compile_kernels(track: GroundTrack, swath: Swath) -> None:
+def compile_kernels(track: GroundTrack, swath: SwathEdges) -> None:
     """By calling them with nothing to do."""
-    plane, windows = _Plane(np.zeros(0), np.zeros((0, 3)), 0.0, 0.0, 0.0), zeros(Window, 0)
-    _find_passes(track, swath, windows, np.zeros(0), 0.0, zeros(Opportunity, 0))
+    plane, windows = _Plane(np.zeros(0), np.zeros((0, 3)), 0.0, 0.0, 0.0), zeros(SwathWindow, 0)
+    _find_passes(track, swath, windows, np.zeros(0), 0.0, zeros(NearAccess, 0))
     _find_windows(track, swath, plane, np.zeros(0, np.int64), windows)
-    fill_conditions(track, swath, zeros(Opportunity, 0), zeros(Condition, (0, 4)))
+    fill_conditions(track, swath, zeros(NearAccess, 0), zeros(Condition, (0, 4)))
 
 
 def _mean_normals(linear: LinearFlight, times_s: Floats) -> Floats:
@@ -104,7 +109,9 @@ def _mean_normals(linear: LinearFlight, times_s: Floats) -> Floats:
 
 
 @kernel
-def _find_windows(track: GroundTrack, swath: Swath, plane: _Plane, sites: Ints, windows: Records[Window]) -> int:
+def _find_windows(
+    track: GroundTrack, swath: SwathEdges, plane: _Plane, sites: Ints, windows: Records[SwathWindow]
+) -> int:
     """Returns the number of windows, of which as many are written as there is room for."""
     count, times_s = 0, plane.times_s
     for site in sites:
@@ -139,7 +146,7 @@ def _find_windows(track: GroundTrack, swath: Swath, plane: _Plane, sites: Ints, 
 
 
 @kernel
-def _band_km(track: GroundTrack, swath: Swath, plane: _Plane, site: int, interval: int) -> tuple[float, float]:
+def _band_km(track: GroundTrack, swath: SwathEdges, plane: _Plane, site: int, interval: int) -> tuple[float, float]:
     ground_km, low_km, high_km = ground_radius_km(track, site, plane.times_s[0]), math.inf, -math.inf
     view = view_of(track, swath, site)
     for radius_km in (max(plane.lowest_km, ground_km + 1), plane.highest_km):
@@ -156,7 +163,7 @@ def _cross_km(track: GroundTrack, plane: _Plane, site: int, step: int) -> float:
 
 @kernel
 def _working_part(
-    track: GroundTrack, swath: Swath, plane: _Plane, site: int, start_s: float, end_s: float
+    track: GroundTrack, swath: SwathEdges, plane: _Plane, site: int, start_s: float, end_s: float
 ) -> tuple[float, float]:
     """The part of a step in which the sensor works on the site."""
     start_s, end_s = max(start_s, track.sites.spans[site].from_s), min(end_s, track.sites.spans[site].until_s)
@@ -174,7 +181,7 @@ def _working_part(
 
 
 @kernel
-def _works(track: GroundTrack, swath: Swath, plane: _Plane, site: int, time_s: float) -> bool:
+def _works(track: GroundTrack, swath: SwathEdges, plane: _Plane, site: int, time_s: float) -> bool:
     up, radius_km = inertial_place(track.sites, site, time_s)[1], 0.5 * (plane.lowest_km + plane.highest_km)
     return sensor_works(swath.sky, swath.limits, time_s, up, (radius_km * up[0], radius_km * up[1], radius_km * up[2]))
 
@@ -182,11 +189,11 @@ def _works(track: GroundTrack, swath: Swath, plane: _Plane, site: int, time_s: f
 @kernel
 def _find_passes(
     track: GroundTrack,
-    swath: Swath,
-    windows: Records[Window],
+    swath: SwathEdges,
+    windows: Records[SwathWindow],
     shifts_s: Floats,
     period_s: float,
-    found: Records[Opportunity],
+    found: Records[NearAccess],
 ) -> int:
     """One for each window and each revolution that a shift within reach brings into it."""
     count = 0
@@ -211,7 +218,7 @@ def _find_passes(
 
 
 @kernel
-def _fill_in(track: GroundTrack, swath: Swath, window: Window, most_s: float, own: Opportunity) -> None:
+def _fill_in(track: GroundTrack, swath: SwathEdges, window: SwathWindow, most_s: float, own: NearAccess) -> None:
     """From any shift that lies in the window."""
     time_per_s = abeam_near(track, own.site, own.time_s, own.shift_s).time_per_s
     rate = max(1 + time_per_s, 0.5)
@@ -228,7 +235,13 @@ def _fill_in(track: GroundTrack, swath: Swath, window: Window, most_s: float, ow
 
 @kernel
 def _shift_to_edge_s(
-    track: GroundTrack, swath: Swath, own: Opportunity, edge: int, leftwards: float, least_s: float, greatest_s: float
+    track: GroundTrack,
+    swath: SwathEdges,
+    own: NearAccess,
+    edge: int,
+    leftwards: float,
+    least_s: float,
+    greatest_s: float,
 ) -> float:
     shift_s = own.shift_s
     for _ in range(_NEWTON_STEPS):

@@ -10,12 +10,12 @@ from overflight.models.constants import Floats
 from overflight.problems.family import SETTLED, SearchAlgorithm, Settings
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.aims import linear_scores
+from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.orbits.annealing import COST, FUEL, POINTS
 from overflight.problems.observation.search.orbits.cycles import Cycle, is_complete, run_cycle, set_deadlines
-from overflight.problems.observation.search.orbits.fleet import Fleet
-from overflight.problems.observation.search.orbits.needs import REPEAT, Weights
+from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.patterns import search_elements, search_patterns
+from overflight.problems.observation.search.orbits.requirements import REPEAT, Weights
 
 WEIGHTS = Weights(near_km=250.0, per_miss=0.7, per_gap=0.8, step=0.1, step_width=0.03, undone=0.0, hope=math.inf)
 _POOL = 5
@@ -47,7 +47,7 @@ class OrbitSearch(SearchAlgorithm):
             return population
         model, self._random, self._population = model_behind(population), np.random.default_rng(self.seed), population
         members = population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
-        fleet = self._fleet = Fleet(model, WEIGHTS, members[0])
+        fleet = self._fleet = OrbitFleet(model, WEIGHTS, members[0])
         fuels_kg = [satellite.fuel_kg for satellite in model.scenario.satellites]
         self._tank_kg = min(sum(fuels_kg), model.max_total_fuel_kg) * (
             model.scenario.limits.return_within_km == math.inf
@@ -56,7 +56,7 @@ class OrbitSearch(SearchAlgorithm):
             return population
         self._pool = list(self.state.get("orbit_pool", ()))
         self._least_kg, self._share = self.state.get("orbit_best", np.array([math.inf, 0.0])).tolist()
-        fleet.table.needs["until_s"] = self.state.get("orbit_deadlines_s", fleet.table.needs["until_s"])
+        fleet.table.requirements["until_s"] = self.state.get("orbit_deadlines_s", fleet.table.requirements["until_s"])
         for vector in members[:2] if self.round_index else ():
             self._keep(vector)
         growth = (self.round_index + 1) ** self.options.growth
@@ -66,7 +66,7 @@ class OrbitSearch(SearchAlgorithm):
             self._run(self._next_cycle(min(cycle_s, until_s - fleet.spent_s), flight_s))
         self.state["orbit_pool"], self.state["orbit_deadlines_s"] = (
             np.array(self._pool),
-            fleet.table.needs["until_s"].copy(),
+            fleet.table.requirements["until_s"].copy(),
         )
         self.state["orbit_best"] = np.array([self._least_kg, self._share])
         return population
@@ -115,7 +115,7 @@ class OrbitSearch(SearchAlgorithm):
         if is_complete(fleet, fleet.standings[1]):
             self._least_kg = min(self._least_kg, fleet.standings[1, FUEL])
         self._share = max(
-            self._share, fleet.standings[1, POINTS] / fleet.table.needs["price"].sum(), bool(fleet.has_deadlines)
+            self._share, fleet.standings[1, POINTS] / fleet.table.requirements["price"].sum(), bool(fleet.has_deadlines)
         )
         self._keep(fleet.vector())
 
@@ -129,7 +129,9 @@ class OrbitSearch(SearchAlgorithm):
             plan = TruePlan.coasting(model, elements)
             vector, fitness = plan.vector(), plan.fitness
             counts = np.concatenate([own.counts[own.accesses.objective.needed] for own in plan.outcomes])
-            is_capped = None not in linear_scores(model) and not (self._fleet.table.needs["demand"] == REPEAT).any()
+            is_capped = (
+                None not in linear_scores(model) and not (self._fleet.table.requirements["demand"] == REPEAT).any()
+            )
             is_best = is_capped and bool(counts.all()) and not (self._fleet.timed_tasks or plan.penalty)
         self._fleet.charge(len(model.fleet) * 100 * self._fleet.flight_s())
         others = population.get_f()[:, 0]

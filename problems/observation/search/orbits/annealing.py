@@ -11,20 +11,20 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.slot import Detector
+from overflight.models.detector.slots import Screens
 from overflight.models.records import Records
-from overflight.problems.observation.search.orbits.clashes import without_slew_clashes, without_undelivered
+from overflight.problems.observation.search.orbits.conflicts import without_slew_conflicts, without_undelivered
 from overflight.problems.observation.search.orbits.flights import (
+    FleetMember,
+    FlightSpace,
     Flown,
-    Member,
     Mission,
-    Path,
-    Workspace,
+    OrbitAndBurns,
     find_near_passes,
     fly_legs,
 )
 from overflight.problems.observation.search.orbits.moves import Steps, change
-from overflight.problems.observation.search.orbits.needs import NearPass, Need, Weights, open_bins, tally
+from overflight.problems.observation.search.orbits.requirements import NearPass, Requirement, Weights, open_bins, tally
 
 COST, POINTS, FUEL, OUTSIDE, LAST = range(5)
 """What a standing holds. `LAST` is when the last target is done, and only `gather` finds it."""
@@ -33,10 +33,10 @@ _MOVE_OPERATIONS = 900
 _SAME_POINTS = 1e-9
 
 
-class Table(NamedTuple):
+class PassTable(NamedTuple):
     """The passes of every satellite, a row each."""
 
-    needs: Records[Need]
+    requirements: Records[Requirement]
     passes: Records[NearPass]
     counts: Ints
     fuels_kg: Floats
@@ -44,7 +44,7 @@ class Table(NamedTuple):
 
 
 class Others(NamedTuple):
-    """The passes of all satellites but one, by need and then by time, and what they come to."""
+    """The passes of all satellites but one, by requirement and then by time, and what they come to."""
 
     firsts: Ints
     times_s: Floats
@@ -56,16 +56,16 @@ class Others(NamedTuple):
     standing: Floats
 
 
-class Scratch(NamedTuple):
-    flight: Workspace
+class AnnealingSpace(NamedTuple):
+    flight: FlightSpace
     others: Others
     passes: Records[NearPass]
     heads: Ints
     links: Ints
-    """The passes of each need, as linked lists."""
+    """The passes of each requirement, as linked lists."""
     times_s: Floats
     violations: Floats
-    trial: Path
+    trial: OrbitAndBurns
     standing: Floats
 
 
@@ -84,20 +84,20 @@ class Turn(NamedTuple):
 @kernel
 def anneal(
     mission: Mission,
-    member: Member,
+    member: FleetMember,
     weights: Weights,
     steps: Steps,
     turn: Turn,
-    table: Table,
-    scratch: Scratch,
-    paths: tuple[Path, Path],
+    table: PassTable,
+    scratch: AnnealingSpace,
+    paths: tuple[OrbitAndBurns, OrbitAndBurns],
     standings: Floats,
-    detector: Detector | None,
+    screens: Screens | None,
 ) -> bool:
     """Change the first of `paths`, whose standing is the first row of `standings`.
 
     The second row is the best so far. If that is bettered, the second path is the satellite's then, and this is True.
-    With no moves, the satellite's passes are only put into the table. With no `detector` there is no downlink, and
+    With no moves, the satellite's passes are only put into the table. With no `screens` there is no downlink, and
     nothing is compiled for one.
     """
     path, trial, new, is_better = paths[0], scratch.trial, scratch.standing, False
@@ -119,8 +119,8 @@ def anneal(
         for stage in range(0 if move else 1, 2):
             bins = scratch.others.all_bins if stage else scratch.others.bins
             count = find_near_passes(mission, member, weights, flown.legs, bins, scratch.flight, scratch.passes[:-1])
-            if stage and (member.is_agile or detector is not None):
-                count = _without_clashes(mission, member, table.needs, count, flown.legs, scratch, detector)
+            if stage and (member.is_agile or screens is not None):
+                count = _without_conflicts(mission, member, table.requirements, count, flown.legs, scratch, screens)
             if turn.moves:
                 _stand(weights, table, flown, count, scratch)
             if _priced(new, turn) > most:
@@ -147,39 +147,39 @@ def anneal(
 
 
 @kernel
-def gather(mission: Mission, weights: Weights, table: Table, without: int, scratch: Scratch) -> None:
+def gather(mission: Mission, weights: Weights, table: PassTable, without: int, scratch: AnnealingSpace) -> None:
     """Fill in `scratch.others`."""
-    others, needs = scratch.others, table.needs
+    others, requirements = scratch.others, table.requirements
     firsts, standing = others.firsts, others.standing
     firsts.fill(0)
     others.bins.fill(0)
     standing.fill(0.0)
     for satellite in range(len(table.counts)):
         for index in range(table.counts[satellite] * (satellite != without)):
-            firsts[table.passes[satellite, :][index].need + 1] += 1
-    for need in range(len(needs)):
-        firsts[need + 1] += firsts[need]
-        scratch.heads[need] = firsts[need]
+            firsts[table.passes[satellite, :][index].requirement + 1] += 1
+    for requirement in range(len(requirements)):
+        firsts[requirement + 1] += firsts[requirement]
+        scratch.heads[requirement] = firsts[requirement]
     for satellite in range(len(table.counts)):
         if satellite != without:
             standing[FUEL] += table.fuels_kg[satellite]
             standing[OUTSIDE] += table.outsides_km[satellite]
             for index in range(table.counts[satellite]):
                 own = table.passes[satellite, :][index]
-                _insert(others.times_s, others.violations, firsts[own.need], scratch.heads[own.need], own)
-                scratch.heads[own.need] += 1
-    for need in range(len(needs)):
-        count, scratch.heads[need] = _of_others(need, scratch), -1
-        others.bins[needs[need].site] |= open_bins(
-            needs[need], scratch.times_s, scratch.violations, count, mission.bins_per_s
+                _insert(others.times_s, others.violations, firsts[own.requirement], scratch.heads[own.requirement], own)
+                scratch.heads[own.requirement] += 1
+    for requirement in range(len(requirements)):
+        count, scratch.heads[requirement] = _of_others(requirement, scratch), -1
+        others.bins[requirements[requirement].site] |= open_bins(
+            requirements[requirement], scratch.times_s, scratch.violations, count, mission.bins_per_s
         )
-        found = tally(needs[need], weights, scratch.times_s, scratch.violations, count)
-        others.tallies[need, 0], others.tallies[need, 1], others.tallies[need, 2] = found
+        found = tally(requirements[requirement], weights, scratch.times_s, scratch.violations, count)
+        others.tallies[requirement, 0], others.tallies[requirement, 1], others.tallies[requirement, 2] = found
         standing[COST] += found.cost
         standing[POINTS] += found.points
         standing[LAST] = max(standing[LAST], found.last_s)
     standing[COST] += _PER_KM_OUTSIDE * standing[OUTSIDE]
-    scratch.flight.operations[0] += 30 * firsts[-1] + 40 * len(needs)
+    scratch.flight.operations[0] += 30 * firsts[-1] + 40 * len(requirements)
 
 
 @inlined
@@ -188,7 +188,7 @@ def _priced(standing: Floats, turn: Turn) -> float:
 
 
 @kernel
-def _copy(source: Path, copy: Path) -> None:
+def _copy(source: OrbitAndBurns, copy: OrbitAndBurns) -> None:
     for index in range(len(source.elements)):
         copy.elements[index] = source.elements[index]
     for index in range(len(source.manoeuvres)):
@@ -204,8 +204,11 @@ def _insert(times_s: Floats, violations: Floats, first: int, place: int, own: Ne
 
 
 @inlined
-def _of_others(need: int, scratch: Scratch) -> int:
-    first, count = scratch.others.firsts[need], scratch.others.firsts[need + 1] - scratch.others.firsts[need]
+def _of_others(requirement: int, scratch: AnnealingSpace) -> int:
+    first, count = (
+        scratch.others.firsts[requirement],
+        scratch.others.firsts[requirement + 1] - scratch.others.firsts[requirement],
+    )
     for index in range(count):
         scratch.times_s[index] = scratch.others.times_s[first + index]
         scratch.violations[index] = scratch.others.violations[first + index]
@@ -213,14 +216,14 @@ def _of_others(need: int, scratch: Scratch) -> int:
 
 
 @kernel
-def _without_clashes(
+def _without_conflicts(
     mission: Mission,
-    member: Member,
-    needs: Records[Need],
+    member: FleetMember,
+    requirements: Records[Requirement],
     count: int,
     legs: int,
-    scratch: Scratch,
-    detector: Detector | None,
+    scratch: AnnealingSpace,
+    screens: Screens | None,
 ) -> int:
     passes, bins = scratch.passes, scratch.others.bins
     for index in range(1, count):
@@ -229,17 +232,17 @@ def _without_clashes(
             passes[place], place = passes[place - 1], place - 1
         passes[place] = passes[-1]
     if member.is_agile:
-        count = without_slew_clashes(mission, member, needs, bins, passes[:count], np.random.random() < 0.5)
+        count = without_slew_conflicts(mission, member, requirements, bins, passes[:count], np.random.random() < 0.5)
         scratch.flight.operations[0] += 100 * count
-    if detector is not None:
+    if screens is not None:
         flown = scratch.flight.legs[:legs]
-        count = without_undelivered(mission, member, needs, bins, passes[:count], flown, detector)
-        scratch.flight.operations[0] += legs * 100 * len(detector.contacts)
+        count = without_undelivered(mission, member, requirements, bins, passes[:count], flown, screens)
+        scratch.flight.operations[0] += legs * 100 * len(screens.contacts)
     return count
 
 
 @kernel
-def _stand(weights: Weights, table: Table, flown: Flown, count: int, scratch: Scratch) -> None:
+def _stand(weights: Weights, table: PassTable, flown: Flown, count: int, scratch: AnnealingSpace) -> None:
     """Fill in `scratch.standing`, with the first `count` of `scratch.passes` beside the others'."""
     others, passes, standing = scratch.others, scratch.passes, scratch.standing
     for part in range(len(standing)):
@@ -248,15 +251,15 @@ def _stand(weights: Weights, table: Table, flown: Flown, count: int, scratch: Sc
     standing[OUTSIDE] += flown.outside_km
     standing[COST] += _PER_KM_OUTSIDE * flown.outside_km
     for index in range(count):
-        scratch.links[index], scratch.heads[passes[index].need] = scratch.heads[passes[index].need], index
+        scratch.links[index], scratch.heads[passes[index].requirement] = scratch.heads[passes[index].requirement], index
     for index in range(count):
-        need = passes[index].need
-        if scratch.heads[need] >= 0:
-            length = _of_others(need, scratch)
-            while scratch.heads[need] >= 0:
-                _insert(scratch.times_s, scratch.violations, 0, length, passes[scratch.heads[need]])
-                length, scratch.heads[need] = length + 1, scratch.links[scratch.heads[need]]
-            found = tally(table.needs[need], weights, scratch.times_s, scratch.violations, length)
-            standing[COST] += found.cost - others.tallies[need, 0]
-            standing[POINTS] += found.points - others.tallies[need, 1]
+        requirement = passes[index].requirement
+        if scratch.heads[requirement] >= 0:
+            length = _of_others(requirement, scratch)
+            while scratch.heads[requirement] >= 0:
+                _insert(scratch.times_s, scratch.violations, 0, length, passes[scratch.heads[requirement]])
+                length, scratch.heads[requirement] = length + 1, scratch.links[scratch.heads[requirement]]
+            found = tally(table.requirements[requirement], weights, scratch.times_s, scratch.violations, length)
+            standing[COST] += found.cost - others.tallies[requirement, 0]
+            standing[POINTS] += found.points - others.tallies[requirement, 1]
             scratch.flight.operations[0] += 40 + 8 * length

@@ -8,9 +8,9 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.problems.observation.search.orbits.annealing import FUEL, POINTS, Turn
-from overflight.problems.observation.search.orbits.fleet import Fleet
+from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.moves import Steps
-from overflight.problems.observation.search.orbits.needs import REPEAT, Weights
+from overflight.problems.observation.search.orbits.requirements import REPEAT, Weights
 
 _LEAST_MOVES, _MOVES_PER_OTHER = 60, 3
 _QUENCH_SHARE, _QUENCH = 0.12, 0.06  # the end of a cycle cools by this much more, to make the near misses
@@ -26,7 +26,7 @@ class Cycle(NamedTuple):
     per_kg: float
 
 
-def run_cycle(fleet: Fleet, cycle: Cycle, random: np.random.Generator) -> Iterator[Floats]:
+def run_cycle(fleet: OrbitFleet, cycle: Cycle, random: np.random.Generator) -> Iterator[Floats]:
     """Yields the vector of any plan that does everything with no burn, and at last the soonest and the best.
 
     The fleet is left as the cycle ends, which may be near to a better plan.
@@ -57,22 +57,24 @@ def run_cycle(fleet: Fleet, cycle: Cycle, random: np.random.Generator) -> Iterat
     yield from (vector for vector in (soonest, best) if vector is not None)
 
 
-def is_complete(fleet: Fleet, standing: Floats) -> bool:
-    needs = fleet.table.needs
-    return bool(standing[POINTS] > (1 - 1e-9) * needs["price"].sum() and not (needs["demand"] == REPEAT).any())
+def is_complete(fleet: OrbitFleet, standing: Floats) -> bool:
+    requirements = fleet.table.requirements
+    return bool(
+        standing[POINTS] > (1 - 1e-9) * requirements["price"].sum() and not (requirements["demand"] == REPEAT).any()
+    )
 
 
-def set_deadlines(fleet: Fleet, vector: Floats) -> None:
+def set_deadlines(fleet: OrbitFleet, vector: Floats) -> None:
     """Where time counts, each task must now end sooner than in this plan. The fleet takes that plan."""
     fleet.load(vector)
     fleet.standing()
-    needs, lasts_s = fleet.table.needs, fleet.lasts_s
+    requirements, lasts_s = fleet.table.requirements, fleet.lasts_s
     for task in fleet.timed_tasks:
-        own = needs["task"] == task
-        needs["until_s"][own] = needs["from_s"][own] + _SOONER * np.maximum(
-            lasts_s[own].max() - needs["from_s"][own], 1.0
+        own = requirements["task"] == task
+        requirements["until_s"][own] = requirements["from_s"][own] + _SOONER * np.maximum(
+            lasts_s[own].max() - requirements["from_s"][own], 1.0
         )
 
 
-def _has_fuel(fleet: Fleet, satellite: int) -> bool:
+def _has_fuel(fleet: OrbitFleet, satellite: int) -> bool:
     return fleet.model.scenario.satellites[satellite].fuel_kg > 0

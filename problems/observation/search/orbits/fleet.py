@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.fast.crossings import empty_crossings
-from overflight.models.fast.detector import Pass
-from overflight.models.fast.leg import Leg
-from overflight.models.fast.slot import Manoeuvre, new_detector
+from overflight.models.detector.crossings import empty_crossings
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.detector.slots import Manoeuvre, new_screens
+from overflight.models.propagator.leg import Leg
 from overflight.models.records import zeros
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import half_swath_km
@@ -16,10 +16,24 @@ from overflight.problems.observation.planning.layout import semi_major_axis_km
 from overflight.problems.observation.planning.model import WINDOW_MARGIN_S, MissionModel, target_sites
 from overflight.problems.observation.planning.plan import first_leg
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Site
-from overflight.problems.observation.search.orbits.annealing import Others, Scratch, Table, Turn, anneal, gather
-from overflight.problems.observation.search.orbits.flights import HEIGHT, PHASE, Member, Mission, Path, Workspace
+from overflight.problems.observation.search.orbits.annealing import (
+    AnnealingSpace,
+    Others,
+    PassTable,
+    Turn,
+    anneal,
+    gather,
+)
+from overflight.problems.observation.search.orbits.flights import (
+    HEIGHT,
+    PHASE,
+    FleetMember,
+    FlightSpace,
+    Mission,
+    OrbitAndBurns,
+)
 from overflight.problems.observation.search.orbits.moves import Steps
-from overflight.problems.observation.search.orbits.needs import TIME_BINS, NearPass, Weights, needs_of
+from overflight.problems.observation.search.orbits.requirements import TIME_BINS, NearPass, Weights, requirements_of
 
 _CLIMB_KM = 100.0
 _PASSES_PER_KM_AND_DAY = 0.006
@@ -27,15 +41,15 @@ _OPERATIONS_PER_S, _CALL_S, _LEAST_MOVE_S = 1.1e9, 6e-5, 3e-6
 _HIGH_SHARE = 0.9
 
 
-class Fleet:
+class OrbitFleet:
     """`elements` has a row per satellite, of the four that `flights` names."""
 
     def __init__(self, model: MissionModel, weights: Weights, vector: Floats):
         self.model, self.weights, scenario, layout = model, weights, model.scenario, model.layout
         count, places = len(model.fleet), list[Site | Route]([*scenario.targets, *scenario.routes])
-        needs, numbers = needs_of(model)
+        requirements, numbers = requirements_of(model)
         environment = model.environments[0]._replace(targets=target_sites(scenario, places, WINDOW_MARGIN_S))
-        sites = np.unique(needs["site"])
+        sites = np.unique(requirements["site"])
         self.mission = Mission(
             environment,
             sites[sites < len(scenario.targets)],
@@ -55,12 +69,14 @@ class Fleet:
         reach_km = max(member.half_swath_km for member in self.members) + weights.near_km
         days = float(layout.edges_s[-1]) / DAY_S
         room = 64 + round(len(sites) * min(_PASSES_PER_KM_AND_DAY * reach_km, 16.0) * (days + 1))
-        self.table = Table(needs, zeros(NearPass, (count, room)), np.zeros(count, np.int64), *np.zeros((2, count)))
+        self.table = PassTable(
+            requirements, zeros(NearPass, (count, room)), np.zeros(count, np.int64), *np.zeros((2, count))
+        )
         self._scratch = self._new_scratch(len(places), room)
-        self._detector = new_detector(environment, sites[:0]) if scenario.downlink else None
+        self._screens = new_screens(environment, sites[:0]) if scenario.downlink else None
         self.elements, self.manoeuvres = np.zeros((count, 4)), zeros(Manoeuvre, (count, layout.slot_count))
         self._flown = [b""] * count
-        self._best = Path(np.zeros(4), zeros(Manoeuvre, layout.slot_count))
+        self._best = OrbitAndBurns(np.zeros(4), zeros(Manoeuvre, layout.slot_count))
         self.standings = np.zeros((2, len(self._scratch.standing)))
         self.timed_tasks = [task for task in range(len(scenario.tasks)) if model.objective(task).rough_score().per_s]
         self._flight_s = 0.0
@@ -68,15 +84,16 @@ class Fleet:
 
     @property
     def lasts_s(self) -> Floats:
-        """Per need, when it is done in the last `standing`."""
+        """Per requirement, when it is done in the last `standing`."""
         return self._scratch.others.tallies[:, 2]
 
     @property
     def has_deadlines(self) -> bool:
         """Whether a plan has done everything, and others must now be sooner."""
-        needs = self.table.needs
+        requirements = self.table.requirements
         return any(
-            (needs["until_s"][needs["task"] == task] < self.mission.dues_s[task]).any() for task in self.timed_tasks
+            (requirements["until_s"][requirements["task"] == task] < self.mission.dues_s[task]).any()
+            for task in self.timed_tasks
         )
 
     def flight_s(self) -> float:
@@ -167,19 +184,19 @@ class Fleet:
             self._scratch,
             paths,
             self.standings,
-            self._detector,
+            self._screens,
         )
         self._flown[turn.satellite] = self._key(turn.satellite)
         self.charge(_CALL_S)
         return is_better
 
-    def _path(self, satellite: int) -> Path:
-        return Path(self.elements[satellite], self.manoeuvres[satellite, :])
+    def _path(self, satellite: int) -> OrbitAndBurns:
+        return OrbitAndBurns(self.elements[satellite], self.manoeuvres[satellite, :])
 
     def _key(self, satellite: int) -> bytes:
         return self.elements[satellite].tobytes() + self.manoeuvres[satellite, :].tobytes()
 
-    def _member(self, satellite: int) -> Member:
+    def _member(self, satellite: int) -> FleetMember:
         model, scenario = self.model, self.model.scenario
         body, least, most = scenario.satellites[satellite], np.zeros(4), np.zeros(4)
         if isinstance(start := body.start, FreeOrbit):
@@ -188,7 +205,7 @@ class Fleet:
         leg = first_leg(model, satellite, self._vector_elements)
         top_km = semi_major_axis_km(scenario, body) * (1 + math.hypot(leg["ex"][0], leg["ey"][0]) * (not most.any()))
         view = model.fleet[satellite].sensor.cross_track
-        return Member(
+        return FleetMember(
             model.fleet[satellite],
             body.sensor.agility or Agility(0.0),
             body.sensor.agility is not None,
@@ -200,23 +217,32 @@ class Fleet:
             half_swath_km(view, top_km + _CLIMB_KM * (body.fuel_kg > 0), scenario.planet.radius_km),
         )
 
-    def _new_scratch(self, sites: int, room: int) -> Scratch:
-        needs, slots, whole = len(self.table.needs), self.model.layout.slot_count, room * len(self.members)
+    def _new_scratch(self, sites: int, room: int) -> AnnealingSpace:
+        requirements, slots, whole = (
+            len(self.table.requirements),
+            self.model.layout.slot_count,
+            room * len(self.members),
+        )
         crossings = empty_crossings(sites), empty_crossings(sites), empty_crossings(len(self.mission.moving))
         found = zeros(Pass, 1)
-        flight = Workspace(crossings, np.zeros((3, 3)), zeros(Leg, slots + 1), found, np.zeros(1))
+        flight = FlightSpace(crossings, np.zeros((3, 3)), zeros(Leg, slots + 1), found, np.zeros(1))
         bins = np.zeros(sites, np.int64), np.full(sites, -1)
         others = Others(
-            np.zeros(needs + 1, np.int64), np.zeros(whole), np.zeros(whole), np.zeros((needs, 3)), *bins, np.zeros(5)
+            np.zeros(requirements + 1, np.int64),
+            np.zeros(whole),
+            np.zeros(whole),
+            np.zeros((requirements, 3)),
+            *bins,
+            np.zeros(5),
         )
-        return Scratch(
+        return AnnealingSpace(
             flight,
             others,
             zeros(NearPass, room + 1),
-            np.zeros(needs, np.int64),
+            np.zeros(requirements, np.int64),
             np.zeros(room, np.int64),
             np.zeros(whole),
             np.zeros(whole),
-            Path(np.zeros(4), zeros(Manoeuvre, slots)),
+            OrbitAndBurns(np.zeros(4), zeros(Manoeuvre, slots)),
             np.zeros(5),
         )

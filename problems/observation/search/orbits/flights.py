@@ -7,23 +7,23 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import MEAN_SUN_RAD_S, Floats, Ints
-from overflight.models.fast.crossings import (
+from overflight.models.detector.crossings import (
     Crossings,
     abeam_at_crossing,
     crossing_window,
     fill_crossings,
     screen_crossings,
 )
-from overflight.models.fast.detector import Pass, conditions_hold
-from overflight.models.fast.elements import mean_elements, orbit_axes
-from overflight.models.fast.leg import LONGEST_LEG_S, Leg, apsides_km, start_leg
-from overflight.models.fast.margins import swath_margin_km
-from overflight.models.fast.sites import Sites, abeam_geometry
-from overflight.models.fast.slot import Environment, Manoeuvre, Spacecraft, allowed_manoeuvre, burn
+from overflight.models.detector.leg_passes import Pass, conditions_hold
+from overflight.models.detector.sites import Sites, abeam_geometry
+from overflight.models.detector.slots import Environment, Manoeuvre, Spacecraft, allowed_manoeuvre, burn
+from overflight.models.propagator.leg import LONGEST_LEG_S, Leg, apsides_km, start_leg
+from overflight.models.propagator.leg_margins import swath_margin_km
+from overflight.models.propagator.mean_elements import mean_elements, orbit_axes
 from overflight.models.records import Records
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import interval_km, narrowed
-from overflight.problems.observation.search.orbits.needs import NearPass, Weights, bins_between, stepped
+from overflight.problems.observation.search.orbits.requirements import NearPass, Weights, bins_between, stepped
 
 HEIGHT, INCLINATION, NODE, PHASE = range(4)
 _SAME_INCLINATION_RAD = 8e-4
@@ -43,13 +43,13 @@ class Mission(NamedTuple):
     ends_s: Floats
     dues_s: Floats
     """Of the tasks."""
-    need_numbers: Ints
+    requirement_numbers: Ints
     bins_per_s: float
     storage: int
     """Zero with no downlink."""
 
 
-class Member(NamedTuple):
+class FleetMember(NamedTuple):
     """A satellite of the fleet."""
 
     spacecraft: Spacecraft
@@ -64,13 +64,13 @@ class Member(NamedTuple):
     half_swath_km: float
 
 
-class Path(NamedTuple):
+class OrbitAndBurns(NamedTuple):
     elements: Floats
     manoeuvres: Records[Manoeuvre]
     """One a slot."""
 
 
-class Workspace(NamedTuple):
+class FlightSpace(NamedTuple):
     crossings: tuple[Crossings, Crossings, Crossings]
     """Two for the fixed sites, so that a move that is turned down costs no rebuilding, and one for the routes."""
     built: Floats
@@ -88,7 +88,7 @@ class Flown(NamedTuple):
 
 
 @kernel
-def fly_legs(mission: Mission, member: Member, path: Path, legs: Records[Leg]) -> Flown:
+def fly_legs(mission: Mission, member: FleetMember, path: OrbitAndBurns, legs: Records[Leg]) -> Flown:
     """A leg lasts until the next burn, or for as long as a leg may."""
     environment, spacecraft, edges_s = mission.environment, member.spacecraft, mission.edges_s
     legs[0] = member.first_leg[0]
@@ -110,7 +110,13 @@ def fly_legs(mission: Mission, member: Member, path: Path, legs: Records[Leg]) -
 
 @kernel
 def find_near_passes(
-    mission: Mission, member: Member, weights: Weights, legs: int, bins: Ints, space: Workspace, out: Records[NearPass]
+    mission: Mission,
+    member: FleetMember,
+    weights: Weights,
+    legs: int,
+    bins: Ints,
+    space: FlightSpace,
+    out: Records[NearPass],
 ) -> int:
     """Write to `out` the passes within each site's `bins` of time, in no order, and return their number."""
     sites, count = mission.environment.targets, 0
@@ -158,7 +164,7 @@ def _come_abeam(leg: Leg, sites: Sites, site: int, time_s: float, event: Pass) -
 
 
 @inlined
-def _start(environment: Environment, member: Member, elements: Floats, leg: Leg) -> None:
+def _start(environment: Environment, member: FleetMember, elements: Floats, leg: Leg) -> None:
     forces, planet = environment.forces, environment.forces.planet
     radius_km, i_rad = planet.radius_km + elements[HEIGHT], elements[INCLINATION]
     speed_km_s = math.sqrt(planet.mu_km3_s2 / radius_km)
@@ -182,7 +188,7 @@ def _outside_km(spacecraft: Spacecraft, leg: Leg, end_s: float) -> float:
 
 @inlined
 def _crossings_for(
-    mission: Mission, leg: Leg, group: int, reach_km: float, time_s: float, space: Workspace
+    mission: Mission, leg: Leg, group: int, reach_km: float, time_s: float, space: FlightSpace
 ) -> tuple[int, int]:
     """Which table holds the crossings of the fixed sites, or of the moving ones, and their number."""
     sites, built = mission.environment.targets, space.built
@@ -201,7 +207,7 @@ def _crossings_for(
 
 
 @inlined
-def _is_near(mission: Mission, member: Member, weights: Weights, leg: Leg, event: Pass, near: NearPass) -> bool:
+def _is_near(mission: Mission, member: FleetMember, weights: Weights, leg: Leg, event: Pass, near: NearPass) -> bool:
     sites, sensor, task = mission.environment.targets, member.spacecraft.sensor, 0
     while task < len(mission.ends_s) - 1 and event.time_s > mission.ends_s[task]:
         task += 1
@@ -215,8 +221,8 @@ def _is_near(mission: Mission, member: Member, weights: Weights, leg: Leg, event
     if _HORIZON_MARGIN * event.cross_km**2 > event.depth_km * (event.radius_km - event.depth_km):
         miss_km = math.inf
     miss_km += max(event.radius_km - sensor.max_radius_km, 0.0)
-    near.time_s, near.need = event.time_s, mission.need_numbers[task, event.site]
+    near.time_s, near.requirement = event.time_s, mission.requirement_numbers[task, event.site]
     near.violation = stepped(weights, weights.per_miss * miss_km / weights.near_km)
     near.cross_km, near.depth_km = event.cross_km, event.depth_km
-    is_wanted = near.need >= 0 and miss_km < weights.near_km and event.time_s <= mission.dues_s[task]
+    is_wanted = near.requirement >= 0 and miss_km < weights.near_km and event.time_s <= mission.dues_s[task]
     return is_wanted and conditions_hold(leg, sites, sensor, mission.environment.sky, event.site, event.time_s)

@@ -11,9 +11,9 @@ from overflight.problems.observation.search.orbits.flights import (
     INCLINATION,
     NODE,
     PHASE,
-    Member,
+    FleetMember,
     Mission,
-    Path,
+    OrbitAndBurns,
 )
 
 _EQUATOR_KM = 6378.0
@@ -41,7 +41,7 @@ class _Rates(NamedTuple):
 
 
 @kernel
-def change(mission: Mission, member: Member, steps: Steps, path: Path) -> None:
+def change(mission: Mission, member: FleetMember, steps: Steps, path: OrbitAndBurns) -> None:
     while True:
         rates = _rates(mission, member, path)
         step_km = steps.least_km * (steps.most_km / steps.least_km) ** np.random.random() * np.random.standard_normal()
@@ -54,7 +54,7 @@ def change(mission: Mission, member: Member, steps: Steps, path: Path) -> None:
 
 
 @inlined
-def _rates(mission: Mission, member: Member, path: Path) -> _Rates:
+def _rates(mission: Mission, member: FleetMember, path: OrbitAndBurns) -> _Rates:
     planet, leg = mission.environment.forces.planet, member.first_leg[0]
     radius_km = planet.radius_km + path.elements[HEIGHT] if member.is_free else leg.a_km
     motion, i_rad = (
@@ -66,7 +66,7 @@ def _rates(mission: Mission, member: Member, path: Path) -> _Rates:
 
 
 @kernel
-def _change_orbit(mission: Mission, member: Member, rates: _Rates, step_km: float, path: Path) -> None:
+def _change_orbit(mission: Mission, member: FleetMember, rates: _Rates, step_km: float, path: OrbitAndBurns) -> None:
     elements, end_s, kind = path.elements, mission.edges_s[-1], np.random.random()
     pivot_s, turn_rad = end_s * np.random.random(), step_km / _EQUATOR_KM
     has_node = member.most[NODE] > member.least[NODE]
@@ -93,7 +93,7 @@ def _change_orbit(mission: Mission, member: Member, rates: _Rates, step_km: floa
 
 
 @kernel
-def _shift(member: Member, rates: _Rates, east_rad: float, path: Path) -> None:
+def _shift(member: FleetMember, rates: _Rates, east_rad: float, path: OrbitAndBurns) -> None:
     """Move the ground track by the phase. A circle that starts elsewhere has another mean height, which is made up."""
     before_rad = path.elements[PHASE]
     path.elements[PHASE] = (before_rad + east_rad * rates.motion_rad_s / rates.spin_rad_s) % math.tau
@@ -103,7 +103,7 @@ def _shift(member: Member, rates: _Rates, east_rad: float, path: Path) -> None:
 
 
 @kernel
-def _raise(member: Member, rates: _Rates, share: float, pivot_s: float, path: Path) -> None:
+def _raise(member: FleetMember, rates: _Rates, share: float, pivot_s: float, path: OrbitAndBurns) -> None:
     """Make the orbit greater by a share, and keep its ground track at one time."""
     height_km = min(max(path.elements[HEIGHT] + share * rates.radius_km, member.least[HEIGHT]), member.most[HEIGHT])
     share, path.elements[HEIGHT] = (height_km - path.elements[HEIGHT]) / rates.radius_km, height_km
@@ -117,7 +117,7 @@ def _west_rad_s(rates: _Rates) -> float:
 
 
 @kernel
-def _change_burns(mission: Mission, member: Member, rates: _Rates, step_km: float, path: Path) -> None:
+def _change_burns(mission: Mission, member: FleetMember, rates: _Rates, step_km: float, path: OrbitAndBurns) -> None:
     slot, end_s, kind = _some_slot(mission, path), mission.edges_s[-1], np.random.random()
     own, time_s = path.manoeuvres[slot], _time_s(mission, path, slot)
     if kind < 0.25 and own.along_m_s:
@@ -148,7 +148,7 @@ def _change_burns(mission: Mission, member: Member, rates: _Rates, step_km: floa
 
 
 @kernel
-def _some_slot(mission: Mission, path: Path) -> int:
+def _some_slot(mission: Mission, path: OrbitAndBurns) -> int:
     """Mostly one that has a burn. One that has none gets a new time."""
     chosen, count = int(np.random.random() * len(path.manoeuvres)), 0
     for slot in range(len(path.manoeuvres) * (np.random.random() > _NEW_BURN_CHANCE)):
@@ -161,19 +161,19 @@ def _some_slot(mission: Mission, path: Path) -> int:
 
 
 @inlined
-def _time_s(mission: Mission, path: Path, slot: int) -> float:
+def _time_s(mission: Mission, path: OrbitAndBurns, slot: int) -> float:
     return float(mission.edges_s[slot] + path.manoeuvres[slot].delay_s)
 
 
 @inlined
-def _add(member: Member, path: Path, slot: int, more_m_s: float) -> None:
+def _add(member: FleetMember, path: OrbitAndBurns, slot: int, more_m_s: float) -> None:
     most_m_s = member.spacecraft.max_impulse_m_s
     along_m_s = min(max(path.manoeuvres[slot].along_m_s + more_m_s, -most_m_s), most_m_s)
     path.manoeuvres[slot].along_m_s = along_m_s if abs(along_m_s) > _LEAST_BURN_M_S else 0.0
 
 
 @kernel
-def _move_burn(mission: Mission, path: Path, slot: int, time_s: float) -> None:
+def _move_burn(mission: Mission, path: OrbitAndBurns, slot: int, time_s: float) -> None:
     """It joins any burn that the slot of its new time has."""
     time_s, new = min(max(time_s, 0.0), mission.edges_s[-1] - 1.0), 0
     while mission.edges_s[new + 1] <= time_s:

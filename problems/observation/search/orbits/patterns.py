@@ -9,7 +9,7 @@ import pygmo
 from overflight.models.constants import Floats
 from overflight.models.secular import secular_rates
 from overflight.problems.observation.search.orbits.annealing import COST
-from overflight.problems.observation.search.orbits.fleet import Fleet
+from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.flights import HEIGHT, INCLINATION, NODE, PHASE
 
 _POPULATION, _LEAST_GENERATIONS = 24, 2
@@ -20,7 +20,7 @@ _TEMPERATURE_STEPS, _MOVES_PER_RANGE = 10, 4
 class _FleetProblem:
     """The fitness is the fleet's cost, for which only the satellites that have moved are flown again."""
 
-    def __init__(self, fleet: Fleet):
+    def __init__(self, fleet: OrbitFleet):
         self.fleet = fleet
 
     def __deepcopy__(self, memo: dict[int, object]) -> Any:
@@ -37,7 +37,7 @@ class _FleetProblem:
 class ElementsProblem(_FleetProblem):
     """A variable for each element that has a range."""
 
-    def __init__(self, fleet: Fleet):
+    def __init__(self, fleet: OrbitFleet):
         super().__init__(fleet)
         layout, self._vector = fleet.model.layout, fleet.vector()
         self._places = np.flatnonzero(np.less(*layout.bounds)[: layout.element_count])
@@ -91,14 +91,14 @@ class PatternProblem(_FleetProblem):
                 elements[:] = np.clip(elements, member.least, member.most)
 
 
-def search_patterns(fleet: Fleet, evaluations: int, seed: int) -> None:
+def search_patterns(fleet: OrbitFleet, evaluations: int, seed: int) -> None:
     """By self-adaptive differential evolution. The fleet is left in the best pattern."""
     problem, generations = PatternProblem(fleet), max(evaluations // _POPULATION - 1, _LEAST_GENERATIONS)
     population = pygmo.population(problem, _POPULATION, seed=seed)
     problem.place(pygmo.algorithm(pygmo.sade(generations, ftol=0, seed=seed)).evolve(population).champion_x)
 
 
-def search_elements(fleet: Fleet, temperatures: tuple[float, float], evaluations: int, seed: int) -> None:
+def search_elements(fleet: OrbitFleet, temperatures: tuple[float, float], evaluations: int, seed: int) -> None:
     """By pygmo's simulated annealing, which moves one element at a time, and so also a plane that several share."""
     problem = ElementsProblem(fleet)
     population = pygmo.population(problem, seed=seed)

@@ -13,11 +13,11 @@ from overflight.problems.observation.planning.lifetime import needed_radius_km, 
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.polish.closed_loop import follow, reference_flight
-from overflight.problems.observation.search.polish.kept import Kept, kept_events
+from overflight.problems.observation.search.polish.constraints import ConstraintSet, constraints_of
 from overflight.problems.observation.search.polish.window import (
     SETTLING_BURNS,
     TOLERANCE_KM,
-    Window,
+    BurnWindow,
     WindowProblem,
 )
 
@@ -44,22 +44,22 @@ def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_
         *(scale * own for own in outcome.accesses.objective.slopes(outcome.accesses, outcome.listed, outcome.score))
     )
     for satellite in plan.model.steered:
-        kept = kept_events(plan, task, satellite, outcome.accesses, outcome.listed, slopes)
+        constraints = constraints_of(plan, task, satellite, outcome.accesses, outcome.listed, slopes)
         burn_slots = plan.flights[satellite].burn_slots
         burn_slots = burn_slots[burn_slots >= max(slots.start, first_slot)]
         for part in np.array_split(burn_slots, max(round(len(burn_slots) / _BURNS), 1)):
-            polished = polished_window(polished, kept, part, scale * per_m_s, evaluations)
+            polished = polished_window(polished, constraints, part, scale * per_m_s, evaluations)
     return polished
 
 
 def polished_window(
-    plan: Plan, kept: Kept, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
+    plan: Plan, constraints: ConstraintSet, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
 ) -> Plan:
     """The plan with the burns that it flies in `slots` polished, or else the very same plan.
 
     `reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up.
     """
-    task, satellite, looks, contacts = kept
+    task, satellite, looks, contacts = constraints
     model, reference, flight = plan.model, reference_flight(plan, satellite), plan.flights[satellite]
     environment, spacecraft, count = model.environments[task], model.fleet[satellite], len(reference.burns) - 1
     burns = np.flatnonzero(np.isin(flight.burn_slots, slots))
@@ -84,7 +84,7 @@ def polished_window(
     radius_km = needed_radius_km(plan, task, satellite) * ends_plan
     outlasts_s = np.diff(model.layout.edges_s)[flight.planned] if radius_km else 0.0
     terms = float(per_m_s), float(min_mass_kg - lifts_kg[satellite] * ends_plan), float(outlasts_s), radius_km
-    window = Window(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
+    window = BurnWindow(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
     problem = WindowProblem(environment, spacecraft, reference, window)
 
     solver, stated = pygmo.nlopt("slsqp"), pygmo.problem(problem)
@@ -92,7 +92,7 @@ def polished_window(
     start = pygmo.population(stated)
     start.push_back(np.zeros(stated.get_nx()))
     end = pygmo.algorithm(solver).evolve(start)
-    is_no_better = end.champion_f[0] >= start.champion_f[0] and kept.are_made_by(plan)
+    is_no_better = end.champion_f[0] >= start.champion_f[0] and constraints.are_made_by(plan)
     if is_no_better or not stated.feasibility_f(end.champion_f):
         return plan
     flown = reference.copy()
@@ -100,4 +100,4 @@ def polished_window(
     tried = plan.reflown(satellite, reference.burns[first], flown.manoeuvres[reference.burns[first] :])
     # The solver's answer is for a flight that makes all these burns.
     is_as_solved = not (tried.flights[satellite].dropped_slots >= reference.burns[first]).any()
-    return tried if is_as_solved and kept.are_made_by(tried) and not penalty(tried) else plan
+    return tried if is_as_solved and constraints.are_made_by(tried) and not penalty(tried) else plan

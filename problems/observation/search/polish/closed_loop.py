@@ -12,9 +12,9 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.fast.leg import Leg, angles_at
-from overflight.models.fast.phasing import SHORTEST_PHASING_S, phasing_impulse
-from overflight.models.fast.slot import Environment, Manoeuvre, Spacecraft, burn
+from overflight.models.detector.slots import Environment, Manoeuvre, Spacecraft, burn
+from overflight.models.propagator.leg import Leg, angles_at
+from overflight.models.propagator.phasing import SHORTEST_PHASING_S, phasing_impulse
 from overflight.models.records import Record, Records
 from overflight.problems.observation.planning.plan import Plan
 
@@ -30,7 +30,7 @@ class Change(Record):
     cross_m_s: float
 
 
-class Trajectory(NamedTuple):
+class SlotFlight(NamedTuple):
     """One satellite's flight, indexed by slot."""
 
     legs: Records[Leg]
@@ -46,8 +46,8 @@ class ReferenceFlight(NamedTuple):
     burns: Ints
     """The slots that have an impulse, and then the number of slots."""
 
-    def copy(self) -> Trajectory:
-        return Trajectory(self.legs.copy(), self.manoeuvres.copy())
+    def copy(self) -> SlotFlight:
+        return SlotFlight(self.legs.copy(), self.manoeuvres.copy())
 
 
 def reference_flight(plan: Plan, satellite: int) -> ReferenceFlight:
@@ -67,7 +67,7 @@ def follow(
     first: int,
     last: int,
     changes: Records[Change],
-    flown: Trajectory,
+    flown: SlotFlight,
 ) -> None:
     """Fly burns `first` to `last` − 1, the earliest with `changes`, into `flown`."""
     legs, manoeuvres = flown

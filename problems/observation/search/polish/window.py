@@ -11,16 +11,16 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
-from overflight.models.fast.leg import Leg, apsides_km, elements_at
-from overflight.models.fast.margins import link_margin_km, swath_margin_km
-from overflight.models.fast.relays import link_ranges_km, sin_elevation
-from overflight.models.fast.sites import abeam_geometry
-from overflight.models.fast.slot import Environment, Spacecraft
+from overflight.models.detector.leg_contacts import link_ranges_km, sin_elevation
+from overflight.models.detector.sites import abeam_geometry
+from overflight.models.detector.slots import Environment, Spacecraft
+from overflight.models.propagator.leg import Leg, apsides_km, elements_at
+from overflight.models.propagator.leg_margins import link_margin_km, swath_margin_km
 from overflight.models.records import Record, Records, viewed
 from overflight.models.rocket import mass_after
 from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.planning.lifetime import raising_m_s
-from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, Trajectory, follow
+from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, SlotFlight, follow
 
 SETTLING_BURNS = 2
 """Unchanged burns at a window's end, which bring the period back to the old plan's."""
@@ -35,7 +35,7 @@ _INCLINATION_WEIGHT = 10.0  # an error in i makes the node drift ever after
 _KM_PER_S, _KM_PER_SINE = 0.1, 1000.0  # put times and elevations on the scale of the other constraints
 
 
-class KeptLook(Record):
+class LookConstraint(Record):
     time_s: float
     site: int
     side: int
@@ -47,7 +47,7 @@ class KeptLook(Record):
     latest_s: float
 
 
-class KeptContact(Record):
+class ContactConstraint(Record):
     """The middle of a transmission, to a relay on an arc or else (the arc being -1) to a station."""
 
     time_s: float
@@ -55,14 +55,14 @@ class KeptContact(Record):
     station: int
 
 
-class Window(NamedTuple):
+class BurnWindow(NamedTuple):
     first: int
     changed: int
     last: int
     """Burns `first` to `last` − 1 are flown, and the first `changed` of them vary."""
     hands_on: bool
-    looks: Records[KeptLook]
-    contacts: Records[KeptContact]
+    looks: Records[LookConstraint]
+    contacts: Records[ContactConstraint]
     per_m_s: float
     min_mass_kg: float
     outlasts_s: float
@@ -72,7 +72,9 @@ class Window(NamedTuple):
 
 
 class WindowProblem:
-    def __init__(self, environment: Environment, spacecraft: Spacecraft, reference: ReferenceFlight, window: Window):
+    def __init__(
+        self, environment: Environment, spacecraft: Spacecraft, reference: ReferenceFlight, window: BurnWindow
+    ):
         self.environment, self.spacecraft, self.reference, self.window = environment, spacecraft, reference, window
         self._flown = reference.copy()
         timed = np.isfinite(window.looks["earliest_s"]).sum() + np.isfinite(window.looks["latest_s"]).sum()
@@ -123,9 +125,9 @@ def _evaluate_all(
     environment: Environment,
     spacecraft: Spacecraft,
     reference: ReferenceFlight,
-    window: Window,
+    window: BurnWindow,
     changes: Records[Change],
-    flown: Trajectory,
+    flown: SlotFlight,
     values: Floats,
 ) -> None:
     legs = flown.legs
@@ -139,7 +141,7 @@ def _evaluate_all(
 
 
 @kernel
-def _hand_on(reference: ReferenceFlight, window: Window, legs: Records[Leg], out: Floats) -> int:
+def _hand_on(reference: ReferenceFlight, window: BurnWindow, legs: Records[Leg], out: Floats) -> int:
     if not window.hands_on:
         return 1
     slot = reference.burns[window.last]
@@ -155,7 +157,7 @@ def _hand_on(reference: ReferenceFlight, window: Window, legs: Records[Leg], out
 
 @kernel
 def _burn_limits(
-    spacecraft: Spacecraft, reference: ReferenceFlight, window: Window, flown: Trajectory, out: Floats, count: int
+    spacecraft: Spacecraft, reference: ReferenceFlight, window: BurnWindow, flown: SlotFlight, out: Floats, count: int
 ) -> int:
     legs, manoeuvres = flown
     for index in range(window.first, window.last):
@@ -196,7 +198,7 @@ def _look_limits(
     environment: Environment,
     spacecraft: Spacecraft,
     reference: ReferenceFlight,
-    window: Window,
+    window: BurnWindow,
     legs: Records[Leg],
     out: Floats,
     count: int,
@@ -224,7 +226,12 @@ def _look_limits(
 
 @kernel
 def _contact_limits(
-    environment: Environment, reference: ReferenceFlight, window: Window, legs: Records[Leg], out: Floats, count: int
+    environment: Environment,
+    reference: ReferenceFlight,
+    window: BurnWindow,
+    legs: Records[Leg],
+    out: Floats,
+    count: int,
 ) -> None:
     arcs, _, stations, masks, duration_s, margin_km = environment.receivers
     slot = reference.burns[window.first]

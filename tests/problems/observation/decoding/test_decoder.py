@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from overflight import api
-from overflight.models.propagator import sample
+from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
-from overflight.problems.observation.geometry import sidereal_rad
 from overflight.problems.observation.planning.mission import first_vectors, outcomes
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.targets.geometry import sidereal_rad
 
 SURVEY = {"kind": "survey", "days": 3}
 # In so few days the contest's formula would give zero.

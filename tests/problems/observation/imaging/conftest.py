@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import shapely
 
-from overflight.models.propagator import coast
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows, write_rows
+from overflight.models.propagator.integrator import coast
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows, write_rows
+from overflight.problems.observation.solution.rows import Action, Row
 
 ORBIT = {"a_km": 6978, "i_deg": 60, "raan_deg": 30}
 OVERHEAD_S = 1000

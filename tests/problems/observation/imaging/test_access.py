@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from overflight import api
-from overflight.problems.observation import chances
+from overflight.problems.observation.planning import access_windows
 from overflight.report.clock import utc_stamps
 
 # By Skyfield: the satellite, its culmination in 2026, and its angle from the nadir.
@@ -44,7 +44,7 @@ def looks_of(campaign, folder, *overrides):
     return run.verdict, [row for row in rows_of(path) if row["event"] == "observation"]
 
 
-def test_skyfields_ten_chances(cli, fleet):
+def test_skyfields_ten_accesses(cli, fleet):
     accesses = json.loads(cli("access", fleet, "--json").stdout)["accesses"]
     for access, (satellite, utc, off_nadir_deg) in zip(accesses, SKYFIELD, strict=True):
         late = datetime.fromisoformat(access["nearest_utc"]) - datetime.fromisoformat(f"2026-{utc}Z")
@@ -104,9 +104,9 @@ def test_free_orbits(cli, campaign, status, message):
 
 def test_batches_change_nothing_and_the_limit_is_named(monkeypatch, cli):
     whole = api.access("flood-mapping")
-    monkeypatch.setattr(chances, "_SITE_DAYS_AT_ONCE", 500)
+    monkeypatch.setattr(access_windows, "_SITE_DAYS_AT_ONCE", 500)
     assert api.access("flood-mapping") == whole
-    monkeypatch.setattr(chances, "MAX_CHANCES", len(whole) - 1)
+    monkeypatch.setattr(access_windows, "MAX_ACCESSES", len(whole) - 1)
     assert f"more accesses than the limit of {len(whole) - 1}" in cli("access", "flood-mapping").stderr
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from overflight.models.sensors.agility import Agility, least_gap_s
-from overflight.problems.observation.rows import Action
+from overflight.problems.observation.solution.rows import Action
 
 SLEW = {"rate_deg_s": 2, "acceleration_deg_s2": 0.5, "settle_s": 3}
 AGILE = {"half_angle_deg": 40, "dwell_s": 10, "slew": SLEW}

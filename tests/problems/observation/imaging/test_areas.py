@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from overflight import api
 from overflight.models.cells import cells_of
 from overflight.models.regions import MEAN_RADIUS_KM, area_km2, circle_lon_lat_deg, region_of_polygon
-from overflight.problems.observation.planning.storage.choice import NO_LOOK, Options, looks_of
-from overflight.problems.observation.planning.storage.strips import choose_strips
-from overflight.problems.observation.rows import Action
+from overflight.models.scheduler.storage.choice import NO_LOOK, Options, looks_of
+from overflight.models.scheduler.storage.strips import choose_strips
 from overflight.problems.observation.search.beam.partial_plans import SurveyPlanner
+from overflight.problems.observation.solution.rows import Action
 
 CONE = {"half_angle_deg": 10}
 GLOBE_KM2 = 4 * math.pi * MEAN_RADIUS_KM**2

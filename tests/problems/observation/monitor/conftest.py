@@ -7,10 +7,10 @@ import pytest
 
 from overflight import api
 from overflight.problems.inputs.yaml_file import dump_yaml
-from overflight.problems.observation.rows import Action
 from overflight.problems.observation.search.auto import AutoSearch
 from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
-from overflight.problems.observation.solution_file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+from overflight.problems.observation.solution.rows import Action
 
 TOWNS = "name,lon_deg,lat_deg\nBeira,34.84,-19.84\nQuelimane,36.89,-17.88\nNampula,39.27,-15.12\n"
 BODY = {"dry_kg": 120, "fuel_kg": 0, "sensor": {"half_angle_deg": 30}}

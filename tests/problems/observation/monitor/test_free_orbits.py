@@ -8,7 +8,7 @@ import pytest
 from overflight import api
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.solution_file import SOLUTION_NAME
+from overflight.problems.observation.solution.file import SOLUTION_NAME
 
 DAYLIGHT = {"sensor": {"half_angle_deg": 15, "min_sun_elevation_deg": 15}}
 WATCH = {"days": 2, "max_gap_h": 14}

@@ -3,8 +3,8 @@
 import pytest
 
 from overflight import api
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.solution_file import SOLUTION_NAME
+from overflight.problems.observation.solution.file import SOLUTION_NAME
+from overflight.problems.observation.solution.rows import Action
 
 EYE = {"orbit": {"a_km": 6928, "e": 0.001, "i_deg": 97.6, "raan_deg": 139.5}, "fuel_kg": 15}
 FREE = {"free_orbit": {"height_km": [500, 800]}}

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from overflight.models.fast.slot import Manoeuvre
-from overflight.models.full.ephemeris import motion_at
+from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.ephemeris import motion_at
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from overflight.problems.observation.planning.storage.choice import (
+from overflight.models.scheduler.storage.choice import (
     NO_LOOK,
     UNDELIVERED,
     Options,

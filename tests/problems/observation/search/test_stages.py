@@ -6,7 +6,7 @@ import pytest
 from overflight import api
 from overflight.optim.algorithms import IslandAlgorithm, island_steps
 from overflight.problems.family import NOMINEE
-from overflight.problems.observation.bounds import BOUNDS
+from overflight.problems.observation.claims.bounds import BOUNDS
 from overflight.problems.observation.search.beam.algorithm import BeamSearch
 from overflight.problems.observation.search.exact.algorithm import ExactSearch
 

@@ -9,17 +9,17 @@ import pytest
 from overflight.models.constants import DAY_S
 from overflight.models.earth import geodetic_latitude_rad
 from overflight.models.orbits import state_from_elements
-from overflight.models.propagator import coast
+from overflight.models.propagator.integrator import coast
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_direction
 from overflight.optim.campaign import load_campaign
-from overflight.problems.inputs.places import Place
-from overflight.problems.observation.geometry import sidereal_rad
-from overflight.problems.observation.loading.places import Surface
+from overflight.problems.inputs.places import ListedPlace
 from overflight.problems.observation.loading.scenario import revised
-from overflight.problems.observation.rows import Action, Row
-from overflight.problems.observation.scenario import Relay, Route, Station
-from overflight.problems.observation.solution_file import write_rows
+from overflight.problems.observation.loading.surface import Surface
+from overflight.problems.observation.scenario import RelaySatellite, Route, Station
+from overflight.problems.observation.solution.file import write_rows
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.targets.geometry import sidereal_rad
 from overflight.problems.observation.verifier.verdict import verify
 
 STEP_S = 5.0
@@ -86,7 +86,7 @@ class Mission:
         relay = state + np.concatenate([range_km * up, -closing_km_s * up])
         start, _ = coast(relay, -time_s, self.scenario.forces.without_drag(), 0.0, STEP_S)
         downlink, number = self.scenario.downlink, 1001 + len(self.scenario.downlink.relays)
-        relays = (*downlink.relays, Relay(number, f"relay {number}", tuple(start), max_range_km))
+        relays = (*downlink.relays, RelaySatellite(number, f"relay {number}", tuple(start), max_range_km))
         self.change(downlink=dataclasses.replace(downlink, relays=relays))
         return self._add(satellite, Action.TRANSMIT, time_s, state, target=number)
 
@@ -171,7 +171,7 @@ class Mission:
         )
 
     def _site(self, *place):
-        return Surface(self.scenario.planet.radius_km, self.scenario.flattening).sites([Place(*place)])[0]
+        return Surface(self.scenario.planet.radius_km, self.scenario.flattening).sites([ListedPlace(*place)])[0]
 
 
 def _unit(vector):

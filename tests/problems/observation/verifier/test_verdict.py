@@ -9,8 +9,8 @@ import pytest
 
 from overflight.models.constants import DAY_S
 from overflight.optim.campaign import load_campaign
-from overflight.problems.observation.events import list_events
-from overflight.problems.observation.solution_file import read_rows
+from overflight.problems.observation.solution.events import list_events
+from overflight.problems.observation.solution.file import read_rows
 from overflight.problems.observation.verifier.faults import MOST_FAULTS_LISTED
 from overflight.problems.observation.verifier.verdict import verify
 

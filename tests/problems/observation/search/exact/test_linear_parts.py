@@ -7,7 +7,7 @@ from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_flight import Burn
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, Workspace, solve
+from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, SimplexSpace, solve
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
 
 
@@ -17,7 +17,7 @@ def test_the_dual_simplex_agrees_with_scipy_as_rows_are_added():
         matrix, upper = random.normal(size=(24, 12)), random.normal(size=24)
         basis = Basis(np.zeros(1, np.int64), *np.zeros((2, LARGEST_BASIS), np.int64), np.zeros(LARGEST_BASIS))
         for count in (3, 8, 14, 24):
-            cost = solve(matrix, upper, np.arange(count), basis, np.inf, Workspace.of(12))
+            cost = solve(matrix, upper, np.arange(count), basis, np.inf, SimplexSpace.of(12))
             theirs = linprog(np.ones(12), matrix[:count], upper[:count])
             outcomes.append(theirs.success)
             assert cost == pytest.approx(theirs.fun if theirs.success else np.inf, rel=1e-6, abs=1e-7)

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from overflight import api
-from overflight.models.full.passes import GroundTrack, motions_at, passes_within
+from overflight.models.detector.ephemeris_passes import GroundTrack, motions_at, passes_within
+from overflight.models.detector.margins import needed_km
 from overflight.models.records import zeros
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km
 from overflight.problems.family import NOMINEE
-from overflight.problems.observation.planning.margins import needed_km
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_flight import PARTS, Burn
 from overflight.problems.observation.planning.true_plan import TruePlan
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.solution_file import read_rows
+from overflight.problems.observation.solution.file import read_rows
+from overflight.problems.observation.solution.rows import Action
 from overflight.problems.observation.verifier.verdict import verify
 
 MARGINS = {"swath_km": 0.5, "swath_km_per_day": 0.8, "burn_percent": 1}

@@ -8,7 +8,7 @@ import pytest
 from overflight import api
 from overflight.models.records import zeros
 from overflight.problems.family import SETTLED
-from overflight.problems.observation.bounds import MODEL_ERROR, bounds_in
+from overflight.problems.observation.claims.bounds import MODEL_ERROR, bounds_in
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.true_flight import Burn
 from overflight.problems.observation.planning.true_plan import TruePlan

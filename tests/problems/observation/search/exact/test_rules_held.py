@@ -4,8 +4,8 @@ import pytest
 
 from overflight import api
 from overflight.problems.family import SETTLED
-from overflight.problems.observation.rows import Action
-from overflight.problems.observation.solution_file import read_rows
+from overflight.problems.observation.solution.file import read_rows
+from overflight.problems.observation.solution.rows import Action
 
 BEIRA = {"Beira": (34.84, -19.84)}
 STATION = {"lon_deg": 15.4, "lat_deg": 78.2, "min_elevation_deg": 5}

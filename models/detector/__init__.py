@@ -1,0 +1,1 @@
+"""The detector: from a trajectory to its accesses to targets, stations and relays."""

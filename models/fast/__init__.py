@@ -1,1 +1,0 @@
-"""The fast model: mean elements advanced a leg at a time in closed form, with overflights and contacts."""

@@ -1,0 +1,1 @@
+"""The propagator: from a spacecraft, its start and its burns to a trajectory."""

@@ -1,0 +1,1 @@
+"""The scheduler: from accesses to the observations and contacts to make."""

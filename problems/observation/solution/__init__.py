@@ -1,0 +1,1 @@
+"""A solution: its rows, their file, what they mean, and the words that tell of them."""
