@@ -15,7 +15,7 @@ from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site, Task
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.targets.geometry import angle_between_rad, positions_and_normals, sidereal_rad
-from overflight.problems.observation.targets.looks import task_targets
+from overflight.problems.observation.targets.wanted import task_targets
 
 COARSE_STEP_S, FINE_STEP_S, FLIGHT_STEP_S = 10.0, 0.02, 5.0
 _FASTEST_TRACK_KM_S = 8.5

@@ -19,17 +19,11 @@ from propagation import DRAG_KM2_KG, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_
 from overflight import api
 from overflight.models.compilation import kernel
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.detector.slots import (
-    Environment,
-    SiteScreen,
-    Spacecraft,
-    burn,
-    new_screens,
-    slot_looks,
-    update_crossings,
-)
+from overflight.models.detector.leg_accesses import Environment, SiteScreen, new_screens, slot_looks, update_crossings
+from overflight.models.propagator.elements import mean_elements
 from overflight.models.propagator.leg import Leg, apsides_km, start_leg
-from overflight.models.propagator.mean_elements import mean_elements
+from overflight.models.propagator.slots import burn
+from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.records import Records
 from overflight.problems.observation.planning.model import model_of
 
@@ -58,7 +52,7 @@ def rows() -> list[Row]:
     """Ours, for a sensor that looks at any time and for one that needs daylight; then heyoka's."""
     model = model_of(api.load_campaign("ctoc11-task1").scenario)
     contenders = [
-        _ours(what, model.environments[0], model.fleet[satellite])
+        _ours(what, model.detectors[satellite].environments[0], model.fleet[satellite])
         for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
     ]
     for tolerances, remark in (
@@ -91,12 +85,10 @@ def _ours(what: str, environment: Environment, spacecraft: Spacecraft) -> _Conte
         mean = mean_elements(tuple(state[:3]), tuple(state[3:]), environment.forces)
         mean = mean._replace(raan_rad=random.uniform(0, math.tau), phase_rad=random.uniform(0, math.tau))
         start_leg(parent, 0.0, mean._replace(i_rad=INCLINATION_RAD), environment.forces, DRAG_KM2_KG)
-    detector = new_screens(environment, np.arange(len(environment.targets.spans)))
-    update_crossings(
-        environment, spacecraft, detector, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2
-    )
+    screens = new_screens(environment, np.arange(len(environment.targets.spans)))
+    update_crossings(environment, screens, INCLINATION_RAD, max(apsides_km(leg, 0.0)[1] for leg in parents), LEG_S / 2)
     impulses_m_s = random.uniform(-LARGEST_IMPULSE_M_S, LARGEST_IMPULSE_M_S, len(parents))
-    fly = functools.partial(_fly, environment, spacecraft, detector.targets, parents, impulses_m_s, child)
+    fly = functools.partial(_fly, environment, spacecraft, screens.targets, parents, impulses_m_s, child)
     return _Contender(what, fly, len(parents), f"{fly() / len(parents):.1f} looks a leg")
 
 
@@ -111,8 +103,8 @@ def _fly(
 ) -> int:
     looks = 0
     for index in range(len(parents)):
-        burn(environment, spacecraft, parents[index], child[0], 0.0, (0.0, impulses_m_s[index], 0.0))
-        looks += slot_looks(environment, spacecraft, screen, parents[index], child[0], 0.0, LEG_S)
+        burn(environment.forces, spacecraft, parents[index], child[0], 0.0, (0.0, impulses_m_s[index], 0.0))
+        looks += slot_looks(environment, screen, parents[index], child[0], 0.0, LEG_S)
     return looks
 
 

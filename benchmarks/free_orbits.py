@@ -19,7 +19,7 @@ from overflight import api
 from overflight.models.orbits import sun_synchronous_inclination_rad
 from overflight.problems.inputs.yaml_file import dump_yaml
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 
 JOBS, PLANNED_PLANES = range(1, 11), 3
 TASKS = (
@@ -64,8 +64,8 @@ def best_of_grid(path: Path) -> float:
     (satellite,), planet = scenario.satellites, scenario.planet
     synchronous_rad = sun_synchronous_inclination_rad(planet, planet.radius_km + satellite.start.height_km)
     grid = itertools.product([*range(15, 180, 15), math.degrees(synchronous_rad)], range(0, 360, 20), range(0, 360, 90))
-    ranked = sorted(grid, key=lambda angles: TruePlan.coasting(model, np.radians(angles)).fitness)
-    totals = [api.decode(campaign, TruePlan.coasting(model, np.radians(ranked[0])).vector()).verdict.score["total"]]
+    ranked = sorted(grid, key=lambda angles: Plan.coasting(model, np.radians(angles)).fitness)
+    totals = [api.decode(campaign, Plan.coasting(model, np.radians(ranked[0])).vector()).verdict.score["total"]]
     for i_deg, raan_deg in list(dict.fromkeys(angles[:2] for angles in ranked))[
         : PLANNED_PLANES * bool(satellite.fuel_kg)
     ]:

@@ -26,7 +26,7 @@ from sgp4.exporter import export_tle
 from overflight import api
 from overflight.models.tle import revolutions_per_day
 from overflight.problems.observation.refly.flights import Sample
-from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, high_fidelity_flights
 from overflight.problems.observation.refly.result import Errors
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
@@ -68,12 +68,14 @@ def own_margins_km(run: api.Run) -> np.ndarray:
     """By burn scale and look, in order of time."""
     assert run.files
     rows, request = read_rows(run.files[SOLUTION_NAME]), ReflightRequest(0, 0, Errors(), exact_start=False)
-    parts, relays = precise_flights(run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks])
+    parts, relays = high_fidelity_flights(
+        run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks]
+    )
 
     def scaled(scale: float) -> Iterator[np.ndarray]:
         for part in parts:
             plain = Sample.without_errors(part.flight_plan)
-            errors = None if scale == 1 else plain._replace(impulses_km_s=scale * plain.impulses_km_s)
+            errors = None if scale == 1 else plain._replace(impulses_m_s=scale * plain.impulses_m_s)
             yield part.flown(relays, errors).margin_km[0]
 
     order = np.argsort([row.time_s for part in parts for row in part.events])

@@ -29,7 +29,6 @@ from overflight import api
 from overflight.models.constants import Floats
 from overflight.models.dates import OutsideTableWarning
 from overflight.optim.algorithms import IslandAlgorithm, island_steps
-from overflight.problems.observation.planning.mission import outcomes
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.scenario import Scenario
@@ -91,7 +90,7 @@ def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: floa
     verdicts = {name: family.verify(scenario, files or {SOLUTION_NAME: ""}) for name, files in solutions.items()}
     faults = [f"{name}: {verdict.faults[0]}" for name, verdict in verdicts.items() if not verdict.valid]
     coasting, planned, compared = verdicts["coasting"].merit, verdicts["plan"].merit, 0
-    foreseen = sum(outcome.score for outcome in outcomes(plan))
+    foreseen = sum(outcome.score for outcome in plan.outcomes)
     if verdicts["plan"].valid and (files := solutions["plan"]):
         if np.round(planned, 3).tolist() < np.round(coasting, 3).tolist():
             faults.append(f"the plan's merit, {planned}, is below coasting's, {coasting}")
@@ -100,7 +99,7 @@ def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: floa
         for agrees, what in _compare_overflights(scenario, plan, read_rows(files[SOLUTION_NAME])):
             compared += 1
             faults += [] if agrees else [what]
-    impulses = sum(len(np.unique(flight.legs["last_impulse_s"])) - 1 for flight in plan.flights)
+    impulses = sum(len(np.unique(flight.legs["last_impulse_s"])) - 1 for flight in plan.trajectories)
     return Outcome(
         seed, len(scenario.satellites), coasting, planned, foreseen, impulses, compared, search_cpu_s, faults
     )
@@ -108,13 +107,13 @@ def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: floa
 
 def _compare_overflights(scenario: Scenario, plan: Plan, rows: Sequence[Row]) -> Iterator[tuple[bool, str]]:
     """Up to each satellite's last listed look, which is as far as the decoder holds it to the plan."""
-    for number, flight in enumerate(plan.flights[:MOST_SAMPLED], 1):
+    for number, accesses in enumerate(plan.accesses[:MOST_SAMPLED], 1):
         own = [row for row in rows if row.satellite == number]
         until_s = max((row.time_s + SAME_PASS_S for row in own if row.action == Action.LOOK), default=0.0)
         for task in (task for task in scenario.tasks if task.start_s < until_s):
             dense = overflights(scenario, task, own, beyond_km=EDGE_KM)
             fast = [
-                (look["time_s"], look["site"]) for look in flight.looks if task.start_s <= look["time_s"] < task.end_s
+                (look["time_s"], look["site"]) for look in accesses.looks if task.start_s <= look["time_s"] < task.end_s
             ]
             for time_s, target in fast:
                 if task.start_s + SAME_PASS_S < time_s < min(until_s, task.end_s - SAME_PASS_S):

@@ -76,7 +76,7 @@ def compare_accesses(kind: str, seed: int, folder: Path) -> tuple[int, list[str]
         folder, [feature(shapely.Point(p), **o) for p, o in zip(places, orders, strict=True)], **keys
     )
     scenario, accesses, count, faults = campaign.scenario, api.access(campaign), 0, []
-    looks = Plan.from_vector(model_of(scenario), coasting_vector(scenario)).flights[0].looks
+    looks = Plan.from_vector(model_of(scenario), coasting_vector(scenario)).accesses[0].looks
     for index, (place, order) in enumerate(zip(places, orders, strict=True)):
         dense = list(dense_accesses(scenario, frames, sensor, place, order))
         found = [(since_epoch_s(a.start_utc), since_epoch_s(a.end_utc)) for a in accesses if a.target_id == index + 1]

@@ -14,7 +14,7 @@ import numpy as np
 import strict  # noqa: F401
 
 from overflight import api
-from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, high_fidelity_flights
 from overflight.problems.observation.refly.result import Errors
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
@@ -32,7 +32,9 @@ def main() -> None:
     run, request = api.open_run(options.run), ReflightRequest(options.samples, 1, Errors(), exact_start=False)
     assert run.files
     rows = read_rows(run.files[SOLUTION_NAME])
-    parts, relays = precise_flights(run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks])
+    parts, relays = high_fidelity_flights(
+        run.campaign.scenario, rows, request, lambda _, tasks: [task() for task in tasks]
+    )
     print("\n| Satellite | Day | Probability | By direct flights | Spread of the margin (km) | Apart by up to (km) |")
     print("|---" * 6 + "|")
     for part in parts:

@@ -2,21 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pygmo
 from random_scenarios import search
 
 from overflight import api
-from overflight.models.records import zeros
+from overflight.models.propagator.burns import burns_at, impulses_m_s
 from overflight.models.rocket import mass_after
 from overflight.problems.family import NOMINEE
 from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.planning.layout import period_of_s
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 
 GENERATIONS, POPULATION, MOST_SATELLITES = 25, 16, 2
 AXES = np.array([[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)
@@ -41,20 +40,20 @@ def searched_verdicts(run: api.Run, scope_m_s: float) -> Iterator[tuple[str, api
             yield name, run.campaign.family.verify(scenario, files)
 
 
-def gridded_plans(run: api.Run, scope_m_s: float) -> Iterator[TruePlan]:
+def gridded_plans(run: api.Run, scope_m_s: float) -> Iterator[NumericalPlan]:
     """One satellite's burns are replaced, by up to what it spends in the run's plan and by up to all that it may."""
     scenario, model = run.campaign.scenario, model_of(run.campaign.scenario)
     nominees = [state[NOMINEE] for state in run.state.algorithm_states if NOMINEE in state]
     if model.layout.element_count or not nominees:
         return
-    plan = TruePlan.from_vector(model, nominees[0])
-    spent_m_s = [np.linalg.norm(impulses_m_s(flight.burns), axis=1).sum() for flight in plan.flights]
+    plan = Plan.from_vector(model, nominees[0])
+    spent_m_s = [np.linalg.norm(impulses_m_s(flight.burns), axis=1).sum() for flight in plan.trajectories]
     for satellite in sorted(model.steered, key=lambda own: -spent_m_s[own])[:MOST_SATELLITES]:
         body = scenario.satellites[satellite]
         most_m_s = min(usable_m_s(scenario, body), scope_m_s, 2e3 * scenario.limits.max_impulse_km_s)
         for total_m_s in sorted({spent_m_s[satellite], 0.999 * most_m_s} - {0.0}):
             for burns in _grid(scenario.limits, period_of_s(scenario, body), total_m_s):
-                yield plan.with_burns(satellite, _as_records(burns))
+                yield plan.with_burns(satellite, burns_at(*map(np.array, zip(*burns, strict=True))))
 
 
 def _grid(limits, period_s: float, total_m_s: float) -> Iterator[list[tuple[float, np.ndarray]]]:
@@ -64,10 +63,3 @@ def _grid(limits, period_s: float, total_m_s: float) -> Iterator[list[tuple[floa
     apart_s = (gap_s, 0.5 * period_s * math.ceil(2 * gap_s / period_s))
     for time_s, later_s, one, other, shares in itertools.product(firsts_s[:2], apart_s, AXES, AXES, TWO_SHARES):
         yield [(time_s, shares[0] * total_m_s * one), (time_s + later_s, shares[1] * total_m_s * other)]
-
-
-def _as_records(burns: Sequence[tuple[float, np.ndarray]]):
-    records = zeros(Burn, len(burns))
-    for index, (time_s, impulse_m_s) in enumerate(burns):
-        records[index] = time_s, *impulse_m_s
-    return records

@@ -90,7 +90,7 @@ def _valid_plans(run: api.Run, bounds: Sequence[Bound], faults: list[str]) -> It
         if plan.penalty:
             continue
         for task, outcome in enumerate(plan.outcomes):
-            needed = outcome.accesses.objective.needed
+            needed = outcome.objective.needed
             if (outcome.counts.astype(bool) & ~within_reach(scenario, task))[needed].any():
                 faults.append(f"the grid does a target of task {task + 1} that is called out of reach")
         figures = figures_of(plan)

@@ -3,25 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from overflight.report.flight import Event, Place
+import numpy as np
 
-_LONGEST_PAUSE_S = 900.0
+from overflight.models.area_passes import grouped, pass_numbers
+from overflight.report.flight import Event, Place
 
 
 def by_strip(events: Sequence[Event]) -> list[list[Event]]:
     """Each event on its own, but for one satellite's looks at one area on one pass. They come in order of time."""
-    groups: list[list[Event]] = []
-    open_strips: dict[tuple[int, Place, object], list[Event]] = {}
-    for event in events:
-        if not (isinstance(event.partner, Place) and event.partner.whole):
-            groups.append([event])
-            continue
-        key = event.satellite, event.partner.whole, event.details.get("task")
-        if key not in open_strips or event.time_s - open_strips[key][-1].time_s > _LONGEST_PAUSE_S:
-            open_strips[key] = []
-            groups.append(open_strips[key])
-        open_strips[key].append(event)
-    return groups
+    numbers: dict[tuple[Place, object], int] = {}
+    wholes = [
+        (event.partner.whole if isinstance(event.partner, Place) else None, event.details.get("task"))
+        for event in events
+    ]
+    areas = [numbers.setdefault((whole, task), len(numbers)) if whole else -1 for whole, task in wholes]
+    satellites, times_s = np.array([event.satellite for event in events]), np.array([event.time_s for event in events])
+    passes = grouped(pass_numbers(satellites, np.array(areas), times_s))
+    return [[events[index] for index in own] for own in sorted(passes, key=lambda own: own[0])]
 
 
 def one_event(strip: Sequence[Event]) -> Event:

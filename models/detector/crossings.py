@@ -24,8 +24,8 @@ from overflight.models.detector.sites import (
     plane_position,
     plane_position_near,
 )
+from overflight.models.propagator.elements import small_turn, wrapped
 from overflight.models.propagator.leg import LONGEST_LEG_S, Leg, angles_at
-from overflight.models.propagator.mean_elements import small_turn, wrapped
 from overflight.models.records import Record, Records, zeros
 
 INCLINATION_SLACK_RAD = 5e-4

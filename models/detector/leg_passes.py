@@ -1,4 +1,4 @@
-"""The observation detector: when a leg passes abeam of a site, and whether the sensor then sees it."""
+"""When a leg passes abeam of a site, and whether the sensor then sees it."""
 
 import math
 from typing import NamedTuple
@@ -75,6 +75,22 @@ def find_passes(
 
     Some may lie just outside the cone. `passes` needs room for one pass per site and revolution.
     """
+    screened = screen_crossings(leg, sites, crossings, count, from_s, to_s, 0.0)
+    return passes_of_crossings(leg, sites, crossings, screened, from_s, to_s, reach, passes)
+
+
+@inlined
+def passes_of_crossings(
+    leg: Leg,
+    sites: Sites,
+    crossings: Crossings,
+    count: int,
+    from_s: float,
+    to_s: float,
+    reach: PassLimits,
+    passes: Records[Pass],
+) -> int:
+    """`find_passes` for the first `count` of `crossings.passed`, which were just screened for these times."""
     found, period_s = 0, math.tau / leg.phase_rate
     for index in range(_shortlist(leg, sites, crossings, count, from_s, to_s, reach)):
         crossing = crossings.passed[index]
@@ -95,7 +111,7 @@ def _shortlist(
 ) -> int:
     """Leave in `passed` the crossings that need a search, and in `guess_s` where each begins. Returns their number."""
     kept = 0
-    for index in range(screen_crossings(leg, sites, crossings, count, from_s, to_s, 0.0)):
+    for index in range(count):
         crossing = crossings.passed[kept] = crossings.passed[index]
         middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
         if half_s >= SHORT_CROSSING_S:
@@ -143,13 +159,18 @@ def keep_looks(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, passes: Re
         if (
             interval_holding(sensor.cross_track, event.cross_km, event.depth_km, margin_km) >= 0
             and _within_own_limit(sites, sensor, event, margin_km)
-            and _HORIZON_MARGIN * event.cross_km**2 < event.depth_km * (event.radius_km - event.depth_km)
+            and is_above_horizon(event)
             and event.radius_km <= sensor.max_radius_km
             and conditions_hold(leg, sites, sensor, sky, event.site, event.time_s)
         ):
             passes[kept] = event
             kept += 1
     return kept
+
+
+@inlined
+def is_above_horizon(event: Pass) -> bool:
+    return _HORIZON_MARGIN * event.cross_km**2 < event.depth_km * (event.radius_km - event.depth_km)
 
 
 @inlined

@@ -8,9 +8,11 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Vector
+from overflight.models.propagator.elements import equation_of_centre, short_period_angles, wrapped
 from overflight.models.propagator.leg import Leg, angles_at, radius_of, shape_at
-from overflight.models.propagator.mean_elements import equation_of_centre, short_period_angles, wrapped
 from overflight.models.records import Record, Records, zeros
+
+POLAR_RADIUS_SHARE = 0.996  # no ground lies nearer the centre than this share of the equatorial radius
 
 
 class SiteFix(Record):

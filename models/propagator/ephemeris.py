@@ -1,6 +1,10 @@
 """A flight as a table of states, with cubic Hermite interpolation between them."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Vector
@@ -54,3 +58,16 @@ def fill_motions(ephemeris: Ephemeris, times_s: Floats, states: Floats) -> None:
         position, velocity = motion_at(ephemeris, times_s[index])
         for axis in range(3):
             states[index, axis], states[index, 3 + axis] = position[axis], velocity[axis]
+
+
+def joined_ephemeris(parts: Sequence[Ephemeris]) -> Ephemeris:
+    empty = Ephemeris(np.zeros(0), np.zeros((0, 6)))
+    return Ephemeris(*(np.concatenate(column) for column in zip(empty, *parts, strict=True)))
+
+
+def node_times_s(from_s: float, to_s: float) -> Floats:
+    return np.linspace(from_s, to_s, math.ceil((to_s - from_s) / NODE_STEP_S) + 1)
+
+
+def top_radius_km(ephemeris: Ephemeris) -> float:
+    return math.sqrt((ephemeris.states[:, :3] ** 2).sum(axis=1).max(initial=0.0)) + 1.0

@@ -1,4 +1,4 @@
-"""The high-fidelity model, on brahe (the extra `precise`). All its data come with that package.
+"""The high-fidelity propagator, on brahe (the extra `precise`). All its data come with that package.
 
 EGM2008 to degree and order 40, the Sun and the Moon, radiation pressure, NRLMSISE-00 under recorded or forecast space
 weather, and the Earth's orientation from the IERS. States come and go in km and km/s, in a scenario's own frame.
@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
@@ -19,8 +19,14 @@ from overflight.models.atmosphere import KG_KM3_PER_KG_M3
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import orbit_axes
-from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.propagator.burns import Burn, burns_at, capped
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, joined_ephemeris, node_times_s
 from overflight.models.propagator.integrator import sample
+from overflight.models.propagator.numerical import allowed_impulses_m_s
+from overflight.models.propagator.spacecraft import Spacecraft, largest_burn_m_s
+from overflight.models.propagator.trajectory import Propagator, TabulatedTrajectory, Trajectory
+from overflight.models.records import Records
+from overflight.models.rocket import mass_after
 
 DEGREE = 40
 REFLECTIVITY = 1.3
@@ -49,34 +55,36 @@ class Body(NamedTuple):
     drag_coefficient: float
 
 
-class BurnAndCoast(NamedTuple):
-    """A burn, which may be none, and the coast after it."""
+@dataclass(frozen=True)
+class HighFidelityPropagator(Propagator[Floats]):
+    """Each state is turned so that it lies over the scenario's uniform Earth as it does over the true one."""
 
-    start_s: float
+    frame: Frame
     end_s: float
-    impulse_km_s: Floats
-    """Radial, along the track and across it, in the orbit before the burn."""
-    mass_kg: float
 
-
-def fly(frame: Frame, start: Floats, arcs: Sequence[BurnAndCoast], body: Body) -> Ephemeris:
-    """The flight, which ends early if it comes down.
-
-    Each state is turned so that it lies over the scenario's uniform Earth as it does over the true one.
-    """
-    state, times_s, states = _to_gcrf(frame, start), [], []
-    for arc in arcs:
-        state = state + np.append(np.zeros(3), arc.impulse_km_s @ orbit_axes(state))
-        edges_s = np.linspace(arc.start_s, arc.end_s, math.ceil((arc.end_s - arc.start_s) / _LONGEST_PIECE_S) + 1)
-        for from_s, to_s in itertools.pairwise(edges_s):
-            nodes_s = np.linspace(from_s, to_s, math.ceil((to_s - from_s) / NODE_STEP_S) + 1)
-            flown = _coast(frame, state, nodes_s, body, arc.mass_kg)
-            times_s.append(nodes_s[: len(flown)])
-            states.append(_over_the_ground(frame, times_s[-1], flown))
-            if len(flown) < len(nodes_s):
-                return Ephemeris(np.concatenate(times_s), np.concatenate(states))
-            state = flown[-1]
-    return Ephemeris(np.concatenate(times_s), np.concatenate(states))
+    def propagate(self, spacecraft: Spacecraft, start: Floats, burns: Records[Burn]) -> Trajectory:
+        """The flight ends early if the satellite comes down."""
+        frame, allowed_m_s = self.frame, allowed_impulses_m_s(spacecraft, burns, self.end_s)
+        body = Body(1e6 * spacecraft.drag_area_km2 / (spacecraft.drag_coefficient or 1.0), spacecraft.drag_coefficient)
+        state, mass_kg, parts, flown_m_s = _to_gcrf(frame, start), spacecraft.mass_kg, [], {}
+        for from_s, to_s in itertools.pairwise(
+            sorted({*np.arange(0.0, self.end_s - 1, _LONGEST_PIECE_S), 0.0, *allowed_m_s, self.end_s})
+        ):
+            if from_s in allowed_m_s:
+                impulse_m_s = flown_m_s[from_s] = capped(allowed_m_s[from_s], largest_burn_m_s(spacecraft, mass_kg))
+                state = state + np.append(np.zeros(3), 1e-3 * impulse_m_s @ orbit_axes(state))
+                mass_kg = mass_after(mass_kg, 1e-3 * math.hypot(*impulse_m_s), spacecraft.exhaust_km_s)
+            nodes_s = node_times_s(from_s, to_s)
+            states = _coast(frame, state, nodes_s, body, mass_kg)
+            parts.append(Ephemeris(nodes_s[: len(states)], _over_the_ground(frame, nodes_s[: len(states)], states)))
+            if len(states) < len(nodes_s):
+                break
+            state = states[-1]
+        flown, ephemeris = (
+            burns_at(np.array(list(flown_m_s)), np.array(list(flown_m_s.values()))),
+            joined_ephemeris(parts),
+        )
+        return TabulatedTrajectory(spacecraft, self.end_s, float(ephemeris.times_s[-1]), flown, ephemeris)
 
 
 def fitted_start(frame: Frame, start: Floats, forces: ForceModel) -> Floats:

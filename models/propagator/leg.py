@@ -12,7 +12,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints, Vector
 from overflight.models.forces import ForceModel, long_period, mean_rates_rad_s, oblateness_parameter
-from overflight.models.propagator.mean_elements import (
+from overflight.models.propagator.elements import (
     MeanElements,
     argument_of_latitude,
     orbit_axes,

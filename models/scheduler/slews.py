@@ -34,7 +34,7 @@ class Dwell(Record):
     time_s: float
 
 
-def schedule(track: GroundTrack, agility: Agility, dwells: Records[Dwell]) -> None:
+def sequence_dwells(track: GroundTrack, agility: Agility, dwells: Records[Dwell]) -> None:
     """Fill in each `time_s`, with NaN for a look that does not fit among those before it in the list."""
     order = np.zeros(len(dwells), np.int64)
     count = _insert_all(track, agility, dwells, order, np.zeros(len(dwells) + 1))

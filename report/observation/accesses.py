@@ -1,23 +1,20 @@
 """The timeline of each satellite's accesses, and of the looks that the plan takes."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats
-from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.models.detector.windows import AccessWindow
 from overflight.models.records import Records, joined, zeros
-from overflight.problems.observation.planning.access_windows import (
-    AccessWindow,
-    TooManyAccessesError,
-    WindowFinder,
-    within_tasks,
-)
+from overflight.problems.observation.planning.access_windows import TooManyAccessesError, WindowFinder, within_tasks
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 from overflight.report.charts import plain
 from overflight.report.content import Chart, Section, counted
-from overflight.report.flight import Flight, Trajectory
+from overflight.report.flight import Flight
 from overflight.report.observation.timeline import Timeline
 from overflight.report.palette import MUTED, colour, translucent
 from overflight.report.strips import condensed
@@ -31,12 +28,16 @@ _ROW_PX, _TIGHT_ROW_PX, _MOST_ROOMY_ROWS, _FRAME_PX = 36, 18, 12, 90
 _HOVER = "%{text}<extra></extra>"
 
 
-def access_section(scenario: Scenario, flight: Flight) -> Section:
+def access_section(scenario: Scenario, flight: Flight, rows: Sequence[Row]) -> Section:
     """Of a valid solution."""
     finder, timeline = WindowFinder(scenario), Timeline(scenario.tasks[-1].end_s, scenario.tasks)
     try:
-        flown = [(index, _ephemeris(own)) for index, own in enumerate(flight.satellites)]
-        found = [finder.of_flight(index, own, own.times_s[-1]) for index, own in flown if len(own.times_s)]
+        ends_s = [own.arcs[-1].end_s for own in flight.satellites]
+        flown = (
+            trajectory_of_rows(scenario, [row for row in rows if row.satellite == k + 1], end_s)
+            for k, end_s in enumerate(ends_s)
+        )
+        found = [finder.of_flight(satellite, own) for satellite, own in enumerate(flown)]
     except TooManyAccessesError:
         return Section("Accesses", [], "There are too many accesses to draw.")
     accesses = within_tasks(scenario, finder.targets, joined([zeros(AccessWindow, 0), *found]))
@@ -44,15 +45,19 @@ def access_section(scenario: Scenario, flight: Flight) -> Section:
     figure, count = timeline.figure(""), len(flight.satellites)
     row_px = _ROW_PX if count <= _MOST_ROOMY_ROWS else _TIGHT_ROW_PX
     _add_accesses(figure, flight, timeline, accesses, [target.name for target in finder.targets], row_px)
-    times_s, rows = np.array([look.time_s for look in looks]), np.array([look.satellite for look in looks], np.int64)
-    shown, counts = _thinned(times_s, rows, timeline, count)
+    times_s, lanes = np.array([look.time_s for look in looks]), np.array([look.satellite for look in looks], np.int64)
+    shown, counts = _thinned(times_s, lanes, timeline, count)
     texts = [
         f"<b>{plain(look.partner.name if look.partner else '')}</b>{_more(more)}<br>Look at {stamp} UTC"
         for look, more, stamp in zip([looks[k] for k in shown], counts, _stamps(flight, times_s[shown]), strict=True)
     ]
-    dot = {"size": 0.17 * row_px + 4, "color": list(map(colour, rows[shown])), "line": {"color": "white", "width": 0.8}}
+    dot = {
+        "size": 0.17 * row_px + 4,
+        "color": list(map(colour, lanes[shown])),
+        "line": {"color": "white", "width": 0.8},
+    }
     style = {"mode": "markers", "name": "Look", "hovertemplate": _HOVER}
-    figure.add_scatter(x=timeline.at(times_s[shown]), y=rows[shown], text=texts, marker=dot, **style)
+    figure.add_scatter(x=timeline.at(times_s[shown]), y=lanes[shown], text=texts, marker=dot, **style)
     names = [own.name if len(own.name) <= _LONGEST_NAME else _shortened(own.name) for own in flight.satellites]
     figure.update_yaxes(tickvals=list(range(count)), ticktext=list(map(plain, names)), range=[count - 0.4, -0.6])
     caption = (
@@ -102,13 +107,3 @@ def _stamps(flight: Flight, times_s: Floats) -> list[str]:
 def _shortened(name: str) -> str:
     """The end stays, since the satellites of a fleet often differ only there."""
     return f"{name[: _LONGEST_NAME - 6]}…{name[-5:]}"
-
-
-def _ephemeris(trajectory: Trajectory) -> Ephemeris:
-    arcs = [arc for arc in trajectory.arcs if not arc.is_instant]
-    spans_s = [
-        np.linspace(arc.start_s, arc.end_s, math.ceil((arc.end_s - arc.start_s) / NODE_STEP_S) + 1) for arc in arcs
-    ]
-    states = np.vstack([np.zeros((0, 6)), *(arc.states(span_s) for arc, span_s in zip(arcs, spans_s, strict=True))])
-    flies = np.logical_and.accumulate(np.isfinite(states[:, 0]))
-    return Ephemeris(np.concatenate([np.zeros(0), *spans_s])[flies], states[flies])

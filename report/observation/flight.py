@@ -14,7 +14,7 @@ from overflight.problems.observation.solution import events
 from overflight.problems.observation.solution.file import read_listed_rows
 from overflight.problems.observation.solution.rows import Action
 from overflight.problems.observation.targets.geometry import lon_lat_rad
-from overflight.problems.observation.targets.looks import task_targets
+from overflight.problems.observation.targets.wanted import task_targets
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.report.flight import Event, Flight, Place, Relay

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from overflight.models.looks import Look, looks_by_target
 from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
-from overflight.problems.observation.targets.looks import Look, looks_by_target
 from overflight.report.flight import Flight
 
 

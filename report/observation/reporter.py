@@ -5,7 +5,7 @@ from functools import cached_property
 from overflight.models.constants import DAY_S
 from overflight.problems.family import Verdict
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.file import SOLUTION_NAME
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.problems.observation.solution.wording import hours
 from overflight.report.content import Section, Tile, counted
 from overflight.report.flight import Flight
@@ -53,7 +53,7 @@ class ObservationReporter(Reporter[Scenario]):
             Section("Burns", [burn_table(flight)]),
             Section("Map", [world_map(scenario, flight, outcomes, timeline, swaths)], span),
             *([area_section(scenario, flight, self._outcomes_of_cells, swaths)] if has_areas else []),
-            *([access_section(scenario, flight)] if verdict.valid else []),
+            *([access_section(scenario, flight, read_rows(self.files[SOLUTION_NAME]))] if verdict.valid else []),
             Section("Heights", height_charts(scenario, flight, timeline)),
             Section("Resources", [*resource_charts(scenario, flight, timeline), satellite_table(scenario, flight)]),
             Section("Tasks", [task_chart(flight, outcome, timeline) for outcome in outcomes]),

@@ -15,10 +15,11 @@ from overflight.models.constants import DAY_S
 from overflight.models.propagator import high_fidelity
 from overflight.models.propagator.integrator import sample
 from overflight.problems.observation.refly.flights import FlightPlan, Sample, Tracks, frame_of
-from overflight.problems.observation.refly.reflight import ReflightRequest, precise_flights
+from overflight.problems.observation.refly.reflight import ReflightRequest, high_fidelity_flights
 from overflight.problems.observation.refly.result import Errors
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 
 pytest.importorskip("brahe", reason="needs the extra precise")
 
@@ -95,7 +96,9 @@ def test_the_result_is_the_same_on_one_core_and_is_printed_as_a_table(cli, copie
 def test_samples_agree_with_direct_flights_of_their_errors(planned):
     errors = Errors(burn_percent=5, pointing_deg=2, density_percent=50, start_km=5)
     request, rows = ReflightRequest(6, 3, errors, exact_start=True), read_rows(planned.files[SOLUTION_NAME])
-    (part,), relays = precise_flights(planned.campaign.scenario, rows, request, lambda _, own: [one() for one in own])
+    (part,), relays = high_fidelity_flights(
+        planned.campaign.scenario, rows, request, lambda _, own: [one() for one in own]
+    )
     samples = part.draw(request, range(6))
     found, direct = part.sampled(samples, relays), [part.flown(relays, one) for one in samples]
     direct_km = np.concatenate([one.margin_km for one in direct])
@@ -104,9 +107,9 @@ def test_samples_agree_with_direct_flights_of_their_errors(planned):
     assert found.margin_km[:, 2:] == pytest.approx(direct_km[:, 2:], abs=0.5)
     assert (found.holds == np.concatenate([one.holds for one in direct])).all()
 
-    many, plain = part.draw(request, range(500)), Sample.without_errors(part.flight_plan).impulses_km_s
+    many, plain = part.draw(request, range(500)), Sample.without_errors(part.flight_plan).impulses_m_s
     burn = np.linalg.norm(plain, axis=1).argmax()
-    sizes = [np.linalg.norm(one.impulses_km_s[burn]) / np.linalg.norm(plain[burn]) for one in many]
+    sizes = [np.linalg.norm(one.impulses_m_s[burn]) / np.linalg.norm(plain[burn]) for one in many]
     assert np.std(sizes) == pytest.approx(0.05, rel=0.15)
     assert np.std([np.log(one.density_factor) for one in many]) == pytest.approx(0.5, rel=0.15)
     assert np.sqrt(np.mean([one.start_change[:3] ** 2 for one in many]) * 3) == pytest.approx(5.6, rel=0.15)
@@ -117,7 +120,7 @@ def coasting(planned, start, days):
     scenario = api.load_campaign(planned.folder.parent / "job.yaml", [*overrides, "scenario.dynamics=zonal"]).scenario
     own = scenario.satellites[0]
     row = Row(1, Action.START, 0.0, own.start[:3], own.start[3:], (0.0, 0.0, 0.0), 135.0, 0)
-    return scenario, FlightPlan.of_satellite(scenario, own, [row], days * DAY_S)
+    return scenario, FlightPlan.of(trajectory_of_rows(scenario, [row], days * DAY_S))
 
 
 def test_a_fitted_tle_follows_sgp4_in_the_precise_model_too(planned):
@@ -125,22 +128,18 @@ def test_a_fitted_tle_follows_sgp4_in_the_precise_model_too(planned):
     scenario, flight_plan = coasting(planned, {"orbit": "null", "tle": json.dumps(TLE)}, 1.0)
     times_s, frame = np.array([0.99 * DAY_S]), frame_of(scenario)
     by_sgp4_km = scenario.satellites[0].element_set.states(scenario.epoch, times_s)[0, :3]
-    fitted = flight_plan._replace(start=high_fidelity.fitted_start(frame, flight_plan.start, scenario.forces))
-    as_fitted = fitted._replace(
-        body=flight_plan.body._replace(area_m2=1e6 * scenario.satellites[0].drag_area_km2 / 2.2)
-    )
+    as_fitted = flight_plan._replace(start=high_fidelity.fitted_start(frame, flight_plan.start, scenario.forces))
     apart_km = [
-        np.linalg.norm(Tracks.of(high_fidelity.fly(frame, *own)).at(times_s)[0, 0, :3] - by_sgp4_km)
-        for own in (fitted, flight_plan, as_fitted)
+        np.linalg.norm(Tracks.of(own.in_high_fidelity(scenario)).at(times_s)[0, 0, :3] - by_sgp4_km)
+        for own in (as_fitted.with_real_area(scenario), flight_plan.with_real_area(scenario), as_fitted)
     ]
     assert apart_km[0] < 2 and min(apart_km[1:]) > 4
 
 
 def test_a_flight_ends_when_it_comes_down(planned):
     scenario, flight_plan = coasting(planned, {}, 0.5)
-    flight = high_fidelity.fly(
-        frame_of(scenario), flight_plan.start, flight_plan.arcs, flight_plan.body._replace(area_m2=2e4)
-    )
+    sail = flight_plan.spacecraft._replace(drag_area_km2=2.2 * 2e-2)
+    flight = flight_plan._replace(spacecraft=sail).in_high_fidelity(scenario)
     assert 0.05 * DAY_S < flight.times_s[-1] < 0.5 * DAY_S
     assert np.isnan(Tracks.of(flight).at(flight.times_s[-1:] + 1)).all()
 

@@ -1,1 +1,1 @@
-"""From a decision vector to the solution file, in the full model."""
+"""From a decision vector to the solution file, by the numerical propagator."""

@@ -1,22 +1,24 @@
-"""Differential correction: a plan flown in the full model, each impulse trimmed to keep to the planned orbit."""
+"""Differential correction: a mean-element plan flown numerically, each impulse trimmed to keep to its orbit."""
 
 import itertools
 import math
 
+import joblib
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.detector.slots import allowed_manoeuvre
 from overflight.models.linear import inner, length, product
 from overflight.models.orbits import orbit_axes
+from overflight.models.propagator.burns import capped, impulses_m_s
+from overflight.models.propagator.elements import MeanElements, mean_elements, wrapped
 from overflight.models.propagator.integrator import coast
 from overflight.models.propagator.leg import elements_at
-from overflight.models.propagator.mean_elements import MeanElements, mean_elements, wrapped
+from overflight.models.propagator.numerical import INSIDE_LIMIT, CoastSpan, NumericalTrajectory
 from overflight.models.propagator.phasing import phasing_impulse
-from overflight.models.rocket import delta_v_between, mass_after
+from overflight.models.propagator.spacecraft import largest_burn_m_s, may_burn_at
+from overflight.models.rocket import mass_after
 from overflight.models.vectors import turned
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.true_flight import INSIDE_LIMIT, STEP_S, CoastArc, capped
+from overflight.problems.observation.planning.plan import MeanPlan, NumericalPlan, Plan
 
 _TRIAL_STEP_S = 30.0
 _TRIM_PASSES = 2
@@ -25,102 +27,104 @@ _LINK_TOLERANCE_KM = 0.5
 _TOLERANCE_SHARE = 0.25  # of the planned margin, which an error may use before it is trimmed
 
 
-def fly_corrected(plan: Plan, satellite: int, trim_until_s: float, spare_fuel_kg: float) -> list[CoastArc]:
-    """Fly one satellite for as long as it stays up. After `trim_until_s` no impulse is added to the plan's.
-
-    It burns at most `spare_fuel_kg` more than the plan does.
-    """
-    scenario, flight = plan.model.scenario, plan.flights[satellite]
-    body, limits = scenario.satellites[satellite], scenario.limits
-    state, mass_kg = plan.model.start_state(satellite, plan.elements), body.dry_kg + body.fuel_kg
-    least_kg = max(body.dry_kg, flight.mass_kg(flight.planned) - spare_fuel_kg)
-    starts_s, planned_m_s, may_burn = _controls(plan, satellite)
-    arcs = []
-    for index, (start_s, end_s) in enumerate(itertools.pairwise(starts_s)):
-        impulse = np.zeros(3)
-        if may_burn[index] and (planned_m_s[index].any() or limits.first_burn_s <= start_s < trim_until_s):
-            # The aim is the next chance to trim, but not so far off that the plan's own errors pile up.
-            aim = next(
-                (later for later in range(index + 1, min(index + 3, len(may_burn))) if may_burn[later]), index + 1
-            )
-            most = INSIDE_LIMIT * min(limits.max_impulse_km_s, delta_v_between(mass_kg, least_kg, body.exhaust_km_s))
-            impulse = _trimmed(
-                plan, satellite, CoastArc(start_s, starts_s[aim], state, 1e-3 * planned_m_s[index], mass_kg, True), most
-            )
-        state = np.concatenate([state[:3], state[3:] + impulse])
-        mass_kg = max(mass_after(mass_kg, length(impulse), body.exhaust_km_s), least_kg)
-        after, lowest_km = coast(state, end_s - start_s, scenario.forces, body.drag_area_km2 / mass_kg, STEP_S)
-        if not lowest_km >= limits.min_height_km:
-            break
-        arcs.append(CoastArc(start_s, end_s, state, impulse, mass_kg, may_burn[index]))
-        state = after
-    return arcs
+def corrected(plan: MeanPlan) -> NumericalPlan:
+    """Each satellite is held to the plan up to its last observation or contact. The trims share the spare fuel."""
+    model = plan.model
+    spare_kg = (INSIDE_LIMIT * model.scenario.limits.max_total_fuel_kg - plan.fuel_kg) / len(model.steered)
+    lasts_s = np.zeros(len(model.fleet))
+    for outcome in plan.outcomes:
+        np.maximum.at(lasts_s, outcome.accesses.satellite[outcome.chosen], outcome.times_s)
+        lasts_s = np.array([outcome.contacts(k)["time_s"].max(initial=own_s) for k, own_s in enumerate(lasts_s)])
+    flights = (joblib.delayed(_fly)(plan, satellite, own_s, spare_kg) for satellite, own_s in enumerate(lasts_s))
+    return Plan.of(model, plan.elements, joblib.Parallel(require="sharedmem")(flights))
 
 
-def _controls(plan: Plan, satellite: int) -> tuple[list[float], list[Floats], list[bool]]:
-    """When each arc starts, and the last ends; the planned impulses (m/s); and where an impulse is allowed."""
-    flight, spacecraft, edges_s = plan.flights[satellite], plan.model.fleet[satellite], plan.model.layout.edges_s
-    flown = [
-        allowed_manoeuvre(spacecraft, flight.legs[slot], flight.manoeuvres[slot], edges_s[slot], edges_s[slot + 1])
-        for slot in range(len(flight.legs) - 1)
-    ]
-    if flown and flown[0][0] > 0:
-        flown.insert(0, (0.0, (0.0, 0.0, 0.0)))
-    starts_s, planned_m_s = [time_s for time_s, _ in flown], [np.array(impulse) for _, impulse in flown]
-    burns_s = np.array([time_s for time_s, impulse in flown if any(impulse)] + [math.inf])
-    contacts_s, duration_s = flight.contacts["time_s"], plan.model.environments[0].receivers.duration_s
-    may_burn, last_s = [], -math.inf
-    for time_s, impulse in flown:
-        clear_s = min(time_s - last_s, burns_s[np.searchsorted(burns_s, time_s)] - time_s)
-        transmitting = (np.abs(time_s - contacts_s - 0.5 * duration_s) < duration_s).any()
-        may_burn.append(any(impulse) or bool(clear_s >= spacecraft.min_impulse_gap_s and not transmitting))
-        last_s = time_s if may_burn[-1] else last_s
-    return [*starts_s, float(edges_s[len(flight.legs) - 1])], planned_m_s, may_burn
+def _fly(plan: MeanPlan, satellite: int, trim_until_s: float, spare_fuel_kg: float) -> NumericalTrajectory:
+    """After `trim_until_s` no impulse is added to the plan's. It burns at most `spare_fuel_kg` more than the plan."""
+    model, (spans, planned_m_s) = plan.model, _controls(plan, satellite)
+    spacecraft, least_kg = (
+        model.numerical_fleet[satellite],
+        plan.trajectories[satellite].mass_before_kg(math.inf) - spare_fuel_kg,
+    )
+    spacecraft = spacecraft._replace(min_mass_kg=min(max(spacecraft.min_mass_kg, least_kg), spacecraft.mass_kg))
+    may_trim = np.array([span.may_burn for span in spans], bool) & may_burn_at(
+        spacecraft, np.array([span.start_s for span in spans])
+    )
+
+    def guidance(index: int, state: Floats, mass_kg: float) -> Floats:
+        if not (planned_m_s[index].any() or (may_trim[index] and spans[index].start_s < trim_until_s)):
+            return np.zeros(3)
+        # The aim is the next time to trim, but not so far off that the plan's own errors pile up.
+        aim = next(
+            (later for later in range(index + 1, min(index + 3, len(spans))) if spans[later].may_burn), index + 1
+        )
+        span, most = CoastSpan(spans[index].start_s, spans[aim - 1].end_s), 1e-3 * largest_burn_m_s(spacecraft, mass_kg)
+        return _trimmed(plan, satellite, span, state, mass_kg, 1e-3 * planned_m_s[index], most)
+
+    return model.numerical.fly(spacecraft, model.start_state(satellite, plan.elements), spans, guidance)
 
 
-def _trimmed(plan: Plan, satellite: int, planned: CoastArc, most: float) -> Floats:
-    """The inertial impulse (km/s, at most `most`) that meets the plan at the end of an arc.
+def _controls(plan: MeanPlan, satellite: int) -> tuple[list[CoastSpan], Floats]:
+    """A span for each leg, and the impulse (m/s) that the plan starts it with."""
+    trajectory, duration_s = plan.trajectories[satellite], plan.model.receivers.duration_s
+    starts_s, burns_s = np.unique(trajectory.legs["start_s"]), np.append(trajectory.burns["time_s"], math.inf)
+    planned_m_s = np.zeros((len(starts_s), 3))
+    planned_m_s[np.searchsorted(starts_s, burns_s[:-1])] = impulses_m_s(trajectory.burns)
+    contacts_s, spans, last_s = plan.accesses[satellite].contacts["time_s"], [], -math.inf
+    for start_s, end_s in itertools.pairwise(
+        [*starts_s.tolist(), trajectory.up_until_s] if trajectory.up_until_s else []
+    ):
+        next_s = burns_s[np.searchsorted(burns_s, start_s)]
+        is_clear = min(start_s - last_s, next_s - start_s) >= trajectory.spacecraft.min_impulse_gap_s
+        is_sending = (np.abs(start_s - contacts_s - 0.5 * duration_s) < duration_s).any()
+        spans.append(CoastSpan(start_s, end_s, bool(next_s == start_s or (is_clear and not is_sending))))
+        last_s = start_s if spans[-1].may_burn else last_s
+    return spans, planned_m_s
 
-    `planned` has the state and mass before the impulse, and the plan's impulse in the orbit's own axes.
+
+def _trimmed(
+    plan: MeanPlan, satellite: int, span: CoastSpan, state: Floats, mass_kg: float, planned_km_s: Floats, most: float
+) -> Floats:
+    """The impulse (km/s, at most `most`, in the orbit's own axes) that meets the plan at the end of a span.
 
     The along-track part sets the position along the orbit. The other two each remove the one component of the error
     in eccentricity, or in the plane, that an impulse here can reach; later impulses, elsewhere, remove the other.
     """
-    scenario, legs = plan.model.scenario, plan.flights[satellite].legs
-    state, mass_kg, start_s, aim_s = planned.state, planned.mass_kg, planned.start_s, planned.end_s
+    scenario, legs = plan.model.scenario, plan.trajectories[satellite].legs
+    start_s, aim_s = span[:2]
     body, planet, span_s = scenario.satellites[satellite], scenario.planet, aim_s - start_s
     wanted = elements_at(legs[max(int(np.searchsorted(legs["start_s"], aim_s)) - 1, 0)], aim_s)
-    tolerance_km = _TOLERANCE_SHARE * plan.model.fleet[satellite].sensor.margin_km
+    tolerance_km = _TOLERANCE_SHARE * plan.model.detectors[satellite].sensor.margin_km
     rate = math.sqrt(planet.mu_km3_s2 / wanted.a_km**3)
     track_per_along = planet.rotation_rad_s / rate  # how far the ground track moves when the satellite is a km late
     along_tolerance_km = min(tolerance_km / track_per_along, _LINK_TOLERANCE_KM if scenario.downlink else math.inf)
     axes = orbit_axes(state)
 
-    local = capped(planned.impulse_km_s, most)
+    local = capped(planned_km_s, most)
     for _ in range(_TRIM_PASSES if span_s > _SHORTEST_SPAN_S and most > 0 else 0):
         drag_km2_kg = body.drag_area_km2 / mass_after(mass_kg, length(local), body.exhaust_km_s)
         start = np.concatenate([state[:3], state[3:] + product(local, axes)])
         end = coast(start, span_s, scenario.forces, drag_km2_kg, _TRIAL_STEP_S)[0]
         if not np.isfinite(end).all():
             break
-        true = mean_elements(tuple(end[:3]), tuple(end[3:]), scenario.forces)
+        reached = mean_elements(tuple(end[:3]), tuple(end[3:]), scenario.forces)
         # Near the equator the node is ill defined, so the errors are taken between vectors, and not between angles.
-        (true_normal, true_e), (wanted_normal, wanted_e) = (
-            _vectors(true, wanted.raan_rad),
+        (reached_normal, reached_e), (wanted_normal, wanted_e) = (
+            _vectors(reached, wanted.raan_rad),
             _vectors(wanted, wanted.raan_rad),
         )
         drift_rad = float(legs["raan_rate"][np.searchsorted(legs["start_s"], start_s, side="right") - 1]) * span_s
         ahead = np.array(turned(tuple(axes[1]), -(wanted.raan_rad - drift_rad)))
-        along_km = wanted.a_km * _ahead_rad(true, wanted)
+        along_km = wanted.a_km * _ahead_rad(reached, wanted)
         shape_km, plane_km = (
-            wanted.a_km * inner(true_e - wanted_e, ahead),
-            wanted.a_km * inner(true_normal - wanted_normal, ahead),
+            wanted.a_km * inner(reached_e - wanted_e, ahead),
+            wanted.a_km * inner(reached_normal - wanted_normal, ahead),
         )
         if not local.any() and abs(along_km) < along_tolerance_km and max(abs(shape_km), abs(plane_km)) < tolerance_km:
             break
         radial, cross = rate * float(shape_km), rate * plane_km
         local = capped(local + np.array([radial, phasing_impulse(along_km - 2 * radial / rate, span_s), cross]), most)
-    return product(local, axes)
+    return local
 
 
 def _ahead_rad(one: MeanElements, other: MeanElements) -> float:

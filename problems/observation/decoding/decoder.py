@@ -2,27 +2,18 @@
 
 from collections.abc import Sequence
 
-import joblib
 import numpy as np
 
 from overflight.models.constants import Floats, Vector
-from overflight.problems.observation.decoding.correction import fly_corrected
-from overflight.problems.observation.planning.accesses import Events
-from overflight.problems.observation.planning.mission import coasting_vector, outcomes
-from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.scoring import Outcome
-from overflight.problems.observation.planning.true_flight import (
-    INSIDE_LIMIT,
-    CoastArc,
-    TrueFlight,
-    flight_of_arcs,
-    states_at,
-)
-from overflight.problems.observation.planning.true_plan import TruePlan, least_oblique_outcomes, outcomes_of_flights
+from overflight.models.propagator.numerical import CoastArc, NumericalTrajectory, states_along
+from overflight.models.scheduler.scheduler import Schedule
+from overflight.problems.observation.decoding.correction import corrected
+from overflight.problems.observation.planning.mission import coasting_vector
+from overflight.problems.observation.planning.model import MissionModel, model_of
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
+from overflight.problems.observation.planning.scheduling import least_oblique_schedules
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.rows import Action, Row
-from overflight.problems.observation.targets.looks import task_targets
 
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 
@@ -31,83 +22,56 @@ _Event = tuple[float, Action, int]
 
 
 def decode(scenario: Scenario, vector: Floats) -> list[Row]:
-    """Fly a plan in the full model, and list the best of what the satellites then really see and deliver."""
+    """Fly a plan numerically, and list the best of what the satellites then really see and deliver."""
     model = model_of(scenario)
-    if model.layout.is_open_loop(vector):
-        true_plan = TruePlan.from_vector(model, vector)
-        return _rows(true_plan.elements, true_plan.flights, true_plan.outcomes)
     plan = Plan.from_vector(model, vector)
-    flights = corrected_flights(plan)
-    results = outcomes_of_flights(scenario, flights)
-    if not plan.fuel_kg(range(model.layout.slot_count)):
-        # Trims cost fuel, so a plan that only coasts does without them unless they earn something.
-        coasting = TruePlan.coasting(model, plan.elements)
-        if -coasting.fitness >= sum(outcome.value for outcome in results):
-            return _rows(plan.elements, coasting.flights, coasting.outcomes)
-    return _rows(plan.elements, flights, results)
+    if model.layout.is_open_loop(vector):
+        return _rows(plan)
+    # Trims cost fuel, so a plan that only coasts does without them unless they earn something.
+    rivals = [corrected(plan)] if plan.fuel_kg else [Plan.coasting(model, plan.elements), corrected(plan)]
+    return _rows(min(rivals, key=lambda own: own.fitness) if len(rivals) > 1 else rivals[0])
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:
     """The solution with no impulse at all."""
     model = model_of(scenario)
-    plan = TruePlan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0])
-    return _rows(plan.elements, plan.flights, plan.outcomes)
+    return _rows(Plan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0]))
 
 
-def true_outcomes(plan: Plan) -> list[Outcome]:
-    """How each task goes in the full model."""
-    return outcomes_of_flights(plan.model.scenario, corrected_flights(plan))
-
-
-def corrected_flights(plan: Plan) -> list[TrueFlight]:
-    """Each satellite is held to the plan up to its last listed event."""
-    model, scenario = plan.model, plan.model.scenario
-    spare_kg = INSIDE_LIMIT * scenario.limits.max_total_fuel_kg - plan.fuel_kg(range(model.layout.slot_count))
-    planned = _listed_events(scenario, outcomes(plan), plan.flights)
-
-    def fly(satellite: int) -> TrueFlight:
-        last_s = max((time_s for time_s, _, _ in planned[satellite]), default=0.0)
-        return flight_of_arcs(model, satellite, fly_corrected(plan, satellite, last_s, spare_kg / len(model.steered)))
-
-    return list(joblib.Parallel(require="sharedmem")(joblib.delayed(fly)(k) for k in range(len(plan.flights))))
-
-
-def _rows(elements: Floats, flights: Sequence[TrueFlight], results: list[Outcome]) -> list[Row]:
-    model, rows, results = flights[0].model, [], least_oblique_outcomes(flights, results)
-    for satellite, events in enumerate(_listed_events(model.scenario, results, flights)):
-        body, start = model.scenario.satellites[satellite], model.start_state(satellite, elements)
-        rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, body.dry_kg + body.fuel_kg))
-        rows += _flight_rows(flights[satellite], events)
+def _rows(plan: NumericalPlan) -> list[Row]:
+    model, rows = plan.model, []
+    for satellite, events in enumerate(_events(model, least_oblique_schedules(model, plan.outcomes))):
+        trajectory, start = plan.trajectories[satellite], model.start_state(satellite, plan.elements)
+        rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, trajectory.spacecraft.mass_kg))
+        rows += _flight_rows(satellite, trajectory, sorted(events))
     return rows
 
 
-def _listed_events(scenario: Scenario, results: list[Outcome], flights: Sequence[Events]) -> list[list[_Event]]:
-    """Per satellite and in time order: the listed looks, and the transmissions that deliver them."""
-    downlink = scenario.downlink
+def _events(model: MissionModel, schedules: Sequence[Schedule]) -> list[set[_Event]]:
+    """Per satellite: a look at each target or cell that it observes, and the transmissions that deliver them."""
+    downlink = model.scenario.downlink
     receivers = [*(r.id for r in downlink.relays), *(s.site.id for s in downlink.stations)] if downlink else []
-    events: list[set[_Event]] = [set() for _ in flights]
-    for outcome in results:
-        accesses = outcome.accesses
-        targets = task_targets(scenario, accesses.task)
-        for look, time_s in zip(outcome.listed, outcome.times_s.tolist(), strict=True):
-            satellite = accesses.satellite[look]
-            events[satellite].add((time_s, Action.LOOK, targets[accesses.target[look]].id))
-            if downlink:
-                contact = flights[satellite].contacts[accesses.contact[look]]
-                events[satellite].add((float(contact["time_s"]), Action.TRANSMIT, receivers[contact["receiver"]]))
-    return [sorted(own) for own in events]
+    events: list[set[_Event]] = [set() for _ in model.fleet]
+    for task, schedule in enumerate(schedules):
+        places = model.objective(task).targets
+        for satellite, targets, times_s in schedule.observations:
+            looks = zip(times_s.tolist(), targets.tolist(), strict=True)
+            events[satellite] |= {(time_s, Action.LOOK, places[target].id) for time_s, target in looks}
+        for satellite, own in enumerate(events):
+            own |= {(time_s, Action.TRANSMIT, receivers[k]) for time_s, k in schedule.contacts(satellite).tolist()}
+    return events
 
 
-def _flight_rows(flight: TrueFlight, events: list[_Event]) -> list[Row]:
+def _flight_rows(satellite: int, trajectory: NumericalTrajectory, events: list[_Event]) -> list[Row]:
     rows: list[Row] = []
-    times_s, satellite = np.array([time_s for time_s, _, _ in events]), flight.satellite
-    burns_s = [arc.start_s for arc in flight.powered if arc.start_s <= flight.up_until_s]
+    times_s = np.array([time_s for time_s, _, _ in events])
+    burns_s = [arc.start_s for arc in trajectory.powered if arc.start_s <= trajectory.up_until_s]
     last_s = max([*times_s[-1:], *burns_s[-1:]], default=-1.0)
-    for arc in (arc for arc in flight.arcs if arc.start_s <= last_s):
+    for arc in (arc for arc in trajectory.arcs if arc.start_s <= last_s):
         if arc.impulse_km_s.any() or _needs_filler(arc, rows[-1].time_s if rows else 0.0):
             rows.append(_row(satellite, (arc.start_s, Action.IMPULSE, 0), arc.state, arc.impulse_km_s, arc.mass_kg))
         first, last = np.searchsorted(times_s, (arc.start_s, arc.end_s))
-        states = states_at(flight.model.scenario, satellite, arc, times_s[first:last])
+        states = states_along(trajectory.forces, [arc], times_s[first:last])
         for event, state in zip(events[first:last], states, strict=True):
             rows.append(_row(satellite, event, state, _NO_IMPULSE, arc.mass_kg))
     return rows

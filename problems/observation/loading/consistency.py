@@ -7,7 +7,7 @@ import numpy as np
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Scenario, Site
 from overflight.problems.observation.solution.wording import named
-from overflight.problems.observation.targets.looks import task_targets
+from overflight.problems.observation.targets.wanted import task_targets
 
 _SPARE_KM = 1.0  # the search keeps this far below the greatest height
 

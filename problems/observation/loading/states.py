@@ -87,7 +87,7 @@ def sun_synchronous_i_rad(forces: ForceModel, height_km: float) -> float:
 
 
 def sun_synchronous(given: SunSynchronousSettings, forces: ForceModel, epoch: datetime) -> Floats:
-    from overflight.models.propagator.mean_elements import MeanElements, true_state
+    from overflight.models.propagator.elements import MeanElements, true_state
 
     planet = forces.planet
     a_km = planet.radius_km + given.height_km
@@ -106,7 +106,7 @@ def sun_synchronous(given: SunSynchronousSettings, forces: ForceModel, epoch: da
 
 def spread_round_the_orbit(state: Floats, count: int, forces: ForceModel) -> list[Floats]:
     """The state, and others at equal steps ahead of it. They share its mean elements, and so keep their distance."""
-    from overflight.models.propagator.mean_elements import mean_elements, true_state
+    from overflight.models.propagator.elements import mean_elements, true_state
 
     mean = mean_elements(tuple(state[:3]), tuple(state[3:]), forces)
     others = (mean._replace(phase_rad=mean.phase_rad + math.tau * step / count) for step in range(1, count))

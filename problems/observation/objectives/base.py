@@ -9,9 +9,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Ints
+from overflight.models.looks import Look, LooksByTarget, LookTable, Watches, looks_by_target
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 from overflight.problems.observation.scenario import Scenario, Task
-from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable, looks_by_target, task_targets
+from overflight.problems.observation.targets.wanted import task_targets
 
 Kind = TypeVar("Kind")
 
@@ -32,7 +33,7 @@ class Demand(Enum):
 
 
 class Slopes(NamedTuple):
-    """Per listed look: the points that a unit of its quality earns, and that a second's delay loses."""
+    """Per chosen look: the points that a unit of its quality earns, and that a second's delay loses."""
 
     per_quality: Floats
     per_s: Floats
@@ -100,6 +101,17 @@ class Objective(ABC):
         """The targets that the task asks for: priority zero excuses one."""
         return [int(target) for target in np.flatnonzero(self.priorities > 0.0)]
 
+    @functools.cached_property
+    def cells(self) -> tuple[Ints, Floats]:
+        """Per target: the index of its area and its share of that, or −1 and 1 for one that is no cell."""
+        areas, shares = zip(*(target.cell or (-1, 1.0) for target in self.targets), strict=True)
+        return np.array(areas), np.array(shares)
+
+    def quality(self, satellites: Ints, heights_km: Floats) -> Floats:
+        """Of looks, by the scenario's `look_score`."""
+        sensors = np.array([satellite.sensor.quality for satellite in self.scenario.satellites])
+        return sensors[satellites] * self.scenario.look_score.from_height(heights_km)
+
     def score(self, looks: Sequence[Look], fuel_used_kg: float) -> float:
         """The task's W, from the looks delivered in it and the fuel that all satellites use in it."""
         seen = looks_by_target(looks)
@@ -134,9 +146,9 @@ class Objective(ABC):
         """What one look scores, where the objective has such a thing."""
         return None
 
-    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
-        """Of the `score` that one or more `listed` looks make. Pairs list their first looks first."""
-        return Slopes(np.zeros(len(listed)), np.zeros(len(listed)))
+    def slopes(self, table: LookTable, chosen: Ints, score: float) -> Slopes:
+        """Of the `score` that one or more `chosen` looks make. Of pairs, the first looks come first."""
+        return Slopes(np.zeros(len(chosen)), np.zeros(len(chosen)))
 
     def linear_score(self) -> LinearScore | None:
         """For the exact search, which can't plan a task that has none."""
@@ -180,7 +192,7 @@ class OnceObjective(Objective):
         """What one more look is worth. `prices` are `target_prices`, or the search's own multiples of them."""
 
     @abstractmethod
-    def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
+    def once_storage_values(self, table: LookTable, finish_s: float) -> Floats:
         """Per look, how much it deserves storage. One more target must outweigh any choice among looks."""
 
 
@@ -196,7 +208,7 @@ class PairObjective(Objective):
     def pair_values(self, table: LookTable, first: Ints, second: Ints) -> Floats:
         """How good each pair is, and zero for one that earns nothing."""
 
-    def pair_listing_values(self, values: Floats) -> Floats:
+    def pair_storage_values(self, values: Floats) -> Floats:
         """From `pair_values`, how much each pair deserves storage."""
         return values
 
@@ -225,7 +237,7 @@ class RepeatObjective(Objective):
         return len(self.scenario.satellites) * self.period_s / DAY_S
 
     @abstractmethod
-    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+    def repeat_selection(self, table: LookTable, stored: Storage) -> Ints:
         """The looks that go into the solution file."""
 
     @abstractmethod
@@ -235,14 +247,6 @@ class RepeatObjective(Objective):
     @abstractmethod
     def repeat_rewards(self, horizon_s: float) -> tuple[RewardModel, float]:
         """What one more look is worth up to the horizon, and the points of a typical one."""
-
-
-class Watches(NamedTuple):
-    """Per target: from when until when it is watched, and the longest that it may go unseen."""
-
-    from_s: Floats
-    until_s: Floats
-    max_gaps_s: Floats
 
 
 class GapObjective(RepeatObjective):

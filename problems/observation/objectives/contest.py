@@ -7,6 +7,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.linear import inner
+from overflight.models.looks import Look, LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import (
     Demand,
     Objective,
@@ -17,7 +18,6 @@ from overflight.problems.observation.objectives.base import (
     Storage,
 )
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
-from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable
 
 _TYPICAL_HEIGHT_SHARE = 0.2  # of the heights from which looks count, above the lowest: where good looks are made
 
@@ -80,12 +80,12 @@ class ContestSurvey(Contest, OnceObjective):
         fade_days2 = float(deadline_s - self.task.start_s) / DAY_S
         return model._replace(deadline_s=float(min(deadline_s, self.task.due_s)), fade_days2=fade_days2)
 
-    def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
+    def once_storage_values(self, table: LookTable, finish_s: float) -> Floats:
         days, finish_days = (table.time_s - self.task.start_s) / DAY_S, (finish_s - self.task.start_s) / DAY_S
         return self._TARGET_FIRST + table.quality * finish_days / (finish_days + days**2)
 
-    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
-        times_s, per_s = table.time_s[listed], np.zeros(len(listed))
+    def slopes(self, table: LookTable, chosen: Ints, score: float) -> Slopes:
+        times_s, per_s = table.time_s[chosen], np.zeros(len(chosen))
         elapsed_s = times_s - self.task.start_s
         per_s[np.argmax(times_s)] = self._FINISH_ELASTICITY * score / elapsed_s.max()
         return Slopes(self._per_quality(times_s.max()) / (1 + elapsed_s**2 / (DAY_S * elapsed_s.max())), per_s)
@@ -127,7 +127,7 @@ class ContestRevisit(Contest, PairObjective):
         mean_quality = 0.5 * (table.quality[first] + table.quality[second])
         return self._bell(table.time_s[second] - table.time_s[first]) * mean_quality
 
-    def pair_listing_values(self, values: Floats) -> Floats:
+    def pair_storage_values(self, values: Floats) -> Floats:
         return self._TARGET_FIRST + values
 
     def pair_rewards(self, horizon_s: float, premiums: Floats) -> tuple[RewardModel, float]:
@@ -137,10 +137,10 @@ class ContestRevisit(Contest, PairObjective):
         prices = self._URGENT_PAIRS * typical * late**2 * premiums
         return self._reward_model(Payment.BEST_PAIR, prices, per_quality)._replace(bell=True), typical
 
-    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
-        first_s, second_s = table.time_s[listed].reshape(2, -1)
+    def slopes(self, table: LookTable, chosen: Ints, score: float) -> Slopes:
+        first_s, second_s = table.time_s[chosen].reshape(2, -1)
         weights = np.tile(self._bell(second_s - first_s), 2)
-        return Slopes(weights * (score / inner(weights, table.quality[listed])), np.zeros(len(listed)))
+        return Slopes(weights * (score / inner(weights, table.quality[chosen])), np.zeros(len(chosen)))
 
     def _bell(self, interval_s: Floats) -> Floats:
         return np.exp(-0.5 * (np.abs(interval_s - self.task.interval_s) / self.task.tolerance_s) ** 2)
@@ -159,7 +159,7 @@ class ContestTrack(Contest, RepeatObjective):
         imbalance = 1.0 + self.task.imbalance_penalty * float(np.std(counts))
         return self.task.weight * (gathered / (imbalance * math.sqrt(sum(counts))))
 
-    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+    def repeat_selection(self, table: LookTable, stored: Storage) -> Ints:
         counts = np.bincount(table.target, minlength=len(self.targets))
         wanted = np.bincount(table.target[self._balanced(table, np.arange(len(table.time_s)))], minlength=len(counts))
         scarcity = counts.min() / np.maximum(counts, 1)
@@ -178,9 +178,9 @@ class ContestTrack(Contest, RepeatObjective):
         model = self._reward_model(Payment.BALANCED, np.full(len(self.targets), -typical), per_quality)
         return model._replace(balance=float(balance)), typical
 
-    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
-        weights = np.ones(len(listed))
-        return Slopes(weights * (score / inner(weights, table.quality[listed])), np.zeros(len(listed)))
+    def slopes(self, table: LookTable, chosen: Ints, score: float) -> Slopes:
+        weights = np.ones(len(chosen))
+        return Slopes(weights * (score / inner(weights, table.quality[chosen])), np.zeros(len(chosen)))
 
     def _balanced(self, table: LookTable, looks: Ints) -> Ints:
         """The best of `looks`, since the formula punishes both poor looks and uneven counts."""

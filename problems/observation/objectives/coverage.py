@@ -6,9 +6,9 @@ from abc import abstractmethod
 import numpy as np
 
 from overflight.models.constants import DAY_S, Flags, Floats, Ints
+from overflight.models.looks import LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import Demand, LinearScore, OnceObjective, PairObjective, Slopes
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
-from overflight.problems.observation.targets.looks import LooksByTarget, LookTable
 
 FULL_MARKS = 100.0
 _TARGET_FIRST = 1000.0  # makes one more target outweigh any choice among looks
@@ -70,7 +70,7 @@ class Coverage(OnceObjective, PairObjective):
             deadline_s=float(min(deadline_s, self.task.due_s))
         )
 
-    def once_listing_values(self, table: LookTable, finish_s: float) -> Floats:
+    def once_storage_values(self, table: LookTable, finish_s: float) -> Floats:
         days, finish_days = (table.time_s - self.task.start_s) / DAY_S, (finish_s - self.task.start_s) / DAY_S
         values: Floats = (
             _TARGET_FIRST * (1 + self.priorities[table.target] / self.priorities.max()) - days / finish_days
@@ -108,9 +108,9 @@ class Earliest(Coverage):
         per_second = _LATENESS_SHARE * prices[prices > 0].min() / (deadline_s - self.task.start_s)
         return super().once_rewards(prices, deadline_s)._replace(per_second=float(per_second))
 
-    def slopes(self, table: LookTable, listed: Ints, score: float) -> Slopes:
-        slopes = super().slopes(table, listed, score)
-        slopes.per_s[np.argmax(table.time_s[listed])] = 0.5 * score / self.period_s
+    def slopes(self, table: LookTable, chosen: Ints, score: float) -> Slopes:
+        slopes = super().slopes(table, chosen, score)
+        slopes.per_s[np.argmax(table.time_s[chosen])] = 0.5 * score / self.period_s
         return slopes
 
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.objectives.base import Demand, GapObjective, Storage, Watches
+from overflight.models.looks import Look, LooksByTarget, LookTable, Watches
+from overflight.problems.observation.objectives.base import Demand, GapObjective, Storage
 from overflight.problems.observation.objectives.coverage import Priority
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
-from overflight.problems.observation.targets.looks import Look, LooksByTarget, LookTable
 
 
 class Monitor(GapObjective, Priority):
@@ -41,7 +41,7 @@ class Monitor(GapObjective, Priority):
     def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
         return looks
 
-    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+    def repeat_selection(self, table: LookTable, stored: Storage) -> Ints:
         return stored(self.repeat_values(table), np.bincount(table.target, minlength=len(self.targets)))
 
     def repeat_values(self, table: LookTable) -> Floats:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.looks import LooksByTarget, LookTable
 from overflight.problems.observation.objectives.base import LinearScore, RepeatObjective, Storage
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
-from overflight.problems.observation.targets.looks import LooksByTarget, LookTable
 
 
 class MostLooks(RepeatObjective):
@@ -19,7 +19,7 @@ class MostLooks(RepeatObjective):
     def linear_score(self) -> LinearScore:
         return LinearScore(self.task.weight * self.priorities, 0.5)
 
-    def repeat_listing(self, table: LookTable, stored: Storage) -> Ints:
+    def repeat_selection(self, table: LookTable, stored: Storage) -> Ints:
         counts = np.bincount(table.target, minlength=len(self.targets))
         return stored((self.priorities / np.sqrt(counts + 1))[table.target], counts)
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import DAY_S, Floats, Ints
-from overflight.problems.observation.targets.looks import LookTable
+from overflight.models.looks import LookTable
 
 Earned = NDArray[np.float32]
 

@@ -1,1 +1,1 @@
-"""Observation plans in the fast model: the pygmo problems, and the choice of what to store and send."""
+"""A scenario in the model layer: the plan, its decision vector, and the pygmo problems."""

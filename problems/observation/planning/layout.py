@@ -5,8 +5,8 @@ satellite, and a height (km) per satellite that has a range, or per plane if tha
 open-loop switch. Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot
 and the radial, along-track and cross-track parts of an impulse (m/s).
 
-With the switch below 1, the impulses are a plan in the fast model, which the decoder follows with trims. At 1 they are
-flown as written, in the full model. Slots then only count the burns: a delay, as a share of its slot, is a burn's time
+With the switch below 1, the impulses are a mean-element plan, which the decoder follows with trims. At 1 they are
+flown as written, numerically. Slots then only count the burns: a delay, as a share of its slot, is a burn's time
 as a share of the mission.
 """
 
@@ -18,17 +18,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overflight.models.constants import Floats
-from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.burns import PARTS, Burn, Manoeuvre, burns_at, has_impulse, impulses_m_s
 from overflight.models.propagator.leg import LONGEST_LEG_S
-from overflight.models.records import viewed, zeros
+from overflight.models.records import Records, in_time_order, viewed, zeros
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 
 # These three fix the length of a decision vector, and so are part of the checkpoint's format.
 _SLACK_REVOLUTIONS = 0.42  # a slot's length beyond the impulse gap, so that burns can move round the orbit
 _LEAST_REVOLUTIONS = 2.0  # one in which to place the burn, and one for it to act
 _MOST_SLOTS_PER_TASK = 120  # unless slots would be longer than a leg may be
-_LARGEST_IMPULSE_M_S = 200.0  # more would leave the fast model's range of eccentricity
-_PARTS = len(Manoeuvre.dtype.descr)
+_LARGEST_IMPULSE_M_S = 200.0  # more would leave the mean-element propagator's range of eccentricity
+_PER_MANOEUVRE = len(Manoeuvre.dtype.descr)
+TIME_DECIMALS = 5
+"""Of an open-loop burn's time, so that it comes back from a decision vector as it went in."""
 
 ManoeuvreTable = NDArray[np.void]
 """`Manoeuvre` records, with a row per satellite and a column per slot."""
@@ -89,7 +91,7 @@ class Layout:
 
     def task_place(self, task: int) -> slice:
         """A task's part of the vector. The first task's has the free elements and the switch in front."""
-        slots, per_slot = self.task_slots[task], _PARTS * len(self.scenario.satellites)
+        slots, per_slot = self.task_slots[task], _PER_MANOEUVRE * len(self.scenario.satellites)
         head = self.element_count + 1
         return slice(head + per_slot * slots.start if task else 0, head + per_slot * slots.stop)
 
@@ -102,6 +104,19 @@ class Layout:
         flat = viewed(Manoeuvre, np.array(vector[self.element_count + 1 :], np.float64))
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
         return np.array(vector[: self.element_count], np.float64), np.concatenate(parts, axis=1)
+
+    def open_loop_burns(self, manoeuvres: Records[Manoeuvre]) -> Records[Burn]:
+        """One satellite's, in time order."""
+        burns = burns_at(np.round(manoeuvres["delay_s"] * self.time_per_delay, TIME_DECIMALS), impulses_m_s(manoeuvres))
+        return in_time_order(burns[has_impulse(burns)])
+
+    def open_loop_manoeuvres(self, burns: Records[Burn]) -> Records[Manoeuvre]:
+        """The inverse, for at most as many burns as there are slots."""
+        manoeuvres = zeros(Manoeuvre, len(burns))
+        manoeuvres["delay_s"] = burns["time_s"] / self.time_per_delay[: len(burns)]
+        for part in PARTS:
+            manoeuvres[part] = burns[part]
+        return manoeuvres
 
     @functools.cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -116,7 +131,7 @@ class Layout:
                 least[first + 1] = most[first + 1] = start.raan_rad
         low, high = (zeros(Manoeuvre, (len(self.scenario.satellites), self.slot_count)) for _ in range(2))
         high["delay_s"] = np.diff(self.edges_s)
-        for part in ("radial_m_s", "along_m_s", "cross_m_s"):
+        for part in PARTS:
             low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s
         return self.pack(least, low), self.pack(most, high, open_loop=True)
 

@@ -7,7 +7,7 @@ from overflight.models.constants import Floats
 from overflight.models.propagator.leg import apsides_km
 from overflight.models.rocket import mass_after
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import MeanPlan
 
 _LIFETIME_SAFETY = 1.3  # for the headwind of a retrograde orbit, and the last weeks' steepening fall
 _CLEARANCE_KM = 6.0  # a "circular" orbit's lowest point lies this far under its mean
@@ -28,29 +28,29 @@ def lasting_radius_km(model: MissionModel, satellite: int, mass_kg: float, durat
     return np.interp(_LIFETIME_SAFETY * durations_s, lifetimes_s, radii_km)
 
 
-def needed_radius_km(plan: Plan, task: int, satellite: int) -> float:
+def needed_radius_km(plan: MeanPlan, task: int, satellite: int) -> float:
     """That of an orbit which lasts from the end of the satellite's plan to the end of the task; 0 if they are one."""
-    model, flight = plan.model, plan.flights[satellite]
-    if flight.planned >= model.layout.task_slots[task].stop:
+    model, trajectory = plan.model, plan.trajectories[satellite]
+    if trajectory.planned >= model.layout.task_slots[task].stop:
         return 0.0
-    left_s = model.scenario.tasks[task].end_s - model.layout.edges_s[flight.planned : flight.planned + 1]
-    return float(lasting_radius_km(model, satellite, flight.mass_kg(flight.planned), left_s)[0])
+    left_s = model.scenario.tasks[task].end_s - model.layout.edges_s[trajectory.planned : trajectory.planned + 1]
+    return float(lasting_radius_km(model, satellite, trajectory.mass_kg(trajectory.planned), left_s)[0])
 
 
-def lifting_kg(plan: Plan, task: int, satellite: int) -> float:
+def lifting_kg(plan: MeanPlan, task: int, satellite: int) -> float:
     """The fuel that lifts a satellite to `needed_radius_km`."""
-    flight = plan.flights[satellite]
-    if flight.lost or not (radius_km := needed_radius_km(plan, task, satellite)):
+    trajectory = plan.trajectories[satellite]
+    if trajectory.lost or not (radius_km := needed_radius_km(plan, task, satellite)):
         return 0.0
-    leg, exhaust_km_s = flight.legs[-1], plan.model.fleet[satellite].exhaust_km_s
-    apsides = apsides_km(leg, plan.model.layout.edges_s[flight.planned])
+    leg, exhaust_km_s = trajectory.legs[-1], plan.model.fleet[satellite].exhaust_km_s
+    apsides = apsides_km(leg, plan.model.layout.edges_s[trajectory.planned])
     lift_km_s = 1e-3 * raising_m_s(leg["phase_rate"], *apsides, radius_km)
     return float(leg["mass_kg"] - mass_after(leg["mass_kg"], lift_km_s, exhaust_km_s))
 
 
-def staying_up_kg(plan: Plan, task: int) -> Floats:
+def staying_up_kg(plan: MeanPlan, task: int) -> Floats:
     """`lifting_kg` per satellite, and none for one that can't steer."""
-    fuel_kg = np.zeros(len(plan.flights))
+    fuel_kg = np.zeros(len(plan.trajectories))
     for satellite in plan.model.steered:
         fuel_kg[satellite] = lifting_kg(plan, task, satellite)
     return fuel_kg

@@ -7,24 +7,15 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.rocket import delta_v_between
 from overflight.problems.errors import InputError
+from overflight.problems.observation.planning.flying import find_accesses, propagate
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import MissionModel, model_of
-from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.planning.planes import draw_elements
-from overflight.problems.observation.planning.scoring import Outcome
-from overflight.problems.observation.planning.task import mission_penalty, outcome_of
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.scheduling import mission_schedules
+from overflight.problems.observation.planning.scoring import penalty_of, scored
 from overflight.problems.observation.scenario import Scenario
 
 _FIRST_IMPULSE_SHARE = 0.5  # of the fuel that it may use, which a satellite's random first sequence burns
-
-
-def outcomes(plan: Plan) -> list[Outcome]:
-    return [outcome_of(plan, task) for task in range(len(plan.model.scenario.tasks))]
-
-
-def fitness_of(plan: Plan) -> float:
-    return mission_penalty(plan) - sum(outcome.value for outcome in outcomes(plan))
 
 
 class MissionProblem:
@@ -37,10 +28,11 @@ class MissionProblem:
         return layout_of(self.scenario).bounds
 
     def fitness(self, x: Floats) -> list[float]:
-        model, vector = model_of(self.scenario), np.clip(x, *self.get_bounds())
-        if model.layout.is_open_loop(vector):
-            return [TruePlan.from_vector(model, vector).fitness]
-        return [fitness_of(Plan.from_vector(model, vector))]
+        model = model_of(self.scenario)
+        trajectories = propagate(model, np.clip(x, *self.get_bounds()))
+        accesses = find_accesses(model, trajectories)
+        schedules = mission_schedules(model, accesses)
+        return [penalty_of(model, trajectories) - sum(scored(model, own).value for own in schedules)]
 
     def get_name(self) -> str:
         return "observation mission"

@@ -1,19 +1,19 @@
-"""How a task goes, from the looks and contacts of a flight in either model."""
+"""What a task's schedule scores, and what broken limits cost."""
 
 import functools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.accesses import Accesses, Events, accesses_of
-from overflight.problems.observation.planning.listing import list_all, list_least_oblique, list_looks
-from overflight.problems.observation.planning.schedule import Listing, flyable_listing
-from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.targets.looks import looks_by_target
+from overflight.models.constants import Ints
+from overflight.models.looks import looks_by_target
+from overflight.models.propagator.mean_element import MeanTrajectory
+from overflight.models.propagator.numerical import INSIDE_LIMIT
+from overflight.models.propagator.trajectory import Trajectory
+from overflight.models.scheduler.scheduler import Schedule
+from overflight.problems.observation.objectives.base import Demand, Objective
+from overflight.problems.observation.planning.model import MissionModel
 
 _PENALTY = 1000.0  # per lost satellite, per kg over the limit, and for failing to return
 _PER_KM_ASTRAY = 1.0
@@ -21,77 +21,51 @@ _STRANDED_CREDIT = 0.3  # of a target, for a look that lacks only its downlink
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    accesses: Accesses
-    listed: Ints
+class Outcome(Schedule):
+    """A task's schedule, with its score."""
+
+    objective: Objective
     score: float
     missing: float
     """How many targets are not done. Those that are partly done count less than one."""
-    times_s: Floats
-    """When each listed look is made: at its access's own time, unless an agile satellite looks ahead or back."""
 
     @property
     def value(self) -> float:
-        return self.accesses.objective.value(self.score, self.missing)
+        return self.objective.value(self.score, self.missing)
 
     @functools.cached_property
     def counts(self) -> Ints:
         """Per target: whether it is done, or the number of its looks where every look pays."""
-        objective, targets = self.accesses.objective, self.accesses.target[self.listed]
-        if objective.demand is not Demand.GAPS:
-            return objective.counts_done(targets)
-        done = objective.completion_times_s(looks_by_target(self.accesses.looks(self.listed, self.times_s)))
-        return objective.counts_done(np.array(list(done), np.int64))
+        if self.objective.demand is not Demand.GAPS:
+            return self.objective.counts_done(self.accesses.target[self.chosen])
+        done = self.objective.completion_times_s(looks_by_target(self.accesses.looks(self.chosen, self.times_s)))
+        return self.objective.counts_done(np.array(list(done), np.int64))
 
     @property
     def finish_s(self) -> float:
-        """The time of the last listed access."""
-        return float(self.accesses.time_s[self.listed].max(initial=self.accesses.task.start_s))
+        """The time of the last chosen access."""
+        return float(self.accesses.time_s[self.chosen].max(initial=self.objective.task.start_s))
 
 
-def best_outcome(scenario: Scenario, task: int, flights: Sequence[Events], fuel_kg: float) -> Outcome:
-    """List the best looks of `flights`, and score them."""
-    variants = [accesses_of(scenario, scenario.tasks[task], flights)]
-    if scenario.downlink:
-        other = accesses_of(scenario, scenario.tasks[task], flights, looks_first=True)
-        if len(other.time_s) + len(other.stranded) > len(variants[0].time_s) + len(variants[0].stranded):
-            variants.append(other)
-    outcomes = (_scored(listing, fuel_kg) for accesses in variants for listing in _listings(accesses, flights))
-    return max(outcomes, key=lambda outcome: outcome.value)
-
-
-def less_oblique(outcome: Outcome, flights: Sequence[Events], fuel_kg: float) -> Outcome:
-    """The same targets from as near the nadir as they can be seen, if that costs no score."""
-    accesses, objective = outcome.accesses, outcome.accesses.objective
-    if objective.rewards_quality or objective.demand is Demand.REPEAT or not len(outcome.listed):
-        return outcome
-    if objective.demand is Demand.GAPS:  # more looks make the gaps shorter than they must be
-        fuller = _scored(flyable_listing(accesses, flights, list_all, scarce_first=True), fuel_kg)
-        return fuller if fuller.score >= outcome.score and not accesses.scenario.areas else outcome
-    finish_s = outcome.finish_s if objective.rewards_early_finish else math.inf
-    lister = functools.partial(list_least_oblique, targets=accesses.target[outcome.listed], finish_s=finish_s)
-    other = _scored(flyable_listing(accesses, flights, lister, scarce_first=True), fuel_kg)
-    angles_rad = [each.accesses.off_nadir_rad[each.listed].sum() for each in (other, outcome)]
-    is_free = other.score >= outcome.score and len(other.listed) == len(outcome.listed)
-    return other if is_free and angles_rad[0] < angles_rad[1] else outcome
-
-
-def penalty_of(lost_satellites: float, excess_kg: float, astray_km: float) -> float:
-    """For the broken limits that no repair of one impulse prevents. Each has a slope back to what is allowed."""
-    return _PENALTY * (lost_satellites + excess_kg + (astray_km > 0)) + _PER_KM_ASTRAY * astray_km
-
-
-def _listings(accesses: Accesses, flights: Sequence[Events]) -> Iterator[Listing]:
-    """Where looks clash and priorities differ, neither rule for who gives way is always the better."""
-    yield (first := flyable_listing(accesses, flights, list_looks, scarce_first=True))
-    if first.accesses is not accesses and np.ptp(accesses.objective.priorities) > 0:
-        yield flyable_listing(accesses, flights, list_looks, scarce_first=False)
-
-
-def _scored(listing: Listing, fuel_kg: float) -> Outcome:
-    (accesses, listed, times_s), objective = listing, listing.accesses.objective
-    count, wanted = len(objective.targets), objective.demand.looks
-    done = np.bincount(accesses.target[listed], minlength=count) / wanted
+def scored(model: MissionModel, found: Schedule) -> Outcome:
+    accesses, objective = found.accesses, model.objective(found.accesses.orders.period)
+    count, wanted, task = len(objective.targets), objective.demand.looks, objective.task
+    done = np.bincount(accesses.target[found.chosen], minlength=count) / wanted
     seen = np.bincount(np.concatenate([accesses.target, accesses.stranded]), minlength=count) / wanted
     missing = np.where(done >= 1, 0.0, 1 - _STRANDED_CREDIT * np.minimum(seen, 1)).sum()
-    return Outcome(accesses, listed, objective.score(accesses.looks(listed, times_s), fuel_kg), missing, times_s)
+    fuel_kg = sum(own.trajectory.fuel_kg(task.start_s, task.end_s) for own in accesses.fleet)
+    score = objective.score(accesses.looks(found.chosen, found.times_s), fuel_kg)
+    return Outcome(accesses, found.chosen, found.times_s, objective, score, missing)
+
+
+def penalty_of(model: MissionModel, trajectories: Sequence[Trajectory], with_excess: bool = True) -> float:
+    """For the broken limits that no repair of one impulse prevents. Each has a slope back to what is allowed.
+
+    A satellite that never fires may sink: the rules allow it, and else keeping it up would rank above coasting.
+    """
+    lost = sum(2 - own.up_until_s / own.end_s for own in trajectories if own.lost and own.has_fired)
+    most_kg = INSIDE_LIMIT * model.scenario.limits.max_total_fuel_kg
+    most_kg = model.max_total_fuel_kg if isinstance(trajectories[0], MeanTrajectory) else most_kg
+    excess_kg = max(sum(own.fuel_kg() for own in trajectories) - most_kg, 0.0)
+    excess_km = sum(own.excess_km for own in trajectories) if with_excess else 0.0
+    return _PENALTY * (lost + excess_kg + (excess_km > 0)) + _PER_KM_ASTRAY * excess_km

@@ -15,19 +15,23 @@ from overflight.models.atmosphere import density_kg_km3, standard_atmosphere
 from overflight.models.compilation import compiled
 from overflight.models.constants import DAY_S, Atmosphere, Floats
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
-from overflight.models.orbits import orbit_axes
 from overflight.models.propagator import high_fidelity
-from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, motion_at
-from overflight.models.propagator.high_fidelity import Body, BurnAndCoast, Frame
-from overflight.models.propagator.integrator import sample, tabulate
-from overflight.models.propagator.mean_elements import MeanElements, mean_elements, true_state
+from overflight.models.propagator.burns import Burn, burns_at, impulses_m_s
+from overflight.models.propagator.elements import MeanElements, mean_elements, true_state
+from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, motion_at, node_times_s
+from overflight.models.propagator.high_fidelity import Frame, HighFidelityPropagator
+from overflight.models.propagator.integrator import sample
+from overflight.models.propagator.numerical import CoastSpan, NumericalPropagator, NumericalTrajectory
+from overflight.models.propagator.spacecraft import Spacecraft
+from overflight.models.records import Records, zeros
 from overflight.problems.observation.refly.result import Errors
-from overflight.problems.observation.scenario import RelaySatellite, Satellite, Scenario
-from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.scenario import Scenario
 
 AFTER_THE_LAST_EVENT_S = 1800.0
-_STEPS_A_NODE, _PLANNED_STEPS = 2, 6
-_LONGEST_ARC_S = 0.5 * DAY_S  # our own drag is matched to the precise model's this often, so that it follows storms
+_STEP_S = 30.0
+_LONGEST_ARC_S = (
+    0.5 * DAY_S
+)  # our own drag is matched to the high-fidelity model's this often, so that it follows storms
 _DENSITY_STEP_S = 431.0
 _ELEMENT_SET_SPAN_S = 3 * DAY_S  # about as long as the tracking from which a TLE's drag term is found
 _SIDEWAYS_SHARE = 0.2
@@ -37,47 +41,57 @@ _MATCHING_STEPS = 4
 class FlightPlan(NamedTuple):
     """A satellite or a relay, with the burns that it fires whatever happens."""
 
+    spacecraft: Spacecraft
     start: Floats
-    arcs: list[BurnAndCoast]
-    body: Body
+    burns: Records[Burn]
+    """Those of size zero mark where our own drag is matched anew. The first is at the epoch."""
+    end_s: float
 
     @classmethod
-    def of_satellite(cls, scenario: Scenario, satellite: Satellite, rows: Sequence[Row], end_s: float) -> Self:
-        burns = [rows[0], *(row for row in rows[1:] if any(row.impulse_km_s))]
-        arcs = []
-        for row, until_s in zip(burns, [*(row.time_s for row in burns[1:]), end_s], strict=True):
-            before = np.append(row.position_km, np.subtract(row.velocity_km_s, row.impulse_km_s))
-            impulse_km_s = orbit_axes(before) @ row.impulse_km_s
-            edges_s = np.linspace(row.time_s, until_s, math.ceil((until_s - row.time_s) / _LONGEST_ARC_S) + 1).tolist()
-            for from_s, to_s in itertools.pairwise(edges_s):
-                arcs.append(BurnAndCoast(from_s, to_s, impulse_km_s * (from_s == row.time_s), row.mass_kg))
-        start = np.array(rows[0].position_km + rows[0].velocity_km_s)
-        drag_area_m2 = 1e6 * satellite.drag_area_km2
-        if satellite.has_fitted_drag:
-            drag_area_m2 /= _density_ratio_before_the_epoch(scenario, start)
-        return cls(start, arcs, Body(drag_area_m2 / (satellite.drag_coefficient or 1.0), satellite.drag_coefficient))
+    def of(cls, planned: NumericalTrajectory) -> Self:
+        burns, edges_s = planned.burns, sorted({0.0, *planned.burns["time_s"].tolist(), planned.end_s})
+        parts_s = [
+            np.linspace(a, b, math.ceil((b - a) / _LONGEST_ARC_S), endpoint=False)
+            for a, b in itertools.pairwise(edges_s)
+        ]
+        marked = zeros(Burn, sum(map(len, parts_s)))
+        marked["time_s"] = np.concatenate(parts_s)
+        marked[np.searchsorted(marked["time_s"], burns["time_s"])] = burns
+        return cls(planned.spacecraft, planned.arcs[0].state, marked, planned.end_s)
 
-    @classmethod
-    def of_relay(cls, relay: RelaySatellite, end_s: float) -> Self:
-        return cls(np.array(relay.start), [BurnAndCoast(0.0, end_s, np.zeros(3), 1.0)], Body(0.0, 0.0))
+    @property
+    def spans_s(self) -> list[tuple[float, float]]:
+        return list(itertools.pairwise([*self.burns["time_s"].tolist(), self.end_s]))
+
+    def with_real_area(self, scenario: Scenario) -> Self:
+        """A fitted drag holds the weather of the days before the epoch, which must not be counted twice."""
+        times_s = np.arange(-_ELEMENT_SET_SPAN_S, 0.0, _DENSITY_STEP_S)
+        states = sample(self.start, times_s, scenario.forces, 0.0, _STEP_S)
+        ratio = _density_ratio(scenario, scenario.forces.atmosphere, times_s, states[:, :3])
+        return self._replace(spacecraft=self.spacecraft._replace(drag_area_km2=self.spacecraft.drag_area_km2 / ratio))
+
+    def in_high_fidelity(self, scenario: Scenario) -> Ephemeris:
+        return HighFidelityPropagator(frame_of(scenario), self.end_s).propagate(*self[:3]).ephemeris
 
 
 class Sample(NamedTuple):
     """One draw of the errors, for one satellite."""
 
     start_change: Floats
-    impulses_km_s: Floats
-    """One for each arc, in place of the plan's."""
+    impulses_m_s: Floats
+    """In place of those of the plan's burns."""
     density_factor: float
 
     @classmethod
     def without_errors(cls, flight_plan: FlightPlan) -> Self:
-        return cls(np.zeros(6), np.array([arc.impulse_km_s for arc in flight_plan.arcs]), 1.0)
+        return cls(np.zeros(6), impulses_m_s(flight_plan.burns), 1.0)
 
     def applied_to(self, flight_plan: FlightPlan) -> FlightPlan:
-        arcs = [arc._replace(impulse_km_s=own) for arc, own in zip(flight_plan.arcs, self.impulses_km_s, strict=True)]
-        body = flight_plan.body._replace(drag_coefficient=flight_plan.body.drag_coefficient * self.density_factor)
-        return FlightPlan(flight_plan.start + self.start_change, arcs, body)
+        own, start, burns, end_s = flight_plan
+        drag = {name: self.density_factor * getattr(own, name) for name in ("drag_area_km2", "drag_coefficient")}
+        return FlightPlan(
+            own._replace(**drag), start + self.start_change, burns_at(burns["time_s"], self.impulses_m_s), end_s
+        )
 
 
 class Tracks(NamedTuple):
@@ -120,7 +134,7 @@ def draw_sample(
 ) -> Sample:
     """It depends on these arguments alone, and so not on how the samples are shared among the workers."""
     air, random = (np.random.default_rng([seed, number, stream]) for stream in (0, 1 + satellite))
-    forces, planned = _own_forces(scenario), Sample.without_errors(flight_plan).impulses_km_s
+    forces, planned = _own_forces(scenario), impulses_m_s(flight_plan.burns)
     mean = mean_elements(tuple(flight_plan.start[:3]), tuple(flight_plan.start[3:]), forces)
     angle_rad, motion_rad_s = errors.start_km / mean.a_km, math.sqrt(forces.planet.mu_km3_s2 / mean.a_km**3)
     sizes = [errors.start_km / (1.5 * motion_rad_s * DAY_S), *[_SIDEWAYS_SHARE * angle_rad] * 4, angle_rad]
@@ -128,66 +142,39 @@ def draw_sample(
     start_change = np.ravel(true_state(other, forces)) - np.ravel(true_state(mean, forces))
     turns_rad = random.normal(0.0, math.radians(errors.pointing_deg), planned.shape)
     scales = random.normal(1.0, 0.01 * errors.burn_percent, (len(planned), 1))
-    impulses_km_s = scales * (planned + np.cross(turns_rad, planned))
-    return Sample(start_change, impulses_km_s, air.lognormal(0.0, 0.01 * errors.density_percent))
+    off_m_s = scales * (planned + np.cross(turns_rad, planned))
+    return Sample(start_change, off_m_s, air.lognormal(0.0, 0.01 * errors.density_percent))
 
 
 def density_ratios(scenario: Scenario, flight_plan: FlightPlan, flight: Ephemeris) -> list[float]:
-    """For each arc, the precise model's density along the flight over the standard atmosphere's."""
+    """For each span, the high-fidelity model's density along the flight over the standard atmosphere's."""
     ratios = []
-    for arc in flight_plan.arcs:
-        times_s = np.arange(arc.start_s, min(arc.end_s, flight.times_s[-1]), _DENSITY_STEP_S)
+    for start_s, end_s in flight_plan.spans_s:
+        times_s = np.arange(start_s, min(end_s, flight.times_s[-1]), _DENSITY_STEP_S)
         positions_km = Tracks.of(flight).at(times_s)[0, :, :3]
         ratios.append(_density_ratio(scenario, standard_atmosphere(), times_s, positions_km))
     return ratios
 
 
-def fly_in_own_model(
+def fly_numerically(
     scenario: Scenario, flight_plan: FlightPlan, ratios: Sequence[float], samples: Sequence[Sample]
 ) -> Tracks:
-    forces, counts = (
-        _own_forces(scenario),
-        [math.ceil((arc.end_s - arc.start_s) / NODE_STEP_S) for arc in flight_plan.arcs],
-    )
-    nodes_s = [
-        np.linspace(arc.start_s, arc.end_s, count + 1) for arc, count in zip(flight_plan.arcs, counts, strict=True)
-    ]
-    flights = []
-    for one in samples:
-        state, arcs, body = one.applied_to(flight_plan)
-        parts = []
-        for arc, ratio, count in zip(arcs, ratios, counts, strict=True):
-            state = state + np.append(np.zeros(3), arc.impulse_km_s @ orbit_axes(state))
-            drag_km2_kg = 1e-6 * ratio * body.area_m2 * body.drag_coefficient / arc.mass_kg
-            parts.append(tabulate(state, arc.end_s - arc.start_s, forces, drag_km2_kg, count, _STEPS_A_NODE)[0])
-            state = parts[-1][-1]
-        flights.append(np.concatenate(parts))
-    states = np.array(flights)
-    is_up = np.logical_and.accumulate(np.linalg.norm(states[..., :3], axis=-1) > high_fidelity.LOWEST_RADIUS_KM, axis=1)
-    states[~is_up] = np.nan
-    return Tracks(np.concatenate(nodes_s), states)
+    propagator = NumericalPropagator(_own_forces(scenario), flight_plan.end_s, _STEP_S, beyond_s=0.0)
+    spans = [CoastSpan(*own_s, density_factor=ratio) for own_s, ratio in zip(flight_plan.spans_s, ratios, strict=True)]
+    nodes_s = np.concatenate([node_times_s(*own_s) for own_s in flight_plan.spans_s])
 
+    def states_of(errors: Sample) -> Floats:
+        spacecraft, start, _, _ = errors.applied_to(flight_plan)
+        flown = propagator.fly(
+            spacecraft, start, spans, lambda span, *_: 1e-3 * errors.impulses_m_s[span]
+        ).ephemeris.states
+        return np.pad(flown, ((0, len(nodes_s) - len(flown)), (0, 0)), constant_values=np.nan)
 
-def planned_tracks(scenario: Scenario, rows: Sequence[Row], end_s: float) -> Tracks:
-    """One satellite's flight as its rows have it."""
-    drag_area_km2, nodes_s, states = scenario.satellites[rows[0].satellite - 1].drag_area_km2, [], []
-    for row, until_s in zip(rows, [*(row.time_s for row in rows[1:]), end_s], strict=True):
-        if count := math.ceil((until_s - row.time_s) / NODE_STEP_S):
-            state, drag_km2_kg = np.array(row.position_km + row.velocity_km_s), drag_area_km2 / row.mass_kg
-            nodes_s.append(np.linspace(row.time_s, until_s, count + 1))
-            states.append(tabulate(state, until_s - row.time_s, scenario.forces, drag_km2_kg, count, _PLANNED_STEPS)[0])
-    return Tracks.of(Ephemeris(np.concatenate(nodes_s), np.concatenate(states)))
+    return Tracks(nodes_s, np.array([states_of(errors) for errors in samples]))
 
 
 def _own_forces(scenario: Scenario) -> ForceModel:
     return ForceModel(scenario.planet, standard_atmosphere(), EARTH_J3, EARTH_J4)
-
-
-def _density_ratio_before_the_epoch(scenario: Scenario, start: Floats) -> float:
-    """A fitted drag holds the weather of the days before the epoch, which the precise model would count again."""
-    times_s = np.arange(-_ELEMENT_SET_SPAN_S, 0.0, _DENSITY_STEP_S)
-    states = sample(start, times_s, scenario.forces, 0.0, NODE_STEP_S / _STEPS_A_NODE)
-    return _density_ratio(scenario, scenario.forces.atmosphere, times_s, states[:, :3])
 
 
 def _density_ratio(scenario: Scenario, atmosphere: Atmosphere, times_s: Floats, positions_km: Floats) -> float:

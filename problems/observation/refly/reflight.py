@@ -1,4 +1,4 @@
-"""A whole plan: one precise flight of each satellite and relay, and then batches of samples."""
+"""A whole plan: one high-fidelity flight of each satellite and relay, and then batches of samples."""
 
 import hashlib
 import math
@@ -11,7 +11,6 @@ import numpy as np
 from overflight.models.constants import DAY_S, Flags, Floats
 from overflight.models.propagator import high_fidelity
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
-from overflight.models.propagator.integrator import sample
 from overflight.problems.observation.refly.events import CAUSES, Findings, ReflownDownlinks, ReflownLooks
 from overflight.problems.observation.refly.flights import (
     AFTER_THE_LAST_EVENT_S,
@@ -20,15 +19,15 @@ from overflight.problems.observation.refly.flights import (
     Tracks,
     density_ratios,
     draw_sample,
-    fly_in_own_model,
+    fly_numerically,
     frame_of,
-    planned_tracks,
 )
 from overflight.problems.observation.refly.result import DownlinkOutcome, Errors, LookOutcome, Reflight
 from overflight.problems.observation.scenario import RelaySatellite, Scenario
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import read_rows
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import trajectory_of_relay, trajectory_of_rows
 
 _BATCH_SIZE = 1_000_000
 """The most nodes of flights in one batch of samples. An event counts as several."""
@@ -43,11 +42,11 @@ class ReflightRequest(NamedTuple):
     seed: int
     errors: Errors
     exact_start: bool
-    """Whether no start is fitted to the precise model. One that was given as a state vector never is."""
+    """Whether no start is fitted to the high-fidelity model. One that was given as a state vector never is."""
 
 
 class Part(NamedTuple):
-    """One satellite's looks and transmissions, its flight in the precise model, and the planned one."""
+    """One satellite's looks and transmissions, its flight in the high-fidelity model, and the planned one."""
 
     scenario: Scenario
     rows: list[Row]
@@ -74,15 +73,13 @@ class Part(NamedTuple):
         return Findings(*(np.concatenate(column, axis=1) for column in zip(*found, strict=True)))
 
     def sampled(self, samples: Sequence[Sample], relays: Mapping[int, Tracks]) -> Findings:
-        fly = partial(fly_in_own_model, self.scenario, self.flight_plan, self.density_ratios)
+        fly = partial(fly_numerically, self.scenario, self.flight_plan, self.density_ratios)
         plain, flights = fly([Sample.without_errors(self.flight_plan)]), fly(samples)
         return self.findings(partial(flights.moved_as, plain, Tracks.of(self.flight)), relays)
 
     def flown(self, relays: Mapping[int, Tracks], errors: Sample | None = None) -> Findings:
-        """On the precise flight, or on another one in that model that has these errors."""
-        flight = (
-            high_fidelity.fly(frame_of(self.scenario), *errors.applied_to(self.flight_plan)) if errors else self.flight
-        )
+        """On the high-fidelity flight, or on another one in that model that has these errors."""
+        flight = errors.applied_to(self.flight_plan).in_high_fidelity(self.scenario) if errors else self.flight
         return self.findings(lambda _: Tracks.of(flight), relays)
 
     def draw(self, request: ReflightRequest, numbers: Iterable[int]) -> list[Sample]:
@@ -96,14 +93,18 @@ def refly(
     scenario: Scenario, solution: str, request: ReflightRequest, run: RunTasks, stamps: Callable[[Floats], list[str]]
 ) -> Reflight:
     """`solution` is the text of a verified file, and `stamps` turns its times into UTC."""
-    parts, relays = precise_flights(scenario, read_rows(solution), request, run)
+    parts, relays = high_fidelity_flights(scenario, read_rows(solution), request, run)
     batches = [(index, numbers) for index, part in enumerate(parts) for numbers in _batches(part, request.samples)]
     tasks = [partial(_holding, parts[index], request, numbers, relays) for index, numbers in batches]
     counts, all_hold = [np.zeros(len(part.events)) for part in parts], np.ones(request.samples, bool)
     for (index, numbers), (count, holds) in zip(batches, run("Sampling errors", tasks), strict=True):
         counts[index] += count
         all_hold[numbers] &= holds
-    planned_relays = {number: _planned_relay(scenario, number, flight.times_s) for number, flight in relays.items()}
+    planned_relays = {
+        relay.id: Tracks.of(trajectory_of_relay(scenario, relay, relays[relay.id].times_s[-1]).ephemeris)
+        for relay in (scenario.downlink.relays if scenario.downlink else ())
+        if relay.id in relays
+    }
     outcomes: list[LookOutcome | DownlinkOutcome] = []
     for part, count in zip(parts, counts, strict=True):
         shares = (count / request.samples).tolist() if request.samples else [None] * len(count)
@@ -122,7 +123,7 @@ def refly(
     )
 
 
-def precise_flights(
+def high_fidelity_flights(
     scenario: Scenario, rows: Sequence[Row], request: ReflightRequest, run: RunTasks
 ) -> tuple[list[Part], dict[int, Tracks]]:
     """Of the satellites that look or send, and by id of the relays that they send to."""
@@ -147,36 +148,32 @@ def precise_flights(
 
 
 def _fly_satellite(scenario: Scenario, rows: list[Row], is_fitted: bool) -> Part:
-    satellite = scenario.satellites[rows[0].satellite - 1]
-    flight_plan = FlightPlan.of_satellite(scenario, satellite, rows, rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
-    flight_plan, flight = _fly(scenario, flight_plan, is_fitted)
-    planned = planned_tracks(scenario, rows, flight_plan.arcs[-1].end_s)
-    return Part(scenario, rows, flight_plan, flight, density_ratios(scenario, flight_plan, flight), planned)
+    planned = trajectory_of_rows(scenario, rows, rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
+    flight_plan = FlightPlan.of(planned)
+    if scenario.satellites[rows[0].satellite - 1].has_fitted_drag:
+        flight_plan = flight_plan.with_real_area(scenario)
+    flight_plan = _with_fitted_start(scenario, flight_plan) if is_fitted else flight_plan
+    flight = flight_plan.in_high_fidelity(scenario)
+    return Part(
+        scenario, rows, flight_plan, flight, density_ratios(scenario, flight_plan, flight), Tracks.of(planned.ephemeris)
+    )
 
 
 def _fly_relay(scenario: Scenario, relay: RelaySatellite, last_s: float, is_fitted: bool) -> Tracks:
-    return Tracks.of(_fly(scenario, FlightPlan.of_relay(relay, last_s + AFTER_THE_LAST_EVENT_S), is_fitted)[1])
+    flight_plan = FlightPlan.of(trajectory_of_relay(scenario, relay, last_s + AFTER_THE_LAST_EVENT_S))
+    return Tracks.of(
+        (_with_fitted_start(scenario, flight_plan) if is_fitted else flight_plan).in_high_fidelity(scenario)
+    )
 
 
-def _fly(scenario: Scenario, flight_plan: FlightPlan, is_fitted: bool) -> tuple[FlightPlan, Ephemeris]:
-    if is_fitted:
-        flight_plan = flight_plan._replace(
-            start=high_fidelity.fitted_start(frame_of(scenario), flight_plan.start, scenario.forces)
-        )
-    return flight_plan, high_fidelity.fly(frame_of(scenario), *flight_plan)
-
-
-def _planned_relay(scenario: Scenario, number: int, times_s: Floats) -> Tracks:
-    relay = Directory(scenario).receivers[number]
-    assert isinstance(relay, RelaySatellite)
-    states = sample(np.array(relay.start), times_s, scenario.forces.without_drag(), 0.0, 0.25 * NODE_STEP_S)
-    return Tracks.of(Ephemeris(times_s, states))
+def _with_fitted_start(scenario: Scenario, flight_plan: FlightPlan) -> FlightPlan:
+    return flight_plan._replace(
+        start=high_fidelity.fitted_start(frame_of(scenario), flight_plan.start, scenario.forces)
+    )
 
 
 def _batches(part: Part, samples: int) -> list[range]:
-    size = max(
-        _BATCH_SIZE // (math.ceil(part.flight_plan.arcs[-1].end_s / NODE_STEP_S) + _NODES_AN_EVENT * len(part.rows)), 1
-    )
+    size = max(_BATCH_SIZE // (math.ceil(part.flight_plan.end_s / NODE_STEP_S) + _NODES_AN_EVENT * len(part.rows)), 1)
     return [range(first, min(first + size, samples)) for first in range(0, samples, size)]
 
 

@@ -9,7 +9,7 @@ from overflight.models.constants import DAY_S, Floats
 from overflight.problems.family import SETTLED, SearchAlgorithm
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
 from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
@@ -66,7 +66,7 @@ class AutoSearch(SearchAlgorithm):
 
 
 def _target_days(model: MissionModel) -> float:
-    return sum(len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.environments))))
+    return sum(len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.scenario.tasks))))
 
 
 def _is_linear(model: MissionModel) -> bool:
@@ -81,4 +81,6 @@ def _starts_exactly(model: MissionModel) -> bool:
 
 def _coasts_well(model: MissionModel) -> bool:
     """Whether the starts are fixed and all satellites stay up, so that there is a flight to linearize about."""
-    return not model.layout.element_count and not any(own.lost for own in TruePlan.coasting(model, np.zeros(0)).flights)
+    return not model.layout.element_count and not any(
+        own.lost for own in Plan.coasting(model, np.zeros(0)).trajectories
+    )

@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from overflight.models.looks import Look, looks_by_target
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import RelaySatellite, Route, Scenario, Site, Station
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.targets.areas import Storage
-from overflight.problems.observation.targets.looks import Look, looks_by_target, task_targets
+from overflight.problems.observation.targets.wanted import task_targets
 
 
 class RowEvent(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 
 from overflight.models.constants import DAY_S
+from overflight.models.looks import looks_by_target
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 from overflight.problems.observation.objectives.base import Demand, Objective
@@ -12,7 +13,6 @@ from overflight.problems.observation.solution.events import Directory, looks_of_
 from overflight.problems.observation.solution.file import SOLUTION_NAME, ListedRow, read_listed_rows
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.targets.areas import count_whole, covered_shares, size_of_cells_km2
-from overflight.problems.observation.targets.looks import looks_by_target
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.faults import Faults, Rule

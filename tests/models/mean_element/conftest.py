@@ -8,15 +8,16 @@ import pytest
 
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import Planet
+from overflight.models.detector.leg_accesses import Environment, new_screens, update_crossings
 from overflight.models.detector.leg_contacts import Receivers, build_arcs
 from overflight.models.detector.leg_passes import SensorModel
 from overflight.models.detector.sites import build_sites
-from overflight.models.detector.slots import Environment, Spacecraft, new_screens, update_crossings
 from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.orbits import state_from_elements
+from overflight.models.propagator.elements import mean_elements
 from overflight.models.propagator.integrator import sample
 from overflight.models.propagator.leg import Leg, apsides_km, start_leg
-from overflight.models.propagator.mean_elements import mean_elements
+from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.sensors.cone import Cone
 from overflight.models.sky import build_sky, sensor_limits
 
@@ -61,7 +62,7 @@ class Trial:
         return EARTH.radius_km * (up * math.cos(angle_rad) + side / np.linalg.norm(side) * math.sin(angle_rad))
 
     def equip(self, half_angle_deg=2.5, paths=(), relays=(), stations_km=(), mask_deg=10.0, duration_s=10.0):
-        """An environment, a spacecraft and its detector. A path is times and Earth-fixed positions, or a place."""
+        """An environment, a spacecraft and its screens. A path is times and Earth-fixed positions, or a place."""
 
         def sites(paths):
             paths = [path if isinstance(path, tuple) else (np.zeros(1), path[None, :]) for path in paths]
@@ -71,15 +72,14 @@ class Trial:
         arcs = build_arcs(relays, self.forces, self.span_s, top_km)
         receivers = Receivers(arcs, len(relays), sites(stations_km), masks, duration_s, 0.0)
         sky = build_sky(2458849.5, 0.0, EARTH.rotation_rad_s, self.span_s, False, False)
-        environment = Environment(self.forces, sky, sites(paths), receivers)
         no_limits = sensor_limits(None, None, None, None, None, False)
         sensor = SensorModel(Cone(math.radians(half_angle_deg)).cross_track(), 0.0, math.inf, no_limits, False, False)
-        spacecraft = Spacecraft(
-            300.0, 3.0, self.drag_area_km2, EARTH.radius_km + 200, 200.0, 3600.0, sensor, 0.0, np.inf
-        )
-        detector = new_screens(environment, np.arange(len(paths)))
-        update_crossings(environment, spacecraft, detector, self.leg["i_rad"], top_km, 0.5 * self.span_s)
-        return environment, spacecraft, detector
+        environment = Environment(self.forces, sky, sites(paths), receivers, sensor)
+        limits = {"min_radius_km": EARTH.radius_km + 200, "max_impulse_m_s": 200.0, "min_impulse_gap_s": 3600.0}
+        spacecraft = Spacecraft(self.mass_kg, 300.0, 3.0, self.drag_area_km2, **limits)
+        screens = new_screens(environment, np.arange(len(paths)))
+        update_crossings(environment, screens, self.leg["i_rad"], top_km, 0.5 * self.span_s)
+        return environment, spacecraft, screens
 
 
 @pytest.fixture(scope="session")

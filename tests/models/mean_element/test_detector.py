@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from overflight.models.detector.leg_contacts import Contact
-from overflight.models.detector.leg_passes import Pass
-from overflight.models.detector.slots import Manoeuvre, fly_slots, slot_looks
+from overflight.models.detector.leg_accesses import accesses_on_legs, slot_looks
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.integrator import sample
+from overflight.models.propagator.slots import fly_slots
 
 # A pass this near to the swath's edge may count or not. The share is for wide cones: the detector looks when a site
 # is abeam of the orbit, and the Earth's turning brings it a little nearer just before or after.
@@ -46,9 +46,9 @@ def dense_passes(trial, paths, half_angle_deg):
 
 
 def detect(trial, paths, half_angle_deg, from_s=0.0, to_s=None):
-    environment, spacecraft, detector = trial.equip(half_angle_deg, paths)
-    count = slot_looks(environment, spacecraft, detector.targets, trial.leg, trial.leg, from_s, to_s or trial.span_s)
-    return detector.targets.passes[:count].copy()
+    environment, _, screens = trial.equip(half_angle_deg, paths)
+    count = slot_looks(environment, screens.targets, trial.leg, trial.leg, from_s, to_s or trial.span_s)
+    return screens.targets.passes[:count].copy()
 
 
 def agreed(trial, paths, half_angle_deg, looks=None):
@@ -167,13 +167,10 @@ def test_moving_targets_also_after_they_turn_back(fly, speed_km_s, half_angle_de
 def test_a_turn_of_the_plane_loses_no_pass_before_it(fly):
     trial, burn_s = fly(500, 0.0, 50, argp_rad=0.0, anomaly_rad=0.0), 39_700.0  # at a node, where i changes most
     sites = near_track(trial, 2.5, np.linspace(100, burn_s - 100, 60).astype(int), np.linspace(-0.9, 0.9, 60))
-    environment, spacecraft, detector = trial.equip(2.5, sites)
-    looks, manoeuvres = np.zeros(2000, Pass.dtype), np.array([(burn_s, 0.0, 0.0, 150.0)], Manoeuvre.dtype)
-    edges_s = np.array([0.0, trial.span_s])
-    _, count, _, up = fly_slots(
-        environment, spacecraft, detector, edges_s, manoeuvres, trial.legs, looks, np.zeros(100, Contact.dtype)
-    )
-    assert up
+    environment, spacecraft, _ = trial.equip(2.5, sites)
+    edges_s, manoeuvres = np.array([0.0, trial.span_s]), np.array([(burn_s, 0.0, 0.0, 150.0)], Manoeuvre.dtype)
+    fly_slots(trial.forces, spacecraft, edges_s, manoeuvres, trial.legs, 0.0)
+    ((looks, _),) = accesses_on_legs(environment, edges_s, trial.legs)
     assert abs(trial.legs["i_rad"][1] - trial.legs["i_rad"][0]) > 0.015
 
     state = trial.states([burn_s])[0]
@@ -182,7 +179,7 @@ def test_a_turn_of_the_plane_loses_no_pass_before_it(fly):
     later_s, drag_km2_kg = trial.seconds[int(burn_s) :], trial.drag_area_km2 / trial.legs["mass_kg"][1]
     later_km = sample(state, later_s - burn_s, trial.forces, drag_km2_kg, 5.0)[:, :3]
     trial.track_km[int(burn_s) :] = trial.earth_fixed(later_km, later_s)
-    assert len(agreed(trial, sites, 2.5, looks[:count])) >= 60
+    assert len(agreed(trial, sites, 2.5, looks)) >= 60
 
 
 def test_a_cone_wider_than_the_earth_sees_only_to_the_horizon(fly):

@@ -6,10 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from overflight.models.detector.slots import Manoeuvre, allowed_manoeuvre, burn, survives
+from overflight.models.propagator.burns import Manoeuvre
+from overflight.models.propagator.elements import mean_elements, true_state
 from overflight.models.propagator.integrator import coast, sample
 from overflight.models.propagator.leg import apsides_km, elements_at, motion_at, start_leg
-from overflight.models.propagator.mean_elements import mean_elements, true_state
+from overflight.models.propagator.slots import allowed_manoeuvre, burn, survives
 
 # Perigee (km) and eccentricity.
 SHAPES = [(300, 0.0), (300, 0.1), (350, 0.001), (350, 0.02), (500, 0.05), (800, 0.0), (700, 0.1), (1500, 0.0)]
@@ -92,7 +93,7 @@ def test_apsides_bound_the_true_radius(fly, perigee_km, e):
 def test_an_impulse_gives_the_velocity_asked_for_and_burns_fuel(fly, i_deg, axis):
     trial, impulse_m_s, time_s = fly(400, 0.03, i_deg), 50.0 * np.eye(3)[axis], 1000.0
     environment, spacecraft, _ = trial.equip()
-    burn(environment, spacecraft, trial.leg, trial.legs[1], time_s, tuple(impulse_m_s))
+    burn(environment.forces, spacecraft, trial.leg, trial.legs[1], time_s, tuple(impulse_m_s))
     before, after = (np.ravel(true_state(elements_at(leg, time_s), trial.forces)) for leg in trial.legs)
     assert math.dist(before[:3], after[:3]) < 0.3
     assert 1e3 * local_axes(before) @ (after[3:] - before[3:]) == pytest.approx(impulse_m_s, abs=0.35)
@@ -116,7 +117,7 @@ def test_a_manoeuvre_is_cut_to_the_engine_and_the_tank_and_keeps_the_gap(fly):
 def test_a_satellite_survives_as_long_as_the_full_model_keeps_it_up(fly, along_m_s):
     trial = fly(350, 0.0, 50)
     environment, spacecraft, _ = trial.equip()
-    burn(environment, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
+    burn(environment.forces, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
     state = trial.start + np.append(np.zeros(3), 1e-3 * along_m_s * local_axes(trial.start)[1])
     _, lowest_km = coast(state, trial.span_s, trial.forces, trial.drag_area_km2 / trial.mass_kg, 5.0)
     assert survives(spacecraft, *trial.legs, trial.span_s) == (lowest_km >= 200)
@@ -126,5 +127,5 @@ def test_a_satellite_survives_as_long_as_the_full_model_keeps_it_up(fly, along_m
 def test_an_orbit_beyond_the_models_range_counts_as_lost(fly, along_m_s):
     trial = fly(400, 0.0, 50)
     environment, spacecraft, _ = trial.equip()
-    burn(environment, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
+    burn(environment.forces, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
     assert not survives(spacecraft, *trial.legs, trial.span_s)

@@ -5,20 +5,21 @@ import math
 import numpy as np
 import pytest
 
+from overflight.models.detector.leg_accesses import slot_contacts
 from overflight.models.detector.leg_contacts import ARC_HALF_S, build_arcs, relay_motion
-from overflight.models.detector.slots import burn, slot_contacts
 from overflight.models.forces import ForceModel
 from overflight.models.orbits import state_from_elements
 from overflight.models.propagator.integrator import coast, sample
+from overflight.models.propagator.slots import burn
 
 MODEL_ERROR_KM, MODEL_ERROR_DEG = 1.2, 0.1
 
 
 def contacts_of(trial, from_s=0.0, to_s=None, after=None, **receivers):
-    environment, _, detector = trial.equip(**receivers)
+    environment, _, screens = trial.equip(**receivers)
     after = trial.leg if after is None else after
-    return detector.contacts[
-        : slot_contacts(environment, detector, trial.leg, after, from_s, to_s or trial.span_s)
+    return screens.contacts[
+        : slot_contacts(environment, screens, trial.leg, after, from_s, to_s or trial.span_s)
     ].copy()
 
 
@@ -126,5 +127,5 @@ def test_an_impulse_during_a_transmission_spoils_it(fly):
     receivers = {"stations_km": [trial.beside_track(20_000, 0.0)], "mask_deg": 60.0}
     environment, spacecraft, _ = trial.equip(**receivers)
     for burn_s, count in ((19_990.0, 1), (19_998.0, 0), (20_002.0, 0), (20_010.0, 1)):
-        burn(environment, spacecraft, trial.leg, trial.legs[1], burn_s, (0.0, 1.0, 0.0))
+        burn(environment.forces, spacecraft, trial.leg, trial.legs[1], burn_s, (0.0, 1.0, 0.0))
         assert len(contacts_of(trial, after=trial.legs[1], **receivers)) == count

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from overflight.models.constants import DAY_S
+from overflight.models.looks import Look
 from overflight.optim.campaign import load_campaign
 from overflight.problems.observation.loading.scenario import revised
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Task
-from overflight.problems.observation.targets.looks import Look
 
 OPTICAL, INFRARED = 0, 1
 

@@ -90,7 +90,7 @@ def test_the_fast_model_follows_a_track_across_the_date_line_through_a_halt(writ
     rows = ["2026-03-02T06:00,-175,42", "2026-03-01T06:00,175,40", "2026-03-01T18:00,179,41", "2026-03-01T22:00,179,41"]
     (tmp_path / "ship.csv").write_text("\n".join(["time,lon,lat", *rows]))
     scenario = api.load_campaign(written_campaign(routes="ship.csv", earth="sphere")).scenario
-    times_s, sites = np.linspace(0, 48, 97) * 3600, model_of(scenario).environments[0].targets
+    times_s, sites = np.linspace(0, 48, 97) * 3600, model_of(scenario).sites(0)
     lon_rad, lat_rad = lon_lat_rad(scenario, scenario.routes[0], times_s)
     assert np.degrees(lon_rad[[0, 12, 40, 52, 60, 96]]) == pytest.approx([175, 175, 179, -178, -175, -175], abs=0.02)
     true_km = 6378.137 * np.array(

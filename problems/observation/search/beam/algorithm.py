@@ -9,25 +9,26 @@ import numpy as np
 from pydantic import Field
 
 from overflight.problems.family import SearchAlgorithm, Settings
-from overflight.problems.observation.decoding.decoder import true_outcomes
+from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.mission import model_behind, outcomes
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.mission import model_behind
+from overflight.problems.observation.planning.plan import MeanPlan, Plan
 from overflight.problems.observation.planning.planes import draw_elements
-from overflight.problems.observation.planning.reach import reachable
-from overflight.problems.observation.planning.task import outcome_of, penalty
 from overflight.problems.observation.search.beam.budget import DeltaVBudget, budget_for
 from overflight.problems.observation.search.beam.closing import close, deliver
 from overflight.problems.observation.search.beam.first_guess import first_guess
 from overflight.problems.observation.search.beam.halving import best_responses, halved
 from overflight.problems.observation.search.beam.incumbents import (
-    Incumbent,
     incumbents_of,
+    is_searched,
     keep,
     net_value,
+    net_values,
 )
 from overflight.problems.observation.search.beam.near_misses import NearMissRepair
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner, in_random_order
+from overflight.problems.observation.search.beam.reachable import reachable
+from overflight.problems.observation.search.beam.returning import returned
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
 from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
 from overflight.problems.observation.search.polish.algorithm import polish
@@ -39,11 +40,12 @@ _FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 60  # of the polish, per window
 _POLISH_SHARES = {Demand.PAIR: 0.3, Demand.GAPS: 0.0}  # pairs gain little by it, and gaps are not smooth
 _POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
 _FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
-_REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score in the full model is planned again
+_REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score when flown numerically is planned again
 _CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
 _SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a later round aims at
 _PATIENCE_PER_TRY = 12
 _FIRST_SHARE = 0.9  # of the delta-v: the rest is kept for near misses and the last targets
+_OUTWARD_SHARE = 0.5  # of the delta-v, where the rest must bring the satellites back
 _CLOSING_WIDTH = 0.25
 _REPAIRS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
 _LEAST_SPAN_SHARE, _SURVEY_WIDTH, _SURVEY_GROWTH = 0.2, 0.6, 0.7
@@ -77,16 +79,16 @@ class BeamSearch(SearchAlgorithm):
         self._growth = growth
         self._evaluations = min(round(growth * _FIRST_EVALUATIONS), _MOST_EVALUATIONS)
         incumbents, prices = incumbents_of(model, population)
-        base = max(incumbents, key=lambda incumbent: incumbent.net_values(prices))
-        afresh = not base.searched and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
-        plan = self._bettered(base.plan, 0, prices, None if afresh else base.net_values(prices))
+        base = max(incumbents, key=lambda own: net_values(own, prices))
+        afresh = not is_searched(base) and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
+        plan = self._bettered(base, 0, prices, None if afresh else net_values(base, prices))
         for _ in range(_REPAIRS):
-            if plan is base.plan or (task := _first_spoilt_task(plan)) is None:
+            if plan is base or (task := _first_spoilt_task(plan)) is None:
                 break
             plan = self._bettered(plan, task, prices, None)
-        return keep(population, [*incumbents, Incumbent.of(plan)], prices)
+        return keep(population, [*incumbents, returned(plan)], prices)
 
-    def _bettered(self, plan: Plan, first_task: int, prices: list[float], to_beat: list[float] | None) -> Plan:
+    def _bettered(self, plan: MeanPlan, first_task: int, prices: list[float], to_beat: list[float] | None) -> MeanPlan:
         """Try the tasks in turn. From the first that beats its net value, or with none `to_beat`, all are new."""
         for task in range(first_task, len(prices)):
             price, bar = prices[task], to_beat[task] if to_beat else -math.inf
@@ -101,13 +103,13 @@ class BeamSearch(SearchAlgorithm):
                 plan, to_beat = tried, None
         return plan
 
-    def _plan_task(self, plan: Plan, task: int, later_price: float, afresh: bool) -> tuple[Plan, int]:
+    def _plan_task(self, plan: MeanPlan, task: int, later_price: float, afresh: bool) -> tuple[MeanPlan, int]:
         """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
         demand, slots = plan.model.objective(task).demand, plan.model.layout.task_slots[task]
         budget = budget_for(plan, task, self._delta_v_share(plan, task), later_price)
         cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
         plan = plan.cut(slots.stop)
-        if _is_hopeless(plan, task) and not penalty(coasting := _coasting(plan, task)):
+        if _is_hopeless(plan, task) and not (coasting := _coasting(plan, task)).penalty_on_the_way:
             return coasting, slots.stop
         if demand is Demand.ONCE:
             return self._plan_once(plan, task, budget, None if afresh else cut_share), slots.start
@@ -115,17 +117,18 @@ class BeamSearch(SearchAlgorithm):
         if cut == 0 and plan.model.layout.planes and not afresh:
             plan = Plan.starting(plan.model, draw_elements(plan.model.scenario, self._random))
         horizon = RollingHorizon(task, steered, budget, self._width * _WIDTH_FACTORS[demand], self._random)
-        return horizon.replan(plan.unsteered_coasting_to(slots.stop), cut), cut
+        return horizon.replan(plan.coasting_to(slots.stop, plan.model.unsteered), cut), cut
 
-    def _delta_v_share(self, plan: Plan, task: int) -> float:
+    def _delta_v_share(self, plan: MeanPlan, task: int) -> float:
         """The task's share of the delta-v that is left. Varying it is how the islands search the split."""
         tasks_left = len(plan.model.scenario.tasks) - task
+        most = 1.0 if plan.model.scenario.limits.return_within_km == math.inf else _OUTWARD_SHARE
         if tasks_left == 1:
-            return 1.0
+            return most
         spread = _SHARE_SPREAD * self._random.standard_normal() * (self.round_index > 0)
-        return min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
+        return most * min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
 
-    def _plan_once(self, plan: Plan, task: int, budget: DeltaVBudget, cut_share: float | None) -> Plan:
+    def _plan_once(self, plan: MeanPlan, task: int, budget: DeltaVBudget, cut_share: float | None) -> MeanPlan:
         """With no `cut_share`, nothing of the plan's own survey is kept."""
         slots, wanted = plan.model.layout.task_slots[task], reachable(plan, task).astype(float)
         if not wanted.any():
@@ -160,43 +163,43 @@ class BeamSearch(SearchAlgorithm):
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
         return deliver(planner, partial)
 
-    def _survey_width(self, plan: Plan, task: int, end: int) -> int:
+    def _survey_width(self, plan: MeanPlan, task: int, end: int) -> int:
         """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
         slots, first = plan.model.layout.task_slots[task], self._width / self._growth
         span_share = max((end - slots.start) / len(slots), _LEAST_SPAN_SHARE)
         afforded = _SURVEY_WIDTH * min(first / span_share, self.options.width or WIDTHS[1])
         return math.ceil(self._growth**_SURVEY_GROWTH * max(afforded, first))
 
-    def _repairs_near_misses(self, plan: Plan, task: int) -> bool:
+    def _repairs_near_misses(self, plan: MeanPlan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""
         objective = plan.model.objective(task)
         return self.options.polish and objective.all_or_nothing and objective.demand is Demand.ONCE
 
-    def _reopened(self, planner: SurveyPlanner, plan: Plan) -> PartialPlan:
+    def _reopened(self, planner: SurveyPlanner, plan: MeanPlan) -> PartialPlan:
         """The plan's survey as a partial plan that any new one replaces, due earlier if it is whole and time pays."""
         objective = plan.model.objective(planner.task)
         start_s, partial = objective.task.start_s, planner.judge(plan, objective.task.end_s)
         if objective.rewards_early_finish and not partial.left_out.any():
-            outcome = outcome_of(plan, planner.task)
-            span_s = outcome.accesses.time_s[outcome.listed].max(initial=start_s) - start_s
+            outcome = plan.outcome(planner.task)
+            span_s = outcome.accesses.time_s[outcome.chosen].max(initial=start_s) - start_s
             partial = planner.with_deadline(partial, start_s + span_s * self._random.uniform(*_SPAN_SHARES))
         return replace(partial, value=-math.inf)
 
 
-def _coasting(plan: Plan, task: int) -> Plan:
+def _coasting(plan: MeanPlan, task: int) -> MeanPlan:
     slots = plan.model.layout.task_slots[task]
     return plan.cut(slots.start).coasting_to(slots.stop)
 
 
-def _is_hopeless(plan: Plan, task: int) -> bool:
+def _is_hopeless(plan: MeanPlan, task: int) -> bool:
     """Whether a task that pays only for all its targets can't have them, while a later one could use the fuel."""
     is_last = task == len(plan.model.scenario.tasks) - 1
     return plan.model.objective(task).all_or_nothing and not is_last and not reachable(plan, task).all()
 
 
-def _first_spoilt_task(plan: Plan) -> int | None:
+def _first_spoilt_task(plan: MeanPlan) -> int | None:
     """One lost look can zero a task, and later rounds would go on building on it."""
-    for task, (planned, true) in enumerate(zip(outcomes(plan), true_outcomes(plan), strict=True)):
-        if true.score < (1 - _BEARABLE_LOSS) * planned.score:
+    for task, (planned, flown) in enumerate(zip(plan.outcomes, corrected(plan).outcomes, strict=True)):
+        if flown.score < (1 - _BEARABLE_LOSS) * planned.score:
             return task
     return None

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.detector.slots import delta_v_left_m_s
-from overflight.problems.observation.planning.plan import Plan
+from overflight.models.propagator.spacecraft import delta_v_left_m_s
+from overflight.problems.observation.planning.plan import MeanPlan
 
 
 @dataclass(frozen=True)
@@ -20,34 +20,37 @@ class DeltaVBudget:
     later_per_m_s: float
     """Points that the later tasks lose for each m/s spent in this one."""
 
-    def holding_back(self, plan: Plan, task: int, cut: int, share: float) -> "DeltaVBudget":
+    def holding_back(self, plan: MeanPlan, task: int, cut: int, share: float) -> "DeltaVBudget":
         """With only a `share` of the fuel that the plan has left at the slot `cut`."""
         start = plan.model.layout.task_slots[task].start
-        mass_kg, burnt_kg = np.array([flight.mass_kg(cut) for flight in plan.flights]), plan.fuel_kg(range(start, cut))
+        mass_kg, burnt_kg = (
+            np.array([trajectory.mass_kg(cut) for trajectory in plan.trajectories]),
+            plan.fuel_in_kg(range(start, cut)),
+        )
         min_mass_kg = self.min_mass_kg + (1 - share) * np.maximum(mass_kg - self.min_mass_kg, 0.0)
         total_kg = self.total_kg - (1 - share) * max(self.total_kg - burnt_kg, 0.0)
         return replace(self, min_mass_kg=min_mass_kg, total_kg=total_kg)
 
 
-def later_per_m_s(plan: Plan, task: int, scores: list[float]) -> float:
+def later_per_m_s(plan: MeanPlan, task: int, scores: list[float]) -> float:
     """What delta-v earns at the margin after `task`, judged from a whole plan and its tasks' `scores`."""
     model, end = plan.model, plan.model.layout.task_slots[task].stop
     left_m_s = sum(
-        delta_v_left_m_s(spacecraft, flight.mass_kg(end), spacecraft.min_mass_kg)
-        for spacecraft, flight in zip(model.fleet, plan.flights, strict=True)
+        delta_v_left_m_s(spacecraft, trajectory.mass_kg(end), spacecraft.min_mass_kg)
+        for spacecraft, trajectory in zip(model.fleet, plan.trajectories, strict=True)
     )
     paid = sum(model.objective(later).delta_v_elasticity * scores[later] for later in range(task + 1, len(scores)))
     return paid / max(left_m_s, 1.0)
 
 
-def budget_for(plan: Plan, task: int, share: float, later_price: float) -> DeltaVBudget:
+def budget_for(plan: MeanPlan, task: int, share: float, later_price: float) -> DeltaVBudget:
     """Allow `task` a `share` of the delta-v that is left at its start."""
     model, start = plan.model, plan.model.layout.task_slots[task].start
-    mass_kg = np.array([flight.mass_kg(start) for flight in plan.flights])
+    mass_kg = np.array([trajectory.mass_kg(start) for trajectory in plan.trajectories])
     empty_kg = np.minimum([spacecraft.min_mass_kg for spacecraft in model.fleet], mass_kg)
     min_mass_kg = mass_kg * (empty_kg / mass_kg) ** share
     usable_kg = mass_kg - min_mass_kg
-    total_kg = min(share * (model.max_total_fuel_kg - plan.fuel_kg(range(start))), float(usable_kg.sum()))
+    total_kg = min(share * (model.max_total_fuel_kg - plan.fuel_in_kg(range(start))), float(usable_kg.sum()))
     final_kg = mass_kg - usable_kg * total_kg / max(usable_kg.sum(), 1e-12)
     allowance_m_s = np.array([delta_v_left_m_s(*own) for own in zip(model.fleet, mass_kg, final_kg, strict=True)])
     return DeltaVBudget(min_mass_kg, allowance_m_s, total_kg, later_price)

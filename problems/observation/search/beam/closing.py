@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from overflight.models.linear import inner
-from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.lifetime import staying_up_kg
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.inclination import with_inclination_restored
 from overflight.problems.observation.search.beam.near_misses import NearMissRepair
 from overflight.problems.observation.search.beam.partial_plans import (
@@ -39,7 +38,7 @@ def close(
     plan, random = partial.plan, planner.random
     rule, start = plan.model.scenario.tasks[planner.task], plan.model.layout.task_slots[planner.task].start
     time_pays, closed, failures, delay = planner.objective(plan).rewards_early_finish, None, 0, _DELAY_STEP
-    shares = cell_table(planner.objective(plan))[1]  # so that an area counts as one target, however many cells it has
+    shares = planner.objective(plan).cells[1]  # so that an area counts as one target, however many cells it has
     premiums = np.ones(len(shares))
     for _ in range(_MOST_STEPS_PER_PATIENCE * patience):
         if failures >= patience and (closed is not None or partial.deadline_s >= rule.end_s):
@@ -81,16 +80,16 @@ def close(
     return closed or partial
 
 
-def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
+def deliver(planner: SurveyPlanner, partial: PartialPlan) -> MeanPlan:
     """Carry a partial plan to the task's end: each satellite transmits what it holds, and parks."""
     plan, task = with_inclination_restored(partial.plan, planner.task), planner.task
     whole, prices = plan.model.layout.task_slots[task], planner.prices(plan, partial.deadline_s)
     model = planner.objective(plan).once_rewards(prices, partial.deadline_s)
     per_m_s = prices.sum() / max(planner.budget.allowance_m_s.sum(), 1e-3)
-    plan = plan.unsteered_coasting_to(whole.stop)
+    plan = plan.coasting_to(whole.stop, plan.model.unsteered)
     for satellite in plan.model.steered:
-        flight = plan.flights[satellite]
-        rewards, slots = once_rewards(plan, task, satellite, model), range(flight.planned, whole.stop)
+        trajectory, contacts = plan.trajectories[satellite], len(plan.accesses[satellite].contacts)
+        rewards, slots = once_rewards(plan, task, satellite, model), range(trajectory.planned, whole.stop)
         rewards = replace(
             rewards,
             wanted=rewards.wanted[:0],
@@ -99,12 +98,12 @@ def deliver(planner: SurveyPlanner, partial: PartialPlan) -> Plan:
             delivery_slots=max(len(slots), 1),
         )
         others_kg = np.delete(staying_up_kg(plan, task), satellite).sum()
-        spare_kg = plan.model.max_total_fuel_kg - plan.fuel_kg(range(whole.stop)) - others_kg
-        least_kg = max(plan.model.fleet[satellite].min_mass_kg, flight.mass_kg(slots.start) - spare_kg)
+        spare_kg = plan.model.max_total_fuel_kg - plan.fuel_in_kg(range(whole.stop)) - others_kg
+        least_kg = max(plan.model.fleet[satellite].min_mass_kg, trajectory.mass_kg(slots.start) - spare_kg)
         for rate_share, width in _DELIVERY_TRIES:
             per_slot = rate_share * float(planner.budget.allowance_m_s[satellite]) / len(whole)
             part = Subproblem(task, satellite, slots, rewards, DeltaVTerms(per_m_s, least_kg, per_slot))
             plan = replan(plan, part, width, planner.random)
-            if not rewards.stored or len(plan.flights[satellite].contacts) > len(flight.contacts):
+            if not rewards.stored or len(plan.accesses[satellite].contacts) > contacts:
                 break
     return plan

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.propagator.mean_elements import wrapped
+from overflight.models.propagator.elements import wrapped
 from overflight.models.records import Int32, Record, Records
 
 _GOLDEN, _MIXER = 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9  # odd multipliers that spread bits well

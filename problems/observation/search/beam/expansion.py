@@ -1,15 +1,17 @@
-"""The picked successors are flown in the fast model, and become the next stage's nodes with their exact ranks."""
+"""The picked successors are flown, and become the next stage's nodes with their exact ranks."""
 
 import math
 from typing import NamedTuple
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Ints
+from overflight.models.detector.leg_accesses import slot_contacts, slot_looks
 from overflight.models.detector.leg_contacts import Contact
 from overflight.models.detector.leg_passes import Pass
-from overflight.models.detector.slots import Manoeuvre, allowed_manoeuvre, burn, slot_contacts, slot_looks, survives
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import Leg, angles_at, shape_at
 from overflight.models.propagator.phasing import SHORTEST_PHASING_S, phasing_impulse
+from overflight.models.propagator.slots import allowed_manoeuvre, burn, survives
 from overflight.models.records import Records
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, credit, reward_of
 from overflight.problems.observation.search.beam.diversity import Successor
@@ -45,7 +47,7 @@ def expand(
             manoeuvre.along_m_s = _impulse_m_s(before, from_s + successor.delay_s, successor)
         for attempt in range(2):
             time_s, impulse_m_s = allowed_manoeuvre(spacecraft, before, manoeuvre, from_s, to_s)
-            burn(environment, spacecraft, before, after, time_s, impulse_m_s)
+            burn(environment.forces, spacecraft, before, after, time_s, impulse_m_s)
             if attempt or index < given or successor.period_change == 0:
                 break
             correction_m_s = _correction_m_s(before, after, successor)
@@ -59,7 +61,7 @@ def expand(
         earned, inherited = children.earned[count], parents.earned[successor.parent]
         for entry in range(len(earned)):
             earned[entry] = inherited[entry]
-        seen = slot_looks(environment, spacecraft, screens.targets, before, after, from_s, to_s)
+        seen = slot_looks(environment, screens.targets, before, after, from_s, to_s)
         met = slot_contacts(environment, screens, before, after, from_s, to_s) if node.stored + seen else 0
         looks, contacts = screens.targets.passes[:seen], screens.contacts[:met]
         _take_looks(rewards, costs, node, earned, looks, contacts, environment.receivers.duration_s)

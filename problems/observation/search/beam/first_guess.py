@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import MeanPlan, Plan
 from overflight.problems.observation.planning.planes import spread_elements
 from overflight.problems.observation.search.beam.partial_plans import (
     Move,
@@ -24,7 +24,7 @@ _SPAN_STEPS = (1.04, 2.0)
 _PLANES_PER_STAGE = (32, 10, 5)  # those that go on are judged on all their stages
 
 
-def first_guess(planner: SurveyPlanner, plan: Plan) -> tuple[PartialPlan, Floats]:
+def first_guess(planner: SurveyPlanner, plan: MeanPlan) -> tuple[PartialPlan, Floats]:
     """A partial plan with the deadline pushed out until little is left out, and the best free elements, a set a row."""
     objective, slots = planner.objective(plan), plan.model.layout.task_slots[planner.task]
     span_s = longest_s = objective.period_s
@@ -56,7 +56,7 @@ def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> Part
     return partial
 
 
-def _narrow_plan(planner: SurveyPlanner, plan: Plan, deadline_s: float) -> PartialPlan:
+def _narrow_plan(planner: SurveyPlanner, plan: MeanPlan, deadline_s: float) -> PartialPlan:
     start, order = plan.model.layout.task_slots[planner.task].start, least_limited_first(plan)
     return planner.moved(planner.judge(plan, deadline_s), Move(start, order, len(order), _WIDTH))
 

@@ -4,7 +4,6 @@ The beam settles one burn at a time. The polish moves several together, which be
 where the beam could not. So a pass that just misses is given to the polish as one more look to keep.
 """
 
-import functools
 from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -13,17 +12,18 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.detector.leg_passes import Pass
+from overflight.models.looks import LookTable
+from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.records import Records, in_time_order, joined, zeros
+from overflight.models.scheduler.scheduler import Schedule
 from overflight.models.sensors.field_of_view import interval_km
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.objectives.reward import once_values
-from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.plan import Flight, Plan
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
 from overflight.problems.observation.search.polish.constraints import SAME_EVENT_S, ConstraintSet, constraints_of
 from overflight.problems.observation.search.polish.window import LookConstraint
-from overflight.problems.observation.targets.looks import LookTable
 
 _NEAR_KM = 60.0
 _CHANCES = (0.9, 0.15)  # that the polish makes a pass that misses by nothing, and by that much
@@ -53,7 +53,7 @@ class NearMissRepair:
 
     def __init__(self, planner: SurveyPlanner):
         self._planner, self._tried = planner, set[tuple[int, ...]]()
-        self._passes: WeakKeyDictionary[Flight, Records[Pass]] = WeakKeyDictionary()
+        self._passes: WeakKeyDictionary[MeanTrajectory, Records[Pass]] = WeakKeyDictionary()
 
     def near_misses(self, partial: PartialPlan) -> list[NearMiss]:
         """Those not yet tried that would gain something, the most promising first."""
@@ -61,13 +61,15 @@ class NearMissRepair:
         model, worth = plan.model, planner.worth(plan, partial.deadline_s)
         rewards = planner.objective(plan).once_rewards(worth, partial.deadline_s)
         earned = np.zeros(len(worth))
-        earned[partial.accesses.target[partial.listed]] = once_values(rewards, partial.accesses)[partial.listed]
+        earned[partial.accesses.target[partial.chosen]] = once_values(rewards, partial.accesses)[partial.chosen]
         for satellite in model.steered:
-            sensor, passes = model.fleet[satellite].sensor, self._near_passes(plan, satellite)
-            columns = passes["time_s"], np.full(len(passes), satellite), passes["site"]
-            table = LookTable(
-                model.scenario, partial.accesses.task, *columns, passes["radius_km"] - model.scenario.planet.radius_km
+            sensor, passes = model.detectors[satellite].sensor, self._near_passes(plan, satellite)
+            satellites, heights_km = (
+                np.full(len(passes), satellite),
+                passes["radius_km"] - model.scenario.planet.radius_km,
             )
+            quality = planner.objective(plan).quality(satellites, heights_km)
+            table = LookTable(passes["time_s"], satellites, passes["site"], heights_km, quality)
             gains = (once_values(rewards, table) - earned[table.target]) / worth.max()
             for own, gain in zip(passes[gains > _LEAST_GAIN], gains[gains > _LEAST_GAIN].tolist(), strict=True):
                 sides = range(sensor.cross_track.intervals)
@@ -101,7 +103,7 @@ class NearMissRepair:
     def polished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
         """Each satellite's burns from a slot on, in one window, which has no orbit to hand on."""
         for satellite in partial.plan.model.steered:
-            constraints, slots = self._constraints(partial, satellite), partial.plan.flights[satellite].burn_slots
+            constraints, slots = self._constraints(partial, satellite), partial.plan.trajectories[satellite].burn_slots
             tried = self._polished(partial, constraints, slots[slots >= first_slot], evaluations)
             partial = max(partial, tried, key=lambda own: own.value)
         return partial
@@ -113,14 +115,13 @@ class NearMissRepair:
             planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations
         )
 
-    def _near_passes(self, plan: Plan, satellite: int) -> Records[Pass]:
+    def _near_passes(self, plan: MeanPlan, satellite: int) -> Records[Pass]:
         """Most moves change one satellite or are dropped, so the passes of a flight are kept while it lives."""
-        flight, start = plan.flights[satellite], plan.model.layout.task_slots[self._planner.task].start
-        if flight not in self._passes:
-            wide = replace(plan, model=_widened(plan.model)).reflown(satellite, start, flight.manoeuvres[start:])
-            passes = wide.flights[satellite].looks
-            self._passes[flight] = passes[passes["time_s"] > plan.model.layout.edges_s[start]]
-        return self._passes[flight]
+        trajectory, start = plan.trajectories[satellite], plan.model.layout.task_slots[self._planner.task].start
+        if trajectory not in self._passes:
+            wide = plan.model.detectors[satellite].widened(_NEAR_KM)
+            self._passes[trajectory] = wide.find_accesses(trajectory, from_slot=start).looks
+        return self._passes[trajectory]
 
     def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
         constraints, look = self._constraints(partial, near.satellite), zeros(LookConstraint, 1)
@@ -134,9 +135,9 @@ class NearMissRepair:
         constraints = constraints._replace(
             looks=in_time_order(joined([constraints.looks[constraints.looks["site"] != near.target], look]))
         )
-        flight = partial.plan.flights[near.satellite]
-        slots, first_slot = flight.burn_slots, partial.plan.model.layout.task_slots[self._planner.task].start
-        last = int(np.searchsorted(flight.legs["start_s"][slots + 1], near.time_s)) - 1
+        trajectory = partial.plan.trajectories[near.satellite]
+        slots, first_slot = trajectory.burn_slots, partial.plan.model.layout.task_slots[self._planner.task].start
+        last = int(np.searchsorted(trajectory.legs["start_s"][slots + 1], near.time_s)) - 1
         slots = slots[max(last - _BURNS_BEFORE, 0) : last + _BURNS_AFTER + 1]
         return self._polished(partial, constraints, slots[slots >= first_slot], _EVALUATIONS)
 
@@ -154,17 +155,15 @@ class NearMissRepair:
 
     def _constraints(self, partial: PartialPlan, satellite: int) -> ConstraintSet:
         per_quality = per_s = np.zeros(0)
-        if len(partial.listed):
-            per_quality, per_s = partial.accesses.objective.slopes(partial.accesses, partial.listed, 0.0)
+        if len(partial.chosen):
+            per_quality, per_s = self._planner.objective(partial.plan).slopes(partial.accesses, partial.chosen, 0.0)
         slopes = Slopes(self._scale(partial) * per_quality, per_s)
-        return constraints_of(partial.plan, self._planner.task, satellite, partial.accesses, partial.listed, slopes)
+        return constraints_of(
+            partial.plan,
+            satellite,
+            Schedule(partial.accesses, partial.chosen, partial.accesses.time_s[partial.chosen]),
+            slopes,
+        )
 
     def _scale(self, partial: PartialPlan) -> float:
         return SCALED_SCORE / (_SCORE_SHARE * float(self._planner.worth(partial.plan, partial.deadline_s).sum()))
-
-
-@functools.lru_cache(maxsize=2)
-def _widened(model: MissionModel) -> MissionModel:
-    return replace(
-        model, fleet=tuple(own._replace(sensor=own.sensor._replace(margin_km=-_NEAR_KM)) for own in model.fleet)
-    )

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overflight.models.compilation import kernel
-from overflight.models.detector.slots import Environment, Screens, Spacecraft, delta_v_left_m_s
+from overflight.models.detector.leg_accesses import Environment, Screens
 from overflight.models.propagator.leg import Leg, apsides_km
+from overflight.models.propagator.spacecraft import Spacecraft, delta_v_left_m_s
 from overflight.models.records import Int32, Record, Records, zeros
 from overflight.problems.observation.objectives.reward import RewardModel
 from overflight.problems.observation.planning.lifetime import raising_m_s

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.scheduler.table import AccessTable
 from overflight.problems.observation.objectives.base import OnceObjective
 from overflight.problems.observation.objectives.reward import RewardModel, once_values
-from overflight.problems.observation.planning.accesses import Accesses
 from overflight.problems.observation.planning.lifetime import lifting_kg, staying_up_kg
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import penalty
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import accesses_so_far, once_rewards
@@ -27,14 +26,14 @@ _AIMED_USE, _DELTA_V_FACTORS = 0.95, (0.2, 20.0)  # the price of delta-v moves u
 
 @dataclass(frozen=True, eq=False)
 class PartialPlan:
-    plan: Plan
+    plan: MeanPlan
     deadline_s: float
     value: float
     left_out: Floats
     """Per target, 1 where it is wanted and not seen."""
     finish_s: float
-    accesses: Accesses
-    listed: Ints
+    accesses: AccessTable
+    chosen: Ints
 
 
 @dataclass(frozen=True)
@@ -66,43 +65,43 @@ class SurveyPlanner:
     delta_v_factor: float
     random: np.random.Generator
 
-    def objective(self, plan: Plan) -> OnceObjective:
+    def objective(self, plan: MeanPlan) -> OnceObjective:
         return plan.model.objective(self.task).seen_as(OnceObjective)
 
-    def prices(self, plan: Plan, deadline_s: float) -> Floats:
+    def prices(self, plan: MeanPlan, deadline_s: float) -> Floats:
         return self.wanted * self.objective(plan).target_prices(deadline_s)
 
-    def worth(self, plan: Plan, deadline_s: float) -> Floats:
+    def worth(self, plan: MeanPlan, deadline_s: float) -> Floats:
         """What leaving each target out costs."""
         return _LEFT_OUT_FACTOR * self.prices(plan, deadline_s)
 
-    def per_m_s(self, plan: Plan, deadline_s: float) -> float:
+    def per_m_s(self, plan: MeanPlan, deadline_s: float) -> float:
         own = self._delta_v_price(self.worth(plan, deadline_s)) * self.objective(plan).tie_delta_v_share
         return max(self.budget.later_per_m_s, own)
 
-    def delivery_kg(self, plan: Plan, deadline_s: float) -> float:
+    def delivery_kg(self, plan: MeanPlan, deadline_s: float) -> float:
         """The fuel that is kept for the transmissions after the deadline."""
         goes_on = self.end_slot(plan, deadline_s) < plan.model.layout.task_slots[self.task].stop
         return _DELIVERY_RESERVE * self.budget.total_kg if plan.model.scenario.downlink and goes_on else 0.0
 
-    def end_slot(self, plan: Plan, deadline_s: float) -> int:
+    def end_slot(self, plan: MeanPlan, deadline_s: float) -> int:
         return int(np.searchsorted(plan.model.layout.edges_s, deadline_s - 1e-6))
 
-    def judge(self, plan: Plan, deadline_s: float) -> PartialPlan:
+    def judge(self, plan: MeanPlan, deadline_s: float) -> PartialPlan:
         objective, accesses = self.objective(plan), accesses_so_far(plan, self.task)
         slots, prices = plan.model.layout.task_slots[self.task], self.worth(plan, deadline_s)
         values = once_values(objective.once_rewards(prices, deadline_s), accesses)
-        listed = accesses.best_singles(values)
+        chosen = accesses.best_singles(values)
         left_out = self.wanted.copy()
-        left_out[accesses.target[listed]] = 0
+        left_out[accesses.target[chosen]] = 0
         per_m_s = self.per_m_s(plan, deadline_s)
-        burnt_kg, lift_kg = plan.fuel_kg(slots), float(staying_up_kg(plan, self.task).sum())
+        burnt_kg, lift_kg = plan.fuel_in_kg(slots), float(staying_up_kg(plan, self.task).sum())
         overdraft = max((burnt_kg + lift_kg) / max(self.budget.total_kg, 1e-9) - 1, 0.0)
-        delta_v_m_s = plan.delta_v_m_s(slots) * (1 + lift_kg / max(burnt_kg, 1e-9))
-        value = values[listed].sum() - prices.sum() - per_m_s * delta_v_m_s - penalty(plan)
+        delta_v_m_s = plan.delta_v_in_m_s(slots) * (1 + lift_kg / max(burnt_kg, 1e-9))
+        value = values[chosen].sum() - prices.sum() - per_m_s * delta_v_m_s - plan.penalty_on_the_way
         value -= _OVERDRAFT_TARGETS * min(overdraft, 1.0) * prices.mean()
-        finish_s = float(accesses.time_s[listed].max(initial=objective.task.start_s))
-        return PartialPlan(plan, deadline_s, float(value), left_out, finish_s, accesses, listed)
+        finish_s = float(accesses.time_s[chosen].max(initial=objective.task.start_s))
+        return PartialPlan(plan, deadline_s, float(value), left_out, finish_s, accesses, chosen)
 
     def moved(self, partial: PartialPlan, move: Move) -> PartialPlan:
         plan, deadline_s, budget = partial.plan, partial.deadline_s, self.budget
@@ -110,20 +109,20 @@ class SurveyPlanner:
         (model, per_m_s, factors), burnt_kg = self._beam_prices(plan, deadline_s, move), self._burnt_kg(plan, end)
         total_kg = budget.total_kg - self.delivery_kg(plan, deadline_s)
         plan = plan.cut(move.cut, move.satellites) if move.afresh else plan
-        plan = plan.unsteered_coasting_to(end)
+        plan = plan.coasting_to(end, plan.model.unsteered)
         for turn in range(move.beams):
             satellite = move.satellites[turn % len(move.satellites)]
-            slots = range(min(move.cut, plan.flights[satellite].planned), end)
+            slots = range(min(move.cut, plan.trajectories[satellite].planned), end)
             rewards = once_rewards(plan.cut(slots.start, [satellite]), self.task, satellite, model, factors)
             others_kg = burnt_kg.sum() - burnt_kg[satellite]
-            start_kg = plan.flights[satellite].mass_kg(whole.start)
+            start_kg = plan.trajectories[satellite].mass_kg(whole.start)
             most_kg = min(
                 (start_kg - budget.min_mass_kg[satellite]) * total_kg / max(budget.total_kg, 1e-9), total_kg - others_kg
             )
             per_slot = float(budget.allowance_m_s[satellite]) / (end - whole.start)
             terms = DeltaVTerms(per_m_s, start_kg - most_kg, per_slot)
             plan = replan(plan, Subproblem(self.task, satellite, slots, rewards, terms), move.width, self.random)
-            left_kg = plan.flights[satellite].mass_kg(end) - lifting_kg(plan, self.task, satellite)
+            left_kg = plan.trajectories[satellite].mass_kg(end) - lifting_kg(plan, self.task, satellite)
             burnt_kg[satellite] = start_kg - left_kg
         return self.judge(plan, deadline_s)
 
@@ -150,7 +149,7 @@ class SurveyPlanner:
         return self.judge(partial.plan.cut(end).coasting_to(end), deadline_s)
 
     def _beam_prices(
-        self, plan: Plan, deadline_s: float, move: Move
+        self, plan: MeanPlan, deadline_s: float, move: Move
     ) -> tuple[RewardModel, float, tuple[float, float, float] | None]:
         """What a move's beams earn by looks and pay for a m/s, and the factors of their `PriceSchedule`, if any."""
         objective, prices = self.objective(plan), self.prices(plan, deadline_s)
@@ -165,21 +164,23 @@ class SurveyPlanner:
     def _delta_v_price(self, prices: Floats) -> float:
         return float(self.delta_v_factor * _DELTA_V_SHARE * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3))
 
-    def _burnt_kg(self, plan: Plan, end: int) -> Floats:
+    def _burnt_kg(self, plan: MeanPlan, end: int) -> Floats:
         """What each satellite burns in the task, staying up included, or its even share where it is not planned yet."""
         start = plan.model.layout.task_slots[self.task].start
-        mass_kg = np.array([flight.mass_kg(start) for flight in plan.flights])
+        mass_kg = np.array([trajectory.mass_kg(start) for trajectory in plan.trajectories])
         usable_kg = mass_kg - self.budget.min_mass_kg
         share_kg = usable_kg * self.budget.total_kg / max(usable_kg.sum(), 1e-9)
-        left_kg = np.array([flight.mass_kg(end) for flight in plan.flights]) - staying_up_kg(plan, self.task)
-        return np.where([flight.planned >= end for flight in plan.flights], mass_kg - left_kg, share_kg)
+        left_kg = np.array([trajectory.mass_kg(end) for trajectory in plan.trajectories]) - staying_up_kg(
+            plan, self.task
+        )
+        return np.where([trajectory.planned >= end for trajectory in plan.trajectories], mass_kg - left_kg, share_kg)
 
 
-def in_random_order(plan: Plan, random: np.random.Generator, most: int | None = _MOST_TOGETHER) -> list[int]:
+def in_random_order(plan: MeanPlan, random: np.random.Generator, most: int | None = _MOST_TOGETHER) -> list[int]:
     """As many steered satellites as one move takes, or with no `most` all of them."""
     return [int(satellite) for satellite in random.permutation(plan.model.steered)[:most]]
 
 
-def least_limited_first(plan: Plan) -> list[int]:
+def least_limited_first(plan: MeanPlan) -> list[int]:
     """Steered satellites that can look at any time go first: they take most, and leave the others the least."""
-    return sorted(plan.model.steered, key=lambda k: plan.model.fleet[k].sensor.needs_sky)
+    return sorted(plan.model.steered, key=lambda k: plan.model.detectors[k].sensor.needs_sky)

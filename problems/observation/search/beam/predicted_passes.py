@@ -5,13 +5,13 @@ import math
 from overflight.models.compilation import kernel
 from overflight.models.constants import Vector
 from overflight.models.detector.crossings import SHORT_CROSSING_S, abeam_at_crossing, crossing_window, screen_crossings
+from overflight.models.detector.leg_accesses import MOST_PASSES
 from overflight.models.detector.leg_contacts import ARC_HALF_S, Receivers, RelayArc, first_arc, relay_motion
 from overflight.models.detector.leg_passes import conditions_hold
 from overflight.models.detector.sites import abeam_geometry
-from overflight.models.detector.slots import MOST_PASSES
+from overflight.models.propagator.elements import equation_of_centre, wrapped
 from overflight.models.propagator.leg import Leg, angles_at, radius_of, shape_at
 from overflight.models.propagator.leg_margins import swath_margin_km
-from overflight.models.propagator.mean_elements import equation_of_centre, wrapped
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import interval_km, narrowed
 from overflight.problems.observation.objectives.reward import Earned, reward_of
@@ -68,7 +68,7 @@ def predict_passes(
     """Write to `passes` the paying ones within reach of a change of period, and return their number."""
     environment, spacecraft, screens, rewards, _, from_s, to_s = stage
     sites, crossings, built = environment.targets, screens.targets.crossings, screens.targets.built[0]
-    sensor, count, period_s = spacecraft.sensor, 0, math.tau / leg.phase_rate
+    sensor, count, period_s = environment.sensor, 0, math.tau / leg.phase_rate
     for index in range(screen_crossings(leg, sites, crossings, built.crossing_count, from_s, to_s, period_change)):
         crossing = crossings.passed[index]
         site, (middle_s, half_s) = (

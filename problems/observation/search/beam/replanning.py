@@ -7,9 +7,10 @@ import numpy as np
 
 from overflight.models.constants import DAY_S
 from overflight.models.records import joined
+from overflight.problems.observation.planning.flying import in_mean_elements
 from overflight.problems.observation.planning.lifetime import lasting_radius_km
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.plan import Plan, first_leg
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.nodes import Costs
 from overflight.problems.observation.search.beam.plane_changes import PlaneChanges
 from overflight.problems.observation.search.beam.reference_orbit import ReferenceOrbit, parking_orbit
@@ -49,38 +50,40 @@ class Subproblem:
     delta_v: DeltaVTerms
 
 
-def replan(plan: Plan, part: Subproblem, width: int, random: np.random.Generator) -> Plan:
+def replan(plan: MeanPlan, part: Subproblem, width: int, random: np.random.Generator) -> MeanPlan:
     """Replace the satellite's flight from the first of the slots. What it had there is one of the beam's paths."""
     model, satellite, slots, terms = plan.model, part.satellite, part.slots, part.delta_v
-    flight = plan.flights[satellite]
-    if len(flight.legs) <= slots.start or not slots:
-        return plan.coasting_to(slots.stop, satellite)
+    trajectory = plan.trajectories[satellite]
+    if len(trajectory.legs) <= slots.start or not slots:
+        return plan.coasting_to(slots.stop, [satellite])
     part = replace(part, rewards=on_sample_cells(model, part.task, satellite, part.rewards, random))
-    roots, phases_rad = flight.legs[slots.start : slots.start + 1], np.zeros(0)
+    roots, phases_rad = trajectory.legs[slots.start : slots.start + 1], np.zeros(0)
     if slots.start == 0 and satellite in model.layout.free:
         count, own_rad = min(width, _MOST_PHASES), plan.elements[model.layout.phase_place(satellite)]
         phases_rad = np.append(own_rad, (np.arange(count) + random.random()) * math.tau / count)
         starts_rad = [model.layout.rephased(plan.elements, satellite, phase_rad) for phase_rad in phases_rad]
-        roots = joined([first_leg(model, satellite, elements) for elements in starts_rad])
+        roots = joined([in_mean_elements(model, satellite, elements).legs for elements in starts_rad])
     paced = terms.paced and terms.m_s_per_slot > 0
     resolution = _resolution(model, part, width)
     turns = _plane_turns(plan, part, resolution.reach_m_s)
     problem = BeamProblem(
-        environment=model.environments[part.task],
+        environment=model.detectors[satellite].environments[part.task],
         spacecraft=model.fleet[satellite],
         edges_s=model.layout.edges_s[slots.start : slots.stop + 1],
         roots=roots,
         rewards=part.rewards,
-        costs=_costs(model, part, flight.mass_kg(slots.start)),
-        incumbent=flight.manoeuvres[slots.start : slots.stop],
+        costs=_costs(model, part, trajectory.mass_kg(slots.start)),
+        incumbent=trajectory.manoeuvres[slots.start : slots.stop],
         pacing=Pacing(terms.m_s_per_slot, model.layout.task_slots[part.task].stop - slots.start) if paced else None,
         turns=turns,
-        i_spread_rad=turns.spread_rad(flight.legs["i_rad"][slots.start : slots.stop + 1]) if turns.most_rad else 0.0,
+        i_spread_rad=turns.spread_rad(trajectory.legs["i_rad"][slots.start : slots.stop + 1])
+        if turns.most_rad
+        else 0.0,
     )
     path = best_path(problem, _for_turns(resolution) if turns.most_rad else resolution, random)
     if len(phases_rad):
         plan = plan.rephased(satellite, phases_rad[path.root])
-    return plan.reflown(satellite, slots.start, path.manoeuvres).coasting_to(slots.stop, satellite)
+    return plan.reflown(satellite, slots.start, path.manoeuvres).coasting_to(slots.stop, [satellite])
 
 
 def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]:
@@ -97,7 +100,7 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
         storage, per_stored = math.ceil(scenario.downlink.storage * rewards.looks_per_place), rewards.per_stored
         at_risk = np.maximum(1 - (whole.stop - ends) / min(rewards.delivery_slots, len(whole)), 0.0) ** 2
     overdraft_price = float(rewards.model.prices.max(initial=_LEAST_OVERDRAFT_PRICE))
-    top_km = model.fleet[part.satellite].sensor.max_radius_km
+    top_km = model.detectors[part.satellite].sensor.max_radius_km
     return [
         Costs(
             float(terms.per_m_s),
@@ -114,9 +117,9 @@ def _costs(model: MissionModel, part: Subproblem, mass_kg: float) -> list[Costs]
     ]
 
 
-def _plane_turns(plan: Plan, part: Subproblem, reach_m_s: float) -> PlaneChanges:
+def _plane_turns(plan: MeanPlan, part: Subproblem, reach_m_s: float) -> PlaneChanges:
     """Of no size where the satellite can't afford to shift its swath by a good part of its width."""
-    model, legs = plan.model, plan.flights[part.satellite].legs
+    model, legs = plan.model, plan.trajectories[part.satellite].legs
     first = legs[model.layout.task_slots[part.task].start]
     swath_rad = model.half_swath_km(part.satellite) / model.scenario.planet.radius_km
     afforded_rad = _TURN_SHARE * 1e-3 * reach_m_s / float(first["phase_rate"] * first["a_km"])

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.scheduler.scheduler import fitted, may_conflict
 from overflight.models.scheduler.storage.choice import Options, looks_of
-from overflight.problems.observation.objectives.base import GapObjective, PairObjective, RepeatObjective
+from overflight.models.scheduler.table import AccessTable, access_table
+from overflight.problems.observation.objectives.base import GapObjective, Objective, PairObjective, RepeatObjective
 from overflight.problems.observation.objectives.reward import Earned, RewardModel, best_look_values, once_values
-from overflight.problems.observation.planning.accesses import Accesses, accesses_of
-from overflight.problems.observation.planning.listing import list_looks, pair_options
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.schedule import flyable_listing
+from overflight.problems.observation.planning.plan import MeanPlan
+from overflight.problems.observation.planning.scheduling import orders_of, pairs_of, selection_of
 from overflight.problems.observation.search.beam.pricing import PriceSchedule
 
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
@@ -43,48 +43,48 @@ class Rewards:
     schedule: PriceSchedule | None = None
 
 
-def accesses_so_far(plan: Plan, task: int) -> Accesses:
-    stop = plan.model.layout.task_slots[task].stop
-    unfinished = [k for k, flight in enumerate(plan.flights) if flight.planned < stop and not flight.lost]
-    scenario = plan.model.scenario
-    accesses = accesses_of(scenario, scenario.tasks[task], plan.flights, unfinished=unfinished)
-    if any(satellite.sensor.agility for satellite in scenario.satellites):
-        return flyable_listing(accesses, plan.flights, list_looks, scarce_first=True).accesses
-    return accesses
+def accesses_so_far(plan: MeanPlan, task: int) -> AccessTable:
+    """Without the looks that would have to give way to others."""
+    model, stop = plan.model, plan.model.layout.task_slots[task].stop
+    unfinished = [
+        k for k, trajectory in enumerate(plan.trajectories) if trajectory.planned < stop and not trajectory.lost
+    ]
+    accesses = access_table(plan.accesses, orders_of(model, task), model.resources, unfinished=unfinished)
+    return fitted(accesses, selection_of(model.objective(task))).accesses if may_conflict(accesses) else accesses
 
 
 def once_rewards(
-    plan: Plan, task: int, satellite: int, model: RewardModel, factors: tuple[float, float, float] | None = None
+    plan: MeanPlan, task: int, satellite: int, model: RewardModel, factors: tuple[float, float, float] | None = None
 ) -> Rewards:
     """`factors` are the `first`, `last` and `overlap` of a schedule of prices."""
     accesses, model, prices = accesses_so_far(plan, task), _for_satellite(model, plan, satellite), model.prices
     values, earned = once_values(model, accesses), np.zeros(len(prices), np.float32)
-    listed = accesses.best_singles(values)
-    earned[accesses.target[listed]] = values[listed]
+    chosen = accesses.best_singles(values)
+    earned[accesses.target[chosen]] = values[chosen]
 
-    elapsed_s = plan.model.layout.edges_s[plan.flights[satellite].planned] - model.start_s
+    elapsed_s = plan.model.layout.edges_s[plan.trajectories[satellite].planned] - model.start_s
     best_quality = model.quality_at_centre - model.quality_per_km * plan.model.fleet[satellite].min_radius_km
     gains = np.where(prices > 0, best_look_values(model, prices, elapsed_s, best_quality) - earned, 0.0)
     per_stored = (_SCHEDULED_STORAGE_SHARE if factors else _STORAGE_SHARE) * prices[prices > 0].min()
     wanted = np.flatnonzero(gains > 0.5 * per_stored * (plan.model.scenario.downlink is not None))
-    aboard, unseen = _on_board(plan, satellite, accesses, listed), int((earned[wanted] == 0).sum())
+    aboard, unseen = _on_board(plan, satellite, accesses, chosen), int((earned[wanted] == 0).sum())
     # Besides the unseen targets, a path takes a few that it sees better than the others do.
     to_come = unseen + 0.1 * (len(wanted) - unseen)
     rewards = Rewards(model, earned, wanted, per_stored, len(aboard), float(values[aboard].sum()), to_come)
     if factors is None:
         return rewards
-    seen_s, is_open = np.full(len(prices), np.inf), accesses.time_s[listed] > model.start_s + elapsed_s
-    seen_s[accesses.target[listed]] = np.where(is_open, accesses.time_s[listed], -np.inf)
-    wanted = np.union1d(wanted, accesses.target[listed[is_open]])
+    seen_s, is_open = np.full(len(prices), np.inf), accesses.time_s[chosen] > model.start_s + elapsed_s
+    seen_s[accesses.target[chosen]] = np.where(is_open, accesses.time_s[chosen], -np.inf)
+    wanted = np.union1d(wanted, accesses.target[chosen[is_open]])
     return replace(rewards, wanted=wanted, schedule=PriceSchedule(*factors[:2], seen_s, factors[2]))
 
 
-def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: Floats) -> Rewards:
+def pair_rewards(plan: MeanPlan, task: int, satellite: int, slots: range, premiums: Floats) -> Rewards:
     """`premiums` multiply, per target, the price of having no pair at all."""
     accesses, (from_s, to_s) = accesses_so_far(plan, task), plan.model.layout.edges_s[[slots.start, slots.stop]]
-    model, typical = accesses.objective.seen_as(PairObjective).pair_rewards(to_s, premiums)
-    period, count = accesses.task, len(premiums)
-    options = _pairs_and_first_looks(accesses, model, from_s)
+    model, typical = plan.model.objective(task).seen_as(PairObjective).pair_rewards(to_s, premiums)
+    period, count = plan.model.scenario.tasks[task], len(premiums)
+    options = _pairs_and_first_looks(plan.model.objective(task), accesses, model, from_s)
     chosen = accesses.best(options, np.ones(2 * count, np.int64))
     due_s = accesses.time_s[options.first[chosen]] + period.interval_s
     standing = chosen[(options.target[chosen] < count) | ((due_s > to_s) & (due_s < period.end_s))]
@@ -92,7 +92,9 @@ def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: 
     earned[options.target[standing]] = options.value[standing]
 
     stored = np.unique(looks_of(options, chosen))
-    room = accesses.storage - np.bincount(accesses.load[stored], minlength=len(accesses.load) + 1)[accesses.load]
+    room = (
+        accesses.resources.storage - np.bincount(accesses.load[stored], minlength=len(accesses.load) + 1)[accesses.load]
+    )
     usable = room >= _SPARE_ROOM
     usable[stored] = True
     known = np.flatnonzero(usable)[np.argsort(accesses.target[usable], kind="stable")]
@@ -109,25 +111,25 @@ def pair_rewards(plan: Plan, task: int, satellite: int, slots: range, premiums: 
     return Rewards(model, earned, np.arange(count), 0.7 * _STORAGE_SHARE * typical, aboard, stored_points)
 
 
-def repeat_rewards(plan: Plan, task: int, satellite: int, slots: range) -> Rewards:
+def repeat_rewards(plan: MeanPlan, task: int, satellite: int, slots: range) -> Rewards:
     accesses = accesses_so_far(plan, task)
-    objective = accesses.objective.seen_as(RepeatObjective)
+    objective = plan.model.objective(task).seen_as(RepeatObjective)
     count = len(objective.targets)
     model, typical = objective.repeat_rewards(plan.model.layout.edges_s[slots.stop])
-    listed = accesses.best_singles(objective.repeat_values(accesses), np.full(count, len(accesses.time_s)))
-    earned = np.append(np.bincount(accesses.target[listed], minlength=count), len(listed)).astype(np.float32)
-    model, aboard = _for_satellite(model, plan, satellite), len(_on_board(plan, satellite, accesses, listed))
+    chosen = accesses.best_singles(objective.repeat_values(accesses), np.full(count, len(accesses.time_s)))
+    earned = np.append(np.bincount(accesses.target[chosen], minlength=count), len(chosen)).astype(np.float32)
+    model, aboard = _for_satellite(model, plan, satellite), len(_on_board(plan, satellite, accesses, chosen))
     if isinstance(objective, GapObjective):
-        ends, targets = objective.watches[:2], np.concatenate([accesses.target[listed], *[np.arange(count)] * 2])
-        times_s = np.concatenate([accesses.time_s[listed], *ends])
+        ends, targets = objective.watches[:2], np.concatenate([accesses.target[chosen], *[np.arange(count)] * 2])
+        times_s = np.concatenate([accesses.time_s[chosen], *ends])
         order, earned[:] = np.lexsort((times_s, targets)), 0.0
         model = model._replace(known_from=np.searchsorted(targets[order], np.arange(count + 1)), known_s=times_s[order])
     return Rewards(model, earned, np.arange(count), 0.3 * _STORAGE_SHARE * typical, aboard, aboard * typical)
 
 
-def _pairs_and_first_looks(accesses: Accesses, model: RewardModel, from_s: float) -> Options:
+def _pairs_and_first_looks(objective: Objective, accesses: AccessTable, model: RewardModel, from_s: float) -> Options:
     """A look with no partner yet is an option on one, and is entered under its target's second entry."""
-    pairs, prices, period = pair_options(accesses), model.prices, accesses.task
+    pairs, prices, period = pairs_of(objective, accesses), model.prices, objective.task
     earns_price = model.bell | (pairs.value > 0)
     pairs = pairs._replace(value=prices[pairs.target] * earns_price + model.per_quality * pairs.value)
     paired = np.zeros(len(prices))
@@ -140,16 +142,16 @@ def _pairs_and_first_looks(accesses: Accesses, model: RewardModel, from_s: float
     return Options(*(np.concatenate(columns) for columns in zip(pairs, singles, strict=True)))
 
 
-def _for_satellite(model: RewardModel, plan: Plan, satellite: int) -> RewardModel:
+def _for_satellite(model: RewardModel, plan: MeanPlan, satellite: int) -> RewardModel:
     scenario = plan.model.scenario
     quality, rule = scenario.satellites[satellite].sensor.quality, scenario.look_score
     at_centre = quality * rule.from_height(-scenario.planet.radius_km)
     return model._replace(quality_at_centre=float(at_centre), quality_per_km=float(quality * rule.per_km))
 
 
-def _on_board(plan: Plan, satellite: int, accesses: Accesses, looks: Ints) -> Ints:
+def _on_board(plan: MeanPlan, satellite: int, accesses: AccessTable, looks: Ints) -> Ints:
     """Those of `looks` that the satellite has yet to deliver."""
     if plan.model.scenario.downlink is None:
         return looks[:0]
-    undelivered = accesses.contact[looks] == len(plan.flights[satellite].contacts)
+    undelivered = accesses.contact[looks] == len(plan.accesses[satellite].contacts)
     return looks[(accesses.satellite[looks] == satellite) & undelivered]

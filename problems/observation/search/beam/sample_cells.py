@@ -6,7 +6,6 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.beam.rewards import Rewards
 
@@ -27,11 +26,11 @@ def on_sample_cells(
         or scenario.satellites[satellite].sensor.agility
     ):
         return rewards
-    (areas, shares), prices = cell_table(objective), rewards.model.prices
+    (areas, shares), prices = objective.cells, rewards.model.prices
     wanted = rewards.wanted[prices[rewards.wanted] > 0]
-    points = model.environments[task].targets.waypoints
+    points = model.sites(task).waypoints
     positions_km = np.column_stack([points["x_km"], points["y_km"], points["z_km"]])
-    view = model.fleet[satellite].sensor.cross_track
+    view = model.detectors[satellite].sensor.cross_track
     swath_km = model.half_swath_km(satellite) * (view.high[0] - view.low[0]) / view.widest
     factors, kept = np.ones(len(prices)), [wanted[areas[wanted] < 0]]
     for area in np.unique(areas[wanted][areas[wanted] >= 0]):

@@ -6,15 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.detector.slots import (
-    Environment,
-    Manoeuvre,
-    Spacecraft,
-    delta_v_left_m_s,
-    new_screens,
-    update_crossings,
-)
+from overflight.models.detector.leg_accesses import Environment, new_screens, update_crossings
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import Leg, apsides_km
+from overflight.models.propagator.spacecraft import Spacecraft, delta_v_left_m_s, largest_burn_m_s
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.beam.diversity import BinDensity, DiversityBins, Successor, pick
@@ -110,7 +105,7 @@ class _Stages:
         self._screens = new_screens(problem.environment, rewards.wanted, problem.i_spread_rad)
         self._middle, self._step = _changes(problem, resolution)
         self._bins, self._picked = _bins(resolution, problem.costs[0].storage), zeros(Successor, self._width + 1)
-        passes = problem.spacecraft.sensor.cross_track.intervals * len(self._screens.targets.passes)
+        passes = problem.environment.sensor.cross_track.intervals * len(self._screens.targets.passes)
         self._scratch = empty_scratch(passes, len(self._screens.contacts), self._middle)
         self._pricing = Pricing(rewards.schedule, rewards.model, rewards.earned) if rewards.schedule else None
         size = max(self._width, len(problem.roots)) + 1
@@ -151,7 +146,7 @@ class _Stages:
         legs, bins, from_s, to_s = self.parents.legs, self._bins, stage.from_s, stage.to_s
         turns, top_km = self._problem.turns, _top_km(legs, self._middle * self._step)
         i_rad = turns.i_rad if turns.most_rad else float(np.median(legs["i_rad"]))
-        update_crossings(stage.environment, stage.spacecraft, stage.screens, i_rad, top_km, 0.5 * (from_s + to_s))
+        update_crossings(stage.environment, stage.screens, i_rad, top_km, 0.5 * (from_s + to_s))
         root, rotation_rad_s = self._problem.roots[0], stage.environment.forces.planet.rotation_rad_s
         period_s, per_day = math.tau / root["phase_rate"], root["phase_rate"] / (rotation_rad_s - root["raan_rate"])
         window_s = min(self._resolution.window_revolutions * period_s, _WINDOW_SHARE * (to_s - from_s))
@@ -179,8 +174,9 @@ def _changes(problem: BeamProblem, resolution: Resolution) -> tuple[int, float]:
     leg, spacecraft = problem.roots[0], problem.spacecraft
     per_m_s = 3e-3 / (leg["phase_rate"] * leg["a_km"])
     turn_rad = leg["phase_rate"] * (problem.edges_s[1] - problem.edges_s[0])
-    tank_m_s = delta_v_left_m_s(spacecraft, leg["mass_kg"], spacecraft.min_mass_kg)
-    reach_m_s = min(resolution.reach_m_s, spacecraft.max_impulse_m_s, _MOST_TURN_RAD / turn_rad / per_m_s, tank_m_s)
+    reach_m_s = min(
+        resolution.reach_m_s, largest_burn_m_s(spacecraft, leg["mass_kg"]), _MOST_TURN_RAD / turn_rad / per_m_s
+    )
     steps = round(resolution.reach_m_s / resolution.step_m_s) if reach_m_s > 0 else 0
     return steps, float(per_m_s * reach_m_s / steps) if steps else 1.0
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Ints
-from overflight.models.detector.slots import Spacecraft, delta_v_left_m_s
 from overflight.models.propagator.leg import Leg, angles_at, apsides_km, shape_at
+from overflight.models.propagator.spacecraft import Spacecraft, delta_v_left_m_s, earliest_burn_s, largest_burn_m_s
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.search.beam.diversity import DiversityBins, enter, scramble
 from overflight.problems.observation.search.beam.gains import (
@@ -110,7 +110,7 @@ def enter_successors(
     reach, places = grid.middle * grid.step, scratch.places
     for parent in range(first, stop):
         node, leg, jitter = beam.nodes[parent], beam.legs[parent], scramble(grid.salt + parent)
-        earliest_s = max(from_s, leg.last_impulse_s + spacecraft.min_impulse_gap_s)
+        earliest_s = earliest_burn_s(spacecraft, leg.last_impulse_s, from_s)
         span_s = min(from_s + grid.window_s - earliest_s, math.tau / leg.phase_rate)
         coast, can_burn = _coast(stage, grid, node, leg, parent), span_s > 0 and reach > 0
         passes = scratch.passes[: predict_passes(stage, leg, beam.earned[parent], reach, scratch.passes)]
@@ -164,7 +164,7 @@ def _coast(stage: BeamStage, grid: ImpulseGrid, node: BeamNode, leg: Leg, parent
         costs.per_stored * (0.5 + node.stored / costs.storage) * needs_contact,
         float(costs.storage - node.stored),
         delta_v_left_m_s(spacecraft, leg.mass_kg, costs.min_mass_kg),
-        min(delta_v_left_m_s(spacecraft, leg.mass_kg, spacecraft.min_mass_kg), spacecraft.max_impulse_m_s),
+        largest_burn_m_s(spacecraft, leg.mass_kg),
     )
 
 
@@ -182,8 +182,8 @@ def _response(stage: BeamStage, grid: ImpulseGrid, leg: Leg, coast: _CoastingNod
         grid.step * coast.node_factor,
         grid.step * 4 / 3 / leg.phase_rate,
         grid.step * 2 / 3 * leg.a_km,
-        stage.spacecraft.sensor.max_radius_km,
-        stage.spacecraft.burn_error_share,
+        stage.environment.sensor.max_radius_km,
+        stage.spacecraft.margins.burn_share,
         stage.environment.forces.planet.radius_km,
         1.5 * leg.gamma * leg.phase_rate * leg.sin_i**2,
     )

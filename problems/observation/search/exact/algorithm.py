@@ -9,21 +9,21 @@ from pydantic import Field
 
 from overflight.models.constants import Floats
 from overflight.models.detector.ephemeris_passes import GroundTrack
-from overflight.models.detector.slots import Manoeuvre
+from overflight.models.detector.near_accesses import compile_kernels
+from overflight.models.detector.swath import sensor_swath
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
 from overflight.problems.observation.claims.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
-from overflight.problems.observation.decoding.decoder import corrected_flights
+from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.planning.mission import model_behind, outcomes
+from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import penalty
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.neighbourhoods import (
@@ -34,9 +34,7 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.proof import ProofEffort, figures_of, fuel_bounds, score_bounds
-from overflight.problems.observation.search.exact.swath import sensor_swath
 from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
-from overflight.problems.observation.search.exact.windows import compile_kernels
 
 _FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
 _SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
@@ -81,9 +79,7 @@ class ExactSearch(SearchAlgorithm):
     @classmethod
     def prepare(cls, scenario: Scenario) -> None:
         model, no_flight = model_of(scenario), Ephemeris(np.zeros(0), np.zeros((0, 6)))
-        compile_kernels(
-            GroundTrack(no_flight, model.environments[0].targets, 0.0, 0.0, True), sensor_swath(model, 0, 0)
-        )
+        compile_kernels(GroundTrack(no_flight, model.sites(0), 0.0, 0.0, True), sensor_swath(model.detectors[0], 0))
 
     def evolve(self, population: Any) -> Any:
         if self.state.get(SETTLED, False):
@@ -139,8 +135,8 @@ class ExactSearch(SearchAlgorithm):
         """With the island's open-loop plans."""
         layout, members = model.layout, population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
         own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
-        coasting = TruePlan.coasting(model, layout.unpack(members[0])[0])
-        plans = [*(TruePlan.from_vector(model, vector) for vector in own), coasting]
+        coasting = Plan.coasting(model, layout.unpack(members[0])[0])
+        plans = [*(Plan.from_vector(model, vector) for vector in own), coasting]
         planner = Planner(plans, Effort(), np.random.default_rng(self.seed))
         self._others = [vector for vector in members if not layout.is_open_loop(vector)]
         # A first population's plans are seldom worth the work, unless they choose the orbits.
@@ -224,12 +220,12 @@ def _is_all_in_model(planner: Planner) -> bool:
 
 def _adopt(planner: Planner, vector: Floats) -> bool:
     """Returns whether the plan was good enough to try. One that breaks only the limit on the return may be."""
-    fast = Plan.from_vector(planner.model, vector)
-    score = sum(outcome.score for outcome in outcomes(fast))
-    if penalty(fast) or score <= max(-planner.coasting.fitness, -_PROMISING_SHARE * planner.leader.fitness):
+    found = Plan.from_vector(planner.model, vector)
+    score = sum(outcome.score for outcome in found.outcomes)
+    if found.penalty_on_the_way or score <= max(-planner.coasting.fitness, -_PROMISING_SHARE * planner.leader.fitness):
         return False
-    burns = [flight.burns[: fast.model.layout.slot_count] for flight in corrected_flights(fast)]
-    plan = TruePlan.of(planner.model, fast.elements, burns)
+    burns = [own.burns[: found.model.layout.slot_count] for own in corrected(found).trajectories]
+    plan = Plan.of_burns(planner.model, found.elements, burns)
     planner.consider(plan)
     planner.tidy(plan, planner.score_goal)
     if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:
@@ -237,12 +233,12 @@ def _adopt(planner: Planner, vector: Floats) -> bool:
     return True
 
 
-def _with_plans(population: Any, plans: list[TruePlan]) -> Any:
+def _with_plans(population: Any, plans: list[NumericalPlan]) -> Any:
     """The best plan takes the place of the open-loop ones, or else of the worst member."""
     layout, leader = plans[-1].model.layout, plans[-1]
     rows = [row for row, vector in enumerate(population.get_x()) if layout.is_open_loop(vector)]
     fitness = population.get_f()[:, 0]
     row = min(rows, key=lambda row: fitness[row]) if rows else int(np.argmax(fitness))
     if rows or leader.fitness <= fitness[row] or len(population) > 1:
-        population.set_xf(row, leader.vector(), [leader.fitness])
+        population.set_x(row, leader.vector())
     return population

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.observation.planning.true_flight import GAP_MARGIN_S, impulses_m_s
+from overflight.models.propagator.burns import impulses_m_s
+from overflight.models.propagator.spacecraft import may_burn_at
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
 _ALONG = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0]])
@@ -38,7 +39,7 @@ class Windows(NamedTuple):
 
 
 def gap_s(linear: LinearFlight) -> float:
-    return linear.scenario.limits.min_impulse_gap_s + GAP_MARGIN_S
+    return linear.model.fleet[linear.satellite].min_impulse_gap_s
 
 
 def coarse_grid(linear: LinearFlight, until_s: float, offset: float) -> tuple[BurnGrid, Windows]:
@@ -152,8 +153,10 @@ def _before_tasks_s(linear: LinearFlight, places: int) -> Floats:
 
 def _grid(linear: LinearFlight, along_s: Floats, across_s: Floats, until_s: float) -> BurnGrid:
     """With the flight's own burns too, so that it is itself a solution."""
-    start_s = linear.scenario.limits.first_burn_s
-    along_s, across_s = (np.unique(own[(own >= start_s) & (own < until_s)]) for own in (along_s, across_s))
+    along_s, across_s = (
+        np.unique(own[(own >= 0) & (own < until_s) & may_burn_at(linear.spacecraft, own)])
+        for own in (along_s, across_s)
+    )
     own = impulses_m_s(linear.burns)
     times_s = np.concatenate(
         [np.repeat(along_s, len(_ALONG)), np.repeat(across_s, len(_ACROSS)), linear.burns["time_s"]]

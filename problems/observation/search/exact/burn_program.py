@@ -9,19 +9,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import CERTAIN, CLOCK, LOOK, NearAccess
+from overflight.models.looks import Watches
+from overflight.models.propagator.burns import PARTS, Burn, impulses_m_s
+from overflight.models.propagator.linearized import Condition
 from overflight.models.records import Records, zeros
-from overflight.problems.observation.objectives.base import Demand, Watches
-from overflight.problems.observation.planning.true_flight import PARTS, Burn, impulses_m_s
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import gap_s
 from overflight.problems.observation.search.exact.gap_rows import watches_of
 from overflight.problems.observation.search.exact.goal import Goal, fuel_of_tasks_kg
-from overflight.problems.observation.search.exact.linear_flight import Condition
-from overflight.problems.observation.search.exact.near_accesses import conditions_of, time_limits_s
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.program import Effort, Program
-from overflight.problems.observation.search.exact.swath import CERTAIN, CLOCK, LOOK, NearAccess
+from overflight.problems.observation.search.exact.reachable_passes import conditions_of, time_limits_s
 
 _M_S_PER_KM_BROKEN, _S_PER_KM_BROKEN, _KM_PER_S = 300.0, 3000.0, 0.5
 _ORBIT_FIRST = 10.0
@@ -39,7 +40,7 @@ class BurnProgram:
 
     def __init__(
         self,
-        plan: TruePlan,
+        plan: NumericalPlan,
         passes: Records[NearAccess],
         fleet: Sequence[BurnColumns],
         goal: Goal,

@@ -7,19 +7,20 @@ from typing import Self
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.near_accesses import BurnReach
+from overflight.models.detector.swath import CLOCK, LOOK, TOP, NearAccess
+from overflight.models.propagator.linearized import Condition, conditions_at
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import BurnGrid, Windows
 from overflight.problems.observation.search.exact.goal import Goal
-from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
-from overflight.problems.observation.search.exact.near_accesses import (
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.reachable_passes import (
     conditions_of,
     contacts_in_reach,
     looks_in_reach,
     time_limits_s,
 )
-from overflight.problems.observation.search.exact.swath import CLOCK, LOOK, TOP, NearAccess
-from overflight.problems.observation.search.exact.windows import BurnReach
 
 LATE, EARLY = CLOCK, CLOCK + 1
 """The rows of a pass are the conditions of `swath`, with two limits on its time in place of the clock."""

@@ -4,8 +4,8 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import HIGH_EDGE
 from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
-from overflight.problems.observation.search.exact.swath import HIGH_EDGE
 
 
 def conflict_cliques(burns: CoarseBurns, pool: Candidates) -> list[Ints]:

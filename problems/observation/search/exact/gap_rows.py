@@ -3,17 +3,19 @@
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import LOOK, NearAccess
+from overflight.models.looks import Watches
 from overflight.models.records import Records
-from overflight.problems.observation.objectives.base import Demand, GapObjective, Watches
-from overflight.problems.observation.planning.chains import chain_of, spare_of_gaps_s
+from overflight.models.scheduler.chains import AGILE_SPARE_S, chain_of
+from overflight.problems.observation.objectives.base import Demand, GapObjective
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, NearAccess
 
 
 def watches_of(model: MissionModel, task: int) -> Watches:
     watches = model.objective(task).seen_as(GapObjective).watches
-    return watches._replace(max_gaps_s=watches.max_gaps_s - spare_of_gaps_s(model.scenario))
+    spare_s = AGILE_SPARE_S * any(own.instrument.agility for own in model.detectors)
+    return watches._replace(max_gaps_s=watches.max_gaps_s - spare_s)
 
 
 def tasks_with_gaps(model: MissionModel) -> list[int]:

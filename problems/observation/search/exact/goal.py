@@ -10,7 +10,7 @@ from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import LinearScore
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan
 
 _FULL_SCALE = 1e5  # the solver's tolerances are absolute
 _SHARED_FUEL_PRICE = 0.02  # of a task's price, charged in every task, so that a lost day's burns are not quite free
@@ -47,18 +47,18 @@ class Goal:
         most_kg = min(_fleet_fuel_kg(model), (1 - 1e-6) * scenario.limits.max_total_fuel_kg)
         return cls(model, scores, scale, per_kg, dues_s, np.zeros(len(scores)), most_kg)
 
-    def least_fuel_like(self, leader: TruePlan) -> Self:
+    def least_fuel_like(self, leader: NumericalPlan) -> Self:
         """To do as much as the `leader`, within the slack of its times."""
         dues_s = self.dues_s.copy()
         for task, outcome in enumerate(leader.outcomes):
-            if self.scores[task].per_s and len(outcome.listed):
+            if self.scores[task].per_s and len(outcome.chosen):
                 slack_s = max(self.model.objective(task).slack_s - _INSIDE_SLACK_S, 0.0)
                 dues_s[task] = min(dues_s[task], outcome.finish_s + slack_s)
         scores = tuple(LinearScore(score.prices, score.power) for score in self.scores)
         per_kg = _FULL_SCALE / (_fleet_fuel_kg(self.model) or 1.0)
         return replace(self, scores=scores, scale=0.0, per_kg=per_kg, dues_s=dues_s, least_points=self._shares(leader))
 
-    def narrowed(self, best: TruePlan) -> Self:
+    def narrowed(self, best: NumericalPlan) -> Self:
         """To the plans that do as much as `best`, and could be better."""
         loss = self.loss(best)
         shares = [score.tie_share(counts) for score, counts in zip(self.scores, counts_of(best), strict=True)]
@@ -81,23 +81,23 @@ class Goal:
         per_kg, per_s = np.array([(own.per_kg, own.per_s) for own in self.scores]).T
         return self.per_kg + shares * per_kg, shares * per_s
 
-    def loss(self, plan: TruePlan) -> float:
+    def loss(self, plan: NumericalPlan) -> float:
         """What the plan is charged for its time and its fuel."""
         tasks, (per_kg, per_s) = self.model.scenario.tasks, self.prices(counts_of(plan))
         spans_s = [outcome.finish_s - task.start_s for outcome, task in zip(plan.outcomes, tasks, strict=True)]
         return float((per_kg * fuel_of_tasks_kg(plan) + per_s * spans_s).sum())
 
-    def value(self, plan: TruePlan) -> float:
+    def value(self, plan: NumericalPlan) -> float:
         return -math.inf if plan.penalty else self.points(counts_of(plan)) - self.loss(plan)
 
-    def tolerance(self, plan: TruePlan) -> float:
+    def tolerance(self, plan: NumericalPlan) -> float:
         """A gain on the plan that is too small to search for."""
         per_kg, per_s = self.prices(counts_of(plan))
         fuel_kg = _FUEL_TOLERANCE * fuel_of_tasks_kg(plan) + _LEAST_FUEL_KG
         unpriced = self.per_kg * plan.fuel_kg * (self.scale > 0 and leaves_fuel_unpriced(self.model.scenario))
         return float((per_kg * fuel_kg + per_s * _TIME_TOLERANCE_S).sum() + unpriced)
 
-    def _shares(self, plan: TruePlan) -> Floats:
+    def _shares(self, plan: NumericalPlan) -> Floats:
         pairs = zip(self.scores, counts_of(plan), strict=True)
         return np.array([own.points(done) / own.prices.sum() for own, done in pairs]) * (1 - _ROUNDING)
 
@@ -106,14 +106,15 @@ def linear_scores(model: MissionModel) -> list[LinearScore | None]:
     return [model.objective(task).linear_score() for task in range(len(model.scenario.tasks))]
 
 
-def counts_of(plan: TruePlan) -> list[Ints]:
+def counts_of(plan: NumericalPlan) -> list[Ints]:
     return [outcome.counts for outcome in plan.outcomes]
 
 
-def fuel_of_tasks_kg(plan: TruePlan, without: tuple[int, ...] = ()) -> Floats:
-    flights = [flight for flight in plan.flights if flight.powered and flight.satellite not in without]
-    tasks = plan.model.scenario.tasks
-    return np.array([sum(flight.fuel_kg(task.start_s, task.end_s) for flight in flights) for task in tasks], float)
+def fuel_of_tasks_kg(plan: NumericalPlan, without: tuple[int, ...] = ()) -> Floats:
+    burning = [own for satellite, own in enumerate(plan.trajectories) if own.powered and satellite not in without]
+    return np.array(
+        [sum(own.fuel_kg(task.start_s, task.end_s) for own in burning) for task in plan.model.scenario.tasks], float
+    )
 
 
 def _scaled(score: LinearScore, scale: float) -> LinearScore:

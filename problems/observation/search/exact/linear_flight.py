@@ -1,108 +1,16 @@
-"""One satellite's flight, linearized in its burns about a flight in the full model."""
+"""One satellite of a plan, linearized in its burns."""
 
-import functools
-import math
-
-import numpy as np
-
-from overflight.models.constants import Floats
-from overflight.models.forces import mean_rates_rad_s, oblateness_parameter
-from overflight.models.propagator.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
-from overflight.models.records import Record, Records, zeros
-from overflight.problems.observation.planning.true_flight import WholeFlight, drag_km_s2, impulses_m_s
-
-_DRAG_SAMPLES = 8
+from overflight.models.propagator.linearized import LinearizedTrajectory
+from overflight.models.propagator.numerical import WholeTrajectory
+from overflight.problems.observation.planning.plan import NumericalPlan
 
 
-class Condition(Record):
-    """At one place on the flight, a weighted sum of the changes that `sensitivities` names is at most `room`."""
+class LinearFlight(LinearizedTrajectory):
+    """Raises `ValueError` unless the satellite's trajectory is whole."""
 
-    time_s: float
-    shift: float
-    delay: float
-    left: float
-    rise: float
-    room: float
-    spread: float
-    """The share by which each burn's effect may be off. `room` has what that takes on the linearized flight."""
-
-
-def conditions_at(times_s: Floats, room: Floats | float = 0.0, **weights: float) -> Records[Condition]:
-    conditions = zeros(Condition, len(times_s))
-    conditions["time_s"], conditions["room"] = times_s, room
-    for name, weight in weights.items():
-        conditions[name] = weight
-    return conditions
-
-
-class LinearFlight:
-    def __init__(self, flight: WholeFlight):
-        self.flight, self.scenario, self.burns = flight, flight.model.scenario, flight.burns
-        self.body = self.scenario.satellites[flight.satellite]
-        self.end_s = self.scenario.tasks[-1].end_s
-
-    @functools.cached_property
-    def radii_km(self) -> Floats:
-        """At the nodes of the ephemeris."""
-        return np.sqrt((self.flight.ephemeris.states[:, :3] ** 2).sum(axis=1))
-
-    @functools.cached_property
-    def drift(self) -> Drift:
-        forces, mu = self.scenario.forces, self.scenario.planet.mu_km3_s2
-        positions, velocities = np.hsplit(self.flight.ephemeris.states[::7], 2)
-        momenta = np.cross(positions, velocities)
-        sizes = np.sqrt((momenta**2).sum(axis=1))
-        a_km = float(np.mean(1 / (2 / self.radii_km[::7] - (velocities**2).sum(axis=1) / mu)))
-        eta = min(float(sizes.mean()) / math.sqrt(mu * a_km), 1.0)
-        node, perigee, motion = mean_rates_rad_s(forces, a_km, eta, float(np.mean(momenta[:, 2] / sizes)))
-        drag_km2_kg = self.body.drag_area_km2 / self.flight.arcs[-1].mass_kg
-        lessening = [
-            drag_km_s2(self.scenario, radius_km - 1, drag_km2_kg)
-            - drag_km_s2(self.scenario, radius_km + 1, drag_km2_kg)
-            for radius_km in np.quantile(self.radii_km, (np.arange(_DRAG_SAMPLES) + 0.5) / _DRAG_SAMPLES).tolist()
-        ]
-        oblateness = 1.5 * motion * oblateness_parameter(forces, a_km * eta**2)
-        growth_per_s = max(sum(lessening) / _DRAG_SAMPLES / motion, 0.0)
-        return Drift(mu, self.scenario.planet.rotation_rad_s, node, perigee, oblateness, growth_per_s)
-
-    @functools.cached_property
-    def period_s(self) -> float:
-        return math.tau * math.sqrt(float(self.radii_km.mean()) ** 3 / self.scenario.planet.mu_km3_s2)
-
-    @property
-    def kg_per_m_s(self) -> float:
-        """What one more m/s burns."""
-        return self.flight.arcs[-1].mass_kg / (1e3 * self.body.exhaust_km_s)
-
-    @property
-    def delta_v_m_s(self) -> float:
-        return float(np.sqrt((impulses_m_s(self.burns) ** 2).sum(axis=1)).sum())
-
-    def points(self, times_s: Floats) -> Records[OrbitPoint]:
-        points = zeros(OrbitPoint, len(times_s))
-        fill_points(self.flight.ephemeris, self.drift, np.ascontiguousarray(times_s), points)
-        return points
-
-    def effects(self, conditions: Records[Condition], times_s: Floats, impulses: Floats) -> Floats:
-        """A row per condition: what each of the `impulses` (m/s), at its time, adds to the sum."""
-        places_s, place_of_row = np.unique(conditions["time_s"], return_inverse=True)
-        burns_s, burn_of_column = np.unique(times_s, return_inverse=True)
-        weights = np.stack([conditions[name] for name in ("shift", "delay", "left", "rise")], axis=1)
-        per_part = np.zeros((len(conditions), len(burns_s), 3))
-        fill_sensitivities(self.drift, self.points(places_s), place_of_row, weights, self.points(burns_s), per_part)
-        effects = np.zeros((len(conditions), len(times_s)))
-        for part in range(3):
-            used = np.flatnonzero(impulses[:, part])
-            effects[:, used] += per_part[:, burn_of_column[used], part] * impulses[used, part]
-        return effects
-
-    def worst_effects(self, conditions: Records[Condition], times_s: Floats, impulses: Floats) -> Floats:
-        effects = self.effects(conditions, times_s, impulses)
-        if conditions["spread"].any():
-            effects += conditions["spread"][:, None] * np.abs(effects)
-        return effects
-
-    def own_effect(self, conditions: Records[Condition]) -> Floats:
-        """What the flight's own burns add to each sum, at worst."""
-        effect: Floats = self.worst_effects(conditions, self.burns["time_s"], impulses_m_s(self.burns)).sum(axis=1)
-        return effect
+    def __init__(self, plan: NumericalPlan, satellite: int):
+        if not isinstance(trajectory := plan.trajectories[satellite], WholeTrajectory):
+            raise ValueError(f"the flight of satellite {satellite + 1} ends early")
+        super().__init__(trajectory)
+        self.model, self.satellite, self.detector = plan.model, satellite, plan.model.detectors[satellite]
+        self.scenario, self.body = plan.model.scenario, plan.model.scenario.satellites[satellite]

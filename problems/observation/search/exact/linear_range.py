@@ -9,8 +9,9 @@ from overflight.models.linear import inner, length
 from overflight.models.orbits import orbit_axes
 from overflight.models.propagator.ephemeris import NODE_STEP_S, fill_motions
 from overflight.models.propagator.integrator import tabulate
-from overflight.problems.observation.planning.true_flight import REENTRY_KM
-from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
+from overflight.models.propagator.linearized import conditions_at
+from overflight.models.propagator.numerical import REENTRY_KM
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
 _RANGES_M_S = (80.0, 50.0, 20.0, 10.0, 5.0, 2.0, 1.0)
 """The first is also the most for which the swath's edges and the plane are taken to move in proportion."""
@@ -29,7 +30,7 @@ def _holds(coasting: LinearFlight, size_m_s: float, until_s: float) -> bool:
     """Whether one burn at the first chance, forwards or backwards, delays the satellite as the model says."""
     from_s, start = coasting.scenario.limits.first_burn_s, np.zeros((1, 6))
     span_s = max(until_s - from_s, coasting.period_s)
-    fill_motions(coasting.flight.ephemeris, np.array([from_s]), start)
+    fill_motions(coasting.trajectory.ephemeris, np.array([from_s]), start)
     times_s, plain_rad = _swept_rad(coasting, start[0], 0.0, span_s)
     for along_m_s in (size_m_s, -size_m_s):
         burnt_rad = _swept_rad(coasting, start[0], along_m_s, span_s)[1]

@@ -2,49 +2,49 @@
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import Floats
+from overflight.models.detector.leg_contacts import Contact
+from overflight.models.detector.near_accesses import BurnReach
+from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, STATION, NearAccess
 from overflight.models.records import Records, joined
-from overflight.problems.observation.planning.true_flight import TrueFlight, WholeFlight
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.near_accesses import contacts_in_reach, looks_in_reach, made_by
+from overflight.problems.observation.search.exact.reachable_passes import contacts_in_reach, looks_in_reach, made_by
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, STATION, NearAccess
-from overflight.problems.observation.search.exact.windows import BurnReach
 
 _NO_REACH = BurnReach(np.zeros(1), np.zeros(1), 0.0, 0.0)
 
 
-def made_passes(plan: TruePlan) -> Records[NearAccess]:
+def made_passes(plan: NumericalPlan) -> Records[NearAccess]:
     parts = []
-    for flight in plan.flights:
-        linear = LinearFlight(flight) if flight.powered and isinstance(flight, WholeFlight) else None
+    for satellite, trajectory in enumerate(plan.trajectories):
+        linear = LinearFlight(plan, satellite) if trajectory.powered and plan.is_whole(satellite) else None
         for task, outcome in enumerate(plan.outcomes):
             accesses = outcome.accesses
-            own = outcome.listed[accesses.satellite[outcome.listed] == flight.satellite]
+            own = outcome.chosen[accesses.satellite[outcome.chosen] == satellite]
             own = own[outcome.counts[accesses.target[own]] > 0]
-            looks = made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK)
+            looks = made_by(satellite, task, accesses.time_s[own], accesses.target[own], LOOK)
             if linear is None or not len(own):
                 parts.append(looks)
                 continue
             sites = np.unique(looks["site"])
-            parts.append(_matched(looks, looks_in_reach(linear, task, sites, accesses.task.due_s, _NO_REACH)))
+            parts.append(_matched(looks, looks_in_reach(linear, task, sites, accesses.period.due_s, _NO_REACH)))
             if plan.model.scenario.downlink:
-                parts += _contacts(linear, flight, task, np.unique(accesses.contact[own]))
+                parts += _contacts(linear, task, plan.accesses[satellite].contacts[np.unique(accesses.contact[own])])
     return joined(parts)
 
 
-def _contacts(linear: LinearFlight, flight: TrueFlight, task: int, used: Ints) -> list[Records[NearAccess]]:
-    receivers, contacts = flight.model.environments[task].receivers, flight.contacts[used]
+def _contacts(linear: LinearFlight, task: int, contacts: Records[Contact]) -> list[Records[NearAccess]]:
+    receivers = linear.model.receivers
     station = contacts["receiver"] - receivers.relay_count
-    to_stations = made_by(flight, task, contacts["time_s"][station >= 0], station[station >= 0], STATION)
+    to_stations = made_by(linear.satellite, task, contacts["time_s"][station >= 0], station[station >= 0], STATION)
     found = contacts_in_reach(linear, task, _NO_REACH)
     arcs = [
         np.argmin(np.abs(receivers.arcs["middle_s"] - time_s) + 1e9 * (receivers.arcs["relay"] != relay))
         for time_s, relay in contacts[station < 0].tolist()
     ]
     links = relay_passes(linear, np.array(arcs, np.int64), np.full(len(arcs), 0.5 * linear.period_s))
-    links["satellite"], links["task"], links["kind"] = flight.satellite, task, RELAY
+    links["satellite"], links["task"], links["kind"] = linear.satellite, task, RELAY
     return [_matched(to_stations, found[found["kind"] == STATION]), links]
 
 

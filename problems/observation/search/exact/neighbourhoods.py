@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
@@ -34,10 +34,15 @@ def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> fl
     if random.random() < _AFRESH_CHANCE:
         cut = best
         for satellite in satellites:
-            cut = cut.with_burns(satellite, best.burns[satellite][best.burns[satellite]["time_s"] < span_s[0]])
+            cut = cut.with_burns(
+                satellite,
+                best.trajectories[satellite].asked_burns[
+                    best.trajectories[satellite].asked_burns["time_s"] < span_s[0]
+                ],
+            )
         if set(satellites) <= set(planner.movable(cut)):
             about, trust_s, span_s = cut, math.inf, (span_s[0], math.inf)
-    per_m_s = max(LinearFlight(best.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
+    per_m_s = max(LinearFlight(best, satellite).kg_per_m_s for satellite in satellites)
     spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
     step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
     scope = Scope(satellites, round(most_passes), trust_s, narrow is not goal or random.random() < 0.5, span_s)
@@ -64,7 +69,7 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
-def search_about(planner: Planner, plan: TruePlan, goal: Goal, most_passes: int, nodes: int) -> bool:
+def search_about(planner: Planner, plan: NumericalPlan, goal: Goal, most_passes: int, nodes: int) -> bool:
     """All satellites, linearized about a plan, which is truer where burns are large. Returns whether it gained."""
     best = planner.best_for(goal)
     if not plan.fuel_kg or not planner.movable(plan):
@@ -73,12 +78,12 @@ def search_about(planner: Planner, plan: TruePlan, goal: Goal, most_passes: int,
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
-def _listed_looks(plan: TruePlan, satellites: tuple[int, ...]) -> int:
-    return sum(int(np.isin(own.accesses.satellite[own.listed], satellites).sum()) for own in plan.outcomes)
+def _listed_looks(plan: NumericalPlan, satellites: tuple[int, ...]) -> int:
+    return sum(int(np.isin(own.accesses.satellite[own.chosen], satellites).sum()) for own in plan.outcomes)
 
 
 def _drawn_span_s(
-    planner: Planner, best: TruePlan, satellites: tuple[int, ...], end_s: float, most_passes: float
+    planner: Planner, best: NumericalPlan, satellites: tuple[int, ...], end_s: float, most_passes: float
 ) -> tuple[float, float]:
     """The whole mission if the satellites list few looks, and else a part of it."""
     share = _LOOKS_PER_PASS * most_passes / max(_listed_looks(best, satellites), 1) * planner.random.uniform(0.5, 2.0)
@@ -88,13 +93,15 @@ def _drawn_span_s(
     return start_s, start_s + share * end_s
 
 
-def _drawn_satellites(planner: Planner, best: TruePlan, goal: Goal, sizes: tuple[int, ...]) -> tuple[int, ...]:
+def _drawn_satellites(planner: Planner, best: NumericalPlan, goal: Goal, sizes: tuple[int, ...]) -> tuple[int, ...]:
     """Those that burn most are likeliest, and so is the one that makes the last look where time counts."""
     movable = np.array(planner.movable(best), np.int64)
-    weights = np.array([flight.fuel_kg() for flight in best.flights]) / (best.fuel_kg or 1.0) + 1 / len(best.flights)
+    weights = np.array([flight.fuel_kg() for flight in best.trajectories]) / (best.fuel_kg or 1.0) + 1 / len(
+        best.trajectories
+    )
     for score, outcome in zip(goal.scores, best.outcomes, strict=True):
-        if score.per_s and len(outcome.listed):
-            weights[outcome.accesses.satellite[outcome.listed[outcome.accesses.time_s[outcome.listed].argmax()]]] += 1
+        if score.per_s and len(outcome.chosen):
+            weights[outcome.accesses.satellite[outcome.chosen[outcome.accesses.time_s[outcome.chosen].argmax()]]] += 1
     size = min(int(planner.random.choice(sizes)), len(movable))
     chances = weights[movable] / weights[movable].sum()
     return tuple(sorted(planner.random.choice(movable, size, replace=False, p=chances).tolist())) if size else ()

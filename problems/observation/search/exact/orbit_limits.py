@@ -6,8 +6,9 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.mean_orbit import mean_shape
+from overflight.models.propagator.linearized import Condition, conditions_at
 from overflight.models.records import Records, joined, zeros
-from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight, conditions_at
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
 _HEIGHT_PLACES, _HEIGHT_EPOCHS, _HEIGHT_SPARE_KM, _CEILING_SPARE_KM = 6, 6, 0.3, 0.7
 _RETURN_PLACES, _RETURN_SPARE_KM = 12, 0.02
@@ -22,7 +23,7 @@ def orbit_conditions(linear: LinearFlight) -> Records[Condition]:
 
 def _height_conditions(linear: LinearFlight, sign: float, limit_km: float) -> Records[Condition]:
     """Round a revolution at a few epochs and beside each burn, and where each of those comes nearest to the limit."""
-    nodes_s, period_s, burns_s = linear.flight.ephemeris.times_s, linear.period_s, linear.burns["time_s"]
+    nodes_s, period_s, burns_s = linear.trajectory.ephemeris.times_s, linear.period_s, linear.burns["time_s"]
     last_s = max(linear.end_s - period_s, 0.0)
     epochs_s = last_s * np.linspace(0, 1, _HEIGHT_EPOCHS + 1)[1:] ** 2
     starts_s = np.unique(np.clip(np.concatenate([epochs_s, burns_s, burns_s - period_s]), 0.0, last_s))
@@ -40,12 +41,9 @@ def _return_conditions(linear: LinearFlight) -> Records[Condition]:
 
     A change shows at places after the mission's end, since the last burn's time is not yet known.
     """
-    limit_km, flight, forces = linear.scenario.limits.return_within_km, linear.flight, linear.scenario.forces
-    if limit_km == math.inf:
+    if (limit_km := linear.spacecraft.return_within_km) == math.inf:
         return zeros(Condition, 0)
-    start = flight.ephemeris.states[0] - np.append(np.zeros(3), flight.arcs[0].impulse_km_s)
-    perigee_km, apogee_km = mean_shape(start, forces).apsides_km
-    lowest_km, highest_km = mean_shape(flight.powered[-1].state if flight.powered else start, forces).apsides_km
+    (perigee_km, apogee_km), (lowest_km, highest_km) = linear.trajectory.mean_apsides_km
     anomalies_rad = np.arange(_RETURN_PLACES) * math.tau / _RETURN_PLACES
     times_s = _times_after_end_s(linear, anomalies_rad)
     radii_km = 0.5 * (highest_km + lowest_km) - 0.5 * (highest_km - lowest_km) * np.cos(anomalies_rad)
@@ -62,7 +60,7 @@ def _return_conditions(linear: LinearFlight) -> Records[Condition]:
 
 def _times_after_end_s(linear: LinearFlight, anomalies_rad: Floats) -> Floats:
     """When the satellite is at those angles from its mean perigee, taken as uniform in time."""
-    nodes_s, states = linear.flight.ephemeris
+    nodes_s, states = linear.trajectory.ephemeris
     node = int(np.searchsorted(nodes_s, linear.end_s))
     position, velocity = states[node, :3], states[node, 3:]
     towards, ahead = (

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import LOOK, TOP, NearAccess
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.annealing import (
     Pool,
     PoolLook,
@@ -23,7 +24,6 @@ from overflight.problems.observation.search.exact.dual_simplex import SimplexSpa
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.storage_rows import loads_of
-from overflight.problems.observation.search.exact.swath import LOOK, TOP, NearAccess
 
 _OPERATIONS_PER_S = 1.2e9
 _LEAST_SLOPE_KM_S, _TOP_S_PER_KM = 0.02, 10.0
@@ -34,7 +34,7 @@ _NEAR_CONTACT = 30.0  # km or s
 
 
 def packed(
-    plan: TruePlan,
+    plan: NumericalPlan,
     fleet: Sequence[CoarseBurns],
     pools: Sequence[Candidates],
     certain: Records[NearAccess],
@@ -81,7 +81,7 @@ def packed(
     return [own.only(chosen[owners == k] | _near_contacts(own, state, k)) for k, own in enumerate(pools)]
 
 
-def _emphases(goal: Goal, plan: TruePlan, random: np.random.Generator) -> Floats:
+def _emphases(goal: Goal, plan: NumericalPlan, random: np.random.Generator) -> Floats:
     """A task earns much more once it is whole. So those that are whole weigh more, and now and then another."""
     can_be_whole = np.array([score.tie_points > 0 for score in goal.scores])
     is_whole = np.array([not outcome.missing for outcome in plan.outcomes])

@@ -43,7 +43,7 @@ class Placement:
             worth = _WORTH_A_BURN * burn_program.fuel_cost(index)
             for time_s in times_s[np.argsort(sizes_m_s, kind="stable")]:
                 before = self._allowed[index]
-                too_many = len(np.unique(burns.grid.times_s[before])) > burns.linear.flight.model.layout.slot_count
+                too_many = len(np.unique(burns.grid.times_s[before])) > burns.linear.model.layout.slot_count
                 if (trial := self._with(index, before & (burns.grid.times_s != time_s))) <= cost + worth or too_many:
                     cost = trial
                 else:

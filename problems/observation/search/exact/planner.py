@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats
+from overflight.models.detector.swath import CERTAIN, LOOK
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
-from overflight.problems.observation.planning.true_flight import WholeFlight
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid
 from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
 from overflight.problems.observation.search.exact.goal import Goal, counts_of
@@ -19,7 +19,6 @@ from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.refinement import Refinement
 from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
-from overflight.problems.observation.search.exact.swath import CERTAIN, LOOK
 
 _ROUGH_GAP = 0.3  # of the cheapest target, while there are targets to gain
 _FUEL_BEYOND_BUDGET = 1.3  # what the full model may add to a program's budget
@@ -36,43 +35,44 @@ class ProgramResult(NamedTuple):
 
 
 class Planner:
-    def __init__(self, plans: list[TruePlan], effort: Effort, random: np.random.Generator):
+    def __init__(self, plans: list[NumericalPlan], effort: Effort, random: np.random.Generator):
         self.model, self.effort, self.random = plans[0].model, effort, random
         self.score_goal = Goal.best_score(self.model)
-        self.plans: list[TruePlan] = []
+        self.plans: list[NumericalPlan] = []
         """The preferred plan first, and that with the best score last."""
         self._within_reach: dict[bytes, list[Flags]] = {}
         for plan in plans:
             self.consider(plan)
 
     @property
-    def leader(self) -> TruePlan:
+    def leader(self) -> NumericalPlan:
         return self.plans[-1]
 
     @property
-    def coasting(self) -> TruePlan:
-        return TruePlan.coasting(self.model, self.leader.elements)
+    def coasting(self) -> NumericalPlan:
+        return Plan.coasting(self.model, self.leader.elements)
 
-    def consider(self, plan: TruePlan) -> None:
+    def consider(self, plan: NumericalPlan) -> None:
         plans = [*self.plans, plan]
         plans = [own for own in plans if own.penalty == min(own.penalty for own in plans)]
         self.plans = [plans[index] for index in contenders(self.model.scenario, [_standing(own) for own in plans])]
 
-    def best_for(self, goal: Goal) -> TruePlan:
+    def best_for(self, goal: Goal) -> NumericalPlan:
         return self.leader if goal.scale else self.plans[0]
 
-    def movable(self, plan: TruePlan) -> tuple[int, ...]:
+    def movable(self, plan: NumericalPlan) -> tuple[int, ...]:
         """The satellites that have fuel, and whose flights stay up."""
         satellites = self.model.scenario.satellites
-        whole = (own for own in plan.flights if isinstance(own, WholeFlight) and not own.lost)
-        return tuple(own.satellite for own in whole if satellites[own.satellite].fuel_kg)
+        return tuple(
+            k for k, own in enumerate(plan.trajectories) if satellites[k].fuel_kg and plan.is_whole(k) and not own.lost
+        )
 
     def narrowed(self, goal: Goal) -> Goal:
         """Once no target is left to gain, only plans that do them all are of interest."""
         best = self.best_for(goal)
         return goal.narrowed(best) if not goal.scale or self.is_complete(best) else goal
 
-    def is_complete(self, plan: TruePlan) -> bool:
+    def is_complete(self, plan: NumericalPlan) -> bool:
         """Whether the plan does every target that a pass of the search's programs could. Larger burns may do more."""
         if plan.penalty or any(self.model.objective(k).demand is Demand.REPEAT for k in range(len(plan.outcomes))):
             return False
@@ -85,13 +85,13 @@ class Planner:
             self._within_reach[key] = self._targets_within_reach(plan.elements)
         return not any((own & left).any() for own, left in zip(self._within_reach[key], undone, strict=True))
 
-    def tidy(self, plan: TruePlan, goal: Goal) -> None:
+    def tidy(self, plan: NumericalPlan, goal: Goal) -> None:
         """Hold the passes that the plan lists, and find the best burns for them."""
-        burns_s = {k: plan.flights[k].burns["time_s"] for k in self.movable(plan) if plan.flights[k].powered}
+        burns_s = {k: plan.trajectories[k].burns["time_s"] for k in self.movable(plan) if plan.trajectories[k].powered}
         if burns_s:
             self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
 
-    def attempt(self, about: TruePlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
+    def attempt(self, about: NumericalPlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
         """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
         selection, bound = Selection(about, scope, goal, self.effort, self.random), math.inf
         if scope.only_whole and not selection.is_whole:
@@ -110,8 +110,8 @@ class Planner:
             selection.exclude(choice.numbers[binding])
         return ProgramResult(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * goal.loss(best)))
 
-    def _refine(self, about: TruePlan, choice: Choice, goal: Goal, to_beat: float) -> Flags:
-        burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.flights[k].powered}
+    def _refine(self, about: NumericalPlan, choice: Choice, goal: Goal, to_beat: float) -> Flags:
+        burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.trajectories[k].powered}
         passes = choice.passes.copy()
         passes["interval"][~np.isin(passes["satellite"], list(burns_s))] = CERTAIN
         goal = replace(goal, most_kg=min(_FUEL_BEYOND_BUDGET * goal.most_kg, self.score_goal.most_kg))
@@ -122,10 +122,10 @@ class Planner:
 
     def _targets_within_reach(self, elements: Floats) -> list[Flags]:
         """Per task, those that a satellite could see with all its fuel, if it had nothing else to do."""
-        coasting, goal = TruePlan.coasting(self.model, elements), self.score_goal
+        coasting, goal = Plan.coasting(self.model, elements), self.score_goal
         reached = [done > 0 for done in counts_of(coasting)]
         for satellite in self.movable(coasting):
-            linear = LinearFlight(coasting.whole_flight(satellite))
+            linear = LinearFlight(coasting, satellite)
             wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(goal.scores, reached, strict=True)]
             burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), goal.most_kg, math.inf)
             passes = Candidates.of(burns, goal, wanted).passes
@@ -134,6 +134,6 @@ class Planner:
         return reached
 
 
-def _standing(plan: TruePlan) -> Standing:
+def _standing(plan: NumericalPlan) -> Standing:
     scores = [outcome.score for outcome in plan.outcomes]
     return Standing((sum(scores), sum(map(np.count_nonzero, counts_of(plan)))), scores, plan.fuel_kg)

@@ -15,7 +15,7 @@ from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import least_scores
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.search.exact.goal import Goal, counts_of, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.linear_range import linear_range_m_s
@@ -43,14 +43,16 @@ class _Proven(NamedTuple):
     half_pass_s: float
 
 
-def figures_of(plan: TruePlan) -> PlanFigures:
+def figures_of(plan: NumericalPlan) -> PlanFigures:
     scenario, first = plan.model.scenario, plan.outcomes[0]
-    scores, is_done = [own.score for own in plan.outcomes], first.counts[first.accesses.objective.needed].all()
+    scores, is_done = [own.score for own in plan.outcomes], first.counts[first.objective.needed].all()
     finish_s = float(first.times_s.max()) if is_done else math.inf
-    return PlanFigures(scores, scenario.time_factor * sum(scores), finish_s, [own.fuel_kg() for own in plan.flights])
+    return PlanFigures(
+        scores, scenario.time_factor * sum(scores), finish_s, [own.fuel_kg() for own in plan.trajectories]
+    )
 
 
-def score_bounds(leader: TruePlan, limits: ProofEffort) -> list[Bound]:
+def score_bounds(leader: NumericalPlan, limits: ProofEffort) -> list[Bound]:
     """On the total and, where there is one task, on the time or the fuel that the total stands for."""
     scenario, counts = leader.model.scenario, counts_of(leader)
     whole = replace(Goal.best_score(leader.model), per_kg=_NEXT_TO_NOTHING)
@@ -82,7 +84,7 @@ def score_bounds(leader: TruePlan, limits: ProofEffort) -> list[Bound]:
     return bounds
 
 
-def fuel_bounds(leader: TruePlan, preferred: TruePlan, limits: ProofEffort) -> list[Bound]:
+def fuel_bounds(leader: NumericalPlan, preferred: NumericalPlan, limits: ProofEffort) -> list[Bound]:
     """Where the score leaves fuel unpriced: on what it takes to do as much as the `leader`, within the slack."""
     whole = Goal.best_score(leader.model).least_fuel_like(leader)
     goal, value = _narrowed(whole, preferred), whole.value(preferred)
@@ -100,7 +102,7 @@ def _fuel_bound(least_loss: float, per_kg: float, scope_m_s: float, scores: list
     return Bound(Quantity.FUEL_KG, least_kg, least_kg - error_kg, least_kg + error_kg, scope_m_s, tuple(scores))
 
 
-def _is_complete(plan: TruePlan, goal: Goal) -> bool:
+def _is_complete(plan: NumericalPlan, goal: Goal) -> bool:
     """Whether every better plan does the very same targets."""
     tasks, counts = range(len(goal.scores)), counts_of(plan)
     if any(plan.model.objective(task).demand is Demand.REPEAT for task in tasks):
@@ -115,19 +117,21 @@ def _is_complete(plan: TruePlan, goal: Goal) -> bool:
     return len(goal.scores) == 1 or goal.loss(plan) < min(least_costs)
 
 
-def _narrowed(goal: Goal, plan: TruePlan) -> Goal:
+def _narrowed(goal: Goal, plan: NumericalPlan) -> Goal:
     narrow = goal.narrowed(plan)
     dues_s = np.minimum(narrow.dues_s + _POORER_S, goal.dues_s)
     return replace(narrow, dues_s=dues_s, most_kg=min((1 + _POORER) * narrow.most_kg, goal.most_kg))
 
 
-def _most_value(plan: TruePlan, goal: Goal, to_beat: float, tolerance: float, limits: ProofEffort) -> _Proven | None:
+def _most_value(
+    plan: NumericalPlan, goal: Goal, to_beat: float, tolerance: float, limits: ProofEffort
+) -> _Proven | None:
     """None unless a program holds every pass within the linear range, and that range holds the `plan`."""
-    scenario, coasting, until_s = plan.model.scenario, TruePlan.coasting(plan.model, plan.elements), goal.dues_s[-1]
+    scenario, coasting, until_s = plan.model.scenario, Plan.coasting(plan.model, plan.elements), goal.dues_s[-1]
     satellites = tuple(range(len(scenario.satellites)))
     if not all(map(coasting.is_whole, satellites)):
         return None
-    flights = [LinearFlight(coasting.whole_flight(satellite)) for satellite in satellites]
+    flights = [LinearFlight(coasting, satellite) for satellite in satellites]
     usable = [usable_m_s(scenario, own, goal.most_kg, until_s) for own in scenario.satellites]
     scope_m_s = min(linear_range_m_s(own, m_s, until_s) for own, m_s in zip(flights, usable, strict=True))
     if not scope_m_s or figures_of(plan).most_m_s(scenario) > scope_m_s:
@@ -138,7 +142,7 @@ def _most_value(plan: TruePlan, goal: Goal, to_beat: float, tolerance: float, li
     most_kg = min((1 + MODEL_ERROR) * goal.most_kg, sum(own.fuel_kg for own in model.scenario.satellites))
     goal = replace(goal, model=model, dues_s=goal.dues_s + relaxation.half_pass_s + 1.0, most_kg=most_kg)
     scope = Scope(satellites, limits.passes, only_whole=True, leeways_km=relaxation.leeways_km)
-    selection = Selection(TruePlan.coasting(model, plan.elements), scope, goal, Effort(), np.random.default_rng(0))
+    selection = Selection(Plan.coasting(model, plan.elements), scope, goal, Effort(), np.random.default_rng(0))
     if not selection.is_whole or (most := selection.most_value(to_beat, tolerance, limits.nodes)) == math.inf:
         return None
     return _Proven(most, scope_m_s, relaxation.half_pass_s)

@@ -7,19 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats
+from overflight.models.detector.swath import CERTAIN, RELAY, SPARE_KM, NearAccess
 from overflight.models.detector.visibility import LONGEST_HALF_PASS_S
+from overflight.models.propagator.burns import Burn, impulses_m_s
+from overflight.models.propagator.linearized import conditions_at
+from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records
-from overflight.problems.observation.planning.true_flight import Burn, impulses_m_s
-from overflight.problems.observation.planning.true_plan import TIME_DECIMALS, TruePlan
+from overflight.problems.observation.planning.layout import TIME_DECIMALS
+from overflight.problems.observation.planning.model import GAP_MARGIN_S
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
-from overflight.problems.observation.search.exact.burn_grid import fine_grid, gap_s, turning_grid
+from overflight.problems.observation.search.exact.burn_grid import fine_grid, turning_grid
 from overflight.problems.observation.search.exact.burn_program import BurnProgram, UnsolvedError
 from overflight.problems.observation.search.exact.goal import Goal
-from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.placement import Placement, cap_burns
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
-from overflight.problems.observation.search.exact.swath import CERTAIN, RELAY, SPARE_KM, NearAccess
 
 _PLACEMENTS, _PASSES_TOGETHER, _MOST_GIVEN_UP = 3, 24, 4
 _SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -33,7 +37,7 @@ _FLIGHT_COST_S_PER_S, _SATELLITE_COST_S = 1.2e-8, 3e-3
 
 
 class Refined(NamedTuple):
-    plan: TruePlan | None
+    plan: NumericalPlan | None
     """None if it could not be of use."""
     binding: Flags
     """Of the passes, those that set the cost, or that can't be had together."""
@@ -44,33 +48,35 @@ class Refinement:
         self._goal, self._effort, self._to_beat = goal, effort, to_beat
         self._given_up = 0
 
-    def run(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
+    def run(self, plan: NumericalPlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         """Plan anew the satellites in `burns_s`, which says roughly when each burns. A large plan goes one by one."""
         try:
             return self._in_turn(plan, passes, burns_s)
         except UnsolvedError:
             return Refined(None, np.zeros(len(passes), bool))
 
-    def _in_turn(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
+    def _in_turn(self, plan: NumericalPlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         if len(burns_s) < 2 or np.count_nonzero(passes["interval"] != CERTAIN) <= _PASSES_TOGETHER:
             return self._together(plan, passes, burns_s)
         about, binding, expected = plan, np.zeros(len(passes), bool), passes.copy()
         for satellite in burns_s:
-            plan = plan.with_burns(satellite, about.burns[satellite][:0])
+            plan = plan.with_burns(satellite, about.trajectories[satellite].asked_burns[:0])
         expected["time_s"] = np.clip(passes["time_s"] + passes["shift_s"], passes["first_s"], passes["last_s"])
         expected["interval"] = CERTAIN
         for satellite, near_s in burns_s.items():
             own, is_own = expected.copy(), passes["satellite"] == satellite
             own[is_own] = passes[is_own]
-            refined = self._together(plan.with_burns(satellite, about.burns[satellite]), own, {satellite: near_s})
+            refined = self._together(
+                plan.with_burns(satellite, about.trajectories[satellite].asked_burns), own, {satellite: near_s}
+            )
             binding |= refined.binding
             if refined.plan is None:
                 return Refined(None, binding)
-            is_lost = refined.plan.flights[satellite].lost
-            plan = plan.with_burns(satellite, about.burns[satellite]) if is_lost else refined.plan
+            is_lost = refined.plan.trajectories[satellite].lost
+            plan = plan.with_burns(satellite, about.trajectories[satellite].asked_burns) if is_lost else refined.plan
         return Refined(plan, binding)
 
-    def _together(self, plan: TruePlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
+    def _together(self, plan: NumericalPlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
         at_fault = np.zeros(len(passes), bool)
         for _ in range(_PLACEMENTS):
             fleet = [self._on_fine_grid(plan, satellite, passes, near_s) for satellite, near_s in burns_s.items()]
@@ -87,7 +93,7 @@ class Refinement:
             if (flown := self._flown(plan, burn_program, on_grid=True)) is None:
                 return Refined(None, self._at_fault(burn_program))
             plan, passes = flown
-            burns_s = {satellite: plan.flights[satellite].burns["time_s"] for satellite in burns_s}
+            burns_s = {satellite: plan.trajectories[satellite].burns["time_s"] for satellite in burns_s}
             burn_program = self._about_own_burns(plan, passes, list(burns_s), _SLIDES_S[0])
             if burn_program.solve() <= cost * (1 + _HOPE):
                 break
@@ -99,7 +105,7 @@ class Refinement:
         held = np.count_nonzero(burn_program.passes["interval"] != CERTAIN)
         return bool(held and not self._goal.least_points.any() and self._given_up < _MOST_GIVEN_UP)
 
-    def _settled(self, plan: TruePlan, burn_program: BurnProgram) -> Refined:
+    def _settled(self, plan: NumericalPlan, burn_program: BurnProgram) -> Refined:
         """Let the burns slide and turn by less and less, until a flight keeps every condition."""
         satellites, cost = [burns.satellite for burns in burn_program.fleet], burn_program.solve()
         binding, slides_s = self._at_fault(burn_program), list(_SLIDES_S[1:])
@@ -127,18 +133,20 @@ class Refinement:
                 slides_s = [0.0] * len(slides_s)
         return Refined(plan, binding)
 
-    def _on_fine_grid(self, plan: TruePlan, satellite: int, passes: Records[NearAccess], near_s: Floats) -> BurnColumns:
-        linear = LinearFlight(plan.whole_flight(satellite))
+    def _on_fine_grid(
+        self, plan: NumericalPlan, satellite: int, passes: Records[NearAccess], near_s: Floats
+    ) -> BurnColumns:
+        linear = LinearFlight(plan, satellite)
         until_s = passes["time_s"][passes["satellite"] == satellite].max(initial=near_s.max(initial=0.0) + 1.0)
         if linear.scenario.limits.return_within_km < math.inf:
             until_s = linear.end_s
         return BurnColumns(linear, fine_grid(linear, min(until_s, linear.end_s), near_s))
 
     def _about_own_burns(
-        self, plan: TruePlan, passes: Records[NearAccess], satellites: list[int], slide_s: float
+        self, plan: NumericalPlan, passes: Records[NearAccess], satellites: list[int], slide_s: float
     ) -> BurnProgram:
         angle_rad = max(_TURN_RAD_PER_S * slide_s, _LEAST_TURN_RAD)
-        flights = [LinearFlight(plan.whole_flight(satellite)) for satellite in satellites]
+        flights = [LinearFlight(plan, satellite) for satellite in satellites]
         fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
         burn_program = BurnProgram(plan, passes, fleet, self._goal, self._effort, slide_s)
         burn_program.damp(float(np.interp(slide_s, *_DAMPING)))
@@ -147,8 +155,8 @@ class Refinement:
         return burn_program
 
     def _flown(
-        self, plan: TruePlan, burn_program: BurnProgram, on_grid: bool
-    ) -> tuple[TruePlan, Records[NearAccess]] | None:
+        self, plan: NumericalPlan, burn_program: BurnProgram, on_grid: bool
+    ) -> tuple[NumericalPlan, Records[NearAccess]] | None:
         """None if the solution's burns end a flight early, so that there is nothing to linearize about."""
         passes = burn_program.moved_passes()
         passes["time_s"] = np.clip(passes["time_s"], 0.0, plan.model.scenario.tasks[-1].end_s + LONGEST_HALF_PASS_S)
@@ -187,20 +195,21 @@ def _delays_s(linear: LinearFlight, burns: Records[Burn]) -> Floats:
 
 
 def _spaced(linear: LinearFlight, burns: Records[Burn]) -> Records[Burn]:
-    next_s = linear.scenario.limits.first_burn_s
-    for index in range(len(burns)):
-        burns["time_s"][index] = round(max(burns["time_s"][index], next_s + _ROUNDING_S), TIME_DECIMALS)
-        next_s = burns["time_s"][index] + gap_s(linear)
+    """Each burn is put off until the rules allow it, with room for the rounding of its time."""
+    last_s = -math.inf
+    for index, time_s in enumerate(burns["time_s"].tolist()):
+        time_s = earliest_burn_s(linear.spacecraft, last_s + 0.5 * GAP_MARGIN_S, max(time_s - _ROUNDING_S, 0.0))
+        burns["time_s"][index] = last_s = round(time_s + _ROUNDING_S, TIME_DECIMALS)
     return burns[burns["time_s"] < linear.end_s]
 
 
-def _find_links_again(plan: TruePlan, satellite: int, passes: Records[NearAccess]) -> None:
+def _find_links_again(plan: NumericalPlan, satellite: int, passes: Records[NearAccess]) -> None:
     """A link to a relay is held by its delays, which each flight has anew. One that is gone is left to the verdict."""
     own = np.flatnonzero(
         (passes["satellite"] == satellite) & (passes["kind"] == RELAY) & (passes["interval"] != CERTAIN)
     )
     if len(own):
-        linear = LinearFlight(plan.whole_flight(satellite))
+        linear = LinearFlight(plan, satellite)
         for index in own:
             link = relay_passes(linear, passes["site"][index : index + 1], np.array([0.5 * linear.period_s]))
             passes["interval"][index] = 0 if len(link) else CERTAIN

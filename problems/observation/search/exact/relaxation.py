@@ -10,18 +10,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from overflight.models.detector.sites import POLAR_RADIUS_SHARE
+from overflight.models.detector.swath import SPARE_KM
+from overflight.models.propagator.numerical import REENTRY_KM
 from overflight.models.rocket import mass_after
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.observation.claims.bounds import MODEL_ERROR
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.planning.model import WINDOW_MARGIN_S
-from overflight.problems.observation.planning.true_events import POLAR_RADIUS_SHARE
-from overflight.problems.observation.planning.true_flight import REENTRY_KM
+from overflight.problems.observation.planning.detectors import WINDOW_MARGIN_S
 from overflight.problems.observation.scenario import Satellite, Scenario, Sensor
 from overflight.problems.observation.search.exact.candidates import MOST_RISE_KM_PER_M_S
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.swath import SPARE_KM
 
 _LIMB_SHARE = 0.99  # of the Earth's radius: a line of sight that passes farther out is ruled by the horizon
 _SLOWEST_SHARE = 0.85  # of the mean motion, at which a target goes by: at an apogee, with the Earth turning after it

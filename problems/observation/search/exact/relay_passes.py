@@ -7,14 +7,15 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
+from overflight.models.detector.ephemeris_accesses import RELAY_SPARE_KM
 from overflight.models.detector.leg_contacts import RelayArc
 from overflight.models.detector.links import relay_link
 from overflight.models.detector.margins import relay_margins
+from overflight.models.detector.swath import CLOCK, HIGH_EDGE, LOW_EDGE, TOP, NearAccess
 from overflight.models.propagator.ephemeris import Ephemeris
+from overflight.models.propagator.linearized import Condition
 from overflight.models.records import Records, zeros
-from overflight.problems.observation.planning.true_events import RELAY_SPARE_KM
-from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
-from overflight.problems.observation.search.exact.swath import CLOCK, HIGH_EDGE, LOW_EDGE, TOP, NearAccess
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
 _STEP_S = 120.0
 _BISECTIONS = 9
@@ -30,10 +31,10 @@ class _Links(NamedTuple):
 
 def relay_passes(linear: LinearFlight, arcs: Ints, most_delays_s: Floats) -> Records[NearAccess]:
     """For each of the `arcs`, the nearest span of delays that keeps a link. An arc that has none is left out."""
-    receivers, found = linear.flight.model.environments[0].receivers, zeros(NearAccess, len(arcs))
+    receivers, found = linear.model.receivers, zeros(NearAccess, len(arcs))
     found["site"], found["from_s"], found["until_s"], found["chord_s"] = arcs, -np.inf, np.inf, -receivers.duration_s
-    ephemeris, ground_km = linear.flight.ephemeris, linear.scenario.planet.radius_km
-    asked_km = relay_margins(linear.flight.dispersion, ephemeris, receivers.arcs["middle_s"][arcs])[1]
+    ephemeris, ground_km = linear.trajectory.ephemeris, linear.scenario.planet.radius_km
+    asked_km = relay_margins(linear.trajectory.dispersion, ephemeris, receivers.arcs["middle_s"][arcs])[1]
     links = _Links(ephemeris, receivers.duration_s, ground_km)
     _find(links, receivers.arcs, most_delays_s, RELAY_SPARE_KM + _MARGIN_FACTOR * asked_km, found)
     return found[np.isfinite(found["time_s"])]
@@ -46,7 +47,7 @@ def relay_conditions(linear: LinearFlight, found: Records[NearAccess]) -> Record
     conditions["delay"][:, LOW_EDGE], conditions["room"][:, LOW_EDGE] = -1.0, -found["low_shift_s"]
     conditions["delay"][:, HIGH_EDGE], conditions["room"][:, HIGH_EDGE] = 1.0, found["high_shift_s"]
     conditions["room"][:, TOP], conditions["room"][:, CLOCK] = np.inf, -found["first_s"]
-    delays_s = relay_margins(linear.flight.dispersion, linear.flight.ephemeris, found["time_s"])[0]
+    delays_s = relay_margins(linear.trajectory.dispersion, linear.trajectory.ephemeris, found["time_s"])[0]
     conditions["room"][:, :TOP] -= delays_s[:, None]
     conditions["spread"][:, :TOP] = linear.scenario.margins.burn_share
     return conditions

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.detector.swath import LOOK, SAME_PASS_S, NearAccess
 from overflight.models.records import Records
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.search.exact.gap_rows import add_gaps, watches_of
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, SAME_PASS_S, NearAccess
 
 
 class Clocks(NamedTuple):

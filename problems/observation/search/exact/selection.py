@@ -7,23 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, NearAccess
 from overflight.models.records import Records, joined
 from overflight.problems.observation.objectives.base import Demand
-from overflight.problems.observation.planning.true_flight import TrueFlight
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.burn_grid import coarse_grid, enclosing_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
 from overflight.problems.observation.search.exact.gap_rows import fills_a_gap, needed_looks
 from overflight.problems.observation.search.exact.goal import Goal, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.near_accesses import made_by
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.packing import packed
 from overflight.problems.observation.search.exact.program import Effort, Program
+from overflight.problems.observation.search.exact.reachable_passes import made_by
 from overflight.problems.observation.search.exact.score_rows import Clocks, add_score
 from overflight.problems.observation.search.exact.storage_rows import add_storage, needed_contacts
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, SAME_PASS_S, NearAccess
 
 _UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
 _USED_M_S, _SAME_DELTA_V = 1e-4, 0.998
@@ -61,7 +60,7 @@ class Choice(NamedTuple):
 class Selection:
     """The flights of the scope's satellites are linearized about `plan`, and the others fly on as they do."""
 
-    def __init__(self, plan: TruePlan, scope: Scope, goal: Goal, effort: Effort, random: np.random.Generator):
+    def __init__(self, plan: NumericalPlan, scope: Scope, goal: Goal, effort: Effort, random: np.random.Generator):
         self.plan, self.goal, self._program = plan, goal, Program(effort, int(random.integers(2**30)))
         fixed_kg, scenario = fuel_of_tasks_kg(plan, scope.satellites), plan.model.scenario
         most_kg = goal.most_kg - fixed_kg.sum()
@@ -69,8 +68,8 @@ class Selection:
         if scenario.downlink or scenario.limits.return_within_km < math.inf:
             until_s = scenario.tasks[-1].end_s
         self._burns = []
-        for linear in (LinearFlight(plan.whole_flight(satellite)) for satellite in scope.satellites):
-            leeway_km = scope.leeways_km[linear.flight.satellite] if scope.leeways_km else None
+        for linear in (LinearFlight(plan, satellite) for satellite in scope.satellites):
+            leeway_km = scope.leeways_km[linear.satellite] if scope.leeways_km else None
             if leeway_km is not None:
                 grid = enclosing_grid(linear, until_s, 1e3 * linear.body.delta_v_km_s)
             else:
@@ -78,9 +77,7 @@ class Selection:
                     spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
                 )
             self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s, leeway_km))
-        certain = joined(
-            [_certain(plan, flight, goal, flight.satellite in scope.satellites) for flight in plan.flights]
-        )
+        certain = joined([_certain(plan, k, goal, k in scope.satellites) for k in range(len(plan.accesses))])
         certain, seen_s = _worth_listing(certain, goal)
         targets = [
             np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(goal.scores, seen_s, strict=True)
@@ -201,18 +198,18 @@ class Selection:
         return Clocks(columns, least_s, most_s)
 
 
-def _certain(plan: TruePlan, flight: TrueFlight, goal: Goal, is_planned: bool) -> Records[NearAccess]:
+def _certain(plan: NumericalPlan, satellite: int, goal: Goal, is_planned: bool) -> Records[NearAccess]:
     """Of a satellite that flies on: its accesses, and the contacts that deliver them."""
-    scenario, parts = flight.model.scenario, []
+    scenario, parts = plan.model.scenario, []
     until_s = scenario.limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
     for task, (outcome, due_s) in enumerate(zip(plan.outcomes, goal.dues_s, strict=True)):
         accesses = outcome.accesses
-        own = (accesses.satellite == flight.satellite) & (accesses.time_s < min(due_s, until_s))
+        own = (accesses.satellite == satellite) & (accesses.time_s < min(due_s, until_s))
         own &= goal.scores[task].prices[accesses.target] > 0
-        parts.append(made_by(flight, task, accesses.time_s[own], accesses.target[own], LOOK))
+        parts.append(made_by(satellite, task, accesses.time_s[own], accesses.target[own], LOOK))
         if scenario.downlink and not is_planned:
-            contacts = flight.contacts[np.unique(accesses.contact[own])]
-            parts.append(made_by(flight, task, contacts["time_s"], contacts["receiver"], RELAY))
+            contacts = plan.accesses[satellite].contacts[np.unique(accesses.contact[own])]
+            parts.append(made_by(satellite, task, contacts["time_s"], contacts["receiver"], RELAY))
     return joined(parts)
 
 
@@ -243,14 +240,14 @@ def _inside(pool: Candidates, scope: Scope) -> Flags:
     return inside
 
 
-def _listed(pool: Candidates, plan: TruePlan) -> Flags:
+def _listed(pool: Candidates, plan: NumericalPlan) -> Flags:
     """Of the passes, the looks that the plan lists."""
-    listed, made = np.zeros(len(pool.passes), bool), np.flatnonzero(pool.change_m_s == 0)
+    chosen, made = np.zeros(len(pool.passes), bool), np.flatnonzero(pool.change_m_s == 0)
     for index, (satellite, task, kind, site, _, time_s, *_) in zip(made, pool.passes[made].tolist(), strict=True):
-        accesses, own = plan.outcomes[task].accesses, plan.outcomes[task].listed
+        accesses, own = plan.outcomes[task].accesses, plan.outcomes[task].chosen
         same = (accesses.satellite[own] == satellite) & (accesses.target[own] == site)
-        listed[index] = kind == LOOK and (np.abs(accesses.time_s[own][same] - time_s) < SAME_PASS_S).any()
-    return listed
+        chosen[index] = kind == LOOK and (np.abs(accesses.time_s[own][same] - time_s) < SAME_PASS_S).any()
+    return chosen
 
 
 def _limited(pools: Sequence[Candidates], most: int, random: np.random.Generator) -> tuple[list[Candidates], bool]:

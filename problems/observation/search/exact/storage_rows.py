@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import LOOK, RELAY, STATION, NearAccess
 from overflight.models.records import Records
-from overflight.problems.observation.planning.accesses import cell_table
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.exact.program import Program
-from overflight.problems.observation.search.exact.swath import LOOK, RELAY, STATION, NearAccess
 
 
 def add_storage(program: Program, model: MissionModel, passes: Records[NearAccess], made: Ints) -> None:
@@ -37,7 +36,7 @@ def loads_of(model: MissionModel, passes: Records[NearAccess]) -> Floats:
     sweeps = np.array([satellite.sensor.agility is None for satellite in model.scenario.satellites])
     for task in range(len(model.scenario.tasks) if model.scenario.areas else 0):
         own = (passes["task"] == task) & (passes["kind"] == LOOK) & sweeps[passes["satellite"]]
-        loads[own] = cell_table(model.objective(task))[1][passes["site"][own]]
+        loads[own] = model.objective(task).cells[1][passes["site"][own]]
     return loads
 
 

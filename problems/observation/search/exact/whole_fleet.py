@@ -36,7 +36,7 @@ def search_whole_fleet(
     satellites = planner.movable(coasting)
     if not satellites:
         return FleetSearch(is_whole=True, is_closed=True)
-    per_m_s = max(LinearFlight(coasting.whole_flight(satellite)).kg_per_m_s for satellite in satellites)
+    per_m_s = max(LinearFlight(coasting, satellite).kg_per_m_s for satellite in satellites)
     budget_kg = max(budget_kg, _FIRST_BUDGET_M_S * per_m_s)
     while True:
         narrow = planner.narrowed(goal)

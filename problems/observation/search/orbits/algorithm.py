@@ -9,7 +9,7 @@ from pydantic import Field
 from overflight.models.constants import Floats
 from overflight.problems.family import SETTLED, SearchAlgorithm, Settings
 from overflight.problems.observation.planning.mission import model_behind
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.orbits.annealing import COST, FUEL, POINTS
 from overflight.problems.observation.search.orbits.cycles import Cycle, is_complete, run_cycle, set_deadlines
@@ -49,9 +49,7 @@ class OrbitSearch(SearchAlgorithm):
         members = population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
         fleet = self._fleet = OrbitFleet(model, WEIGHTS, members[0])
         fuels_kg = [satellite.fuel_kg for satellite in model.scenario.satellites]
-        self._tank_kg = min(sum(fuels_kg), model.max_total_fuel_kg) * (
-            model.scenario.limits.return_within_km == math.inf
-        )
+        self._tank_kg = min(sum(fuels_kg), model.max_total_fuel_kg)
         if not (model.layout.free or self._tank_kg):
             return population
         self._pool = list(self.state.get("orbit_pool", ()))
@@ -123,18 +121,16 @@ class OrbitSearch(SearchAlgorithm):
         """Put a plan into the population, unless all there are better. Returns whether no plan could be better."""
         model, population, is_best = self._fleet.model, self._population, False
         elements, manoeuvres = model.layout.unpack(vector)
-        if manoeuvres["along_m_s"].any():
-            fitness = float(population.problem.fitness(vector)[0])
-        else:
-            plan = TruePlan.coasting(model, elements)
-            vector, fitness = plan.vector(), plan.fitness
-            counts = np.concatenate([own.counts[own.accesses.objective.needed] for own in plan.outcomes])
+        if not manoeuvres["along_m_s"].any():
+            plan = Plan.coasting(model, elements)
+            vector = plan.vector()
+            counts = np.concatenate([own.counts[own.objective.needed] for own in plan.outcomes])
             is_capped = (
                 None not in linear_scores(model) and not (self._fleet.table.requirements["demand"] == REPEAT).any()
             )
             is_best = is_capped and bool(counts.all()) and not (self._fleet.timed_tasks or plan.penalty)
         self._fleet.charge(len(model.fleet) * 100 * self._fleet.flight_s())
-        others = population.get_f()[:, 0]
+        fitness, others = float(population.problem.fitness(vector)[0]), population.get_f()[:, 0]
         # A plan with burns has yet to be refined, so it is let in beside one that has been.
         if fitness < others.max() or (len(others) > 2 and not model.layout.is_open_loop(vector)):
             population.set_xf(int(np.argmax(others)), vector, [fitness])

@@ -11,13 +11,13 @@ import numpy as np
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.detector.slots import Screens
+from overflight.models.detector.leg_accesses import Screens
 from overflight.models.records import Records
 from overflight.problems.observation.search.orbits.conflicts import without_slew_conflicts, without_undelivered
 from overflight.problems.observation.search.orbits.flights import (
     FleetMember,
     FlightSpace,
-    Flown,
+    FlightSummary,
     Mission,
     OrbitAndBurns,
     find_near_passes,
@@ -242,7 +242,7 @@ def _without_conflicts(
 
 
 @kernel
-def _stand(weights: Weights, table: PassTable, flown: Flown, count: int, scratch: AnnealingSpace) -> None:
+def _stand(weights: Weights, table: PassTable, flown: FlightSummary, count: int, scratch: AnnealingSpace) -> None:
     """Fill in `scratch.standing`, with the first `count` of `scratch.passes` beside the others'."""
     others, passes, standing = scratch.others, scratch.passes, scratch.standing
     for part in range(len(standing)):

@@ -4,7 +4,7 @@ import math
 
 from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Ints
-from overflight.models.detector.slots import Screens, slot_contacts, update_crossings
+from overflight.models.detector.leg_accesses import Screens, slot_contacts, update_crossings
 from overflight.models.propagator.leg import Leg, apsides_km
 from overflight.models.records import Records
 from overflight.models.sensors.agility import least_gap_s
@@ -62,11 +62,11 @@ def without_undelivered(
 
     Those that are of use fill the storage in turn.
     """
-    environment, kept, index = mission.environment, 0, 0
+    environment, kept, index = member.environment, 0, 0
     for number in range(len(legs)):
         leg = legs[number]
         from_s, to_s = leg.start_s, legs[number + 1].start_s if number + 1 < len(legs) else mission.edges_s[-1]
-        update_crossings(environment, member.spacecraft, screens, leg.i_rad, apsides_km(leg, from_s)[1], from_s)
+        update_crossings(environment, screens, leg.i_rad, apsides_km(leg, from_s)[1], from_s)
         for contact in range(slot_contacts(environment, screens, leg, leg, from_s, to_s)):
             sent_s, stored = screens.contacts[contact].time_s, 0
             while index < len(passes) and passes[index].time_s < sent_s:
@@ -98,10 +98,10 @@ def _earliest_s(
     index: int,
 ) -> float:
     """How long after being abeam a pass can first be made, if the last was made `last_s` after; or infinity."""
-    own, view, half_dwell_s = passes[index], member.spacecraft.sensor.cross_track, 0.5 * member.agility.dwell_s
+    own, view, half_dwell_s = passes[index], member.environment.sensor.cross_track, 0.5 * member.agility.dwell_s
     widest = min(
         math.hypot(view.widest, view.dwell_tan),
-        mission.environment.targets.spans[requirements[own.requirement].site].max_tan,
+        member.environment.targets.spans[requirements[own.requirement].site].max_tan,
     )
     chord_km = view.along * own.depth_km
     if view.is_round:

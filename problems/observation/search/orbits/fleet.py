@@ -6,15 +6,17 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.detector.crossings import empty_crossings
+from overflight.models.detector.leg_accesses import MOST_PASSES, new_screens
 from overflight.models.detector.leg_passes import Pass
-from overflight.models.detector.slots import Manoeuvre, new_screens
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import Leg
 from overflight.models.records import zeros
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import half_swath_km
+from overflight.problems.observation.planning.detectors import WINDOW_MARGIN_S, sites_of
+from overflight.problems.observation.planning.flying import in_mean_elements
 from overflight.problems.observation.planning.layout import semi_major_axis_km
-from overflight.problems.observation.planning.model import WINDOW_MARGIN_S, MissionModel, target_sites
-from overflight.problems.observation.planning.plan import first_leg
+from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Site
 from overflight.problems.observation.search.orbits.annealing import (
     AnnealingSpace,
@@ -48,10 +50,9 @@ class OrbitFleet:
         self.model, self.weights, scenario, layout = model, weights, model.scenario, model.layout
         count, places = len(model.fleet), list[Site | Route]([*scenario.targets, *scenario.routes])
         requirements, numbers = requirements_of(model)
-        environment = model.environments[0]._replace(targets=target_sites(scenario, places, WINDOW_MARGIN_S))
+        self._sites = sites_of(scenario, places, WINDOW_MARGIN_S)
         sites = np.unique(requirements["site"])
         self.mission = Mission(
-            environment,
             sites[sites < len(scenario.targets)],
             sites[sites >= len(scenario.targets)],
             layout.edges_s,
@@ -73,7 +74,7 @@ class OrbitFleet:
             requirements, zeros(NearPass, (count, room)), np.zeros(count, np.int64), *np.zeros((2, count))
         )
         self._scratch = self._new_scratch(len(places), room)
-        self._screens = new_screens(environment, sites[:0]) if scenario.downlink else None
+        self._screens = new_screens(self.members[0].environment, sites[:0]) if scenario.downlink else None
         self.elements, self.manoeuvres = np.zeros((count, 4)), zeros(Manoeuvre, (count, layout.slot_count))
         self._flown = [b""] * count
         self._best = OrbitAndBurns(np.zeros(4), zeros(Manoeuvre, layout.slot_count))
@@ -202,11 +203,12 @@ class OrbitFleet:
         if isinstance(start := body.start, FreeOrbit):
             nodes_rad = (0.0, math.tau) if start.raan_rad is None else (start.raan_rad, start.raan_rad)
             least[:], most[:] = np.transpose([start.heights_km, start.inclinations_rad, nodes_rad, (0.0, math.tau)])
-        leg = first_leg(model, satellite, self._vector_elements)
+        leg = in_mean_elements(model, satellite, self._vector_elements).legs
         top_km = semi_major_axis_km(scenario, body) * (1 + math.hypot(leg["ex"][0], leg["ey"][0]) * (not most.any()))
-        view = model.fleet[satellite].sensor.cross_track
+        view = model.detectors[satellite].sensor.cross_track
         return FleetMember(
             model.fleet[satellite],
+            model.detectors[satellite].environments[0]._replace(targets=self._sites),
             body.sensor.agility or Agility(0.0),
             body.sensor.agility is not None,
             bool(most.any()),
@@ -224,7 +226,7 @@ class OrbitFleet:
             room * len(self.members),
         )
         crossings = empty_crossings(sites), empty_crossings(sites), empty_crossings(len(self.mission.moving))
-        found = zeros(Pass, 1)
+        found = zeros(Pass, MOST_PASSES * sites + 1)
         flight = FlightSpace(crossings, np.zeros((3, 3)), zeros(Leg, slots + 1), found, np.zeros(1))
         bins = np.zeros(sites, np.int64), np.full(sites, -1)
         others = Others(

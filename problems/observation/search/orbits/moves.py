@@ -43,7 +43,7 @@ class _Rates(NamedTuple):
 @kernel
 def change(mission: Mission, member: FleetMember, steps: Steps, path: OrbitAndBurns) -> None:
     while True:
-        rates = _rates(mission, member, path)
+        rates = _rates(member, path)
         step_km = steps.least_km * (steps.most_km / steps.least_km) ** np.random.random() * np.random.standard_normal()
         if np.random.random() < steps.burn_chance:
             _change_burns(mission, member, rates, step_km, path)
@@ -54,8 +54,8 @@ def change(mission: Mission, member: FleetMember, steps: Steps, path: OrbitAndBu
 
 
 @inlined
-def _rates(mission: Mission, member: FleetMember, path: OrbitAndBurns) -> _Rates:
-    planet, leg = mission.environment.forces.planet, member.first_leg[0]
+def _rates(member: FleetMember, path: OrbitAndBurns) -> _Rates:
+    planet, leg = member.environment.forces.planet, member.first_leg[0]
     radius_km = planet.radius_km + path.elements[HEIGHT] if member.is_free else leg.a_km
     motion, i_rad = (
         math.sqrt(planet.mu_km3_s2 / radius_km**3),

@@ -10,8 +10,7 @@ import pygmo
 from overflight.models.constants import Ints
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.planning.lifetime import needed_radius_km, staying_up_kg
-from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import outcome_of, penalty
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.polish.closed_loop import follow, reference_flight
 from overflight.problems.observation.search.polish.constraints import ConstraintSet, constraints_of
 from overflight.problems.observation.search.polish.window import (
@@ -29,23 +28,21 @@ _OWN_ELASTICITY, _LAST_ELASTICITY = 0.2, 0.06
 _SPARE_FUEL_SHARE = 0.9  # that one window may take
 
 
-def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_slot: int = 0) -> Plan:
+def polish(plan: MeanPlan, task: int, later_per_m_s: float, evaluations: int, first_slot: int = 0) -> MeanPlan:
     """The plan, which ends with `task`, with that task polished from `first_slot` on, in `evaluations` a window."""
     scenario, slots = plan.model.scenario, plan.model.layout.task_slots[task]
-    outcome = outcome_of(plan, task)
-    if penalty(plan) or outcome.score <= 0:
+    outcome = plan.outcome(task)
+    if plan.penalty_on_the_way or outcome.score <= 0:
         return plan
     elasticity = _LAST_ELASTICITY if task == len(scenario.tasks) - 1 else _OWN_ELASTICITY
-    per_m_s = max(later_per_m_s, elasticity * outcome.score / max(plan.delta_v_m_s(slots), 1e-3))
+    per_m_s = max(later_per_m_s, elasticity * outcome.score / max(plan.delta_v_in_m_s(slots), 1e-3))
     if (weight := plan.model.objective(task).delta_v_weight) < 1:
         per_m_s = later_per_m_s + weight * per_m_s
     polished, scale = plan, SCALED_SCORE / outcome.score
-    slopes = Slopes(
-        *(scale * own for own in outcome.accesses.objective.slopes(outcome.accesses, outcome.listed, outcome.score))
-    )
+    slopes = Slopes(*(scale * own for own in outcome.objective.slopes(outcome.accesses, outcome.chosen, outcome.score)))
     for satellite in plan.model.steered:
-        constraints = constraints_of(plan, task, satellite, outcome.accesses, outcome.listed, slopes)
-        burn_slots = plan.flights[satellite].burn_slots
+        constraints = constraints_of(plan, satellite, outcome, slopes)
+        burn_slots = plan.trajectories[satellite].burn_slots
         burn_slots = burn_slots[burn_slots >= max(slots.start, first_slot)]
         for part in np.array_split(burn_slots, max(round(len(burn_slots) / _BURNS), 1)):
             polished = polished_window(polished, constraints, part, scale * per_m_s, evaluations)
@@ -53,17 +50,21 @@ def polish(plan: Plan, task: int, later_per_m_s: float, evaluations: int, first_
 
 
 def polished_window(
-    plan: Plan, constraints: ConstraintSet, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
-) -> Plan:
+    plan: MeanPlan, constraints: ConstraintSet, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
+) -> MeanPlan:
     """The plan with the burns that it flies in `slots` polished, or else the very same plan.
 
     `reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up.
     """
     task, satellite, looks, contacts = constraints
-    model, reference, flight = plan.model, reference_flight(plan, satellite), plan.flights[satellite]
-    environment, spacecraft, count = model.environments[task], model.fleet[satellite], len(reference.burns) - 1
-    burns = np.flatnonzero(np.isin(flight.burn_slots, slots))
-    if flight.lost or not len(burns):
+    model, reference, trajectory = plan.model, reference_flight(plan, satellite), plan.trajectories[satellite]
+    environment, spacecraft, count = (
+        model.detectors[satellite].environments[task],
+        model.fleet[satellite],
+        len(reference.burns) - 1,
+    )
+    burns = np.flatnonzero(np.isin(trajectory.burn_slots, slots))
+    if trajectory.lost or not len(burns):
         return plan
     first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
     changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
@@ -77,12 +78,12 @@ def polished_window(
         return plan
     lifts_kg, ends_plan = staying_up_kg(plan, task), last == count
     spare_kg = min(
-        flight.mass_kg(flight.planned) - spacecraft.min_mass_kg - lifts_kg[satellite],
-        model.max_total_fuel_kg - plan.fuel_kg(range(flight.planned)) - lifts_kg.sum(),
+        trajectory.mass_kg(trajectory.planned) - spacecraft.min_mass_kg - lifts_kg[satellite],
+        model.max_total_fuel_kg - plan.fuel_in_kg(range(trajectory.planned)) - lifts_kg.sum(),
     )
-    min_mass_kg = flight.mass_kg(reference.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg - reserve_kg, 0.0)
+    min_mass_kg = trajectory.mass_kg(reference.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg - reserve_kg, 0.0)
     radius_km = needed_radius_km(plan, task, satellite) * ends_plan
-    outlasts_s = np.diff(model.layout.edges_s)[flight.planned] if radius_km else 0.0
+    outlasts_s = np.diff(model.layout.edges_s)[trajectory.planned] if radius_km else 0.0
     terms = float(per_m_s), float(min_mass_kg - lifts_kg[satellite] * ends_plan), float(outlasts_s), radius_km
     window = BurnWindow(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
     problem = WindowProblem(environment, spacecraft, reference, window)
@@ -96,8 +97,8 @@ def polished_window(
     if is_no_better or not stated.feasibility_f(end.champion_f):
         return plan
     flown = reference.copy()
-    follow(environment, spacecraft, reference, first, count, problem.changes(end.champion_x), flown)
+    follow(environment.forces, spacecraft.unlimited(), reference, first, count, problem.changes(end.champion_x), flown)
     tried = plan.reflown(satellite, reference.burns[first], flown.manoeuvres[reference.burns[first] :])
     # The solver's answer is for a flight that makes all these burns.
-    is_as_solved = not (tried.flights[satellite].dropped_slots >= reference.burns[first]).any()
-    return tried if is_as_solved and constraints.are_made_by(tried) and not penalty(tried) else plan
+    is_as_solved = not (tried.trajectories[satellite].dropped_slots >= reference.burns[first]).any()
+    return tried if is_as_solved and constraints.are_made_by(tried) and not tried.penalty_on_the_way else plan

@@ -12,11 +12,14 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
-from overflight.models.detector.slots import Environment, Manoeuvre, Spacecraft, burn
+from overflight.models.forces import ForceModel
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import Leg, angles_at
 from overflight.models.propagator.phasing import SHORTEST_PHASING_S, phasing_impulse
+from overflight.models.propagator.slots import fly_slots
+from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.records import Record, Records
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import MeanPlan
 
 _NEWTON_STEPS = 2
 
@@ -50,26 +53,26 @@ class ReferenceFlight(NamedTuple):
         return SlotFlight(self.legs.copy(), self.manoeuvres.copy())
 
 
-def reference_flight(plan: Plan, satellite: int) -> ReferenceFlight:
-    flight, edges_s = plan.flights[satellite], plan.model.layout.edges_s
-    flown = flight.legs[1:]
-    manoeuvres = flight.manoeuvres[: len(flown)].copy()
+def reference_flight(plan: MeanPlan, satellite: int) -> ReferenceFlight:
+    trajectory, edges_s = plan.trajectories[satellite], plan.model.layout.edges_s
+    flown = trajectory.legs[1:]
+    manoeuvres = trajectory.manoeuvres[: len(flown)].copy()
     manoeuvres["delay_s"] = flown["start_s"] - edges_s[: len(flown)]
-    manoeuvres[np.setdiff1d(np.arange(len(flown)), flight.burn_slots)] = 0
-    return ReferenceFlight(edges_s, manoeuvres, flight.legs, np.append(flight.burn_slots, len(flown)))
+    manoeuvres[np.setdiff1d(np.arange(len(flown)), trajectory.burn_slots)] = 0
+    return ReferenceFlight(edges_s, manoeuvres, trajectory.legs, np.append(trajectory.burn_slots, len(flown)))
 
 
 @kernel
 def follow(
-    environment: Environment,
-    spacecraft: Spacecraft,
+    forces: ForceModel,
+    unlimited: Spacecraft,
     reference: ReferenceFlight,
     first: int,
     last: int,
     changes: Records[Change],
     flown: SlotFlight,
 ) -> None:
-    """Fly burns `first` to `last` − 1, the earliest with `changes`, into `flown`."""
+    """Fly burns `first` to `last` − 1, the earliest with `changes`, into `flown`. The solver holds the limits."""
     legs, manoeuvres = flown
     for index in range(first, last):
         slot, next_slot = reference.burns[index], reference.burns[index + 1]
@@ -86,23 +89,7 @@ def follow(
         aim_s = reference.edges_s[next_slot] if final else reference.legs[next_slot + 1].start_s
         aim_rad = angles_at(old, aim_s)[1] + lead_s * old.phase_rate
         for step in range(_NEWTON_STEPS + 1):
-            burn(
-                environment,
-                spacecraft,
-                legs[slot],
-                legs[slot + 1],
-                time_s,
-                (own.radial_m_s, own.along_m_s, own.cross_m_s),
-            )
-            for coasting in range(slot + 1, next_slot):
-                burn(
-                    environment,
-                    spacecraft,
-                    legs[coasting],
-                    legs[coasting + 1],
-                    reference.edges_s[coasting],
-                    (0.0, 0.0, 0.0),
-                )
+            fly_slots(forces, unlimited, reference.edges_s[slot:], manoeuvres[slot:next_slot], legs[slot:], 0.0)
             ahead_rad = angles_at(legs[next_slot], aim_s)[1] - aim_rad
             if step == _NEWTON_STEPS or aim_s - time_s < SHORTEST_PHASING_S or math.isnan(ahead_rad):
                 break

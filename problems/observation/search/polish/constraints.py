@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import Ints
+from overflight.models.area_passes import pass_numbers
 from overflight.models.detector.leg_contacts import ARC_HALF_S
 from overflight.models.detector.leg_passes import Pass, conditions_hold
 from overflight.models.records import Records, in_time_order, zeros
+from overflight.models.scheduler.scheduler import Schedule
 from overflight.models.sensors.field_of_view import interval_holding
 from overflight.problems.observation.objectives.base import Slopes
-from overflight.problems.observation.planning.accesses import Accesses, cell_table
-from overflight.problems.observation.planning.plan import Flight, Plan
+from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.polish.window import ContactConstraint, LookConstraint
 
 SAME_EVENT_S = 900.0
@@ -27,45 +27,42 @@ class ConstraintSet(NamedTuple):
     looks: Records[LookConstraint]
     contacts: Records[ContactConstraint]
 
-    def are_made_by(self, plan: Plan) -> bool:
-        flight = plan.flights[self.satellite]
-        seen = np.sort(flight.looks["site"] * 1e9 + flight.looks["time_s"])
+    def are_made_by(self, plan: MeanPlan) -> bool:
+        accesses = plan.accesses[self.satellite]
+        seen = np.sort(accesses.looks["site"] * 1e9 + accesses.looks["time_s"])
         wanted = self.looks["site"] * 1e9 + self.looks["time_s"], self.contacts["time_s"]
         return all(
             (np.searchsorted(found, keys + SAME_EVENT_S) > np.searchsorted(found, keys - SAME_EVENT_S)).all()
-            for found, keys in zip((seen, flight.contacts["time_s"]), wanted, strict=True)
+            for found, keys in zip((seen, accesses.contacts["time_s"]), wanted, strict=True)
         )
 
 
-def constraints_of(
-    plan: Plan, task: int, satellite: int, accesses: Accesses, listed: Ints, slopes: Slopes
-) -> ConstraintSet:
-    model, flight = plan.model, plan.flights[satellite]
-    environment, sensor = model.environments[task], model.fleet[satellite].sensor
-    looks = zeros(LookConstraint, len(listed))
-    looks["time_s"], looks["site"] = accesses.time_s[listed], accesses.target[listed]
+def constraints_of(plan: MeanPlan, satellite: int, schedule: Schedule, slopes: Slopes) -> ConstraintSet:
+    model, trajectory, accesses, chosen = plan.model, plan.trajectories[satellite], schedule.accesses, schedule.chosen
+    task = accesses.orders.period
+    environment, sensor = model.detectors[satellite].environments[task], model.detectors[satellite].sensor
+    looks = zeros(LookConstraint, len(chosen))
+    looks["time_s"], looks["site"] = accesses.time_s[chosen], accesses.target[chosen]
     per_quality, looks["per_s"] = slopes
     looks["per_km"] = (
         per_quality * model.scenario.look_score.per_km * model.scenario.satellites[satellite].sensor.quality
     )
     looks["earliest_s"], looks["latest_s"] = -np.inf, np.inf
-    own = accesses.satellite[listed] == satellite
+    own = accesses.satellite[chosen] == satellite
     looks = _without_inner_cells(plan, task, satellite, in_time_order(looks[own]))
     if sensor.cross_track.intervals > 1:
-        for look, seen in zip(looks, _passes_of(flight, looks), strict=True):
+        for look, seen in zip(looks, _passes_of(plan.accesses[satellite].looks, looks), strict=True):
             look["side"] = interval_holding(sensor.cross_track, seen["cross_km"], seen["depth_km"], 0.0)
     has_windows = any(np.isfinite(environment.targets.spans[end]).any() for end in ("from_s", "until_s"))
     for look in looks if sensor.needs_sky or has_windows else ():
-        leg = flight.legs[np.searchsorted(flight.legs["start_s"][1:], look["time_s"])]
+        leg = trajectory.legs[np.searchsorted(trajectory.legs["start_s"][1:], look["time_s"])]
         for field, shift_s in (("earliest_s", -_SKY_PROBE_S), ("latest_s", _SKY_PROBE_S)):
             if not conditions_hold(
                 leg, environment.targets, sensor, environment.sky, int(look["site"]), look["time_s"] + shift_s
             ):
                 look[field] = look["time_s"]
 
-    receivers = environment.receivers
-    numbers = np.unique(accesses.contact[listed][own])
-    used = flight.contacts[numbers[numbers < len(flight.contacts)]]  # an unfinished plan has one yet to come
+    receivers, used = environment.receivers, schedule.contacts(satellite)
     contacts = zeros(ContactConstraint, len(used))
     contacts["time_s"], contacts["station"] = (
         used["time_s"] + 0.5 * receivers.duration_s,
@@ -79,23 +76,22 @@ def constraints_of(
     return ConstraintSet(task, satellite, looks, contacts)
 
 
-def _passes_of(flight: Flight, looks: Records[LookConstraint]) -> Records[Pass]:
+def _passes_of(passes: Records[Pass], looks: Records[LookConstraint]) -> Records[Pass]:
     """The flight's own pass for each look. Two cells can come abeam at one instant, so the time alone won't do."""
-    places = {key: place for place, key in enumerate(flight.looks[["time_s", "site"]].tolist())}  # type: ignore[call-overload]
-    return flight.looks[np.array([places[look["time_s"], look["site"]] for look in looks], np.int64)]
+    places = {key: place for place, key in enumerate(passes[["time_s", "site"]].tolist())}  # type: ignore[call-overload]
+    return passes[np.array([places[look["time_s"], look["site"]] for look in looks], np.int64)]
 
 
 def _without_inner_cells(
-    plan: Plan, task: int, satellite: int, looks: Records[LookConstraint]
+    plan: MeanPlan, task: int, satellite: int, looks: Records[LookConstraint]
 ) -> Records[LookConstraint]:
     """Of the cells that one pass sweeps, the outermost few keep the others in view."""
-    areas = cell_table(plan.model.objective(task))[0][looks["site"]]
+    areas = plan.model.objective(task).cells[0][looks["site"]]
     if (areas < 0).all() or plan.model.scenario.satellites[satellite].sensor.agility:
         return looks
-    passes = _passes_of(plan.flights[satellite], looks)
+    passes = _passes_of(plan.accesses[satellite].looks, looks)
     tangents, kept = passes["cross_km"] / passes["depth_km"], areas < 0
-    pass_numbers = np.cumsum(np.diff(looks["time_s"], prepend=0.0) > SAME_EVENT_S)
-    strips = np.unique(np.column_stack([areas, pass_numbers, tangents > 0]), axis=0, return_inverse=True)[1]
+    strips = 2 * pass_numbers(np.zeros(len(looks), np.int64), areas, looks["time_s"]) + (tangents > 0)
     for strip in np.unique(strips[~kept]):
         cells = np.flatnonzero(strips == strip)
         across = cells[np.argsort(tangents[cells])]

@@ -11,11 +11,12 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
+from overflight.models.detector.leg_accesses import Environment
 from overflight.models.detector.leg_contacts import link_ranges_km, sin_elevation
 from overflight.models.detector.sites import abeam_geometry
-from overflight.models.detector.slots import Environment, Spacecraft
 from overflight.models.propagator.leg import Leg, apsides_km, elements_at
 from overflight.models.propagator.leg_margins import link_margin_km, swath_margin_km
+from overflight.models.propagator.spacecraft import Spacecraft, earliest_burn_s
 from overflight.models.records import Record, Records, viewed
 from overflight.models.rocket import mass_after
 from overflight.models.sensors.field_of_view import interval_km, narrowed
@@ -75,8 +76,8 @@ class WindowProblem:
     def __init__(
         self, environment: Environment, spacecraft: Spacecraft, reference: ReferenceFlight, window: BurnWindow
     ):
-        self.environment, self.spacecraft, self.reference, self.window = environment, spacecraft, reference, window
-        self._flown = reference.copy()
+        self.environment, self.reference, self.window = environment, reference, window
+        self._flown, self._fleet = reference.copy(), (spacecraft, spacecraft.unlimited())
         timed = np.isfinite(window.looks["earliest_s"]).sum() + np.isfinite(window.looks["latest_s"]).sum()
         limits = 3 * (window.last - window.first) + 1
         self._size = 1 + self.get_nec() + limits + 3 * len(window.looks) + int(timed) + 2 * len(window.contacts)
@@ -116,7 +117,7 @@ class WindowProblem:
 
     def _values(self, points: Floats) -> Floats:
         changes, values = self.changes(points), np.zeros((len(points), self._size))
-        _evaluate_all(self.environment, self.spacecraft, self.reference, self.window, changes, self._flown, values)
+        _evaluate_all(self.environment, *self._fleet, self.reference, self.window, changes, self._flown, values)
         return np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
 
 
@@ -124,6 +125,7 @@ class WindowProblem:
 def _evaluate_all(
     environment: Environment,
     spacecraft: Spacecraft,
+    unlimited: Spacecraft,
     reference: ReferenceFlight,
     window: BurnWindow,
     changes: Records[Change],
@@ -132,11 +134,11 @@ def _evaluate_all(
 ) -> None:
     legs = flown.legs
     for row in range(len(changes)):
-        follow(environment, spacecraft, reference, window.first, window.last, changes[row, :], flown)
+        follow(environment.forces, unlimited, reference, window.first, window.last, changes[row, :], flown)
         out = values[row]
         count = _hand_on(reference, window, legs, out)
         count = _burn_limits(spacecraft, reference, window, flown, out, count)
-        count = _look_limits(environment, spacecraft, reference, window, legs, out, count)
+        count = _look_limits(environment, reference, window, legs, out, count)
         _contact_limits(environment, reference, window, legs, out, count)
 
 
@@ -171,7 +173,7 @@ def _burn_limits(
         out[count] = math.sqrt(size2 + 1e-12) - spacecraft.max_impulse_m_s + TOLERANCE_KM
         out[count + 1] = spacecraft.min_radius_km + _SPARE_KM - apsides_km(legs[next_slot], next_s)[0]
         out[count + 2] = (
-            _KM_PER_S * (legs[slot].last_impulse_s + spacecraft.min_impulse_gap_s - legs[slot + 1].start_s)
+            _KM_PER_S * (earliest_burn_s(spacecraft, legs[slot].last_impulse_s, -math.inf) - legs[slot + 1].start_s)
             + TOLERANCE_KM
         )
         out[count + 2] = max(out[count + 2], -1e4)
@@ -196,14 +198,13 @@ def _leg_at(reference: ReferenceFlight, legs: Records[Leg], slot: int, last_slot
 @kernel
 def _look_limits(
     environment: Environment,
-    spacecraft: Spacecraft,
     reference: ReferenceFlight,
     window: BurnWindow,
     legs: Records[Leg],
     out: Floats,
     count: int,
 ) -> int:
-    sensor, slot = spacecraft.sensor, reference.burns[window.first]
+    sensor, slot = environment.sensor, reference.burns[window.first]
     for look in window.looks:
         slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], look.time_s), look.time_s
         for _ in range(2):

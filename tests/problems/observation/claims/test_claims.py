@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from overflight import api
+from overflight.models.propagator.burns import Burn
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 
 
 def flown(campaign, *burns):
     """The verdict on one satellite's burns: each a time, and the radial, along-track and cross-track parts."""
     records = zeros(Burn, len(burns))
     records[:] = list(burns)
-    return api.decode(campaign, TruePlan.of(model_of(campaign.scenario), np.zeros(0), [records]).vector()).verdict
+    return api.decode(campaign, Plan.of_burns(model_of(campaign.scenario), np.zeros(0), [records]).vector()).verdict
 
 
 def test_a_bound_that_leaves_out_large_burns_says_so(run_case, cli):

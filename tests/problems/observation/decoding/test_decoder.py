@@ -6,7 +6,7 @@ import pytest
 from overflight import api
 from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
-from overflight.problems.observation.planning.mission import first_vectors, outcomes
+from overflight.problems.observation.planning.mission import first_vectors
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
@@ -26,7 +26,7 @@ def decoded(campaign, vector):
     """The verdict, once it is seen to be valid and to give each task the fast model's score."""
     verdict = campaign.family.verify(campaign.scenario, campaign.family.decode(campaign.scenario, vector))
     assert verdict.valid, verdict.faults
-    for number, outcome in enumerate(outcomes(Plan.from_vector(model_of(campaign.scenario), vector)), 1):
+    for number, outcome in enumerate(Plan.from_vector(model_of(campaign.scenario), vector).outcomes, 1):
         assert verdict.score[f"W{number}"] >= 0.998 * outcome.score
     return verdict
 
@@ -89,7 +89,7 @@ def test_every_first_population_holds_the_solution_that_only_coasts():
     starts = [row for row in read_rows(family.baseline(scenario)[SOLUTION_NAME]) if row.time_s == 0]
     for seed in (1, 2):
         plan = Plan.from_vector(model_of(scenario), family.first_vectors(scenario, 3, seed)[0])
-        assert plan.fuel_kg(range(plan.model.layout.slot_count)) == 0
+        assert plan.fuel_in_kg(range(plan.model.layout.slot_count)) == 0
         for row in starts:
             assert row.position_km == tuple(plan.model.start_state(row.satellite - 1, plan.elements)[:3])
 

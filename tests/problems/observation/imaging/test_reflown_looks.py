@@ -5,8 +5,9 @@ import pytest
 
 from overflight.models.orbits import orbit_axes
 from overflight.problems.observation.refly.events import CAUSES, ReflownDownlinks, ReflownLooks
-from overflight.problems.observation.refly.flights import planned_tracks
+from overflight.problems.observation.refly.flights import Tracks
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 
 AT_S = np.array([1000.0])
 CONE, RADAR = {"half_angle_deg": 10}, {"off_nadir_deg": [20, 45], "side": "left"}
@@ -16,7 +17,8 @@ AGILE = {"half_angle_deg": 30, "dwell_s": 20}
 def flights(scenario, late_s=0.0, left_km=0.0, up_km=0.0):
     """The planned flight, and one that is late and off to the side."""
     start = scenario.satellites[0].start
-    planned = planned_tracks(scenario, [Row(1, Action.START, 0.0, start[:3], start[3:], (0, 0, 0), 100.0, 0)], 2500.0)
+    rows = [Row(1, Action.START, 0.0, start[:3], start[3:], (0, 0, 0), 100.0, 0)]
+    planned = Tracks.of(trajectory_of_rows(scenario, rows, 2500.0).ephemeris)
     offset_km = np.array([up_km, 0.0, left_km]) @ orbit_axes(planned.at(AT_S)[0, 0])
     return planned._replace(lead_s=-late_s, offsets=np.append(offset_km, np.zeros(3))), planned
 

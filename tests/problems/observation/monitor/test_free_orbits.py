@@ -7,7 +7,7 @@ import pytest
 
 from overflight import api
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.solution.file import SOLUTION_NAME
 
 DAYLIGHT = {"sensor": {"half_angle_deg": 15, "min_sun_elevation_deg": 15}}
@@ -17,7 +17,7 @@ WATCH = {"days": 2, "max_gap_h": 14}
 def test_the_search_beats_a_grid_over_inclination_node_and_phase(job, planned):
     campaign = job({"free_orbit": {"height_km": 550}} | DAYLIGHT, {"kind": "survey", "days": 2})
     grid = itertools.product((20, 60, 97.6, 160), range(0, 360, 30), (0, 120, 240))
-    best = -min(TruePlan.coasting(model_of(campaign.scenario), np.radians(angles)).fitness for angles in grid)
+    best = -min(Plan.coasting(model_of(campaign.scenario), np.radians(angles)).fitness for angles in grid)
     assert planned(campaign, effort=0.5).verdict.score["total"] > best > 100
 
 

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
-from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.burns import Burn, Manoeuvre
 from overflight.models.propagator.ephemeris import motion_at
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.true_flight import Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
 
 @pytest.fixture
@@ -21,15 +20,15 @@ def model(campaign_of):
 def test_a_satellite_that_re_enters_has_no_whole_flight(model):
     burns = zeros(Burn, 1)
     burns["along_m_s"] = -150.0
-    plan = TruePlan.of(model, np.zeros(0), [burns])
-    assert (plan.is_whole(0), plan.flights[0].lost, TruePlan.coasting(model, np.zeros(0)).is_whole(0)) == (
+    plan = Plan.of_burns(model, np.zeros(0), [burns])
+    assert (plan.is_whole(0), plan.trajectories[0].lost, Plan.coasting(model, np.zeros(0)).is_whole(0)) == (
         False,
         True,
         True,
     )
     with pytest.raises(ValueError, match="ends early"):
-        plan.whole_flight(0)
-    ephemeris = plan.flights[0].ephemeris
+        LinearFlight(plan, 0)
+    ephemeris = plan.trajectories[0].ephemeris
     assert np.linalg.norm(motion_at(ephemeris, ephemeris.times_s[-1])[0]) == pytest.approx(6378 + 130, abs=15)
     for time_s in (-1e3, ephemeris.times_s[-1] + 1e3, np.nan):
         with pytest.raises(ValueError, match="outside the times of its ephemeris"):
@@ -39,5 +38,5 @@ def test_a_satellite_that_re_enters_has_no_whole_flight(model):
 def test_a_burn_on_an_empty_tank_is_named_as_dropped(model):
     manoeuvres = zeros(Manoeuvre, 5)
     manoeuvres["cross_m_s"] = 190.0, 0.0, 190.0, 190.0, 190.0
-    (flight,) = Plan.starting(model, np.zeros(0)).reflown(0, 0, manoeuvres).flights
+    (flight,) = Plan.starting(model, np.zeros(0)).reflown(0, 0, manoeuvres).trajectories
     assert (flight.burn_slots.tolist(), flight.dropped_slots.tolist()) == ([0, 2, 3], [4])

@@ -62,11 +62,11 @@ def test_a_plan_cut_and_flown_on_is_the_same_plan(campaign_of):
     scenario = campaign_of(SURVEY, TRACK, downlink=STATIONS).scenario
     vector = first_vectors(scenario, 2, 1)[1]
     plan = Plan.from_vector(model_of(scenario), vector)
-    whole = plan.flights[0]
+    whole = plan.accesses[0]
     assert np.array_equal(plan.vector(), vector)
     assert min(len(whole.looks), len(whole.contacts)) > 0
-    for cut in range(whole.planned):
-        again = plan.reflown(0, cut, whole.manoeuvres[cut:]).flights[0]
+    for cut in range(whole.trajectory.planned):
+        again = plan.reflown(0, cut, whole.trajectory.manoeuvres[cut:]).accesses[0]
         assert again.looks["time_s"] == pytest.approx(whole.looks["time_s"], abs=0.01)
         assert again.contacts["time_s"] == pytest.approx(whole.contacts["time_s"], abs=0.1)
 
@@ -85,4 +85,4 @@ def test_coasting_has_the_verifiers_score_even_if_the_satellite_comes_down(campa
 def test_first_vectors_keep_to_the_limit_on_all_fuel(campaign_of):
     model = model_of(campaign_of(SURVEY, limits={"max_total_fuel_kg": 0.5}).scenario)
     for vector in first_vectors(model.scenario, 6, 1)[1:]:
-        assert 0 < Plan.from_vector(model, vector).fuel_kg(range(model.layout.slot_count)) < 0.5
+        assert 0 < Plan.from_vector(model, vector).fuel_in_kg(range(model.layout.slot_count)) < 0.5

@@ -1,11 +1,10 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from overflight import api
-from overflight.problems.observation.planning.mission import outcomes
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam import algorithm
 from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
 from overflight.problems.observation.search.beam.incumbents import keep
@@ -16,29 +15,30 @@ def evolved(population, seed=1, round_index=0, **options):
 
 
 def test_one_narrow_round_beats_the_best_published_total_in_the_full_model(contest, rough):
-    verdict = contest.family.verify(contest.scenario, contest.family.decode(contest.scenario, rough.plan.vector()))
+    verdict = contest.family.verify(contest.scenario, contest.family.decode(contest.scenario, rough.vector()))
     assert verdict.valid
-    assert [verdict.score[name] for name in ("W1", "W2", "W3")] == pytest.approx(rough.values, rel=0.015)
-    assert min(rough.values) > 100
+    values = [outcome.value for outcome in rough.outcomes]
+    assert [verdict.score[name] for name in ("W1", "W2", "W3")] == pytest.approx(values, rel=0.015)
+    assert min(values) > 100
     assert verdict.score["total"] > 635
 
 
 def test_the_stored_fitness_is_the_problem_s_own(rough_population):
     for vector, fitness in zip(rough_population.get_x(), rough_population.get_f(), strict=True):
-        assert rough_population.problem.fitness(vector) == pytest.approx(fitness)
+        assert rough_population.problem.fitness(vector).tolist() == fitness.tolist()
 
 
 def test_the_plane_just_reaches_the_highest_target(contest, rough):
     highest_deg = max(abs(target.lat_deg) for target in contest.scenario.targets)
-    assert 90 - abs(90 - math.degrees(rough.plan.elements[0])) == pytest.approx(highest_deg)
+    assert 90 - abs(90 - math.degrees(rough.elements[0])) == pytest.approx(highest_deg)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_survey_is_delivered_whole_within_the_fuel_limit(first_population, best_incumbent, seed):
     campaign = api.load_campaign("ctoc11-task1")
-    plan = best_incumbent(campaign, evolved(first_population(campaign, seed), seed, polish=False)).plan
-    assert outcomes(plan)[0].missing == 0
-    assert plan.fuel_kg(range(plan.model.layout.slot_count)) <= 276
+    plan = best_incumbent(campaign, evolved(first_population(campaign, seed), seed, polish=False))
+    assert plan.outcomes[0].missing == 0
+    assert plan.fuel_in_kg(range(plan.model.layout.slot_count)) <= 276
 
 
 @pytest.mark.parametrize("name", ["disaster-response", "ship-tracking", "station-revisits", "night-lights"])
@@ -55,17 +55,20 @@ def test_a_task_that_the_full_model_spoils_is_planned_again(first_population, be
 
     def spoilt_once(plan):
         checked.append(plan.vector())
-        return [replace(outcome, score=outcome.score * (len(checked) > 1)) for outcome in outcomes(plan)]
+        return plan if len(checked) > 1 else Plan.coasting(plan.model, plan.elements)
 
-    monkeypatch.setattr(algorithm, "true_outcomes", spoilt_once)
-    kept = best_incumbent(campaign, evolved(first_population(campaign))).plan.vector()
+    monkeypatch.setattr(algorithm, "corrected", spoilt_once)
+    kept = best_incumbent(campaign, evolved(first_population(campaign))).vector()
     assert [np.array_equal(kept, vector) for vector in checked] == [False, True]
 
 
-def test_a_better_first_task_is_kept_beside_a_better_total(contest, rough, first_population):
-    other = replace(rough, values=[rough.values[0] + 1, rough.values[1], 0.0])
-    population = keep(first_population(contest), [other, rough], [0.0, 0.0, 0.0])
-    assert population.get_f()[:2, 0].tolist() == [rough.fitness, other.fitness]
+def test_better_net_values_are_kept_beside_a_better_total(contest, rough, first_population):
+    """The other plan gives up its last slots, and their delta-v is dear."""
+    layout = rough.model.layout
+    other = rough.cut(layout.slot_count - 4).coasting_to(layout.slot_count)
+    assert other.fitness > rough.fitness and not other.penalty
+    population = keep(first_population(contest), [other, rough], [0.0, 0.0, 100.0])
+    assert population.get_f()[:2, 0] == pytest.approx([rough.fitness, other.fitness])
     assert (population.get_f()[2:] > other.fitness).all()
 
 
@@ -75,5 +78,5 @@ def test_no_fuel_goes_into_a_survey_that_one_unreachable_target_zeroes(first_pop
     overrides = [f"scenario.targets={tmp_path / 'targets.csv'}", f"scenario.tasks={tasks}"]
     campaign = api.load_campaign("disaster-response", overrides)
     incumbent = best_incumbent(campaign, evolved(first_population(campaign)))
-    assert incumbent.plan.fuel_kg(incumbent.plan.model.layout.task_slots[0]) == 0
-    assert incumbent.values[1] > 100 * 2 / 3
+    assert incumbent.fuel_in_kg(incumbent.model.layout.task_slots[0]) == 0
+    assert incumbent.outcomes[1].value > 100 * 2 / 3

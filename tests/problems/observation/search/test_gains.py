@@ -18,7 +18,7 @@ RESPONSE = gains.Response(
 
 @pytest.mark.parametrize("count", [0, 30, 300])
 def test_each_impulse_gains_what_its_passes_pay(random, count):
-    passes, places = zeros(PredictedPass, count), zeros(gains.Place, gains.LANES)
+    passes, places = zeros(PredictedPass, count), zeros(gains.BurnPlace, gains.LANES)
     for table in (passes, places):
         angles = random.uniform(0, 2 * np.pi, len(table))
         table["cos_u"], table["sin_u"] = np.cos(angles), np.sin(angles)

@@ -4,7 +4,6 @@ from overflight import api
 from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
-from overflight.problems.observation.planning.task import penalty
 from overflight.problems.observation.search.beam.budget import budget_for
 from overflight.problems.observation.search.beam.closing import deliver
 from overflight.problems.observation.search.beam.near_misses import NearMissRepair
@@ -12,8 +11,8 @@ from overflight.problems.observation.search.beam.partial_plans import Move, Surv
 
 
 def test_targets_that_an_earlier_deadline_leaves_out_are_won_back(rough, random):
-    planner = SurveyPlanner(0, budget_for(rough.plan, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
-    before = planner.with_deadline(planner.judge(rough.plan, 60 * 86400), 11 * 86400)
+    planner = SurveyPlanner(0, budget_for(rough, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
+    before = planner.with_deadline(planner.judge(rough, 60 * 86400), 11 * 86400)
     after = NearMissRepair(planner).repaired(before)
     assert after.left_out.sum() <= before.left_out.sum() - 3
     assert (after.left_out <= before.left_out).all()
@@ -27,12 +26,12 @@ def test_the_polish_leaves_the_fuel_that_staying_up_and_the_last_transmissions_n
     before = planner.moved(planner.judge(plan, 4 * 86400), Move(0, [1, 0], 2, 24))
     after = NearMissRepair(planner).finished(before, 0, 40)
     assert after.value > before.value
-    assert after.plan.fuel_kg(range(8)) + staying_up_kg(after.plan, 0).sum() < 110
-    assert not penalty(deliver(planner, after))
+    assert after.plan.fuel_in_kg(range(8)) + staying_up_kg(after.plan, 0).sum() < 110
+    assert not deliver(planner, after).penalty
 
 
 def test_a_plan_that_sees_nothing_by_its_deadline_can_be_polished(rough, random):
-    planner = SurveyPlanner(0, budget_for(rough.plan, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
-    before = planner.judge(rough.plan.cut(4), 1.0)
-    assert not len(before.listed)
+    planner = SurveyPlanner(0, budget_for(rough, 0, 0.9, 0.05), np.ones(200), np.zeros(200), 1.0, random)
+    before = planner.judge(rough.cut(4), 1.0)
+    assert not len(before.chosen)
     assert NearMissRepair(planner).polished(before, 0, 10).value >= before.value

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from overflight.models.detector.slots import Manoeuvre
+from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
@@ -33,15 +33,15 @@ def test_turning_the_plane_a_little_sees_more_targets(contest, monkeypatch):
     turning = list(surveys(contest))
     monkeypatch.setattr(replanning, "_TURN_SWATHS", (math.inf, math.inf))
     plain = list(surveys(contest))
-    assert not any(flight.manoeuvres["cross_m_s"].any() for own in plain for flight in own.plan.flights)
+    assert not any(flight.manoeuvres["cross_m_s"].any() for own in plain for flight in own.plan.trajectories)
     assert np.mean([own.left_out.sum() for own in turning]) < np.mean([own.left_out.sum() for own in plain]) - 3
-    for flight in (flight for own in turning for flight in own.plan.flights):
+    for flight in (flight for own in turning for flight in own.plan.trajectories):
         assert np.degrees(flight.legs["i_rad"]) == pytest.approx(FARTHEST_DEG, abs=0.45)
 
 
 def test_tasks_with_little_fuel_burn_along_the_track(rough):
-    later = rough.plan.model.layout.task_slots[1].start
-    assert not any(flight.manoeuvres["cross_m_s"][later:].any() for flight in rough.plan.flights)
+    later = rough.model.layout.task_slots[1].start
+    assert not any(flight.manoeuvres["cross_m_s"][later:].any() for flight in rough.trajectories)
 
 
 def flattened(plan, satellite, size_m_s):
@@ -55,9 +55,9 @@ def flattened(plan, satellite, size_m_s):
 def test_the_nearest_satellite_goes_back_to_the_tilt_that_later_tasks_need(contest, i_deg):
     short = flattened(flattened(start(contest, i_deg), 0, 40.0), 1, 25.0)
     mended = with_inclination_restored(short, 0)
-    assert mended.flights[0] is short.flights[0]
-    assert math.degrees(mended.flights[1].legs["i_rad"][-1]) == pytest.approx(i_deg, abs=0.02)
-    assert abs(mended.flights[1].manoeuvres["cross_m_s"][-1]) == pytest.approx(25.0, abs=3.0)
+    assert mended.trajectories[0] is short.trajectories[0]
+    assert math.degrees(mended.trajectories[1].legs["i_rad"][-1]) == pytest.approx(i_deg, abs=0.02)
+    assert abs(mended.trajectories[1].manoeuvres["cross_m_s"][-1]) == pytest.approx(25.0, abs=3.0)
 
 
 def test_one_satellite_that_reaches_the_farthest_target_is_enough(contest):

@@ -38,7 +38,7 @@ def test_the_lasting_radius_lasts_and_a_little_less_does_not(contest, above_km, 
     heights = [f"scenario.satellites.{k}.free_orbit.height_km={height_km:.1f}" for k in range(2)]
     model = model_of(api.load_campaign("ctoc11-task1", heights).scenario)
     plan = Plan.starting(model, np.radians([116.0, 0.0, 45.0, 45.0])).coasting_to(model.layout.slot_count)
-    assert plan.flights[0].lost == lost
+    assert plan.trajectories[0].lost == lost
 
 
 def test_more_fuel_lowers_the_working_perigee_but_the_apogee_still_meets_the_relays(contest):

@@ -3,12 +3,12 @@ import pytest
 from scipy.optimize import linprog
 
 from overflight.models.orbits import orbit_axes
+from overflight.models.propagator.burns import Burn
+from overflight.models.propagator.linearized import LinearizedTrajectory, conditions_at
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.exact.dual_simplex import LARGEST_BASIS, Basis, SimplexSpace, solve
-from overflight.problems.observation.search.exact.linear_flight import LinearFlight, conditions_at
 
 
 def test_the_dual_simplex_agrees_with_scipy_as_rows_are_added():
@@ -31,7 +31,7 @@ def test_what_a_burn_does_in_closed_form_is_what_it_does_when_flown(job, part):
     model, burns = model_of(job().scenario), zeros(Burn, 1)
     impulse_m_s = 0.2 * np.eye(3)[part]
     burns[0] = 1000.0, *impulse_m_s
-    before, after = (TruePlan.of(model, np.zeros(0), [own]).flights[0] for own in (burns[:0], burns))
+    before, after = (Plan.of_burns(model, np.zeros(0), [own]).trajectories[0] for own in (burns[:0], burns))
     nodes = np.searchsorted(before.ephemeris.times_s, np.linspace(2e4, 2.5e5, 40))
     times_s, flown = before.ephemeris.times_s[nodes], []
     for time_s, state in zip(times_s, before.ephemeris.states[nodes], strict=True):
@@ -40,7 +40,7 @@ def test_what_a_burn_does_in_closed_form_is_what_it_does_when_flown(job, part):
         lead_s = (other[:3] - state[:3]) @ ahead / (state[3:] @ ahead)
         radius_km = np.linalg.norm(other[:3]) - lead_s * (state[3:] @ up)
         flown.append((after.ephemeris.times_s[node] - time_s - lead_s, radius_km - np.linalg.norm(state[:3])))
-    linear = LinearFlight(before)
+    linear = LinearizedTrajectory(before)
     for name, truth, floor in zip(("delay", "rise"), np.transpose(flown), (0.06, 0.06), strict=True):
         effects = linear.effects(conditions_at(times_s, **{name: 1.0}), burns["time_s"], impulse_m_s[None])[:, 0]
         assert np.abs(effects - truth).max() < 0.02 * np.abs(truth).max() + floor, name

@@ -8,13 +8,13 @@ import pytest
 from overflight import api
 from overflight.models.detector.ephemeris_passes import GroundTrack, motions_at, passes_within
 from overflight.models.detector.margins import needed_km
+from overflight.models.propagator.burns import PARTS, Burn
 from overflight.models.records import zeros
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km
 from overflight.problems.family import NOMINEE
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import PARTS, Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.solution.file import read_rows
 from overflight.problems.observation.solution.rows import Action
 from overflight.problems.observation.verifier.verdict import verify
@@ -30,9 +30,9 @@ SENSORS = {
 
 def inside_km(model, burns, looks):
     """How far inside the edge each look is on its own pass, when these burns are flown."""
-    (flight,) = TruePlan.of(model, np.zeros(0), [burns]).flights
+    (flight,) = Plan.of_burns(model, np.zeros(0), [burns]).trajectories
     view = model.scenario.satellites[0].sensor.field_of_view.cross_track()
-    track = GroundTrack(flight.ephemeris, model.environments[0].targets, 0.0, flight.up_until_s + 600, view.is_round)
+    track = GroundTrack(flight.ephemeris, model.sites(0), 0.0, flight.up_until_s + 600, view.is_round)
     found = passes_within(track, 1500.0)
     nearest = [np.argmin(np.abs(found["time_s"] - time_s) + 1e9 * (found["site"] != site)) for time_s, site in looks]
     position_km, velocity_km_s, site_km = motions_at(track, found[nearest])
@@ -58,14 +58,12 @@ def test_what_is_asked_for_is_what_the_worst_errors_take(job, angles_deg):
     )
     burns = zeros(Burn, 3)
     burns[:] = [(0.0, 1.0, 12.0, 0.0), (40_000.0, 0.0, -20.0, 9.0), (130_000.0, -3.0, 6.0, 0.0)]
-    (flight,) = TruePlan.of(model, np.zeros(0), [burns]).flights
-    looks = flight.looks
+    (accesses,) = Plan.of_burns(model, np.zeros(0), [burns]).accesses
+    flight, looks = accesses.trajectory, accesses.looks
     looks = looks[inside_km(model, burns, looks[["time_s", "site"]].tolist()) < 8]  # so that one edge is the nearer
     listed = looks[["time_s", "site"]].tolist()
     lost_km = inside_km(model, burns, listed) - worst_inside_km(model, burns, listed)
-    asked_km = needed_km(
-        flight.dispersion, GroundTrack(flight.ephemeris, model.environments[0].targets, 0, 1e9, False), looks
-    )
+    asked_km = needed_km(flight.dispersion, GroundTrack(flight.ephemeris, model.sites(0), 0, 1e9, False), looks)
     assert len(looks) > 15
     assert lost_km.max() > 5
     assert asked_km == pytest.approx(lost_km, rel=0.06, abs=0.05)
@@ -82,7 +80,7 @@ def test_the_exact_search_holds_them_and_no_more(job, solved, sensor):
     looks = [
         (row.time_s, row.target - 1) for row in read_rows(state["files"]["solution.txt"]) if row.action == Action.LOOK
     ]
-    (burns,) = TruePlan.from_vector(model, state[NOMINEE]).burns
+    burns = Plan.from_vector(model, state[NOMINEE]).trajectories[0].burns
     spare_km = worst_inside_km(model, burns, looks) - (0.5 + 0.8 * np.array(looks)[:, 0] / 86400)
     assert -0.1 < spare_km.min() < 1.5
     faults = verify(campaign.scenario, bare_state["files"]["solution.txt"]).faults

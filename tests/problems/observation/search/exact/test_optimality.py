@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from overflight import api
+from overflight.models.propagator.burns import Burn
 from overflight.models.records import zeros
 from overflight.problems.family import SETTLED
 from overflight.problems.observation.claims.bounds import MODEL_ERROR, bounds_in
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 
 GAP_S = 6 * 3600 + 1.0
 
@@ -22,8 +22,8 @@ def brute_force_m_s(campaign, times_s, sizes_m_s):
     for impulses, own_s in sorted(itertools.product(sizes_m_s, times_s), key=lambda plan: np.abs(plan[0]).sum()):
         burns = zeros(Burn, len(own_s))
         burns["time_s"], burns["along_m_s"] = own_s, impulses
-        (flight,) = TruePlan.of(model, np.zeros(0), [burns[burns["along_m_s"] != 0]]).flights
-        if len(set(flight.looks["site"])) == len(campaign.scenario.targets):
+        (accesses,) = Plan.of_burns(model, np.zeros(0), [burns[burns["along_m_s"] != 0]]).accesses
+        if len(set(accesses.looks["site"])) == len(campaign.scenario.targets):
             return np.abs(impulses).sum()
     raise AssertionError("brute force found no plan")
 

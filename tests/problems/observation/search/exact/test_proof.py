@@ -5,12 +5,12 @@ import highspy
 import numpy as np
 import pytest
 
+from overflight.models.propagator.burns import Burn
 from overflight.models.records import zeros
 from overflight.problems.family import SETTLED
 from overflight.problems.observation.claims.bounds import Quantity, bounds_in
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.true_flight import Burn
-from overflight.problems.observation.planning.true_plan import TruePlan
+from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.linear_range import linear_range_m_s
 from overflight.problems.observation.search.exact.program import Effort, Program
@@ -60,7 +60,7 @@ def test_the_linear_range_shrinks_where_drag_is_strong(job):
             "sensor": {"half_angle_deg": 8},
         }
         model = model_of(job(satellites=[satellite], limits={"min_height_km": 200}).scenario)
-        coasting = LinearFlight(TruePlan.coasting(model, np.zeros(0)).whole_flight(0))
+        coasting = LinearFlight(Plan.coasting(model, np.zeros(0)), 0)
         return linear_range_m_s(coasting, usable_m_s, coasting.end_s)
 
     assert (range_m_s(7000, 30), range_m_s(7000, 250)) == (math.inf, 80)
@@ -95,7 +95,7 @@ def test_a_bound_on_the_finish_allows_for_a_turned_plane(job, solved):
     (finish,) = (bound for bound in bounds_in(solved(campaign)[1]) if bound.quantity is Quantity.FINISH_S)
     burns = zeros(Burn, 1)
     burns[0] = 4900.0, 0.0, 18.0, 74.0
-    turned = figures_of(TruePlan.of(model_of(campaign.scenario), np.zeros(0), [burns]))
+    turned = figures_of(Plan.of_burns(model_of(campaign.scenario), np.zeros(0), [burns]))
     assert finish.covers(campaign.scenario, turned)
     assert finish.figure < turned.finish_s < finish.figure + 300
 
@@ -111,5 +111,5 @@ def test_a_bound_allows_for_a_burn_at_just_one_place_round_the_orbit(job, solved
     limits = {"min_height_km": 200, "max_impulse_m_s": 120, "min_impulse_gap_h": 12}
     campaign, burns = job({"A": (140.3434, 38.029), "B": (-104.9236, 1.427)}, limits=limits, **keys), zeros(Burn, 2)
     burns[:] = [(0.0, -0.0236, -2.955, 0.053), (101913.07, 0.0, 13.321, -0.144)]
-    known = figures_of(TruePlan.of(model_of(campaign.scenario), np.zeros(0), [burns]))
+    known = figures_of(Plan.of_burns(model_of(campaign.scenario), np.zeros(0), [burns]))
     assert 400 - bounds_in(solved(campaign)[1])[0].figure == pytest.approx(400 - known.total, rel=0.02)

@@ -1,39 +1,27 @@
-"""One satellite flown through time slots, with at most one impulse in each: its looks and its contacts."""
+"""The accesses of a mean-element trajectory, slot by slot: the targets that it sees, and its contacts."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from overflight.models.compilation import inlined, kernel
-from overflight.models.constants import Floats, Ints, Vector
+from overflight.models.constants import Floats, Ints
 from overflight.models.detector.crossings import INCLINATION_SLACK_RAD, Crossings, empty_crossings, fill_crossings
 from overflight.models.detector.leg_contacts import ARC_HALF_S, Contact, Receivers, relay_contacts, station_contacts
 from overflight.models.detector.leg_passes import Pass, PassLimits, SensorModel, find_passes, keep_looks
-from overflight.models.detector.sites import Sites
+from overflight.models.detector.sites import POLAR_RADIUS_SHARE, Sites
 from overflight.models.forces import ForceModel
-from overflight.models.propagator.leg import LONGEST_LEG_S, Leg, apsides_km, elements_at, start_leg
-from overflight.models.propagator.leg_margins import carry_margins
-from overflight.models.propagator.mean_elements import after_impulse
+from overflight.models.propagator.leg import LONGEST_LEG_S, Leg, apsides_km
 from overflight.models.records import Record, Records, zeros
-from overflight.models.rocket import delta_v_between, mass_after
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import Sky
 
 MOST_PASSES = 11
 """Of one site in a leg."""
-_POLAR_RADIUS_SHARE = 0.996  # no ground lies nearer the centre than this share of the equatorial radius
-_MOST_ECCENTRICITY, _LARGEST_ORBIT_KM = 0.15, 10_000.0  # beyond these the series and the crossings' bounds fail
+_EVENTS_PER_CALL = 4096
 _HEADROOM_KM = 30.0  # crossings are built for a little more than today's apogee, so that they last
-
-
-class Manoeuvre(Record):
-    """An impulse, `delay_s` into its slot. All three parts zero means no impulse."""
-
-    delay_s: float
-    radial_m_s: float
-    along_m_s: float
-    cross_m_s: float
 
 
 class ScreenExtent(Record):
@@ -47,27 +35,14 @@ class ScreenExtent(Record):
     """Inclinations may differ from `i_rad` by this, beyond the crossings' own slack."""
 
 
-class Spacecraft(NamedTuple):
-    """A satellite as the plan may use it: each limit lies a margin inside the real one."""
-
-    min_mass_kg: float
-    exhaust_km_s: float
-    drag_area_km2: float
-    min_radius_km: float
-    max_impulse_m_s: float
-    min_impulse_gap_s: float
-    sensor: SensorModel
-    burn_error_share: float
-    max_radius_km: float
-
-
 class Environment(NamedTuple):
-    """All that a satellite flies through during one task."""
+    """All that one sensor has before it in one period."""
 
     forces: ForceModel
     sky: Sky
     targets: Sites
     receivers: Receivers
+    sensor: SensorModel
 
 
 class SiteScreen(NamedTuple):
@@ -88,7 +63,7 @@ class Screens(NamedTuple):
 
 
 def new_screens(environment: Environment, wanted: Ints, i_spread_rad: float = 0.0) -> Screens:
-    """A detector for the `wanted` targets."""
+    """For the `wanted` targets."""
 
     def screen(sites: Ints) -> SiteScreen:
         extent = zeros(ScreenExtent, 1)
@@ -101,16 +76,14 @@ def new_screens(environment: Environment, wanted: Ints, i_spread_rad: float = 0.
 
 
 @kernel
-def update_crossings(
-    environment: Environment, spacecraft: Spacecraft, screens: Screens, i_rad: float, top_km: float, time_s: float
-) -> None:
+def update_crossings(environment: Environment, screens: Screens, i_rad: float, top_km: float, time_s: float) -> None:
     """Make the crossings fit the slot centred on `time_s`, for orbits of this inclination up to the radius `top_km`."""
-    built, ground_km = screens.targets.built[0], _POLAR_RADIUS_SHARE * environment.forces.planet.radius_km
+    built, ground_km = screens.targets.built[0], POLAR_RADIUS_SHARE * environment.forces.planet.radius_km
     moving = len(environment.targets.waypoints) > len(environment.targets.spans)
     if not moving and top_km <= built.top_km and abs(i_rad - built.i_rad) < 0.5 * INCLINATION_SLACK_RAD:
         return
     built.i_rad, built.top_km = i_rad, top_km + _HEADROOM_KM
-    sensor, screen = spacecraft.sensor, screens.targets
+    sensor, screen = environment.sensor, screens.targets
     built.reach_km = half_swath_km(sensor.cross_track, min(built.top_km, sensor.max_radius_km), ground_km)
     built.reach_km -= min(sensor.margin_km, 0.0)
     built.crossing_count = fill_crossings(
@@ -138,34 +111,6 @@ def update_crossings(
 
 
 @kernel
-def burn(
-    environment: Environment, spacecraft: Spacecraft, before: Leg, after: Leg, time_s: float, impulse_m_s: Vector
-) -> None:
-    """Start the leg `after` from `before` at `time_s`, with an impulse that may be zero."""
-    radial, along, cross = 1e-3 * impulse_m_s[0], 1e-3 * impulse_m_s[1], 1e-3 * impulse_m_s[2]
-    mean, size = elements_at(before, time_s), math.sqrt(radial * radial + along * along + cross * cross)
-    after.mass_kg, after.last_impulse_s = before.mass_kg, before.last_impulse_s
-    if size > 0:
-        mean = after_impulse(mean, environment.forces.planet.mu_km3_s2, (radial, along, cross))
-        after.mass_kg, after.last_impulse_s = mass_after(before.mass_kg, size, spacecraft.exhaust_km_s), time_s
-    start_leg(after, time_s, mean, environment.forces, spacecraft.drag_area_km2 / after.mass_kg)
-    carry_margins(before, after, spacecraft.burn_error_share, size, abs(cross))
-
-
-@kernel
-def survives(spacecraft: Spacecraft, before: Leg, after: Leg, end_s: float) -> bool:
-    """Whether the satellite stays high enough up to the start of `after`, and in the model's range until `end_s`."""
-    return (
-        apsides_km(before, after.start_s)[0] >= spacecraft.min_radius_km
-        and apsides_km(after, after.start_s)[0] >= spacecraft.min_radius_km  # or else the drag that follows is nonsense
-        and apsides_km(after, end_s)[0] >= spacecraft.min_radius_km
-        and after.ex**2 + after.ey**2 <= _MOST_ECCENTRICITY**2
-        and after.a_km <= _LARGEST_ORBIT_KM
-        and (spacecraft.max_radius_km == math.inf or apsides_km(after, end_s)[1] <= spacecraft.max_radius_km)
-    )
-
-
-@kernel
 def _parts(before: Leg, after: Leg, from_s: float, to_s: float) -> tuple[tuple[Leg, float, float], ...]:
     """Each leg, with the part of a time that is flown on it."""
     change_s = min(max(after.start_s, from_s), to_s)
@@ -175,7 +120,6 @@ def _parts(before: Leg, after: Leg, from_s: float, to_s: float) -> tuple[tuple[L
 @inlined
 def slot_looks(
     environment: Environment,
-    spacecraft: Spacecraft,
     screen: SiteScreen,
     before: Leg,
     after: Leg,
@@ -184,14 +128,14 @@ def slot_looks(
 ) -> int:
     """Write the slot's looks to `screen.passes`, in no order, and return their number."""
     count, built = 0, screen.built[0]
-    reach = PassLimits(built.reach_km, spacecraft.sensor.cross_track.widest, -spacecraft.sensor.margin_km)
+    reach = PassLimits(built.reach_km, environment.sensor.cross_track.widest, -environment.sensor.margin_km)
     for leg, begin_s, end_s in _parts(before, after, from_s, to_s):
         if end_s > begin_s:
             room = screen.passes[count:]
             found = find_passes(
                 leg, environment.targets, screen.crossings, built.crossing_count, begin_s, end_s, reach, room
             )
-            count += keep_looks(leg, environment.targets, spacecraft.sensor, environment.sky, room, found)
+            count += keep_looks(leg, environment.targets, environment.sensor, environment.sky, room, found)
     return count
 
 
@@ -226,62 +170,47 @@ def slot_contacts(
     return kept
 
 
-@kernel
-def delta_v_left_m_s(spacecraft: Spacecraft, mass_kg: float, final_mass_kg: float) -> float:
-    return delta_v_between(mass_kg, final_mass_kg, 1e3 * spacecraft.exhaust_km_s)
+def accesses_on_legs(
+    environment: Environment, edges_s: Floats, legs: Records[Leg]
+) -> Iterator[tuple[Records[Pass], Records[Contact]]]:
+    """The looks and contacts of the slots on which `legs` begin, all but the last. They come in parts, in order."""
+    slot = 0
+    while slot < len(legs) - 1:
+        screens = new_screens(environment, np.arange(len(environment.targets.spans)))
+        looks = zeros(Pass, len(screens.targets.passes) + _EVENTS_PER_CALL)
+        contacts = zeros(Contact, len(screens.contacts) + _EVENTS_PER_CALL)
+        slots, look_count, contact_count = _detect(environment, screens, edges_s[slot:], legs[slot:], looks, contacts)
+        yield looks[np.argsort(looks["time_s"][:look_count], kind="stable")], contacts[:contact_count]
+        slot += slots
 
 
 @kernel
-def allowed_manoeuvre(
-    spacecraft: Spacecraft, before: Leg, manoeuvre: Manoeuvre, from_s: float, to_s: float
-) -> tuple[float, Vector]:
-    """The time and impulse (m/s) as the limits let them be: delayed to keep the gap, and cut to the engine and tank."""
-    size = math.sqrt(manoeuvre.radial_m_s**2 + manoeuvre.along_m_s**2 + manoeuvre.cross_m_s**2)
-    time_s = max(from_s + manoeuvre.delay_s, from_s, before.last_impulse_s + spacecraft.min_impulse_gap_s)
-    most = min(spacecraft.max_impulse_m_s, delta_v_left_m_s(spacecraft, before.mass_kg, spacecraft.min_mass_kg))
-    if size == 0 or time_s >= to_s or most <= 0:
-        return from_s, (0.0, 0.0, 0.0)
-    share = min(1.0, most / size)
-    return time_s, (share * manoeuvre.radial_m_s, share * manoeuvre.along_m_s, share * manoeuvre.cross_m_s)
-
-
-@kernel
-def fly_slots(
+def _detect(
     environment: Environment,
-    spacecraft: Spacecraft,
     screens: Screens,
     edges_s: Floats,
-    manoeuvres: Records[Manoeuvre],
     legs: Records[Leg],
     looks: Records[Pass],
     contacts: Records[Contact],
-) -> tuple[int, int, int, bool]:
-    """Fly from `legs[0]` through the slots between `edges_s`, filling `legs[1:]`, `looks` and `contacts`.
-
-    Stops early if an array is nearly full or the satellite is lost. Returns the numbers of slots, looks and
-    contacts, and whether it is still up.
-    """
+) -> tuple[int, int, int]:
+    """Stops early if an array is nearly full. Returns the numbers of slots, looks and contacts."""
     look_count = contact_count = 0
     look_room, contact_room = len(screens.targets.passes), len(screens.contacts)
-    for slot in range(len(manoeuvres)):
+    for slot in range(len(legs) - 1):
         if min(len(looks) - look_count - look_room, len(contacts) - contact_count - contact_room) < 0:
-            return slot, look_count, contact_count, True
+            return slot, look_count, contact_count
         before, after, from_s, to_s = legs[slot], legs[slot + 1], edges_s[slot], edges_s[slot + 1]
-        time_s, impulse_m_s = allowed_manoeuvre(spacecraft, before, manoeuvres[slot], from_s, to_s)
-        burn(environment, spacecraft, before, after, time_s, impulse_m_s)
-        if not survives(spacecraft, before, after, to_s):
-            return slot, look_count, contact_count, False
-        top_km = max(apsides_km(before, from_s)[1], apsides_km(after, time_s)[1])
+        top_km = max(apsides_km(before, from_s)[1], apsides_km(after, after.start_s)[1])
         # After a turn of the plane, the flight before it and the flight after it each need crossings of their own.
-        turn_s = time_s if abs(after.i_rad - before.i_rad) > 0.25 * INCLINATION_SLACK_RAD else from_s
+        turn_s = after.start_s if abs(after.i_rad - before.i_rad) > 0.25 * INCLINATION_SLACK_RAD else from_s
         for i_rad, begin_s, end_s in ((before.i_rad, from_s, turn_s), (after.i_rad, turn_s, to_s)):
             if end_s <= begin_s:
                 continue
-            update_crossings(environment, spacecraft, screens, i_rad, top_km, 0.5 * (from_s + to_s))
-            for index in range(slot_looks(environment, spacecraft, screens.targets, before, after, begin_s, end_s)):
+            update_crossings(environment, screens, i_rad, top_km, 0.5 * (from_s + to_s))
+            for index in range(slot_looks(environment, screens.targets, before, after, begin_s, end_s)):
                 looks[look_count] = screens.targets.passes[index]
                 look_count += 1
             for index in range(slot_contacts(environment, screens, before, after, begin_s, end_s)):
                 contacts[contact_count] = screens.contacts[index]
                 contact_count += 1
-    return len(manoeuvres), look_count, contact_count, True
+    return len(legs) - 1, look_count, contact_count

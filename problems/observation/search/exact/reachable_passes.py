@@ -7,11 +7,8 @@ from overflight.models.detector.ephemeris_passes import GroundTrack
 from overflight.models.detector.leg_contacts import ARC_HALF_S
 from overflight.models.detector.leg_passes import Pass
 from overflight.models.detector.margins import needed_km
-from overflight.models.records import Records, joined, zeros
-from overflight.problems.observation.planning.true_flight import TrueFlight
-from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
-from overflight.problems.observation.search.exact.relay_passes import relay_conditions, relay_passes
-from overflight.problems.observation.search.exact.swath import (
+from overflight.models.detector.near_accesses import BurnReach, passes_in_reach
+from overflight.models.detector.swath import (
     CERTAIN,
     CLOCK,
     LOOK,
@@ -24,7 +21,10 @@ from overflight.problems.observation.search.exact.swath import (
     fill_conditions,
     sensor_swath,
 )
-from overflight.problems.observation.search.exact.windows import BurnReach, passes_in_reach
+from overflight.models.propagator.linearized import Condition
+from overflight.models.records import Records, joined, zeros
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.relay_passes import relay_conditions, relay_passes
 
 _BEFORE_START_S = 1500.0  # a track is searched this far back, for passes that lie across the epoch
 _ARCS_PER_REVOLUTION = 3  # of one relay
@@ -40,7 +40,7 @@ def looks_in_reach(
 
 
 def contacts_in_reach(linear: LinearFlight, task: int, reach: BurnReach) -> Records[NearAccess]:
-    receivers, period = linear.flight.model.environments[task].receivers, linear.scenario.tasks[task]
+    receivers, period = linear.model.receivers, linear.scenario.tasks[task]
     track, swath = _track_and_swath(linear, task, STATION)
     stations = np.arange(len(receivers.masks))
     found = passes_in_reach(linear, track, swath, stations, _around(period.start_s, period.end_s), reach)
@@ -52,10 +52,10 @@ def contacts_in_reach(linear: LinearFlight, task: int, reach: BurnReach) -> Reco
     return joined([_labelled(found, linear, task, STATION), _labelled(links, linear, task, RELAY)])
 
 
-def made_by(flight: TrueFlight, task: int, times_s: Floats, sites: Ints, kind: int) -> Records[NearAccess]:
+def made_by(satellite: int, task: int, times_s: Floats, sites: Ints, kind: int) -> Records[NearAccess]:
     """Events that a flight makes whatever is planned."""
     made = zeros(NearAccess, len(times_s))
-    made["satellite"], made["task"], made["kind"], made["site"] = flight.satellite, task, kind, sites
+    made["satellite"], made["task"], made["kind"], made["site"] = satellite, task, kind, sites
     made["time_s"] = made["first_s"] = made["last_s"] = times_s
     made["from_s"], made["until_s"], made["interval"] = -np.inf, np.inf, CERTAIN
     return made
@@ -94,7 +94,7 @@ def _add_margins(
     """To the conditions of the two edges."""
     abeam = zeros(Pass, len(passes))
     abeam["time_s"], abeam["site"] = np.maximum(conditions["time_s"][:, CLOCK], 0.0), passes["site"]
-    asked_km = needed_km(linear.flight.dispersion, track, abeam, bool(passes["kind"][0] == STATION))
+    asked_km = needed_km(linear.trajectory.dispersion, track, abeam, bool(passes["kind"][0] == STATION))
     conditions["room"][:, :TOP] -= asked_km[:, None]
     conditions["spread"][:, :TOP] = linear.scenario.margins.burn_share
 
@@ -104,16 +104,15 @@ def _around(start_s: float, end_s: float) -> tuple[float, float]:
 
 
 def _track_and_swath(linear: LinearFlight, task: int, kind: int) -> tuple[GroundTrack, SwathEdges]:
-    model, ephemeris = linear.flight.model, linear.flight.ephemeris
-    environment = model.environments[task]
-    sites = environment.targets if kind == LOOK else environment.receivers.stations
-    swath = sensor_swath(model, linear.flight.satellite, task) if kind == LOOK else antenna_swath(model)
+    detector, ephemeris = linear.detector, linear.trajectory.ephemeris
+    sites = detector.periods[task].targets if kind == LOOK else detector.receivers.stations
+    swath = sensor_swath(detector, task) if kind == LOOK else antenna_swath(detector)
     end_s = float(ephemeris.times_s[-1])
     return GroundTrack(ephemeris, sites, 0.0, end_s, swath.cross_track.is_round, linear.drift.node_rate_rad_s), swath
 
 
 def _labelled(found: Records[NearAccess], linear: LinearFlight, task: int, kind: int) -> Records[NearAccess]:
-    found["satellite"], found["task"], found["kind"] = linear.flight.satellite, task, kind
+    found["satellite"], found["task"], found["kind"] = linear.satellite, task, kind
     return found
 
 

@@ -1,23 +1,19 @@
 """The fewest of a target's looks that leave it no gap too long."""
 
 import bisect
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.problems.observation.objectives.base import GapObjective, Watches
-from overflight.problems.observation.planning.accesses import Accesses
-from overflight.problems.observation.scenario import Scenario
+from overflight.models.looks import Watches
+from overflight.models.scheduler.table import AccessTable
 
 AGILE_SPARE_S = 40.0
 """Of a gap, since an agile satellite may have to look a little before or after it is abeam."""
 _UNDONE_SHARE = 1e-3
-_MOST_LISTINGS = 32
-
-
-def spare_of_gaps_s(scenario: Scenario) -> float:
-    return AGILE_SPARE_S * any(satellite.sensor.agility for satellite in scenario.satellites)
+_MOST_TRIES = 32
 
 
 def chain_of(times_s: Sequence[float], watches: Watches, target: int, spare_s: float = 0.0) -> tuple[list[int], bool]:
@@ -34,24 +30,24 @@ def chain_of(times_s: Sequence[float], watches: Watches, target: int, spare_s: f
     return chain, is_whole
 
 
-def list_chains(accesses: Accesses) -> Ints:
+def without_gaps(accesses: AccessTable, watches: Watches) -> Ints:
     """A look that finds no room in the storage gives way, and its target takes another chain."""
-    objective, spare_s = accesses.objective.seen_as(GapObjective), spare_of_gaps_s(accesses.scenario)
+    priorities, spare_s = accesses.orders.priorities, AGILE_SPARE_S * bool(accesses.is_agile.any())
     order = np.lexsort((accesses.time_s, accesses.target))
-    order = order[objective.priorities[accesses.target[order]] > 0]
-    for _ in range(_MOST_LISTINGS):
+    order = order[priorities[accesses.target[order]] > 0]
+    for _ in range(_MOST_TRIES):
         values = np.zeros(len(accesses.time_s))
         for own in np.split(order, np.flatnonzero(np.diff(accesses.target[order])) + 1) if len(order) else ():
             target, times_s = int(accesses.target[own[0]]), accesses.time_s[own].tolist()
-            chain, is_whole = chain_of(times_s, objective.watches, target, spare_s)
+            chain, is_whole = chain_of(times_s, watches, target, spare_s)
             if spare_s and not is_whole:
-                chain, is_whole = chain_of(times_s, objective.watches, target)
-            values[own[chain]] = objective.priorities[target] * (1.0 if is_whole else _UNDONE_SHARE) / len(chain)
+                chain, is_whole = chain_of(times_s, watches, target)
+            values[own[chain]] = priorities[target] * (1.0 if is_whole else _UNDONE_SHARE) / len(chain)
         wanted = np.flatnonzero(values)
-        if accesses.scenario.downlink is None or not len(wanted):
+        if accesses.resources.storage == math.inf or not len(wanted):
             return wanted
-        listed = accesses.best_singles(values, np.bincount(accesses.target, minlength=len(objective.targets)))
-        if len(listed) == len(wanted):
+        chosen = accesses.best_singles(values, np.bincount(accesses.target, minlength=len(priorities)))
+        if len(chosen) == len(wanted):
             break
-        order = order[~np.isin(order, np.setdiff1d(wanted, listed))]
-    return listed
+        order = order[~np.isin(order, np.setdiff1d(wanted, chosen))]
+    return chosen

@@ -7,15 +7,15 @@ import numpy as np
 
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats
+from overflight.models.detector.detector import Detector
 from overflight.models.detector.ephemeris_passes import Abeam, GroundTrack, abeam_near
 from overflight.models.detector.sites import fixed_position
 from overflight.models.propagator.ephemeris import motion_at
+from overflight.models.propagator.linearized import Condition
 from overflight.models.records import Record, Records
 from overflight.models.sensors.field_of_view import CrossTrack, narrowed
 from overflight.models.sky import SensorLimits, Sky, sensor_limits
 from overflight.models.vectors import dot
-from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.search.exact.linear_flight import Condition
 
 LOOK, STATION, RELAY = range(3)
 CERTAIN = -1
@@ -69,24 +69,22 @@ class SwathEdges(NamedTuple):
     limits: SensorLimits
 
 
-def sensor_swath(model: MissionModel, satellite: int, task: int) -> SwathEdges:
-    sensor, environment, scenario = model.fleet[satellite].sensor, model.environments[task], model.scenario
-    masks_rad = np.full(len(environment.targets.spans), _VERTICAL_ERROR_RAD)
-    top_radius_km = scenario.planet.radius_km + scenario.limits.max_look_height_km
-    own = scenario.satellites[satellite].sensor
+def sensor_swath(detector: Detector, period: int) -> SwathEdges:
+    sensor, instrument, planet = detector.sensor, detector.instrument, detector.forces.planet
+    masks_rad = np.full(len(detector.periods[period].targets.spans), _VERTICAL_ERROR_RAD)
     # Over half a dwell, the Earth's turning carries a target across the track.
-    drifts = not (sensor.cross_track.is_round or own.field_of_view.sweeps)
-    spare_km = SPARE_KM + drifts * 0.5 * own.dwell_s * scenario.planet.rotation_rad_s * scenario.planet.radius_km
-    return SwathEdges(sensor.cross_track, masks_rad, 0.0, top_radius_km, spare_km, environment.sky, sensor.limits)
-
-
-def antenna_swath(model: MissionModel) -> SwathEdges:
-    environment, anytime = model.environments[0], sensor_limits(None, None, None, None, None, False)
-    view = CrossTrack.between((-_WHOLE_SKY_RAD, _WHOLE_SKY_RAD), is_round=True)
-    masks_rad = np.arcsin(environment.receivers.masks) + _VERTICAL_ERROR_RAD
+    drifts = not (sensor.cross_track.is_round or instrument.field_of_view.sweeps)
+    spare_km = SPARE_KM + drifts * 0.5 * instrument.dwell_s * planet.rotation_rad_s * planet.radius_km
     return SwathEdges(
-        view, masks_rad, 0.5 * environment.receivers.duration_s, math.inf, SPARE_KM, environment.sky, anytime
+        sensor.cross_track, masks_rad, 0.0, instrument.max_radius_km, spare_km, detector.sky, sensor.limits
     )
+
+
+def antenna_swath(detector: Detector) -> SwathEdges:
+    receivers, anytime = detector.receivers, sensor_limits(None, None, None, None, None, False)
+    view = CrossTrack.between((-_WHOLE_SKY_RAD, _WHOLE_SKY_RAD), is_round=True)
+    masks_rad = np.arcsin(receivers.masks) + _VERTICAL_ERROR_RAD
+    return SwathEdges(view, masks_rad, 0.5 * receivers.duration_s, math.inf, SPARE_KM, detector.sky, anytime)
 
 
 @kernel

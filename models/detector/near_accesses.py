@@ -1,4 +1,4 @@
-"""When each site lies under the swath of an orbit, wherever the satellite is on it, and the passes that fit."""
+"""Near misses: the passes on which a site would be in view, if burns shifted the flight in time."""
 
 import math
 from typing import NamedTuple
@@ -9,11 +9,7 @@ from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
 from overflight.models.detector.ephemeris_passes import GroundTrack, abeam_near
 from overflight.models.detector.sites import inertial_place
-from overflight.models.records import Record, Records, zeros
-from overflight.models.sky import sensor_works
-from overflight.models.vectors import dot
-from overflight.problems.observation.search.exact.linear_flight import Condition, LinearFlight
-from overflight.problems.observation.search.exact.swath import (
+from overflight.models.detector.swath import (
     HIGH_EDGE,
     LOW_EDGE,
     NearAccess,
@@ -24,6 +20,10 @@ from overflight.problems.observation.search.exact.swath import (
     ground_radius_km,
     view_of,
 )
+from overflight.models.propagator.linearized import Condition, LinearizedTrajectory
+from overflight.models.records import Record, Records, zeros
+from overflight.models.sky import sensor_works
+from overflight.models.vectors import dot
 
 _STEP_S = 240.0
 _PLANE_ERROR_KM = 25.0  # between the mean plane and the true one, at worst
@@ -66,7 +66,7 @@ class _Plane(NamedTuple):
 
 
 def passes_in_reach(
-    linear: LinearFlight,
+    linear: LinearizedTrajectory,
     track: GroundTrack,
     swath: SwathEdges,
     sites: Ints,
@@ -97,9 +97,9 @@ def compile_kernels(track: GroundTrack, swath: SwathEdges) -> None:
     fill_conditions(track, swath, zeros(NearAccess, 0), zeros(Condition, (0, 4)))
 
 
-def _mean_normals(linear: LinearFlight, times_s: Floats) -> Floats:
+def _mean_normals(linear: LinearizedTrajectory, times_s: Floats) -> Floats:
     """Averaged over half a revolution, since the short-period terms would hide which way a site moves."""
-    nodes_s, states = linear.flight.ephemeris
+    nodes_s, states = linear.trajectory.ephemeris
     momenta = np.cross(states[:, :3], states[:, 3:])
     middles_s = np.clip(times_s, 0.25 * linear.period_s, nodes_s[-1] - 0.25 * linear.period_s)
     around_s = middles_s[:, None] + linear.period_s * np.array([-3, -1, 1, 3]) / 16

@@ -1,0 +1,132 @@
+"""The accesses of one period that could be scheduled: made in time, and followed by a contact."""
+
+import functools
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from overflight.models.area_passes import pass_numbers
+from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.detector import Accesses, Period
+from overflight.models.detector.leg_passes import Pass
+from overflight.models.looks import LookTable
+from overflight.models.propagator.trajectory import Trajectory
+from overflight.models.records import Records
+from overflight.models.scheduler.orders import Orders, Resources
+from overflight.models.scheduler.storage.choice import NO_LOOK, UNDELIVERED, Options, choose, deliveries, during_contact
+from overflight.models.scheduler.storage.strips import choose_strips
+
+_CLEAR_OF_CONTACT_S = 0.5  # the true times differ a little from the planned ones
+_SHORTEST_RETURN_S = 4000.0  # no satellite passes a site twice in less
+
+
+@dataclass(frozen=True, eq=False)
+class AccessTable(LookTable):
+    contact: Ints
+    """Which of its satellite's contacts delivers it."""
+    off_nadir_rad: Floats
+    stranded: Ints
+    """Not per look: the targets of the looks that no contact delivers."""
+    fleet: Sequence[Accesses[Trajectory]]
+    orders: Orders
+    resources: Resources
+
+    def without(self, looks: Ints) -> Self:
+        columns = ("time_s", "satellite", "target", "height_km", "quality", "contact", "off_nadir_rad")
+        kept: dict[str, Any] = {name: np.delete(getattr(self, name), looks) for name in columns}
+        return replace(self, **kept)
+
+    @property
+    def period(self) -> Period:
+        return self.fleet[0].detector.periods[self.orders.period]
+
+    @functools.cached_property
+    def is_agile(self) -> Flags:
+        """Per satellite."""
+        return np.array([own.detector.instrument.agility is not None for own in self.fleet])
+
+    @functools.cached_property
+    def load(self) -> Ints:
+        """A number that the looks of one transmission share."""
+        return np.unique(self.contact * len(self.fleet) + self.satellite, return_inverse=True)[1]
+
+    @functools.cached_property
+    def observation(self) -> Ints:
+        """A number that the cells of one pass over an area share. An agile satellite takes each cell on its own."""
+        if self.orders.areas is None:
+            return np.arange(len(self.time_s))
+        areas = np.where(self.is_agile[self.satellite], -1, self.orders.areas[self.target])
+        return pass_numbers(self.load, areas, self.time_s, longest_s=self.resources.min_look_gap_s)
+
+    def singles(self, values: Floats) -> Options:
+        """An option per look."""
+        return Options(self.target, values, np.arange(len(values)), np.full(len(values), NO_LOOK))
+
+    def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
+        """The best options that fit the storage: by default at most one per target."""
+        most = np.ones(len(self.orders.priorities), np.int64) if most_per_target is None else most_per_target
+        if self.orders.shares is not None and self.resources.storage < math.inf:
+            shares = self.orders.shares[self.target[options.first]]
+            return choose_strips(options, shares, self.observation, self.load, self.resources.storage, most)
+        return choose(options, self.load, self.resources.storage, most)
+
+    def best_singles(self, values: Floats, most_per_target: Ints | None = None) -> Ints:
+        """`best`, among single looks of these `values`."""
+        return self.best(self.singles(values), most_per_target)
+
+
+def access_table(
+    fleet: Sequence[Accesses[Trajectory]],
+    orders: Orders,
+    resources: Resources,
+    *,
+    unfinished: Container[int] = (),
+    looks_first: bool = False,
+) -> AccessTable:
+    """For the satellites whose plan is `unfinished`, looks still on board count as if a contact were to come.
+
+    No look is made during a transmission: the look gives way, or with `looks_first` the contact does.
+    """
+    parts, stranded = [], []
+    for satellite, own in enumerate(fleet):
+        detector, looks = own.detector, _spaced(own.looks, resources.min_look_gap_s)
+        start_s, due_s, end_s, _ = detector.periods[orders.period]
+        looks = looks[(looks["time_s"] > start_s) & (looks["time_s"] < due_s)]
+        contact = np.zeros(len(looks), np.int64)
+        if detector.has_downlink:
+            times_s, duration_s = own.contacts["time_s"], detector.receivers.duration_s
+            clear_s = _CLEAR_OF_CONTACT_S + 0.5 * detector.instrument.dwell_s
+            usable = _clear_of(looks["time_s"] if looks_first else np.zeros(0), times_s, duration_s, clear_s)
+            looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, clear_s) < 0]
+            delivery = deliveries(looks["time_s"], times_s[usable], duration_s, end_s)
+            contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
+        stranded.append(looks["site"][contact == UNDELIVERED])
+        looks, contact = looks[contact != UNDELIVERED], contact[contact != UNDELIVERED]
+        height_km = looks["radius_km"] - detector.forces.planet.radius_km
+        angle_rad = np.arctan2(np.abs(looks["cross_km"]), looks["depth_km"])
+        parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact, angle_rad))
+    time_s, satellites, target, height_km, contact, angle_rad = map(np.concatenate, zip(*parts, strict=True))
+    columns = time_s, satellites, target, height_km, orders.quality(satellites, height_km), contact, angle_rad
+    return AccessTable(*columns, np.concatenate(stranded), fleet, orders, resources)
+
+
+def _clear_of(looks_s: Floats, contacts_s: Floats, duration_s: float, clear_s: float) -> Ints:
+    """The contacts during which none of the looks falls."""
+    first = np.searchsorted(looks_s, contacts_s - clear_s)
+    return np.flatnonzero(first == np.searchsorted(looks_s, contacts_s + duration_s + clear_s, "right"))
+
+
+def _spaced(looks: Records[Pass], gap_s: float) -> Records[Pass]:
+    """Without the looks that follow another of the same target within `gap_s`."""
+    if gap_s < _SHORTEST_RETURN_S:
+        return looks
+    last_s: dict[int, float] = {}
+    kept = []
+    for index, (time_s, site) in enumerate(zip(looks["time_s"].tolist(), looks["site"].tolist(), strict=True)):
+        if time_s - last_s.get(site, -math.inf) > gap_s + _CLEAR_OF_CONTACT_S:
+            last_s[site] = time_s
+            kept.append(index)
+    return looks[np.array(kept, np.int64)]

@@ -1,0 +1,62 @@
+"""A mission's manoeuvres as trajectories, and those as accesses."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from overflight.models.constants import Floats
+from overflight.models.detector.detector import Accesses, Detector, Given
+from overflight.models.propagator.burns import Burn, Manoeuvre
+from overflight.models.propagator.mean_element import MeanTrajectory
+from overflight.models.propagator.numerical import NumericalTrajectory
+from overflight.models.propagator.trajectory import Trajectory
+from overflight.models.records import Records, viewed, zeros
+from overflight.problems.observation.planning.model import MissionModel
+
+_REMEMBERED = 64  # most of a search's plans differ in a satellite or two
+
+
+def propagate(model: MissionModel, vector: Floats, last_task: int = -1) -> list[Trajectory]:
+    """By the propagator that the vector's switch names. Mean elements are flown only to the end of `last_task`."""
+    layout, (elements, manoeuvres) = model.layout, model.layout.unpack(vector)
+    if layout.is_open_loop(vector):
+        return [numerically(model, k, elements, layout.open_loop_burns(own)) for k, own in enumerate(manoeuvres)]
+    return [
+        in_mean_elements(model, k, elements, own[: layout.task_slots[last_task].stop])
+        for k, own in enumerate(manoeuvres)
+    ]
+
+
+def in_mean_elements(
+    model: MissionModel, satellite: int, elements: Floats, manoeuvres: Records[Manoeuvre] | None = None
+) -> MeanTrajectory:
+    """With no manoeuvres, it is the satellite as it starts."""
+    planned = zeros(Manoeuvre, 0) if manoeuvres is None else manoeuvres
+    return model.mean_element.propagate(model.fleet[satellite], model.start_state(satellite, elements), planned)
+
+
+def numerically(model: MissionModel, satellite: int, elements: Floats, burns: Records[Burn]) -> NumericalTrajectory:
+    return _remembered_trajectory(model, satellite, model.start_state(satellite, elements).tobytes(), burns.tobytes())
+
+
+def find_accesses(model: MissionModel, trajectories: Sequence[Given]) -> tuple[Accesses[Given], ...]:
+    return tuple(accesses_of(model, satellite, own) for satellite, own in enumerate(trajectories))
+
+
+def accesses_of(model: MissionModel, satellite: int, trajectory: Given) -> Accesses[Given]:
+    if isinstance(trajectory, MeanTrajectory):
+        return model.detectors[satellite].find_accesses(trajectory)
+    return _remembered_accesses(model.detectors[satellite], trajectory)
+
+
+@functools.lru_cache(maxsize=_REMEMBERED)
+def _remembered_trajectory(model: MissionModel, satellite: int, start: bytes, burns: bytes) -> NumericalTrajectory:
+    asked = viewed(Burn, np.frombuffer(burns).copy())
+    return model.numerical.propagate(model.numerical_fleet[satellite], np.frombuffer(start).copy(), asked)
+
+
+@functools.lru_cache(maxsize=_REMEMBERED)
+def _remembered_accesses(detector: Detector, trajectory: Trajectory) -> Accesses[Any]:
+    return detector.find_accesses(trajectory)

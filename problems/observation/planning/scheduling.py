@@ -1,0 +1,139 @@
+"""A mission's tasks as the scheduler takes them: each objective's orders, and its way of choosing."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from overflight.models.constants import Ints
+from overflight.models.detector.detector import INSIDE_PERIOD_S, Accesses
+from overflight.models.propagator.trajectory import Trajectory
+from overflight.models.scheduler.chains import without_gaps
+from overflight.models.scheduler.orders import Orders
+from overflight.models.scheduler.scheduler import Schedule, fitted, schedule
+from overflight.models.scheduler.selections import Selection, best_pairs, least_oblique, once_each, pair_options
+from overflight.models.scheduler.storage.choice import Options
+from overflight.models.scheduler.table import AccessTable
+from overflight.problems.observation.objectives.base import (
+    Demand,
+    GapObjective,
+    Objective,
+    OnceObjective,
+    PairObjective,
+    RepeatObjective,
+)
+from overflight.problems.observation.planning.model import MissionModel
+from overflight.problems.observation.planning.scoring import Outcome, scored
+from overflight.problems.observation.scenario import Route
+
+FleetAccesses = Sequence[Accesses[Trajectory]]
+
+
+def task_schedule(model: MissionModel, task: int, fleet: FleetAccesses) -> Schedule:
+    """The other tasks are scheduled too only if one of them could want the same pass."""
+    return mission_schedules(model, fleet)[task] if _cuts_a_pass(model, fleet) else _best(model, task, fleet)
+
+
+def mission_schedules(model: MissionModel, fleet: FleetAccesses) -> list[Schedule]:
+    """A pass that spans the end of one task and the start of the next serves the one that gains more by it."""
+    schedules = [_best(model, task, fleet) for task in range(len(model.scenario.tasks))]
+    while shared := _taken_twice(model, schedules):
+        trials = []
+        for task, look in shared:
+            table, fewer = schedules[task].accesses, list(fleet)
+            satellite = table.satellite[look]
+            fewer[satellite] = fleet[satellite].without_look(table.time_s[look], table.target[look])
+            tried = _best(model, task, fewer)
+            trials.append((scored(model, tried).value - scored(model, schedules[task]).value, task, fewer, tried))
+        _, task, fleet, schedules[task] = max(trials, key=lambda trial: trial[0])
+    return schedules
+
+
+def least_oblique_schedules(model: MissionModel, outcomes: Sequence[Outcome]) -> list[Schedule]:
+    """The last step before a plan is written: its burns are fixed by then, so that a later look costs no fuel."""
+    schedules: list[Schedule] = list(outcomes)
+    for task, outcome in enumerate(outcomes):
+        tried = [*schedules[:task], _less_oblique(model, outcome), *schedules[task + 1 :]]
+        schedules = schedules if _taken_twice(model, tried) else tried
+    return schedules
+
+
+@functools.lru_cache(maxsize=64)
+def orders_of(model: MissionModel, task: int) -> Orders:
+    objective = model.objective(task)
+    areas, shares = objective.cells if model.scenario.areas and objective.task.has_sites else (None, None)
+    return Orders(objective.priorities, task, objective.demand.looks, areas, shares, objective.quality)
+
+
+def selection_of(objective: Objective) -> Selection:
+    if objective.demand is Demand.ONCE:
+        return partial(once_each, values=objective.seen_as(OnceObjective).once_storage_values)
+    if objective.demand is Demand.GAPS:
+        return partial(without_gaps, watches=objective.seen_as(GapObjective).watches)
+    return partial(_pairs if objective.demand is Demand.PAIR else _as_many_as_fit, objective)
+
+
+def pairs_of(objective: Objective, accesses: AccessTable) -> Options:
+    return pair_options(accesses, objective.task.interval_s, objective.seen_as(PairObjective).pair_values)
+
+
+def _pairs(objective: Objective, accesses: AccessTable) -> Ints:
+    pairs = pairs_of(objective, accesses)
+    return best_pairs(accesses, pairs._replace(value=objective.seen_as(PairObjective).pair_storage_values(pairs.value)))
+
+
+def _as_many_as_fit(objective: Objective, accesses: AccessTable) -> Ints:
+    return objective.seen_as(RepeatObjective).repeat_selection(accesses, accesses.best_singles)
+
+
+def _best(model: MissionModel, task: int, fleet: FleetAccesses) -> Schedule:
+    select = selection_of(model.objective(task))
+    return schedule(fleet, orders_of(model, task), model.resources, select, lambda own: scored(model, own).value)
+
+
+def _less_oblique(model: MissionModel, outcome: Outcome) -> Schedule:
+    """The same targets from as near the nadir as they can be seen, if that costs no score."""
+    accesses, objective = outcome.accesses, outcome.objective
+    if objective.rewards_quality or objective.demand is Demand.REPEAT or not len(outcome.chosen):
+        return outcome
+    if objective.demand is Demand.GAPS:  # more looks make the gaps shorter than they must be
+        fuller = scored(model, fitted(accesses, partial(_as_many_as_fit, objective)))
+        return fuller if fuller.score >= outcome.score and not model.scenario.areas else outcome
+    targets, finish_s = (
+        accesses.target[outcome.chosen],
+        outcome.finish_s if objective.rewards_early_finish else math.inf,
+    )
+
+    def select(table: AccessTable) -> Ints:
+        return least_oblique(
+            table, targets, finish_s, pairs_of(objective, table) if objective.demand is Demand.PAIR else None
+        )
+
+    other = scored(model, fitted(accesses, select))
+    angles_rad = [each.accesses.off_nadir_rad[each.chosen].sum() for each in (other, outcome)]
+    is_free = other.score >= outcome.score and len(other.chosen) == len(outcome.chosen)
+    return other if is_free and angles_rad[0] < angles_rad[1] else outcome
+
+
+def _cuts_a_pass(model: MissionModel, fleet: FleetAccesses) -> bool:
+    edges_s = [edge_s for task in model.scenario.tasks[:-1] for edge_s in {task.due_s, task.end_s}]
+    return any(
+        (np.abs(own.looks["time_s"] - edge_s) < 2 * INSIDE_PERIOD_S).any() for edge_s in edges_s for own in fleet
+    )
+
+
+def _taken_twice(model: MissionModel, schedules: Sequence[Schedule]) -> list[tuple[int, int]]:
+    """Two tasks that take one pass, and its place in the table of each; or nothing."""
+    looks = []
+    for task, own in enumerate(schedules if len(schedules) > 1 else ()):
+        table, places = own.accesses, model.objective(task).targets
+        for look in own.chosen.tolist():
+            place = places[table.target[look]]
+            looks.append((table.satellite[look], isinstance(place, Route), place.id, table.time_s[look], task, look))
+    for first, second in itertools.pairwise(sorted(looks)):
+        if first[:3] == second[:3] and second[3] - first[3] <= model.resources.min_look_gap_s:
+            return [first[4:], second[4:]]
+    return []

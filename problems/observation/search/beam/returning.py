@@ -1,0 +1,57 @@
+"""The way back to the first orbit, which takes the last slots of a plan."""
+
+import math
+
+import numpy as np
+
+from overflight.models.propagator.burns import Manoeuvre
+from overflight.models.propagator.leg import angles_at, shape_at
+from overflight.models.propagator.mean_element import MeanTrajectory
+from overflight.models.propagator.slots import return_excess_km
+from overflight.models.propagator.spacecraft import earliest_burn_s
+from overflight.models.records import Records, zeros
+from overflight.problems.observation.planning.lifetime import M_S_PER_KM_RATE
+from overflight.problems.observation.planning.plan import MeanPlan
+
+
+def returned(plan: MeanPlan) -> MeanPlan:
+    """Each satellite that ends elsewhere gives up as few slots as its return takes, in time and in fuel."""
+    count = plan.model.layout.slot_count
+    for satellite in plan.model.steered:
+        whole, given_up = plan, 1
+        while plan.trajectories[satellite].excess_km or (given_up > 1 and plan.penalty_on_the_way):
+            plan = _with_return(whole.cut(max(count - given_up, 0), [satellite]), satellite)
+            if given_up >= count:
+                break
+            given_up += 1 + given_up // 3
+    return plan
+
+
+def _with_return(plan: MeanPlan, satellite: int) -> MeanPlan:
+    count = plan.model.layout.slot_count
+    for slot in range(plan.trajectories[satellite].planned, count):
+        trajectory = plan.trajectories[satellite]
+        if trajectory.lost or not return_excess_km(trajectory.spacecraft, trajectory.legs):
+            break
+        plan = plan.reflown(satellite, slot, _towards_first_orbit(trajectory))
+    return plan.coasting_to(count, [satellite])
+
+
+def _towards_first_orbit(trajectory: MeanTrajectory) -> Records[Manoeuvre]:
+    """A burn at one apsis, which moves the other to where the first orbit has one."""
+    first, leg, manoeuvre = trajectory.legs[0], trajectory.legs[-1], zeros(Manoeuvre, 1)
+    time_s = earliest_burn_s(trajectory.spacecraft, leg["last_impulse_s"], trajectory.end_s)
+    (a_km, ex, ey), signs = shape_at(leg, time_s), np.array([-1.0, 1.0])
+    wanted_km = first["a_km"] * (1 + signs * math.hypot(first["ex"], first["ey"]))
+    own_km = a_km * (1 + signs * math.hypot(ex, ey))
+    # The apsides may trade places on the way, which can save a burn.
+    errors_km = min(wanted_km - own_km, wanted_km[::-1] - own_km, key=lambda errors: np.abs(errors).min())
+    moved = int(np.abs(errors_km).argmax())
+    place_rad = math.atan2(ey, ex) + math.pi * (1 - moved)
+    manoeuvre["delay_s"] = (
+        time_s - trajectory.end_s + (place_rad - angles_at(leg, time_s)[1]) % math.tau / leg["phase_rate"]
+    )
+    manoeuvre["along_m_s"] = M_S_PER_KM_RATE * leg["phase_rate"] * errors_km[moved]
+    limit_m_s = trajectory.spacecraft.max_impulse_m_s
+    manoeuvre["along_m_s"] = np.clip(manoeuvre["along_m_s"], -limit_m_s, limit_m_s)
+    return manoeuvre

@@ -1,0 +1,11 @@
+"""Which targets a task wants."""
+
+import functools
+from collections.abc import Sequence
+
+from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+
+
+@functools.lru_cache(maxsize=64)
+def task_targets(scenario: Scenario, task: Task) -> Sequence[Site | Route]:
+    return (*(scenario.targets if task.has_sites else ()), *(scenario.routes if task.has_routes else ()))
