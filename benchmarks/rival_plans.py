@@ -12,10 +12,10 @@ from overflight import api
 from overflight.models.propagator.burns import burns_at, impulses_m_s
 from overflight.models.rocket import mass_after
 from overflight.problems.family import NOMINEE
-from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.planning.layout import period_of_s
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
+from overflight.problems.observation.targets.reach import usable_m_s
 
 GENERATIONS, POPULATION, MOST_SATELLITES = 25, 16, 2
 AXES = np.array([[0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)

@@ -1,1 +1,1 @@
-"""Physics, with no knowledge of contests or search."""
+"""The propagator, the detector and the scheduler, and the physics under them. Nothing here knows a campaign."""

@@ -3,6 +3,7 @@
 None allows fast-math: with it, a result would depend on what the compiler inlined, and seeded runs would not repeat.
 """
 
+import contextlib
 import functools
 import hashlib
 import importlib.util
@@ -48,45 +49,42 @@ def _compile(function: Function, **options: bool) -> Function:
 
     For a short function with large tuples among its arguments, that code takes longer to compile than all the rest.
     """
-    outer = _jitted(function, "python", no_cfunc_wrapper=True, **options)
-    if not numba.config.DISABLE_JIT:
-        outer.__class__ = _TwoSided
-        outer.for_compiled_callers = functools.cache(lambda: _for_compiled_callers(function, options))
-    return cast(Function, outer)
+    return function if numba.config.DISABLE_JIT else cast(Function, _ForPython(function, options))
 
 
-class _TwoSided(CPUDispatcher):
+class _Cached(CPUDispatcher):
+    """What `numba.njit(cache=True)` gives, with a folder of our choice."""
+
+    def __init__(self, function: Callable[..., Any], callers: str, options: dict[str, bool]):
+        common = {"nopython": True, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+        super().__init__(function, locals={}, targetoptions=common | options)
+        if not function.__module__.startswith("overflight."):
+            return
+        # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
+        configured = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__) / callers)
+        with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every process.
+            self.enable_caching()
+        numba.config.CACHE_DIR = configured
+
+
+class _ForPython(_Cached):
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]):
+        self._for_compiled_callers = functools.cache(lambda: _ForCompiledCallers(function, options))
+        super().__init__(function, "python", options)
+
     @property
     def _numba_type_(self) -> Any:
-        return self.for_compiled_callers()._numba_type_
+        return self._for_compiled_callers()._numba_type_
 
 
-class _WithoutLiterals(CPUDispatcher):
-    """numba would compile a function anew for each constant that a caller passes to it."""
+class _ForCompiledCallers(_Cached):
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]):
+        super().__init__(function, "compiled", options | {"no_cpython_wrapper": True})
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
+        """numba would compile a function anew for each constant that a caller passes to it."""
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
-
-
-def _for_compiled_callers(function: Function, options: dict[str, bool]) -> Any:
-    inner = _jitted(function, "compiled", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
-    inner.__class__ = _WithoutLiterals
-    return inner
-
-
-def _jitted(function: Function, callers: str, **options: bool) -> Any:
-    jit = functools.partial(numba.njit, function, error_model="numpy", nogil=True, **options)
-    if numba.config.DISABLE_JIT or not function.__module__.startswith("overflight."):
-        return jit()
-    # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__) / callers)
-    try:
-        return jit(cache=True)
-    except RuntimeError:
-        return jit()  # No folder is writable: compile in every process.
-    finally:
-        numba.config.CACHE_DIR = configured
 
 
 def _cache_root(configured: str) -> Path:

@@ -4,7 +4,7 @@ import math
 import time
 from itertools import pairwise
 
-from overflight.optim.run_folder import Goal
+from overflight.optim.run_folder import StopRule
 
 _CLOSING_SHARE, _MOST_CLOSING_S = 0.05, 3.0
 """The part of a budget that is kept for ending the workers and the process."""
@@ -12,7 +12,7 @@ _ROUNDS_JUDGED = 2
 
 
 class Pace:
-    def __init__(self, goal: Goal, earlier_wall_s: float, started_s: float, is_firm: bool = False):
+    def __init__(self, goal: StopRule, earlier_wall_s: float, started_s: float, is_firm: bool = False):
         """`started_s` is when this process began its work, by `time.monotonic`.
 
         A firm deadline holds even in the first round. Any other waits for that, so that the run has a result.

@@ -26,7 +26,7 @@ from overflight.problems.inputs.yaml_file import dump_yaml
 INPUTS = Path("inputs")
 
 
-class Goal(BaseModel, frozen=True):
+class StopRule(BaseModel, frozen=True):
     """When a run stops: at whichever of these comes first. Both count from the run's first start."""
 
     rounds: int | None = None
@@ -39,7 +39,7 @@ class Manifest(BaseModel, frozen=True):
     campaign: str
     problem: str
     seed: int
-    goal: Goal
+    goal: StopRule
     sha256: dict[str, str]
     """Of the campaign and of each input, by its path within the folder."""
     machine: Machine | None = None
@@ -64,7 +64,7 @@ def check_free(folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def created(folder: Path, campaign: Campaign, goal: Goal) -> Iterator[None]:
+def created(folder: Path, campaign: Campaign, goal: StopRule) -> Iterator[None]:
     """Make the run folder, and hold its lock. A new folder appears whole or not at all."""
     check_free(folder)
     contents = _contents(campaign, goal)
@@ -120,7 +120,7 @@ def check_not_own_file(folder: Path, manifest: Manifest, path: Path, also: Itera
         raise InputError(f"{path} is part of the run itself: choose another name")
 
 
-def _contents(campaign: Campaign, goal: Goal) -> dict[Path, bytes]:
+def _contents(campaign: Campaign, goal: StopRule) -> dict[Path, bytes]:
     """Every file of a new run folder, the manifest last."""
     derived = campaign.family.derived_inputs(campaign.scenario)
     contents = {INPUTS / name: text.encode() for name, text in derived.items()}

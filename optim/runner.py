@@ -17,8 +17,8 @@ from overflight.optim.pace import Pace
 from overflight.optim.rounds import Progress, Rounds
 from overflight.optim.run import Run, open_run
 from overflight.optim.run_folder import (
-    Goal,
     Manifest,
+    StopRule,
     check_free,
     created,
     default_folder,
@@ -51,19 +51,19 @@ class Request:
         _check_whole("rounds", self.rounds, least=1)
         _check_whole("jobs", self.jobs, least=1)
 
-    def goal(self, spent_s: float = 0.0) -> Goal | None:
+    def goal(self, spent_s: float = 0.0) -> StopRule | None:
         """The stopping rule that replaces the campaign's, if one is asked for."""
         if self.budget is None:
-            return None if self.rounds is None else Goal(rounds=self.rounds)
+            return None if self.rounds is None else StopRule(rounds=self.rounds)
         try:
-            return Goal(rounds=self.rounds, wall_s=spent_s + duration_s(self.budget))
+            return StopRule(rounds=self.rounds, wall_s=spent_s + duration_s(self.budget))
         except ValueError as error:
             raise InputError(f"budget: {error}") from None
 
 
 def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request: Request) -> Run:
     _check_whole("seed", seed, least=0)
-    goal = request.goal() or Goal(rounds=campaign.search.rounds, wall_s=campaign.search.budget)
+    goal = request.goal() or StopRule(rounds=campaign.search.rounds, wall_s=campaign.search.budget)
     asked = {"seed": campaign.search.seed if seed is None else int(seed), "rounds": goal.rounds, "budget": goal.wall_s}
     campaign = for_a_new_run(campaign)
     campaign = with_start_checked(replace(campaign, search=campaign.search.model_copy(update=asked)))
@@ -116,7 +116,7 @@ def _search(run: Run, executor: Executor, request: Request) -> Run:
     pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
     run = Rounds(run, executor, pace, progress).run()
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
-    return _with_goal(run, Goal(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
+    return _with_goal(run, StopRule(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
 
 
 def _warn_of_another_machine(manifest: Manifest) -> None:
@@ -125,7 +125,7 @@ def _warn_of_another_machine(manifest: Manifest) -> None:
         log.warning("the run began with another processor or libraries, so it may end in another plan (%s)", cause)
 
 
-def _with_goal(run: Run, goal: Goal) -> Run:
+def _with_goal(run: Run, goal: StopRule) -> Run:
     manifest = run.manifest.model_copy(update={"goal": goal})
     if manifest != run.manifest:
         write_manifest(run.folder, manifest)

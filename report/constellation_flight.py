@@ -13,7 +13,7 @@ from overflight.problems.constellation.loading import MJD2000_ORIGIN
 from overflight.problems.constellation.rules import COAST_STEP_S, is_ellipse, piggyback_of
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Coast, ConstellationSolution, Impulse, Point, Slot, Transfer
-from overflight.report.flight import Arc, Event, Flight, Place, Trajectory
+from overflight.report.flight import Arc, ArcChain, Event, Flight, Place
 
 SERVICE_SHOWN_S = DAY_S
 """Trajectories run from leaving the carrier to this long after the start of service."""
@@ -46,7 +46,7 @@ def constellation_flight(scenario: Scenario, solution: ConstellationSolution) ->
     names, satellites = carrier_names(scenario, solution), []
     events: list[Event] = []
     for satellite, (slot, transfer, task) in enumerate(deployments(solution)):
-        satellites.append(Trajectory(satellite_name(slot.number), tuple(_arcs(scenario, slot.orbit, transfer))))
+        satellites.append(ArcChain(satellite_name(slot.number), tuple(_arcs(scenario, slot.orbit, transfer))))
         events += _events(scenario, satellite, transfer, names[task])
     return Flight(
         epoch=MJD2000_ORIGIN + timedelta(days=scenario.start_mjd2000),

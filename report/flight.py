@@ -37,7 +37,9 @@ class Arc:
 
 
 @dataclass(frozen=True)
-class Trajectory:
+class ArcChain:
+    """A satellite's named trajectory, as the map and the exports read it from any family."""
+
     name: str
     arcs: tuple[Arc, ...]
     """In order of time, without overlap."""
@@ -50,6 +52,10 @@ class Trajectory:
             if within.stop > within.start:
                 states[within] = arc.states(times_s[within])
         return states
+
+
+Trajectory = ArcChain
+"""Its released name, which reporters of other packages use."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +121,7 @@ class Relay:
 
     id: int
     name: str
-    trajectory: Trajectory
+    trajectory: ArcChain
 
 
 @dataclass(frozen=True)
@@ -125,7 +131,7 @@ class Flight:
     epoch: datetime
     sidereal_rad: float
     planet: Planet
-    satellites: tuple[Trajectory, ...]
+    satellites: tuple[ArcChain, ...]
     events: tuple[Event, ...] = ()
     """In order of time."""
     places: tuple[Place, ...] = ()

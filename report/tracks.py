@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from overflight.models.constants import DAY_S
-from overflight.report.flight import Flight, Place, Trajectory
+from overflight.report.flight import ArcChain, Flight, Place
 from overflight.report.palette import colour
 from overflight.report.strips import condensed
 
@@ -51,7 +51,7 @@ def track_data(flight: Flight) -> dict[str, Any]:
     }
 
 
-def _directions(flight: Flight, satellite: Trajectory) -> dict[str, Any]:
+def _directions(flight: Flight, satellite: ArcChain) -> dict[str, Any]:
     """Right ascension and declination at even steps, in turn, as little-endian integers."""
     arcs = [arc for arc in satellite.arcs if not arc.is_instant]
     if not arcs:

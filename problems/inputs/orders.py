@@ -12,7 +12,7 @@ from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.time_columns import ZONE, time_column
-from overflight.problems.inputs.times import Period, has_clock, has_date, parse_time, parse_zone, time_format
+from overflight.problems.inputs.times import CampaignSpan, has_clock, has_date, parse_time, parse_zone, time_format
 
 MAX_RADIUS_KM = 5000.0
 LEAST_GAP_H = 0.1
@@ -69,7 +69,7 @@ class Order(NamedTuple):
 
 
 def read_orders(
-    listing: Listing, rows: Sequence[TableRow], period: Period | None, with_radius: bool = True
+    listing: Listing, rows: Sequence[TableRow], period: CampaignSpan | None, with_radius: bool = True
 ) -> list[Order]:
     """One for each row. It takes the columns that it finds, so call it before the unused ones are reported."""
     starts, ends = _windows(listing, rows, period)
@@ -77,7 +77,7 @@ def read_orders(
     return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km, _gaps_h(listing, rows)))
 
 
-def _windows(listing: Listing, rows: Sequence[TableRow], period: Period | None) -> list[list[datetime | None]]:
+def _windows(listing: Listing, rows: Sequence[TableRow], period: CampaignSpan | None) -> list[list[datetime | None]]:
     start_texts = _claim_times(listing, rows, "start_time", _PLAIN_START, _VAGUE_START)
     to = ("to",) if any(start_texts) else ()
     end_texts = _claim_times(listing, rows, "end_time", _PLAIN_END, (*_VAGUE_END, *to))
@@ -135,7 +135,7 @@ def _instants(
     key: str,
     texts: Sequence[str],
     both: Sequence[str],
-    period: Period | None,
+    period: CampaignSpan | None,
 ) -> list[datetime | None]:
     if not any(texts):
         return [None] * len(rows)

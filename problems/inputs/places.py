@@ -19,7 +19,7 @@ from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import InputTable, TableRow
 from overflight.problems.inputs.time_columns import claim_times
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.inputs.unused import report_unused
 
 LOWEST_PLACE_KM = -0.5
@@ -94,7 +94,7 @@ def read_places(
     noun: str = "target",
     first_id: int = 1,
     without: Collection[str] = (),
-    period: Period | None = None,
+    period: CampaignSpan | None = None,
     are_orders: bool = False,
 ) -> PlaceList:
     """The places in a geographic file. Missing ids count from `first_id`, and `noun` makes missing names.

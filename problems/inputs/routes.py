@@ -16,7 +16,7 @@ from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import TableRow
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.inputs.tracks import MAX_SPEED_KM_S, SAME_PLACE_KM, Waypoint, in_order_of_time
 from overflight.problems.inputs.unused import report_unused
 from overflight.problems.inputs.waypoints import drop_unknown_positions, waypoints_by_route
@@ -71,7 +71,7 @@ class RouteList(NamedTuple):
 
 
 def read_routes(
-    path: Path | str, first_id: int = 1, period: Period | None = None, most: int | None = None
+    path: Path | str, first_id: int = 1, period: CampaignSpan | None = None, most: int | None = None
 ) -> RouteList:
     """The routes in a geographic file. Missing ids count from `first_id`.
 
@@ -114,7 +114,7 @@ def _times(waypoints: Sequence[Waypoint]) -> set[datetime]:
     return {waypoint.time for waypoint in waypoints if waypoint.time}
 
 
-def _under_way(listing: Listing, groups: list[list[Waypoint]], period: Period) -> list[list[Waypoint]]:
+def _under_way(listing: Listing, groups: list[list[Waypoint]], period: CampaignSpan) -> list[list[Waypoint]]:
     def may_be_seen(group: list[Waypoint]) -> bool:
         times = _times(group)
         return not times or (

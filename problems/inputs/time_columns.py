@@ -7,7 +7,7 @@ from datetime import datetime
 from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.tables import TableRow
-from overflight.problems.inputs.times import Period, has_date, parse_time, parse_zone, time_format
+from overflight.problems.inputs.times import CampaignSpan, has_date, parse_time, parse_zone, time_format
 
 TIME_QUALIFIERS = re.compile(
     r"((utc?|gmt|z|zulu|iso|local|lt|[a-z]{1,3}[sd]t|unix|posix|epoch|since|m?jd|ms|s|secs?|seconds|min|minutes"
@@ -71,7 +71,7 @@ def claim_times(listing: Listing) -> list[str] | None:
 
 
 def read_times(
-    listing: Listing, cells: Sequence[tuple[TableRow, str]], period: Period | None, key: str = "time"
+    listing: Listing, cells: Sequence[tuple[TableRow, str]], period: CampaignSpan | None, key: str = "time"
 ) -> list[datetime | None]:
     """The instants of texts that are written alike, each with its row. `key` names their column, if they have one."""
     keys = [key] if key != "time" else [key for key in ("date", "day", "time", "hour") if key in listing.headings]

@@ -55,7 +55,7 @@ _SECONDS_BY_UNIT = (
 )
 
 
-class Period(NamedTuple):
+class CampaignSpan(NamedTuple):
     """A campaign's first and last instant."""
 
     start: datetime
@@ -137,7 +137,7 @@ def has_clock(text: str) -> bool:
     return bool(_parts(text).get("hour"))
 
 
-def time_format(texts: Sequence[str], title: str, period: Period | None) -> TimeFormat:
+def time_format(texts: Sequence[str], title: str, period: CampaignSpan | None) -> TimeFormat:
     """How a column is written, from its filled cells and its heading. `period` settles what they leave open."""
     offset = _ZONE_IN_A_HEADING.search(tidy(title))
     zone = parse_zone(offset[0]) if offset else None if _LOCAL.search(" ".join(words(title))) else UTC
@@ -165,7 +165,7 @@ def time_format(texts: Sequence[str], title: str, period: Period | None) -> Time
     return near[0]._replace(assumption=f"read as {order}, which puts them at the campaign's dates")
 
 
-def _counted(texts: Sequence[str], title: str, form: TimeFormat, period: Period | None) -> TimeFormat:
+def _counted(texts: Sequence[str], title: str, form: TimeFormat, period: CampaignSpan | None) -> TimeFormat:
     for count in _counts(title, period, form.zone):
         counted = form._replace(numbers=count)
         if _meets(_all_times(texts, counted), period, _NEAR):
@@ -174,7 +174,7 @@ def _counted(texts: Sequence[str], title: str, form: TimeFormat, period: Period 
     return form
 
 
-def _counts(title: str, period: Period | None, zone: tzinfo | None) -> Iterator[Count]:
+def _counts(title: str, period: CampaignSpan | None, zone: tzinfo | None) -> Iterator[Count]:
     for count in _COUNTS:
         if not count.zero:
             yield count
@@ -193,7 +193,7 @@ def _all_times(texts: Sequence[str], form: TimeFormat) -> list[datetime]:
         return []
 
 
-def _meets(times: Sequence[datetime], period: Period | None, slack: timedelta) -> bool:
+def _meets(times: Sequence[datetime], period: CampaignSpan | None, slack: timedelta) -> bool:
     """Whether the middle one of the times is that near to the period."""
     return bool(times and period and period.start - slack <= sorted(times)[len(times) // 2] <= period.end + slack)
 

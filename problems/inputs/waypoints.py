@@ -11,7 +11,7 @@ from overflight.problems.inputs.numerals import is_number, parse_number
 from overflight.problems.inputs.route_rows import rows_by_route
 from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.time_columns import TIME_KEYS, claim_times, read_times
-from overflight.problems.inputs.times import Period, has_date
+from overflight.problems.inputs.times import CampaignSpan, has_date
 from overflight.problems.inputs.tracks import Waypoint
 
 _NOT_AVAILABLE_DEG = {"latitude": 91.0, "longitude": 181.0}
@@ -35,7 +35,7 @@ def drop_unknown_positions(listing: Listing) -> None:
         listing.rows = [row for row in listing.rows if not is_unknown(row)] if unknown else listing.rows
 
 
-def waypoints_by_route(geography: Geography, period: Period | None, is_format_1: bool) -> list[list[Waypoint]]:
+def waypoints_by_route(geography: Geography, period: CampaignSpan | None, is_format_1: bool) -> list[list[Waypoint]]:
     listing = geography.listing
     times = (None if is_format_1 else _claim_usable_times(listing, period)) or [""] * len(listing.rows)
     features = [_timed(feature, time, is_format_1) for feature, time in zip(geography.features, times, strict=True)]
@@ -60,7 +60,7 @@ def waypoints_by_route(geography: Geography, period: Period | None, is_format_1:
     return [[Waypoint(row, position, next(read)) for row, position in group] for group in groups]
 
 
-def _claim_usable_times(listing: Listing, period: Period | None) -> list[str] | None:
+def _claim_usable_times(listing: Listing, period: CampaignSpan | None) -> list[str] | None:
     """Routes that have a speed can do without a column that holds no instants, such as one of durations."""
     times = claim_times(listing)
     has_speed = any(listing.has_value(row, "speed") for row in listing.rows)

@@ -32,7 +32,7 @@ from czml3.types import (
 )
 
 from overflight.models.constants import Floats
-from overflight.report.flight import INTERPOLATION_DEGREE, Event, Flight, Place, Relay, Trajectory
+from overflight.report.flight import INTERPOLATION_DEGREE, ArcChain, Event, Flight, Place, Relay
 from overflight.report.formats.czml_areas import area_packets
 from overflight.report.palette import colour
 from overflight.report.strips import by_strip, one_event
@@ -65,7 +65,7 @@ def czml_text(flight: Flight, name: str) -> str:
     return Document(packets=packets).dumps() + "\n"
 
 
-def _orbiter(flight: Flight, packet_id: str, trajectory: Trajectory, hex_colour: str) -> Packet:
+def _orbiter(flight: Flight, packet_id: str, trajectory: ArcChain, hex_colour: str) -> Packet:
     """Each arc is an interval of its own, so that Cesium never interpolates across a burn."""
     intervals = []
     for arc in trajectory.arcs:

@@ -12,7 +12,7 @@ import numpy as np
 
 from overflight.models.sidereal import j2000_from_mod
 from overflight.report.clock import epoch_on
-from overflight.report.flight import INTERPOLATION_DEGREE, Arc, Flight, Trajectory
+from overflight.report.flight import INTERPOLATION_DEGREE, Arc, ArcChain, Flight
 
 _SAMPLES_PER_TURN = 48  # About 2 minutes in a low orbit, which interpolates to better than a metre.
 _EPOCH_DECIMALS = 6
@@ -20,7 +20,7 @@ _STATE_LAYOUT = "%s %.7f %.7f %.7f %.10f %.10f %.10f"
 _LONGEST_NAME = 200  # A line has at most 254 characters.
 
 
-def oem_text(flight: Flight, trajectory: Trajectory) -> str:
+def oem_text(flight: Flight, trajectory: ArcChain) -> str:
     """The message, with a segment for each arc, so that no reader interpolates across a burn."""
     header = [
         "CCSDS_OEM_VERS = 2.0",

@@ -10,7 +10,7 @@ from overflight.models.constants import Floats
 from overflight.problems.observation.scenario import Scenario
 from overflight.report.charts import plain
 from overflight.report.content import Chart
-from overflight.report.flight import Event, Flight, Trajectory
+from overflight.report.flight import ArcChain, Event, Flight
 from overflight.report.observation.timeline import Timeline
 from overflight.report.palette import INK, colour, translucent
 from overflight.report.tables import readable_utc
@@ -65,7 +65,7 @@ def _add_satellite(
         timeline.add_level(figure, floor_km, "Lowest allowed", meta=meta)
 
 
-def _heights(flight: Flight, satellite: Trajectory, last_s: float) -> tuple[Floats, Floats]:
+def _heights(flight: Flight, satellite: ArcChain, last_s: float) -> tuple[Floats, Floats]:
     """Times (s) and heights (km): one row while revolutions can be told apart, else a row for each point of a band."""
     first, end_s = satellite.arcs[0], min(satellite.arcs[-1].end_s, last_s)
     turn_s = flight.quickest_turn_s(first.states(np.array([first.start_s]))[0])

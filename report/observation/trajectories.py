@@ -11,16 +11,16 @@ from overflight.models.propagator.numerical import NumericalTrajectory
 from overflight.problems.observation.scenario import RelaySatellite, Scenario
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.trajectories import trajectory_of_relay, trajectory_of_rows
-from overflight.report.flight import Arc, Trajectory
+from overflight.report.flight import Arc, ArcChain
 
 _DECAY_SEARCH_STEP_S = 120.0
 _FARTHEST_KM = 1e6  # About where the Earth stops holding a satellite.
 
 
-def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> Trajectory:
+def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> ArcChain:
     """An arc from each burn to the next. An impulse of zero, which only fills a gap, is no burn."""
     if not rows:
-        return Trajectory(name, ())
+        return ArcChain(name, ())
     firsts = [index for index, row in enumerate(rows) if index == 0 or is_burn(row)]
     ends_s = [*(rows[index].time_s for index in firsts[1:]), _last_time_s(scenario, rows[-1])]
     spans = zip(itertools.pairwise([*firsts, len(rows)]), ends_s, strict=True)
@@ -28,12 +28,12 @@ def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> 
         Arc(rows[first].time_s, end_s, partial(_in_orbit, trajectory_of_rows(scenario, rows[first:after], end_s)))
         for (first, after), end_s in spans
     ]
-    return Trajectory(name, tuple(arcs))
+    return ArcChain(name, tuple(arcs))
 
 
-def relay_trajectory(scenario: Scenario, relay: RelaySatellite) -> Trajectory:
+def relay_trajectory(scenario: Scenario, relay: RelaySatellite) -> ArcChain:
     end_s = scenario.tasks[-1].end_s
-    return Trajectory(relay.name, (Arc(0.0, end_s, trajectory_of_relay(scenario, relay, end_s).states),))
+    return ArcChain(relay.name, (Arc(0.0, end_s, trajectory_of_relay(scenario, relay, end_s).states),))
 
 
 def is_burn(row: Row) -> bool:

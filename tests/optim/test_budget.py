@@ -4,7 +4,7 @@ import pytest
 
 from overflight import api
 from overflight.optim import pace
-from overflight.optim.run_folder import Goal
+from overflight.optim.run_folder import StopRule
 from overflight.optim.settings import duration_s
 
 
@@ -41,11 +41,11 @@ def rounds_started(goal, lengths_s, monkeypatch, earlier_wall_s=0.0):
 @pytest.mark.parametrize(
     ("goal", "lengths_s", "rounds"),
     [
-        pytest.param(Goal(wall_s=100), [18] * 9, 4, id="the fifth round could not end"),
-        pytest.param(Goal(wall_s=100), [68] + [8] * 9, 3, id="compiling is not taken for a round's length"),
-        pytest.param(Goal(wall_s=1), [60] * 9, 1, id="the first round is always run"),
-        pytest.param(Goal(rounds=2, wall_s=100), [1] * 9, 2, id="rounds end first"),
-        pytest.param(Goal(rounds=5), [1e6] * 9, 5, id="no budget"),
+        pytest.param(StopRule(wall_s=100), [18] * 9, 4, id="the fifth round could not end"),
+        pytest.param(StopRule(wall_s=100), [68] + [8] * 9, 3, id="compiling is not taken for a round's length"),
+        pytest.param(StopRule(wall_s=1), [60] * 9, 1, id="the first round is always run"),
+        pytest.param(StopRule(rounds=2, wall_s=100), [1] * 9, 2, id="rounds end first"),
+        pytest.param(StopRule(rounds=5), [1e6] * 9, 5, id="no budget"),
     ],
 )
 def test_the_clock_decides_how_many_rounds_start(goal, lengths_s, rounds, monkeypatch):
@@ -53,7 +53,7 @@ def test_the_clock_decides_how_many_rounds_start(goal, lengths_s, rounds, monkey
 
 
 def test_time_spent_before_a_resume_counts(monkeypatch):
-    assert rounds_started(Goal(wall_s=160), [18] * 9, monkeypatch, earlier_wall_s=60) == 4
+    assert rounds_started(StopRule(wall_s=160), [18] * 9, monkeypatch, earlier_wall_s=60) == 4
 
 
 def test_a_round_that_meets_the_deadline_is_abandoned(toy, unbroken, tmp_path):

@@ -6,7 +6,7 @@ from overflight import api
 from overflight.optim.algorithms import island_steps
 from overflight.optim.campaign import shipped_campaigns
 from overflight.optim.input_paths import input_paths
-from overflight.optim.run_folder import Goal, created
+from overflight.optim.run_folder import StopRule, created
 from overflight.problems.family import Settings
 
 
@@ -87,7 +87,7 @@ def test_an_unknown_campaign_or_problem_gets_a_suggestion(written):
 @pytest.mark.parametrize("name", shipped_campaigns())
 def test_a_shipped_campaign_is_the_same_when_read_from_its_run_folder(name, tmp_path):
     campaign = api.load_campaign(name)
-    with created(tmp_path / "run", campaign, Goal()):
+    with created(tmp_path / "run", campaign, StopRule()):
         copy = api.open_run(tmp_path / "run").campaign
     assert all(path.parent == tmp_path / "run" / "inputs" for path in input_paths(copy.settings).values())
     assert copy.family.describe(copy.scenario)["targets"] == campaign.family.describe(campaign.scenario)["targets"]

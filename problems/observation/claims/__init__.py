@@ -1,1 +1,1 @@
-"""What can be said of every plan: which targets are out of reach, and bounds on the score and the fuel."""
+"""What can be said of every plan: bounds on the score and the fuel, and whether anything is left to gain."""

@@ -14,11 +14,11 @@ import numpy as np
 from overflight.models.constants import DAY_S, Flags, Floats
 from overflight.models.rocket import delta_v_between
 from overflight.problems.family import Verdict
-from overflight.problems.observation.claims.reach import obstacles, orbits_on_all_fuel
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.targets.reach import obstacles, orbits_on_all_fuel
 
 BOUNDS = "bounds"
 """The name under which a search leaves its bounds in its state, one a row."""

@@ -18,9 +18,9 @@ from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.numeric import Columns, read_columns
 from overflight.problems.inputs.remarks import Remarks
-from overflight.problems.observation.claims.reach import starting_orbits
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.supported import MIN_HEIGHT_KM
+from overflight.problems.observation.targets.reach import starting_orbits
 
 _MAX_HEIGHT_KM = 10_000.0
 # The Sun's cycle moves the upper air's density by a factor of about 100, and the nearest wrong unit by 1,000.

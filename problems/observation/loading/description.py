@@ -9,7 +9,11 @@ import numpy as np
 from overflight.models.constants import DAY_S
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
-from overflight.problems.observation.claims.reach import (
+from overflight.problems.observation.loading.drag import warnings_of_drag
+from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
+from overflight.problems.observation.solution.wording import counted, names, span
+from overflight.problems.observation.targets.reach import (
     Obstacle,
     Orbit,
     highest_latitude_rad,
@@ -18,10 +22,6 @@ from overflight.problems.observation.claims.reach import (
     reason_in_words,
     starting_orbits,
 )
-from overflight.problems.observation.loading.drag import warnings_of_drag
-from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
-from overflight.problems.observation.solution.wording import counted, names, span
 
 _DECIMALS = 10
 """Rounding here undoes a change of units, so that a mask of 30° is shown as that."""

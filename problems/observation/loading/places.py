@@ -16,7 +16,7 @@ from overflight.problems.inputs.orders import Order
 from overflight.problems.inputs.places import ListedPlace, read_places
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.routes import Voyage, read_routes
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.observation.loading.orbits import Starts, names_of
 from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.scenario import Downlink, RelaySatellite, Route, Site, State, Station
@@ -29,7 +29,7 @@ MAX_ROUTE_LAT_DEG = 89.0
 _LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
-def read_targets(path: Path, period: Period, surface: Surface, remarks: Remarks) -> tuple[ListedPlace, ...]:
+def read_targets(path: Path, period: CampaignSpan, surface: Surface, remarks: Remarks) -> tuple[ListedPlace, ...]:
     found = read_places(path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True)
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
     remarks.add(path, found.warnings, found.ignored)
@@ -65,7 +65,7 @@ def _max_gap_s(order: Order) -> float | None:
 
 
 def load_routes(
-    path: Path, targets: Sequence[Site], period: Period, surface: Surface, remarks: Remarks
+    path: Path, targets: Sequence[Site], period: CampaignSpan, surface: Surface, remarks: Remarks
 ) -> tuple[Route, ...]:
     """A route may have a target's id, unless a task has both: else the task says which of them a look names."""
     found = read_routes(path, max((target.id for target in targets), default=0) + 1, period, MAX_ROUTES)

@@ -20,7 +20,7 @@ from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
@@ -54,7 +54,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     planet = Planet(**settings.constants.model_dump())
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
     tasks, limits, margins = _tasks(settings), _limits(settings.limits), settings.margins
-    period = Period(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
+    period = CampaignSpan(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
     atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     forces = _forces(settings, planet, atmosphere)
     starts = Starts(forces, settings.epoch, remarks)

@@ -1,1 +1,1 @@
-"""A scenario's targets: where they are, which a task wants, and what the looks at an area add up to."""
+"""A scenario's targets: where they are, which are wanted or out of reach, and what looks at an area add up to."""

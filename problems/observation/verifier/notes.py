@@ -5,7 +5,13 @@ from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
 from overflight.models.looks import Look
-from overflight.problems.observation.claims.reach import (
+from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.wording import NOT_REACHED, counted, hours, named, names
+from overflight.problems.observation.targets.areas import covered_shares
+from overflight.problems.observation.targets.reach import (
     Obstacle,
     Orbit,
     highest_latitude_rad,
@@ -14,12 +20,6 @@ from overflight.problems.observation.claims.reach import (
     orbits_on_all_fuel,
     reason_in_words,
 )
-from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import Route, Scenario, Site, Task
-from overflight.problems.observation.solution.events import Directory
-from overflight.problems.observation.solution.rows import Action, Row
-from overflight.problems.observation.solution.wording import NOT_REACHED, counted, hours, named, names
-from overflight.problems.observation.targets.areas import covered_shares
 from overflight.problems.observation.verifier.flight import coast_from, state_of
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.

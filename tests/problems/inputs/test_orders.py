@@ -11,10 +11,10 @@ from overflight.problems.inputs.format_1 import Format1Input
 from overflight.problems.inputs.orders import Order
 from overflight.problems.inputs.places import read_places
 from overflight.problems.inputs.routes import read_routes
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 
 START, END = datetime(2026, 3, 2, 12, tzinfo=UTC), datetime(2026, 3, 14, tzinfo=UTC)
-PERIOD = Period(START - timedelta(days=1), END)
+PERIOD = CampaignSpan(START - timedelta(days=1), END)
 
 
 def read(path):

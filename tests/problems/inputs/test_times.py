@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from overflight.problems.inputs.times import Period, parse_time, time_format
+from overflight.problems.inputs.times import CampaignSpan, parse_time, time_format
 
-PERIOD = Period(datetime(2026, 3, 1, tzinfo=UTC), datetime(2026, 3, 5, tzinfo=UTC))
+PERIOD = CampaignSpan(datetime(2026, 3, 1, tzinfo=UTC), datetime(2026, 3, 5, tzinfo=UTC))
 MOMENT = datetime(2026, 3, 2, 18, 0, tzinfo=UTC)
 
 

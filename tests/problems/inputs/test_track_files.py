@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.routes import read_routes
-from overflight.problems.inputs.times import Period
+from overflight.problems.inputs.times import CampaignSpan
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
-PERIOD = Period(START, START + timedelta(days=2))
+PERIOD = CampaignSpan(START, START + timedelta(days=2))
 FIXES = [(START, -60.0, 15.0), (START + timedelta(hours=6), -61.0, 15.5), (START + timedelta(hours=30), -62.5, 16.0)]
 
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.problems.observation.claims.bounds import MODEL_ERROR, Bound, PlanFigures, Quantity, within_reach
-from overflight.problems.observation.claims.reach import usable_m_s
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import least_scores
 from overflight.problems.observation.planning.model import model_of
@@ -22,6 +21,7 @@ from overflight.problems.observation.search.exact.linear_range import linear_ran
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relaxation import relaxed
 from overflight.problems.observation.search.exact.selection import Scope, Selection
+from overflight.problems.observation.targets.reach import usable_m_s
 
 _POORER = 3 * MODEL_ERROR
 _TIME_ERROR_S, _TIME_GOAL_S, _POORER_S = 10.0, 60.0, 120.0

@@ -24,7 +24,7 @@ from overflight.problems.observation.search.orbits.flights import (
     fly_legs,
 )
 from overflight.problems.observation.search.orbits.moves import Steps, change
-from overflight.problems.observation.search.orbits.requirements import NearPass, Requirement, Weights, open_bins, tally
+from overflight.problems.observation.search.orbits.requirements import NearPass, TargetDemand, Weights, open_bins, tally
 
 COST, POINTS, FUEL, OUTSIDE, LAST = range(5)
 """What a standing holds. `LAST` is when the last target is done, and only `gather` finds it."""
@@ -36,7 +36,7 @@ _SAME_POINTS = 1e-9
 class PassTable(NamedTuple):
     """The passes of every satellite, a row each."""
 
-    requirements: Records[Requirement]
+    requirements: Records[TargetDemand]
     passes: Records[NearPass]
     counts: Ints
     fuels_kg: Floats
@@ -219,7 +219,7 @@ def _of_others(requirement: int, scratch: AnnealingSpace) -> int:
 def _without_conflicts(
     mission: Mission,
     member: FleetMember,
-    requirements: Records[Requirement],
+    requirements: Records[TargetDemand],
     count: int,
     legs: int,
     scratch: AnnealingSpace,

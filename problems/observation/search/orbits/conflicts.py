@@ -9,7 +9,7 @@ from overflight.models.propagator.leg import Leg, apsides_km
 from overflight.models.records import Records
 from overflight.models.sensors.agility import least_gap_s
 from overflight.problems.observation.search.orbits.flights import FleetMember, Mission
-from overflight.problems.observation.search.orbits.requirements import NearPass, Requirement, bins_between
+from overflight.problems.observation.search.orbits.requirements import NearPass, TargetDemand, bins_between
 
 _GROUND_KM_S, _ORBIT_RAD_S = 7.3, 1.1e-3
 _TIMES_TRIED, _SPARE_S = 6, 3.0
@@ -19,7 +19,7 @@ _TIMES_TRIED, _SPARE_S = 6, 3.0
 def without_slew_conflicts(
     mission: Mission,
     member: FleetMember,
-    requirements: Records[Requirement],
+    requirements: Records[TargetDemand],
     bins: Ints,
     passes: Records[NearPass],
     later_wins: bool,
@@ -52,7 +52,7 @@ def without_slew_conflicts(
 def without_undelivered(
     mission: Mission,
     member: FleetMember,
-    requirements: Records[Requirement],
+    requirements: Records[TargetDemand],
     bins: Ints,
     passes: Records[NearPass],
     legs: Records[Leg],
@@ -83,7 +83,7 @@ def without_undelivered(
 
 
 @inlined
-def _is_of_use(mission: Mission, requirements: Records[Requirement], bins: Ints, own: NearPass) -> bool:
+def _is_of_use(mission: Mission, requirements: Records[TargetDemand], bins: Ints, own: NearPass) -> bool:
     return bool(bins[requirements[own.requirement].site] & bins_between(own.time_s, own.time_s, mission.bins_per_s))
 
 
@@ -91,7 +91,7 @@ def _is_of_use(mission: Mission, requirements: Records[Requirement], bins: Ints,
 def _earliest_s(
     mission: Mission,
     member: FleetMember,
-    requirements: Records[Requirement],
+    requirements: Records[TargetDemand],
     passes: Records[NearPass],
     last: int,
     last_s: float,

@@ -23,7 +23,7 @@ _BELL_COST, _BELL_POINTS = 0.4, 0.02  # the second is so small that one more tar
 _SPARE_S, _AGILE_SPARE_S = 5.0, 60.0
 
 
-class Requirement(Record):
+class TargetDemand(Record):
     """One target in one task."""
 
     demand: int
@@ -72,13 +72,13 @@ class Tally(NamedTuple):
     """When it is done."""
 
 
-def requirements_of(model: MissionModel) -> tuple[Records[Requirement], Ints]:
+def requirements_of(model: MissionModel) -> tuple[Records[TargetDemand], Ints]:
     """Also per task and site the number of its requirement, or −1. The sites are the targets and then the routes."""
     scenario, parts = model.scenario, []
     spare_s = _AGILE_SPARE_S if any(own.sensor.agility for own in scenario.satellites) else _SPARE_S
     for number, task in enumerate(scenario.tasks):
         objective = model.objective(number)
-        score, own = objective.rough_score(), zeros(Requirement, len(objective.targets))
+        score, own = objective.rough_score(), zeros(TargetDemand, len(objective.targets))
         own["demand"], own["task"], own["price"], own["power"] = (
             objective.demand.value,
             number,
@@ -110,7 +110,7 @@ def stepped(weights: Weights, violation: float) -> float:
 
 
 @kernel
-def tally(requirement: Requirement, weights: Weights, times_s: Floats, violations: Floats, count: int) -> Tally:
+def tally(requirement: TargetDemand, weights: Weights, times_s: Floats, violations: Floats, count: int) -> Tally:
     """Of the first `count` passes, which are in time order. It may overwrite `violations`."""
     if requirement.demand == REPEAT:
         made, nearly = 0, 0.0
@@ -129,7 +129,7 @@ def tally(requirement: Requirement, weights: Weights, times_s: Floats, violation
 
 
 @kernel
-def open_bins(requirement: Requirement, times_s: Floats, violations: Floats, count: int, bins_per_s: float) -> int:
+def open_bins(requirement: TargetDemand, times_s: Floats, violations: Floats, count: int, bins_per_s: float) -> int:
     """A bit for each stretch of the mission in which one more pass could be of use."""
     if requirement.demand in (PAIR, BELL, REPEAT):
         return bins_between(0.0, TIME_BINS / bins_per_s, bins_per_s)
@@ -156,7 +156,7 @@ def bins_between(from_s: float, to_s: float, bins_per_s: float) -> int:
 
 
 @inlined
-def _of_gaps(requirement: Requirement, weights: Weights, times_s: Floats, violations: Floats, count: int) -> float:
+def _of_gaps(requirement: TargetDemand, weights: Weights, times_s: Floats, violations: Floats, count: int) -> float:
     """The cheapest chain, by dynamic programming. No chain passes over a look that is made."""
     per_s, made_s, made_cost, first = weights.per_gap / requirement.span_s, requirement.from_s, 0.0, 0
     for index in range(count + 1):
@@ -181,7 +181,7 @@ def _of_gaps(requirement: Requirement, weights: Weights, times_s: Floats, violat
 
 @inlined
 def _of_looks(
-    requirement: Requirement, weights: Weights, times_s: Floats, violations: Floats, count: int
+    requirement: TargetDemand, weights: Weights, times_s: Floats, violations: Floats, count: int
 ) -> tuple[float, float]:
     """The least violation of one look, or of a pair, and the time of its last look."""
     best, last_s, per_s = (
@@ -203,7 +203,7 @@ def _of_looks(
 
 
 @inlined
-def _of_bell(requirement: Requirement, weights: Weights, times_s: Floats, violations: Floats, count: int) -> Tally:
+def _of_bell(requirement: TargetDemand, weights: Weights, times_s: Floats, violations: Floats, count: int) -> Tally:
     unseen = stepped(weights, _UNSEEN)
     cost, points = 2 * unseen + _BELL_COST, 0.0
     for index in range(count):
