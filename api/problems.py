@@ -36,7 +36,7 @@ def problem(campaign: Campaign | str | Path, task: int | None = None, *, mission
 def decode(
     campaign: Campaign | str | Path, vector: ArrayLike, task: int | None = None, *, mission: ArrayLike | None = None
 ) -> Solution:
-    """Fly a vector of `problem(campaign, task, mission=mission)` in the full model, and verify it."""
+    """Turn a vector of `problem(campaign, task, mission=mission)` into a solution, and verify it."""
     loaded = as_campaign(campaign)
     checked = _checked("vector", vector, problem(loaded, task, mission=mission))
     if task is not None:

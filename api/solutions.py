@@ -34,6 +34,6 @@ def export(run: Run | str | Path, path: str | Path, format: str = "solution") ->
 
 
 def verify(solution: str | Path, campaign: Campaign | str | Path) -> Verdict:
-    """Check and score anyone's solution file, or folder of them, in the full model. Raises `InputError`."""
+    """Check and score anyone's solution file, or folder of them. Raises `InputError`."""
     loaded = as_campaign(campaign)
     return loaded.family.verify(loaded.scenario, read_solution(loaded.family, Path(solution)))

@@ -6,9 +6,9 @@ It needs the extra `benchmarks`, two idle cores and an hour and a half.
 import sys
 
 import access
-import fast_model
 import free_orbits
 import jobs
+import mean_elements
 import propagation
 import scaling
 import searches
@@ -16,7 +16,7 @@ import searches
 SECTIONS = {
     "scipy": lambda: propagation.table("scipy's DOP853", propagation.against_scipy()),
     "heyoka": lambda: propagation.table("heyoka's", propagation.against_heyoka()),
-    "fast-model": lambda: fast_model.table(fast_model.rows()),
+    "mean-elements": lambda: mean_elements.table(mean_elements.rows()),
     "scaling": scaling.table,
     "access": access.table,
     "jobs": jobs.table,

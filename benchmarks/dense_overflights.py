@@ -1,4 +1,4 @@
-"""Overflights found by brute force: the flight of a solution's rows is sampled densely in the full model."""
+"""Overflights found by brute force: the flight of a solution's rows is sampled densely in the numerical model."""
 
 import math
 from collections.abc import Iterator, Sequence

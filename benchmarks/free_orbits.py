@@ -1,7 +1,7 @@
 """The search of a free orbit against a grid, on seeded random jobs: python benchmarks/free_orbits.py [JOB ...]
 
 The grid has an inclination every 15° and the sun-synchronous one, a node every 20°, and four phases. Each of its 864
-orbits coasts in the full model. Where the satellite has fuel, the default search then plans the burns of the best three
+orbits coasts numerically. Where the satellite has fuel, the default search then plans the burns of the best three
 planes, with their phase free. The free orbit gets the same default search, once. Every figure is the verifier's.
 """
 

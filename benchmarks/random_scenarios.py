@@ -3,8 +3,8 @@
 A run falls back on coasting, which would hide a bad search. So the checks are made on the search's own best vector:
 
 1. Decoded, it passes the verifier, and so does the solution that only coasts.
-2. It is no worse than coasting, and scores what the fast model said.
-3. The fast model's overflights are those that dense sampling of the decoded flight finds, and the other way round.
+2. It is no worse than coasting, and scores what the mean-element model said.
+3. The planned overflights are those that dense sampling of the decoded flight finds, and the other way round.
 
 The search is one round of a narrow beam on one island, in this process. The table gives each solution's total, and
 in brackets how many targets it does.
@@ -42,7 +42,17 @@ SLANT_S_PER_KM = 0.03  # the Earth turns, so a far target is nearest a while bef
 SCORE_SHARE = 0.005  # trims cost a little fuel, and true looks come a little earlier or later
 MOST_SAMPLED = 20  # satellites of a large fleet, since sampling takes seconds for each
 WIDTH, POPULATION = 8, 4
-COLUMNS = ("Seed", "Satellites", "Coasting", "Plan", "Fast model", "Impulses", "Overflights", "Search (s)", "Faults")
+COLUMNS = (
+    "Seed",
+    "Satellites",
+    "Coasting",
+    "Plan",
+    "Mean-element model",
+    "Impulses",
+    "Overflights",
+    "Search (s)",
+    "Faults",
+)
 
 
 class Outcome(NamedTuple):
@@ -52,7 +62,7 @@ class Outcome(NamedTuple):
     planned: tuple[float, ...]
     """Merits: the total, and the targets done."""
     foreseen: float
-    """The plan's total in the fast model."""
+    """The plan's total in the mean-element model."""
     impulses: int
     """Zero, if the search found nothing better than coasting."""
     overflights: int
@@ -95,7 +105,7 @@ def _check(seed: int, campaign: api.Campaign, vector: Floats, search_cpu_s: floa
         if np.round(planned, 3).tolist() < np.round(coasting, 3).tolist():
             faults.append(f"the plan's merit, {planned}, is below coasting's, {coasting}")
         if planned[0] < (1 - SCORE_SHARE) * foreseen:
-            faults.append(f"the plan scores {planned[0]:.2f}, and {foreseen:.2f} in the fast model")
+            faults.append(f"the plan scores {planned[0]:.2f}, and {foreseen:.2f} in the mean-element model")
         for agrees, what in _compare_overflights(scenario, plan, read_rows(files[SOLUTION_NAME])):
             compared += 1
             faults += [] if agrees else [what]
@@ -118,14 +128,11 @@ def _compare_overflights(scenario: Scenario, plan: Plan, rows: Sequence[Row]) ->
             for time_s, target in fast:
                 if task.start_s + SAME_PASS_S < time_s < min(until_s, task.end_s - SAME_PASS_S):
                     agrees = any(_is_same(true, time_s, target) for true in dense)
-                    yield (
-                        agrees,
-                        f"satellite {number}: the fast model alone sees target index {target} at {time_s:.0f} s",
-                    )
+                    yield agrees, f"satellite {number}: the plan alone sees target index {target} at {time_s:.0f} s"
             for true in dense:
                 if true.time_s < until_s and true.clear and true.miss_km < (1 - EDGE_SHARE) * true.swath_km - EDGE_KM:
                     agrees = any(_is_same(true, *look) for look in fast)
-                    yield agrees, f"satellite {number}: the fast model misses {true}"
+                    yield agrees, f"satellite {number}: the mean-element model misses {true}"
 
 
 def _is_same(true: Overflight, time_s: float, target: int) -> bool:

@@ -63,7 +63,7 @@ def feature(shape: Any, **properties: Any) -> dict[str, Any]:
 
 
 def compare_accesses(kind: str, seed: int, folder: Path) -> tuple[int, list[str]]:
-    """How many accesses dense sampling finds, and where `access` or the search's fast model disagrees with it."""
+    """How many accesses dense sampling finds, and where `access` or the mean-element model disagrees with it."""
     random = np.random.default_rng([seed, SENSORS.index(kind)])
     sensor = random_sensor(kind, random) | ({"min_sun_elevation_deg": -20} if seed % 2 else {})
     keys = {"satellites": [random_satellite(sensor, random)], "tasks": [{"kind": "survey", "days": 0.25}]}
@@ -87,7 +87,7 @@ def compare_accesses(kind: str, seed: int, folder: Path) -> tuple[int, list[str]
         faults += [f"{name}: only access finds {span}" for span in sampled if not _is_among(span, dense)]
         for time_s in looks["time_s"][looks["site"] == index]:
             if not any(start_s - 2 <= time_s <= end_s + 2 for start_s, end_s in dense):
-                faults.append(f"{name}: only the fast model has a look at {time_s:.1f}")
+                faults.append(f"{name}: only the mean-element model has a look at {time_s:.1f}")
     return count, faults
 
 

@@ -1,6 +1,6 @@
 """`refly`'s time, and its probabilities against direct flights: python benchmarks/refly.py RUN [--samples N]
 
-`refly` flies each sample of the errors in Overflight's own model. Here the same samples are also flown one by one in
+`refly` flies each sample of the errors in the numerical model. Here the same samples are also flown one by one in
 the high-fidelity model, which takes about half a second for each satellite and day.
 """
 

@@ -81,7 +81,7 @@ def attacked(run: api.Run, checked: Checked) -> Checked:
 
 
 def _valid_plans(run: api.Run, bounds: Sequence[Bound], faults: list[str]) -> Iterator[tuple[str, PlanFigures]]:
-    """A plan of the grid is flown in the full model, and goes to the verifier if it seems to beat a bound."""
+    """A plan of the grid is flown numerically, and goes to the verifier if it seems to beat a bound."""
     scenario, scope_m_s = run.campaign.scenario, max(bound.scope_m_s for bound in bounds)
     for name, verdict in [("the run", run.verdict), *searched_verdicts(run, scope_m_s)]:
         if verdict.valid:

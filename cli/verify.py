@@ -18,7 +18,7 @@ def verify(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check and score anyone's solution in the full model."""
+    """Check and score anyone's solution."""
     from overflight import api
 
     verdict = api.verify(solution, api.load_campaign(campaign, overrides or ()))

@@ -1,7 +1,7 @@
 """The forces on a satellite: a point mass, J2 or J2 to J4, and drag in an atmosphere that turns with the Earth.
 
-A scenario chooses a `ForceModel`, and both propagators take it as a parameter. The full model asks for `acceleration`.
-The mean-element model asks for the energies and for Brouwer's secular rates (Astron. J. 64, 1959).
+A scenario chooses a `ForceModel`, which is a parameter of the propagators. The numerical one asks for `acceleration`.
+The mean-element one asks for the energies and for Brouwer's secular rates (Astron. J. 64, 1959).
 """
 
 import math

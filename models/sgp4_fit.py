@@ -1,4 +1,4 @@
-"""The start and the drag with which our own model follows an element set's SGP4 track.
+"""The start and the drag with which the numerical model follows an element set's SGP4 track.
 
 SGP4's state at an instant lacks terms that a numerical flight has, so taken as exact it gives a wrong period. Its drag
 term belongs to its own atmosphere, and is no area. Both are found by least squares on a week of its positions.

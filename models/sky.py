@@ -70,7 +70,7 @@ def sensor_limits(
     min_field_nt: float | None,
     cautious: bool,
 ) -> SensorLimits:
-    """None is no limit. What passes `cautious` limits passes the true ones in the full models, for 3 s either way."""
+    """None is no limit. What passes `cautious` limits passes the true ones in the exact models, for 3 s either way."""
     caution = 1.0 if cautious else 0.0
     margin_rad = caution * _ELEVATION_MARGIN_RAD
     highest_sun_rad = None if max_sun_elevation_rad is None else -max_sun_elevation_rad

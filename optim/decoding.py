@@ -137,7 +137,7 @@ def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles
     try:
         files = make()
         if files is None:
-            return DecodingAttempt(None, Verdict(valid=False, faults=("it can't be flown in the full model",)))
+            return DecodingAttempt(None, Verdict(valid=False, faults=("it can't be flown",)))
         return DecodingAttempt(dict(files), _plain(family.verify(scenario, files)))
     except (MemoryError, OSError):
         raise  # These depend on the machine, and the result must not.

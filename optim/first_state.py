@@ -28,7 +28,7 @@ from overflight.problems.family import Family, SearchAlgorithm
 def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> RunState:
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
     earlier = _read(search.start_from).upgraded(family, scenario) if search.start_from else RunState()
-    # The baseline goes first: while one worker compiles the full model for it, the next compiles the search.
+    # The baseline goes first: while one worker compiles the verifier for it, the next compiles the search.
     makers = [partial(family.baseline, scenario)] + ([partial(dict, earlier.best.files)] if earlier.best else [])
     attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
     kinds = dict.fromkeys(own[0].own for own in steps)

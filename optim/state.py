@@ -44,7 +44,7 @@ class RoundRecord:
     round: int
     """From 1."""
     island_fitness: tuple[float, ...]
-    """Each island's least fitness: the fast model's opinion, not a result."""
+    """Each island's least fitness: the search's estimate, not a result."""
     score: Mapping[str, float]
     """Of the best verified solution so far; empty while there is none."""
     wall_s: float

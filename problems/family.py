@@ -25,7 +25,7 @@ class Settings(BaseModel):
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the full-model verifier says of a solution."""
+    """What the verifier says of a solution."""
 
     valid: bool
     faults: tuple[str, ...] = ()
@@ -165,11 +165,11 @@ class Family(ABC, Generic[ScenarioT]):
 
     @abstractmethod
     def decode(self, scenario: ScenarioT, vector: Floats) -> SolutionFiles | None:
-        """Fly a decision vector in the full model; None if it can't be flown. Runs in a worker, and may use joblib."""
+        """The solution of a decision vector; None if it can't be flown. Runs in a worker, and may use joblib."""
 
     @abstractmethod
     def verify(self, scenario: ScenarioT, files: SolutionFiles) -> Verdict:
-        """Check and score anyone's solution in the full model."""
+        """Check and score anyone's solution, from its files alone."""
 
     def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
         """Algorithms that the family brings, by their names in a campaign file."""

@@ -47,7 +47,7 @@ def _island_chart(history: Sequence[RoundRecord], search: SearchSettings) -> Cha
             hovertemplate=name + "<br>Round %{x}: %{y:.6~g}<extra></extra>",
         )
     figure.update_yaxes(autorange="reversed")
-    caption = "Fitness is minimised, so the axis points down. It is the fast model's opinion, not a result."
+    caption = "Fitness is minimised, so the axis points down. It is the search's estimate, not a result."
     return Chart("Each island's convergence", figure, caption, half=True)
 
 
@@ -64,7 +64,7 @@ def _score_chart(history: Sequence[RoundRecord]) -> Chart:
             hovertemplate=plain(name) + ": %{y:.6~g}<br>Round %{x}, after %{customdata} of CPU time<extra></extra>",
         )
     figure.update_yaxes(rangemode="tozero")
-    return Chart("Best verified score", figure, "The best solution so far, as the full model scored it.", half=True)
+    return Chart("Best verified score", figure, "The best solution so far, as the verifier scored it.", half=True)
 
 
 def _round_figure(history: Sequence[RoundRecord], y_title: str) -> Figure:

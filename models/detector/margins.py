@@ -1,4 +1,4 @@
-"""The campaign's margins on a flight in the full model, held with a little to spare for the verifier."""
+"""The campaign's margins on a numerical flight, held with a little to spare for the verifier."""
 
 import numpy as np
 

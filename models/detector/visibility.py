@@ -1,4 +1,4 @@
-"""From when to when a sensor sees a site, on a pass of a flight in the full model."""
+"""From when to when a sensor sees a site, on a pass of a numerical flight."""
 
 import math
 from typing import NamedTuple

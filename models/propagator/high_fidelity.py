@@ -80,10 +80,8 @@ class HighFidelityPropagator(Propagator[Floats]):
             if len(states) < len(nodes_s):
                 break
             state = states[-1]
-        flown, ephemeris = (
-            burns_at(np.array(list(flown_m_s)), np.array(list(flown_m_s.values()))),
-            joined_ephemeris(parts),
-        )
+        flown = burns_at(np.array(list(flown_m_s)), np.array(list(flown_m_s.values())))
+        ephemeris = joined_ephemeris(parts)
         return TabulatedTrajectory(spacecraft, self.end_s, float(ephemeris.times_s[-1]), flown, ephemeris)
 
 

@@ -1,4 +1,4 @@
-"""The full model: the equations of motion under a `ForceModel`, integrated at a fixed step.
+"""The numerical model: the equations of motion under a `ForceModel`, integrated at a fixed step.
 
 The density table has a kink at every row, and adaptive integrators misjudge their error there. What helps is many
 short steps, so each step is made cheap: Falkner's multistep method (Adams's, for second-order equations; Falkner,

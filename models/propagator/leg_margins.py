@@ -1,6 +1,6 @@
-"""The campaign's margins in the fast model: bounds, carried from leg to leg, on what errors in the burns do.
+"""The campaign's margins in the mean-element model: bounds, carried from leg to leg, on what errors in the burns do.
 
-They come from Hill's equations, and ask for a little more than the full model does.
+They come from Hill's equations, and ask for a little more than the numerical model does.
 """
 
 import math

@@ -106,10 +106,8 @@ class NumericalTrajectory(Trajectory):
 
     @functools.cached_property
     def dispersion(self) -> Dispersion:
-        spacecraft, burns = (
-            self.spacecraft,
-            [FlownBurn(arc.start_s, arc.state, arc.impulse_km_s) for arc in self.powered],
-        )
+        spacecraft = self.spacecraft
+        burns = [FlownBurn(arc.start_s, arc.state, arc.impulse_km_s) for arc in self.powered]
         return Dispersion(spacecraft.margins, self.forces, spacecraft.drag_area_km2 / spacecraft.mass_kg, burns)
 
     @functools.cached_property

@@ -1,4 +1,4 @@
-"""The whole path on a real family: beam search, full-model decoding and the verifier."""
+"""The whole path on a real family: beam search, decoding and the verifier."""
 
 import pytest
 

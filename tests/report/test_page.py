@@ -60,7 +60,7 @@ def test_the_ctoc11_report_agrees_with_its_verdict(misfits, open_page, checkout,
     assert (tmp_path / "ctoc11.html").stat().st_size < 10e6
     page, rows = open_page(tmp_path / "ctoc11.html"), read_rows(files["solution.txt"])
 
-    assert page.inner_text("#verdict") == "Valid in the full model"
+    assert page.inner_text("#verdict") == "Valid under every rule of the campaign"
     shown = [
         float(text.removesuffix(" kg").replace(",", "")) for text in page.locator(".tile .value").all_inner_texts()
     ]

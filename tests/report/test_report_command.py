@@ -18,7 +18,7 @@ def test_anyones_file_is_reported(cli, mission, tmp_path):
     done = cli("report", mission.solution, "--campaign", mission.campaign.path, "-o", tmp_path / "new" / "plan.html")
     assert (done.returncode, done.stdout.strip()) == (0, str(tmp_path / "new" / "plan.html"))
     page = (tmp_path / "new" / "plan.html").read_text(encoding="utf-8")
-    assert "Valid in the full model" in page
+    assert "Valid under every rule of the campaign" in page
     assert all(f"<td>{html.escape(name)}</td>" in page for name in mission.names)
     assert "Nowhere" in re.search(r'<aside id="notes".*?</aside>', page, re.DOTALL)[0]
     assert "convergence" not in page.split("<footer")[0]

@@ -42,10 +42,8 @@ def corrected(plan: MeanPlan) -> NumericalPlan:
 def _fly(plan: MeanPlan, satellite: int, trim_until_s: float, spare_fuel_kg: float) -> NumericalTrajectory:
     """After `trim_until_s` no impulse is added to the plan's. It burns at most `spare_fuel_kg` more than the plan."""
     model, (spans, planned_m_s) = plan.model, _controls(plan, satellite)
-    spacecraft, least_kg = (
-        model.numerical_fleet[satellite],
-        plan.trajectories[satellite].mass_before_kg(math.inf) - spare_fuel_kg,
-    )
+    spacecraft = model.numerical_fleet[satellite]
+    least_kg = plan.trajectories[satellite].mass_before_kg(math.inf) - spare_fuel_kg
     spacecraft = spacecraft._replace(min_mass_kg=min(max(spacecraft.min_mass_kg, least_kg), spacecraft.mass_kg))
     may_trim = np.array([span.may_burn for span in spans], bool) & may_burn_at(
         spacecraft, np.array([span.start_s for span in spans])
@@ -109,17 +107,13 @@ def _trimmed(
             break
         reached = mean_elements(tuple(end[:3]), tuple(end[3:]), scenario.forces)
         # Near the equator the node is ill defined, so the errors are taken between vectors, and not between angles.
-        (reached_normal, reached_e), (wanted_normal, wanted_e) = (
-            _vectors(reached, wanted.raan_rad),
-            _vectors(wanted, wanted.raan_rad),
-        )
+        reached_normal, reached_e = _vectors(reached, wanted.raan_rad)
+        wanted_normal, wanted_e = _vectors(wanted, wanted.raan_rad)
         drift_rad = float(legs["raan_rate"][np.searchsorted(legs["start_s"], start_s, side="right") - 1]) * span_s
         ahead = np.array(turned(tuple(axes[1]), -(wanted.raan_rad - drift_rad)))
         along_km = wanted.a_km * _ahead_rad(reached, wanted)
-        shape_km, plane_km = (
-            wanted.a_km * inner(reached_e - wanted_e, ahead),
-            wanted.a_km * inner(reached_normal - wanted_normal, ahead),
-        )
+        shape_km = wanted.a_km * inner(reached_e - wanted_e, ahead)
+        plane_km = wanted.a_km * inner(reached_normal - wanted_normal, ahead)
         if not local.any() and abs(along_km) < along_tolerance_km and max(abs(shape_km), abs(plane_km)) < tolerance_km:
             break
         radial, cross = rate * float(shape_km), rate * plane_km

@@ -102,10 +102,8 @@ class Starts:
         return starts
 
     def _free(self, given: FreeOrbitSettings, key: KeyPath, min_height_km: float) -> Start:
-        heights_km, (least_deg, most_deg) = (
-            _limits(given.height_km),
-            _limits((0.0, 180.0) if given.i_deg is None else given.i_deg),
-        )
+        heights_km = _limits(given.height_km)
+        least_deg, most_deg = _limits((0.0, 180.0) if given.i_deg is None else given.i_deg)
         inclinations_rad = math.radians(least_deg), math.radians(most_deg)
         with _blaming(key):
             self._check_perigee(self.planet.radius_km + heights_km[0], 0.0, min_height_km)

@@ -32,10 +32,8 @@ _CLIMB_KM = 500.0  # how far a satellite may be expected to climb where no limit
 
 
 def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
-    sensors, stations = (
-        [own.sensor for own in scenario.satellites],
-        scenario.downlink.stations if scenario.downlink else (),
-    )
+    sensors = [own.sensor for own in scenario.satellites]
+    stations = scenario.downlink.stations if scenario.downlink else ()
     sky = build_sky(
         scenario.epoch_jd,
         scenario.sidereal_rad,

@@ -15,7 +15,7 @@ _JOLT_RAD = math.radians(5.0)
 
 
 def least_inclination_rad(scenario: Scenario) -> float:
-    """The least tilt of a plane that passes over every target, and under the receivers."""
+    """The least inclination of a plane that passes over every target, and under the receivers."""
     return max(farthest_latitude_rad(scenario, scenario.tasks), _link_latitude_rad(scenario) - _LINK_SLACK_RAD)
 
 

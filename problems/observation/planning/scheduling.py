@@ -102,10 +102,8 @@ def _less_oblique(model: MissionModel, outcome: Outcome) -> Schedule:
     if objective.demand is Demand.GAPS:  # more looks make the gaps shorter than they must be
         fuller = scored(model, fitted(accesses, partial(_as_many_as_fit, objective)))
         return fuller if fuller.score >= outcome.score and not model.scenario.areas else outcome
-    targets, finish_s = (
-        accesses.target[outcome.chosen],
-        outcome.finish_s if objective.rewards_early_finish else math.inf,
-    )
+    targets = accesses.target[outcome.chosen]
+    finish_s = outcome.finish_s if objective.rewards_early_finish else math.inf
 
     def select(table: AccessTable) -> Ints:
         return least_oblique(

@@ -1,7 +1,7 @@
 """One satellite's part of a plan, and its flights with and without errors.
 
-A day in the high-fidelity model takes a thousand times as long as one in our own. So the plan is flown there once, and
-each sample of the errors in our own model, whose departure from the first is then added to every sample.
+A day in the high-fidelity model takes a thousand times as long as a numerical one. So the plan is flown there once,
+and each sample of the errors in the numerical model, whose departure from the first is then added to every sample.
 """
 
 import itertools
@@ -29,9 +29,7 @@ from overflight.problems.observation.scenario import Scenario
 
 AFTER_THE_LAST_EVENT_S = 1800.0
 _STEP_S = 30.0
-_LONGEST_ARC_S = (
-    0.5 * DAY_S
-)  # our own drag is matched to the high-fidelity model's this often, so that it follows storms
+_LONGEST_ARC_S = 0.5 * DAY_S  # drag is matched to the high-fidelity model's this often, so that it follows storms
 _DENSITY_STEP_S = 431.0
 _ELEMENT_SET_SPAN_S = 3 * DAY_S  # about as long as the tracking from which a TLE's drag term is found
 _SIDEWAYS_SHARE = 0.2
@@ -44,7 +42,7 @@ class FlightPlan(NamedTuple):
     spacecraft: Spacecraft
     start: Floats
     burns: Records[Burn]
-    """Those of size zero mark where our own drag is matched anew. The first is at the epoch."""
+    """Those of size zero mark where the numerical drag is matched anew. The first is at the epoch."""
     end_s: float
 
     @classmethod
@@ -134,7 +132,7 @@ def draw_sample(
 ) -> Sample:
     """It depends on these arguments alone, and so not on how the samples are shared among the workers."""
     air, random = (np.random.default_rng([seed, number, stream]) for stream in (0, 1 + satellite))
-    forces, planned = _own_forces(scenario), impulses_m_s(flight_plan.burns)
+    forces, planned = _numerical_forces(scenario), impulses_m_s(flight_plan.burns)
     mean = mean_elements(tuple(flight_plan.start[:3]), tuple(flight_plan.start[3:]), forces)
     angle_rad, motion_rad_s = errors.start_km / mean.a_km, math.sqrt(forces.planet.mu_km3_s2 / mean.a_km**3)
     sizes = [errors.start_km / (1.5 * motion_rad_s * DAY_S), *[_SIDEWAYS_SHARE * angle_rad] * 4, angle_rad]
@@ -159,7 +157,7 @@ def density_ratios(scenario: Scenario, flight_plan: FlightPlan, flight: Ephemeri
 def fly_numerically(
     scenario: Scenario, flight_plan: FlightPlan, ratios: Sequence[float], samples: Sequence[Sample]
 ) -> Tracks:
-    propagator = NumericalPropagator(_own_forces(scenario), flight_plan.end_s, _STEP_S, beyond_s=0.0)
+    propagator = NumericalPropagator(_numerical_forces(scenario), flight_plan.end_s, _STEP_S, beyond_s=0.0)
     spans = [CoastSpan(*own_s, density_factor=ratio) for own_s, ratio in zip(flight_plan.spans_s, ratios, strict=True)]
     nodes_s = np.concatenate([node_times_s(*own_s) for own_s in flight_plan.spans_s])
 
@@ -173,7 +171,7 @@ def fly_numerically(
     return Tracks(nodes_s, np.array([states_of(errors) for errors in samples]))
 
 
-def _own_forces(scenario: Scenario) -> ForceModel:
+def _numerical_forces(scenario: Scenario) -> ForceModel:
     return ForceModel(scenario.planet, standard_atmosphere(), EARTH_J3, EARTH_J4)
 
 

@@ -11,11 +11,14 @@ from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
-from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
+from overflight.problems.observation.search.beam.algorithm import BeamSearch
+from overflight.problems.observation.search.beam.tuning import BeamOptions
+from overflight.problems.observation.search.exact.algorithm import ExactSearch
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import linear_scores
-from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
+from overflight.problems.observation.search.exact.tuning import ExactOptions
+from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
+from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 
 _STAGES: dict[str, type[SearchAlgorithm]] = {"beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help

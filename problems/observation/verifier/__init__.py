@@ -1,1 +1,1 @@
-"""The full-model verifier. It shares no code with the fast model, nor with its tables of the sky."""
+"""The verifier. It shares no code with the detector, the scheduler or the tables of the sky."""

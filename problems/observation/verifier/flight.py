@@ -133,10 +133,8 @@ def _check_motion(scenario: Scenario, before: Row, row: Row, line: int, faults: 
 
 def _check_ceiling(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
     """It holds to the mission's end, or else a last burn could break it unseen."""
-    limit_km, ends_s = (
-        scenario.limits.max_height_km,
-        [*(row.time_s for _, _, row in rows[1:]), scenario.tasks[-1].end_s],
-    )
+    limit_km = scenario.limits.max_height_km
+    ends_s = [*(row.time_s for _, _, row in rows[1:]), scenario.tasks[-1].end_s]
     for (line, _, row), end_s in zip(rows, ends_s, strict=False) if limit_km < math.inf else ():
         top_km = highest_km(state_of(row), end_s - row.time_s, scenario.forces, _drag_km2_kg(scenario, row))
         if top_km > limit_km:

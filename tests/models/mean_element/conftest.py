@@ -41,7 +41,7 @@ class Trial:
         self.seconds = np.arange(0.0, self.span_s)
 
     def states(self, times_s):
-        """In the full model."""
+        """In the numerical model."""
         return sample(self.start, np.array(times_s, float), self.forces, self.drag_area_km2 / self.mass_kg, 5.0)
 
     @functools.cached_property

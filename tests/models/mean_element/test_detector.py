@@ -1,4 +1,4 @@
-"""The detector against the full model's track, sampled every second."""
+"""The detector against the numerical model's track, sampled every second."""
 
 import math
 

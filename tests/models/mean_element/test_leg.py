@@ -1,4 +1,4 @@
-"""The fast model against the full propagator, over the supported range."""
+"""The mean-element propagator against the numerical one, over the supported range."""
 
 import itertools
 import math
@@ -64,7 +64,7 @@ def test_what_j3_and_j4_do_in_ten_days_is_the_same_in_both_models(fly, e, i_deg)
 
 @pytest.mark.parametrize(("perigee_km", "e"), LOW_SHAPES)
 def test_at_a_low_perigee_the_error_is_bounded_by_the_decay(fly, perigee_km, e):
-    """Drag then comes in kicks at perigee, which the fast model spreads evenly."""
+    """Drag then comes in kicks at perigee, which the mean-element model spreads evenly."""
     for trial in trials(fly, perigee_km, e):
         decay_km = trial.leg["a_km"] - elements_at(trial.leg, trial.span_s).a_km
         bounds_km = (RADIAL_KM + 0.5 * decay_km, ALONG_KM + 5 * decay_km, CROSS_KM + 0.01 * decay_km)

@@ -1,4 +1,4 @@
-"""Contacts with relays and ground stations against the full model, sampled every second."""
+"""Contacts with relays and ground stations against the numerical model, sampled every second."""
 
 import math
 

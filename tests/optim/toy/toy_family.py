@@ -1,6 +1,6 @@
 """A family that costs nothing, for testing the machinery: find the centre of a bumpy bowl.
 
-As in a real family, the fast model is a little wrong, the verifier has a rule that it doesn't know, and an algorithm
+As in a real family, the fitness is a little wrong, the verifier has a rule that it doesn't know, and an algorithm
 remembers things between rounds.
 """
 

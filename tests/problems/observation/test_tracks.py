@@ -86,7 +86,7 @@ def test_coasting_lists_the_passes_that_dense_sampling_finds_within_the_tracks_t
     assert np.array(listed) == pytest.approx(np.array(within), abs=10)
 
 
-def test_the_fast_model_follows_a_track_across_the_date_line_through_a_halt(written_campaign, tmp_path):
+def test_the_mean_element_model_follows_a_track_across_the_date_line_through_a_halt(written_campaign, tmp_path):
     rows = ["2026-03-02T06:00,-175,42", "2026-03-01T06:00,175,40", "2026-03-01T18:00,179,41", "2026-03-01T22:00,179,41"]
     (tmp_path / "ship.csv").write_text("\n".join(["time,lon,lat", *rows]))
     scenario = api.load_campaign(written_campaign(routes="ship.csv", earth="sphere")).scenario

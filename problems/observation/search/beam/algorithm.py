@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from overflight.problems.family import SearchAlgorithm, Settings
+from overflight.problems.family import SearchAlgorithm
 from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.mission import model_behind
@@ -30,38 +29,9 @@ from overflight.problems.observation.search.beam.partial_plans import PartialPla
 from overflight.problems.observation.search.beam.reachable import reachable
 from overflight.problems.observation.search.beam.returning import returned
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
+from overflight.problems.observation.search.beam.tuning import BeamOptions, BeamTuning
 from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
 from overflight.problems.observation.search.polish.algorithm import polish
-
-_SHARE_SPREAD = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
-# These beams are flown once, and few targets make cheap nodes.
-_WIDTH_FACTORS = {Demand.PAIR: 2, Demand.REPEAT: 6, Demand.GAPS: 2}
-_FIRST_EVALUATIONS, _MOST_EVALUATIONS = 40, 60  # of the polish, per window
-_POLISH_SHARES = {Demand.PAIR: 0.3, Demand.GAPS: 0.0}  # pairs gain little by it, and gaps are not smooth
-_POLISH_GAIN = 0.1  # a plan that is farther behind is not polished
-_FRESH_START_CHANCE = 0.5  # in a later round, for a plan that is not worth building on
-_REPAIRS, _BEARABLE_LOSS = 2, 0.015  # a task that loses more of its score when flown numerically is planned again
-_CUT_SHARES = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start.
-_SPAN_SHARES = (0.94, 0.99)  # of a survey's finishing time: the deadline that a later round aims at
-_PATIENCE_PER_TRY = 12
-_FIRST_SHARE = 0.9  # of the delta-v: the rest is kept for near misses and the last targets
-_OUTWARD_SHARE = 0.5  # of the delta-v, where the rest must bring the satellites back
-_CLOSING_WIDTH = 0.25
-_REPAIRS_PER_TRY, _REPOLISHED_SLOTS = 6, 6
-_LEAST_SPAN_SHARE, _SURVEY_WIDTH, _SURVEY_GROWTH = 0.2, 0.6, 0.7
-
-
-class BeamOptions(Settings):
-    width: int | None = Field(
-        None, ge=1, le=10**6, description="Paths kept in the first round. By default, as many as take a few seconds."
-    )
-    growth: float = Field(
-        0.6, ge=0, le=2, description="The width of round n is the first round's times n to this power."
-    )
-    polish: bool = Field(True, description="Whether each new plan of a task is polished before it is judged.")
-    tries: int = Field(
-        3, ge=1, le=1000, description="The effort on a survey: each try is four more tails to choose among."
-    )
 
 
 class BeamSearch(SearchAlgorithm):
@@ -71,19 +41,21 @@ class BeamSearch(SearchAlgorithm):
     """
 
     options_model = BeamOptions
+    tuning = BeamTuning()
 
     def evolve(self, population: Any) -> Any:
+        tuning = self.tuning
         model, self._random = model_behind(population), np.random.default_rng(self.seed)
         growth = (self.round_index + 1) ** self.options.growth
         self._width = math.ceil(growth * (self.options.width or first_width(model)))
         self._growth = growth
-        self._evaluations = min(round(growth * _FIRST_EVALUATIONS), _MOST_EVALUATIONS)
+        self._evaluations = min(round(growth * tuning.first_evaluations), tuning.most_evaluations)
         incumbents, prices = incumbents_of(model, population)
         base = max(incumbents, key=lambda own: net_values(own, prices))
-        afresh = not is_searched(base) and (self.round_index == 0 or self._random.random() < _FRESH_START_CHANCE)
+        afresh = not is_searched(base) and (not self.round_index or self._random.random() < tuning.fresh_start_chance)
         plan = self._bettered(base, 0, prices, None if afresh else net_values(base, prices))
-        for _ in range(_REPAIRS):
-            if plan is base or (task := _first_spoilt_task(plan)) is None:
+        for _ in range(tuning.replans):
+            if plan is base or (task := _first_spoilt_task(plan, tuning.bearable_loss)) is None:
                 break
             plan = self._bettered(plan, task, prices, None)
         return keep(population, [*incumbents, returned(plan)], prices)
@@ -94,8 +66,10 @@ class BeamSearch(SearchAlgorithm):
             price, bar = prices[task], to_beat[task] if to_beat else -math.inf
             net = functools.partial(net_value, task=task, price=price)
             tried, cut = self._plan_task(plan, task, price, afresh=not to_beat)
-            evaluations = round(_POLISH_SHARES.get(plan.model.objective(task).demand, 1.0) * self._evaluations)
-            is_near = net(tried) > bar - _POLISH_GAIN * abs(bar)
+            evaluations = round(
+                self.tuning.polish_shares.get(plan.model.objective(task).demand, 1.0) * self._evaluations
+            )
+            is_near = net(tried) > bar - self.tuning.polish_gain * abs(bar)
             if self.options.polish and evaluations and is_near and not self._repairs_near_misses(plan, task):
                 tried = polish(tried, task, price, evaluations, cut)
             tried = max(_coasting(plan, task), tried, key=net)
@@ -105,9 +79,10 @@ class BeamSearch(SearchAlgorithm):
 
     def _plan_task(self, plan: MeanPlan, task: int, later_price: float, afresh: bool) -> tuple[MeanPlan, int]:
         """A plan to the end of `task`, with the tasks before it as in `plan`, and the slot where it was cut."""
+        tuning = self.tuning
         demand, slots = plan.model.objective(task).demand, plan.model.layout.task_slots[task]
         budget = budget_for(plan, task, self._delta_v_share(plan, task), later_price)
-        cut_share = 0.0 if afresh else max(self._random.uniform(*_CUT_SHARES), 0.0)
+        cut_share = 0.0 if afresh else max(self._random.uniform(*tuning.cut_shares), 0.0)
         plan = plan.cut(slots.stop)
         if _is_hopeless(plan, task) and not (coasting := _coasting(plan, task)).penalty_on_the_way:
             return coasting, slots.stop
@@ -116,29 +91,31 @@ class BeamSearch(SearchAlgorithm):
         cut, steered = slots.start + int(cut_share * len(slots)), in_random_order(plan, self._random, None)
         if cut == 0 and plan.model.layout.planes and not afresh:
             plan = Plan.starting(plan.model, draw_elements(plan.model.scenario, self._random))
-        horizon = RollingHorizon(task, steered, budget, self._width * _WIDTH_FACTORS[demand], self._random)
+        width = self._width * tuning.width_factors[demand]
+        horizon = RollingHorizon(task, steered, budget, width, self._random, tuning)
         return horizon.replan(plan.coasting_to(slots.stop, plan.model.unsteered), cut), cut
 
     def _delta_v_share(self, plan: MeanPlan, task: int) -> float:
         """The task's share of the delta-v that is left. Varying it is how the islands search the split."""
         tasks_left = len(plan.model.scenario.tasks) - task
-        most = 1.0 if plan.model.scenario.limits.return_within_km == math.inf else _OUTWARD_SHARE
+        most = 1.0 if plan.model.scenario.limits.return_within_km == math.inf else self.tuning.outward_share
         if tasks_left == 1:
             return most
-        spread = _SHARE_SPREAD * self._random.standard_normal() * (self.round_index > 0)
+        spread = self.tuning.share_spread * self._random.standard_normal() * (self.round_index > 0)
         return most * min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
 
     def _plan_once(self, plan: MeanPlan, task: int, budget: DeltaVBudget, cut_share: float | None) -> MeanPlan:
         """With no `cut_share`, nothing of the plan's own survey is kept."""
+        tuning = self.tuning
         slots, wanted = plan.model.layout.task_slots[task], reachable(plan, task).astype(float)
         if not wanted.any():
             return _coasting(plan, task)
         # Checkpoints hold the state under these names.
         miss_rates, price_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
         learnt = self.state.get(miss_rates, np.zeros(len(wanted))), float(self.state.get(price_factor, 1.0))
-        planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random), slots.start
+        planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random, tuning), slots.start
         repair, share = (
-            (NearMissRepair(planner), _FIRST_SHARE) if self._repairs_near_misses(plan, task) else (None, 1.0)
+            (NearMissRepair(planner), tuning.first_share) if self._repairs_near_misses(plan, task) else (None, 1.0)
         )
         if cut_share is None:
             planner.budget = budget.holding_back(plan, task, cut, share)
@@ -154,21 +131,21 @@ class BeamSearch(SearchAlgorithm):
         if repair:
             planner.budget = budget
             partial = repair.polished(partial, cut, self._evaluations // 2)
-            partial = repair.repaired(partial, _REPAIRS_PER_TRY * self.options.tries)
-        partial = close(
-            planner, partial, narrower(width, _CLOSING_WIDTH), _PATIENCE_PER_TRY * self.options.tries, repair
-        )
+            partial = repair.repaired(partial, tuning.repairs_per_try * self.options.tries)
+        patience = tuning.patience_per_try * self.options.tries
+        partial = close(planner, partial, narrower(width, tuning.closing_width), patience, repair)
         if repair:
-            partial = repair.finished(partial, max(cut - _REPOLISHED_SLOTS, slots.start), self._evaluations)
+            partial = repair.finished(partial, max(cut - tuning.repolished_slots, slots.start), self._evaluations)
         self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
         return deliver(planner, partial)
 
     def _survey_width(self, plan: MeanPlan, task: int, end: int) -> int:
         """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
+        tuning = self.tuning
         slots, first = plan.model.layout.task_slots[task], self._width / self._growth
-        span_share = max((end - slots.start) / len(slots), _LEAST_SPAN_SHARE)
-        afforded = _SURVEY_WIDTH * min(first / span_share, self.options.width or WIDTHS[1])
-        return math.ceil(self._growth**_SURVEY_GROWTH * max(afforded, first))
+        span_share = max((end - slots.start) / len(slots), tuning.least_span_share)
+        afforded = tuning.survey_share * min(first / span_share, self.options.width or WIDTHS[1])
+        return math.ceil(self._growth**tuning.survey_growth * max(afforded, first))
 
     def _repairs_near_misses(self, plan: MeanPlan, task: int) -> bool:
         """Near misses are worth the polish's time where one lost target loses all."""
@@ -182,7 +159,7 @@ class BeamSearch(SearchAlgorithm):
         if objective.rewards_early_finish and not partial.left_out.any():
             outcome = plan.outcome(planner.task)
             span_s = outcome.accesses.time_s[outcome.chosen].max(initial=start_s) - start_s
-            partial = planner.with_deadline(partial, start_s + span_s * self._random.uniform(*_SPAN_SHARES))
+            partial = planner.with_deadline(partial, start_s + span_s * self._random.uniform(*self.tuning.span_shares))
         return replace(partial, value=-math.inf)
 
 
@@ -197,9 +174,9 @@ def _is_hopeless(plan: MeanPlan, task: int) -> bool:
     return plan.model.objective(task).all_or_nothing and not is_last and not reachable(plan, task).all()
 
 
-def _first_spoilt_task(plan: MeanPlan) -> int | None:
+def _first_spoilt_task(plan: MeanPlan, bearable_loss: float) -> int | None:
     """One lost look can zero a task, and later rounds would go on building on it."""
     for task, (planned, flown) in enumerate(zip(plan.outcomes, corrected(plan).outcomes, strict=True)):
-        if flown.score < (1 - _BEARABLE_LOSS) * planned.score:
+        if flown.score < (1 - bearable_loss) * planned.score:
             return task
     return None

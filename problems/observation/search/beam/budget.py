@@ -23,10 +23,8 @@ class DeltaVBudget:
     def holding_back(self, plan: MeanPlan, task: int, cut: int, share: float) -> "DeltaVBudget":
         """With only a `share` of the fuel that the plan has left at the slot `cut`."""
         start = plan.model.layout.task_slots[task].start
-        mass_kg, burnt_kg = (
-            np.array([trajectory.mass_kg(cut) for trajectory in plan.trajectories]),
-            plan.fuel_in_kg(range(start, cut)),
-        )
+        mass_kg = np.array([trajectory.mass_kg(cut) for trajectory in plan.trajectories])
+        burnt_kg = plan.fuel_in_kg(range(start, cut))
         min_mass_kg = self.min_mass_kg + (1 - share) * np.maximum(mass_kg - self.min_mass_kg, 0.0)
         total_kg = self.total_kg - (1 - share) * max(self.total_kg - burnt_kg, 0.0)
         return replace(self, min_mass_kg=min_mass_kg, total_kg=total_kg)

@@ -18,14 +18,8 @@ from overflight.problems.observation.search.beam.partial_plans import (
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import once_rewards
 
-_PREMIUM_STEP, _PREMIUM_MEMORY = 0.5, 0.5  # a target that stays left out grows dearer with each move
-_CLOSING_SLOTS = (4, 17)
-_PLATEAU = 0.3  # of a target's price: a closing move may lose this much, to wander among equals
-_GAIN_PLATEAUS = 10  # ... and this many times more if it leaves fewer out
-_REPAIR_DISCOUNT, _LEAST_HOPE = 0.4, 0.3  # of the price of a target that is nearly seen; of a target
 _LEAST_GAIN = 1e-9  # of a target
 _DEADLINE_STEP = 0.0005  # of the time so far, by which a new finish must be earlier
-_DELAY_STEP, _DELAY_GROWTH = 0.012, 1.25  # of the time so far, by which a deadline that is not met moves out
 _MOST_STEPS_PER_PATIENCE = 30  # far more than a closing that gains takes
 _UNDELIVERED_PREMIUM = 100.0  # looks that stay on board spoil the whole task
 _DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a share of a slot's allowance, and the width
@@ -35,9 +29,10 @@ def close(
     planner: SurveyPlanner, partial: PartialPlan, width: int, patience: int, repair: NearMissRepair | None
 ) -> PartialPlan:
     """Vary the tail until nothing is left out, later deadlines allowed; then pull the deadline in while that works."""
+    tuning = planner.tuning
     plan, random = partial.plan, planner.random
     rule, start = plan.model.scenario.tasks[planner.task], plan.model.layout.task_slots[planner.task].start
-    time_pays, closed, failures, delay = planner.objective(plan).rewards_early_finish, None, 0, _DELAY_STEP
+    time_pays, closed, failures, delay = planner.objective(plan).rewards_early_finish, None, 0, tuning.delay_step
     shares = planner.objective(plan).cells[1]  # so that an area counts as one target, however many cells it has
     premiums = np.ones(len(shares))
     for _ in range(_MOST_STEPS_PER_PATIENCE * patience):
@@ -55,26 +50,26 @@ def close(
         if closed is None and failures >= patience // 4 and partial.deadline_s < rule.end_s:
             missing = max(float(inner(partial.left_out, shares)), 1.0)
             later_s = partial.deadline_s + delay * missing**0.5 * (partial.deadline_s - rule.start_s)
-            partial, failures, delay = (
-                planner.with_deadline(partial, min(later_s, rule.end_s)),
-                0,
-                _DELAY_GROWTH * delay,
-            )
+            partial = planner.with_deadline(partial, min(later_s, rule.end_s))
+            failures = 0
+            delay = tuning.delay_growth * delay
             partial = repair.repaired(partial) if repair else partial
             continue
         end = planner.end_slot(plan, partial.deadline_s)
-        cut = max(end - int(random.integers(*_CLOSING_SLOTS)), start)
-        premiums = 1 + _PREMIUM_MEMORY * (premiums - 1) + _PREMIUM_STEP * partial.left_out
+        cut = max(end - int(random.integers(*tuning.closing_slots)), start)
+        premiums = 1 + tuning.premium_memory * (premiums - 1) + tuning.premium_step * partial.left_out
         premium = premiums.copy()
         if repair:
-            premium *= 1 - _REPAIR_DISCOUNT * repair.chances(partial, plan.model.layout.edges_s[cut])
+            premium *= 1 - tuning.repair_discount * repair.chances(partial, plan.model.layout.edges_s[cut])
         satellites = in_random_order(plan, random)
         tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
-        if repair and inner(tried.left_out, 1 - repair.chances(tried)) < partial.left_out.sum() - _LEAST_HOPE:
+        if repair and inner(tried.left_out, 1 - repair.chances(tried)) < partial.left_out.sum() - tuning.least_hope:
             tried = repair.repaired(tried)
-        slack = _PLATEAU * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
+        slack = tuning.plateau * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
         gained = float(inner(partial.left_out - tried.left_out, shares))
-        is_kept = gained >= 0 and tried.value > partial.value - slack * (1 + (_GAIN_PLATEAUS - 1) * min(gained, 1))
+        is_kept = gained >= 0 and tried.value > partial.value - slack * (
+            1 + (tuning.gain_plateaus - 1) * min(gained, 1)
+        )
         failures = 0 if closed is None and is_kept and gained > _LEAST_GAIN else failures + 1
         partial = tried if is_kept else partial
     return closed or partial

@@ -14,43 +14,36 @@ from overflight.problems.observation.search.beam.partial_plans import (
     least_limited_first,
 )
 
-_WIDTH = 24
-_FIRST_SPAN_SHARE = 1 / 16
-_LEFT_TO_WIDE_BEAMS = 0.09  # of the targets: what a narrow beam may leave out at a deadline that wide ones can meet
-_LEFT_TO_TELL_PLANES = 0.3
-_SETTLING_PLANS, _LEFT_WHEN_SETTLED = 10, 0.12
-_DEADLINE_GAIN = 2.0  # about the share of the time that a share of the targets takes
-_SPAN_STEPS = (1.04, 2.0)
-_PLANES_PER_STAGE = (32, 10, 5)  # those that go on are judged on all their stages
-
 
 def first_guess(planner: SurveyPlanner, plan: MeanPlan) -> tuple[PartialPlan, Floats]:
     """A partial plan with the deadline pushed out until little is left out, and the best free elements, a set a row."""
+    tuning = planner.tuning
     objective, slots = planner.objective(plan), plan.model.layout.task_slots[planner.task]
     span_s = longest_s = objective.period_s
     if objective.rewards_early_finish:
-        span_s *= min(max(_FIRST_SPAN_SHARE, 2 / len(slots)), 1.0)
+        span_s *= min(max(tuning.first_span_share, 2 / len(slots)), 1.0)
     shortlist, planes_open = plan.elements[None, :], slots.start == 0 and bool(plan.model.layout.planes)
     while True:
         partial = _narrow_plan(planner, plan, objective.task.start_s + span_s)
-        if planes_open and (planner.share_left(partial) <= _LEFT_TO_TELL_PLANES or span_s >= longest_s):
+        if planes_open and (planner.share_left(partial) <= tuning.left_to_tell_planes or span_s >= longest_s):
             (partial, shortlist), planes_open = _best_planes(planner, partial), False
             plan = Plan.starting(plan.model, partial.plan.elements)
         share_left = planner.share_left(partial)
-        if share_left <= _LEFT_TO_WIDE_BEAMS or span_s >= longest_s:
+        if share_left <= tuning.left_to_wide_beams or span_s >= longest_s:
             return _with_settled_deadline(planner, partial), shortlist
         # What is left falls faster than exponentially with the span, hence the root.
-        step = math.sqrt(math.log(_LEFT_TO_WIDE_BEAMS) / math.log(min(share_left, 0.9)))
-        span_s = min(span_s * float(np.clip(step, *_SPAN_STEPS)), longest_s)
+        step = math.sqrt(math.log(tuning.left_to_wide_beams) / math.log(min(share_left, 0.9)))
+        span_s = min(span_s * float(np.clip(step, *tuning.span_steps)), longest_s)
 
 
 def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> PartialPlan:
     """One narrow plan says little about the earliest time for all targets. Each of several more moves it, by less."""
+    tuning = planner.tuning
     objective, start = planner.objective(partial.plan), partial.plan.model.layout.task_slots[planner.task].start
     if not (objective.rewards_early_finish and objective.all_or_nothing):
         return partial
-    for number in range(_SETTLING_PLANS):
-        factor = planner.span_factor(partial, _LEFT_WHEN_SETTLED, _DEADLINE_GAIN, damping=1 + 0.5 * number)
+    for number in range(tuning.settling_plans):
+        factor = planner.span_factor(partial, tuning.left_when_settled, tuning.settling_gain, damping=1 + 0.5 * number)
         span_s = min(factor * (partial.deadline_s - objective.task.start_s), objective.period_s)
         partial = _narrow_plan(planner, partial.plan.cut(start), objective.task.start_s + span_s)
     return partial
@@ -58,15 +51,15 @@ def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> Part
 
 def _narrow_plan(planner: SurveyPlanner, plan: MeanPlan, deadline_s: float) -> PartialPlan:
     start, order = plan.model.layout.task_slots[planner.task].start, least_limited_first(plan)
-    return planner.moved(planner.judge(plan, deadline_s), Move(start, order, len(order), _WIDTH))
+    return planner.moved(planner.judge(plan, deadline_s), Move(start, order, len(order), planner.tuning.guess_paths))
 
 
 def _best_planes(planner: SurveyPlanner, best: PartialPlan) -> tuple[PartialPlan, Floats]:
     """Successive halving over planes spread all round."""
     model = best.plan.model
-    elements = spread_elements(model.scenario, _PLANES_PER_STAGE[0], planner.random)
+    elements = spread_elements(model.scenario, planner.tuning.planes_per_stage[0], planner.random)
     totals = np.zeros(len(elements))
-    for count in _PLANES_PER_STAGE:
+    for count in planner.tuning.planes_per_stage:
         going_on = np.argsort(-totals, kind="stable")[:count]
         elements = elements[going_on]
         partials = [_narrow_plan(planner, Plan.starting(model, own), best.deadline_s) for own in elements]

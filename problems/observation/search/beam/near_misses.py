@@ -64,10 +64,8 @@ class NearMissRepair:
         earned[partial.accesses.target[partial.chosen]] = once_values(rewards, partial.accesses)[partial.chosen]
         for satellite in model.steered:
             sensor, passes = model.detectors[satellite].sensor, self._near_passes(plan, satellite)
-            satellites, heights_km = (
-                np.full(len(passes), satellite),
-                passes["radius_km"] - model.scenario.planet.radius_km,
-            )
+            satellites = np.full(len(passes), satellite)
+            heights_km = passes["radius_km"] - model.scenario.planet.radius_km
             quality = planner.objective(plan).quality(satellites, heights_km)
             table = LookTable(passes["time_s"], satellites, passes["site"], heights_km, quality)
             gains = (once_values(rewards, table) - earned[table.target]) / worth.max()

@@ -1,6 +1,6 @@
 """Partial plans of a survey, which run to a deadline and may leave targets out, and the move that varies one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,15 +13,11 @@ from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import accesses_so_far, once_rewards
+from overflight.problems.observation.search.beam.tuning import BeamTuning
 
 _MOST_TOGETHER = 3  # satellites in one move
-_LEFT_OUT_FACTOR = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
-_LAST_PRICE_FACTOR = 1.8  # where prices grow: another satellite or a near miss may yet take what a beam leaves out
-_DELTA_V_SHARE = 0.033  # the whole budget is priced at this share of all targets' prices
 _DELIVERY_RESERVE = 0.015  # of the budget, for the last transmissions
 _OVERDRAFT_TARGETS = 100.0  # what overdrawing by the whole budget costs
-_MOST_PREMIUM, _LEARNING_RATE = 4.0, 0.03  # a target that is always left out comes to cost this many prices more
-_AIMED_USE, _DELTA_V_FACTORS = 0.95, (0.2, 20.0)  # the price of delta-v moves until plans use this share of the budget
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +60,7 @@ class SurveyPlanner:
     """Per target, the share by which its price is raised for having been left out of late."""
     delta_v_factor: float
     random: np.random.Generator
+    tuning: BeamTuning = field(default_factory=BeamTuning)
 
     def objective(self, plan: MeanPlan) -> OnceObjective:
         return plan.model.objective(self.task).seen_as(OnceObjective)
@@ -73,7 +70,7 @@ class SurveyPlanner:
 
     def worth(self, plan: MeanPlan, deadline_s: float) -> Floats:
         """What leaving each target out costs."""
-        return _LEFT_OUT_FACTOR * self.prices(plan, deadline_s)
+        return self.tuning.left_out_factor * self.prices(plan, deadline_s)
 
     def per_m_s(self, plan: MeanPlan, deadline_s: float) -> float:
         own = self._delta_v_price(self.worth(plan, deadline_s)) * self.objective(plan).tie_delta_v_share
@@ -135,14 +132,17 @@ class SurveyPlanner:
 
     def learn(self, partial: PartialPlan) -> None:
         """Note a partial plan whose tail is new."""
+        tuning = self.tuning
         premiums = self.miss_premiums
-        self.miss_premiums = premiums + _LEARNING_RATE * (_MOST_PREMIUM * partial.left_out - premiums)
+        self.miss_premiums = premiums + tuning.learning_rate * (tuning.most_premium * partial.left_out - premiums)
         if self.budget.total_kg > 0:
             used = (
                 self._burnt_kg(partial.plan, self.end_slot(partial.plan, partial.deadline_s)).sum()
                 / self.budget.total_kg
             )
-            self.delta_v_factor = float(np.clip(self.delta_v_factor * np.exp(used - _AIMED_USE), *_DELTA_V_FACTORS))
+            self.delta_v_factor = float(
+                np.clip(self.delta_v_factor * np.exp(used - tuning.aimed_use), *tuning.delta_v_factors)
+            )
 
     def with_deadline(self, partial: PartialPlan, deadline_s: float) -> PartialPlan:
         end = self.end_slot(partial.plan, deadline_s)
@@ -155,14 +155,18 @@ class SurveyPlanner:
         objective, prices = self.objective(plan), self.prices(plan, deadline_s)
         if objective.early_price_share:
             # Where prices follow a schedule, learning them as well was measured to lose.
-            premiums, factors = move.premium, (objective.early_price_share, _LAST_PRICE_FACTOR, move.overlap)
+            premiums, factors = move.premium, (objective.early_price_share, self.tuning.last_price_factor, move.overlap)
         else:
-            prices, premiums, factors = _LEFT_OUT_FACTOR * prices, move.premium * (1 + self.miss_premiums), None
+            prices = self.tuning.left_out_factor * prices
+            premiums = move.premium * (1 + self.miss_premiums)
+            factors = None
         per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))
         return objective.once_rewards(prices * premiums, deadline_s), per_m_s, factors
 
     def _delta_v_price(self, prices: Floats) -> float:
-        return float(self.delta_v_factor * _DELTA_V_SHARE * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3))
+        return float(
+            self.delta_v_factor * self.tuning.delta_v_share * prices.sum() / max(self.budget.allowance_m_s.sum(), 1e-3)
+        )
 
     def _burnt_kg(self, plan: MeanPlan, end: int) -> Floats:
         """What each satellite burns in the task, staying up included, or its even share where it is not planned yet."""

@@ -71,10 +71,8 @@ def predict_passes(
     sensor, count, period_s = environment.sensor, 0, math.tau / leg.phase_rate
     for index in range(screen_crossings(leg, sites, crossings, built.crossing_count, from_s, to_s, period_change)):
         crossing = crossings.passed[index]
-        site, (middle_s, half_s) = (
-            crossings.details[crossing].site,
-            crossing_window(leg, sites, crossings, crossing, from_s, to_s),
-        )
+        site = crossings.details[crossing].site
+        middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
         narrow = half_s < SHORT_CROSSING_S
         time_s, closes_s = middle_s if narrow else max(from_s, middle_s - half_s), min(to_s, middle_s + half_s)
         hoped = reward_of(rewards, earned, site, max(time_s, from_s), spacecraft.min_radius_km)
@@ -137,10 +135,8 @@ def predict_encounters(
 def _cut_orbit(receivers: Receivers, leg: Leg, arc: RelayArc, node: Vector, reach_s: float, seen: Encounter) -> bool:
     """Fill `seen` with the point where the relay comes nearest to the orbit as a curve; False if that is too far."""
     time_s, drift, (a, ex, ey) = arc.middle_s, angles_at(leg, arc.middle_s)[0] - node[2], shape_at(leg, arc.middle_s)
-    cos_node, sin_node = (
-        node[0] * (1 - 0.5 * drift**2) - node[1] * drift,
-        node[1] * (1 - 0.5 * drift**2) + node[0] * drift,
-    )
+    cos_node = node[0] * (1 - 0.5 * drift**2) - node[1] * drift
+    sin_node = node[1] * (1 - 0.5 * drift**2) + node[0] * drift
     for step in range(_CROSSING_STEPS + 1):
         position, velocity = relay_motion(arc, time_s)
         x, y, z = _in_orbit_axes(leg, cos_node, sin_node, position)
@@ -150,11 +146,9 @@ def _cut_orbit(receivers: Receivers, leg: Leg, arc: RelayArc, node: Vector, reac
         distance = math.sqrt(x * x + y * y)
         cos, sin = x / distance, y / distance
         kappa, sigma = ex * cos + ey * sin, ex * sin - ey * cos
-        radius, outward, along = (
-            radius_of(leg, a, ex, ey, kappa, cos * cos - sin * sin),
-            vx * cos + vy * sin,
-            vy * cos - vx * sin,
-        )
+        radius = radius_of(leg, a, ex, ey, kappa, cos * cos - sin * sin)
+        outward = vx * cos + vy * sin
+        along = vy * cos - vx * sin
         if step == 1 and abs(vz) > _STEEP_KM_S:
             late_s = wrapped(angles_at(leg, time_s)[1] - math.atan2(y, x) + 2 * sigma) / leg.phase_rate
             if abs(late_s) > reach_s + _CLOSE_ENOUGH_S + 3 * abs(z / vz):

@@ -16,13 +16,7 @@ from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.reference_orbit import working_orbit
 from overflight.problems.observation.search.beam.replanning import DeltaVTerms, Subproblem, replan
 from overflight.problems.observation.search.beam.rewards import pair_rewards, repeat_rewards
-
-_LONGEST_BLOCK_SLOTS = 46
-_OVERLAP_SHARE = 0.18  # of each block is only a look ahead, and is planned again with the next
-_ALLOWANCE_PRICES = {Demand.PAIR: 1.7, Demand.REPEAT: 8.0, Demand.GAPS: 2.0}
-"""Of a slot's delta-v, in costs of storing a look."""
-_REPAIRS = 3
-_PREMIUM_STEP = 3.0
+from overflight.problems.observation.search.beam.tuning import BeamTuning
 
 
 @dataclass(frozen=True)
@@ -33,6 +27,7 @@ class RollingHorizon:
     budget: DeltaVBudget
     width: int
     random: np.random.Generator
+    tuning: BeamTuning
 
     def replan(self, plan: MeanPlan, first_slot: int) -> MeanPlan:
         """Plan afresh from `first_slot` to the task's end."""
@@ -40,17 +35,18 @@ class RollingHorizon:
         premiums = np.ones(len(objective.targets))
         plan = self._sweep(plan.cut(first_slot, self.satellites), first_slot, premiums)
         # Where one missing target zeroes the score, the end is planned again with such targets at a premium.
-        for attempt in range(_REPAIRS if objective.all_or_nothing else 0):
+        for attempt in range(self.tuning.last_block_replans if objective.all_or_nothing else 0):
             outcome = plan.outcome(self.task)
             if not outcome.missing:
                 break
-            premiums[np.setdiff1d(np.arange(len(premiums)), outcome.accesses.target[outcome.chosen])] *= _PREMIUM_STEP
+            missing = np.setdiff1d(np.arange(len(premiums)), outcome.accesses.target[outcome.chosen])
+            premiums[missing] *= self.tuning.missing_premium
             plan = self._sweep(plan, max(first_slot, end - (attempt + 1) * self._block_slots(plan)), premiums)
         return plan
 
     def _sweep(self, plan: MeanPlan, first_slot: int, premiums: Floats) -> MeanPlan:
         end, length = plan.model.layout.task_slots[self.task].stop, self._block_slots(plan)
-        step = max(length - math.ceil(_OVERLAP_SHARE * length), 1)
+        step = max(length - math.ceil(self.tuning.look_ahead_share * length), 1)
         for start in range(first_slot, max(end - length + step, first_slot + 1), step):
             for satellite in self.satellites:
                 base, slots = plan.cut(start, [satellite]), range(start, min(start + length, end))
@@ -65,7 +61,7 @@ class RollingHorizon:
             rewards = repeat_rewards(base, task, satellite, slots)
         slot_count, mass_kg = len(model.layout.task_slots[task]), base.trajectories[satellite].mass_kg(slots.start)
         per_slot = float(self.budget.allowance_m_s[satellite]) / slot_count
-        per_m_s = _ALLOWANCE_PRICES[demand] * rewards.per_stored / max(per_slot, 1e-3)
+        per_m_s = self.tuning.allowance_prices[demand] * rewards.per_stored / max(per_slot, 1e-3)
         reference = working_orbit(model, task, satellite, mass_kg, per_slot * slot_count)
         terms = DeltaVTerms(per_m_s, self.budget.min_mass_kg[satellite], per_slot, paced=True, reference=reference)
         return Subproblem(task, satellite, slots, rewards, terms)
@@ -73,6 +69,6 @@ class RollingHorizon:
     def _block_slots(self, plan: MeanPlan) -> int:
         objective, slots = plan.model.objective(self.task), plan.model.layout.task_slots[self.task]
         if objective.demand is not Demand.PAIR:
-            return _LONGEST_BLOCK_SLOTS
+            return self.tuning.longest_block_slots
         apart_s = objective.seen_as(PairObjective).shortest_interval_s
-        return min(max(int(apart_s * len(slots) / objective.period_s), 3), _LONGEST_BLOCK_SLOTS)
+        return min(max(int(apart_s * len(slots) / objective.period_s), 3), self.tuning.longest_block_slots)

@@ -45,7 +45,7 @@ _AIM_SHARE = 0.7  # of the slot: where a child is held to its estimate, which ha
 _LINK_OFFSETS = (0.0, -0.6, 0.6)  # of the interval that meets a relay
 _PLAIN_LANES = 5  # one in so many never turns the plane. The first is among them, and stands for coasting too.
 _FLOOR_MARGIN_KM = 0.3
-_LARGEST_ECCENTRICITY = 0.12  # the fast model's series hold to about here
+_LARGEST_ECCENTRICITY = 0.12  # the mean-element model's series hold to about here
 
 
 class ImpulseGrid(NamedTuple):
@@ -133,10 +133,8 @@ def enter_successors(
                     continue
                 rank, time_s = _rank(spacecraft, costs, grid, leg, coast, scratch, row, lane), places[lane].time_s
                 if rank > bins.floor:
-                    stored, aim_s = (
-                        node.stored + int(scratch.rows[row].looks[lane]),
-                        time_s + _AIM_SHARE * (to_s - time_s),
-                    )
+                    stored = node.stored + int(scratch.rows[row].looks[lane])
+                    aim_s = time_s + _AIM_SHARE * (to_s - time_s)
                     change = (row - grid.middle) * grid.step
                     _enter(bins, leg, coast, time_s, change, places[lane].across_m_s, rank, stored, aim_s)
         for seen in scratch.encounters[:met]:
@@ -255,10 +253,8 @@ def _rank(
     impulse_m_s = math.sqrt(along_m_s**2 + scratch.places[lane].across_m_s ** 2)
     ey = coast.ey + grown * scratch.places[lane].sin_u
     e = math.sqrt((coast.ex + grown * scratch.places[lane].cos_u) ** 2 + ey**2)
-    perigee_km, apogee_km = (
-        a * (1 + grown) * (1 - e) + coast.short_period_km,
-        a * (1 + grown) * (1 + e) + coast.short_period_km,
-    )
+    perigee_km = a * (1 + grown) * (1 - e) + coast.short_period_km
+    apogee_km = a * (1 + grown) * (1 + e) + coast.short_period_km
     is_allowed = (impulse_m_s <= coast.most_m_s and apogee_km <= spacecraft.max_radius_km) or impulse_m_s == 0
     if not is_allowed or perigee_km < spacecraft.min_radius_km + _FLOOR_MARGIN_KM or e >= _LARGEST_ECCENTRICITY:
         return -math.inf

@@ -1,1 +1,1 @@
-"""The exact search: a mixed-integer program over passes, refined in the full model."""
+"""The exact search: a mixed-integer program over passes, refined in the numerical model."""

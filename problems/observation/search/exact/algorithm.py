@@ -5,7 +5,6 @@ import zlib
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from overflight.models.constants import Floats
 from overflight.models.detector.ephemeris_passes import GroundTrack
@@ -15,7 +14,7 @@ from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
-from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
+from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm
 from overflight.problems.observation.claims.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
 from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
@@ -34,33 +33,17 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.proof import ProofEffort, figures_of, fuel_bounds, score_bounds
+from overflight.problems.observation.search.exact.tuning import ExactOptions, ExactTuning
 from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
 
-_FIRST_PASSES, _WHOLE_FLEET_PASSES = 60.0, 250
-_SCORE_SHARE = 0.8  # of the effort, where fuel is saved afterwards
-_ANNEALING_S, _BRANCHING_SHARE = 0.4, 0.7
-_PATIENCE, _RELINEARIZATIONS = 2.0, 3
-_PROOF_PASSES, _PROOF_NODES = 2, 10  # times those of the search
 _REMEMBERED = 16
-_PROMISING_SHARE, _REPAIR_NODES = 0.95, 100
-
-
-class ExactOptions(Settings):
-    effort: float = Field(
-        4.0, gt=0, le=1e5, description="The work of the first round, in about the seconds that it takes on one core."
-    )
-    growth: float = Field(
-        0.3, ge=0, le=2, description="The work of round n is the first round's times n to this power."
-    )
-    nodes: int = Field(
-        200, ge=1, le=10**8, description="The most nodes of a program for the whole fleet, in the first round."
-    )
 
 
 class ExactSearch(SearchAlgorithm):
     """It tries the whole fleet while that can be solved, and spends the rest of a round on neighbourhoods."""
 
     options_model = ExactOptions
+    tuning = ExactTuning()
     claims = (SETTLED, BOUNDS)
 
     @classmethod
@@ -71,7 +54,7 @@ class ExactSearch(SearchAlgorithm):
 
     @classmethod
     def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
-        """With no orbit to choose, it starts from coasting. In open loop, that spares compiling the fast model."""
+        """With no orbit to choose, it starts from coasting. In open loop, that needs no mean-element kernel."""
         layout = layout_of(scenario)
         coasting = layout.pack(np.zeros(0), zeros(Manoeuvre, (len(scenario.satellites), layout.slot_count)), True)
         return None if layout.element_count else np.tile(coasting, (count, 1))
@@ -88,7 +71,7 @@ class ExactSearch(SearchAlgorithm):
         planner = self._planner(model, population)
         goal, saves_fuel = planner.score_goal, leaves_fuel_unpriced(model.scenario)
         self._provable: set[str] = set()
-        is_closed = self._search(planner, goal, "score", effort_s * (_SCORE_SHARE if saves_fuel else 1))
+        is_closed = self._search(planner, goal, "score", effort_s * (self.tuning.score_share if saves_fuel else 1))
         if saves_fuel and planner.leader.fuel_kg:
             is_closed &= self._save_fuel(planner, effort_s, is_closed)
         self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
@@ -103,7 +86,7 @@ class ExactSearch(SearchAlgorithm):
             return False
         plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
         if self._provable and not judged(scenario, plan, bounds).is_final:
-            limits = ProofEffort(_PROOF_PASSES * passes, _PROOF_NODES * nodes)
+            limits = ProofEffort(self.tuning.proof_passes * passes, self.tuning.proof_nodes * nodes)
             bounds += score_bounds(planner.leader, limits) if "score" in self._provable else []
             bounds += fuel_bounds(planner.leader, preferred, limits) if "fuel" in self._provable else []
             self.state |= {BOUNDS: as_rows(bounds)} if bounds else {}
@@ -111,7 +94,7 @@ class ExactSearch(SearchAlgorithm):
 
     def _whole_fleet_limits(self) -> ProofEffort:
         rounds = self.round_index + 1
-        return ProofEffort(round(_WHOLE_FLEET_PASSES * math.sqrt(rounds)), self.options.nodes * rounds)
+        return ProofEffort(round(self.tuning.whole_fleet_passes * math.sqrt(rounds)), self.options.nodes * rounds)
 
     def _is_proven(self, planner: Planner, goal: Goal) -> bool:
         plan, quantity = figures_of(planner.plans[0]), Quantity.TOTAL if goal.scale else Quantity.FUEL_KG
@@ -128,7 +111,7 @@ class ExactSearch(SearchAlgorithm):
             planner.tidy(planner.plans[0], goal)
         if is_score_closed or planner.is_complete(planner.leader):
             return self._search(planner, goal, "fuel", spent_s + effort_s * (1 if is_score_closed else 0.5))
-        self._search_neighbourhoods(planner, goal, "fuel", spent_s + (1 - _SCORE_SHARE) * effort_s)
+        self._search_neighbourhoods(planner, goal, "fuel", spent_s + (1 - self.tuning.score_share) * effort_s)
         return False
 
     def _planner(self, model: MissionModel, population: Any) -> Planner:
@@ -137,7 +120,7 @@ class ExactSearch(SearchAlgorithm):
         own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
         coasting = Plan.coasting(model, layout.unpack(members[0])[0])
         plans = [*(Plan.from_vector(model, vector) for vector in own), coasting]
-        planner = Planner(plans, Effort(), np.random.default_rng(self.seed))
+        planner = Planner(plans, Effort(), np.random.default_rng(self.seed), self.tuning)
         self._others = [vector for vector in members if not layout.is_open_loop(vector)]
         # A first population's plans are seldom worth the work, unless they choose the orbits.
         if self.round_index or layout.element_count:
@@ -145,7 +128,7 @@ class ExactSearch(SearchAlgorithm):
         return planner
 
     def _adopt_one(self, planner: Planner) -> None:
-        """The best plan of another search that was not met before is flown in the full model, and tidied."""
+        """The best plan of another search that was not met before is flown numerically, and tidied."""
         met = self.state.get("met", np.zeros(0, np.int64)).tolist()
         for vector in self._others:
             if (
@@ -159,6 +142,7 @@ class ExactSearch(SearchAlgorithm):
 
     def _search(self, planner: Planner, goal: Goal, name: str, until_s: float) -> bool:
         """Returns whether its programs have no more to give. What is learnt goes into the state, under `name`."""
+        tuning = self.tuning
         state = self.state
         if state.get(f"{name}_closed", False):
             if not self._is_proven(planner, goal):  # Programs about the plan itself reach farther than about coasting.
@@ -176,15 +160,15 @@ class ExactSearch(SearchAlgorithm):
                 planner, goal, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s
             )
             if fleet.next_kg < math.inf and not fleet.is_closed:
-                search_by_annealing(planner, goal, _ANNEALING_S, whole_fleet=True)
+                search_by_annealing(planner, goal, tuning.annealing_s, whole_fleet=True)
                 if goal.scale and planner.narrowed(goal) is not goal:
                     fleet = search_whole_fleet(planner, goal, math.inf, passes, nodes, until_s)
             state[f"{name}_budget_kg"] = np.array(fleet.next_kg)
-            waiting_s, started_s = _PATIENCE * (planner.effort.spent_s - started_s), planner.effort.spent_s
+            waiting_s, started_s = tuning.patience * (planner.effort.spent_s - started_s), planner.effort.spent_s
             if _is_all_in_model(planner):
                 self._provable |= {name} if fleet.is_whole else set()
                 if fleet.is_closed:
-                    for _ in range(_RELINEARIZATIONS):
+                    for _ in range(tuning.relinearizations):
                         if not search_about(planner, planner.best_for(goal), goal, passes, nodes):
                             break
                     state[f"{name}_closed"] = np.array(True)
@@ -197,12 +181,13 @@ class ExactSearch(SearchAlgorithm):
 
     def _search_neighbourhoods(self, planner: Planner, goal: Goal, name: str, until_s: float) -> None:
         """Annealing and branching take turns of equal effort."""
-        passes, effort = float(self.state.get(f"{name}_passes", _FIRST_PASSES)), planner.effort
+        tuning = self.tuning
+        passes, effort = float(self.state.get(f"{name}_passes", tuning.first_passes)), planner.effort
         while True:
             started_s = effort.spent_s
-            if search_by_annealing(planner, goal, _ANNEALING_S * math.sqrt(self.round_index + 1)):
+            if search_by_annealing(planner, goal, tuning.annealing_s * math.sqrt(self.round_index + 1)):
                 started_s = effort.spent_s
-            turn_s = min(effort.spent_s + _BRANCHING_SHARE * (effort.spent_s - started_s), until_s)
+            turn_s = min(effort.spent_s + tuning.branching_share * (effort.spent_s - started_s), until_s)
             passes = search_neighbourhood(planner, goal, passes)
             while effort.spent_s < turn_s:
                 passes = search_neighbourhood(planner, goal, passes)
@@ -220,16 +205,19 @@ def _is_all_in_model(planner: Planner) -> bool:
 
 def _adopt(planner: Planner, vector: Floats) -> bool:
     """Returns whether the plan was good enough to try. One that breaks only the limit on the return may be."""
+    tuning = planner.tuning
     found = Plan.from_vector(planner.model, vector)
     score = sum(outcome.score for outcome in found.outcomes)
-    if found.penalty_on_the_way or score <= max(-planner.coasting.fitness, -_PROMISING_SHARE * planner.leader.fitness):
+    if found.penalty_on_the_way or score <= max(
+        -planner.coasting.fitness, -tuning.promising_share * planner.leader.fitness
+    ):
         return False
     burns = [own.burns[: found.model.layout.slot_count] for own in corrected(found).trajectories]
     plan = Plan.of_burns(planner.model, found.elements, burns)
     planner.consider(plan)
     planner.tidy(plan, planner.score_goal)
-    if plan.penalty and -planner.leader.fitness < _PROMISING_SHARE * score:
-        search_about(planner, plan, planner.score_goal, 0, _REPAIR_NODES)
+    if plan.penalty and -planner.leader.fitness < tuning.promising_share * score:
+        search_about(planner, plan, planner.score_goal, 0, tuning.repair_nodes)
     return True
 
 

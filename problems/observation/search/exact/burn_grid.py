@@ -59,7 +59,7 @@ def coarse_grid(linear: LinearFlight, until_s: float, offset: float) -> tuple[Bu
 
 
 def enclosing_grid(linear: LinearFlight, until_s: float, budget_m_s: float) -> tuple[BurnGrid, Windows]:
-    """For a bound: mixtures of its burns do what any burn could. So it is denser, and has no chance in it.
+    """For a bound: mixtures of its burns do what any burn could. So it is denser, and has nothing random in it.
 
     Where a burn leaves the track, the directions lie on a polygon round the circle, and are longer than 1.
     """

@@ -48,10 +48,8 @@ def _holds(coasting: LinearFlight, size_m_s: float, until_s: float) -> bool:
 
 def _swept_rad(coasting: LinearFlight, state: Floats, along_m_s: float, span_s: float) -> tuple[Floats, Floats]:
     """Times after a burn, and the angle flown by each. That is NaN if the satellite comes down."""
-    start, count = (
-        np.append(state[:3], state[3:] + 1e-3 * along_m_s * orbit_axes(state)[1]),
-        math.ceil(span_s / NODE_STEP_S),
-    )
+    start = np.append(state[:3], state[3:] + 1e-3 * along_m_s * orbit_axes(state)[1])
+    count = math.ceil(span_s / NODE_STEP_S)
     forces, drag_km2_kg = coasting.scenario.forces, coasting.body.first_drag_km2_kg
     states, lowest_km = tabulate(start, span_s, forces, drag_km2_kg, count, _STEPS_A_NODE)
     times_s, before, after = np.linspace(0.0, span_s, count + 1), states[:-1, :3], states[1:, :3]

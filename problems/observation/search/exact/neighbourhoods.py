@@ -12,26 +12,18 @@ from overflight.problems.observation.search.exact.linear_flight import LinearFli
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
 
-_SIZES = (1, 2, 2, 3, 3, 5)
-_TRUSTS_S = (150.0, 500.0, 1500.0)
-_AFRESH_CHANCE = 0.5
-_SPARE_M_S = (3.0, 100.0)  # what the satellites may burn beyond what they do, where there are targets to gain
-_PASSES, _PASSES_STEP = (12.0, 600.0), 1.2
-_LOOKS_PER_PASS = 0.12  # how many listed looks are set free, for each pass that is offered
-_NODES, _TYPICAL_LOOKS = 100, 50
-_ANNEALED_SIZES, _ANNEALED_FUEL, _SOONER_SHARES = (2, 3, 10, 10), 1.4, (0.002, 0.3)
-
 
 def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> float:
     """One step. It returns the number of passes for the next: more if this program was solved, and else fewer."""
+    tuning = planner.tuning
     random, best = planner.random, planner.best_for(goal)
-    satellites = _drawn_satellites(planner, best, goal, _SIZES)
+    satellites = _drawn_satellites(planner, best, goal, tuning.sizes)
     if not satellites:
         planner.effort.spent_s = math.inf
         return most_passes
-    narrow, about, trust_s = planner.narrowed(goal), best, float(random.choice(_TRUSTS_S))
+    narrow, about, trust_s = planner.narrowed(goal), best, float(random.choice(tuning.trusts_s))
     span_s = _drawn_span_s(planner, best, satellites, narrow.dues_s[-1], most_passes)
-    if random.random() < _AFRESH_CHANCE:
+    if random.random() < tuning.afresh_chance:
         cut = best
         for satellite in satellites:
             cut = cut.with_burns(
@@ -43,29 +35,32 @@ def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> fl
         if set(satellites) <= set(planner.movable(cut)):
             about, trust_s, span_s = cut, math.inf, (span_s[0], math.inf)
     per_m_s = max(LinearFlight(best, satellite).kg_per_m_s for satellite in satellites)
-    spare_kg = per_m_s * math.exp(random.uniform(*np.log(_SPARE_M_S)))
+    spare_kg = per_m_s * math.exp(random.uniform(*np.log(tuning.spare_m_s)))
     step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
     scope = Scope(satellites, round(most_passes), trust_s, narrow is not goal or random.random() < 0.5, span_s)
-    is_solved = planner.attempt(about, scope, step, _NODES, 2).is_solved
-    return float(np.clip(most_passes * (_PASSES_STEP if is_solved else _PASSES_STEP**-2), *_PASSES))
+    is_solved = planner.attempt(about, scope, step, tuning.nodes, 2).is_solved
+    return float(np.clip(most_passes * (tuning.passes_step if is_solved else tuning.passes_step**-2), *tuning.passes))
 
 
 def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fleet: bool = False) -> bool:
     """One step for up to a few satellites, over all their passes. Returns whether it gained."""
+    tuning = planner.tuning
     random, best, narrow = planner.random, planner.best_for(goal), planner.narrowed(goal)
-    satellites = _drawn_satellites(planner, best, goal, (max(_ANNEALED_SIZES),) if whole_fleet else _ANNEALED_SIZES)
+    satellites = _drawn_satellites(
+        planner, best, goal, (max(tuning.annealed_sizes),) if whole_fleet else tuning.annealed_sizes
+    )
     if not satellites or tasks_with_gaps(planner.model):  # it knows nothing of gaps
         return False
-    step = replace(narrow, most_kg=min(_ANNEALED_FUEL * narrow.most_kg, goal.most_kg))
+    step = replace(narrow, most_kg=min(tuning.annealed_fuel * narrow.most_kg, goal.most_kg))
     timed = [task for task, score in enumerate(goal.scores) if score.per_s]
     if narrow is not goal and timed:
         # Annealing counts targets and fuel. To gain time, it is given less of it.
         task, dues_s = random.choice(timed), narrow.dues_s.copy()
         span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
-        dues_s[task] -= span_s * math.exp(random.uniform(*np.log(_SOONER_SHARES)))
+        dues_s[task] -= span_s * math.exp(random.uniform(*np.log(tuning.sooner_shares)))
         step = replace(step, dues_s=dues_s)
-    effort_s *= max(_listed_looks(best, satellites) / _TYPICAL_LOOKS, 1.0)
-    planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, _NODES)
+    effort_s *= max(_listed_looks(best, satellites) / tuning.typical_looks, 1.0)
+    planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, tuning.nodes)
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
@@ -74,7 +69,9 @@ def search_about(planner: Planner, plan: NumericalPlan, goal: Goal, most_passes:
     best = planner.best_for(goal)
     if not plan.fuel_kg or not planner.movable(plan):
         return False
-    planner.attempt(plan, Scope(planner.movable(plan), most_passes, _TRUSTS_S[1]), planner.narrowed(goal), nodes, 2)
+    planner.attempt(
+        plan, Scope(planner.movable(plan), most_passes, planner.tuning.trusts_s[1]), planner.narrowed(goal), nodes, 2
+    )
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
@@ -86,7 +83,12 @@ def _drawn_span_s(
     planner: Planner, best: NumericalPlan, satellites: tuple[int, ...], end_s: float, most_passes: float
 ) -> tuple[float, float]:
     """The whole mission if the satellites list few looks, and else a part of it."""
-    share = _LOOKS_PER_PASS * most_passes / max(_listed_looks(best, satellites), 1) * planner.random.uniform(0.5, 2.0)
+    share = (
+        planner.tuning.looks_per_pass
+        * most_passes
+        / max(_listed_looks(best, satellites), 1)
+        * planner.random.uniform(0.5, 2.0)
+    )
     if share >= 1:
         return -math.inf, math.inf
     start_s = end_s * float(np.clip(planner.random.uniform(-0.5 * share, 1 - 0.5 * share), 0, 1 - share))

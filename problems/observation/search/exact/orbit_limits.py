@@ -63,10 +63,8 @@ def _times_after_end_s(linear: LinearFlight, anomalies_rad: Floats) -> Floats:
     nodes_s, states = linear.trajectory.ephemeris
     node = int(np.searchsorted(nodes_s, linear.end_s))
     position, velocity = states[node, :3], states[node, 3:]
-    towards, ahead = (
-        mean_shape(states[node], linear.scenario.forces).offset_km,
-        np.cross(np.cross(position, velocity), position),
-    )
+    towards = mean_shape(states[node], linear.scenario.forces).offset_km
+    ahead = np.cross(np.cross(position, velocity), position)
     to_perigee_rad = math.atan2(
         sum(towards * ahead) / math.hypot(*ahead), sum(towards * position) / math.hypot(*position)
     )

@@ -27,7 +27,7 @@ from overflight.problems.observation.search.exact.storage_rows import loads_of
 
 _OPERATIONS_PER_S = 1.2e9
 _LEAST_SLOPE_KM_S, _TOP_S_PER_KM = 0.02, 10.0
-_BUDGET_SHARE = 0.98  # the full model asks for a little more
+_BUDGET_SHARE = 0.98  # the numerical model asks for a little more
 _EMPHASIS, _THRIFTY_CHANCE, _TEMPERATURES = 4.0, 0.15, (0.35, 1.5)
 _LOAD_UNITS = 2**20
 _NEAR_CONTACT = 30.0  # km or s
@@ -66,10 +66,8 @@ def packed(
         np.searchsorted(looks["satellite"], np.arange(len(parts)), side) for side in ("left", "right")
     )
     downlink = goal.model.scenario.downlink
-    storage, partners = (
-        _LOAD_UNITS * (downlink.storage if downlink else len(looks)),
-        _partners(goal, passes[order], looks),
-    )
+    storage = _LOAD_UNITS * (downlink.storage if downlink else len(looks))
+    partners = _partners(goal, passes[order], looks)
     saves_fuel = bool(goal.least_points.any() or random.random() < _THRIFTY_CHANCE)
     temperature = _TEMPERATURES[0] if saves_fuel else math.exp(random.uniform(*np.log(_TEMPERATURES)))
     targets, most_kg = _targets(goal, _emphases(goal, plan, random)), max(_BUDGET_SHARE * most_kg, 1e-9)

@@ -19,9 +19,10 @@ from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.refinement import Refinement
 from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
+from overflight.problems.observation.search.exact.tuning import ExactTuning
 
 _ROUGH_GAP = 0.3  # of the cheapest target, while there are targets to gain
-_FUEL_BEYOND_BUDGET = 1.3  # what the full model may add to a program's budget
+_FUEL_BEYOND_BUDGET = 1.3  # what the numerical model may add to a program's budget
 _MODEL_ERROR = 0.05  # of what a plan is charged
 
 
@@ -31,12 +32,12 @@ class ProgramResult(NamedTuple):
     is_solved: bool
     """Whether the solver showed that nothing in its program is better than what was tried."""
     is_closed: bool
-    """Whether the full model also bore that out."""
+    """Whether the numerical model also bore that out."""
 
 
 class Planner:
-    def __init__(self, plans: list[NumericalPlan], effort: Effort, random: np.random.Generator):
-        self.model, self.effort, self.random = plans[0].model, effort, random
+    def __init__(self, plans: list[NumericalPlan], effort: Effort, random: np.random.Generator, tuning: ExactTuning):
+        self.model, self.effort, self.random, self.tuning = plans[0].model, effort, random, tuning
         self.score_goal = Goal.best_score(self.model)
         self.plans: list[NumericalPlan] = []
         """The preferred plan first, and that with the best score last."""
@@ -92,7 +93,7 @@ class Planner:
             self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
 
     def attempt(self, about: NumericalPlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
-        """Where a choice of passes does worse in the full model, it is ruled out and the program solved again."""
+        """Where a choice of passes does worse in the numerical model, it is ruled out and the program solved again."""
         selection, bound = Selection(about, scope, goal, self.effort, self.random), math.inf
         if scope.only_whole and not selection.is_whole:
             return ProgramResult(bound, False, False)

@@ -1,4 +1,4 @@
-"""From chosen passes to burns that make them in the full model: a linear program is repeated about each new flight."""
+"""From chosen passes to burns that make them: a linear program is repeated about each new numerical flight."""
 
 import math
 from collections.abc import Mapping

@@ -251,7 +251,7 @@ def _listed(pool: Candidates, plan: NumericalPlan) -> Flags:
 
 
 def _limited(pools: Sequence[Candidates], most: int, random: np.random.Generator) -> tuple[list[Candidates], bool]:
-    """The passes that are nearest to hand, with some chance in it; and whether those are all."""
+    """The passes that are nearest to hand, partly at random; and whether those are all."""
     costs = np.concatenate([pool.change_m_s for pool in pools])
     kept = cheapest(joined([pool.passes for pool in pools]), costs * random.lognormal(0, 0.3, len(costs)), most)
     parts = np.split(kept, np.cumsum([len(pool.passes) for pool in pools])[:-1])

@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from overflight.models.constants import Floats
-from overflight.problems.family import SETTLED, SearchAlgorithm, Settings
+from overflight.problems.family import SETTLED, SearchAlgorithm
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.exact.goal import linear_scores
@@ -15,39 +14,23 @@ from overflight.problems.observation.search.orbits.annealing import COST, FUEL, 
 from overflight.problems.observation.search.orbits.cycles import Cycle, is_complete, run_cycle, set_deadlines
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.patterns import search_elements, search_patterns
-from overflight.problems.observation.search.orbits.requirements import REPEAT, Weights
-
-WEIGHTS = Weights(near_km=250.0, per_miss=0.7, per_gap=0.8, step=0.1, step_width=0.03, undone=0.0, hope=math.inf)
-_POOL = 5
-_MOVES_PER_SATELLITE, _MOST_SHARE = 12_000, 0.7  # of a first round's cycle; of a round's effort
-_FRESH_CHANCE, _BURN_CHANCE, _PATTERN_CHANCE, _PATTERN_SHARE = 0.3, 0.6, 0.4, 0.15
-_FRESH, _REHEATED, _BURNING = ((0.3, 0.45), 0.07), ((0.12, 0.35), 0.05), ((0.04, 0.2), 0.02)
-"""The range of a cycle's first temperature, and its last."""
-_TANK_COST, _FUEL_COST = 6.0, 1.0  # in targets: of all the fuel, and of that of the best plan that does all
-_THRIFT, _FIRST_THRIFT = (0.4, 2.5), (0.1, 2.5)  # factors on those, once all is done and until then
-_FAR_FROM_ALL = 0.8
-
-
-class OrbitOptions(Settings):
-    effort: float = Field(
-        4.0, gt=0, le=1e5, description="The work of the first round, in about the seconds that it takes on one core."
-    )
-    growth: float = Field(
-        0.5, ge=0, le=2, description="The work of round n is the first round's times n to this power."
-    )
+from overflight.problems.observation.search.orbits.requirements import REPEAT
+from overflight.problems.observation.search.orbits.tuning import OrbitOptions, OrbitTuning
 
 
 class OrbitSearch(SearchAlgorithm):
     """Cycles of annealing, which start afresh or from a pool of the best that earlier ones ended with."""
 
     options_model = OrbitOptions
+    tuning = OrbitTuning()
 
     def evolve(self, population: Any) -> Any:
+        tuning = self.tuning
         if self.state.get(SETTLED, False):
             return population
         model, self._random, self._population = model_behind(population), np.random.default_rng(self.seed), population
         members = population.get_x()[np.argsort(population.get_f()[:, 0], kind="stable")]
-        fleet = self._fleet = OrbitFleet(model, WEIGHTS, members[0])
+        fleet = self._fleet = OrbitFleet(model, tuning.weights, members[0])
         fuels_kg = [satellite.fuel_kg for satellite in model.scenario.satellites]
         self._tank_kg = min(sum(fuels_kg), model.max_total_fuel_kg)
         if not (model.layout.free or self._tank_kg):
@@ -59,7 +42,7 @@ class OrbitSearch(SearchAlgorithm):
             self._keep(vector)
         growth = (self.round_index + 1) ** self.options.growth
         until_s, flight_s = self.options.effort * growth, fleet.flight_s()
-        cycle_s = min(_MOVES_PER_SATELLITE * len(model.steered) * flight_s * growth, _MOST_SHARE * until_s)
+        cycle_s = min(tuning.moves_per_satellite * len(model.steered) * flight_s * growth, tuning.most_share * until_s)
         while fleet.spent_s < until_s - 0.3 * cycle_s and not self.state.get(SETTLED, False):
             self._run(self._next_cycle(min(cycle_s, until_s - fleet.spent_s), flight_s))
         self.state["orbit_pool"], self.state["orbit_deadlines_s"] = (
@@ -71,42 +54,43 @@ class OrbitSearch(SearchAlgorithm):
 
     def _next_cycle(self, effort_s: float, flight_s: float) -> Cycle:
         """This also puts the fleet where the cycle starts."""
+        tuning = self.tuning
         fleet, random, seed = self._fleet, self._random, int(self._random.integers(2**30))
         has_orbits = bool(fleet.model.layout.free)
-        is_fresh = not self._pool or random.random() < _FRESH_CHANCE
-        burns = self._tank_kg > 0 and (not has_orbits or (not is_fresh and random.random() < _BURN_CHANCE))
+        is_fresh = not self._pool or random.random() < tuning.fresh_chance
+        burns = self._tank_kg > 0 and (not has_orbits or (not is_fresh and random.random() < tuning.burn_chance))
         if is_fresh:
             fleet.scatter(random)
-            if has_orbits and random.random() < _PATTERN_CHANCE:
-                fleet.reweigh(WEIGHTS)
+            if has_orbits and random.random() < tuning.pattern_chance:
+                fleet.reweigh(tuning.weights)
                 search_patterns(
-                    fleet, round(_PATTERN_SHARE * effort_s / (3 * flight_s * len(fleet.model.layout.free))), seed
+                    fleet, round(tuning.pattern_share * effort_s / (3 * flight_s * len(fleet.model.layout.free))), seed
                 )
         else:
             fleet.load(self._pool[int(len(self._pool) * random.random() ** 2)])
             burns = burns or bool(fleet.manoeuvres["along_m_s"].any())
-        hot, cold = _FRESH if is_fresh else _BURNING if burns else _REHEATED
+        hot, cold = tuning.fresh if is_fresh else tuning.burning if burns else tuning.reheated
         temperatures = self._between(*hot), cold
         if any(len(plane) > 1 for plane in fleet.planes):
-            fleet.reweigh(WEIGHTS)
+            fleet.reweigh(tuning.weights)
             search_elements(fleet, temperatures, round(0.5 * effort_s / (4 * flight_s)), seed)
             temperatures, effort_s = (max(0.5 * temperatures[0], cold), cold), 0.5 * effort_s
-        weights = WEIGHTS._replace(
-            near_km=WEIGHTS.near_km * self._between(0.5, 1.3), undone=float(random.choice([0.0, 0.2]))
+        weights = tuning.weights._replace(
+            near_km=tuning.weights.near_km * self._between(0.5, 1.3), undone=float(random.choice([0.0, 0.2]))
         )
-        if self._share < _FAR_FROM_ALL and self._pool:  # then some targets are best given up
+        if self._share < tuning.far_from_all and self._pool:
             weights = weights._replace(undone=self._between(0.1, 1.0), hope=self._between(0.5, 3.0))
         return Cycle(
             weights,
             temperatures,
             effort_s,
             0.5 * burns,
-            self._per_kg() * self._between(*(_THRIFT if self._least_kg < math.inf else _FIRST_THRIFT)),
+            self._per_kg() * self._between(*(tuning.thrift if self._least_kg < math.inf else tuning.first_thrift)),
         )
 
     def _run(self, cycle: Cycle) -> None:
         fleet = self._fleet
-        for vector in run_cycle(fleet, cycle, self._random):
+        for vector in run_cycle(fleet, cycle, self.tuning, self._random):
             if self._hand_over(vector):
                 self.state[SETTLED] = np.array(True)
                 return
@@ -139,7 +123,7 @@ class OrbitSearch(SearchAlgorithm):
     def _keep(self, vector: Floats) -> None:
         """The pool is in order of cost. Of plans that cost about the same, which are mostly one plan, it keeps one."""
         fleet, costs = self._fleet, []
-        fleet.weights = WEIGHTS
+        fleet.weights = self.tuning.weights
         for own in (*self._pool, vector):
             fleet.load(own)
             standing = fleet.standing(afresh=True)
@@ -147,11 +131,11 @@ class OrbitSearch(SearchAlgorithm):
                 set_deadlines(fleet, own)
             costs.append(standing[COST] + self._per_kg() * standing[FUEL])
         order = np.unique(np.round(costs, 3), return_index=True)[1]
-        self._pool = [(*self._pool, vector)[index] for index in order[:_POOL]]
+        self._pool = [(*self._pool, vector)[index] for index in order[: self.tuning.pool]]
 
     def _per_kg(self) -> float:
-        by_tank = _TANK_COST / self._tank_kg if self._tank_kg else 0.0
-        return max(by_tank, _FUEL_COST / self._least_kg) if self._least_kg else by_tank
+        by_tank = self.tuning.tank_cost / self._tank_kg if self._tank_kg else 0.0
+        return max(by_tank, self.tuning.fuel_cost / self._least_kg) if self._least_kg else by_tank
 
     def _between(self, least: float, most: float) -> float:
         return math.exp(self._random.uniform(math.log(least), math.log(most)))

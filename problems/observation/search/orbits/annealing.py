@@ -205,10 +205,8 @@ def _insert(times_s: Floats, violations: Floats, first: int, place: int, own: Ne
 
 @inlined
 def _of_others(requirement: int, scratch: AnnealingSpace) -> int:
-    first, count = (
-        scratch.others.firsts[requirement],
-        scratch.others.firsts[requirement + 1] - scratch.others.firsts[requirement],
-    )
+    first = scratch.others.firsts[requirement]
+    count = scratch.others.firsts[requirement + 1] - scratch.others.firsts[requirement]
     for index in range(count):
         scratch.times_s[index] = scratch.others.times_s[first + index]
         scratch.violations[index] = scratch.others.violations[first + index]

@@ -34,10 +34,8 @@ def without_slew_conflicts(
         if passes[kept].violation == 0:
             early_s = _earliest_s(mission, member, requirements, passes, last, last_early_s, kept)
             if early_s == math.inf:
-                is_wanted, was_wanted = (
-                    _is_of_use(mission, requirements, bins, passes[kept]),
-                    _is_of_use(mission, requirements, bins, passes[last]),
-                )
+                is_wanted = _is_of_use(mission, requirements, bins, passes[kept])
+                was_wanted = _is_of_use(mission, requirements, bins, passes[last])
                 if not is_wanted or (was_wanted and not later_wins):
                     continue
                 for moved in range(last, kept):

@@ -11,10 +11,8 @@ from overflight.problems.observation.search.orbits.annealing import FUEL, POINTS
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.moves import Steps
 from overflight.problems.observation.search.orbits.requirements import REPEAT, Weights
+from overflight.problems.observation.search.orbits.tuning import OrbitTuning
 
-_LEAST_MOVES, _MOVES_PER_OTHER = 60, 3
-_QUENCH_SHARE, _QUENCH = 0.12, 0.06  # the end of a cycle cools by this much more, to make the near misses
-_STEP_SHARES = (0.08, 12.0)  # of the distance at which a miss is near
 _SOONER, _PAUSE_SHARE = 0.985, 0.03
 
 
@@ -26,7 +24,7 @@ class Cycle(NamedTuple):
     per_kg: float
 
 
-def run_cycle(fleet: OrbitFleet, cycle: Cycle, random: np.random.Generator) -> Iterator[Floats]:
+def run_cycle(fleet: OrbitFleet, cycle: Cycle, tuning: OrbitTuning, random: np.random.Generator) -> Iterator[Floats]:
     """Yields the vector of any plan that does everything with no burn, and at last the soonest and the best.
 
     The fleet is left as the cycle ends, which may be near to a better plan.
@@ -36,12 +34,13 @@ def run_cycle(fleet: OrbitFleet, cycle: Cycle, random: np.random.Generator) -> I
     turns = [k for k, own in enumerate(fleet.members) if own.is_free or (cycle.burn_chance and _has_fuel(fleet, k))]
     fleet.reweigh(cycle.weights)
     fleet.standings[1], started_s = -math.inf, fleet.spent_s
-    moves, resumes_s = _LEAST_MOVES + _MOVES_PER_OTHER * len(fleet.members), 0.0
+    moves, resumes_s = tuning.least_moves + tuning.moves_per_other * len(fleet.members), 0.0
     while (progress := (fleet.spent_s - started_s) / cycle.effort_s) < 1:
-        satellite, quench = turns[random.integers(len(turns))], max(progress - 1 + _QUENCH_SHARE, 0.0) / _QUENCH_SHARE
-        temperature = hot * (cold / hot) ** progress * _QUENCH**quench
+        satellite = turns[random.integers(len(turns))]
+        quench = max(progress - 1 + tuning.quench_share, 0.0) / tuning.quench_share
+        temperature = hot * (cold / hot) ** progress * tuning.quench**quench
         burn_chance = (cycle.burn_chance if fleet.members[satellite].is_free else 1.0) * _has_fuel(fleet, satellite)
-        least_km, most_km = (share * cycle.weights.near_km * _QUENCH**quench for share in _STEP_SHARES)
+        least_km, most_km = (share * cycle.weights.near_km * tuning.quench**quench for share in tuning.step_shares)
         turn = Turn(satellite, moves, temperature, cycle.per_kg, model.max_total_fuel_kg, int(random.integers(2**30)))
         if fleet.anneal(turn, Steps(least_km * (0.3 if burn_chance else 1.0), most_km, burn_chance)):
             best = fleet.vector(satellite)
@@ -49,7 +48,7 @@ def run_cycle(fleet: OrbitFleet, cycle: Cycle, random: np.random.Generator) -> I
                 set_deadlines(fleet, soonest := best)
                 fleet.standings[1] = -math.inf
             elif is_complete(fleet, fleet.standings[1]) and not fleet.standings[1, FUEL]:
-                # The full model may not bear it out, so the cycle goes on, and yields another now and then.
+                # The numerical model may not bear it out, so the cycle goes on, and yields another now and then.
                 if fleet.spent_s >= resumes_s:
                     yield best
                     resumes_s = fleet.spent_s + _PAUSE_SHARE * cycle.effort_s

@@ -147,10 +147,8 @@ class OrbitFleet:
             own[satellite], manoeuvres[satellite] = self._best
         elements = np.zeros(layout.element_count)
         for free in layout.free:
-            elements[layout.plane_place(free)], elements[layout.phase_place(free)] = (
-                own[free, 1:PHASE],
-                own[free, PHASE],
-            )
+            elements[layout.plane_place(free)] = own[free, 1:PHASE]
+            elements[layout.phase_place(free)] = own[free, PHASE]
             if (place := layout.height_place(free)) is not None:
                 elements[place] = own[free, HEIGHT]
         return np.clip(layout.pack(elements, manoeuvres), *layout.bounds)
@@ -220,11 +218,9 @@ class OrbitFleet:
         )
 
     def _new_scratch(self, sites: int, room: int) -> AnnealingSpace:
-        requirements, slots, whole = (
-            len(self.table.requirements),
-            self.model.layout.slot_count,
-            room * len(self.members),
-        )
+        requirements = len(self.table.requirements)
+        slots = self.model.layout.slot_count
+        whole = room * len(self.members)
         crossings = empty_crossings(sites), empty_crossings(sites), empty_crossings(len(self.mission.moving))
         found = zeros(Pass, MOST_PASSES * sites + 1)
         flight = FlightSpace(crossings, np.zeros((3, 3)), zeros(Leg, slots + 1), found, np.zeros(1))

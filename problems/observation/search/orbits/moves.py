@@ -57,10 +57,8 @@ def change(mission: Mission, member: FleetMember, steps: Steps, path: OrbitAndBu
 def _rates(member: FleetMember, path: OrbitAndBurns) -> _Rates:
     planet, leg = member.environment.forces.planet, member.first_leg[0]
     radius_km = planet.radius_km + path.elements[HEIGHT] if member.is_free else leg.a_km
-    motion, i_rad = (
-        math.sqrt(planet.mu_km3_s2 / radius_km**3),
-        path.elements[INCLINATION] if member.is_free else leg.i_rad,
-    )
+    motion = math.sqrt(planet.mu_km3_s2 / radius_km**3)
+    i_rad = path.elements[INCLINATION] if member.is_free else leg.i_rad
     oblateness = 1.5 * motion * planet.j2 * (planet.radius_km / radius_km) ** 2
     return _Rates(radius_km, motion, oblateness, planet.rotation_rad_s + oblateness * math.cos(i_rad), i_rad)
 

@@ -79,12 +79,10 @@ def requirements_of(model: MissionModel) -> tuple[Records[TargetDemand], Ints]:
     for number, task in enumerate(scenario.tasks):
         objective = model.objective(number)
         score, own = objective.rough_score(), zeros(TargetDemand, len(objective.targets))
-        own["demand"], own["task"], own["price"], own["power"] = (
-            objective.demand.value,
-            number,
-            score.prices,
-            score.power,
-        )
+        own["demand"] = objective.demand.value
+        own["task"] = number
+        own["price"] = score.prices
+        own["power"] = score.power
         own["site"] = np.arange(len(own)) + len(scenario.targets) * (not task.has_sites)
         own["from_s"], own["until_s"] = task.start_s, task.due_s
         own["span_s"], own["tolerance_s"] = task.interval_s, max(task.tolerance_s - spare_s, 0.5 * task.tolerance_s)
@@ -148,10 +146,8 @@ def open_bins(requirement: TargetDemand, times_s: Floats, violations: Floats, co
 
 @inlined
 def bins_between(from_s: float, to_s: float, bins_per_s: float) -> int:
-    first, last = (
-        int(min(max(from_s * bins_per_s, 0), TIME_BINS - 1)),
-        int(min(max(to_s * bins_per_s, 0), TIME_BINS - 1)),
-    )
+    first = int(min(max(from_s * bins_per_s, 0), TIME_BINS - 1))
+    last = int(min(max(to_s * bins_per_s, 0), TIME_BINS - 1))
     return (1 << (last + 1)) - (1 << first)
 
 
@@ -184,11 +180,9 @@ def _of_looks(
     requirement: TargetDemand, weights: Weights, times_s: Floats, violations: Floats, count: int
 ) -> tuple[float, float]:
     """The least violation of one look, or of a pair, and the time of its last look."""
-    best, last_s, per_s = (
-        stepped(weights, _UNSEEN) * (2 if requirement.demand == PAIR else 1),
-        0.0,
-        1 / (requirement.until_s - requirement.from_s),
-    )
+    best = stepped(weights, _UNSEEN) * (2 if requirement.demand == PAIR else 1)
+    last_s = 0.0
+    per_s = 1 / (requirement.until_s - requirement.from_s)
     for index in range(count):
         own = violations[index] + stepped(weights, per_s * max(times_s[index] - requirement.until_s, 0.0))
         if requirement.demand == PAIR and own < best:
@@ -211,8 +205,6 @@ def _of_bell(requirement: TargetDemand, weights: Weights, times_s: Floats, viola
         for earlier in range(index):
             off = (times_s[index] - times_s[earlier] - requirement.span_s) / requirement.tolerance_s
             lost, violation = 1 - math.exp(-0.5 * off * off), violations[index] + violations[earlier]
-            cost, points = (
-                min(cost, violation + _BELL_COST * lost),
-                max(points, (1 - _BELL_POINTS * lost) * (not violation)),
-            )
+            cost = min(cost, violation + _BELL_COST * lost)
+            points = max(points, (1 - _BELL_POINTS * lost) * (not violation))
     return Tally(requirement.price * cost, requirement.price * points, 0.0)

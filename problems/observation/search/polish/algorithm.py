@@ -58,20 +58,16 @@ def polished_window(
     """
     task, satellite, looks, contacts = constraints
     model, reference, trajectory = plan.model, reference_flight(plan, satellite), plan.trajectories[satellite]
-    environment, spacecraft, count = (
-        model.detectors[satellite].environments[task],
-        model.fleet[satellite],
-        len(reference.burns) - 1,
-    )
+    environment = model.detectors[satellite].environments[task]
+    spacecraft = model.fleet[satellite]
+    count = len(reference.burns) - 1
     burns = np.flatnonzero(np.isin(trajectory.burn_slots, slots))
     if trajectory.lost or not len(burns):
         return plan
     first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
     changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
-    from_s, to_s = (
-        reference.edges_s[reference.burns[first]],
-        min(reference.edges_s[reference.burns[last]], model.scenario.tasks[task].end_s),
-    )
+    from_s = reference.edges_s[reference.burns[first]]
+    to_s = min(reference.edges_s[reference.burns[last]], model.scenario.tasks[task].end_s)
     inside_looks = looks[(looks["time_s"] >= from_s) & (looks["time_s"] < to_s)]
     inside_contacts = contacts[(contacts["time_s"] >= from_s) & (contacts["time_s"] < to_s)]
     if changed < 1 or len(inside_looks) > _MOST_LOOKS:

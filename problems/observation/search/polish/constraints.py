@@ -64,10 +64,8 @@ def constraints_of(plan: MeanPlan, satellite: int, schedule: Schedule, slopes: S
 
     receivers, used = environment.receivers, schedule.contacts(satellite)
     contacts = zeros(ContactConstraint, len(used))
-    contacts["time_s"], contacts["station"] = (
-        used["time_s"] + 0.5 * receivers.duration_s,
-        used["receiver"] - receivers.relay_count,
-    )
+    contacts["time_s"] = used["time_s"] + 0.5 * receivers.duration_s
+    contacts["station"] = used["receiver"] - receivers.relay_count
     for contact, receiver in zip(contacts, used["receiver"], strict=True):
         near = (receivers.arcs["relay"] == receiver) & (
             np.abs(receivers.arcs["middle_s"] - contact["time_s"]) <= ARC_HALF_S + 1

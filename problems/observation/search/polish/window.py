@@ -147,10 +147,8 @@ def _hand_on(reference: ReferenceFlight, window: BurnWindow, legs: Records[Leg],
     if not window.hands_on:
         return 1
     slot = reference.burns[window.last]
-    new, old = (
-        elements_at(legs[slot], reference.edges_s[slot]),
-        elements_at(reference.legs[slot], reference.edges_s[slot]),
-    )
+    new = elements_at(legs[slot], reference.edges_s[slot])
+    old = elements_at(reference.legs[slot], reference.edges_s[slot])
     out[1], out[2] = old.a_km * (new.ex - old.ex), old.a_km * (new.ey - old.ey)
     out[3], out[4] = old.a_km * (new.i_rad - old.i_rad), old.a_km * (new.raan_rad - old.raan_rad)
     out[3] *= _INCLINATION_WEIGHT

@@ -23,7 +23,7 @@ def random_places(count):
 
 
 def decoded(campaign, vector):
-    """The verdict, once it is seen to be valid and to give each task the fast model's score."""
+    """The verdict, once it is seen to be valid and to give each task the mean-element model's score."""
     verdict = campaign.family.verify(campaign.scenario, campaign.family.decode(campaign.scenario, vector))
     assert verdict.valid, verdict.faults
     for number, outcome in enumerate(Plan.from_vector(model_of(campaign.scenario), vector).outcomes, 1):

@@ -8,7 +8,8 @@ import pytest
 from overflight import api
 from overflight.problems.inputs.yaml_file import dump_yaml
 from overflight.problems.observation.search.auto import AutoSearch
-from overflight.problems.observation.search.orbits.algorithm import OrbitOptions, OrbitSearch
+from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
+from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.problems.observation.solution.rows import Action
 

@@ -4,8 +4,9 @@ import pytest
 
 from overflight import api
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
+from overflight.problems.observation.search.beam.algorithm import BeamSearch
 from overflight.problems.observation.search.beam.incumbents import incumbents_of
+from overflight.problems.observation.search.beam.tuning import BeamOptions
 
 
 def _population(campaign, seed=1):

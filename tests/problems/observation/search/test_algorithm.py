@@ -6,8 +6,9 @@ import pytest
 from overflight import api
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam import algorithm
-from overflight.problems.observation.search.beam.algorithm import BeamOptions, BeamSearch
+from overflight.problems.observation.search.beam.algorithm import BeamSearch
 from overflight.problems.observation.search.beam.incumbents import keep
+from overflight.problems.observation.search.beam.tuning import BeamOptions
 
 
 def evolved(population, seed=1, round_index=0, **options):

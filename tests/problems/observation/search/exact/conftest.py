@@ -4,7 +4,8 @@ import pytest
 from overflight import api
 from overflight.problems.family import NOMINEE, SETTLED
 from overflight.problems.inputs.yaml_file import dump_yaml
-from overflight.problems.observation.search.exact.algorithm import ExactOptions, ExactSearch
+from overflight.problems.observation.search.exact.algorithm import ExactSearch
+from overflight.problems.observation.search.exact.tuning import ExactOptions
 
 SATELLITE = {
     "orbit": {"a_km": 6928, "e": 0.001, "i_deg": 97.6, "raan_deg": 139.5, "true_anomaly_deg": 140},

@@ -1,9 +1,9 @@
-"""The fast model with detection beside heyoka's propagation alone: python benchmarks/fast_model.py
+"""The mean-element model with detection beside heyoka's propagation alone: python benchmarks/mean_elements.py
 
 Both fly half-day legs on the low orbits of benchmarks/propagation.py. Ours starts each leg with an impulse and finds
 its looks at CTOC11's 200 targets, in a compiled loop as the search does. Times are CPU times, compilation left out.
 The contenders take turns of a few milliseconds, so that whatever else the machine does slows them alike.
-heyoka keeps within a metre, as a solution file must; the fast model is off by up to some kilometres on these orbits.
+heyoka keeps within a metre, as a solution file must; ours is off by up to some kilometres on these orbits.
 """
 
 import functools
@@ -53,7 +53,7 @@ def rows() -> list[Row]:
     model = model_of(api.load_campaign("ctoc11-task1").scenario)
     contenders = [
         _ours(what, model.detectors[satellite].environments[0], model.fleet[satellite])
-        for what, satellite in (("Fast model with detection", 1), ("The same, in daylight only", 0))
+        for what, satellite in (("Mean-element model with detection", 1), ("The same, in daylight only", 0))
     ]
     for tolerances, remark in (
         (HEYOKA_TOLERANCES, "the loosest within a metre"),

@@ -1,0 +1,176 @@
+"""Each stage of the searches, switched off in turn: python benchmarks/stages.py [beam] [exact] [orbits]
+
+One island of the search runs in this process, on campaigns in which the stage could pay, with and without it. The
+effort is counted and not timed, so a stage that is off leaves its work to the others. Scores and fuel are the verifier's.
+A stage pays if the mean score falls, or the mean fuel or CPU time rises, by more than the range over the seeds.
+"""
+
+import functools
+import itertools
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+import pygmo
+import strict  # noqa: F401
+from random_jobs import write_job
+
+from overflight import api
+from overflight.problems.family import NOMINEE
+from overflight.problems.observation.search.beam.first_guess import _narrow_plan
+from overflight.problems.observation.search.beam.halving import halved
+from overflight.problems.observation.search.beam.plane_changes import PlaneChanges
+from overflight.problems.observation.search.exact.whole_fleet import FleetSearch
+from overflight.problems.observation.search.orbits.fleet import OrbitFleet
+
+SEEDS, POPULATION = (1, 2, 3, 4), 4
+ROUNDS = {"beam": 1, "exact": 2, "orbits": 2}
+_SEARCH = "overflight.problems.observation.search"
+_FREE = "{count: %d, free_orbit: {height_km: [500, 800]%s}, dry_kg: 100, fuel_kg: 0, sensor: {%s}}"
+_AGILE = "half_angle_deg: 35, dwell_s: 30, slew: {rate_deg_s: 0.5, settle_s: 10}"
+VARIANTS = {
+    "six free satellites": ("ctoc13c", ["scenario.satellites.0.count=6", "scenario.satellites.0.fuel_kg=0"]),
+    "six in one plane": ("ctoc13c", [f"scenario.satellites=[{_FREE % (6, ', plane: one', 'half_angle_deg: 45')}]"]),
+    "24 narrow cones": ("ctoc13c", [f"scenario.satellites=[{_FREE % (24, '', 'half_angle_deg: 10')}]"]),
+    "a free agile camera": (
+        "imaging-orders",
+        [f"scenario.satellites=[{_FREE % (1, '', _AGILE)}]", "scenario.tasks.0.days=1"],
+    ),
+    "a free satellite with stations": (
+        "station-revisits",
+        [f"scenario.satellites=[{_FREE % (1, '', 'half_angle_deg: 30')}]", "scenario.downlink.storage=1"],
+    ),
+}
+_JOBS = ("disaster-response", *(f"job {number}" for number in (2, 9, 17, 18, 21, 29)))
+_SURVEY, _CONTEST, _WATCHES = ("ctoc11-task1",), ("ctoc11",), ("six free satellites", "24 narrow cones")
+
+
+class Stage(NamedTuple):
+    name: str
+    campaigns: Sequence[str]
+    target: str
+    """What is replaced to switch it off, within the search's package."""
+    stand_in: Any
+
+
+def _giving(value: Any) -> Callable[..., Any]:
+    return lambda *_, **__: value
+
+
+def _giving_argument(place: int) -> Callable[..., Any]:
+    return lambda *arguments, **_: arguments[place]
+
+
+def _first_planes(planner: Any, best: Any) -> Any:
+    return _narrow_plan(planner, best.plan.cut(0), best.deadline_s), best.plan.elements[None, :]
+
+
+def _one_tail(planner: Any, partial: Any, cut: int, width: int, _: int, shortlist: Any) -> Any:
+    with mock.patch(f"{_SEARCH}.beam.halving._STARTS_PER_TRY", 1):
+        return halved(planner, partial, cut, width, 1, shortlist)
+
+
+def _never_agile(fleet: OrbitFleet, satellite: int, member: Any = OrbitFleet._member) -> Any:
+    return member(fleet, satellite)._replace(is_agile=False)
+
+
+STAGES = {
+    "beam": [
+        Stage("Settling the first deadline", _SURVEY, "first_guess._with_settled_deadline", _giving_argument(1)),
+        Stage("Comparing planes", _SURVEY, "first_guess._best_planes", _first_planes),
+        Stage("Successive halving", _SURVEY, "algorithm.halved", _one_tail),
+        Stage("Best responses", _SURVEY, "algorithm.best_responses", _giving_argument(1)),
+        Stage("Repair of near misses", _SURVEY, "near_misses.NearMissRepair.near_misses", _giving([])),
+        Stage("Growing prices", _SURVEY, "stages.Pricing", _giving(None)),
+        Stage("Plane changes", _SURVEY, "replanning._plane_turns", _giving(PlaneChanges(0.0, 0.0))),
+        Stage("Restoring the inclination", _CONTEST, "closing.with_inclination_restored", _giving_argument(0)),
+        Stage("The working orbit", _CONTEST, "rolling.working_orbit", _giving(None)),
+        Stage("Pacing the delta-v", _CONTEST, "replanning.Pacing", _giving(None)),
+        Stage("Planning the last block again", _CONTEST, "rolling._REPAIRS", 0),
+        Stage("Planning a spoilt task again", _CONTEST, "algorithm._first_spoilt_task", _giving(None)),
+        Stage("Learnt prices", ("night-lights", "job 2", "job 22"), "partial_plans.SurveyPlanner.learn", _giving(None)),
+        Stage("Sampling an area's cells", ("flood-mapping",), "replanning.on_sample_cells", _giving_argument(3)),
+    ],
+    "exact": [
+        Stage("Annealing", _JOBS, "algorithm.search_by_annealing", _giving(False)),
+        Stage("The whole fleet", _JOBS, "algorithm.search_whole_fleet", _giving(FleetSearch(next_kg=np.inf))),
+        Stage("Branching in neighbourhoods", _JOBS, "algorithm.search_neighbourhood", lambda *own: _idle(*own)),
+        Stage("Cliques of conflicts", _JOBS, "selection.conflict_cliques", _giving([])),
+        Stage("Damping the burns", _JOBS, "burn_program.BurnProgram.damp", _giving(None)),
+        Stage("Linearizing again", _JOBS, "algorithm.search_about", _giving(False)),
+    ],
+    "orbits": [
+        Stage("Patterns", _WATCHES, "algorithm.search_patterns", _giving(None)),
+        Stage("Shared planes", ("six in one plane",), "algorithm.search_elements", _giving(None)),
+        Stage("Slew conflicts", ("a free agile camera",), "fleet.OrbitFleet._member", _never_agile),
+        Stage("Undelivered looks", ("a free satellite with stations",), "fleet.new_screens", _giving(None)),
+    ],
+}
+
+
+def _idle(planner: Any, _: Any, most_passes: float) -> float:
+    planner.effort.spent_s += 0.01  # so that a round ends where annealing has nothing to do
+    return most_passes
+
+
+def campaign_named(name: str, folder: Path) -> api.Campaign:
+    if name.startswith("job "):
+        return api.load_campaign(write_job(int(name.split()[1]), folder))
+    return api.load_campaign(*VARIANTS.get(name, (name, [])))
+
+
+def searched(search: str, name: str, seed: int) -> tuple[float, float, float]:
+    """The score, the fuel in kg, and the CPU seconds."""
+    with tempfile.TemporaryDirectory() as folder:
+        campaign = campaign_named(name, Path(folder))
+    family, scenario, state, started_s = campaign.family, campaign.scenario, {}, time.process_time()
+    kind, population = family.algorithms()[search], pygmo.population(api.problem(campaign), seed=seed)
+    own = kind.first_vectors(scenario, POPULATION)
+    for vector in family.first_vectors(scenario, POPULATION, seed) if own is None else own:
+        population.push_back(vector)
+    for round_index in range(ROUNDS[search]):
+        algorithm = kind(kind.options_model(), 100 * seed + round_index, 0, round_index, state)
+        population, state = algorithm.evolve(population), algorithm.state
+    cpu_s, best = time.process_time() - started_s, population.get_x()[np.argmin(population.get_f())]
+    verdict = api.decode(campaign, state.get(NOMINEE, best)).verdict
+    return (verdict.score["total"], verdict.figures["fuel_kg"], cpu_s) if verdict.valid else (0.0, 0.0, cpu_s)
+
+
+@functools.cache
+def with_all_stages(search: str, name: str) -> np.ndarray:
+    searched(search, name, 0)  # fills the compilation cache
+    return np.array([searched(search, name, seed) for seed in SEEDS])
+
+
+def lines(search: str) -> Iterator[str]:
+    for stage in STAGES[search]:
+        for name in stage.campaigns:
+            whole = with_all_stages(search, name)
+            with mock.patch(f"{_SEARCH}.{search}.{stage.target}", stage.stand_in):
+                without = np.array([searched(search, name, seed) for seed in SEEDS])
+            losses, ranges = (without - whole).mean(axis=0) * (-1, 1, 1), np.ptp(whole, axis=0)
+            figures = [
+                f"{whole[:, k].mean():.4g} ± {ranges[k] / 2:.2g}, {without[:, k].mean():.4g}"
+                + "*" * int(losses[k] > ranges[k])
+                for k in range(3)
+            ]
+            yield f"| `{search}` | {stage.name} | {name} | {' | '.join(figures)} |"
+            print(
+                "#", stage.name, name, whole.round(3).tolist(), without.round(3).tolist(), file=sys.stderr, flush=True
+            )
+
+
+def table(searches: Sequence[str] = tuple(STAGES)) -> Iterator[str]:
+    """Each cell has the mean and half the range with the stage, and the mean without. A star marks where it pays."""
+    heading = ["| Search | Stage | Campaign | Score | Fuel (kg) | CPU (s) |", "|---" * 6 + "|"]
+    return itertools.chain(heading, *map(lines, searches))
+
+
+if __name__ == "__main__":
+    for line in table(sys.argv[1:] or tuple(STAGES)):
+        print(line, flush=True)

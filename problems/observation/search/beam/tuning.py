@@ -1,0 +1,110 @@
+"""The beam's settings: those that a campaign may give, and those that were tuned once for all campaigns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pydantic import Field
+
+from overflight.problems.family import Settings
+from overflight.problems.observation.objectives.base import Demand
+
+
+class BeamOptions(Settings):
+    width: int | None = Field(
+        None, ge=1, le=10**6, description="Paths kept in the first round. By default, as many as take a few seconds."
+    )
+    growth: float = Field(
+        0.6, ge=0, le=2, description="The width of round n is the first round's times n to this power."
+    )
+    polish: bool = Field(True, description="Whether each new plan of a task is polished before it is judged.")
+    tries: int = Field(
+        3, ge=1, le=1000, description="The effort on a survey: each try is four more tails to choose among."
+    )
+
+
+@dataclass(frozen=True)
+class BeamTuning:
+    """A name that ends in `_width` is a share of the survey's width, and a pair of numbers is a range."""
+
+    # A round
+    fresh_start_chance: float = 0.5  # in a later round, for a plan that is not worth building on
+    cut_shares: tuple[float, float] = (-0.3, 0.7)  # of a task: where a later round cuts it. Below zero is the start
+    span_shares: tuple[float, float] = (0.94, 0.99)  # of a survey's finishing time: a later round's deadline
+    share_spread: float = 0.12  # of the logarithm of a task's share of the delta-v, in later rounds
+    outward_share: float = 0.5  # of the delta-v, where the rest must bring the satellites back
+    replans: int = 2  # of a task that loses more than `bearable_loss` of its score when flown numerically
+    bearable_loss: float = 0.015
+
+    # The polish
+    first_evaluations: int = 40  # per window. They grow with the width
+    most_evaluations: int = 60
+    polish_gain: float = 0.1  # a plan that is farther behind is not polished
+    polish_shares: Mapping[Demand, float] = field(default_factory=lambda: {Demand.PAIR: 0.3, Demand.GAPS: 0.0})
+    """Of the evaluations. Pairs gain little by it, and gaps are not smooth."""
+
+    # A survey's width and prices
+    survey_share: float = 0.6  # of the paths that a survey could afford for ending early
+    least_span_share: float = 0.2  # of the task: one that ends sooner affords no more
+    survey_growth: float = 0.7  # the power of the round's growth
+    left_out_factor: float = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
+    last_price_factor: float = 1.8  # where prices grow: another satellite or a near miss may yet take what is left
+    delta_v_share: float = 0.033  # the whole budget is priced at this share of all targets' prices
+    aimed_use: float = 0.95  # the price of delta-v moves until plans use this share of the budget
+    delta_v_factors: tuple[float, float] = (0.2, 20.0)
+    most_premium: float = 4.0  # a target that is always left out comes to cost this many prices more
+    learning_rate: float = 0.03
+
+    # The first guess
+    guess_paths: int = 24
+    first_span_share: float = 1 / 16
+    span_steps: tuple[float, float] = (1.04, 2.0)
+    left_to_wide_beams: float = 0.09  # of the targets: what a narrow beam leaves out at a deadline that wide ones meet
+    left_to_tell_planes: float = 0.3
+    planes_per_stage: tuple[int, ...] = (32, 10, 5)  # those that go on are judged on all their stages
+    settling_plans: int = 10
+    left_when_settled: float = 0.12
+    settling_gain: float = 2.0  # about the share of the time that a share of the targets takes
+
+    # Successive halving, and best responses
+    starts_per_try: int = 4
+    start_width: float = 0.25
+    rungs: tuple[tuple[float, int], ...] = ((0.375, 2), (0.5, 4))
+    """The better half goes on to each: the share of the width, and the beams that each plan gets."""
+    responses_per_try: int = 8
+    response_width: float = 0.75
+    overlap: float = 0.5  # at first
+    overlap_until: float = 0.8  # the share of the responses by which it has gone
+    latest_cut: float = 0.7  # of the tail, for the last responses
+    left_at_first: float = 0.04  # of the targets: the deadline moves until plans leave out this many
+    left_at_last: float = 0.025
+    deadline_gain: float = 0.75  # low, as the plan in hand must still fit the deadline after it has moved
+
+    # Near misses, and the closing
+    first_share: float = 0.9  # of the delta-v: the rest is kept for these
+    repairs_per_try: int = 6
+    repolished_slots: int = 6
+    closing_width: float = 0.25
+    closing_slots: tuple[int, int] = (4, 17)
+    patience_per_try: int = 12
+    premium_step: float = 0.5  # a target that stays left out grows dearer with each move
+    premium_memory: float = 0.5
+    plateau: float = 0.3  # of a target's price: a closing move may lose this much, to wander among equals
+    gain_plateaus: int = 10  # ... and this many times more if it leaves fewer out
+    repair_discount: float = 0.4  # of the price of a target that is nearly seen
+    least_hope: float = 0.3  # of a target
+    delay_step: float = 0.012  # of the time so far, by which a deadline that is not met moves out
+    delay_growth: float = 1.25
+
+    # The rolling horizon
+    width_factors: Mapping[Demand, int] = field(
+        default_factory=lambda: {Demand.PAIR: 2, Demand.REPEAT: 6, Demand.GAPS: 2}
+    )
+    """These beams are flown once, and few targets make cheap nodes."""
+    allowance_prices: Mapping[Demand, float] = field(
+        default_factory=lambda: {Demand.PAIR: 1.7, Demand.REPEAT: 8.0, Demand.GAPS: 2.0}
+    )
+    """Of a slot's delta-v, in costs of storing a look."""
+    longest_block_slots: int = 46
+    look_ahead_share: float = 0.18  # of each block is planned again with the next
+    last_block_replans: int = 3  # where one missing target zeroes the score
+    missing_premium: float = 3.0  # the factor on such a target's price, each time
