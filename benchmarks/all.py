@@ -1,6 +1,6 @@
 """Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
 
-It needs the extra `benchmarks`, two idle cores and an hour and a half.
+It needs the extra `benchmarks`, two idle cores and three hours.
 """
 
 import sys
@@ -12,6 +12,7 @@ import mean_elements
 import propagation
 import scaling
 import searches
+import stages
 
 SECTIONS = {
     "scipy": lambda: propagation.table("scipy's DOP853", propagation.against_scipy()),
@@ -23,6 +24,7 @@ SECTIONS = {
     "free-orbits": free_orbits.table,
     "rivals": searches.rivals_table,
     "archipelago": searches.arrangements_table,
+    "stages": lambda: "\n".join(stages.table()),
 }
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """Each stage of the searches, switched off in turn: python benchmarks/stages.py [beam] [exact] [orbits]
 
 One island of the search runs in this process, on campaigns in which the stage could pay, with and without it. The
-effort is counted and not timed, so a stage that is off leaves its work to the others. Scores and fuel are the verifier's.
-A stage pays if the mean score falls, or the mean fuel or CPU time rises, by more than the range over the seeds.
+effort is counted and not timed, so a stage that is off leaves its work to the others. Scores and fuel are the
+verifier's. Runs are paired by seed. A stage pays if the mean loss without it, in score, fuel or CPU time, is more
+than the standard deviation of that loss over the seeds.
 """
 
 import functools
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -25,11 +27,13 @@ from overflight.problems.family import NOMINEE
 from overflight.problems.observation.search.beam.first_guess import _narrow_plan
 from overflight.problems.observation.search.beam.halving import halved
 from overflight.problems.observation.search.beam.plane_changes import PlaneChanges
+from overflight.problems.observation.search.beam.tuning import BeamTuning
 from overflight.problems.observation.search.exact.whole_fleet import FleetSearch
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 
 SEEDS, POPULATION = (1, 2, 3, 4), 4
 ROUNDS = {"beam": 1, "exact": 2, "orbits": 2}
+_LEAST_LOSSES = np.array([1e-3, 1e-2, 0.1])  # shares of score, fuel and CPU time: less is rounding or noise
 _SEARCH = "overflight.problems.observation.search"
 _FREE = "{count: %d, free_orbit: {height_km: [500, 800]%s}, dry_kg: 100, fuel_kg: 0, sensor: {%s}}"
 _AGILE = "half_angle_deg: 35, dwell_s: 30, slew: {rate_deg_s: 0.5, settle_s: 10}"
@@ -48,6 +52,7 @@ VARIANTS = {
 }
 _JOBS = ("disaster-response", *(f"job {number}" for number in (2, 9, 17, 18, 21, 29)))
 _SURVEY, _CONTEST, _WATCHES = ("ctoc11-task1",), ("ctoc11",), ("six free satellites", "24 narrow cones")
+_NO_REPLANS = BeamTuning(last_block_replans=0)
 
 
 class Stage(NamedTuple):
@@ -71,7 +76,7 @@ def _first_planes(planner: Any, best: Any) -> Any:
 
 
 def _one_tail(planner: Any, partial: Any, cut: int, width: int, _: int, shortlist: Any) -> Any:
-    with mock.patch(f"{_SEARCH}.beam.halving._STARTS_PER_TRY", 1):
+    with mock.patch.object(planner, "tuning", replace(planner.tuning, starts_per_try=1)):
         return halved(planner, partial, cut, width, 1, shortlist)
 
 
@@ -91,7 +96,7 @@ STAGES = {
         Stage("Restoring the inclination", _CONTEST, "closing.with_inclination_restored", _giving_argument(0)),
         Stage("The working orbit", _CONTEST, "rolling.working_orbit", _giving(None)),
         Stage("Pacing the delta-v", _CONTEST, "replanning.Pacing", _giving(None)),
-        Stage("Planning the last block again", _CONTEST, "rolling._REPAIRS", 0),
+        Stage("Planning the last block again", _CONTEST, "algorithm.BeamSearch.tuning", _NO_REPLANS),
         Stage("Planning a spoilt task again", _CONTEST, "algorithm._first_spoilt_task", _giving(None)),
         Stage("Learnt prices", ("night-lights", "job 2", "job 22"), "partial_plans.SurveyPlanner.learn", _giving(None)),
         Stage("Sampling an area's cells", ("flood-mapping",), "replanning.on_sample_cells", _giving_argument(3)),
@@ -153,20 +158,14 @@ def lines(search: str) -> Iterator[str]:
             whole = with_all_stages(search, name)
             with mock.patch(f"{_SEARCH}.{search}.{stage.target}", stage.stand_in):
                 without = np.array([searched(search, name, seed) for seed in SEEDS])
-            losses, ranges = (without - whole).mean(axis=0) * (-1, 1, 1), np.ptp(whole, axis=0)
-            figures = [
-                f"{whole[:, k].mean():.4g} ± {ranges[k] / 2:.2g}, {without[:, k].mean():.4g}"
-                + "*" * int(losses[k] > ranges[k])
-                for k in range(3)
-            ]
+            losses = (without - whole) * (-1, 1, 1)
+            pays = losses.mean(axis=0) > np.maximum(losses.std(axis=0, ddof=1), _LEAST_LOSSES * whole.mean(axis=0))
+            figures = [f"{whole[:, k].mean():.4g}, {without[:, k].mean():.4g}" + "*" * int(pays[k]) for k in range(3)]
             yield f"| `{search}` | {stage.name} | {name} | {' | '.join(figures)} |"
-            print(
-                "#", stage.name, name, whole.round(3).tolist(), without.round(3).tolist(), file=sys.stderr, flush=True
-            )
 
 
 def table(searches: Sequence[str] = tuple(STAGES)) -> Iterator[str]:
-    """Each cell has the mean and half the range with the stage, and the mean without. A star marks where it pays."""
+    """Each cell has the mean with the stage, and the mean without. A star marks where it pays."""
     heading = ["| Search | Stage | Campaign | Score | Fuel (kg) | CPU (s) |", "|---" * 6 + "|"]
     return itertools.chain(heading, *map(lines, searches))
 
