@@ -86,7 +86,6 @@ def _never_agile(fleet: OrbitFleet, satellite: int, member: Any = OrbitFleet._me
 
 STAGES = {
     "beam": [
-        Stage("Settling the first deadline", _SURVEY, "first_guess._with_settled_deadline", _giving_argument(1)),
         Stage("Comparing planes", _SURVEY, "first_guess._best_planes", _first_planes),
         Stage("Successive halving", _SURVEY, "algorithm.halved", _one_tail),
         Stage("Best responses", _SURVEY, "algorithm.best_responses", _giving_argument(1)),

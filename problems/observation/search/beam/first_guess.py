@@ -30,23 +30,10 @@ def first_guess(planner: SurveyPlanner, plan: MeanPlan) -> tuple[PartialPlan, Fl
             plan = Plan.starting(plan.model, partial.plan.elements)
         share_left = planner.share_left(partial)
         if share_left <= tuning.left_to_wide_beams or span_s >= longest_s:
-            return _with_settled_deadline(planner, partial), shortlist
+            return partial, shortlist
         # What is left falls faster than exponentially with the span, hence the root.
         step = math.sqrt(math.log(tuning.left_to_wide_beams) / math.log(min(share_left, 0.9)))
         span_s = min(span_s * float(np.clip(step, *tuning.span_steps)), longest_s)
-
-
-def _with_settled_deadline(planner: SurveyPlanner, partial: PartialPlan) -> PartialPlan:
-    """One narrow plan says little about the earliest time for all targets. Each of several more moves it, by less."""
-    tuning = planner.tuning
-    objective, start = planner.objective(partial.plan), partial.plan.model.layout.task_slots[planner.task].start
-    if not (objective.rewards_early_finish and objective.all_or_nothing):
-        return partial
-    for number in range(tuning.settling_plans):
-        factor = planner.span_factor(partial, tuning.left_when_settled, tuning.settling_gain, damping=1 + 0.5 * number)
-        span_s = min(factor * (partial.deadline_s - objective.task.start_s), objective.period_s)
-        partial = _narrow_plan(planner, partial.plan.cut(start), objective.task.start_s + span_s)
-    return partial
 
 
 def _narrow_plan(planner: SurveyPlanner, plan: MeanPlan, deadline_s: float) -> PartialPlan:

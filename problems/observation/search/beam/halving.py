@@ -58,8 +58,9 @@ def best_responses(planner: SurveyPlanner, partial: PartialPlan, first_cut: int,
 
 
 def _with_fitting_deadline(planner: SurveyPlanner, partial: PartialPlan, aim: float) -> PartialPlan:
+    """Stretches the time to the deadline, so that plans come to leave out the share `aim` of the targets."""
     task = planner.objective(partial.plan).task
-    factor = planner.span_factor(partial, aim, planner.tuning.deadline_gain)
+    factor = 1 + planner.tuning.deadline_gain * (planner.share_left(partial) - aim)
     until_s = partial.deadline_s if partial.left_out.any() else partial.finish_s
     return planner.with_deadline(partial, min(task.start_s + factor * max(until_s - task.start_s, 1.0), task.end_s))
 

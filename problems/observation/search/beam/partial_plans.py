@@ -123,10 +123,6 @@ class SurveyPlanner:
             burnt_kg[satellite] = start_kg - left_kg
         return self.judge(plan, deadline_s)
 
-    def span_factor(self, partial: PartialPlan, aim: float, gain: float, damping: float = 1.0) -> float:
-        """By how much to stretch the time to the deadline, so that plans come to leave out the share `aim`."""
-        return 1 + gain * (self.share_left(partial) - aim) / damping
-
     def share_left(self, partial: PartialPlan) -> float:
         return float(partial.left_out.sum() / self.wanted.sum())
 

@@ -61,9 +61,6 @@ class BeamTuning:
     left_to_wide_beams: float = 0.09  # of the targets: what a narrow beam leaves out at a deadline that wide ones meet
     left_to_tell_planes: float = 0.3
     planes_per_stage: tuple[int, ...] = (32, 10, 5)  # those that go on are judged on all their stages
-    settling_plans: int = 10
-    left_when_settled: float = 0.12
-    settling_gain: float = 2.0  # about the share of the time that a share of the targets takes
 
     # Successive halving, and best responses
     starts_per_try: int = 4
