@@ -35,23 +35,27 @@ SEEDS, POPULATION = (1, 2, 3, 4), 4
 ROUNDS = {"beam": 1, "exact": 2, "orbits": 2}
 _LEAST_LOSSES = np.array([1e-3, 1e-2, 0.1])  # shares of score, fuel and CPU time: less is rounding or noise
 _SEARCH = "overflight.problems.observation.search"
-_FREE = "{count: %d, free_orbit: {height_km: [500, 800]%s}, dry_kg: 100, fuel_kg: 0, sensor: {%s}}"
 _AGILE = "half_angle_deg: 35, dwell_s: 30, slew: {rate_deg_s: 0.5, settle_s: 10}"
+
+
+def _fleet(count: int, sensor: str, days: float, planes: Sequence[str] = ("null",)) -> list[str]:
+    """Overrides for `count` free satellites with no fuel, in each of the named planes."""
+    rest = f"count: {count}, dry_kg: 100, fuel_kg: 0, sensor: {{{sensor}}}"
+    fleet = ", ".join(f"{{free_orbit: {{height_km: [500, 800], plane: {plane}}}, {rest}}}" for plane in planes)
+    return [f"scenario.satellites=[{fleet}]", f"scenario.tasks.0.days={days}"]
+
+
 VARIANTS = {
     "six free satellites": ("ctoc13c", ["scenario.satellites.0.count=6", "scenario.satellites.0.fuel_kg=0"]),
-    "six in one plane": ("ctoc13c", [f"scenario.satellites=[{_FREE % (6, ', plane: one', 'half_angle_deg: 45')}]"]),
-    "24 narrow cones": ("ctoc13c", [f"scenario.satellites=[{_FREE % (24, '', 'half_angle_deg: 10')}]"]),
-    "a free agile camera": (
-        "imaging-orders",
-        [f"scenario.satellites=[{_FREE % (1, '', _AGILE)}]", "scenario.tasks.0.days=1"],
-    ),
+    "three shared planes": ("ctoc13c", _fleet(3, "half_angle_deg: 30", days=2, planes="abc")),
+    "a free agile camera": ("imaging-orders", _fleet(1, _AGILE, days=1)),
     "a free satellite with stations": (
         "station-revisits",
-        [f"scenario.satellites=[{_FREE % (1, '', 'half_angle_deg: 30')}]", "scenario.downlink.storage=1"],
+        [*_fleet(1, "half_angle_deg: 8", days=4.5), "scenario.downlink.storage=1"],
     ),
 }
 _JOBS = ("disaster-response", *(f"job {number}" for number in (2, 9, 17, 18, 21, 29)))
-_SURVEY, _CONTEST, _WATCHES = ("ctoc11-task1",), ("ctoc11",), ("six free satellites", "24 narrow cones")
+_SURVEY, _CONTEST, _WATCHES = ("ctoc11-task1",), ("ctoc11",), ("six free satellites",)
 _NO_REPLANS = BeamTuning(last_block_replans=0)
 
 
@@ -110,7 +114,7 @@ STAGES = {
     ],
     "orbits": [
         Stage("Patterns", _WATCHES, "algorithm.search_patterns", _giving(None)),
-        Stage("Shared planes", ("six in one plane",), "algorithm.search_elements", _giving(None)),
+        Stage("Shared planes", ("three shared planes",), "algorithm.search_elements", _giving(None)),
         Stage("Slew conflicts", ("a free agile camera",), "fleet.OrbitFleet._member", _never_agile),
         Stage("Undelivered looks", ("a free satellite with stations",), "fleet.new_screens", _giving(None)),
     ],
