@@ -27,7 +27,7 @@ def one_beam(targets: Path, width: int) -> tuple[float, int]:
 
     def search(width: int) -> None:
         budget = budget_for(plan, 0, 1.0, 0.0)
-        planner = SurveyPlanner(0, budget, np.ones(count), np.zeros(count), 1.0, np.random.default_rng(1))
+        planner = SurveyPlanner(0, budget, np.ones(count), 1.0, np.random.default_rng(1))
         planner.moved(planner.judge(plan, SPAN_S), Move(0, [0, 1], 2, width))
 
     search(1)  # compiles

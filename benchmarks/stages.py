@@ -101,7 +101,7 @@ STAGES = {
         Stage("Pacing the delta-v", _CONTEST, "replanning.Pacing", _giving(None)),
         Stage("Planning the last block again", _CONTEST, "algorithm.BeamSearch.tuning", _NO_REPLANS),
         Stage("Planning a spoilt task again", _CONTEST, "algorithm._first_spoilt_task", _giving(None)),
-        Stage("Learnt prices", ("night-lights", "job 2", "job 22"), "partial_plans.SurveyPlanner.learn", _giving(None)),
+        Stage("Learning the price of delta-v", _SURVEY, "partial_plans.SurveyPlanner.learn", _giving(None)),
         Stage("Sampling an area's cells", ("flood-mapping",), "replanning.on_sample_cells", _giving_argument(3)),
     ],
     "exact": [
@@ -110,7 +110,6 @@ STAGES = {
         Stage("Branching in neighbourhoods", _JOBS, "algorithm.search_neighbourhood", lambda *own: _idle(*own)),
         Stage("Cliques of conflicts", _JOBS, "selection.conflict_cliques", _giving([])),
         Stage("Damping the burns", _JOBS, "burn_program.BurnProgram.damp", _giving(None)),
-        Stage("Linearizing again", _JOBS, "algorithm.search_about", _giving(False)),
     ],
     "orbits": [
         Stage("Patterns", _WATCHES, "algorithm.search_patterns", _giving(None)),

@@ -111,9 +111,9 @@ class BeamSearch(SearchAlgorithm):
         if not wanted.any():
             return _coasting(plan, task)
         # Checkpoints hold the state under these names.
-        miss_rates, price_factor, shortlist = (f"{name}_{task}" for name in ("hardness", "fuel_factor", "shortlist"))
-        learnt = self.state.get(miss_rates, np.zeros(len(wanted))), float(self.state.get(price_factor, 1.0))
-        planner, cut = SurveyPlanner(task, budget, wanted, *learnt, self._random, tuning), slots.start
+        price_factor, shortlist = f"fuel_factor_{task}", f"shortlist_{task}"
+        learnt_factor, cut = float(self.state.get(price_factor, 1.0)), slots.start
+        planner = SurveyPlanner(task, budget, wanted, learnt_factor, self._random, tuning)
         repair, share = (
             (NearMissRepair(planner), tuning.first_share) if self._repairs_near_misses(plan, task) else (None, 1.0)
         )
@@ -136,7 +136,7 @@ class BeamSearch(SearchAlgorithm):
         partial = close(planner, partial, narrower(width, tuning.closing_width), patience, repair)
         if repair:
             partial = repair.finished(partial, max(cut - tuning.repolished_slots, slots.start), self._evaluations)
-        self.state[miss_rates], self.state[price_factor] = planner.miss_premiums, np.array(planner.delta_v_factor)
+        self.state[price_factor] = np.array(planner.delta_v_factor)
         return deliver(planner, partial)
 
     def _survey_width(self, plan: MeanPlan, task: int, end: int) -> int:

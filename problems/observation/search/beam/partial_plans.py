@@ -50,14 +50,12 @@ class Move:
 
 @dataclass
 class SurveyPlanner:
-    """Makes and judges one task's partial plans. It learns which targets get left out, and what delta-v costs."""
+    """Makes and judges one task's partial plans. It learns what delta-v costs."""
 
     task: int
     budget: DeltaVBudget
     wanted: Floats
     """Per target, 1 or 0."""
-    miss_premiums: Floats
-    """Per target, the share by which its price is raised for having been left out of late."""
     delta_v_factor: float
     random: np.random.Generator
     tuning: BeamTuning = field(default_factory=BeamTuning)
@@ -129,8 +127,6 @@ class SurveyPlanner:
     def learn(self, partial: PartialPlan) -> None:
         """Note a partial plan whose tail is new."""
         tuning = self.tuning
-        premiums = self.miss_premiums
-        self.miss_premiums = premiums + tuning.learning_rate * (tuning.most_premium * partial.left_out - premiums)
         if self.budget.total_kg > 0:
             used = (
                 self._burnt_kg(partial.plan, self.end_slot(partial.plan, partial.deadline_s)).sum()
@@ -150,14 +146,11 @@ class SurveyPlanner:
         """What a move's beams earn by looks and pay for a m/s, and the factors of their `PriceSchedule`, if any."""
         objective, prices = self.objective(plan), self.prices(plan, deadline_s)
         if objective.early_price_share:
-            # Where prices follow a schedule, learning them as well was measured to lose.
-            premiums, factors = move.premium, (objective.early_price_share, self.tuning.last_price_factor, move.overlap)
+            factors = (objective.early_price_share, self.tuning.last_price_factor, move.overlap)
         else:
-            prices = self.tuning.left_out_factor * prices
-            premiums = move.premium * (1 + self.miss_premiums)
-            factors = None
+            prices, factors = self.tuning.left_out_factor * prices, None
         per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))
-        return objective.once_rewards(prices * premiums, deadline_s), per_m_s, factors
+        return objective.once_rewards(prices * move.premium, deadline_s), per_m_s, factors
 
     def _delta_v_price(self, prices: Floats) -> float:
         return float(

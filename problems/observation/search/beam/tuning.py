@@ -51,8 +51,6 @@ class BeamTuning:
     delta_v_share: float = 0.033  # the whole budget is priced at this share of all targets' prices
     aimed_use: float = 0.95  # the price of delta-v moves until plans use this share of the budget
     delta_v_factors: tuple[float, float] = (0.2, 20.0)
-    most_premium: float = 4.0  # a target that is always left out comes to cost this many prices more
-    learning_rate: float = 0.03
 
     # The first guess
     guess_paths: int = 24

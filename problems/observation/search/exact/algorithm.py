@@ -168,9 +168,6 @@ class ExactSearch(SearchAlgorithm):
             if _is_all_in_model(planner):
                 self._provable |= {name} if fleet.is_whole else set()
                 if fleet.is_closed:
-                    for _ in range(tuning.relinearizations):
-                        if not search_about(planner, planner.best_for(goal), goal, passes, nodes):
-                            break
                     state[f"{name}_closed"] = np.array(True)
                     return True
         if goal.scale and not self.round_index:

@@ -35,7 +35,6 @@ class ExactTuning:
     nearly_all: float = 0.6  # of the fuel: a greater budget is the last, and gets all of it
     early_node_share: float = 0.25  # for the budgets before the last
     choices: int = 4  # of passes that the last program may offer, if the numerical flights refute one
-    relinearizations: int = 3  # about the plan itself, once that program is solved
     patience: float = 2.0  # the neighbourhoods get this many times a try's effort before the next
     proof_passes: int = 2  # times those of the search
     proof_nodes: int = 10  # likewise

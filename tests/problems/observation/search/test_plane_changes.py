@@ -25,7 +25,7 @@ def surveys(contest):
     plan = start(contest)
     for seed in range(8):
         random = np.random.default_rng(seed)
-        planner = SurveyPlanner(0, budget_for(plan, 0, 0.55, 0.0), np.ones(200), np.zeros(200), 2.0, random)
+        planner = SurveyPlanner(0, budget_for(plan, 0, 0.55, 0.0), np.ones(200), 2.0, random)
         yield planner.moved(planner.judge(plan, 8 * 86400), Move(0, [1, 0], 2, 100))
 
 
