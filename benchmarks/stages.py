@@ -108,8 +108,8 @@ STAGES = {
         Stage("Annealing", _JOBS, "algorithm.search_by_annealing", _giving(False)),
         Stage("The whole fleet", _JOBS, "algorithm.search_whole_fleet", _giving(FleetSearch(next_kg=np.inf))),
         Stage("Branching in neighbourhoods", _JOBS, "algorithm.search_neighbourhood", lambda *own: _idle(*own)),
-        Stage("Cliques of conflicts", _JOBS, "selection.conflict_cliques", _giving([])),
-        Stage("Damping the burns", _JOBS, "burn_program.BurnProgram.damp", _giving(None)),
+        Stage("Cliques of conflicts", ("job 22", "job 24"), "selection.conflict_cliques", _giving([])),
+        Stage("Damping the burns", ("job 3", "job 5"), "burn_program.BurnProgram.damp", _giving(None)),
     ],
     "orbits": [
         Stage("Patterns", _WATCHES, "algorithm.search_patterns", _giving(None)),
