@@ -94,7 +94,7 @@ STAGES = {
         Stage("Successive halving", _SURVEY, "algorithm.halved", _one_tail),
         Stage("Best responses", _SURVEY, "algorithm.best_responses", _giving_argument(1)),
         Stage("Repair of near misses", _SURVEY, "near_misses.NearMissRepair.near_misses", _giving([])),
-        Stage("Growing prices", _SURVEY, "stages.Pricing", _giving(None)),
+        Stage("Growing prices", _SURVEY + _CONTEST, "stages.Pricing", _giving(None)),
         Stage("Plane changes", _SURVEY, "replanning._plane_turns", _giving(PlaneChanges(0.0, 0.0))),
         Stage("Restoring the inclination", _CONTEST, "closing.with_inclination_restored", _giving_argument(0)),
         Stage("The working orbit", _CONTEST, "rolling.working_orbit", _giving(None)),
