@@ -4,18 +4,23 @@ None allows fast-math: with it, a result would depend on what the compiler inlin
 """
 
 import contextlib
+import fcntl
 import functools
+import gc
 import hashlib
 import importlib.util
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.registry import CPUDispatcher
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher, cpu_target
+
+from overflight.models.code_libraries import CalleeCompiler, EntryCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,6 +49,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def load_compiler() -> None:
+    """numba would do this at the first call of a kernel, even one that is cached."""
+    cpu_target.target_context.refresh()
+
+
 def _compile(function: Function, **options: bool) -> Function:
     """Python gets one version, and compiled callers another, which is spared the code that unpacks Python's objects.
 
@@ -55,9 +65,9 @@ def _compile(function: Function, **options: bool) -> Function:
 class _Cached(CPUDispatcher):
     """What `numba.njit(cache=True)` gives, with a folder of our choice."""
 
-    def __init__(self, function: Callable[..., Any], callers: str, options: dict[str, bool]):
+    def __init__(self, function: Callable[..., Any], callers: str, options: dict[str, bool], compiler: type):
         common = {"nopython": True, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-        super().__init__(function, locals={}, targetoptions=common | options)
+        super().__init__(function, locals={}, targetoptions=common | options, pipeline_class=compiler)
         if not function.__module__.startswith("overflight."):
             return
         # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
@@ -67,11 +77,15 @@ class _Cached(CPUDispatcher):
             self.enable_caching()
         numba.config.CACHE_DIR = configured
 
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, _no_garbage_collection(), _alone(self.stats.cache_path, self.py_func):
+            return super().compile(signature)
+
 
 class _ForPython(_Cached):
     def __init__(self, function: Callable[..., Any], options: dict[str, bool]):
         self._for_compiled_callers = functools.cache(lambda: _ForCompiledCallers(function, options))
-        super().__init__(function, "python", options)
+        super().__init__(function, "python", options, EntryCompiler)
 
     @property
     def _numba_type_(self) -> Any:
@@ -80,11 +94,34 @@ class _ForPython(_Cached):
 
 class _ForCompiledCallers(_Cached):
     def __init__(self, function: Callable[..., Any], options: dict[str, bool]):
-        super().__init__(function, "compiled", options | {"no_cpython_wrapper": True})
+        super().__init__(function, "compiled", options | {"no_cpython_wrapper": True}, CalleeCompiler)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """numba would compile a function anew for each constant that a caller passes to it."""
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """It would take a tenth of the compiler's time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextlib.contextmanager
+def _alone(cache_folder: str | None, function: Callable[..., Any]) -> Iterator[None]:
+    """Another process that needs the function waits, and then finds it in the cache. No kernel calls itself."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # A file system may have no locks.
+            if cache_folder:
+                path = Path(cache_folder, f"{function.__module__}.{function.__name__}.lock")
+                fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield
 
 
 def _cache_root(configured: str) -> Path:
