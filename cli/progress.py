@@ -4,7 +4,7 @@ import contextlib
 import shlex
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import typer
@@ -15,11 +15,15 @@ from overflight.cli.wording import clock, counted, run_summary, score_line
 from overflight.optim.errors import RunError
 
 if TYPE_CHECKING:
+    from overflight.optim.interim import Activity
     from overflight.optim.run import Run
+    from overflight.problems.family import Verdict
 
 _ROUNDS_JUDGED = 3
 _MOST_LINES_PER_S = 2
 """Rounds that come faster and change nothing get no line."""
+_LONGEST_SILENCE_S = 5.0
+"""Where there is no terminal for a live line, a new stage or a find gets a line after this long."""
 
 
 class Watcher:
@@ -29,16 +33,26 @@ class Watcher:
         self._started_s = started_s
         self._first: Run | None = None
         self._latest: Run | None = None
-        self._told_at_s = 0.0
+        self._activity: Activity | None = None
+        self._told_at_s = started_s
 
     def __call__(self, run: "Run") -> None:
         before, self._latest = self._latest, run
         if before is None:
             self._first, interrupts.advice = run, self.advice
             self._announce(run)
-        elif run.rounds_done and (run.verdict is not before.verdict or self._is_line_due(run)):
+        elif run.rounds_done > before.rounds_done and (run.verdict is not before.verdict or self._is_line_due(run)):
             self._told_at_s = time.monotonic()
-            tell(self._line(run, run.rounds_done))
+            tell(self._line(run, run.rounds_done, run.verdict))
+            for note in _notes_on_a_fall(before, run):
+                tell(note)
+
+    def note_activity(self, activity: "Activity") -> None:
+        before, self._activity = self._activity, activity
+        is_due = time.monotonic() - self._told_at_s > _LONGEST_SILENCE_S
+        if is_due and activity != before and activity.stages and not sys.stderr.isatty():
+            self._told_at_s = time.monotonic()
+            tell(self._status())
 
     def follow(self, search: Callable[[], "Run"]) -> None:
         """Show `search` as it runs, and then its result."""
@@ -73,7 +87,7 @@ class Watcher:
     def _is_line_due(self, run: "Run") -> bool:
         return run.rounds_done == run.manifest.goal.rounds or time.monotonic() - self._told_at_s > 1 / _MOST_LINES_PER_S
 
-    def _line(self, run: "Run", number: int) -> str:
+    def _line(self, run: "Run", number: int, verdict: "Verdict | None", stages: Sequence[str] = ()) -> str:
         assert self._first is not None
         goal, earlier = run.manifest.goal, self._first.state
         wall_s = earlier.wall_s + time.monotonic() - self._started_s
@@ -83,8 +97,8 @@ class Watcher:
             round_s = (recent[-1].wall_s - recent[0].wall_s) / (len(recent) - 1)
             left_s.append(run.state.wall_s + round_s * (goal.rounds - run.rounds_done) - wall_s)
         parts = [
-            f"round {number}" + (f"/{goal.rounds}" if goal.rounds else ""),
-            score_line(run.verdict) if run.verdict else "no valid solution yet",
+            f"round {number}" + (f"/{goal.rounds}" if goal.rounds else "") + f": {', '.join(stages)}" * bool(stages),
+            score_line(verdict) if verdict else "no valid solution yet",
             clock(wall_s) + (f", {clock(min(left_s))} left" if left_s else ""),
         ]
         return " | ".join(parts)
@@ -93,7 +107,9 @@ class Watcher:
         run = self._latest
         if run is None or not run.state.islands:
             return f"Starting (a first run compiles its kernels) | {clock(time.monotonic() - self._started_s)}"
-        return printable(self._line(run, min(run.rounds_done + 1, run.manifest.goal.rounds or sys.maxsize)))
+        stages, verdict = self._activity or ((), run.verdict)
+        number = min(run.rounds_done + 1, run.manifest.goal.rounds or sys.maxsize)
+        return printable(self._line(run, number, verdict, stages))
 
     def _live_line(self) -> contextlib.AbstractContextManager[object]:
         if not sys.stderr.isatty():
@@ -109,3 +125,11 @@ class Watcher:
             transient=True,
             redirect_stdout=False,
         )
+
+
+def _notes_on_a_fall(before: "Run", after: "Run") -> list[str]:
+    """A family may prefer a solution of less merit, and then says why."""
+    if before.verdict is None or after.verdict is None or after.verdict.merit >= before.verdict.merit:
+        return []
+    solutions, merit = after.state.solutions, after.verdict.merit
+    return [own.note for own in after.state.conclusion.alternatives if solutions[own.number].verdict.merit > merit]

@@ -7,7 +7,7 @@ import typer
 
 from overflight.cli.options import Overrides
 from overflight.cli.output import say, tell
-from overflight.cli.wording import failure_lines
+from overflight.cli.wording import conclusion_lines, failure_lines
 from overflight.problems.errors import InputError
 
 
@@ -45,7 +45,7 @@ def report(
         if run.files is None:
             tell(f"{source} has no verified solution yet, so there is nothing to report")
             raise typer.Exit(1)
-        notes, sections = (*run.state.conclusion.notes, *failure_lines(run)), []
+        notes, sections = (*conclusion_lines(run), *failure_lines(run)), []
         if reflight := kept_reflight(run):
             notes, sections = (*notes, reflight.headline), [reflight_section(reflight)]
         verdict = write_report(run.campaign, run.files, page, run.history, run.baseline, notes, sections)

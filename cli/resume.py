@@ -27,5 +27,5 @@ def resume(
     from overflight.optim.runner import Request, resume_run
 
     watcher = Watcher(started_s)
-    request = Request(rounds, budget, jobs, watcher, started_s)
+    request = Request(rounds, budget, jobs, watcher, started_s, watch=watcher.note_activity)
     watcher.follow(lambda: resume_run(folder, overrides or (), request))

@@ -23,9 +23,12 @@ def run(
 ) -> None:
     """Search, and leave the best verified solution in a run folder."""
     started_s = time.monotonic()
-    from overflight.optim.campaign import load_campaign
-    from overflight.optim.runner import Request, start_run
+    from overflight.optim.executors.processes import started_early
 
-    watcher = Watcher(started_s)
-    request = Request(rounds, budget, jobs, watcher, started_s)
-    watcher.follow(lambda: start_run(load_campaign(campaign, overrides or ()), out, seed, request))
+    with started_early(jobs):
+        from overflight.optim.campaign import load_campaign
+        from overflight.optim.runner import Request, start_run
+
+        watcher = Watcher(started_s)
+        request = Request(rounds, budget, jobs, watcher, started_s, watch=watcher.note_activity)
+        watcher.follow(lambda: start_run(load_campaign(campaign, overrides or ()), out, seed, request))

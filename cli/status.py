@@ -13,7 +13,7 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
 
     run = open_run(folder)
     goal = run.manifest.goal
-    is_finished = goal.rounds is not None and run.rounds_done >= goal.rounds
+    is_finished = run.state.is_settled or (goal.rounds is not None and run.rounds_done >= goal.rounds)
     state = "running" if run.running else "finished" if is_finished else "stopped"
     if not as_json:
         say("\n".join([*run_summary(run), f"State: {state}"]))

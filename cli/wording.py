@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -58,13 +59,16 @@ def counted(number: int, noun: str) -> str:
 
 def run_summary(run: "Run") -> list[str]:
     state = run.state
-    effort = f"{counted(run.rounds_done, 'round')} in {clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
+    rounds = counted(run.rounds_done, "round")
+    if state.interim and not state.is_settled:
+        rounds = f"{rounds} and part of another" if run.rounds_done else "part of a round"
+    effort = f"{rounds} in {clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
     lines = [f"{run.manifest.campaign}, seed {run.manifest.seed}: {effort}"]
     lines += failure_lines(run)
     if run.verdict is None or run.files is None:
         lines.append("No valid solution has been found.")
         return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
-    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict), *state.conclusion.notes]
+    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict), *conclusion_lines(run)]
     if state.is_settled:
         lines.append("The search has nothing left to gain.")
     if run.baseline is not None and run.baseline.valid:
@@ -75,6 +79,14 @@ def run_summary(run: "Run") -> list[str]:
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
     return [*answer_lines(run.verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def conclusion_lines(run: "Run") -> list[str]:
+    from overflight.optim.solution_files import ALTERNATIVES_NAME
+
+    conclusion, folder = run.state.result.conclusion, Path(ALTERNATIVES_NAME)
+    places = (f"{own.note} It is in the run folder, under {folder / own.name}." for own in conclusion.alternatives)
+    return [*places, *conclusion.notes]
 
 
 def failure_lines(run: "Run") -> list[str]:

@@ -11,6 +11,7 @@ from pydantic import create_model
 
 from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
+from overflight.optim.finds import Finds
 from overflight.optim.seeds import algorithm_seed
 from overflight.optim.settings import AlgorithmSettings
 from overflight.optim.stages import Stages
@@ -37,24 +38,33 @@ class IslandAlgorithm:
     """The pygmo user-defined algorithm that applies one island's steps in turn, for one round."""
 
     def __init__(
-        self, steps: tuple[Step, ...], states: tuple[AlgorithmState, ...], seed: int, island: int, round_index: int
+        self,
+        steps: tuple[Step, ...],
+        states: tuple[AlgorithmState, ...],
+        seed: int,
+        island: int,
+        round_index: int,
+        finds: Finds | None = None,
     ):
         self.steps = steps
         self.states = list(states)
         self.seed = seed
         self.island = island
         self.round_index = round_index
-        self.stages = Stages(round_index + 1, island + 1)
+        self.finds = finds or Finds(round_index + 1)
+        self.stages = Stages(round_index + 1, island + 1, self.finds)
 
     def evolve(self, population: Any) -> Any:
+        self.finds.begin_round()
         for index, step in enumerate(self.steps):
             seed = algorithm_seed(self.seed, self.island, self.round_index, index)
             if step.own:
                 algorithm = step.own(step.options, seed, self.island, self.round_index, self.states[index])
                 population = self.stages.run_own(step.name, algorithm, population)
                 self.states[index] = algorithm.state
-            elif (evolved := self.stages.run(step.name, partial(_evolve_stock, step, seed), population)) is not None:
-                population = evolved
+            else:
+                population = self.stages.run_stock(step.name, partial(_evolve_stock, step, seed), population)
+        self.finds.end_round()
         return population
 
     def note_crash(self, error: str) -> None:

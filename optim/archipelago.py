@@ -11,6 +11,7 @@ from overflight.optim.algorithms import IslandAlgorithm, Step
 from overflight.optim.errors import WorkerCrashError
 from overflight.optim.executors.base import Executor, settle
 from overflight.optim.failures import Failure
+from overflight.optim.finds import Finds
 from overflight.optim.migration import migrated
 from overflight.optim.seeds import population_seed
 from overflight.optim.settings import SearchSettings
@@ -49,6 +50,8 @@ class Evolved(NamedTuple):
     islands: tuple[IslandState, ...]
     failures: tuple[Failure, ...]
     stages_completed: int
+    step_s: float
+    """The least of the islands' `longest_step_s`."""
 
 
 class Archipelago:
@@ -62,7 +65,7 @@ class Archipelago:
         self._hosts: list[ExecutorIsland] = []
         self._archipelago = pygmo.archipelago()
 
-    def start_round(self, islands: Sequence[IslandState], round_index: int) -> None:
+    def start_round(self, islands: Sequence[IslandState], round_index: int, finds: Finds) -> None:
         search = self._search
         if round_index > 0:
             islands = migrated(islands, search.topology, search.migrants)
@@ -72,7 +75,7 @@ class Archipelago:
             seed = population_seed(search.seed, number, round_index)
             self._archipelago.push_back(
                 udi=host,
-                algo=IslandAlgorithm(steps, island.algorithms, search.seed, number, round_index),
+                algo=IslandAlgorithm(steps, island.algorithms, search.seed, number, round_index, finds),
                 pop=population_of(self._problem, island.vectors, island.fitness, seed),
             )
         self._archipelago.evolve()
@@ -81,13 +84,14 @@ class Archipelago:
         for host in self._hosts:
             host.finished.result()
         self._archipelago.wait_check()
-        islands, failures, completed = [], list[Failure](), 0
+        islands, failures, completed, steps_s = [], list[Failure](), 0, []
         for island in self._archipelago:
             population, algorithm = island.get_population(), island.get_algorithm()
             own = algorithm.extract(IslandAlgorithm)
             islands.append(IslandState(population.get_x(), ordered_fitness(population), tuple(own.states)))
             failures, completed = failures + own.stages.failures, completed + own.stages.completed
-        return Evolved(tuple(islands), tuple(failures), completed)
+            steps_s.append(own.finds.longest_step_s)
+        return Evolved(tuple(islands), tuple(failures), completed, min(steps_s))
 
     def close(self) -> None:
         """Wait for pygmo's threads to end. Abort the executor first, or this waits for the whole round."""

@@ -4,15 +4,15 @@ import io
 import json
 import math
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from overflight.optim.failures import Failure
-from overflight.optim.state import IslandState, RoundRecord, RunState, VerifiedSolution
+from overflight.optim.state import Interim, IslandState, RoundRecord, RunState, VerifiedSolution
 from overflight.problems.errors import InputError
-from overflight.problems.family import Conclusion, Verdict
+from overflight.problems.family import Alternative, Conclusion, Verdict
 
 FORMAT = 3
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
@@ -44,6 +44,7 @@ def encode(state: RunState, run_digest: str) -> bytes:
         "tried": state.tried,
         "rejection": state.rejection,
         "failures": [asdict(failure) for failure in state.failures],
+        "interim": state.interim and _interim_fields(state.interim),
         "history": [
             vars(record) | {"island_fitness": [_finite_or_none(value) for value in record.island_fitness]}
             for record in state.history
@@ -82,7 +83,7 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
         islands=tuple(_island(archive, number, names) for number, names in enumerate(index["islands"])),
         best=best and _solution(best),
         rivals=tuple(map(_solution, index.get("rivals", ()))),
-        conclusion=Conclusion(**conclusion | {"notes": tuple(conclusion["notes"])}),
+        conclusion=_conclusion(conclusion),
         baseline=baseline and _verdict(baseline),
         tried=index["tried"],
         rejection=index["rejection"],
@@ -91,6 +92,7 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
             for record in index["history"]
         ),
         failures=tuple(Failure(**fields) for fields in index.get("failures", ())),  # since format 3
+        interim=_interim(index["interim"]) if index.get("interim") else None,
         written_format=index["format"] if index["format"] < FORMAT else None,
     )
 
@@ -103,6 +105,20 @@ def _island(archive: zipfile.ZipFile, number: int, state_names: list[list[str]])
     return IslandState(array("vectors"), array("fitness"), tuple(states))
 
 
+def _interim_fields(interim: Interim) -> dict[str, Any]:
+    return asdict(interim) | {"solutions": [_solution_fields(own) for own in interim.solutions]}
+
+
+def _interim(fields: dict[str, Any]) -> Interim:
+    solutions = tuple(map(_solution, fields["solutions"]))
+    return Interim(solutions, _conclusion(fields["conclusion"]), fields["wall_s"], fields["cpu_s"])
+
+
+def _conclusion(fields: dict[str, Any]) -> Conclusion:
+    alternatives = tuple(Alternative(*own) for own in fields.get("alternatives", ()))
+    return replace(Conclusion(**fields), notes=tuple(fields["notes"]), alternatives=alternatives)
+
+
 def _solution_fields(solution: VerifiedSolution) -> dict[str, Any]:
     return asdict(solution) | {"fitness": _finite_or_none(solution.fitness)}
 
@@ -113,7 +129,7 @@ def _solution(fields: dict[str, Any]) -> VerifiedSolution:
 
 def _verdict(fields: dict[str, Any]) -> Verdict:
     faults, merit, notes = (tuple(fields[name]) for name in ("faults", "merit", "notes"))
-    answer = fields.get("headline", ""), tuple(fields.get("steps", ()))
+    answer = fields.get("headline", ""), tuple(fields.get("steps", ())), tuple(map(tuple, fields.get("missed", ())))
     return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer)
 
 

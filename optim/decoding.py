@@ -45,7 +45,7 @@ def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> l
     Of vectors with the very same fitness, which seldom differ in anything that matters, a round takes one.
     The algorithms' nominees come on top of these.
     """
-    to_beat = _fitness_to_beat(state)
+    to_beat = fitness_to_beat(state)
     members = [
         (fitness, vector, number)
         for number, island in enumerate(islands, 1)
@@ -55,15 +55,15 @@ def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> l
     for fitness, vector, number in sorted(members, key=lambda member: member[0]):
         if fitness >= to_beat or len(chosen) == count:
             break
-        if _digest(vector) not in state.tried and not (chosen and chosen[-1].fitness == fitness):
-            chosen.append(Candidate(fitness, vector, _digest(vector), number))
+        if digest_of(vector) not in state.tried and not (chosen and chosen[-1].fitness == fitness):
+            chosen.append(Candidate(fitness, vector, digest_of(vector), number))
     for digest, nominee in _nominees(islands).items():
         if digest not in state.tried and all(digest != candidate.digest for candidate in chosen):
             chosen.append(nominee)
     return chosen
 
 
-def _digest(vector: Floats) -> str:
+def digest_of(vector: Floats) -> str:
     return hashlib.sha256(vector.tobytes()).hexdigest()[:16]
 
 
@@ -71,17 +71,16 @@ def _nominees(islands: Sequence[IslandState]) -> dict[str, Candidate]:
     """By digest."""
     states = [(number, state) for number, island in enumerate(islands, 1) for state in island.algorithms]
     named = [(state[NOMINEE], number) for number, state in states if NOMINEE in state]
-    return {_digest(vector): Candidate(math.inf, vector, _digest(vector), number) for vector, number in named}
+    return {digest_of(vector): Candidate(math.inf, vector, digest_of(vector), number) for vector, number in named}
 
 
-def _fitness_to_beat(state: RunState) -> float:
+def fitness_to_beat(state: RunState) -> float:
     return min((solution.fitness for solution in state.solutions), default=math.inf)
 
 
 def start_decoding(campaign: Campaign, executor: Executor, chosen: Sequence[Candidate]) -> Iterator[DecodingAttempt]:
     family, scenario = campaign.family, campaign.scenario
-    decoders = [partial(family.decode, scenario, candidate.vector) for candidate in chosen]
-    return executor.map([partial(attempt, family, scenario, decoder) for decoder in decoders])
+    return executor.map([partial(attempt_vector, family, scenario, candidate.vector) for candidate in chosen])
 
 
 def with_attempts(
@@ -101,14 +100,18 @@ def with_attempts(
             state = state.with_failures([Failure(state.rounds_done + 1, candidate.island, "decoding", outcome.error)])
         elif not outcome.verdict.valid:
             log.info("A candidate was rejected: %s", state.rejection)
-    to_beat, nominees = _fitness_to_beat(state), _nominees(state.islands)
+    to_beat, nominees = fitness_to_beat(state), _nominees(state.islands)
     state = replace(state, tried={key: value for key, value in tried.items() if value < to_beat or key in nominees})
-    return _concluded(campaign, state, state.best.verdict) if state.best else state
+    return concluded(campaign, state)
 
 
-def _concluded(campaign: Campaign, state: RunState, verdict: Verdict) -> RunState:
+def concluded(campaign: Campaign, state: RunState) -> RunState:
+    family, scenario, verdicts = campaign.family, campaign.scenario, [own.verdict for own in state.solutions]
+    if not verdicts:
+        return state
     try:
-        conclusion = campaign.family.conclusion(campaign.scenario, verdict, state.algorithm_states)
+        conclusion = family.conclusion(scenario, verdicts[0], state.algorithm_states)
+        conclusion = replace(conclusion, alternatives=tuple(family.alternatives(scenario, verdicts)))
     except NOT_OF_THE_STAGE:
         raise
     except Exception as error:
@@ -127,9 +130,19 @@ def with_solution(campaign: Campaign, state: RunState, outcome: DecodingAttempt,
     """`state`, with the attempt among its solutions if it is valid and the family keeps it."""
     if outcome.files is None or not outcome.verdict.valid:
         return state
-    solutions = [*state.solutions, VerifiedSolution(outcome.files, outcome.verdict, fitness)]
+    return with_solutions(campaign, state, [VerifiedSolution(outcome.files, outcome.verdict, fitness)])
+
+
+def with_solutions(campaign: Campaign, state: RunState, new: Sequence[VerifiedSolution]) -> RunState:
+    if not new:
+        return state
+    solutions = [*state.solutions, *new]
     best, *rivals = campaign.family.contenders(campaign.scenario, [solution.verdict for solution in solutions])
     return replace(state, best=solutions[best], rivals=tuple(solutions[index] for index in rivals))
+
+
+def attempt_vector(family: Family[Any], scenario: Any, vector: Floats) -> DecodingAttempt:
+    return attempt(family, scenario, partial(family.decode, scenario, vector))
 
 
 def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles | None]) -> DecodingAttempt:
@@ -160,4 +173,5 @@ def _plain(verdict: Verdict) -> Verdict:
     merit = tuple(float(value) for value in verdict.merit)
     faults, notes = tuple(verdict.faults), tuple(verdict.notes)
     score, figures = numbers(verdict.score), numbers(verdict.figures)
-    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, verdict.headline, tuple(verdict.steps))
+    answer = verdict.headline, tuple(verdict.steps), tuple(tuple(map(int, own)) for own in verdict.missed)
+    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, *answer)

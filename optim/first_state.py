@@ -1,6 +1,6 @@
 """A run before its first round: the populations, new or from an earlier run, and the solution of doing nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from overflight.optim.algorithms import Step
 from overflight.optim.campaign import Campaign
 from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, decode
 from overflight.optim.checkpoints import newest_checkpoint
-from overflight.optim.decoding import attempt, with_solution
+from overflight.optim.decoding import attempt, concluded, with_solution
 from overflight.optim.executors.base import Executor
 from overflight.optim.failures import Failure
 from overflight.optim.run_folder import read_manifest
@@ -25,14 +25,22 @@ from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SearchAlgorithm
 
 
-def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> RunState:
+def start_compiling(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor) -> None:
+    """One worker compiles what the baseline needs, while the next compiles the search."""
+    executor.start(partial(campaign.family.prepare, campaign.scenario))
+    for kind in dict.fromkeys(own[0].own for own in steps):
+        if kind:
+            executor.start(partial(kind.prepare, campaign.scenario))
+
+
+def first_state(
+    campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor, goes_on: Callable[[RunState], bool]
+) -> RunState:
+    """`goes_on` is shown the solutions as soon as they are verified. If it says no, the state has no islands."""
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
     earlier = _read(search.start_from).upgraded(family, scenario) if search.start_from else RunState()
-    # The baseline goes first: while one worker compiles the verifier for it, the next compiles the search.
-    makers = [partial(family.baseline, scenario)] + ([partial(dict, earlier.best.files)] if earlier.best else [])
+    makers = [partial(family.baseline, scenario)] + [partial(dict, own.files) for own in earlier.result.solutions[:1]]
     attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
-    kinds = dict.fromkeys(own[0].own for own in steps)
-    prepared = [executor.submit(partial(kind.prepare, scenario)) for kind in kinds if kind]
     populations = [
         executor.submit(
             partial(
@@ -52,8 +60,8 @@ def first_state(campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor:
     for stage, outcome in zip(("baseline", "start_from"), (baseline, *inherited), strict=False):
         state = with_solution(campaign, state, outcome)
         state = state.with_failures([Failure(0, None, stage, outcome.error)] if outcome.error else [])
-    for wait in prepared:
-        wait()
+    if not goes_on(state := concluded(campaign, state)):
+        return state
     islands = [
         IslandState(*population(), algorithms=tuple({} for _ in algorithms))
         for population, algorithms in zip(populations, steps, strict=True)
@@ -73,11 +81,11 @@ def with_start_checked(campaign: Campaign) -> Campaign:
         folder = None if path.is_file() else path
         path = _checkpoint_in(folder, campaign.family.name) if folder else path
         earlier = _read(path)
-        theirs = earlier.upgraded(campaign.family, campaign.scenario).islands[0].vectors.shape[1]
+        islands = earlier.upgraded(campaign.family, campaign.scenario).islands
     except InputError as error:
         raise campaign.document.error(key, str(error)) from None
     ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
-    if theirs != ours:
+    if islands and (theirs := islands[0].vectors.shape[1]) != ours:
         cause = f"that run's decision vectors have {theirs} entries, and this scenario's have {ours}"
         raise campaign.document.error(key, cause)
     # An old folder that was resumed has new checkpoints, and still its old settings.

@@ -6,18 +6,28 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from overflight.optim.algorithms import island_steps
 from overflight.optim.archipelago import Archipelago
 from overflight.optim.checkpoints import write_checkpoint
-from overflight.optim.decoding import candidates, start_decoding, with_attempts
+from overflight.optim.decoding import (
+    attempt_vector,
+    candidates,
+    concluded,
+    fitness_to_beat,
+    start_decoding,
+    with_attempts,
+)
 from overflight.optim.errors import RunError
 from overflight.optim.executors.base import Executor
+from overflight.optim.finds import Finds
 from overflight.optim.first_state import first_state
+from overflight.optim.interim import Activity, Listener
 from overflight.optim.pace import Pace
 from overflight.optim.run import Run
-from overflight.optim.solution_files import write_solution
-from overflight.optim.state import RoundRecord, RunState
+from overflight.optim.solution_files import write_result
+from overflight.optim.state import Interim, RoundRecord, RunState
 
 Progress = Callable[[Run], None]
 
@@ -34,7 +44,7 @@ class _OutOfTimeError(Exception):
 class Rounds:
     """Takes a run, whose folder the caller has locked, from its checkpoint to its goal."""
 
-    def __init__(self, run: Run, executor: Executor, pace: Pace, progress: Progress):
+    def __init__(self, run: Run, executor: Executor, pace: Pace, progress: Progress, watch: Callable[[Activity], None]):
         self._run = run
         self._campaign = run.campaign
         self._steps = island_steps(run.campaign)
@@ -42,30 +52,27 @@ class Rounds:
         self._pace = pace
         self._progress = progress
         self._cpu_zero_s = time.process_time() + executor.cpu_s - run.state.cpu_s
-        self._alarm: threading.Timer | None = None
+        self._listener = executor.listener = Listener(run.campaign, run.state, watch)
         self._failed_rounds, self._last_failure = 0, ""
         problem = run.campaign.family.problem(run.campaign.scenario)
         self._archipelago = Archipelago(problem, self._steps, run.campaign.search, executor)
 
     def run(self) -> Run:
         """If it reaches its goal, the executor can serve another run."""
-        is_idle = False
+        is_idle, alarm = False, self._alarm()
         try:
             if not self._run.state.islands:
-                self._set_alarm(1)
-                self._save(first_state(self._campaign, self._steps, self._executor))
+                self._begin()
             self._loop()
             is_idle = True
         except _OutOfTimeError:
-            if self._run.rounds_done:
-                log.info("Round %d was abandoned: the time is up.", self._run.rounds_done + 1)
-            else:
+            self._save(self._with_interim(self._listener.state))
+            if not self._run.rounds_done:
                 resume = f"overflight resume {shlex.quote(str(self._run.folder))}"
                 cause = "the budget was too short for the first round, which on a new machine includes compiling"
                 log.warning("%s. To finish that round: %s", cause, resume)
         finally:
-            if self._alarm:
-                self._alarm.cancel()
+            alarm.cancel()
             if not is_idle:
                 self._executor.abort(_OutOfTimeError())
             self._archipelago.close()
@@ -73,38 +80,52 @@ class Rounds:
             raise RunError(f"no stage of the search gets through. The last was this: {self._last_failure}")
         return self._run
 
+    def _begin(self) -> None:
+        def goes_on(state: RunState) -> bool:
+            self._listener.note_state(replace(state, interim=self._run.state.interim))
+            return self._pace.allows_round(1, state.is_settled)
+
+        state = first_state(self._campaign, self._steps, self._executor, goes_on)
+        self._save(replace(state, interim=self._run.state.interim) if state.islands else self._with_interim(state))
+
     def _loop(self) -> None:
         state = self._run.state.upgraded(self._campaign.family, self._campaign.scenario)
         evolving = self._start_round(state, state.rounds_done + 1)
         while evolving:
-            self._set_alarm(state.rounds_done + 1)
             evolved = self._archipelago.finish_round()
             state = replace(state, islands=evolved.islands).with_failures(evolved.failures)
             self._failed_rounds = 0 if evolved.stages_completed else self._failed_rounds + 1
             self._last_failure = str(evolved.failures[-1]) if evolved.failures else ""
-            self._pace.note_evolved()
+            self._pace.note_round(evolved.step_s)
             chosen = candidates(state.islands, state, self._campaign.search.candidates)
             attempts = start_decoding(self._campaign, self._executor, chosen)
             # The next round can take every worker that is free, unless a claim to be settled awaits the verdicts.
             awaits_verdicts = state.is_settled
             evolving = not awaits_verdicts and self._start_round(state, state.rounds_done + 2)
             state = with_attempts(self._campaign, state, chosen, attempts)
-            self._pace.note_decoded()
             evolving = self._start_round(state, state.rounds_done + 2) if awaits_verdicts else evolving
-            state = replace(state, history=(*state.history, self._record(state)))
+            state = replace(state, history=(*state.history, self._record(state)), interim=None)
             self._save(state)
 
     def _start_round(self, state: RunState, number: int) -> bool:
         allowed = self._failed_rounds < _MOST_FAILED_ROUNDS and self._pace.allows_round(number, state.is_settled)
         if allowed:
-            self._archipelago.start_round(state.islands, number - 1)
+            judge = partial(attempt_vector, self._campaign.family, self._campaign.scenario)
+            finds = Finds(number, judge, fitness_to_beat(state), state.tried, self._pace.left_s)
+            self._archipelago.start_round(state.islands, number - 1, finds)
         return allowed
 
-    def _set_alarm(self, number: int) -> None:
-        if self._alarm is None and self._pace.may_abandon(number) and self._pace.left_s < threading.TIMEOUT_MAX:
-            self._alarm = threading.Timer(self._pace.left_s, self._executor.abort, [_OutOfTimeError()])
-            self._alarm.daemon = True
-            self._alarm.start()
+    def _alarm(self) -> threading.Timer:
+        alarm = threading.Timer(self._pace.left_s, self._executor.abort, [_OutOfTimeError()])
+        alarm.daemon = True
+        if self._pace.left_s < threading.TIMEOUT_MAX:
+            alarm.start()
+        return alarm
+
+    def _with_interim(self, state: RunState) -> RunState:
+        found = concluded(self._campaign, self._listener.with_finds())
+        cpu_s = self._cpu_s + self._executor.untaken_cpu_s
+        return replace(state, interim=Interim(found.solutions, found.conclusion, self._pace.wall_s, cpu_s))
 
     def _record(self, state: RunState) -> RoundRecord:
         return RoundRecord(
@@ -112,16 +133,20 @@ class Rounds:
             island_fitness=tuple(float(island.fitness.min()) for island in state.islands),
             score=state.best.verdict.score if state.best else {},
             wall_s=self._pace.wall_s,
-            cpu_s=self._executor.cpu_s + time.process_time() - self._cpu_zero_s,
+            cpu_s=self._cpu_s,
         )
+
+    @property
+    def _cpu_s(self) -> float:
+        return self._executor.cpu_s + time.process_time() - self._cpu_zero_s
 
     def _save(self, state: RunState) -> None:
         folder = self._run.folder
         try:
             write_checkpoint(folder, state, self._run.manifest.digest)
-            if state.best and state.best is not self._run.state.best:
-                write_solution(state.best.files, folder)
+            write_result(state, folder)
         except OSError as error:
             raise RunError(f"can't save round {state.rounds_done} in {folder}: {error.strerror}") from error
         self._run = replace(self._run, state=state)
+        self._listener.note_state(state)
         self._progress(self._run)

@@ -38,12 +38,12 @@ class Run:
     @property
     def files(self) -> SolutionFiles | None:
         """The best verified solution: the text of each of its files, by name."""
-        return self.state.best.files if self.state.best else None
+        return next((own.files for own in self.state.result.solutions), None)
 
     @property
     def verdict(self) -> Verdict | None:
         """Of the best verified solution."""
-        return self.state.best.verdict if self.state.best else None
+        return next((own.verdict for own in self.state.result.solutions), None)
 
     @property
     def baseline(self) -> Verdict | None:
@@ -53,7 +53,7 @@ class Run:
     @property
     def bound(self) -> Mapping[str, Any]:
         """The figures that no solution within `scope` beats, up to `error_percent`. Empty where none is known."""
-        own = self.state.conclusion
+        own = self.state.result.conclusion
         return {**own.bound, "scope": own.scope, "error_percent": own.error_percent} if own.bound else {}
 
     @property

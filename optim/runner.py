@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +11,8 @@ from overflight.optim.algorithms import island_steps
 from overflight.optim.campaign import Campaign, checked_executor, for_a_new_run
 from overflight.optim.executors.base import Executor
 from overflight.optim.executors.choice import open_executor
-from overflight.optim.first_state import with_start_checked
+from overflight.optim.first_state import start_compiling, with_start_checked
+from overflight.optim.interim import Activity
 from overflight.optim.machine import this_machine
 from overflight.optim.pace import Pace
 from overflight.optim.rounds import Progress, Rounds
@@ -26,7 +27,7 @@ from overflight.optim.run_folder import (
     write_manifest,
 )
 from overflight.optim.settings import ExecutorSettings, SearchSettings, duration_s
-from overflight.optim.solution_files import write_solution
+from overflight.optim.solution_files import write_result
 from overflight.optim.storage import locked
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.overrides import apply_overrides, parse_override
@@ -46,6 +47,8 @@ class Request:
     """When the budget began."""
     executor: Executor | None = None
     """Workers that the caller keeps from one run to the next."""
+    watch: Callable[[Activity], None] = lambda _: None
+    """Is told of the round in progress, on any thread."""
 
     def __post_init__(self) -> None:
         _check_whole("rounds", self.rounds, least=1)
@@ -67,10 +70,11 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
     asked = {"seed": campaign.search.seed if seed is None else int(seed), "rounds": goal.rounds, "budget": goal.wall_s}
     campaign = for_a_new_run(campaign)
     campaign = with_start_checked(replace(campaign, search=campaign.search.model_copy(update=asked)))
-    island_steps(campaign)
+    steps = island_steps(campaign)
     if folder is not None:
         check_free(folder)
     with _executor_for(campaign.executor, campaign.search, request) as executor:
+        start_compiling(campaign, steps, executor)
         campaign = replace(campaign, search=campaign.search.filling(executor.cores(wait=campaign.search.fills_cores)))
         folder = folder or default_folder(campaign)
         with created(folder, campaign, goal):
@@ -89,13 +93,19 @@ def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
     with locked(folder):
         run = open_run(folder)
         settings = checked_executor(apply_overrides(run.campaign.document, overrides))
-        goal = request.goal(run.state.wall_s) or run.manifest.goal
-        _restore_solution(run)
+        goal = request.goal(run.state.wall_s) or _goal_of(run)
+        write_result(run.state, folder)  # A kill may have come between a checkpoint and its solution files.
         if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1, run.state.is_settled):
             return run
         _warn_of_another_machine(run.manifest)
         with _executor_for(settings, run.campaign.search, request) as executor:
             return _search(_with_goal(run, goal), executor, request)
+
+
+def _goal_of(run: Run) -> StopRule:
+    """A first round that the budget cut short is finished, however long that takes."""
+    is_cut_short = run.manifest.goal.rounds == 1 and not (run.rounds_done or run.state.is_settled)
+    return StopRule(rounds=1) if is_cut_short else run.manifest.goal
 
 
 def _executor_for(
@@ -113,8 +123,8 @@ def _search(run: Run, executor: Executor, request: Request) -> Run:
     if cores > islands and not request.executor:
         hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
         log.info(hint, islands, cores)
-    pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
-    run = Rounds(run, executor, pace, progress).run()
+    pace = Pace(goal, run.state.wall_s, request.started_s)
+    run = Rounds(run, executor, pace, progress, request.watch).run()
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
     return _with_goal(run, StopRule(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
 
@@ -130,14 +140,6 @@ def _with_goal(run: Run, goal: StopRule) -> Run:
     if manifest != run.manifest:
         write_manifest(run.folder, manifest)
     return replace(run, manifest=manifest)
-
-
-def _restore_solution(run: Run) -> None:
-    """A kill may have come between a checkpoint and its solution files."""
-    files = run.files or {}
-    paths = {run.folder / name: text for name, text in files.items()}
-    if any(not path.is_file() or path.read_bytes() != text.encode() for path, text in paths.items()):
-        write_solution(files, run.folder)
 
 
 def _check_whole(name: str, value: int | None, least: int) -> None:

@@ -1,14 +1,17 @@
 """A solution on disk: one file, or a folder of them where the family's solution has several."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
+from overflight.optim.state import RunState
 from overflight.optim.storage import write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SolutionFiles
 from overflight.problems.inputs.tables import read_table_text
 from overflight.problems.inputs.text import MEGABYTE
 
+ALTERNATIVES_NAME = "alternatives"
 MAX_SOLUTION_BYTES = 4096 * MEGABYTE
 """Far more than other files may have, since a long campaign's own solution lists millions of looks."""
 
@@ -32,6 +35,19 @@ def output_path(written: str | Path) -> Path:
     if str(written).endswith("/"):
         path.mkdir(parents=True, exist_ok=True)
     return path
+
+
+def write_result(state: RunState, folder: Path) -> None:
+    """Make a run folder hold the solution of `state` and its alternatives. Files that are right already are left."""
+    solutions, alternatives = state.result.solutions, state.result.conclusion.alternatives
+    wanted = {folder / ALTERNATIVES_NAME / own.name: solutions[own.number].files for own in alternatives}
+    for stale in set(folder.glob(f"{ALTERNATIVES_NAME}/*/")) - wanted.keys():
+        shutil.rmtree(stale, ignore_errors=True)
+    for place, files in (wanted | ({folder: solutions[0].files} if solutions else {})).items():
+        paths = {place / name: text for name, text in files.items()}
+        if any(not path.is_file() or path.read_bytes() != text.encode() for path, text in paths.items()):
+            place.mkdir(parents=True, exist_ok=True)
+            write_solution(files, place)
 
 
 def write_solution(files: SolutionFiles, path: Path) -> list[Path]:

@@ -8,16 +8,25 @@ from typing import Any
 import numpy as np
 
 from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
-from overflight.problems.family import SearchAlgorithm
+from overflight.optim.finds import Finds
+from overflight.problems.family import NOMINEE, SearchAlgorithm
 
 
 class Stages:
-    def __init__(self, round_number: int, island_number: int):
+    def __init__(self, round_number: int, island_number: int, finds: Finds):
         self._place = round_number, island_number
+        self._finds = finds
         self.failures: list[Failure] = []
         self.completed = 0
 
-    def run(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any | None:
+    def run_stock(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any:
+        self._finds.begin_stage(self._place[1], name)
+        if (evolved := self._run(name, evolve, population)) is None:
+            return population
+        self._finds.end_stage(evolved, None)
+        return evolved
+
+    def _run(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any | None:
         """The population that `evolve` makes of a copy, or None if it fails."""
         failures_before = len(self.failures)
         try:
@@ -37,11 +46,14 @@ class Stages:
     def run_own(self, name: str, algorithm: SearchAlgorithm, population: Any) -> Any:
         """A family's algorithm. If it fails, what it claimed in earlier rounds is withheld as well."""
         before = algorithm.without_claims(copy.deepcopy(algorithm.state))
-        algorithm.stage_runner = self.run_own
-        evolved = self.run(name, partial(_evolved, algorithm), population)
-        if evolved is None:
+        algorithm.stage_runner, algorithm.onlooker = self.run_own, self._finds
+        if not algorithm.has_stages:
+            self._finds.begin_stage(self._place[1], name)
+        if (evolved := self._run(name, partial(_evolved, algorithm), population)) is None:
             algorithm.state = before
-        return population if evolved is None else evolved
+            return population
+        self._finds.end_stage(evolved, algorithm.state.get(NOMINEE))
+        return evolved
 
     def note_failure(self, stage: str, error: str) -> None:
         self.failures.append(Failure(*self._place, stage, error))

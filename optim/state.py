@@ -52,6 +52,17 @@ class RoundRecord:
 
 
 @dataclass(frozen=True, eq=False)
+class Interim:
+    """A run whose budget ended within a round. That round starts anew at a resumption, and replaces this as it ends."""
+
+    solutions: tuple[VerifiedSolution, ...]
+    """The contenders, with that round's finds among them."""
+    conclusion: Conclusion
+    wall_s: float
+    cpu_s: float
+
+
+@dataclass(frozen=True, eq=False)
 class RunState:
     islands: tuple[IslandState, ...] = ()
     """Empty until the first populations are made."""
@@ -66,6 +77,7 @@ class RunState:
     """Why the latest candidate that failed did so."""
     history: tuple[RoundRecord, ...] = ()
     failures: tuple[Failure, ...] = ()
+    interim: Interim | None = None
     written_format: int | None = None
     """Of the checkpoint that the vectors come from, until they are upgraded."""
 
@@ -93,13 +105,18 @@ class RunState:
         return (self.best, *self.rivals) if self.best else ()
 
     @property
+    def result(self) -> "Interim | Self":
+        """What a user gets: its `solutions` and its `conclusion`."""
+        return self.interim or self
+
+    @property
     def algorithm_states(self) -> list[AlgorithmState]:
         return [state for island in self.islands for state in island.algorithms]
 
     @property
     def is_settled(self) -> bool:
-        """Whether an algorithm has shown that nothing is left to gain. Decoding takes back a claim that fails."""
-        return any(state.get(SETTLED, False) for state in self.algorithm_states)
+        """Whether it is shown that nothing is left to gain. Decoding takes back an algorithm's claim that fails."""
+        return self.conclusion.is_final or any(state.get(SETTLED, False) for state in self.algorithm_states)
 
     @property
     def rounds_done(self) -> int:
@@ -107,8 +124,8 @@ class RunState:
 
     @property
     def wall_s(self) -> float:
-        return self.history[-1].wall_s if self.history else 0.0
+        return self.interim.wall_s if self.interim else self.history[-1].wall_s if self.history else 0.0
 
     @property
     def cpu_s(self) -> float:
-        return self.history[-1].cpu_s if self.history else 0.0
+        return self.interim.cpu_s if self.interim else self.history[-1].cpu_s if self.history else 0.0

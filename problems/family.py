@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -40,6 +40,8 @@ class Verdict:
     """What a valid solution does, in the user's terms. Summaries lead with it."""
     steps: tuple[str, ...] = ()
     """What the user has to do, a line each, such as the burns."""
+    missed: tuple[tuple[int, ...], ...] = ()
+    """Per task, the places of the targets that are not done, in the family's own list of them."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,29 @@ class Conclusion:
     """True if the verified solution does not bear out an algorithm that says it is `SETTLED`. The search goes on."""
     refuted: str = ""
     """A bound that the solution has beaten, in words. That is a fault of the program, and fatal in tests."""
+    is_final: bool = False
+    """True if the solution leaves nothing to gain, whatever the algorithms say. The search stops."""
+    alternatives: tuple["Alternative", ...] = ()
+
+
+class Alternative(NamedTuple):
+    """A solution that a user might take in place of the run's own. The run folder holds it too."""
+
+    name: str
+    """Of its folder."""
+    number: int
+    """Among the contenders."""
+    note: str
+
+
+class Onlooker(Protocol):
+    """Whoever wants what a round has found before it ends."""
+
+    @property
+    def left_s(self) -> float:
+        """Until the round is cut short."""
+
+    def offer(self, vector: Callable[[], Floats]) -> None: ...
 
 
 NOMINEE = "nominee"
@@ -75,8 +100,12 @@ class SearchAlgorithm(ABC):
     options_model: ClassVar[type[Settings]] = Settings
     claims: ClassVar[tuple[str, ...]] = (SETTLED,)
     """The names in `state` of what it has proven. They are withheld once it fails."""
+    has_stages: ClassVar[bool] = False
+    """Whether it only calls `run_stage`. Progress lines then name those stages."""
     stage_runner: "Callable[[str, SearchAlgorithm, Any], Any] | None" = None
     """A run sets this. Outside a run, a stage that fails raises."""
+    onlooker: Onlooker | None = None
+    """A run sets this too."""
 
     def __init__(self, options: Any, seed: int, island: int, round_index: int, state: Mapping[str, np.ndarray]):
         self.options = options
@@ -97,12 +126,17 @@ class SearchAlgorithm(ABC):
 
     @classmethod
     def prepare(cls, scenario: Any) -> None:
-        """Compile what the first round needs. One worker does this while another makes the baseline."""
+        """Compile what the first round needs. One worker does this while another prepares the family."""
         return None
 
     @abstractmethod
     def evolve(self, population: Any) -> Any:
         """Return the `pygmo.population`, improved and of the same size."""
+
+    def offer(self, vector: Callable[[], Floats]) -> None:
+        """Hand over the best vector so far, in case the budget ends within this round. It is cheap to call often."""
+        if self.onlooker:
+            self.onlooker.offer(vector)
 
     def run_stage(self, name: str, algorithm: "SearchAlgorithm", population: Any) -> Any:
         """Apply another algorithm that was built with this one's `state`. If it fails, only its own work is lost."""
@@ -175,6 +209,10 @@ class Family(ABC, Generic[ScenarioT]):
         """Algorithms that the family brings, by their names in a campaign file."""
         return {}
 
+    def prepare(self, scenario: ScenarioT) -> None:
+        """Compile what the baseline needs. A worker does this while the run's folder is made."""
+        return None
+
     def task_count(self, scenario: ScenarioT) -> int:
         """How many parts of the decision vector are pygmo problems of their own."""
         return 0
@@ -194,11 +232,15 @@ class Family(ABC, Generic[ScenarioT]):
             raise InputError(f"there is no task {number!r}: {tasks}")
 
     def contenders(self, scenario: ScenarioT, verdicts: Sequence[Verdict]) -> list[int]:
-        """Of valid solutions, the index of the one to hand over, and then of any that may yet take its place.
+        """Of valid solutions, the index of the one to hand over, and then of any that are worth keeping.
 
         That of the greatest merit is among them.
         """
         return [max(range(len(verdicts)), key=lambda index: verdicts[index].merit)]
+
+    def alternatives(self, scenario: ScenarioT, verdicts: Sequence[Verdict]) -> list[Alternative]:
+        """Of the contenders, in their order, those that a user should hear of."""
+        return []
 
     def conclusion(
         self, scenario: ScenarioT, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]

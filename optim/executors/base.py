@@ -1,9 +1,10 @@
 """What the search asks of an executor."""
 
 import contextlib
+import itertools
 import os
+import pickle
 import threading
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, InvalidStateError
@@ -13,14 +14,13 @@ from typing import Any, TypeVar
 import joblib
 from threadpoolctl import threadpool_limits
 
+from overflight.optim.executors.messages import CpuUsed, telling_cpu
+from overflight.optim.executors.processes import ONE_BLAS_THREAD
+
 Result = TypeVar("Result")
 
 ATTEMPTS = 4
 """A task that has lost this many workers is taken to be what kills them."""
-ONE_BLAS_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-"""Each worker has one core. A threaded sum is also rounded differently for each number of threads."""
 
 _one_task_at_a_time = threading.Lock()
 
@@ -34,15 +34,30 @@ class Executor(ABC):
     def __init__(self, threads: int):
         self.cpu_s = 0.0
         """Used by the tasks whose results have been taken."""
+        self.listener: Callable[[object], None] = lambda _: None
+        """Is given what the tasks tell their parent, on any thread."""
         self._threads = threads
+        self._numbers = itertools.count()
+        self._untaken_cpu_s: dict[int, float] = {}
         self._lock = threading.Lock()
         self._waiting: set[Future[Any]] = set()
         self._abort_error: BaseException | None = None
 
+    @property
+    def untaken_cpu_s(self) -> float:
+        """Used by the other tasks, as far as they have told."""
+        with self._lock:
+            return sum(self._untaken_cpu_s.values())
+
     def submit(self, task: Callable[[], Result]) -> Callable[[], Result]:
         """Start `task`, and return a function that waits for its result."""
-        future = self._submit(partial(_run_task, task, self._threads))
+        future = self._submit(self._numbered(task))
         return lambda: self._counted(*future.result())
+
+    def start(self, task: Callable[[], None]) -> None:
+        """For a task that only saves later ones time. Nobody waits for it, or hears of its errors."""
+        future = self._submit(self._numbered(task))
+        future.add_done_callback(lambda done: done.exception() or self._counted(*done.result()))
 
     def map(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
         """Start all `tasks` through joblib, and return an iterator that waits for their results in order."""
@@ -51,7 +66,7 @@ class Executor(ABC):
         parallel = joblib.Parallel(
             n_jobs=-1, backend=_JoblibBackend(self._submit), batch_size=1, pre_dispatch="all", return_as="generator"
         )
-        outcomes = parallel(joblib.delayed(partial(_run_task, task, self._threads))() for task in tasks)
+        outcomes = parallel(joblib.delayed(self._numbered(task))() for task in tasks)
         return (self._counted(*outcome) for outcome in outcomes)
 
     def cores(self, wait: bool) -> int:
@@ -87,9 +102,24 @@ class Executor(ABC):
         with self._lock:
             self._waiting.discard(future)
 
-    def _counted(self, result: Result, cpu_s: float) -> Result:
+    def _numbered(self, task: Callable[[], Result]) -> Callable[[], tuple[Result, CpuUsed]]:
         with self._lock:
-            self.cpu_s += cpu_s
+            number = next(self._numbers)
+            self._untaken_cpu_s[number] = 0.0
+        return partial(_run_task, task, self._threads, number)
+
+    def _hear(self, pickled_message: bytes) -> None:
+        message = pickle.loads(pickled_message)
+        if not isinstance(message, CpuUsed):
+            return self.listener(message)
+        with self._lock:
+            if message.task_number in self._untaken_cpu_s:
+                self._untaken_cpu_s[message.task_number] = message.cpu_s
+
+    def _counted(self, result: Result, used: CpuUsed) -> Result:
+        with self._lock:
+            self._untaken_cpu_s.pop(used.task_number, None)
+            self.cpu_s += used.cpu_s
         return result
 
 
@@ -124,11 +154,15 @@ def settle(future: Future[Any], result: Any = None, error: BaseException | None 
             future.set_exception(error)
 
 
-def _run_task(task: Callable[[], Result], threads: int) -> tuple[Result, float]:
+def _run_task(task: Callable[[], Result], threads: int, number: int) -> tuple[Result, CpuUsed]:
     # The lock lets a family keep work arrays per process, even in a Dask worker with several threads.
-    with _one_task_at_a_time, _one_blas_thread(), joblib.parallel_config(backend="threading", n_jobs=threads):
-        start_s = time.process_time()
-        return task(), time.process_time() - start_s
+    with (
+        _one_task_at_a_time,
+        _one_blas_thread(),
+        joblib.parallel_config(backend="threading", n_jobs=threads),
+        telling_cpu(number) as used_s,
+    ):
+        return task(), CpuUsed(number, used_s())
 
 
 @contextlib.contextmanager

@@ -7,9 +7,11 @@ import signal
 import tempfile
 import threading
 import time
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
+from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any, NamedTuple
 
@@ -18,6 +20,7 @@ import distributed
 
 from overflight.optim.errors import RunError
 from overflight.optim.executors.base import ATTEMPTS, Executor, kept_environment, settle
+from overflight.optim.executors.messages import sending_by
 
 CONNECT_TIMEOUT_S = 10.0
 _WATCH_PERIOD_S = 0.5
@@ -47,11 +50,13 @@ class DaskExecutor(Executor):
         """By Dask's future, the worker that a job was sent to. Dask drops a task that nobody refers to."""
         self._workers: list[str] = []
         self._dealing = threading.Lock()
+        self._topic = f"overflight-{uuid.uuid4()}"
         with contextlib.ExitStack() as stack:
             stack.enter_context(_quiet_dask())
             self._address = address or stack.enter_context(_local_cluster(workers))
             self._client = _connect(self._address)
             stack.callback(self._disconnect)
+            self._client.subscribe_topic(self._topic, lambda event: self._hear(event[1]))
             self._resources = stack.pop_all()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -71,7 +76,7 @@ class DaskExecutor(Executor):
 
     def _submit(self, task: Callable[[], Any]) -> Future[Any]:
         future = self.new_future()
-        self._queue.append(_ClusterJob(task, future))
+        self._queue.append(_ClusterJob(partial(_with_messages, task, self._topic), future))
         self._deal()
         return future
 
@@ -147,6 +152,11 @@ class DaskExecutor(Executor):
     def _disconnect(self) -> None:
         with contextlib.suppress(TimeoutError, OSError):
             self._client.close(timeout=_CLOSE_TIMEOUT_S)
+
+
+def _with_messages(task: Callable[[], Any], topic: str) -> Any:
+    with sending_by(partial(distributed.get_worker().log_event, topic)):
+        return task()
 
 
 def _connect(address: str) -> Any:

@@ -5,50 +5,23 @@ running when the parent is killed. Here each worker has its own socket and threa
 """
 
 import logging
-import os
 import pickle
 import queue
 import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from multiprocessing import Pipe
 from typing import Any
 
 import cloudpickle
 
 from overflight.optim.errors import RunError, WorkerCrashError
-from overflight.optim.executors.base import ATTEMPTS, ONE_BLAS_THREAD, Executor, settle
+from overflight.optim.executors.base import ATTEMPTS, Executor, settle
+from overflight.optim.executors.processes import WorkerProcess, next_worker
 
 _CRASH_SIGNALS = (signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL, signal.SIGABRT)
 
 log = logging.getLogger(__name__)
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self.connection, theirs = Pipe()
-        with theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "overflight.optim.executors.worker", str(theirs.fileno())],
-                stdin=subprocess.PIPE,
-                stdout=2,  # Standard output is for results.
-                pass_fds=[theirs.fileno()],
-                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)},
-            )
-
-    def __enter__(self) -> "_Worker":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with self.connection, self.process:
-            self.process.kill()
-
-    def run(self, pickled_task: bytes) -> bytes:
-        self.connection.send_bytes(pickled_task)
-        return self.connection.recv_bytes()
 
 
 class _Job:
@@ -62,7 +35,7 @@ class LocalExecutor(Executor):
     def __init__(self, workers: int, threads: int = 1):
         super().__init__(threads)
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
-        self._workers: dict[int, _Worker] = {}
+        self._workers: dict[int, WorkerProcess] = {}
         self._starting = threading.Lock()
         self._closed = False
         self._minders = [threading.Thread(target=self._mind, args=(slot,), daemon=True) for slot in range(workers)]
@@ -99,19 +72,19 @@ class LocalExecutor(Executor):
         except Exception as error:
             self.abort(RunError(f"can't run a worker process: {error}") if isinstance(error, OSError) else error)
 
-    def _start_worker(self, slot: int) -> _Worker | None:
+    def _start_worker(self, slot: int) -> WorkerProcess | None:
         with self._starting:
             if self._closed:
                 return None
-            self._workers[slot] = _Worker()
+            self._workers[slot] = next_worker()
             return self._workers[slot]
 
-    def _feed(self, worker: _Worker, job: _Job | None) -> _Job | None:
+    def _feed(self, worker: WorkerProcess, job: _Job | None) -> _Job | None:
         """Run `job` and then those in the queue. Returns the job that the worker died on, or None at the close."""
         while job := job or self._jobs.get():
             if not job.future.done():
                 try:
-                    outcome = worker.run(job.pickled_task)
+                    outcome = worker.run(job.pickled_task, self._hear)
                 except (EOFError, OSError):
                     return job
                 settle(job.future, *pickle.loads(outcome))

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Conclusion, Family, SearchAlgorithm, SolutionFiles, Trade, Verdict
+from overflight.problems.family import Alternative, Conclusion, Family, SearchAlgorithm, SolutionFiles, Trade, Verdict
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.solution.file import SOLUTION_NAME, write_rows
@@ -39,6 +39,11 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.planning.mission import MissionProblem
 
         return MissionProblem(scenario)
+
+    def prepare(self, scenario: Scenario) -> None:
+        from overflight.problems.observation.decoding.decoder import compile_flight
+
+        compile_flight(scenario)
 
     def task_count(self, scenario: Scenario) -> int:
         return len(scenario.tasks)
@@ -83,11 +88,14 @@ class ObservationFamily(Family[Scenario]):
         return {"auto": AutoSearch, "beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
 
     def contenders(self, scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
-        from overflight.problems.observation.objectives.preference import Standing, contenders
+        from overflight.problems.observation.claims.alternatives import worth_keeping
 
-        names = [f"W{number}" for number in range(1, len(scenario.tasks) + 1)]
-        plans = [Standing(own.merit, [own.score[name] for name in names], own.figures["fuel_kg"]) for own in verdicts]
-        return contenders(scenario, plans)
+        return worth_keeping(scenario, verdicts)
+
+    def alternatives(self, scenario: Scenario, verdicts: Sequence[Verdict]) -> list[Alternative]:
+        from overflight.problems.observation.claims.alternatives import alternatives
+
+        return alternatives(verdicts)
 
     def conclusion(
         self, scenario: Scenario, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]

@@ -41,7 +41,8 @@ def test_the_search_goes_on_from_the_checkpoint(kept, caplog):
     assert [record.getMessage() for record in caplog.records if record.levelname == "WARNING"] == []
     assert (before.rounds_done, after.rounds_done) == (2, 3)
     assert after.history[:2] == before.history
-    assert min(after.history[-1].island_fitness) <= min(before.history[-1].island_fitness)
+    # A vector that is evaluated again may differ from the earlier release in its last bits.
+    assert min(after.history[-1].island_fitness) <= min(before.history[-1].island_fitness) + 1e-9
     assert after.verdict.merit >= before.verdict.merit
     assert api.verify(kept, after.campaign).score == pytest.approx(after.verdict.score)
 

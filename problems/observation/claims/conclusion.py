@@ -17,6 +17,7 @@ from overflight.problems.observation.claims.bounds import (
     judged,
     within_reach,
 )
+from overflight.problems.observation.claims.misses import causes_of_misses
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.wording import amount, moment
@@ -38,6 +39,7 @@ def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping
     plan = PlanFigures.of_verdict(scenario, verdict)
     judgement = judged(scenario, plan, [bound for state in states for bound in bounds_in(state)])
     notes = [_NOT_SHOWN] if _misses_a_target_within_reach(scenario, verdict) and not judgement.is_final else []
+    notes = [*causes_of_misses(scenario, verdict, states, judgement.is_final), *notes]
     if judgement.beaten:
         claim = f"no plan {_claim(scenario, judgement.beaten)}"
         notes.append(
@@ -54,6 +56,7 @@ def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping
         scope,
         0.0 if judgement.is_exact else 100 * MODEL_ERROR,
         is_open=not judgement.is_final,
+        is_final=judgement.is_exact,
     )
 
 

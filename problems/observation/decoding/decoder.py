@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats, Vector
+from overflight.models.propagator.burns import Burn
 from overflight.models.propagator.numerical import CoastArc, NumericalTrajectory, states_along
+from overflight.models.records import zeros
 from overflight.models.scheduler.scheduler import Schedule
 from overflight.problems.observation.decoding.correction import corrected
+from overflight.problems.observation.planning.flying import numerically
 from overflight.problems.observation.planning.mission import coasting_vector
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
@@ -36,6 +39,12 @@ def decode_coasting(scenario: Scenario) -> list[Row]:
     """The solution with no impulse at all."""
     model = model_of(scenario)
     return _rows(Plan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0]))
+
+
+def compile_flight(scenario: Scenario) -> None:
+    """By flying one satellite, which this process then remembers."""
+    model = model_of(scenario)
+    numerically(model, 0, model.layout.unpack(coasting_vector(scenario))[0], zeros(Burn, 0))
 
 
 def _rows(plan: NumericalPlan) -> list[Row]:

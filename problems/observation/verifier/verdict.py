@@ -77,7 +77,7 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     burns = burns_of(flown)
     figures = {"fuel_kg": sum(used_kg), "dv_m_s": delta_v_m_s(burns)}
     figures |= {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
-    scores, notes, achieved, points_done = [], [], [], 0
+    scores, notes, achieved, missed, points_done = [], [], [], [], 0
     fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
     for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
         objective, seen = objective_of(scenario, scenario.tasks[index]), looks_by_target(looks)
@@ -89,6 +89,7 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
             figures[f"task{index + 1}_max_gap_h"] = float(gaps_s[needed].max()) / 3600
             achieved[-1] = achieved[-1]._replace(gap_s=float(gaps_s[done].max(initial=0.0)))
         points_done += len(done)
+        missed.append(tuple(int(target) for target in needed if target not in done_s))
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
         figures[f"task{index + 1}_targets_done"] = achieved[-1].done
         figures |= _covered_percents(objective, index + 1, done_s)
@@ -98,7 +99,9 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     score = _score(scenario, scores)
     notes += notes_on_decay(scenario, flown)
     merit, answer = (score["total"], points_done), headline(scenario, achieved, burns, sum(used_kg))
-    return Verdict(True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)))
+    return Verdict(
+        True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)), tuple(missed)
+    )
 
 
 def _achieved(objective: Objective, done: Sequence[int], finish_s: float, looks: int) -> Achieved:

@@ -99,6 +99,9 @@ class Walk(SearchAlgorithm):
             if is_better:
                 population.set_xf(population.worst_idx(), vector, fitness)
         self.state["length"] = length
+        if (offered := task.replace("walk", "offered")) in scenario.settings.held:
+            self.offer(population.champion_x.copy)
+            scenario.note(offered)
         scenario.end(task)
         return population
 

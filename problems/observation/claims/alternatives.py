@@ -1,0 +1,63 @@
+"""The verified plans that a user might fly in place of the run's own: a cheaper one, and one that scores more."""
+
+import math
+from collections.abc import Sequence
+
+from overflight.problems.family import Alternative, Verdict
+from overflight.problems.observation.objectives.preference import Standing, contenders
+from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.wording import amount
+
+NEARLY_AS_GOOD, MUCH_LESS_FUEL = 0.95, 2 / 3
+"""Shares of the preferred plan's score and of its fuel."""
+_FUEL_STEP = 1.25  # of the cheaper plans that lie within such a factor of each other, only the best is kept
+
+
+def worth_keeping(scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
+    """The contenders, and then the plans that are nearly as good on less fuel."""
+    names = [f"W{number}" for number in range(1, len(scenario.tasks) + 1)]
+    plans = [Standing(own.merit, [own.score[name] for name in names], _fuel_kg(own)) for own in verdicts]
+    kept = contenders(scenario, plans)
+    preferred, steps = verdicts[kept[0]], dict[float, int]()
+    least_kg = _fuel_kg(preferred)
+    for index in sorted(range(len(verdicts)), key=lambda index: (-_total(verdicts[index]), plans[index].fuel_kg)):
+        fuel_kg = plans[index].fuel_kg
+        if index not in kept and fuel_kg < least_kg and _total(verdicts[index]) >= NEARLY_AS_GOOD * _total(preferred):
+            steps.setdefault(math.floor(math.log(fuel_kg, _FUEL_STEP)) if fuel_kg else -math.inf, index)
+            least_kg = fuel_kg
+    return [*kept, *steps.values()]
+
+
+def alternatives(verdicts: Sequence[Verdict]) -> list[Alternative]:
+    """The first verdict is the preferred plan's."""
+    own, numbers, found = verdicts[0], range(len(verdicts)), []
+    cheapest = min(numbers, key=lambda number: _fuel_kg(verdicts[number]))
+    if _total(own) > 0 and _fuel_kg(cheap := verdicts[cheapest]) < MUCH_LESS_FUEL * _fuel_kg(own):
+        price = (
+            f"The last {amount(_total(own) - _total(cheap))} points cost {amount(_fuel_kg(own) - _fuel_kg(cheap))} kg."
+        )
+        note = f"{price} Another plan scores {_total(cheap):.6g} on {amount(_fuel_kg(cheap))} kg: {cheap.headline}."
+        limit = f"--set scenario.limits.max_total_fuel_kg={_rounded_up(_fuel_kg(cheap)):g}"
+        found.append(
+            Alternative("less-fuel", cheapest, note + f" To search on such fuel: {limit}." * bool(_fuel_kg(cheap)))
+        )
+    leader = max(numbers, key=lambda number: verdicts[number].merit)
+    if _total(best := verdicts[leader]) > _total(own):
+        cause = "Within slack_min of the best score, less fuel wins."
+        note = f"{cause} Another plan scores {_total(best):.6g}, but on {amount(_fuel_kg(best))} kg: {best.headline}."
+        found.append(Alternative("best-score", leader, note))
+    return found
+
+
+def _total(verdict: Verdict) -> float:
+    return verdict.score["total"]
+
+
+def _fuel_kg(verdict: Verdict) -> float:
+    return verdict.figures["fuel_kg"]
+
+
+def _rounded_up(fuel_kg: float) -> float:
+    """To three figures."""
+    unit_kg = 10.0 ** (math.floor(math.log10(fuel_kg or 1.0)) - 2)
+    return math.ceil(fuel_kg / unit_kg) * unit_kg
