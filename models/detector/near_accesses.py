@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.detector.ephemeris_passes import GroundTrack, abeam_near
 from overflight.models.detector.sites import inertial_place
 from overflight.models.detector.swath import (
@@ -28,6 +28,7 @@ from overflight.models.vectors import dot
 _STEP_S = 240.0
 _PLANE_ERROR_KM = 25.0  # between the mean plane and the true one, at worst
 _BISECTIONS = 10
+_WINDOWS_PER_DAY = 4  # of a site: a first guess at the room that they take
 _NEWTON_STEPS, _TOLERANCE_S = 8, 1e-3
 _LEAST_SLOPE_KM_S = 1e-4
 _SHIFT_ERROR_S = 200.0  # that of a window's ends
@@ -63,6 +64,8 @@ class _Plane(NamedTuple):
     lowest_km: float
     highest_km: float
     slack_km: float
+    turn_rad: float
+    """The most by which the ground and the plane turn against each other in a step."""
 
 
 def passes_in_reach(
@@ -76,8 +79,10 @@ def passes_in_reach(
     """The near accesses at `sites` between two times. Their satellite, task and kind are left for the caller."""
     times_s = np.linspace(*span_s, math.ceil((span_s[1] - span_s[0]) / _STEP_S) + 1)
     radii_km = float(linear.radii_km.min()) - reach.rise_km, float(linear.radii_km.max()) + reach.rise_km
-    plane = _Plane(times_s, _mean_normals(linear, times_s), *radii_km, _PLANE_ERROR_KM + reach.left_km)
-    room = 1024
+    normals, turn_rad = _mean_normals(linear, times_s), track.sites.rotation_rad_s * _STEP_S
+    turn_rad += float(np.abs(np.diff(normals, axis=0)).sum(axis=1).max(initial=0.0))
+    plane = _Plane(times_s, normals, *radii_km, _PLANE_ERROR_KM + reach.left_km, turn_rad)
+    room = round(len(sites) * _WINDOWS_PER_DAY * (1 + (span_s[1] - span_s[0]) / DAY_S))
     while (count := _find_windows(track, swath, plane, sites, windows := zeros(SwathWindow, room))) > room:
         room = count
     windows, room = windows[:count], 4 * count
@@ -91,7 +96,7 @@ def passes_in_reach(
 
 def compile_kernels(track: GroundTrack, swath: SwathEdges) -> None:
     """By calling them with nothing to do."""
-    plane, windows = _Plane(np.zeros(0), np.zeros((0, 3)), 0.0, 0.0, 0.0), zeros(SwathWindow, 0)
+    plane, windows = _Plane(np.zeros(0), np.zeros((0, 3)), 0.0, 0.0, 0.0, 0.0), zeros(SwathWindow, 0)
     _find_passes(track, swath, windows, np.zeros(0), 0.0, zeros(NearAccess, 0))
     _find_windows(track, swath, plane, np.zeros(0, np.int64), windows)
     fill_conditions(track, swath, zeros(NearAccess, 0), zeros(Condition, (0, 4)))
@@ -121,8 +126,13 @@ def _find_windows(
                 continue
             low_km, high_km = _band_km(track, swath, plane, site, interval)
             after_km, heading, is_open = _cross_km(track, plane, site, 0), 0.0, False
+            step_km = plane.turn_rad * plane.highest_km + track.sites.spans[site].speed_km_s * _STEP_S
+            clear_until = 0.0  # the site can't come into the band before this step
             for step in range(1, len(times_s)):
+                if step + 1 < clear_until:
+                    continue
                 before_km, after_km = after_km, _cross_km(track, plane, site, step)
+                clear_until = step + max(low_km - after_km, after_km - high_km) / step_km
                 turned, heading = (after_km - before_km) * heading < 0, math.copysign(1.0, after_km - before_km)
                 if max(before_km, after_km) < low_km or min(before_km, after_km) > high_km:
                     is_open = False

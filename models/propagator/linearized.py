@@ -8,6 +8,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.forces import mean_rates_rad_s, oblateness_parameter
 from overflight.models.propagator.burns import impulses_m_s
+from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.propagator.numerical import WholeTrajectory, drag_km_s2
 from overflight.models.propagator.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
 from overflight.models.records import Record, Records, zeros
@@ -34,6 +35,13 @@ def conditions_at(times_s: Floats, room: Floats | float = 0.0, **weights: float)
     for name, weight in weights.items():
         conditions[name] = weight
     return conditions
+
+
+def compile_sensitivities() -> None:
+    """By calling their kernels with nothing to do."""
+    drift, points = Drift(*[0.0] * len(Drift._fields)), zeros(OrbitPoint, 0)
+    fill_points(Ephemeris(np.zeros(0), np.zeros((0, 6))), drift, np.zeros(0), points)
+    fill_sensitivities(drift, points, np.zeros(0, np.int64), np.zeros((0, 4)), points, np.zeros((0, 0, 3)))
 
 
 class LinearizedTrajectory:

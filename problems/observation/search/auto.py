@@ -1,12 +1,17 @@
-"""The default search: the exact one, the beam and that of orbits, as suits the scenario."""
+"""The default search. Its stages take turns, and one rule gives the effort to those that gain.
+
+A stage that gains runs again in the next round. One that doesn't sits out a round, and three rounds if it fails again,
+unless a stage before it has just gained. Each turn of a stage is longer than its last.
+"""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
-from overflight.problems.family import SETTLED, SearchAlgorithm
+from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
@@ -16,74 +21,158 @@ from overflight.problems.observation.search.beam.tuning import BeamOptions
 from overflight.problems.observation.search.exact.algorithm import ExactSearch
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import linear_scores
+from overflight.problems.observation.search.exact.strips import has_swept_areas
+from overflight.problems.observation.search.exact.transfers import TransferSearch
 from overflight.problems.observation.search.exact.tuning import ExactOptions
 from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 
-_STAGES: dict[str, type[SearchAlgorithm]] = {"beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
-_REFINING_EFFORT = 1.0  # where the search of orbits does most of the work
-_SEEDING_EFFORT = 2.0  # of the search of orbits, where it steers by a score that is only rough
-_BEAM_EVERY = 3  # rounds, in a small job
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
+_LONGEST_REST = 3  # rounds
+_LEAST_GAIN, _LEAST_SAVING = 1e-4, 5e-3  # shares of the score, and of the fuel
+
+
+class _Job(NamedTuple):
+    """What decides which stages suit a scenario."""
+
+    is_small: bool
+    is_linear: bool
+    has_fuel: bool
+    has_free_orbits: bool
+    has_gaps: bool
+    must_return: bool
+
+    @property
+    def starts_exactly(self) -> bool:
+        return self.is_small and self.is_linear and not (self.has_free_orbits or self.has_gaps)
+
+    @property
+    def is_design(self) -> bool:
+        """Whether the search of orbits does most of the work."""
+        return self.is_linear and self.has_free_orbits and self.has_gaps
+
+
+class _Stage(NamedTuple):
+    name: str
+    kind: type[SearchAlgorithm]
+    options: Callable[[_Job], Settings]
+    suits: Callable[[_Job], bool]
+    first_rest: Callable[[_Job, int], int] = lambda job, island: 0
+
+
+_STAGES = (
+    _Stage(
+        "orbits",
+        OrbitSearch,
+        lambda job: OrbitOptions(effort=4.0 if job.is_design else 2.0),
+        lambda job: (job.has_free_orbits or job.has_gaps) if job.is_linear else job.is_small,
+    ),
+    _Stage(
+        "beam",
+        BeamSearch,
+        lambda _: BeamOptions(),
+        lambda job: (
+            not job.is_linear or (job.has_fuel and not job.is_design and not (job.starts_exactly and job.must_return))
+        ),
+        lambda job, island: (2 - island % 2) * job.starts_exactly,  # so that one compiles it while another searches
+    ),
+    _Stage(
+        "transfers",
+        TransferSearch,
+        lambda _: ExactOptions(effort=1.5, growth=0.7),
+        lambda job: job.is_linear and job.has_fuel and not job.is_design,
+        lambda job, island: 1,
+    ),
+    _Stage(
+        "exact",
+        ExactSearch,
+        lambda job: ExactOptions(effort=1.0) if job.is_design else ExactOptions(effort=3.0, growth=0.5),
+        lambda job: job.is_linear and (job.has_fuel or not (job.has_free_orbits or job.has_gaps)),
+    ),
+)
+
+
+class _Record(NamedTuple):
+    """Of a stage on one island."""
+
+    turns: int
+    rest: int
+    """The rounds that it has yet to sit out."""
+    next_rest: int = 1
 
 
 class AutoSearch(SearchAlgorithm):
     """The searches keep their states side by side, under names that differ."""
 
     claims = ExactSearch.claims
+    has_stages = True
 
     @classmethod
     def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
-        return ExactSearch.first_vectors(scenario, count) if _starts_exactly(model_of(scenario)) else None
+        return ExactSearch.first_vectors(scenario, count) if _job_of(model_of(scenario)).starts_exactly else None
 
     @classmethod
     def prepare(cls, scenario: Scenario) -> None:
-        if _starts_exactly(model_of(scenario)):
+        if _job_of(model_of(scenario)).starts_exactly:
             ExactSearch.prepare(scenario)
 
     def evolve(self, population: Any) -> Any:
-        if self.state.get(SETTLED, False):
-            return population
-        model = model_behind(population)
-        size = _target_days(model)
-        if not _is_linear(model):
-            if size <= _SMALL_TARGET_DAYS:
-                population = self._run("orbits", OrbitOptions(effort=_SEEDING_EFFORT), self.round_index, population)
-            return self._run("beam", BeamOptions(), self.round_index, population)
-        if model.layout.free or tasks_with_gaps(model):
-            population = self._run("orbits", OrbitOptions(), self.round_index, population)
-            if self.state.get(SETTLED, False) or not any(satellite.fuel_kg for satellite in model.scenario.satellites):
-                return population
-        if tasks_with_gaps(model) and model.layout.free:
-            return self._run("exact", ExactOptions(effort=_REFINING_EFFORT), self.round_index, population)
-        if size > _SMALL_TARGET_DAYS or not _coasts_well(model):
-            population = self._run("beam", BeamOptions(), self.round_index, population)
-        elif self.round_index % _BEAM_EVERY == 1 and model.scenario.limits.return_within_km == math.inf:
-            population = self._run("beam", BeamOptions(), self.round_index // _BEAM_EVERY, population)
-        return self._run("exact", ExactOptions(), self.round_index, population)
+        job = _job_of(model_behind(population))
+        records = {stage: self._record(stage, job) for stage in _STAGES if stage.suits(job)}
+        idle_rounds, has_gained = min(own.rest for own in records.values()), False
+        for stage, record in records.items():
+            if self.state.get(SETTLED, False):
+                break
+            if record.rest > idle_rounds and not (has_gained and record.turns):
+                record = record._replace(rest=record.rest - idle_rounds - 1)
+            else:
+                before = self._standing(population)
+                algorithm = stage.kind(stage.options(job), self.seed, self.island, record.turns, self.state)
+                population = self.run_stage(stage.name, algorithm, population)
+                is_gain = _is_gain(before, self._standing(population))
+                rest, has_gained = 0 if is_gain else record.next_rest, has_gained or is_gain
+                record = _Record(record.turns + 1, rest, min(2 * rest + 1, _LONGEST_REST))
+            self.state[f"turns_of_{stage.name}"] = np.array(record)
+        return population
 
-    def _run(self, stage: str, options: Any, round_index: int, population: Any) -> Any:
-        algorithm = _STAGES[stage](options, self.seed, self.island, round_index, self.state)
-        return self.run_stage(stage, algorithm, population)
+    def _record(self, stage: _Stage, job: _Job) -> _Record:
+        """A run that an earlier release began has none."""
+        first = _Record(self.round_index, 0 if self.round_index else stage.first_rest(job, self.island))
+        return _Record(*self.state.get(f"turns_of_{stage.name}", np.array(first)).tolist())
+
+    def _standing(self, population: Any) -> tuple[float, float]:
+        """The island's best fitness, and the fuel of the plan that it prefers."""
+        nominee = self.state.get(NOMINEE)
+        fuel_kg = math.inf if nominee is None else Plan.from_vector(model_behind(population), nominee).fuel_kg
+        return float(population.get_f().min()), fuel_kg
+
+
+def _is_gain(before: tuple[float, float], after: tuple[float, float]) -> bool:
+    return after[0] < before[0] - _LEAST_GAIN * abs(before[0]) or after[1] < (1 - _LEAST_SAVING) * before[1] < math.inf
+
+
+def _job_of(model: MissionModel) -> _Job:
+    scenario, size = model.scenario, _target_days(model)
+    fits_programs = size <= _LARGEST_TARGET_DAYS and scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
+    return _Job(
+        is_small=size <= _SMALL_TARGET_DAYS,
+        is_linear=fits_programs and None not in linear_scores(model),
+        has_fuel=any(satellite.fuel_kg for satellite in scenario.satellites),
+        has_free_orbits=bool(model.layout.free),
+        has_gaps=bool(tasks_with_gaps(model)),
+        must_return=scenario.limits.return_within_km < math.inf,
+    )
 
 
 def _target_days(model: MissionModel) -> float:
-    return sum(len(own.needed) * own.period_s / DAY_S for own in map(model.objective, range(len(model.scenario.tasks))))
-
-
-def _is_linear(model: MissionModel) -> bool:
-    is_small = _target_days(model) <= _LARGEST_TARGET_DAYS and model.scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
-    return is_small and None not in linear_scores(model)
-
-
-def _starts_exactly(model: MissionModel) -> bool:
-    is_plain = not (model.layout.free or tasks_with_gaps(model))
-    return is_plain and _is_linear(model) and _target_days(model) <= _SMALL_TARGET_DAYS
-
-
-def _coasts_well(model: MissionModel) -> bool:
-    """Whether the starts are fixed and all satellites stay up, so that there is a flight to linearize about."""
-    return not model.layout.element_count and not any(
-        own.lost for own in Plan.coasting(model, np.zeros(0)).trajectories
-    )
+    """An area that is planned by its passes counts as the square root of its cells."""
+    size = 0.0
+    for task in range(len(model.scenario.tasks)):
+        objective = model.objective(task)
+        areas = objective.cells[0][objective.needed]
+        count = len(areas)
+        if has_swept_areas(model, task):
+            count = np.count_nonzero(areas < 0) + np.sqrt(np.bincount(areas[areas >= 0])).sum()
+        size += count * objective.period_s / DAY_S
+    return size

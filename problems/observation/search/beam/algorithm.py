@@ -1,5 +1,6 @@
 """The beam search as a pygmo algorithm."""
 
+import copy
 import functools
 import math
 from dataclasses import replace
@@ -45,6 +46,8 @@ class BeamSearch(SearchAlgorithm):
 
     def evolve(self, population: Any) -> Any:
         tuning = self.tuning
+        if not self.round_index and self.onlooker and self.onlooker.left_s < tuning.sketch_within_s:
+            self._offer_sketch(population)
         model, self._random = model_behind(population), np.random.default_rng(self.seed)
         growth = (self.round_index + 1) ** self.options.growth
         self._width = math.ceil(growth * (self.options.width or first_width(model)))
@@ -59,6 +62,14 @@ class BeamSearch(SearchAlgorithm):
                 break
             plan = self._bettered(plan, task, prices, None)
         return keep(population, [*incumbents, returned(plan)], prices)
+
+    def _offer_sketch(self, population: Any) -> None:
+        """A narrow search, in case the budget ends before this one does. Nothing builds on it."""
+        model, tuning = model_behind(population), self.tuning
+        if (width := self.options.width or first_width(model)) < WIDTHS[1] and self.options.tries > 1:
+            options = BeamOptions(width=math.ceil(tuning.sketch_share * width), tries=1, polish=self.options.polish)
+            sketch = type(self)(options, self.seed, self.island, 0, {}).evolve(copy.copy(population))
+            self.offer(sketch.get_x()[sketch.best_idx()].copy)
 
     def _bettered(self, plan: MeanPlan, first_task: int, prices: list[float], to_beat: list[float] | None) -> MeanPlan:
         """Try the tasks in turn. From the first that beats its net value, or with none `to_beat`, all are new."""

@@ -35,6 +35,10 @@ class BeamTuning:
     replans: int = 2  # of a task that loses more than `bearable_loss` of its score when flown numerically
     bearable_loss: float = 0.015
 
+    # The sketch
+    sketch_within_s: float = 150.0  # a first round with less of the budget left begins with one
+    sketch_share: float = 0.2  # of the width
+
     # The polish
     first_evaluations: int = 40  # per window. They grow with the width
     most_evaluations: int = 60

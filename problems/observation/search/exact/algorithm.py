@@ -12,10 +12,12 @@ from overflight.models.detector.near_accesses import compile_kernels
 from overflight.models.detector.swath import sensor_swath
 from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.ephemeris import Ephemeris
+from overflight.models.propagator.linearized import compile_sensitivities
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm
 from overflight.problems.observation.claims.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
+from overflight.problems.observation.claims.misses import REACH
 from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.objectives.registry import objective_of
@@ -26,6 +28,7 @@ from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.neighbourhoods import (
+    may_anneal,
     search_about,
     search_by_annealing,
     search_neighbourhood,
@@ -37,6 +40,7 @@ from overflight.problems.observation.search.exact.tuning import ExactOptions, Ex
 from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
 
 _REMEMBERED = 16
+_ONE_STEP_S = 1e-6
 
 
 class ExactSearch(SearchAlgorithm):
@@ -63,20 +67,35 @@ class ExactSearch(SearchAlgorithm):
     def prepare(cls, scenario: Scenario) -> None:
         model, no_flight = model_of(scenario), Ephemeris(np.zeros(0), np.zeros((0, 6)))
         compile_kernels(GroundTrack(no_flight, model.sites(0), 0.0, 0.0, True), sensor_swath(model.detectors[0], 0))
+        compile_sensitivities()
 
     def evolve(self, population: Any) -> Any:
         if self.state.get(SETTLED, False):
             return population
-        model, effort_s = model_behind(population), self.options.effort * (self.round_index + 1) ** self.options.growth
+        model, effort_s = model_behind(population), self._effort_s
         planner = self._planner(model, population)
         goal, saves_fuel = planner.score_goal, leaves_fuel_unpriced(model.scenario)
         self._provable: set[str] = set()
         is_closed = self._search(planner, goal, "score", effort_s * (self.tuning.score_share if saves_fuel else 1))
         if saves_fuel and planner.leader.fuel_kg:
             is_closed &= self._save_fuel(planner, effort_s, is_closed)
-        self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
         is_final = self._proved_final(planner) and (is_closed or not planner.plans[0].fuel_kg)
-        self.state[NOMINEE], self.state[SETTLED] = self.state["plans"][0], np.array(is_final)
+        self.state[SETTLED] = np.array(is_final)
+        if (
+            REACH not in self.state
+            and _is_all_in_model(planner)
+            and any(own.missing for own in planner.leader.outcomes)
+        ):
+            self.state[REACH] = np.concatenate(planner.reach(planner.leader.elements))
+        return self._with_plans_of(planner, population)
+
+    @property
+    def _effort_s(self) -> float:
+        return float(self.options.effort * (self.round_index + 1) ** self.options.growth)
+
+    def _with_plans_of(self, planner: Planner, population: Any) -> Any:
+        self.state["plans"] = np.array([plan.vector() for plan in planner.plans])
+        self.state[NOMINEE] = self.state["plans"][0]
         return _with_plans(population, planner.plans)
 
     def _proved_final(self, planner: Planner) -> bool:
@@ -120,7 +139,7 @@ class ExactSearch(SearchAlgorithm):
         own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
         coasting = Plan.coasting(model, layout.unpack(members[0])[0])
         plans = [*(Plan.from_vector(model, vector) for vector in own), coasting]
-        planner = Planner(plans, Effort(), np.random.default_rng(self.seed), self.tuning)
+        planner = Planner(plans, Effort(), np.random.default_rng(self.seed), self.tuning, self.offer)
         self._others = [vector for vector in members if not layout.is_open_loop(vector)]
         # A first population's plans are seldom worth the work, unless they choose the orbits.
         if self.round_index or layout.element_count:
@@ -177,20 +196,18 @@ class ExactSearch(SearchAlgorithm):
         return False
 
     def _search_neighbourhoods(self, planner: Planner, goal: Goal, name: str, until_s: float) -> None:
-        """Annealing and branching take turns of equal effort."""
-        tuning = self.tuning
-        passes, effort = float(self.state.get(f"{name}_passes", tuning.first_passes)), planner.effort
-        while True:
-            started_s = effort.spent_s
-            if search_by_annealing(planner, goal, tuning.annealing_s * math.sqrt(self.round_index + 1)):
-                started_s = effort.spent_s
-            turn_s = min(effort.spent_s + tuning.branching_share * (effort.spent_s - started_s), until_s)
-            passes = search_neighbourhood(planner, goal, passes)
-            while effort.spent_s < turn_s:
+        """Annealing and branching take turns. After a gain by annealing, branching gets only one step."""
+        tuning, effort = self.tuning, planner.effort
+        passes = float(self.state.get(f"{name}_passes", tuning.first_passes))
+        branching_s = float(self.state.get(f"{name}_branching_s", 0.0))
+        while (started_s := effort.spent_s) < until_s:
+            if branching_s > 0 or not may_anneal(planner.model):
                 passes = search_neighbourhood(planner, goal, passes)
-            if effort.spent_s >= until_s:
-                break
-        self.state[f"{name}_passes"] = np.array(passes)
+                branching_s = max(branching_s - (effort.spent_s - started_s), 0.0)
+            else:
+                has_gained = search_by_annealing(planner, goal, tuning.annealing_s * math.sqrt(self.round_index + 1))
+                branching_s = _ONE_STEP_S + tuning.branching_share * (effort.spent_s - started_s) * (not has_gained)
+        self.state[f"{name}_passes"], self.state[f"{name}_branching_s"] = np.array(passes), np.array(branching_s)
 
 
 def _is_all_in_model(planner: Planner) -> bool:

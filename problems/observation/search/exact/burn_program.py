@@ -23,6 +23,7 @@ from overflight.problems.observation.search.exact.goal import Goal, fuel_of_task
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
 from overflight.problems.observation.search.exact.program import Effort, Program
 from overflight.problems.observation.search.exact.reachable_passes import conditions_of, time_limits_s
+from overflight.problems.observation.search.exact.strips import last_cells, outer_cells, swept_areas
 
 _M_S_PER_KM_BROKEN, _S_PER_KM_BROKEN, _KM_PER_S = 300.0, 3000.0, 0.5
 _ORBIT_FIRST = 10.0
@@ -146,12 +147,15 @@ class BurnProgram:
 
         clocks, orbit = conditions[:, CLOCK], orbit_conditions(linear)
         self._times_s[own], clocks["room"] = -clocks["room"], 0.0
-        owner, row = np.nonzero(np.isfinite(conditions["room"][:, :CLOCK]))
+        areas = swept_areas(linear.model, passes)
+        is_outer, lasts = outer_cells(passes, conditions, areas), last_cells(passes, areas)
+        owner, row = np.nonzero(np.isfinite(conditions["room"][:, :CLOCK]) & is_outer)
         terms, upper = self._terms(burns, conditions[owner, row])
         self._rows.append((program.rows(*terms, (self._breaches[own[owner], None], -1.0), upper=upper), own[owner]))
-        terms, upper = self._terms(burns, clocks)
-        program.set_bounds(self._lateness_s[own], math.inf, -math.inf)
-        program.rows(*terms, (self._lateness_s[own, None], -1.0), upper=upper, lower=upper)
+        self._lateness_s[own], timed = self._lateness_s[own[lasts]], np.unique(lasts)
+        terms, upper = self._terms(burns, clocks[timed])
+        program.set_bounds(self._lateness_s[own[timed]], math.inf, -math.inf)
+        program.rows(*terms, (self._lateness_s[own[timed], None], -1.0), upper=upper, lower=upper)
         orbit = orbit[orbit["room"] < 4.0 * (burns.tank_m_s + linear.delta_v_m_s)]  # km of rise for each m/s
         terms, upper = self._terms(burns, orbit)
         program.rows(*terms, (self._other_breach, -1.0), upper=upper)

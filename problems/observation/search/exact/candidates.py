@@ -1,7 +1,7 @@
 """The passes that one satellite offers to the mixed-integer program, with their rows."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from overflight.problems.observation.search.exact.reachable_passes import (
     looks_in_reach,
     time_limits_s,
 )
+from overflight.problems.observation.search.exact.strips import strips_of, swept_areas
 
 LATE, EARLY = CLOCK, CLOCK + 1
 """The rows of a pass are the conditions of `swath`, with two limits on its time in place of the clock."""
@@ -31,6 +32,7 @@ _RISE_KM_PER_M_S, _LEFT_KM_PER_M_S = 4.0, 1.0
 MOST_RISE_KM_PER_M_S, _MOST_LEFT_KM_PER_M_S = 5.5, 1.5  # on the highest and most eccentric orbit that is supported
 _NEAR_LIMIT_S = 120.0  # a limit on the time that is farther from a pass's window needs no row
 _MOST_LINEARIZED = 1500
+_POOL_COST_S, _ENTRY_COST_S, _PASS_COST_S = 0.01, 4e-8, 2e-5
 _HELD = 0.1  # km or s: a flight that is this near to keeping a condition counts as making the pass
 
 
@@ -107,22 +109,35 @@ class Candidates:
     """The time of the pass is this, plus its row `LATE`."""
     per_shift: Floats
     """The weight of the shift in the rows of the two edges."""
+    strips: Ints
+    """The number of the strip across an area that the pass stands for, or −1."""
+    cells: Records[NearAccess]
+    strips_of_cells: Ints
+    """These two have an entry for each cell of a strip."""
     is_all: bool
     """Whether no pass within the burns' `reach` was left out. Only for a proof is that every pass."""
+    effort_s: float
+    """That it took to find them."""
 
     @classmethod
-    def of(cls, burns: CoarseBurns, goal: Goal, targets: list[Ints]) -> Self:
-        """`targets` has, per task, those that are wanted."""
+    def of(cls, burns: CoarseBurns, goal: Goal, targets: list[Ints], strip_offset: float | None = None) -> Self:
+        """`targets` has, per task, those that are wanted. With no `strip_offset`, each cell has its own passes."""
         linear, reach, tasks = burns.linear, burns.reach(), burns.linear.scenario.tasks
         parts = [looks_in_reach(linear, task, own, goal.dues_s[task], reach) for task, own in enumerate(targets)]
         if linear.scenario.downlink:
             parts += [contacts_in_reach(linear, task, reach) for task, own in enumerate(parts) if len(own)]
         passes = joined(parts)
+        areas = np.full(len(passes), -1) if strip_offset is None else swept_areas(linear.model, passes)
+        cells, others = passes[areas >= 0], passes[areas < 0]
+        across = strips_of(cells, conditions_of(linear, cells), areas[areas >= 0], strip_offset or 0.0)
+        passes, strips = joined([others, across.passes]), np.append(np.full(len(others), -1), range(len(across.passes)))
         is_all = np.count_nonzero(passes["shift_s"]) <= _MOST_LINEARIZED
-        passes = passes[cheapest(passes, np.abs(passes["shift_s"]) / (passes["time_s"] + 1.0), _MOST_LINEARIZED)]
+        kept = cheapest(passes, np.abs(passes["shift_s"]) / (passes["time_s"] + 1.0), _MOST_LINEARIZED)
+        passes, strips = passes[kept], strips[kept].astype(np.int64)
 
-        conditions = zeros(Condition, (len(passes), EARLY + 1))
-        conditions[:, :EARLY] = conditions_of(linear, passes)
+        conditions, alone = zeros(Condition, (len(passes), EARLY + 1)), np.count_nonzero(strips < 0)
+        conditions[:alone, :EARLY] = conditions_of(linear, passes[:alone])
+        conditions[alone:, :EARLY] = across.conditions[strips[alone:]]
         conditions["room"][:, :TOP] += burns.leeway_km or 0.0
         if burns.leeway_km is not None:
             _widen_times(passes, conditions, reach)
@@ -146,12 +161,21 @@ class Candidates:
             (np.maximum(-room, 0.0) / (best + 1e-12)).max(axis=1) for room in (upper, conditions["room"] + _HELD)
         )
         per_shift = (conditions["shift"] + conditions["delay"])[:, :TOP]
-        found = cls(passes, matrix, upper, big_m, least_m_s, change_m_s, clock_s, per_shift, bool(is_all))
+        effort_s = _POOL_COST_S + _ENTRY_COST_S * matrix.size + _PASS_COST_S * (len(others) + len(cells))
+        rows = matrix, upper, big_m, least_m_s, change_m_s, clock_s, per_shift
+        found = cls(passes, *rows, strips, cells, across.of_cells, bool(is_all), effort_s)
         return found.only((upper + gain >= 0).all(axis=1) & (from_s <= until_s))
 
     def only(self, kept: Flags) -> Self:
-        arrays = {field.name: getattr(self, field.name)[kept] for field in fields(self) if field.name != "is_all"}
-        return replace(self, **arrays)
+        names = "passes", "matrix", "upper", "big_m", "least_m_s", "change_m_s", "clock_s", "per_shift", "strips"
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def events(self) -> tuple[Records[NearAccess], Ints]:
+        """The passes with each strip as its cells, and for each of those the place of its pass."""
+        alone, places = np.flatnonzero(self.strips < 0), np.full(self.strips_of_cells.max(initial=-1) + 1, -1)
+        places[self.strips[self.strips >= 0]] = np.flatnonzero(self.strips >= 0)
+        places = places[self.strips_of_cells]
+        return joined([self.passes[alone], self.cells[places >= 0]]), np.append(alone, places[places >= 0])
 
 
 def _widen_times(passes: Records[NearAccess], conditions: Records[Condition], reach: BurnReach) -> None:

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.selection import Scope
+from overflight.problems.observation.search.exact.strips import has_swept_areas
 
 
 def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> float:
@@ -49,7 +51,7 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
     satellites = _drawn_satellites(
         planner, best, goal, (max(tuning.annealed_sizes),) if whole_fleet else tuning.annealed_sizes
     )
-    if not satellites or tasks_with_gaps(planner.model):  # it knows nothing of gaps
+    if not satellites or not may_anneal(planner.model):
         return False
     step = replace(narrow, most_kg=min(tuning.annealed_fuel * narrow.most_kg, goal.most_kg))
     timed = [task for task, score in enumerate(goal.scores) if score.per_s]
@@ -64,6 +66,12 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 
+def may_anneal(model: MissionModel) -> bool:
+    """The annealing knows nothing of gaps, nor of strips."""
+    swept = [model.objective(task) for task in range(len(model.scenario.tasks)) if has_swept_areas(model, task)]
+    return not tasks_with_gaps(model) and not any((own.cells[0] >= 0).mean() > 0.5 for own in swept)
+
+
 def search_about(planner: Planner, plan: NumericalPlan, goal: Goal, most_passes: int, nodes: int) -> bool:
     """All satellites, linearized about a plan, which is truer where burns are large. Returns whether it gained."""
     best = planner.best_for(goal)
@@ -76,6 +84,8 @@ def search_about(planner: Planner, plan: NumericalPlan, goal: Goal, most_passes:
 
 
 def _listed_looks(plan: NumericalPlan, satellites: tuple[int, ...]) -> int:
+    if plan.model.scenario.areas:
+        return sum(own.satellite in satellites for outcome in plan.outcomes for own in outcome.observations)
     return sum(int(np.isin(own.accesses.satellite[own.chosen], satellites).sum()) for own in plan.outcomes)
 
 

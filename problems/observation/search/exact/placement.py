@@ -9,6 +9,7 @@ from overflight.problems.observation.search.exact.burn_grid import gap_s
 from overflight.problems.observation.search.exact.burn_program import LEAST_BURN_M_S, BurnProgram
 
 _TRIED_PER_CONFLICT = 3
+_CAREFUL_CONFLICTS = 6  # after these, the largest burn of a conflict stays
 _WORTH_A_BURN = 0.003  # the least share of a satellite's cost that a burn must save
 _ROUNDING_S = 1e-6
 
@@ -21,10 +22,11 @@ class Placement:
 
     def solve(self, most_cost: float) -> float:
         """The cost, which is given up on once it passes `most_cost`."""
-        cost = self._solved()
+        cost, conflicts = self._solved(), 0
         # Each turn rules out a time that the solution uses, so the grid bounds their number.
         while cost <= most_cost and cost < math.inf and (conflict := self._first_conflict()):
-            index, times_s = conflict
+            (index, times_s), conflicts = conflict, conflicts + 1
+            times_s = times_s[: _TRIED_PER_CONFLICT if conflicts <= _CAREFUL_CONFLICTS else 1]
             grid_s, gap = self._burn_program.fleet[index].grid.times_s, gap_s(self._burn_program.fleet[index].linear)
             apart_s = [np.abs(grid_s - time_s) for time_s in times_s]
             options = [self._allowed[index] & ((own_s == 0) | (own_s > gap - _ROUNDING_S)) for own_s in apart_s]
@@ -51,12 +53,12 @@ class Placement:
         return self._solved()
 
     def _first_conflict(self) -> tuple[int, Floats] | None:
-        """A satellite, and the times of the largest of its first burns that are too close together."""
+        """A satellite, and the times of its first burns that are too close together, the largest first."""
         for index, burns in enumerate(self._burn_program.fleet):
             (times_s, sizes_m_s), gap = self._used(index), gap_s(burns.linear) - _ROUNDING_S
             if len(close := np.flatnonzero(np.diff(times_s) < gap)):
                 conflict = np.flatnonzero((times_s >= times_s[close[0]]) & (times_s < times_s[close[0]] + gap))
-                return index, times_s[conflict[np.argsort(-sizes_m_s[conflict], kind="stable")[:_TRIED_PER_CONFLICT]]]
+                return index, times_s[conflict[np.argsort(-sizes_m_s[conflict], kind="stable")]]
         return None
 
     def _used(self, index: int) -> tuple[Floats, Floats]:

@@ -1,24 +1,24 @@
 """The plans that the exact search keeps, and its one step: choose passes, refine them, and keep what is better."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import Flags, Floats
-from overflight.models.detector.swath import CERTAIN, LOOK
+from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.detector.swath import CERTAIN
+from overflight.problems.observation.claims.misses import Reach
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
-from overflight.problems.observation.search.exact.burn_grid import coarse_grid
-from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
 from overflight.problems.observation.search.exact.goal import Goal, counts_of
-from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.refinement import Refinement
 from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
+from overflight.problems.observation.search.exact.target_reach import reach_of_targets
 from overflight.problems.observation.search.exact.tuning import ExactTuning
 
 _ROUGH_GAP = 0.3  # of the cheapest target, while there are targets to gain
@@ -36,12 +36,21 @@ class ProgramResult(NamedTuple):
 
 
 class Planner:
-    def __init__(self, plans: list[NumericalPlan], effort: Effort, random: np.random.Generator, tuning: ExactTuning):
+    def __init__(
+        self,
+        plans: list[NumericalPlan],
+        effort: Effort,
+        random: np.random.Generator,
+        tuning: ExactTuning,
+        offer: Callable[[Callable[[], Floats]], None] = lambda _: None,
+    ):
+        """`offer` is given the preferred plan's vector after every program."""
+        self._offer = offer
         self.model, self.effort, self.random, self.tuning = plans[0].model, effort, random, tuning
         self.score_goal = Goal.best_score(self.model)
         self.plans: list[NumericalPlan] = []
         """The preferred plan first, and that with the best score last."""
-        self._within_reach: dict[bytes, list[Flags]] = {}
+        self._reach: dict[bytes, list[Ints]] = {}
         for plan in plans:
             self.consider(plan)
 
@@ -82,9 +91,14 @@ class Planner:
         ]
         if not any(own.any() for own in undone):
             return True
-        if (key := plan.elements.tobytes()) not in self._within_reach:
-            self._within_reach[key] = self._targets_within_reach(plan.elements)
-        return not any((own & left).any() for own, left in zip(self._within_reach[key], undone, strict=True))
+        pairs = zip(self.reach(plan.elements), undone, strict=True)
+        return not any((own[left] == Reach.WITHIN_FUEL).any() for own, left in pairs)
+
+    def reach(self, elements: Floats) -> list[Ints]:
+        if (key := elements.tobytes()) not in self._reach:
+            coasting = Plan.coasting(self.model, elements)
+            self._reach[key] = reach_of_targets(coasting, self.movable(coasting), self.score_goal)
+        return self._reach[key]
 
     def tidy(self, plan: NumericalPlan, goal: Goal) -> None:
         """Hold the passes that the plan lists, and find the best burns for them."""
@@ -109,6 +123,7 @@ class Planner:
             if choice is None or not binding.any() or not is_solved or lack <= gap:
                 break
             selection.exclude(choice.numbers[binding])
+        self._offer(self.plans[0].vector)
         return ProgramResult(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * goal.loss(best)))
 
     def _refine(self, about: NumericalPlan, choice: Choice, goal: Goal, to_beat: float) -> Flags:
@@ -120,19 +135,6 @@ class Planner:
         if plan is not None:
             self.consider(plan)
         return binding
-
-    def _targets_within_reach(self, elements: Floats) -> list[Flags]:
-        """Per task, those that a satellite could see with all its fuel, if it had nothing else to do."""
-        coasting, goal = Plan.coasting(self.model, elements), self.score_goal
-        reached = [done > 0 for done in counts_of(coasting)]
-        for satellite in self.movable(coasting):
-            linear = LinearFlight(coasting, satellite)
-            wanted = [np.flatnonzero((own.prices > 0) & ~done) for own, done in zip(goal.scores, reached, strict=True)]
-            burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), goal.most_kg, math.inf)
-            passes = Candidates.of(burns, goal, wanted).passes
-            for task, own in enumerate(reached):
-                own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = True
-        return reached
 
 
 def _standing(plan: NumericalPlan) -> Standing:

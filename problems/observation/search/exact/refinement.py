@@ -24,6 +24,7 @@ from overflight.problems.observation.search.exact.linear_flight import LinearFli
 from overflight.problems.observation.search.exact.placement import Placement, cap_burns
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
+from overflight.problems.observation.search.exact.strips import last_cells, swept_areas
 
 _PLACEMENTS, _PASSES_TOGETHER, _MOST_GIVEN_UP = 3, 24, 4
 _SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -56,7 +57,8 @@ class Refinement:
             return Refined(None, np.zeros(len(passes), bool))
 
     def _in_turn(self, plan: NumericalPlan, passes: Records[NearAccess], burns_s: Mapping[int, Floats]) -> Refined:
-        if len(burns_s) < 2 or np.count_nonzero(passes["interval"] != CERTAIN) <= _PASSES_TOGETHER:
+        held = passes[passes["interval"] != CERTAIN]
+        if len(burns_s) < 2 or len(np.unique(last_cells(held, swept_areas(plan.model, held)))) <= _PASSES_TOGETHER:
             return self._together(plan, passes, burns_s)
         about, binding, expected = plan, np.zeros(len(passes), bool), passes.copy()
         for satellite in burns_s:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
+from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.detector.swath import LOOK, SAME_PASS_S, NearAccess
 from overflight.models.records import Records
-from overflight.problems.observation.objectives.base import Demand
+from overflight.problems.observation.objectives.base import Demand, LinearScore
 from overflight.problems.observation.search.exact.gap_rows import add_gaps, watches_of
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.program import Program
+from overflight.problems.observation.search.exact.strips import covered_alike
 
 
 class Clocks(NamedTuple):
@@ -23,18 +25,36 @@ class Clocks(NamedTuple):
     most_s: Floats
 
 
+class Events(NamedTuple):
+    """What a program's passes stand for: each for itself, or a strip for its cells."""
+
+    passes: Records[NearAccess]
+    numbers: Ints
+    """Of the program's pass that makes each."""
+    may_repeat: Flags
+    """Whether it is a look at a cell that strips cover. Those may overlap."""
+
+
 class _Looks(NamedTuple):
     """One task's."""
 
     passes: Records[NearAccess]
     made: Ints
     clocks: Callable[[Ints], Clocks]
+    sites: Ints
+    places: Ints
+    """Those two have an entry for each target that a pass sees: the target, and the pass's place."""
+    overlaps: Flags
+    """Per target."""
+    score: LinearScore
+    """Of cells that the same strips cover, one has the price of all."""
 
 
 def add_score(
     program: Program,
     goal: Goal,
     passes: Records[NearAccess],
+    events: Events,
     made: Ints,
     fuel_kg: Ints,
     clocks: Callable[[Ints], Clocks],
@@ -42,8 +62,16 @@ def add_score(
     """`made` has a binary for each pass, and `fuel_kg` a column for each task."""
     for task, score in enumerate(goal.scores):
         numbers = np.flatnonzero((passes["task"] == task) & (passes["kind"] == LOOK))
-        looks = _Looks(passes[numbers], made[numbers], lambda own, numbers=numbers: clocks(numbers[own]))  # type: ignore[misc]
-        demand, sites = goal.model.objective(task).demand, passes["site"][numbers]
+        seen = (events.passes["task"] == task) & (events.passes["kind"] == LOOK)
+        sites, places = events.passes["site"][seen], np.searchsorted(numbers, events.numbers[seen])
+        overlaps = np.isin(np.arange(len(score.prices)), sites[events.may_repeat[seen]])
+        if overlaps.any():
+            alike = covered_alike(sites, places, overlaps)
+            score = score._replace(prices=np.bincount(alike, score.prices, len(alike)).astype(float))
+            sites, places = sites[alike[sites] == sites], places[alike[sites] == sites]
+        own_clocks = partial(_clocks_among, clocks, numbers)
+        looks = _Looks(passes[numbers], made[numbers], own_clocks, sites, places, overlaps, score)
+        demand = goal.model.objective(task).demand
         counts = np.bincount(sites, minlength=len(score.prices))
         # A target has a step for each look that can pay. Later steps pay less, so they are taken in order.
         target = np.repeat(np.arange(len(counts)), counts if demand is Demand.REPEAT else np.minimum(counts, 1))
@@ -59,8 +87,8 @@ def add_score(
             )
             add_gaps(program, watches_of(goal.model, task), looks.passes, looks.made, steps)
         else:
-            zeros = np.zeros(len(counts))
-            program.sums((sites, looks.made, 1.0), (target, steps, -demand.looks), upper=zeros, lower=zeros)
+            terms = (sites, looks.made[places], 1.0), (target, steps, -demand.looks)
+            program.sums(*terms, upper=np.where(overlaps, math.inf, 0.0), lower=0.0)
         if demand is Demand.PAIR:
             _add_pairs(program, goal, task, looks)
         least = goal.least_points[task] * score.prices.sum()
@@ -70,12 +98,16 @@ def add_score(
             program.rows((steps, -points), upper=-least)
         if score.tie_points:
             finish = _add_finish(program, goal, task, looks) if score.per_s else program.columns(0.0, 0.0)
-            _add_tie(program, goal, task, steps, np.append(fuel_kg[task], finish))
+            _add_tie(program, goal, task, score, steps, np.append(fuel_kg[task], finish))
 
 
-def _add_tie(program: Program, goal: Goal, task: int, done: Ints, spent: Ints) -> None:
+def _clocks_among(clocks: Callable[[Ints], Clocks], numbers: Ints, places: Ints) -> Clocks:
+    return clocks(numbers[places])
+
+
+def _add_tie(program: Program, goal: Goal, task: int, score: LinearScore, done: Ints, spent: Ints) -> None:
     """`spent` has the columns of the task's fuel and of its time."""
-    score, share = goal.scores[task], goal.scores[task].partial_share
+    share = score.partial_share
     whole, some = program.binaries(1), program.columns(-share * score.tie_points, 1.0)
     program.set_costs(whole, -(1 - share) * score.tie_points)
     if len(done) < np.count_nonzero(score.prices):
@@ -94,13 +126,13 @@ def _add_finish(program: Program, goal: Goal, task: int, looks: _Looks) -> Ints:
     # A pass that lies across the start or the deadline is used there.
     first_s = np.clip(passes["first_s"], None, goal.dues_s[task]) - objective.task.start_s
     group = passes["site"] if objective.demand is Demand.ONCE else np.arange(len(passes))
+    group = np.where(looks.overlaps[passes["site"]], len(looks.overlaps) + np.arange(len(passes)), group)
     groups = np.arange(group.max(initial=-1) + 1)
     program.sums((group, looks.made, first_s), (groups, finish, -1.0), upper=np.zeros(len(groups)))
     soonest_s = np.full(len(objective.targets), math.inf)
-    np.minimum.at(soonest_s, passes["site"], first_s)
+    np.minimum.at(soonest_s, looks.sites, first_s[looks.places])
     all_needed = (
-        goal.least_points[task] * goal.scores[task].prices.sum()
-        > goal.scores[task].points(np.isfinite(soonest_s) * 1) - 1
+        goal.least_points[task] * goal.scores[task].prices.sum() > looks.score.points(np.isfinite(soonest_s) * 1) - 1
     )
     least_s = max(soonest_s[soonest_s < math.inf].max(initial=0.0) * all_needed, 0.0)
     program.set_bounds(finish, math.inf, least_s)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
-from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, NearAccess
+from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, TOP, NearAccess
 from overflight.models.records import Records, joined
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.plan import NumericalPlan
@@ -21,8 +21,9 @@ from overflight.problems.observation.search.exact.orbit_limits import orbit_cond
 from overflight.problems.observation.search.exact.packing import packed
 from overflight.problems.observation.search.exact.program import Effort, Program
 from overflight.problems.observation.search.exact.reachable_passes import made_by
-from overflight.problems.observation.search.exact.score_rows import Clocks, add_score
-from overflight.problems.observation.search.exact.storage_rows import add_storage, needed_contacts
+from overflight.problems.observation.search.exact.score_rows import Clocks, Events, add_score
+from overflight.problems.observation.search.exact.storage_rows import add_storage, loads_of, needed_contacts
+from overflight.problems.observation.search.exact.strips import last_cells, swept_areas
 
 _UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
 _USED_M_S, _SAME_DELTA_V = 1e-4, 0.998
@@ -82,8 +83,11 @@ class Selection:
         targets = [
             np.flatnonzero((own.prices > 0) & (seen > -math.inf)) for own, seen in zip(goal.scores, seen_s, strict=True)
         ]
-        pools = [_sooner(Candidates.of(burns, goal, targets), seen_s) for burns in self._burns]
-        effort.spent_s += sum(0.01 + 4e-8 * pool.matrix.size for pool in pools)
+        # A proof must leave no choice out, and the annealing counts single targets.
+        by_strips = scenario.areas and not (scope.leeways_km or scope.annealing_s)
+        offset = random.random() if by_strips else None
+        pools = [_sooner(Candidates.of(burns, goal, targets, offset), seen_s) for burns in self._burns]
+        effort.spent_s += sum(pool.effort_s for pool in pools)
         pools = [pool.only(_inside(pool, scope) | _listed(pool, plan)) for pool in pools]
         pools = [pool.only(fills_a_gap(plan.model, pool.passes, certain)) for pool in pools]
         if scope.annealing_s:
@@ -91,10 +95,18 @@ class Selection:
             self.is_whole, effort.spent_s = False, effort.spent_s + scope.annealing_s
         else:
             self._pools, self.is_whole = _limited(pools, scope.most_passes, random)
-        self.passes = joined([*(pool.passes for pool in self._pools), certain])
+        areas = swept_areas(plan.model, certain) if by_strips else np.full(len(certain), -1)
+        lasts, of_certain = np.unique(last_cells(certain, areas), return_inverse=True)
+        self.passes = joined([*(pool.passes for pool in self._pools), certain[lasts]])
         if scope.only_whole and not self.is_whole:
             return
         self._firsts = np.cumsum([0, *(len(pool.passes) for pool in self._pools)])
+
+        parts = [*(pool.events() for pool in self._pools), (certain, of_certain)]
+        events = joined([own for own, _ in parts])
+        numbers = np.concatenate([first + places for first, (_, places) in zip(self._firsts, parts, strict=True)])
+        cells = events[(swept_areas(plan.model, events) >= 0) & bool(by_strips)]
+        self._events = Events(events, numbers, np.isin(_keys(events), _keys(cells)) & (events["kind"] == LOOK))
 
         program = self._program
         self._made = program.binaries(len(self.passes))
@@ -102,27 +114,29 @@ class Selection:
         program.set_bounds(self._made[np.flatnonzero(held)], 1.0, 1.0)
         self._sizes = [self._add_satellite(index) for index in range(len(self._burns))]
         fuel_kg = self._add_fuel(fixed_kg)
-        add_score(program, goal, self.passes, self._made, fuel_kg, self._clocks)
+        add_score(program, goal, self.passes, self._events, self._made, fuel_kg, self._clocks)
         if scenario.downlink:
-            add_storage(program, plan.model, self.passes, self._made)
+            loads = np.bincount(self._events.numbers, loads_of(plan.model, self._events.passes), len(self.passes))
+            add_storage(program, plan.model, self.passes, self._made, loads.astype(float))
 
     def solve(self, to_beat: float, gap: float, nodes: int) -> tuple[Choice | None, float]:
         """The best choice found that has a greater value than `to_beat`, and a bound on the value."""
         answer = self._program.solve(-to_beat, gap, nodes)
         if answer.values is None:
             return None, -answer.bound
-        numbers = np.flatnonzero(answer.values[self._made] > 0.5)
+        passes, numbers = self._chosen(answer.values)
         costs = np.concatenate(
             [*(pool.change_m_s + 1e-3 * pool.least_m_s + 1e-9 for pool in self._pools), np.zeros(len(self.passes))]
         )
-        numbers = numbers[needed_looks(self.plan.model, self.passes[numbers], costs[numbers])]
-        numbers = numbers[needed_contacts(self.passes[numbers])]
+        needed = np.flatnonzero(needed_looks(self.plan.model, passes, costs[numbers]))
+        needed = needed[needed_contacts(passes[needed])]
+        passes, numbers = passes[needed], numbers[needed]
         burns_s = {
             burns.satellite: np.unique(burns.grid.times_s[answer.values[sizes] > _USED_M_S])
             for index, (burns, sizes) in enumerate(zip(self._burns, self._sizes, strict=True))
             if not self._may_fly_on(index, numbers, answer.values[sizes].sum())
         }
-        return Choice(self.passes[numbers], numbers, burns_s, -answer.cost), -answer.bound
+        return Choice(passes, numbers, burns_s, -answer.cost), -answer.bound
 
     def most_value(self, to_beat: float, gap: float, nodes: int) -> float:
         """Only the bound of `solve`."""
@@ -130,7 +144,22 @@ class Selection:
 
     def exclude(self, numbers: Ints) -> None:
         """From now on, not all of these passes are chosen together."""
-        self._program.rows((self._made[numbers], 1.0), upper=len(numbers) - 1)
+        distinct = np.unique(numbers)
+        self._program.rows((self._made[distinct], 1.0), upper=len(distinct) - 1)
+
+    def _chosen(self, values: Floats) -> tuple[Records[NearAccess], Ints]:
+        """With their numbers. A cell that several strips cover goes to the one with the most room."""
+        passes, numbers, may_repeat = self._events
+        chosen, rooms_km = values[self._made][numbers] > 0.5, np.full(len(self.passes), math.inf)
+        for first, pool, sizes in zip(self._firsts, self._pools, self._sizes, strict=False):
+            own = np.flatnonzero(pool.strips >= 0)
+            used_km = (pool.matrix[own, :TOP] * values[sizes]).sum(axis=2)
+            rooms_km[first + own] = (pool.upper[own, :TOP] - used_km).min(axis=1)
+        cells = np.flatnonzero(chosen & may_repeat)
+        cells = cells[np.argsort(-rooms_km[numbers[cells]], kind="stable")]
+        chosen[cells] = False
+        chosen[cells[np.unique(_keys(passes[cells]), return_index=True)[1]]] = True
+        return passes[chosen], numbers[chosen]
 
     def _may_fly_on(self, index: int, numbers: Ints, delta_v_m_s: float) -> bool:
         """Whether a satellite makes its chosen passes as it is, and would gain nothing from other burns."""
@@ -166,7 +195,7 @@ class Selection:
         )
         paid = np.flatnonzero(pool.least_m_s > 0)
         passes = pool.passes[paid]
-        shared = once[passes["task"]] & (passes["kind"] == LOOK)
+        shared = once[passes["task"]] & (passes["kind"] == LOOK) & (pool.strips[paid] < 0)
         keys = np.where(shared, passes["task"] * (passes["site"].max(initial=0) + 1) + passes["site"], -1 - paid)
         distinct, group = np.unique(keys, return_inverse=True)
         groups = np.arange(len(distinct))
@@ -213,6 +242,12 @@ def _certain(plan: NumericalPlan, satellite: int, goal: Goal, is_planned: bool) 
     return joined(parts)
 
 
+def _keys(looks: Records[NearAccess]) -> Ints:
+    """One for each target of each task."""
+    keys: Ints = looks["task"] * 2**32 + looks["site"]
+    return keys
+
+
 def _worth_listing(certain: Records[NearAccess], goal: Goal) -> tuple[Records[NearAccess], list[Floats]]:
     """Where one look is all that is wanted, the first. Also per task and target, by when another pass is of use."""
     kept, seen_s = np.ones(len(certain), bool), [np.full(len(score.prices), math.inf) for score in goal.scores]
@@ -229,7 +264,7 @@ def _worth_listing(certain: Records[NearAccess], goal: Goal) -> tuple[Records[Ne
 def _sooner(pool: Candidates, seen_s: list[Floats]) -> Candidates:
     kept: Flags = np.ones(len(pool.passes), bool)
     for task, own_s in enumerate(seen_s):
-        own = (pool.passes["task"] == task) & (pool.passes["kind"] == LOOK)
+        own = (pool.passes["task"] == task) & (pool.passes["kind"] == LOOK) & (pool.strips < 0)
         kept[own] = pool.passes["first_s"][own] < own_s[pool.passes["site"][own]]
     return pool.only(kept)
 
@@ -242,7 +277,9 @@ def _inside(pool: Candidates, scope: Scope) -> Flags:
 
 def _listed(pool: Candidates, plan: NumericalPlan) -> Flags:
     """Of the passes, the looks that the plan lists."""
-    chosen, made = np.zeros(len(pool.passes), bool), np.flatnonzero(pool.change_m_s == 0)
+    is_made = pool.change_m_s == 0
+    chosen: Flags = is_made & (pool.strips >= 0)
+    made = np.flatnonzero(is_made & (pool.strips < 0))
     for index, (satellite, task, kind, site, _, time_s, *_) in zip(made, pool.passes[made].tolist(), strict=True):
         accesses, own = plan.outcomes[task].accesses, plan.outcomes[task].chosen
         same = (accesses.satellite[own] == satellite) & (accesses.target[own] == site)

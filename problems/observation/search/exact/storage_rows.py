@@ -11,8 +11,8 @@ from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.search.exact.program import Program
 
 
-def add_storage(program: Program, model: MissionModel, passes: Records[NearAccess], made: Ints) -> None:
-    downlink, loads = model.scenario.downlink, loads_of(model, passes)
+def add_storage(program: Program, model: MissionModel, passes: Records[NearAccess], made: Ints, loads: Floats) -> None:
+    downlink = model.scenario.downlink
     assert downlink is not None
     for own in _in_order(passes):
         is_look = passes["kind"][own] == LOOK

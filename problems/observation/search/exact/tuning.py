@@ -51,6 +51,15 @@ class ExactTuning:
     looks_per_pass: float = 0.12  # how many listed looks are set free, for each pass that is offered
     nodes: int = 100
 
+    # Transfers
+    least_transfer_m_s: float = 10.0
+    transfers_per_step: int = 60  # are flown
+    transfers_compared: int = 12  # of those, by what a program about each could reach
+    transfer_spare_m_s: float = 30.0  # what that program may burn beyond the transfer
+    later_transfer_chance: float = 0.25  # that it follows some of the satellite's own burns
+    second_transfer_chance: float = 0.4
+    at_once_chance: float = 0.15  # that it begins as soon as the rules allow
+
     # Annealing
     annealing_s: float = 0.4  # of one step in the first round, for up to `typical_looks`
     typical_looks: int = 50

@@ -118,6 +118,7 @@ class OrbitSearch(SearchAlgorithm):
         # A plan with burns has yet to be refined, so it is let in beside one that has been.
         if fitness < others.max() or (len(others) > 2 and not model.layout.is_open_loop(vector)):
             population.set_xf(int(np.argmax(others)), vector, [fitness])
+        self.offer(population.get_x()[population.best_idx()].copy)
         return is_best
 
     def _keep(self, vector: Floats) -> None:

@@ -76,3 +76,8 @@ def test_an_earlier_releases_claim_is_not_repeated(checkout, cli, tmp_path):
     resumed = api.resume(kept, rounds=2, budget="10m", jobs=1)
     assert (resumed.rounds_done, resumed.state.is_settled) == (2, False)
     assert "earlier" not in resumed.bound.get("scope", "")
+
+
+@pytest.mark.parametrize(("name", "rounds", "known"), [("false-optimum", 2, 164.454), ("slow-round", 1, 176.962)])
+def test_the_default_search_finds_the_large_burns(run_case, name, rounds, known):
+    assert run_case(name, rounds)[0].verdict.score["total"] > 0.99 * known

@@ -1,0 +1,43 @@
+"""Which targets a satellite could see with all its fuel, if it had nothing else to do."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from overflight.models.constants import Ints
+from overflight.models.detector.swath import LOOK
+from overflight.problems.observation.claims.misses import Reach
+from overflight.problems.observation.planning.plan import NumericalPlan
+from overflight.problems.observation.search.exact.burn_grid import coarse_grid
+from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
+from overflight.problems.observation.search.exact.goal import Goal, counts_of
+from overflight.problems.observation.search.exact.linear_flight import LinearFlight
+from overflight.problems.observation.search.exact.reachable_passes import looks_in_reach
+
+
+def reach_of_targets(coasting: NumericalPlan, movable: Sequence[int], goal: Goal) -> list[Ints]:
+    """Per task, a `Reach` for each target."""
+    reach = [np.where(done > 0, Reach.WITHIN_FUEL, Reach.NO_PASS) for done in counts_of(coasting)]
+    for satellite in filter(coasting.is_whole, range(len(coasting.trajectories))):
+        linear = LinearFlight(coasting, satellite)
+        most_kg = goal.most_kg * (satellite in movable)
+        burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), most_kg, math.inf)
+        passes = Candidates.of(burns, goal, _short_of(Reach.WITHIN_FUEL, reach, goal), 0.0).events()[0]
+        for task, own in enumerate(reach):
+            own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = Reach.WITHIN_FUEL
+        anywhere = burns.reach()
+        anywhere = anywhere._replace(
+            shifts_s=np.full(len(anywhere.times_s), 0.5 * linear.period_s), rise_km=0.0, left_km=0.0
+        )
+        for task, targets in enumerate(_short_of(Reach.BEYOND_FUEL, reach, goal)):
+            looks = looks_in_reach(linear, task, targets, goal.dues_s[task], anywhere)
+            is_in_time = (looks["last_s"] >= linear.scenario.tasks[task].start_s) & (
+                looks["first_s"] <= goal.dues_s[task]
+            )
+            reach[task][looks["site"][is_in_time & (looks["last_s"] > looks["first_s"])]] = Reach.BEYOND_FUEL
+    return reach
+
+
+def _short_of(level: Reach, reach: list[Ints], goal: Goal) -> list[Ints]:
+    return [np.flatnonzero((score.prices > 0) & (own < level)) for score, own in zip(goal.scores, reach, strict=True)]
