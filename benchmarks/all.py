@@ -1,13 +1,15 @@
 """Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
 
-It needs the extra `benchmarks`, two idle cores and three hours.
+It needs the extra `benchmarks`, two idle cores and four hours.
 """
 
 import sys
 
 import access
+import budgets
 import free_orbits
 import jobs
+import large_burns
 import mean_elements
 import propagation
 import scaling
@@ -21,6 +23,8 @@ SECTIONS = {
     "scaling": scaling.table,
     "access": access.table,
     "jobs": jobs.table,
+    "budgets": budgets.table,
+    "large-burns": large_burns.table,
     "free-orbits": free_orbits.table,
     "rivals": searches.rivals_table,
     "archipelago": searches.arrangements_table,

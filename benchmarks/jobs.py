@@ -1,7 +1,7 @@
 """The default search against `beam` alone and `cmaes` alone, on seeded random jobs: python benchmarks/jobs.py [JOB ...]
 
-Each run has one island on one core for the same time, or until it has nothing left to gain; a first round is always
-finished. Every figure is the verifier's.
+Each run has one island on one core for the same time, or until it has nothing left to gain.
+The job `sandy`, a published case, gets a minute. Every figure is the verifier's.
 A rival is ahead if it has the greater score, beyond what `slack_min` may give up for fuel.
 """
 
@@ -15,7 +15,8 @@ from random_jobs import write_job
 
 from overflight import api
 
-JOBS, SEEDS, BUDGET_S = range(1, 31), (1, 2, 3), 20
+JOBS, SEEDS, BUDGET_S = (*range(1, 31), "sandy"), (1, 2, 3), 20
+SANDY, SANDY_BUDGET_S = Path(__file__).parent / "campaigns/sandy/campaign.yaml", 60
 RIVALS = {
     "beam": ["search.islands=[{algorithm: beam}]"],
     "cmaes": ["search.islands=[{algorithm: {name: cmaes, gen: 5}}]", "search.population=20"],
@@ -26,16 +27,17 @@ SAME_SCORE = 1e-5
 
 def searched(path: Path, overrides: list[str], seed: int) -> api.Run:
     with tempfile.TemporaryDirectory() as folder:
-        terms = ["search.islands=[{algorithm: auto}]", f"search.budget={BUDGET_S}s", "search.rounds=10000"]
+        budget_s = SANDY_BUDGET_S if path == SANDY else BUDGET_S
+        terms = ["search.islands=[{algorithm: auto}]", f"search.budget={budget_s}s", "search.rounds=10000"]
         return api.run(api.load_campaign(path, [*terms, *overrides]), Path(folder, "run"), seed=seed, jobs=1)
 
 
-def is_ahead(rival: api.Run, own: api.Run) -> bool:
-    tasks = own.campaign.scenario.tasks
+def is_ahead(campaign: api.Campaign, rival: api.Verdict, own: api.Verdict) -> bool:
+    tasks = campaign.scenario.tasks
     slack = sum(100 * t.weight * t.slack_s / (t.end_s - t.start_s) for t in tasks if t.objective == "earliest")
-    lead = rival.verdict.score["total"] - own.verdict.score["total"] * (1 + SAME_SCORE)
-    done = [sum(n for name, n in run.verdict.figures.items() if name.endswith("_done")) for run in (rival, own)]
-    buys_fuel = done[0] <= done[1] and own.verdict.figures["fuel_kg"] < rival.verdict.figures["fuel_kg"]
+    lead = rival.score["total"] - own.score["total"] * (1 + SAME_SCORE)
+    done = [sum(n for name, n in verdict.figures.items() if name.endswith("_done")) for verdict in (rival, own)]
+    buys_fuel = done[0] <= done[1] and own.figures["fuel_kg"] < rival.figures["fuel_kg"]
     return lead > slack * buys_fuel
 
 
@@ -48,13 +50,13 @@ def gap_to_bound(run: api.Run) -> str:
     return f"{100 * (1 - total / run.bound['total']):.1f}%{scope}" if run.bound.get("total") else "none"
 
 
-def lines(jobs: Iterable[int]) -> Iterator[str]:
+def lines(jobs: Iterable[int | str]) -> Iterator[str]:
     yield from (f"| {HEADINGS} |", "|---" * 10 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for warming in (2, 6):  # fills the compilation cache
             api.run(api.load_campaign(write_job(warming, Path(folder))), Path(folder, f"{warming}"), rounds=2, jobs=1)
         for job in jobs:
-            path = write_job(job, Path(folder))
+            path = SANDY if job == "sandy" else write_job(int(job), Path(folder))
             own = [searched(path, [], seed) for seed in SEEDS]
             totals, first, scenario = [run.verdict.score["total"] for run in own], own[0], own[0].campaign.scenario
             cells = [job, len(scenario.satellites), len(scenario.targets), scenario.tasks[0].objective]
@@ -66,7 +68,10 @@ def lines(jobs: Iterable[int]) -> Iterator[str]:
                 except api.InputError:  # cmaes refuses a problem of very many variables
                     cells.append("refuses")
                     continue
-                cells.append(f"{rival.verdict.score['total']:.2f}" + " (ahead)" * is_ahead(rival, first))
+                cells.append(
+                    f"{rival.verdict.score['total']:.2f}"
+                    + " (ahead)" * is_ahead(first.campaign, rival.verdict, first.verdict)
+                )
             yield f"| {' | '.join(map(str, cells))} |"
 
 
@@ -75,5 +80,5 @@ def table() -> str:
 
 
 if __name__ == "__main__":
-    for line in lines([*map(int, sys.argv[1:])] or JOBS):
+    for line in lines(sys.argv[1:] or JOBS):
         print(line, flush=True)
