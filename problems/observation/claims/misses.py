@@ -11,6 +11,7 @@ from overflight.problems.observation.claims.bounds import within_reach
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site
 from overflight.problems.observation.solution.wording import counted, names
+from overflight.problems.observation.targets.reach import obstacles, starting_orbits
 
 REACH = "reach"
 """The name under which a search leaves a `Reach` for each target of each task in turn."""
@@ -38,8 +39,11 @@ def causes_of_misses(
             place = targets[target]
             worst[(True, place.cell.area) if place.cell else (False, target)] = Reach(reach[first + target]), place
         by_reason = dict[str, list[Site | Route]]()
-        for own, place in worst.values():
-            by_reason.setdefault(_reason(own, place, is_final), []).append(place)
+        # The verifier's notes name what stands in the way of the starting orbits.
+        told = obstacles(scenario, scenario.tasks[task], [own for _, own in worst.values()], starting_orbits(scenario))
+        for (own, place), obstacle in zip(worst.values(), told, strict=True):
+            if obstacle is None:
+                by_reason.setdefault(_reason(own, place, is_final), []).append(place)
         for reason, places in by_reason.items():
             group = scenario.wholes(places)
             notes.append(f"Task {task + 1}, {counted(len(group), 'target')} missed {reason}: {names(group)}.")

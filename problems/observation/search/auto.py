@@ -87,7 +87,7 @@ _STAGES = (
     _Stage(
         "exact",
         ExactSearch,
-        lambda job: ExactOptions(effort=1.0) if job.is_design else ExactOptions(effort=3.0, growth=0.5),
+        lambda job: ExactOptions(effort=1.0) if job.is_design else ExactOptions(effort=3.5, growth=0.4),
         lambda job: job.is_linear and (job.has_fuel or not (job.has_free_orbits or job.has_gaps)),
     ),
 )

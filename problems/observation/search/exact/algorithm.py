@@ -105,15 +105,19 @@ class ExactSearch(SearchAlgorithm):
             return False
         plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
         if self._provable and not judged(scenario, plan, bounds).is_final:
-            limits = ProofEffort(self.tuning.proof_passes * passes, self.tuning.proof_nodes * nodes)
+            tuning = self.tuning
+            limits = ProofEffort(
+                tuning.proof_passes * passes, tuning.proof_nodes * nodes, tuning.proof_share * self._effort_s
+            )
             bounds += score_bounds(planner.leader, limits) if "score" in self._provable else []
             bounds += fuel_bounds(planner.leader, preferred, limits) if "fuel" in self._provable else []
             self.state |= {BOUNDS: as_rows(bounds)} if bounds else {}
         return judged(scenario, plan, bounds).is_final
 
-    def _whole_fleet_limits(self) -> ProofEffort:
+    def _whole_fleet_limits(self) -> tuple[int, int]:
+        """On its passes and its nodes."""
         rounds = self.round_index + 1
-        return ProofEffort(round(self.tuning.whole_fleet_passes * math.sqrt(rounds)), self.options.nodes * rounds)
+        return round(self.tuning.whole_fleet_passes * math.sqrt(rounds)), self.options.nodes * rounds
 
     def _is_proven(self, planner: Planner, goal: Goal) -> bool:
         plan, quantity = figures_of(planner.plans[0]), Quantity.TOTAL if goal.scale else Quantity.FUEL_KG
@@ -123,12 +127,14 @@ class ExactSearch(SearchAlgorithm):
     def _save_fuel(self, planner: Planner, effort_s: float, is_score_closed: bool) -> bool:
         """While the score may still rise, this gets little of the effort."""
         goal, spent_s = planner.score_goal.least_fuel_like(planner.leader), planner.effort.spent_s
-        is_new = not np.array_equal(self.state.get("fuel_aim", ()), terms := np.append(goal.dues_s, goal.least_points))
-        if is_new:
+        before, terms = self.state.get("fuel_aim"), np.append(goal.dues_s, goal.least_points)
+        near = np.repeat([self.tuning.near_finish_s, 0.0], len(goal.dues_s))
+        is_rising = before is not None and (np.abs(terms - before) > near).any()
+        if before is None or not np.array_equal(before, terms):
             self.state = {name: own for name, own in self.state.items() if not name.startswith("fuel_")}
             self.state["fuel_aim"] = terms
             planner.tidy(planner.plans[0], goal)
-        if is_score_closed or planner.is_complete(planner.leader):
+        if is_score_closed or (planner.is_complete(planner.leader) and not is_rising):
             return self._search(planner, goal, "fuel", spent_s + effort_s * (1 if is_score_closed else 0.5))
         self._search_neighbourhoods(planner, goal, "fuel", spent_s + (1 - self.tuning.score_share) * effort_s)
         return False
@@ -139,7 +145,8 @@ class ExactSearch(SearchAlgorithm):
         own = [*self.state.get("plans", ()), *(vector for vector in members if layout.is_open_loop(vector))]
         coasting = Plan.coasting(model, layout.unpack(members[0])[0])
         plans = [*(Plan.from_vector(model, vector) for vector in own), coasting]
-        planner = Planner(plans, Effort(), np.random.default_rng(self.seed), self.tuning, self.offer)
+        effort = Effort(longest_solve_s=self.tuning.solve_share * self._effort_s)
+        planner = Planner(plans, effort, np.random.default_rng(self.seed), self.tuning, self.offer)
         self._others = [vector for vector in members if not layout.is_open_loop(vector)]
         # A first population's plans are seldom worth the work, unless they choose the orbits.
         if self.round_index or layout.element_count:
@@ -179,7 +186,11 @@ class ExactSearch(SearchAlgorithm):
                 planner, goal, float(state.get(f"{name}_budget_kg", 0)), passes, nodes, halfway_s
             )
             if fleet.next_kg < math.inf and not fleet.is_closed:
-                search_by_annealing(planner, goal, tuning.annealing_s, whole_fleet=True)
+                failures = 0
+                while failures < tuning.annealing_failures:
+                    failures += not search_by_annealing(planner, goal, tuning.annealing_s, whole_fleet=True)
+                    if planner.effort.spent_s > until_s + (until_s - started_s) * (not failures):
+                        break
                 if goal.scale and planner.narrowed(goal) is not goal:
                     fleet = search_whole_fleet(planner, goal, math.inf, passes, nodes, until_s)
             state[f"{name}_budget_kg"] = np.array(fleet.next_kg)

@@ -59,10 +59,20 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
         # Annealing counts targets and fuel. To gain time, it is given less of it.
         task, dues_s = random.choice(timed), narrow.dues_s.copy()
         span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
-        dues_s[task] -= span_s * math.exp(random.uniform(*np.log(tuning.sooner_shares)))
+        sooner_s = span_s * math.exp(random.uniform(*np.log(tuning.sooner_shares)))
+        if random.random() < tuning.leap_chance:
+            sooner_s = max(random.random() * (dues_s[task] - planner.soonest_finish_s(best, task)), sooner_s)
+        dues_s[task] -= sooner_s
         step = replace(step, dues_s=dues_s)
+    about = best
+    if goal.scale and not whole_fleet and random.random() < tuning.thrifty_chance:
+        # The best plan may burn all its fuel for a few seconds, and a model about it holds badly for a thrifty one.
+        about = planner.plans[0]
+        least_kg = min(max(about.fuel_kg, tuning.least_fuel_share * step.most_kg), step.most_kg)
+        step = replace(step, most_kg=step.most_kg * (least_kg / step.most_kg) ** random.random())
+        satellites = tuple(k for k in satellites if k in planner.movable(about))
     effort_s *= max(_listed_looks(best, satellites) / tuning.typical_looks, 1.0)
-    planner.attempt(best, Scope(satellites, 0, annealing_s=effort_s), step, tuning.nodes)
+    planner.attempt(about, Scope(satellites, 0, annealing_s=effort_s), step, tuning.nodes)
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
 
 

@@ -18,7 +18,7 @@ from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.refinement import Refinement
 from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
-from overflight.problems.observation.search.exact.target_reach import reach_of_targets
+from overflight.problems.observation.search.exact.target_reach import reach_of_targets, soonest_looks_s
 from overflight.problems.observation.search.exact.tuning import ExactTuning
 
 _ROUGH_GAP = 0.3  # of the cheapest target, while there are targets to gain
@@ -51,6 +51,7 @@ class Planner:
         self.plans: list[NumericalPlan] = []
         """The preferred plan first, and that with the best score last."""
         self._reach: dict[bytes, list[Ints]] = {}
+        self._soonest_s: dict[bytes, list[Floats]] = {}
         for plan in plans:
             self.consider(plan)
 
@@ -99,6 +100,14 @@ class Planner:
             coasting = Plan.coasting(self.model, elements)
             self._reach[key] = reach_of_targets(coasting, self.movable(coasting), self.score_goal)
         return self._reach[key]
+
+    def soonest_finish_s(self, plan: NumericalPlan, task: int) -> float:
+        """About when a plan could have done the targets that this one does, if none stood in another's way."""
+        if (key := plan.elements.tobytes()) not in self._soonest_s:
+            coasting = Plan.coasting(self.model, plan.elements)
+            self._soonest_s[key] = soonest_looks_s(coasting, self.movable(coasting), self.score_goal)
+        soonest_s = self._soonest_s[key][task][plan.outcomes[task].counts > 0]
+        return float(soonest_s[soonest_s < math.inf].max(initial=self.model.scenario.tasks[task].start_s))
 
     def tidy(self, plan: NumericalPlan, goal: Goal) -> None:
         """Hold the passes that the plan lists, and find the best burns for them."""

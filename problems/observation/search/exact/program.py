@@ -1,5 +1,6 @@
 """A linear or mixed-integer program that is built in blocks, and solved by HiGHS."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -24,9 +25,12 @@ _LEAN = {
     "mip_pscost_minreliable": 0,
 }
 _STATUS = highspy.HighsModelStatus
-_BOUNDED = (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kObjectiveBound)  # the second is the limit on nodes
+_BOUNDED = (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kInterrupt, _STATUS.kObjectiveBound)
+"""The second is the limit on nodes, and the third that on checks."""
 _ENTRIES_AT_FULL_NODES = 40_000
-_SOLVE_COST_S, _MIXED_COST_S, _ITERATION_COST_S, _ENTRY_COST_S = 5e-4, 0.01, 6e-5, 4e-9
+_SOLVE_COST_S, _MIXED_COST_S, _ITERATION_COST_S, _ENTRY_COST_S = 5e-4, 0.01, 3e-5, 1.8e-9
+_CHECK_COST_S_PER_ENTRY, _LEAST_CHECKS = 4e-7, 25
+_BRANCHING_FACTOR = 3.5  # on an iteration, for the cuts and the heuristics that come with it
 
 
 @dataclass
@@ -34,6 +38,8 @@ class Effort:
     """Work done, in about the seconds that it takes. It is counted and never timed, so that a search repeats."""
 
     spent_s: float = 0.0
+    longest_solve_s: float = math.inf
+    """Branching is broken off after so much."""
 
 
 class Answer(NamedTuple):
@@ -102,15 +108,16 @@ class Program:
 
         A large program gets fewer nodes, since each costs more.
         """
+        iteration_s = _ITERATION_COST_S + _ENTRY_COST_S * self.entry_count
         if self.integer_count:
+            iteration_s *= _BRANCHING_FACTOR
+            self._limit_checks(self._effort.longest_solve_s / (_CHECK_COST_S_PER_ENTRY * (self.entry_count + 1)))
             nodes = math.ceil(nodes * min(_ENTRIES_AT_FULL_NODES / (self.entry_count + 1), 1.0))
             self._set(objective_bound=cutoff, mip_abs_gap=gap, mip_rel_gap=0.0, mip_max_nodes=nodes)
         self._run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         self._effort.spent_s += _MIXED_COST_S if self.integer_count else _SOLVE_COST_S
-        self._effort.spent_s += max(info.simplex_iteration_count, 0) * (
-            _ITERATION_COST_S + _ENTRY_COST_S * self.entry_count
-        )
+        self._effort.spent_s += max(info.simplex_iteration_count, 0) * iteration_s
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         cost = info.objective_function_value if found else math.inf
         bound = info.mip_dual_bound if self.integer_count else cost
@@ -120,6 +127,12 @@ class Program:
             bound = -math.inf
         values = np.array(self._highs.getSolution().col_value) if found and cost <= cutoff else None
         return Answer(values, cost, min(bound, cutoff))
+
+    def _limit_checks(self, most: float) -> None:
+        """HiGHS can't limit a search's iterations. But after each node and round of cuts, it asks whether to stop."""
+        checks = itertools.count(1)
+        self._highs.cbMipInterrupt.clear()
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(next(checks) > max(most, _LEAST_CHECKS)))
 
     def _run(self) -> None:
         if self._highs.run() != highspy.HighsStatus.kError:

@@ -34,6 +34,7 @@ class ProofEffort(NamedTuple):
 
     passes: int
     nodes: int
+    effort_s: float = math.inf
 
 
 class _Proven(NamedTuple):
@@ -142,7 +143,8 @@ def _most_value(
     most_kg = min((1 + MODEL_ERROR) * goal.most_kg, sum(own.fuel_kg for own in model.scenario.satellites))
     goal = replace(goal, model=model, dues_s=goal.dues_s + relaxation.half_pass_s + 1.0, most_kg=most_kg)
     scope = Scope(satellites, limits.passes, only_whole=True, leeways_km=relaxation.leeways_km)
-    selection = Selection(Plan.coasting(model, plan.elements), scope, goal, Effort(), np.random.default_rng(0))
+    effort = Effort(longest_solve_s=limits.effort_s)
+    selection = Selection(Plan.coasting(model, plan.elements), scope, goal, effort, np.random.default_rng(0))
     if not selection.is_whole or (most := selection.most_value(to_beat, tolerance, limits.nodes)) == math.inf:
         return None
     return _Proven(most, scope_m_s, relaxation.half_pass_s)

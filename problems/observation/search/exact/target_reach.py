@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from overflight.models.constants import Ints
+from overflight.models.constants import Floats, Ints
 from overflight.models.detector.swath import LOOK
 from overflight.problems.observation.claims.misses import Reach
 from overflight.problems.observation.planning.plan import NumericalPlan
@@ -16,14 +16,27 @@ from overflight.problems.observation.search.exact.linear_flight import LinearFli
 from overflight.problems.observation.search.exact.reachable_passes import looks_in_reach
 
 
+def soonest_looks_s(coasting: NumericalPlan, movable: Sequence[int], goal: Goal) -> list[Floats]:
+    """Per task and target, about when it could first be seen, or infinity."""
+    soonest_s = [np.full(len(score.prices), math.inf) for score in goal.scores]
+    for own_s, outcome in zip(soonest_s, coasting.outcomes, strict=True):
+        np.minimum.at(own_s, outcome.accesses.target, outcome.accesses.time_s)
+    for satellite in movable:
+        wanted = [np.flatnonzero(score.prices > 0) for score in goal.scores]
+        passes = Candidates.of(_all_burns(coasting, satellite, goal.most_kg), goal, wanted, 0.0).events()[0]
+        for task, own_s in enumerate(soonest_s):
+            looks = passes[(passes["task"] == task) & (passes["kind"] == LOOK)]
+            np.minimum.at(own_s, looks["site"], looks["last_s"])
+    return soonest_s
+
+
 def reach_of_targets(coasting: NumericalPlan, movable: Sequence[int], goal: Goal) -> list[Ints]:
     """Per task, a `Reach` for each target."""
     reach = [np.where(done > 0, Reach.WITHIN_FUEL, Reach.NO_PASS) for done in counts_of(coasting)]
     for satellite in filter(coasting.is_whole, range(len(coasting.trajectories))):
-        linear = LinearFlight(coasting, satellite)
-        most_kg = goal.most_kg * (satellite in movable)
-        burns = CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), most_kg, math.inf)
-        passes = Candidates.of(burns, goal, _short_of(Reach.WITHIN_FUEL, reach, goal), 0.0).events()[0]
+        burns = _all_burns(coasting, satellite, goal.most_kg * (satellite in movable))
+        linear, wanted = burns.linear, _short_of(Reach.WITHIN_FUEL, reach, goal)
+        passes = Candidates.of(burns, goal, wanted, 0.0).events()[0]
         for task, own in enumerate(reach):
             own[passes["site"][(passes["task"] == task) & (passes["kind"] == LOOK)]] = Reach.WITHIN_FUEL
         anywhere = burns.reach()
@@ -37,6 +50,11 @@ def reach_of_targets(coasting: NumericalPlan, movable: Sequence[int], goal: Goal
             )
             reach[task][looks["site"][is_in_time & (looks["last_s"] > looks["first_s"])]] = Reach.BEYOND_FUEL
     return reach
+
+
+def _all_burns(coasting: NumericalPlan, satellite: int, most_kg: float) -> CoarseBurns:
+    linear = LinearFlight(coasting, satellite)
+    return CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), most_kg, math.inf)
 
 
 def _short_of(level: Reach, reach: list[Ints], goal: Goal) -> list[Ints]:

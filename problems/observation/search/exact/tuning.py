@@ -25,6 +25,8 @@ class ExactTuning:
 
     # A round
     score_share: float = 0.8  # of the effort, where fuel is saved afterwards
+    near_finish_s: float = 1800.0  # a plan that ends sooner by more than this shows that the score is still rising
+    solve_share: float = 0.6  # of the effort: the most for the branching of one program
     promising_share: float = 0.95  # of the best score: another search's plan below that is not taken up
     repair_nodes: int = 100  # for such a plan that breaks a limit
 
@@ -35,9 +37,11 @@ class ExactTuning:
     nearly_all: float = 0.6  # of the fuel: a greater budget is the last, and gets all of it
     early_node_share: float = 0.25  # for the budgets before the last
     choices: int = 4  # of passes that the last program may offer, if the numerical flights refute one
+    annealing_failures: int = 2  # that end the annealing before the last program. While it has none, it may overrun
     patience: float = 2.0  # the neighbourhoods get this many times a try's effort before the next
     proof_passes: int = 2  # times those of the search
     proof_nodes: int = 10  # likewise
+    proof_share: float = 3.0  # of a round's effort
 
     # Branching in a neighbourhood
     branching_share: float = 0.7  # of the effort of the annealing before it
@@ -65,4 +69,7 @@ class ExactTuning:
     typical_looks: int = 50
     annealed_sizes: tuple[int, ...] = (2, 3, 10, 10)
     annealed_fuel: float = 1.4  # times the fuel that a better plan could have
+    thrifty_chance: float = 0.5  # that it starts from the preferred plan, with a budget between its fuel and all
+    least_fuel_share: float = 0.05  # of all, for such a budget
+    leap_chance: float = 0.6  # that a deadline is drawn from all the time back to the soonest finish there could be
     sooner_shares: tuple[float, float] = (0.002, 0.3)  # of a task's time, by which its deadline is pulled in
