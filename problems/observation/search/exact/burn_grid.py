@@ -20,7 +20,6 @@ _BETWEEN_PLACES = 1 / math.cos(0.5 * math.pi / _ENCLOSING_PLACES)  # what a mixt
 _CORNERS_RAD = (np.arange(8) + 0.5) * math.tau / 8
 _POLYGON = np.stack([np.zeros(8), np.cos(_CORNERS_RAD), _BETWEEN_PLACES * np.sin(_CORNERS_RAD)], axis=1)
 _POLYGON /= math.cos(math.pi / 8)
-_NORMAL = np.array([[0.0, 0.0, _BETWEEN_PLACES], [0.0, 0.0, -_BETWEEN_PLACES]])
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -77,14 +76,8 @@ def enclosing_grid(linear: LinearFlight, until_s: float, budget_m_s: float) -> t
         [*first_s, *np.arange(edges_s[0], until_s, step_s), *edges_s, *_before_tasks_s(linear, _FINE_PLACES)]
     )
     half_round_s = 0.5 * period_s * np.arange(_ENCLOSING_PLACES) / _ENCLOSING_PLACES
-    burns_before = np.cumsum([0, *counts[:-1]])
-    is_needed = burns_before * 1e3 * linear.scenario.limits.max_impulse_km_s < 2 * budget_m_s
-    turning_s = np.array(edges_s[:-1])[is_needed | (np.arange(len(counts)) < _WINDOWS_ACROSS), None] + half_round_s
-    parts = [
-        (along_s, _ALONG),
-        (turning_s[:_WINDOWS_ACROSS].ravel(), _POLYGON),
-        (turning_s[_WINDOWS_ACROSS:].ravel(), _NORMAL),
-    ]
+    # Every window needs them: a turn of the plane comes almost free with a burn along the track, whenever that is.
+    parts = [(along_s, _ALONG), ((np.array(edges_s[:-1])[:, None] + half_round_s).ravel(), _POLYGON)]
     times_s = np.concatenate([np.repeat(own_s, len(directions)) for own_s, directions in parts])
     directions = np.concatenate([np.tile(directions, (len(own_s), 1)) for own_s, directions in parts])
     order = np.argsort(times_s, kind="stable")

@@ -68,7 +68,8 @@ def add_score(
         if overlaps.any():
             alike = covered_alike(sites, places, overlaps)
             score = score._replace(prices=np.bincount(alike, score.prices, len(alike)).astype(float))
-            sites, places = sites[alike[sites] == sites], places[alike[sites] == sites]
+            # A cell that turns back within the swath is on one pass twice.
+            sites, places = np.unique(np.stack([sites, places])[:, alike[sites] == sites], axis=1)
         own_clocks = partial(_clocks_among, clocks, numbers)
         looks = _Looks(passes[numbers], made[numbers], own_clocks, sites, places, overlaps, score)
         demand = goal.model.objective(task).demand

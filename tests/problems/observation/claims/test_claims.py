@@ -11,6 +11,7 @@ from overflight.models.propagator.burns import Burn
 from overflight.models.records import zeros
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.search.exact.proof import ProofEffort, fuel_bounds
 
 
 def flown(campaign, *burns):
@@ -81,3 +82,12 @@ def test_an_earlier_releases_claim_is_not_repeated(checkout, cli, tmp_path):
 @pytest.mark.parametrize(("name", "rounds", "known"), [("false-optimum", 2, 164.454), ("slow-round", 1, 176.962)])
 def test_the_default_search_finds_the_large_burns(run_case, name, rounds, known):
     assert run_case(name, rounds)[0].verdict.score["total"] > 0.99 * known
+
+
+def test_a_bound_covers_a_turn_of_the_plane_within_a_late_burn(case):
+    burns = zeros(Burn, 2)
+    burns[:] = [(48455.9743, -0.118448, 5.903017, -1.438035), (81706.81482, -0.726273, 46.791348, -10.011884)]
+    plan = Plan.of_burns(model_of(api.load_campaign(case("late-turn")).scenario), np.zeros(0), [burns])
+    assert plan.outcomes[0].counts.sum() == 9
+    (bound,) = fuel_bounds(plan, plan, ProofEffort(passes=1000, nodes=4000))
+    assert 0.95 * plan.fuel_kg < bound.figure <= plan.fuel_kg
