@@ -11,8 +11,12 @@ _ROUNDS_JUDGED = 2
 
 
 class Pace:
-    def __init__(self, goal: StopRule, earlier_wall_s: float, started_s: float):
-        """`started_s` is when this process began its work, by `time.monotonic`."""
+    def __init__(self, goal: StopRule, earlier_wall_s: float, started_s: float, is_firm: bool = False):
+        """`started_s` is when this process began its work, by `time.monotonic`.
+
+        A firm deadline always holds. Any other waits in the first round until there is a valid solution.
+        """
+        self.is_firm = is_firm
         self._rounds = goal.rounds or math.inf
         self._zero_s = started_s - earlier_wall_s
         budget_s = math.inf if goal.wall_s is None else goal.wall_s - earlier_wall_s

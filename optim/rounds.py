@@ -33,6 +33,7 @@ Progress = Callable[[Run], None]
 
 _MOST_FAILED_ROUNDS = 3
 """In a row, in which no stage of any island gets through. Each round has other seeds, so one may well do."""
+_POLL_S = 0.1
 
 log = logging.getLogger(__name__)
 
@@ -59,20 +60,22 @@ class Rounds:
 
     def run(self) -> Run:
         """If it reaches its goal, the executor can serve another run."""
-        is_idle, alarm = False, self._alarm()
+        is_idle, ended = False, threading.Event()
+        threading.Thread(target=self._keep_deadline, args=(ended,), daemon=True).start()
         try:
             if not self._run.state.islands:
                 self._begin()
             self._loop()
             is_idle = True
         except _OutOfTimeError:
-            self._save(self._with_interim(self._listener.state))
+            state = self._listener.state.upgraded(self._campaign.family, self._campaign.scenario)
+            self._save(self._with_interim(state))
             if not self._run.rounds_done:
                 resume = f"overflight resume {shlex.quote(str(self._run.folder))}"
                 cause = "the budget was too short for the first round, which on a new machine includes compiling"
                 log.warning("%s. To finish that round: %s", cause, resume)
         finally:
-            alarm.cancel()
+            ended.set()
             if not is_idle:
                 self._executor.abort(_OutOfTimeError())
             self._archipelago.close()
@@ -115,12 +118,12 @@ class Rounds:
             self._archipelago.start_round(state.islands, number - 1, finds)
         return allowed
 
-    def _alarm(self) -> threading.Timer:
-        alarm = threading.Timer(self._pace.left_s, self._executor.abort, [_OutOfTimeError()])
-        alarm.daemon = True
-        if self._pace.left_s < threading.TIMEOUT_MAX:
-            alarm.start()
-        return alarm
+    def _keep_deadline(self, ended: threading.Event) -> None:
+        wait_s = self._pace.left_s
+        while not ended.wait(min(wait_s, threading.TIMEOUT_MAX)):
+            if self._pace.is_firm or self._run.rounds_done or self._listener.with_finds().best:
+                return self._executor.abort(_OutOfTimeError())
+            wait_s = _POLL_S
 
     def _with_interim(self, state: RunState) -> RunState:
         found = concluded(self._campaign, self._listener.with_finds())

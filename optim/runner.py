@@ -123,7 +123,7 @@ def _search(run: Run, executor: Executor, request: Request) -> Run:
     if cores > islands and not request.executor:
         hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
         log.info(hint, islands, cores)
-    pace = Pace(goal, run.state.wall_s, request.started_s)
+    pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
     run = Rounds(run, executor, pace, progress, request.watch).run()
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
     return _with_goal(run, StopRule(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))

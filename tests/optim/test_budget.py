@@ -76,6 +76,11 @@ def test_the_campaigns_own_budget_ends_the_first_round_too(toy, tmp_path):
     assert api.run(api.load_campaign(toy, [stuck, "search.budget=1s"]), tmp_path / "run", jobs=1).rounds_done == 0
 
 
+def test_the_campaigns_own_budget_waits_for_a_valid_solution(toy, tmp_path):
+    campaign = api.load_campaign(toy, ["scenario.has_baseline=false", "search.budget=0.001"])
+    assert api.run(campaign, tmp_path / "run", jobs=1).verdict.valid
+
+
 @pytest.mark.parametrize("kind", ["local", "dask"])
 def test_a_budget_keeps_what_an_unfinished_round_has_found(kind, toy, diary, outcome, cli, tmp_path):
     walker = "search.islands=[{algorithm: {name: walk, steps: 300}}]"

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from overflight import api
+from overflight.optim.pace import Pace
 
 KEPT_RUNS = Path(__file__).parent / "kept_runs"
 SECTIONS = {
@@ -45,6 +46,17 @@ def test_the_search_goes_on_from_the_checkpoint(kept, caplog):
     assert min(after.history[-1].island_fitness) <= min(before.history[-1].island_fitness) + 1e-9
     assert after.verdict.merit >= before.verdict.merit
     assert api.verify(kept, after.campaign).score == pytest.approx(after.verdict.score)
+
+
+def test_a_round_that_is_cut_short_leaves_the_vectors_in_todays_layout(kept, monkeypatch):
+    before = api.open_run(kept)
+    upgraded = before.state.upgraded(before.campaign.family, before.campaign.scenario)
+    monkeypatch.setattr(Pace, "allows_round", lambda *_: True)
+    api.resume(kept, budget=0.001, jobs=1)
+    after = api.open_run(kept)
+    state = after.state.upgraded(after.campaign.family, after.campaign.scenario)
+    assert (after.rounds_done, after.files, state.interim is None) == (2, before.files, False)
+    assert np.array_equal(state.islands[0].vectors, upgraded.islands[0].vectors)
 
 
 def test_the_kept_vectors_have_the_fitness_that_they_had(kept):
