@@ -65,7 +65,7 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
         dues_s[task] -= sooner_s
         step = replace(step, dues_s=dues_s)
     about = best
-    if goal.scale and not whole_fleet and random.random() < tuning.thrifty_chance:
+    if goal.scale and step.most_kg > 0 and not whole_fleet and random.random() < tuning.thrifty_chance:
         # The best plan may burn all its fuel for a few seconds, and a model about it holds badly for a thrifty one.
         about = planner.plans[0]
         least_kg = min(max(about.fuel_kg, tuning.least_fuel_share * step.most_kg), step.most_kg)
