@@ -1,49 +1,84 @@
 """A campaign as pygmo problems, for searches of your own."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pygmo
 from numpy.typing import ArrayLike
 
+from overflight.api.arguments import SolutionSource, files_of, known_vector, mission_vector, smooth_encoding, within
+from overflight.api.solutions import Solution
 from overflight.models.constants import Floats
-from overflight.optim.campaign import Campaign, as_campaign
-from overflight.optim.decoding import attempt
+from overflight.optim.campaign import Campaign, CampaignSource, as_campaign
+from overflight.optim.decoding import attempt_vector
+from overflight.optim.derived_problems import DerivedProblem, Term, figure_problem
 from overflight.problems.errors import InputError
-from overflight.problems.family import SolutionFiles, Verdict
+
+if TYPE_CHECKING:
+    from overflight.problems.observation.planning.figures import Evaluation
 
 
-@dataclass(frozen=True)
-class Solution:
-    files: SolutionFiles | None
-    """The text of each solution file, by name. None if the vector can't be flown."""
-    verdict: Verdict
-
-
-def problem(campaign: Campaign | str | Path, task: int | None = None, *, mission: ArrayLike | None = None) -> Any:
+def problem(
+    campaign: CampaignSource,
+    task: int | None = None,
+    *,
+    mission: ArrayLike | None = None,
+    objectives: Sequence[Term] = (),
+    constraints: Sequence[Term] = (),
+    smooth: bool = False,
+) -> Any:
     """The `pygmo.problem` of the mission, or of one task, counted from 1. Raises `InputError`.
 
-    A task starts where the tasks before it in the vector `mission` end. By default they only coast.
+    A task starts where the tasks before it in the vector `mission` end. By default they only coast. Objectives and
+    constraints are fields of what `evaluate` gives, or functions of that. `smooth` gives genes that search better.
     """
-    loaded = as_campaign(campaign)
-    if task is None:
-        return pygmo.problem(loaded.family.problem(loaded.scenario))
-    return pygmo.problem(_task_problem(loaded, task, mission))
+    loaded, goals, limits = as_campaign(campaign), _terms(objectives), _terms(constraints)
+    if task is not None:
+        if goals or limits or smooth:
+            raise InputError("objectives, constraints and smooth are for the whole mission, and not for one task")
+        return pygmo.problem(_task_problem(loaded, task, mission))
+    own = loaded.family.problem(loaded.scenario)
+    if goals or limits:
+        own = figure_problem(loaded.family, loaded.scenario, goals or ["score"], limits)
+    if smooth and (encoding := smooth_encoding(loaded)):
+        own = DerivedProblem.of(own).in_genes(encoding)
+    return pygmo.problem(own)
 
 
 def decode(
-    campaign: Campaign | str | Path, vector: ArrayLike, task: int | None = None, *, mission: ArrayLike | None = None
+    campaign: CampaignSource, vector: ArrayLike, task: int | None = None, *, mission: ArrayLike | None = None
 ) -> Solution:
     """Turn a vector of `problem(campaign, task, mission=mission)` into a solution, and verify it."""
     loaded = as_campaign(campaign)
-    checked = _checked("vector", vector, problem(loaded, task, mission=mission))
-    if task is not None:
-        checked = _task_problem(loaded, task, mission).mission_vector(checked)
-    family, scenario = loaded.family, loaded.scenario
-    files, verdict, _ = attempt(family, scenario, lambda: family.decode(scenario, checked))
-    return Solution(files, verdict)
+    if task is None:
+        whole = mission_vector(loaded, "vector", vector)
+    else:
+        of_task = _task_problem(loaded, task, mission)
+        whole = of_task.mission_vector(within("vector", vector, pygmo.problem(of_task).get_bounds()))
+    outcome = attempt_vector(loaded.family, loaded.scenario, whole)
+    return Solution(outcome.files, outcome.verdict, loaded, whole)
+
+
+def encode(campaign: CampaignSource, solution: SolutionSource) -> Floats:
+    """The vector of `problem(campaign)` that `decode` turns back into this solution. Raises `InputError`."""
+    loaded = as_campaign(campaign)
+    if (vector := known_vector(loaded, solution)) is not None:
+        return vector
+    verdict = loaded.family.verify(loaded.scenario, files := files_of(loaded, solution))
+    if not verdict.valid:
+        raise InputError(f"solution: it is not valid under this campaign: {verdict.faults[0]}")
+    return loaded.family.encode(loaded.scenario, files)
+
+
+def evaluate(campaign: CampaignSource, vector: ArrayLike) -> "Evaluation":
+    """A vector's figures in the search's own model. They are estimates: `decode` gives the verified ones."""
+    loaded = as_campaign(campaign)
+    evaluation: Evaluation = loaded.family.figures(loaded.scenario).estimated(mission_vector(loaded, "vector", vector))
+    return evaluation
+
+
+def _terms(terms: Sequence[Term] | Term | None) -> list[Term]:
+    return list(terms) if isinstance(terms, Iterable) and not isinstance(terms, str) else [terms] if terms else []
 
 
 def _task_problem(campaign: Campaign, task: int, mission: ArrayLike | None) -> Any:
@@ -51,18 +86,4 @@ def _task_problem(campaign: Campaign, task: int, mission: ArrayLike | None) -> A
     family.check_task(scenario, task)
     if mission is None:
         return family.task_problem(scenario, task - 1, family.first_vectors(scenario, 1, 0)[0])
-    return family.task_problem(scenario, task - 1, _checked("mission", mission, problem(campaign)))
-
-
-def _checked(name: str, vector: ArrayLike, of_problem: Any) -> Floats:
-    """Some of pygmo's algorithms step outside the bounds, and such a vector stands for the nearest one inside."""
-    try:
-        numbers = np.array(vector, np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: expected a sequence of numbers") from None
-    if numbers.shape != (of_problem.get_nx(),):
-        raise InputError(f"{name}: expected {of_problem.get_nx():,} numbers in a row, and its shape is {numbers.shape}")
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{name}: entry {np.argmin(np.isfinite(numbers))} is not a finite number")
-    inside: Floats = np.clip(numbers, *of_problem.get_bounds())
-    return inside
+    return family.task_problem(scenario, task - 1, mission_vector(campaign, "mission", mission))

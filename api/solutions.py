@@ -1,39 +1,72 @@
-"""Exporting and verifying solutions from Python."""
+"""A solution as Python sees it."""
 
-from pathlib import Path
+import functools
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from overflight.optim.campaign import Campaign, as_campaign
-from overflight.optim.errors import NoSolutionError
-from overflight.optim.run import Run, open_run
-from overflight.optim.run_folder import check_not_own_file
-from overflight.optim.solution_files import output_path, read_solution, write_solution
+from overflight.api.tables import Burn, Contact, Look, rows_of
+from overflight.models.constants import Floats
+from overflight.optim.campaign import Campaign
 from overflight.problems.errors import InputError
-from overflight.problems.family import Verdict
+from overflight.problems.family import SolutionFiles, Verdict
 
-FORMATS = ("solution", "csv", "oem", "czml")
+if TYPE_CHECKING:
+    from overflight.report.flight import Flight
 
-
-def export(run: Run | str | Path, path: str | Path, format: str = "solution") -> list[Path]:
-    """Write the best solution of a run as `solution`, `csv`, `oem` or `czml`, and return the files written.
-
-    Raises `InputError`, or `RunError` if the run has no verified solution.
-    """
-    if format not in FORMATS:
-        raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
-    opened = run if isinstance(run, Run) else open_run(run)
-    if opened.files is None:
-        raise NoSolutionError(f"{opened.folder} has no verified solution after {opened.rounds_done} rounds")
-    check_not_own_file(opened.folder, opened.manifest, Path(path), also=() if format == "solution" else opened.files)
-    path = output_path(path)
-    if format == "solution":
-        return write_solution(opened.files, path)
-    from overflight.report.export import export_solution
-
-    campaign = opened.campaign
-    return export_solution(campaign.family, campaign.scenario, opened.files, format, path, name=campaign.name)
+_LONGEST_REPR = 140
 
 
-def verify(solution: str | Path, campaign: Campaign | str | Path) -> Verdict:
-    """Check and score anyone's solution file, or folder of them. Raises `InputError`."""
-    loaded = as_campaign(campaign)
-    return loaded.family.verify(loaded.scenario, read_solution(loaded.family, Path(solution)))
+@dataclass(frozen=True, repr=False)
+class Solution:
+    files: SolutionFiles | None
+    """The text of each solution file, by name. None if the vector can't be flown."""
+    verdict: Verdict
+    campaign: Campaign | None = field(default=None, compare=False)
+    _vector: Floats | None = field(default=None, compare=False)
+
+    @property
+    def burns(self) -> list[Burn]:
+        """In order of time, as the looks and the contacts are."""
+        return rows_of(Burn, self._events)
+
+    @property
+    def looks(self) -> list[Look]:
+        return rows_of(Look, self._events)
+
+    @property
+    def contacts(self) -> list[Contact]:
+        return rows_of(Contact, self._events)
+
+    def __repr__(self) -> str:
+        own = self.verdict
+        scores = ", ".join(f"{name} {value:.6g}" for name, value in own.score.items())
+        words = (own.headline or scores) if own.valid else f"invalid: {next(iter(own.faults), '')}"
+        return f"<Solution: {words if len(words) <= _LONGEST_REPR else words[:_LONGEST_REPR] + '…'}>"
+
+    def _repr_html_(self) -> str | None:
+        """What a notebook shows."""
+        from overflight.report.notebook import notebook_html
+
+        flight = self._flight() if self.verdict.valid else None
+        return notebook_html(flight, self.verdict) if flight else None
+
+    def _flight(self) -> "Flight | None":
+        from overflight.report.reporter import reporter_for
+
+        reporter = self.campaign and reporter_for(self.campaign.family.name)
+        return (
+            reporter(self.campaign.scenario, self.files).flight() if self.campaign and reporter and self.files else None
+        )
+
+    @functools.cached_property
+    def _events(self) -> list[dict[str, Any]]:
+        from overflight.report.formats.csv import event_cells
+
+        if self.files is None:
+            return []
+        if (flight := self._flight()) is None:
+            cause = (
+                f"the {self.campaign.family.name} problem has no reporter" if self.campaign else "it has no campaign"
+            )
+            raise InputError(f"this solution has no table of events, as {cause}")
+        return list(event_cells(flight))

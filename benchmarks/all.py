@@ -11,6 +11,7 @@ import free_orbits
 import jobs
 import large_burns
 import mean_elements
+import outside_algorithms
 import propagation
 import scaling
 import searches
@@ -27,6 +28,7 @@ SECTIONS = {
     "large-burns": large_burns.table,
     "free-orbits": free_orbits.table,
     "rivals": searches.rivals_table,
+    "outside": outside_algorithms.table,
     "archipelago": searches.arrangements_table,
     "stages": lambda: "\n".join(stages.table()),
 }

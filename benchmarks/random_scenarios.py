@@ -28,7 +28,8 @@ from random_campaigns import write_campaign
 from overflight import api
 from overflight.models.constants import Floats
 from overflight.models.dates import OutsideTableWarning
-from overflight.optim.algorithms import IslandAlgorithm, island_steps
+from overflight.optim.algorithms import IslandAlgorithm
+from overflight.optim.steps import island_steps
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.scenario import Scenario

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -28,10 +28,10 @@ def access(
 ) -> None:
     """List every access to a target without manoeuvring, for the whole fleet."""
     from overflight import api
-    from overflight.api.accesses import scenario_with_accesses
+    from overflight.api.flights import scenario_with_accesses
     from overflight.optim.solution_files import write_solution
     from overflight.problems.observation.loading.description import warnings_of_inputs
-    from overflight.report.access_list import access_csv, list_accesses
+    from overflight.report.access_list import access_csv, list_accesses, list_station_passes
 
     loaded = api.load_campaign(campaign, overrides or ())
     path = None if output is None else _csv_path(loaded, output)
@@ -44,11 +44,15 @@ def access(
         text, rows = access_csv(scenario)
         write_solution({path.name: text}, path)
     if as_json:
-        say('{"accesses": [' + ",".join(f"\n  {json.dumps(row._asdict())}" for row in accesses) + "\n]}")
+        say(f'{{"accesses": {_json_rows(accesses)}, "contacts": {_json_rows(list_station_passes(scenario))}}}')
     elif accesses and not path:
         say(_table(accesses, has_areas=bool(loaded.scenario.areas)))
     count = f"{rows:,} access{'' if rows == 1 else 'es'}"
     tell(f"Wrote {count} to {path}" if path else f"{count} without manoeuvring")
+
+
+def _json_rows(rows: Sequence[NamedTuple]) -> str:
+    return "[" + ",".join(f"\n  {json.dumps(row._asdict())}" for row in rows) + "\n]"
 
 
 def _csv_path(campaign: "Campaign", output: str) -> Path:
@@ -58,7 +62,7 @@ def _csv_path(campaign: "Campaign", output: str) -> Path:
     path = output_path(output)
     path = path / "accesses.csv" if path.is_dir() else path
     if path.is_file():
-        if any(path.samefile(own) for own in (campaign.path, *input_paths(campaign.settings).values())):
+        if any(path.samefile(own) for own in (campaign.document.path, *input_paths(campaign.settings).values())):
             raise InputError(f"{path} is an input of the campaign. Give the list another name")
         if path.suffix.lower() != ".csv":
             raise InputError(f"{path} exists and is no CSV file: name the list FILE.csv")

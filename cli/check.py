@@ -15,12 +15,11 @@ _MOST_SHOWN = 10
 
 def check(campaign: CampaignName, overrides: Overrides = None, as_json: AsJson = False) -> None:
     """Read and validate a campaign without searching, and show what was understood."""
-    from overflight.optim.algorithms import island_steps
     from overflight.optim.campaign import load_campaign
-    from overflight.optim.first_state import with_start_checked
+    from overflight.optim.start import with_start_checked
+    from overflight.optim.steps import with_search_fitted
 
-    loaded = with_start_checked(load_campaign(campaign, overrides or ()))
-    island_steps(loaded)
+    loaded = with_search_fitted(with_start_checked(load_campaign(campaign, overrides or ())))
     understood = loaded.family.describe(loaded.scenario)
     for warning in understood["warnings"]:
         tell(f"Warning: {warning}")

@@ -19,7 +19,7 @@ def export(
 ) -> None:
     """Write a run's best solution, as it is or in a standard format."""
     from overflight import api
-    from overflight.api.solutions import FORMATS
+    from overflight.api.files import FORMATS
 
     for path in api.export(folder, output, format.lower()):
         tell(f"Wrote {path}")

@@ -60,7 +60,7 @@ def _files_of_copy(campaign: "Campaign", path: Path) -> dict[Path, bytes]:
         renamed[_as_written(campaign, ("scenario", *key))] = copies[original]
     for key, folder in input_paths(campaign.search).items():
         renamed[_as_written(campaign, ("search", *key))] = str(folder)
-    text = _SCHEMA_LINE.sub("", with_texts_replaced(read_text(campaign.path), renamed))
+    text = _SCHEMA_LINE.sub("", with_texts_replaced(read_text(campaign.document.path), renamed))
     files = {path: f"# yaml-language-server: $schema={schema_name}\n{text}".encode()}
     files |= {path.with_name(name): read_bytes(original) for name, original in originals.items()}
     if campaign.path in shipped_campaigns().values():

@@ -64,6 +64,12 @@ class Watcher:
         if self._latest is None:
             tell("The run has reached its goal. To extend it, ask for more --rounds or a further --budget.")
         say("\n".join(run_summary(run)))
+        if run.state.front:
+            from overflight.optim.front import front_points
+            from overflight.report.trade import PAGE_NAME, write_front
+
+            write_front(run.campaign, front_points(run), run.folder)
+            say(f"Page: {run.folder / PAGE_NAME}")
         if run.verdict is None:
             raise typer.Exit(NO_VALID_SOLUTION)
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from overflight.cli.options import AsJson, RunFolder
 from overflight.cli.output import print_json, say
-from overflight.cli.wording import run_summary, verdict_json
+from overflight.cli.wording import front_json, run_summary, verdict_json
 
 
 def status(folder: RunFolder, as_json: AsJson = False) -> None:
@@ -18,6 +18,11 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
     if not as_json:
         say("\n".join([*run_summary(run), f"State: {state}"]))
         return
+    front = []
+    if run.state.front:
+        from overflight.optim.front import front_points
+
+        front = front_json(front_points(run))
     print_json(
         {
             "campaign": run.manifest.campaign,
@@ -30,5 +35,6 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
             "bound": dict(run.bound),
             "failures": [asdict(failure) for failure in run.failures],
             "baseline": run.baseline and verdict_json(run.baseline),
+            "front": front,
         }
     )

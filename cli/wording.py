@@ -1,11 +1,12 @@
 """Verdicts, scores and times as text and as JSON."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from overflight.optim.front import FrontPoint
     from overflight.optim.run import Run
     from overflight.problems.family import Verdict
 
@@ -13,6 +14,7 @@ _MOST_FIGURES_WITH_ZEROS = 24
 """Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
 _MOST_STEPS, _MOST_FAILURES = 20, 3
+_HEADINGS = {"completion_day": "Day", "fuel_kg": "Fuel (kg)"}
 
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
@@ -78,7 +80,23 @@ def run_summary(run: "Run") -> list[str]:
             lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
     elif run.baseline is not None:
         lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
+    if state.front:
+        from overflight.optim.front import front_points
+
+        lines += front_lines(front_points(run))
     return [*answer_lines(run.verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def front_lines(front: Sequence["FrontPoint"]) -> list[str]:
+    headings = [_HEADINGS.get(name, name) for name in front[0].figures]
+    widths, run_width = [max(len(heading), 8) for heading in headings], max(len(point.folder) for point in front)
+    rows = [[*headings, "Run", "Plan"]]
+    rows += [[*(f"{value:.3f}" for value in own.figures.values()), own.folder, own.verdict.headline] for own in front]
+    return ["  ".join([*map(str.rjust, row, widths), row[-2].ljust(run_width), row[-1]]).rstrip() for row in rows]
+
+
+def front_json(front: Sequence["FrontPoint"]) -> list[dict[str, float | str]]:
+    return [{**own.numbers, "run": own.folder, "headline": own.verdict.headline} for own in front]
 
 
 def conclusion_lines(run: "Run") -> list[str]:

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple, Self
 
 import pygmo
 
-from overflight.optim.algorithms import IslandAlgorithm, Step
+from overflight.optim.algorithms import IslandAlgorithm
 from overflight.optim.errors import WorkerCrashError
 from overflight.optim.executors.base import Executor, settle
 from overflight.optim.failures import Failure
 from overflight.optim.finds import Finds
 from overflight.optim.migration import migrated
+from overflight.optim.populations import ordered_fitness, population_of
 from overflight.optim.seeds import population_seed
 from overflight.optim.settings import SearchSettings
 from overflight.optim.state import IslandState
-from overflight.optim.stock import ordered_fitness, population_of
+from overflight.optim.steps import Step
 
 
 class ExecutorIsland:

@@ -1,6 +1,7 @@
 """From a campaign file and its overrides to a checked scenario and search."""
 
-from collections.abc import Sequence, Set
+import os
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,13 @@ from overflight.problems.family import Family, Settings
 from overflight.problems.inputs.document import Document
 from overflight.problems.inputs.format_1 import Format1Input, is_format_1
 from overflight.problems.inputs.keys import KeyPath, did_you_mean
-from overflight.problems.inputs.overrides import apply_overrides, parse_override
+from overflight.problems.inputs.overrides import Overrides, apply_overrides, parsed_overrides
+from overflight.problems.inputs.python_values import plain, with_tables_as_inputs
 from overflight.problems.inputs.yaml_file import read_yaml
 from overflight.problems.registry import family_named, family_names
 
 _STOPPING_KEYS = {"rounds", "budget"}
+_NAME_OF_A_MAPPING = "campaign"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,8 @@ class Campaign:
     """A campaign, read and checked. Its paths are absolute."""
 
     name: str
-    path: Path
+    path: Path | None
+    """None if it was a mapping."""
     description: str
     family: Family[Any] = field(repr=False)
     settings: Settings = field(repr=False)
@@ -35,6 +39,10 @@ class Campaign:
     executor: ExecutorSettings = field(repr=False)
     document: Document = field(repr=False)
     """The file with its overrides, for errors that name a line."""
+    states_population: bool = field(default=True, repr=False)
+
+
+CampaignSource = Campaign | str | Path | Mapping[str, Any]
 
 
 def shipped_campaigns() -> dict[str, Path]:
@@ -59,29 +67,46 @@ def find_campaign(source: str | Path) -> Path:
     )
 
 
-def load_campaign(source: str | Path, overrides: Sequence[str] = ()) -> Campaign:
-    """Read a campaign file or a shipped campaign, and its input files. Raises `InputError`.
+def load_campaign(source: CampaignSource, overrides: Overrides = ()) -> Campaign:
+    """Read a campaign and its input files. Raises `InputError`.
 
-    Each of `overrides` is `KEY=VALUE`, as for `--set`.
+    `source` is a file, a shipped name, a run folder, a mapping of a file's keys, or a campaign to vary. `overrides` are
+    texts `KEY=VALUE` as for `--set`, or a mapping of values by their keys.
     """
-    path = find_campaign(source)
+    parsed = parsed_overrides(overrides)
+    name, path, document = _opened(source)
     # Keys of the search are set last, so that they can reach into the family's default islands.
-    of_search = [override for override in overrides if parse_override(override)[0][0] == "search"]
-    document = apply_overrides(read_yaml(path), [override for override in overrides if override not in of_search])
+    of_search = [override for override in parsed if override.key[0] == "search"]
+    document = apply_overrides(document, [override for override in parsed if override.key[0] != "search"])
     family = _family(document)
+    is_stated = source.states_population if isinstance(source, Campaign) else "population" in _search_of(document)
     document = apply_overrides(_with_default_search(document, family), of_search)
     campaign = document.validate(CampaignSettings)
     _check_search(document, campaign.search)
-    settings, scenario = _read_scenario(document, family, format_1_inputs(path))
-    search = _anchored(campaign.search, document, "search")
-    executor = checked_executor(document)
-    return Campaign(
-        path.stem, path.absolute(), campaign.description, family, settings, scenario, search, executor, document
-    )
+    settings, scenario = _read_scenario(document, family, format_1_inputs(path) if path else set())
+    search, executor = _anchored(campaign.search, document, "search"), checked_executor(document)
+    is_stated = is_stated or document.is_overridden(("search", "population"))
+    return Campaign(name, path, campaign.description, family, settings, scenario, search, executor, document, is_stated)
 
 
-def as_campaign(campaign: Campaign | str | Path) -> Campaign:
+def as_campaign(campaign: CampaignSource) -> Campaign:
     return campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
+
+
+def _opened(source: CampaignSource) -> tuple[str, Path | None, Document]:
+    if isinstance(source, Campaign):
+        return source.name, source.path, source.document
+    if isinstance(source, Mapping):
+        return _NAME_OF_A_MAPPING, None, Document(Path(_NAME_OF_A_MAPPING), plain(source), from_python=((),))
+    if not isinstance(source, str | os.PathLike):
+        kinds = "a file, a shipped name, a run folder, a mapping or a Campaign"
+        raise InputError(f"campaign: expected {kinds}, and not a {type(source).__name__}")
+    path = find_campaign(source)
+    return path.stem, path.absolute(), read_yaml(path)
+
+
+def _search_of(document: Document) -> dict[str, Any]:
+    return document.data.get("search") or {}
 
 
 def for_a_new_run(campaign: Campaign) -> Campaign:
@@ -93,7 +118,9 @@ def for_a_new_run(campaign: Campaign) -> Campaign:
 
 
 def _read_scenario(document: Document, family: Family[Any], format_1: Set[Path] = frozenset()) -> tuple[Settings, Any]:
+    document, tables = with_tables_as_inputs(document, family.settings_model)
     settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario", format_1)
+    settings = with_paths(settings, lambda key, path: tables.get(("scenario", *key), path))
     if format_1:
         settings = settings.model_copy(update=family.settings_of_format(1))
     with document.locating(("scenario",)):
@@ -117,17 +144,10 @@ def _family(document: Document) -> Family[Any]:
 
 
 def _with_default_search(document: Document, family: Family[Any]) -> Document:
-    given = document.data.get("search") or {}
+    given = _search_of(document)
     replaced = _STOPPING_KEYS if _STOPPING_KEYS & given.keys() else set()
-    defaults = {key: _plain(value) for key, value in family.default_search.items() if key not in replaced}
+    defaults = {key: plain(value) for key, value in family.default_search.items() if key not in replaced}
     return replace(document, data={**document.data, "search": defaults | given})
-
-
-def _plain(value: Any) -> Any:
-    """A copy made of lists and dicts, as the YAML reader would give it."""
-    if hasattr(value, "items"):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _check_search(document: Document, search: SearchSettings) -> None:

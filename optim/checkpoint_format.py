@@ -5,6 +5,7 @@ import json
 import math
 import zipfile
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,14 @@ def check_format(found: int, name: object) -> None:
         )
 
 
+def is_checkpoint(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _INDEX in archive.namelist()
+    except (zipfile.BadZipFile, OSError):
+        return False
+
+
 def encode(state: RunState, run_digest: str) -> bytes:
     """`run_digest` ties the checkpoint to the campaign, seed and inputs that it was computed from."""
     index = {
@@ -39,6 +48,8 @@ def encode(state: RunState, run_digest: str) -> bytes:
         "islands": [[list(arrays) for arrays in island.algorithms] for island in state.islands],
         "best": state.best and _solution_fields(state.best),
         "rivals": [_solution_fields(rival) for rival in state.rivals],
+        "front": [_solution_fields(point) for point in state.front],
+        "least_merit": state.least_merit,
         "conclusion": asdict(state.conclusion),
         "baseline": state.baseline and asdict(state.baseline),
         "tried": state.tried,
@@ -83,6 +94,8 @@ def _state(index: dict[str, Any], archive: zipfile.ZipFile) -> RunState:
         islands=tuple(_island(archive, number, names) for number, names in enumerate(index["islands"])),
         best=best and _solution(best),
         rivals=tuple(map(_solution, index.get("rivals", ()))),
+        front=tuple(map(_solution, index.get("front", ()))),
+        least_merit=index.get("least_merit"),
         conclusion=_conclusion(conclusion),
         baseline=baseline and _verdict(baseline),
         tried=index["tried"],
@@ -120,11 +133,14 @@ def _conclusion(fields: dict[str, Any]) -> Conclusion:
 
 
 def _solution_fields(solution: VerifiedSolution) -> dict[str, Any]:
-    return asdict(solution) | {"fitness": _finite_or_none(solution.fitness)}
+    vector = None if solution.vector is None else solution.vector.tolist()
+    return asdict(solution) | {"fitness": _finite_or_none(solution.fitness), "vector": vector}
 
 
 def _solution(fields: dict[str, Any]) -> VerifiedSolution:
-    return VerifiedSolution(fields["files"], _verdict(fields["verdict"]), _number_or_infinity(fields["fitness"]))
+    vector = None if fields.get("vector") is None else np.array(fields["vector"], np.float64)
+    fitness, objectives = _number_or_infinity(fields["fitness"]), tuple(fields.get("objectives", ()))
+    return VerifiedSolution(fields["files"], _verdict(fields["verdict"]), fitness, vector, objectives)
 
 
 def _verdict(fields: dict[str, Any]) -> Verdict:

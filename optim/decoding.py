@@ -16,6 +16,8 @@ from overflight.optim.campaign import Campaign
 from overflight.optim.errors import RunError, WorkerCrashError
 from overflight.optim.executors.base import Executor
 from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
+from overflight.optim.outside import FRONT, FRONT_OBJECTIVES
+from overflight.optim.pareto import front_with
 from overflight.optim.state import IslandState, RunState, VerifiedSolution
 from overflight.problems.family import NOMINEE, Conclusion, Family, SearchAlgorithm, SolutionFiles, Verdict
 
@@ -28,6 +30,7 @@ class Candidate(NamedTuple):
     digest: str
     island: int
     """From 1."""
+    objectives: tuple[float, ...] = ()
 
 
 class DecodingAttempt(NamedTuple):
@@ -37,6 +40,13 @@ class DecodingAttempt(NamedTuple):
     verdict: Verdict
     error: str = ""
     """If the program itself failed."""
+    vector: Floats | None = None
+
+    def as_solution(self, fitness: float = math.inf, objectives: tuple[float, ...] = ()) -> list[VerifiedSolution]:
+        """Empty unless it is valid."""
+        if self.files is None or not self.verdict.valid:
+            return []
+        return [VerifiedSolution(self.files, self.verdict, fitness, self.vector, objectives)]
 
 
 def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> list[Candidate]:
@@ -57,10 +67,11 @@ def candidates(islands: Sequence[IslandState], state: RunState, count: int) -> l
             break
         if digest_of(vector) not in state.tried and not (chosen and chosen[-1].fitness == fitness):
             chosen.append(Candidate(fitness, vector, digest_of(vector), number))
+    by_digest = {candidate.digest: candidate for candidate in chosen}
     for digest, nominee in _nominees(islands).items():
-        if digest not in state.tried and all(digest != candidate.digest for candidate in chosen):
-            chosen.append(nominee)
-    return chosen
+        if digest not in state.tried:
+            by_digest[digest] = by_digest.get(digest, nominee)._replace(objectives=nominee.objectives)
+    return list(by_digest.values())
 
 
 def digest_of(vector: Floats) -> str:
@@ -70,8 +81,11 @@ def digest_of(vector: Floats) -> str:
 def _nominees(islands: Sequence[IslandState]) -> dict[str, Candidate]:
     """By digest."""
     states = [(number, state) for number, island in enumerate(islands, 1) for state in island.algorithms]
-    named = [(state[NOMINEE], number) for number, state in states if NOMINEE in state]
-    return {digest_of(vector): Candidate(math.inf, vector, digest_of(vector), number) for vector, number in named}
+    named: list[tuple[Floats, int, tuple[float, ...]]] = [(own[NOMINEE], k, ()) for k, own in states if NOMINEE in own]
+    for number, state in states:
+        points = zip(state.get(FRONT, ()), state.get(FRONT_OBJECTIVES, ()), strict=False)
+        named += [(vector, number, tuple(objectives.tolist())) for vector, objectives in points]
+    return {digest_of(vector): Candidate(math.inf, vector, digest_of(vector), *rest) for vector, *rest in named}
 
 
 def fitness_to_beat(state: RunState) -> float:
@@ -100,6 +114,9 @@ def with_attempts(
             state = state.with_failures([Failure(state.rounds_done + 1, candidate.island, "decoding", outcome.error)])
         elif not outcome.verdict.valid:
             log.info("A candidate was rejected: %s", state.rejection)
+    points = zip(chosen, outcomes, strict=True)
+    new = [own for candidate, outcome in points for own in outcome.as_solution(objectives=candidate.objectives)]
+    state = replace(state, front=front_with(campaign, state.front, new))
     to_beat, nominees = fitness_to_beat(state), _nominees(state.islands)
     state = replace(state, tried={key: value for key, value in tried.items() if value < to_beat or key in nominees})
     return concluded(campaign, state)
@@ -128,21 +145,22 @@ def concluded(campaign: Campaign, state: RunState) -> RunState:
 
 def with_solution(campaign: Campaign, state: RunState, outcome: DecodingAttempt, fitness: float = math.inf) -> RunState:
     """`state`, with the attempt among its solutions if it is valid and the family keeps it."""
-    if outcome.files is None or not outcome.verdict.valid:
-        return state
-    return with_solutions(campaign, state, [VerifiedSolution(outcome.files, outcome.verdict, fitness)])
+    return with_solutions(campaign, state, outcome.as_solution(fitness))
 
 
 def with_solutions(campaign: Campaign, state: RunState, new: Sequence[VerifiedSolution]) -> RunState:
     if not new:
         return state
     solutions = [*state.solutions, *new]
-    best, *rivals = campaign.family.contenders(campaign.scenario, [solution.verdict for solution in solutions])
+    kept = campaign.family.contenders(campaign.scenario, [solution.verdict for solution in solutions])
+    if (least := state.least_merit) is not None:
+        kept.insert(0, kept.pop(next((k for k, own in enumerate(kept) if solutions[own].verdict.merit[0] >= least), 0)))
+    best, *rivals = kept
     return replace(state, best=solutions[best], rivals=tuple(solutions[index] for index in rivals))
 
 
 def attempt_vector(family: Family[Any], scenario: Any, vector: Floats) -> DecodingAttempt:
-    return attempt(family, scenario, partial(family.decode, scenario, vector))
+    return attempt(family, scenario, partial(family.decode, scenario, vector))._replace(vector=vector)
 
 
 def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles | None]) -> DecodingAttempt:
@@ -151,7 +169,7 @@ def attempt(family: Family[Any], scenario: Any, make: Callable[[], SolutionFiles
         files = make()
         if files is None:
             return DecodingAttempt(None, Verdict(valid=False, faults=("it can't be flown",)))
-        return DecodingAttempt(dict(files), _plain(family.verify(scenario, files)))
+        return DecodingAttempt(dict(files), plain_verdict(family.verify(scenario, files)))
     except (MemoryError, OSError):
         raise  # These depend on the machine, and the result must not.
     except Exception as error:  # One odd candidate must not end a search of days, and end it again at every resume.
@@ -164,7 +182,7 @@ def _failed(error: str) -> DecodingAttempt:
     return DecodingAttempt(None, Verdict(valid=False, faults=(f"decoding or verifying failed with {error}",)), error)
 
 
-def _plain(verdict: Verdict) -> Verdict:
+def plain_verdict(verdict: Verdict) -> Verdict:
     """The verdict as JSON would give it back."""
 
     def numbers(values: Mapping[str, float]) -> dict[str, float]:

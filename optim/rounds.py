@@ -1,14 +1,12 @@
 """The loop of a run: evolve, decode, verify and checkpoint, round after round."""
 
-import logging
-import shlex
+import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from overflight.optim.algorithms import island_steps
 from overflight.optim.archipelago import Archipelago
 from overflight.optim.checkpoints import write_checkpoint
 from overflight.optim.decoding import (
@@ -19,6 +17,7 @@ from overflight.optim.decoding import (
     start_decoding,
     with_attempts,
 )
+from overflight.optim.derived_problems import INFEASIBLE, island_problem
 from overflight.optim.errors import RunError
 from overflight.optim.executors.base import Executor
 from overflight.optim.finds import Finds
@@ -28,14 +27,13 @@ from overflight.optim.pace import Pace
 from overflight.optim.run import Run
 from overflight.optim.solution_files import write_result
 from overflight.optim.state import Interim, RoundRecord, RunState
+from overflight.optim.steps import Step
 
 Progress = Callable[[Run], None]
 
 _MOST_FAILED_ROUNDS = 3
 """In a row, in which no stage of any island gets through. Each round has other seeds, so one may well do."""
 _POLL_S = 0.1
-
-log = logging.getLogger(__name__)
 
 
 class _OutOfTimeError(Exception):
@@ -45,17 +43,25 @@ class _OutOfTimeError(Exception):
 class Rounds:
     """Takes a run, whose folder the caller has locked, from its checkpoint to its goal."""
 
-    def __init__(self, run: Run, executor: Executor, pace: Pace, progress: Progress, watch: Callable[[Activity], None]):
+    def __init__(
+        self,
+        run: Run,
+        steps: Sequence[tuple[Step, ...]],
+        executor: Executor,
+        pace: Pace,
+        progress: Progress,
+        watch: Callable[[Activity], None],
+    ):
         self._run = run
         self._campaign = run.campaign
-        self._steps = island_steps(run.campaign)
+        self._steps = steps
         self._executor = executor
         self._pace = pace
         self._progress = progress
         self._cpu_zero_s = time.process_time() + executor.cpu_s - run.state.cpu_s
         self._listener = executor.listener = Listener(run.campaign, run.state, watch)
         self._failed_rounds, self._last_failure = 0, ""
-        problem = run.campaign.family.problem(run.campaign.scenario)
+        problem = island_problem(run.campaign.family, run.campaign.scenario)
         self._archipelago = Archipelago(problem, self._steps, run.campaign.search, executor)
 
     def run(self) -> Run:
@@ -70,10 +76,6 @@ class Rounds:
         except _OutOfTimeError:
             state = self._listener.state.upgraded(self._campaign.family, self._campaign.scenario)
             self._save(self._with_interim(state))
-            if not self._run.rounds_done:
-                resume = f"overflight resume {shlex.quote(str(self._run.folder))}"
-                cause = "the budget was too short for the first round, which on a new machine includes compiling"
-                log.warning("%s. To finish that round: %s", cause, resume)
         finally:
             ended.set()
             if not is_idle:
@@ -131,9 +133,10 @@ class Rounds:
         return replace(state, interim=Interim(found.solutions, found.conclusion, self._pace.wall_s, cpu_s))
 
     def _record(self, state: RunState) -> RoundRecord:
+        least = (float(island.fitness.min()) for island in state.islands)
         return RoundRecord(
             round=state.rounds_done + 1,
-            island_fitness=tuple(float(island.fitness.min()) for island in state.islands),
+            island_fitness=tuple(own if own < INFEASIBLE else math.inf for own in least),
             score=state.best.verdict.score if state.best else {},
             wall_s=self._pace.wall_s,
             cpu_s=self._cpu_s,

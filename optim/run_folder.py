@@ -20,6 +20,7 @@ from overflight.optim.machine import Machine, this_machine
 from overflight.optim.storage import LOCK_NAME, locked, sync_folder, write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath
+from overflight.problems.inputs.memory import content_in_memory
 from overflight.problems.inputs.sidecars import names_of_copies
 from overflight.problems.inputs.yaml_file import dump_yaml
 
@@ -130,7 +131,7 @@ def _contents(campaign: Campaign, goal: StopRule) -> dict[Path, bytes]:
         if path not in copies:
             names = names_of_copies(path, {taken.name for taken in contents})
             copies[path] = INPUTS / next(iter(names))
-            contents.update({INPUTS / name: file.read_bytes() for name, file in names.items()})
+            contents.update({INPUTS / name: content_in_memory(own) or own.read_bytes() for name, own in names.items()})
         return copies[path]
 
     resolved = {

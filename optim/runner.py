@@ -2,16 +2,18 @@
 
 import contextlib
 import logging
+import shlex
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from overflight.optim.algorithms import island_steps
 from overflight.optim.campaign import Campaign, checked_executor, for_a_new_run
 from overflight.optim.executors.base import Executor
 from overflight.optim.executors.choice import open_executor
-from overflight.optim.first_state import start_compiling, with_start_checked
+from overflight.optim.first_state import start_compiling
+from overflight.optim.front import write_front_runs
 from overflight.optim.interim import Activity
 from overflight.optim.machine import this_machine
 from overflight.optim.pace import Pace
@@ -28,16 +30,19 @@ from overflight.optim.run_folder import (
 )
 from overflight.optim.settings import ExecutorSettings, SearchSettings, duration_s
 from overflight.optim.solution_files import write_result
+from overflight.optim.start import with_start_checked
+from overflight.optim.steps import FROM_PYTHON, island_steps, with_algorithm, with_search_fitted
 from overflight.optim.storage import locked
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.overrides import apply_overrides, parse_override
+from overflight.problems.inputs.keys import dotted
+from overflight.problems.inputs.overrides import Overrides, apply_overrides, parsed_overrides
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the caller asks of one start or resumption. None of it changes what a round does."""
+    """What the caller asks of one start or resumption. Only `algorithm` and `started` change what a round does."""
 
     rounds: int | None = None
     budget: str | float | None = None
@@ -49,6 +54,11 @@ class Request:
     """Workers that the caller keeps from one run to the next."""
     watch: Callable[[Activity], None] = lambda _: None
     """Is told of the round in progress, on any thread."""
+    algorithm: Any = None
+    """For every island of a new run. One that is an object must be given at each resumption too."""
+    started: Callable[[Campaign], Campaign] = with_start_checked
+    """Gives a new run's campaign what it starts from."""
+    keeps_folder: bool = True
 
     def __post_init__(self) -> None:
         _check_whole("rounds", self.rounds, least=1)
@@ -68,9 +78,10 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
     _check_whole("seed", seed, least=0)
     goal = request.goal() or StopRule(rounds=campaign.search.rounds, wall_s=campaign.search.budget)
     asked = {"seed": campaign.search.seed if seed is None else int(seed), "rounds": goal.rounds, "budget": goal.wall_s}
-    campaign = for_a_new_run(campaign)
-    campaign = with_start_checked(replace(campaign, search=campaign.search.model_copy(update=asked)))
-    steps = island_steps(campaign)
+    campaign = for_a_new_run(campaign if request.algorithm is None else with_algorithm(campaign, request.algorithm))
+    campaign = request.started(replace(campaign, search=campaign.search.model_copy(update=asked)))
+    campaign = with_search_fitted(campaign, request.algorithm)
+    steps = island_steps(campaign, request.algorithm)
     if folder is not None:
         check_free(folder)
     with _executor_for(campaign.executor, campaign.search, request) as executor:
@@ -82,24 +93,36 @@ def start_run(campaign: Campaign, folder: Path | None, seed: int | None, request
             return _search(open_run(folder), executor, request)
 
 
-def resume_run(folder: Path, overrides: Sequence[str], request: Request) -> Run:
-    for override in overrides:
-        if parse_override(override)[0][0] != "executor":
+def resume_run(folder: Path, overrides: Overrides, request: Request) -> Run:
+    parsed = parsed_overrides(overrides)
+    for override in parsed:
+        if override.key[0] != "executor":
             raise InputError(
-                f"--set {override}: a resumed run may change only executor keys, as any other would change its result."
-                f" To go on with other settings, begin a new run with --set search.start_from={folder}"
+                f"--set {dotted(override.key)}: a resumed run may change only executor keys, as any other would"
+                f" change its result. To go on with other settings, begin a new run with"
+                f" --set search.start_from={folder}"
             )
     read_manifest(folder)
     with locked(folder):
         run = open_run(folder)
-        settings = checked_executor(apply_overrides(run.campaign.document, overrides))
+        settings = checked_executor(apply_overrides(run.campaign.document, parsed))
         goal = request.goal(run.state.wall_s) or _goal_of(run)
         write_result(run.state, folder)  # A kill may have come between a checkpoint and its solution files.
         if not Pace(goal, run.state.wall_s, request.started_s).allows_round(run.rounds_done + 1, run.state.is_settled):
+            write_front_runs(run)
             return run
+        _check_algorithm(run, request.algorithm)
         _warn_of_another_machine(run.manifest)
         with _executor_for(settings, run.campaign.search, request) as executor:
             return _search(_with_goal(run, goal), executor, request)
+
+
+def _check_algorithm(run: Run, algorithm: Any) -> None:
+    if algorithm is not None and run.campaign.search.islands[0].algorithm[0].name != FROM_PYTHON:
+        raise InputError(
+            f"algorithm: a resumed run keeps its own. For another, begin a new run with start={run.folder}"
+        )
+    island_steps(run.campaign, algorithm)
 
 
 def _goal_of(run: Run) -> StopRule:
@@ -124,7 +147,12 @@ def _search(run: Run, executor: Executor, request: Request) -> Run:
         hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
         log.info(hint, islands, cores)
     pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
-    run = Rounds(run, executor, pace, progress, request.watch).run()
+    run = Rounds(run, island_steps(run.campaign, request.algorithm), executor, pace, progress, request.watch).run()
+    if not run.rounds_done and not run.state.is_settled:
+        advice = f". To finish that round: overflight resume {shlex.quote(str(run.folder))}" * request.keeps_folder
+        log.warning("the budget was too short for the first round, which on a new machine includes compiling%s", advice)
+    if request.keeps_folder:
+        write_front_runs(run)
     # Whatever is left of a budget is too short for a round, and a plain resume should know that.
     return _with_goal(run, StopRule(rounds=max(run.rounds_done, 1), wall_s=goal.wall_s))
 

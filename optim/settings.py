@@ -89,7 +89,8 @@ class SearchSettings(Settings):
     topology: Literal["ring", "fully_connected", "unconnected"] = "ring"
     migrants: int = Field(1, ge=0, description="The most vectors that an island takes in between two rounds.")
     candidates: int = Field(2, ge=1, description="The most vectors that are decoded and verified after a round.")
-    start_from: Path | None = Field(None, description="A run folder whose populations this search starts from.")
+    start_from: Path | None = Field(None, description="A run folder or a solution that this search starts from.")
+    objectives: tuple[str, ...] = Field((), description="The figures that nsga2 and its like trade against each other.")
 
     @property
     def island_count(self) -> int:

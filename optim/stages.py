@@ -5,10 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
 from overflight.optim.finds import Finds
+from overflight.optim.makers import checked_population, checked_state
 from overflight.problems.family import NOMINEE, SearchAlgorithm
 
 
@@ -19,7 +18,7 @@ class Stages:
         self.failures: list[Failure] = []
         self.completed = 0
 
-    def run_stock(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any:
+    def run_outside(self, name: str, evolve: Callable[[Any], Any], population: Any) -> Any:
         self._finds.begin_stage(self._place[1], name)
         if (evolved := self._run(name, evolve, population)) is None:
             return population
@@ -49,7 +48,7 @@ class Stages:
         algorithm.stage_runner, algorithm.onlooker = self.run_own, self._finds
         if not algorithm.has_stages:
             self._finds.begin_stage(self._place[1], name)
-        if (evolved := self._run(name, partial(_evolved, algorithm), population)) is None:
+        if (evolved := self._run(name, partial(_evolved, name, algorithm), population)) is None:
             algorithm.state = before
             return population
         self._finds.end_stage(evolved, algorithm.state.get(NOMINEE))
@@ -59,8 +58,8 @@ class Stages:
         self.failures.append(Failure(*self._place, stage, error))
 
 
-def _evolved(algorithm: SearchAlgorithm, population: Any) -> Any:
-    population = algorithm.evolve(population)
-    # As a checkpoint would give it back, so that a resumed run sees the same types.
-    algorithm.state = {name: np.array(value) for name, value in algorithm.state.items()}
+def _evolved(name: str, algorithm: SearchAlgorithm, population: Any) -> Any:
+    label = f"the algorithm {name!r}: {type(algorithm).__name__}"
+    population = checked_population(label, algorithm.evolve(population))
+    algorithm.state = checked_state(label, algorithm.state)
     return population

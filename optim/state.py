@@ -35,6 +35,10 @@ class VerifiedSolution:
     verdict: Verdict
     fitness: float = float("inf")
     """Of the vector that gave it: what a candidate must beat to be worth decoding."""
+    vector: Floats | None = None
+    """That vector, where it is known."""
+    objectives: tuple[float, ...] = ()
+    """On a front. Less is better."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,10 @@ class RunState:
     best: VerifiedSolution | None = None
     rivals: tuple[VerifiedSolution, ...] = ()
     """The family's other contenders, which may have a greater merit."""
+    front: tuple[VerifiedSolution, ...] = ()
+    """Of a search with several objectives."""
+    least_merit: float | None = None
+    """Of a run that starts from a solution: the first of that one's merit, below which no other takes its place."""
     conclusion: Conclusion = field(default_factory=Conclusion)
     baseline: Verdict | None = None
     tried: Mapping[str, float] = field(default_factory=dict)

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from overflight.optim.campaign import Campaign, load_campaign
 from overflight.optim.executors.choice import open_executor
+from overflight.optim.front import FrontPoint
 from overflight.optim.run import Run
 from overflight.optim.run_folder import check_free
 from overflight.optim.runner import Request, resume_run, start_run
@@ -42,6 +43,11 @@ class TradePoint:
     def fuel_kg(self) -> float:
         return self.verdict.figures["fuel_kg"]
 
+    @property
+    def shown(self) -> FrontPoint:
+        figures = {"completion_day": self.completion_day, "fuel_kg": self.fuel_kg}
+        return FrontPoint(self.run.folder.name, self.verdict, figures)
+
 
 class _Stretch(NamedTuple):
     """Between two neighbours on the front."""
@@ -63,14 +69,12 @@ class TradeStudy:
 
     def __init__(
         self,
-        source: str | Path,
-        overrides: Sequence[str],
+        campaign: Campaign,
         folder: Path,
         request: Request,
         progress: Callable[["TradeStudy", TradePoint], None],
     ):
-        self.campaign: Campaign = load_campaign(source, overrides)
-        self.folder, self._overrides, self._request, self._progress = folder, overrides, request, progress
+        self.campaign, self.folder, self._request, self._progress = campaign, folder, request, progress
         self._trade = self.campaign.family.trade(self.campaign.scenario)
         goal = request.goal()
         self._deadline_s = request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S
@@ -137,7 +141,7 @@ class TradeStudy:
 
     def _start(self, name: str, overrides: Sequence[str], near: TradePoint | None = None) -> TradePoint | None:
         start = [f"search.start_from={near.run.folder.absolute()}"] if near else []
-        campaign = load_campaign(self.campaign.path, [*self._overrides, *overrides, *start])
+        campaign = load_campaign(self.campaign, [*overrides, *start])
         return self._noted(start_run(campaign, self.folder / name, None, self._within_budget(1)))
 
     def _deepen(self, point: TradePoint, rounds: int) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from overflight.models.constants import Floats
+from overflight.problems.encoding import Encoding
 from overflight.problems.errors import InputError
 
 ScenarioT = TypeVar("ScenarioT")
@@ -170,6 +171,31 @@ class Trade(ABC):
         """Whether the first solution does as much of the job as the second, time and fuel aside."""
 
 
+class Figures(ABC):
+    """The numbers that sum up a solution, from which a user makes objectives and constraints."""
+
+    names: ClassVar[tuple[str, ...]]
+    maximised: ClassVar[tuple[str, ...]]
+    """Those of which more is better. They tell how much of the job is done."""
+
+    @property
+    @abstractmethod
+    def default_objectives(self) -> tuple[str, ...]:
+        """What an algorithm for several objectives trades, unless the campaign says."""
+
+    @abstractmethod
+    def estimated(self, vector: Floats) -> Any:
+        """A named tuple with the fields `names`, in the search's own model."""
+
+    @abstractmethod
+    def verified(self, files: SolutionFiles, verdict: Verdict) -> Any:
+        """The same of a valid solution."""
+
+    @abstractmethod
+    def shortfall(self, verdict: Verdict) -> float:
+        """How much of the job a valid solution leaves undone."""
+
+
 class Family(ABC, Generic[ScenarioT]):
     """A kind of campaign. Its scenario is frozen, holds all its data, and can be sent to a worker with no disk."""
 
@@ -191,7 +217,7 @@ class Family(ABC, Generic[ScenarioT]):
 
     @abstractmethod
     def problem(self, scenario: ScenarioT) -> Any:
-        """The pygmo user-defined problem that the islands minimise: one objective, no constraints, cheap to copy."""
+        """The pygmo user-defined problem that the islands minimise. It must be cheap to copy."""
 
     @abstractmethod
     def first_vectors(self, scenario: ScenarioT, count: int, seed: int) -> Floats:
@@ -212,6 +238,18 @@ class Family(ABC, Generic[ScenarioT]):
     def prepare(self, scenario: ScenarioT) -> None:
         """Compile what the baseline needs. A worker does this while the run's folder is made."""
         return None
+
+    def encode(self, scenario: ScenarioT, files: SolutionFiles) -> Floats:
+        """The decision vector of a valid solution. Raises `InputError` if there is none."""
+        raise InputError(f"the {self.name} problem can't turn a solution's files back into a vector")
+
+    def encoding(self, scenario: ScenarioT, like: Floats, place: slice) -> Encoding | None:
+        """Genes for the part `place` of vectors that are like this one, if they are easier to search than it is."""
+        return None
+
+    def figures(self, scenario: ScenarioT) -> Figures:
+        """Raises `InputError` if the family has none."""
+        raise InputError(f"the {self.name} problem has no figures to make objectives or constraints of")
 
     def task_count(self, scenario: ScenarioT) -> int:
         """How many parts of the decision vector are pygmo problems of their own."""

@@ -1,8 +1,9 @@
-"""Every access without a burn, as rows for a program, a spreadsheet or a terminal."""
+"""Every access and possible contact, as rows for a program, a spreadsheet or a terminal."""
 
 import csv
 import gc
 import io
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -10,7 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.problems.observation.planning.access_windows import WindowFinder
+from overflight.problems.observation.planning.access_windows import (
+    Flights,
+    WindowFinder,
+    coasting_flights,
+    contact_windows,
+)
 from overflight.problems.observation.scenario import Scenario
 from overflight.report.clock import utc_column, utc_stamps
 from overflight.report.formats.byte_columns import of_numbers, of_texts, side_by_side, text_of
@@ -37,10 +43,37 @@ class Access(NamedTuple):
     """Of an area, what this pass has in view. It is 100 for a point."""
 
 
-def list_accesses(scenario: Scenario) -> list[Access]:
-    """In the order of their starts."""
+class StationPass(NamedTuple):
+    """A stretch of time in which a satellite can transmit to a station, or to a relay."""
+
+    satellite: str
+    station: str
+    start_utc: str
+    end_utc: str
+    max_elevation_deg: float | None
+    """None for a relay."""
+    duration_s: float
+    station_id: int
+
+
+def list_station_passes(scenario: Scenario, flights: Flights | None = None) -> list[StationPass]:
+    """In the order of their starts. By default the satellites coast."""
+    if (downlink := scenario.downlink) is None:
+        return []
+    receivers, passes = [*downlink.relays, *(station.site for station in downlink.stations)], []
+    for satellite, trajectory in coasting_flights(scenario) if flights is None else flights:
+        windows, name = contact_windows(scenario, satellite, trajectory), scenario.satellites[satellite].name
+        starts, ends = (utc_stamps(scenario.epoch, windows[field], 3, "Z") for field in ("start_s", "end_s"))
+        for (number, start_s, end_s, peak_rad), start, end in zip(windows.tolist(), starts, ends, strict=True):
+            peak_deg, own = None if math.isnan(peak_rad) else round(math.degrees(peak_rad), 3), receivers[number]
+            passes.append(StationPass(name, own.name, start, end, peak_deg, round(end_s - start_s, 3), own.id))
+    return sorted(passes, key=lambda own: own.start_utc)
+
+
+def list_accesses(scenario: Scenario, flights: Flights | None = None) -> list[Access]:
+    """In the order of their starts. By default the satellites coast."""
     finder = WindowFinder(scenario)
-    accesses = finder.coasting()
+    accesses = finder.coasting() if flights is None else finder.of_fleet(flights)
     columns = (
         _picked([satellite.name for satellite in scenario.satellites], accesses["satellite"]),
         _picked([target.name for target in finder.targets], accesses["target"]),

@@ -55,6 +55,11 @@ class Column:
     decimals: int | None = None
     """None for text."""
 
+    def text(self, value: str | float | None) -> str:
+        if value is None or isinstance(value, str) or self.decimals is None:
+            return "" if value is None else str(value)
+        return f"{value:z,.{self.decimals}f}"
+
 
 @dataclass(frozen=True)
 class Table:

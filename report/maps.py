@@ -11,7 +11,7 @@ from overflight.models.constants import Floats
 from overflight.report.charts import new_figure
 from overflight.report.coastlines import GAP, land_lon_lat_deg
 
-_SEA, _LAND, _COAST, _GRATICULE, _DEGREES = "#d6e6f5", "#fdfcf8", "#9fb4c8", "#c6d9ec", "#6f859b"
+SEA, LAND, COAST, _GRATICULE, _DEGREES = "#d6e6f5", "#fdfcf8", "#9fb4c8", "#c6d9ec", "#6f859b"
 _ASPECT = 2.0  # Width over height, as the page's style has it.
 _LEAST_HEIGHT_DEG = 16.0  # The outlines are too coarse for a closer look.
 _MOST_HEIGHT_DEG = 100.0  # A region larger than this is shown as the whole world.
@@ -30,12 +30,12 @@ def map_figure(fit: tuple[ArrayLike, ArrayLike] | None = None) -> go.Figure:
         y=lat_deg,
         mode="lines",
         fill="toself",
-        fillcolor=_LAND,
-        line={"color": _COAST, "width": 0.7, "simplify": False},
+        fillcolor=LAND,
+        line={"color": COAST, "width": 0.7, "simplify": False},
         hoverinfo="skip",
         showlegend=False,
     )
-    lon_range, lat_range = _region_deg(*fit) if fit else _WORLD
+    lon_range, lat_range = region_deg(*fit) if fit else _WORLD
     axis = {
         "gridcolor": _GRATICULE,
         "automargin": False,
@@ -47,7 +47,7 @@ def map_figure(fit: tuple[ArrayLike, ArrayLike] | None = None) -> go.Figure:
     }
     stretch = (lon_range[1] - lon_range[0]) / (lat_range[1] - lat_range[0]) / _ASPECT
     return figure.update_layout(
-        plot_bgcolor=_SEA,
+        plot_bgcolor=SEA,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         xaxis=axis | {"range": lon_range},
         yaxis=axis | {"range": lat_range, "scaleanchor": "x", "scaleratio": stretch},
@@ -76,7 +76,7 @@ def split_at_date_line(lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats
     return line[:, 0], line[:, 1]
 
 
-def _region_deg(lons_deg: ArrayLike, lats_deg: ArrayLike) -> tuple[_Range, _Range]:
+def region_deg(lons_deg: ArrayLike, lats_deg: ArrayLike) -> tuple[_Range, _Range]:
     """Ranges that hold the points, and keep shapes true at the middle latitude."""
     lon_deg, lat_deg = np.asarray(lons_deg, dtype=float), np.asarray(lats_deg, dtype=float)
     if not lon_deg.size:

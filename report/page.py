@@ -123,6 +123,4 @@ def _plot_data(block: Chart | WorldMap) -> Markup:
 
 
 def _cell(value: str | float | None, column: Column) -> str:
-    if value is None or isinstance(value, str) or column.decimals is None:
-        return "" if value is None else str(value)
-    return f"{value:z,.{column.decimals}f}"
+    return column.text(value)

@@ -1,10 +1,12 @@
-"""The front of time against fuel, as a page and as a table for a spreadsheet."""
+"""A front, as a page and as a table for a spreadsheet: of time against fuel, or of any other objectives."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from overflight.optim.campaign import Campaign
-from overflight.optim.trade import TradePoint
-from overflight.problems.family import SolutionFiles
+from overflight.optim.front import FrontPoint
+from overflight.optim.solution_files import write_solution
 from overflight.report.charts import new_figure, plain
 from overflight.report.content import Chart, Column, Section, Table, Tile, counted
 from overflight.report.page import Head, render_page
@@ -13,43 +15,70 @@ from overflight.report.palette import colour
 PAGE_NAME, TABLE_NAME = "trade.html", "front.csv"
 
 
-def trade_files(campaign: Campaign, front: Sequence[TradePoint]) -> SolutionFiles:
-    """The text of each file, by name. The front has at least one point."""
-    first, last = front[0], front[-1]
-    tiles = [
-        Tile("Earliest", f"Day {first.completion_day:.3f}", f"for {first.fuel_kg:.3g} kg"),
-        Tile("Least fuel", f"{last.fuel_kg:.3g} kg", f"by day {last.completion_day:.3f}"),
-    ]
-    head = Head(f"{counted(len(front), 'plan')} on the front of time against fuel", tiles)
-    sections = [Section("Time against fuel", [_chart(front), _table(front)])]
-    rows = [
-        f"{point.completion_day!r},{point.fuel_kg!r},{point.verdict.figures['dv_m_s']!r},{len(point.verdict.steps)},"
-        f"{point.run.folder.name}\r\n"
-        for point in front
-    ]
-    table = "".join(["completion_day,fuel_kg,dv_m_s,burns,run\r\n", *rows])
-    return {PAGE_NAME: render_page(campaign, head, sections), TABLE_NAME: table}
+class _Words(NamedTuple):
+    noun: str
+    heading: str
+    axis: str
+    best: str
+    amount: str
+    """A format."""
+    preposition: str = "with"
 
 
-def _chart(front: Sequence[TradePoint]) -> Chart:
-    figure = new_figure("Day of the last look", "Fuel (kg)")
+_WORDS = {
+    "completion_day": _Words("time", "Day", "Day of the last look", "Earliest", "day {:.3f}", "by"),
+    "fuel_kg": _Words("fuel", "Fuel (kg)", "Fuel (kg)", "Least fuel", "{:.3g} kg", "for"),
+    "dv_m_s": _Words("delta-v", "Delta-v (m/s)", "Delta-v (m/s)", "Least delta-v", "{:.3g} m/s", "for"),
+    "score": _Words("score", "Score", "Score", "Best score", "a score of {:.6g}"),
+    "targets_done": _Words("targets", "Targets done", "Targets done", "Most targets", "{:g} done"),
+}
+
+
+def write_front(campaign: Campaign, front: Sequence[FrontPoint], folder: Path) -> None:
+    """An empty front has no page."""
+    if not front:
+        return
+    names = list(front[0].figures)
+    title = " against ".join(_words(name).noun for name in names[:2])
+    tiles = [_tile(front[0], *names[:2]), *([_tile(front[-1], names[1], names[0])] if len(names) == 2 else [])]
+    head = Head(f"{counted(len(front), 'plan')} on the front of {title}", tiles)
+    page = render_page(campaign, head, [Section(title.capitalize(), [_chart(front, *names[:2]), _table(front)])])
+    rows = [{**own.numbers, "burns": len(own.verdict.steps), "run": own.folder} for own in front]
+    table = "".join(",".join(map(str, cells)) + "\r\n" for cells in [rows[0], *(row.values() for row in rows)])
+    write_solution({PAGE_NAME: page, TABLE_NAME: table}, folder)
+
+
+def _words(name: str) -> _Words:
+    noun = name.replace("_", " ")
+    return _WORDS.get(name, _Words(noun, noun.capitalize(), noun.capitalize(), f"Least {noun}", "{:.6g}"))
+
+
+def _tile(point: FrontPoint, name: str, other: str) -> Tile:
+    own, price = (_words(each).amount.format(point.figures[each]) for each in (name, other))
+    return Tile(_words(name).best, own.capitalize(), f"{_words(other).preposition} {price}")
+
+
+def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
+    figure, is_pair = new_figure(_words(across).axis, _words(up).axis), len(front[0].figures) == 2
     figure.add_scatter(
-        x=[point.completion_day for point in front],
-        y=[point.fuel_kg for point in front],
-        text=[f"{plain(point.verdict.headline)}<br>{point.run.folder.name}" for point in front],
-        mode="lines+markers",
-        name="Least fuel found",
+        x=[point.figures[across] for point in front],
+        y=[point.figures[up] for point in front],
+        text=[f"{plain(point.verdict.headline)}<br>{point.folder}" for point in front],
+        mode="lines+markers" if is_pair else "markers",
+        name=f"{_words(up).best} found",
         line={"color": colour(0), "width": 1.8, "shape": "hv"},
         marker={"size": 9},
         cliponaxis=False,
         hovertemplate="%{text}<extra></extra>",
     )
     figure.update_yaxes(rangemode="tozero")
-    caption = "Each point is a verified plan. For any deadline, the line gives the least fuel that was found."
+    caption = "Each point is a verified plan."
+    if (across, up) == ("completion_day", "fuel_kg") and is_pair:
+        caption += " For any deadline, the line gives the least fuel that was found."
     return Chart("The front", figure, caption, height_px=400)
 
 
-def _table(front: Sequence[TradePoint]) -> Table:
-    columns = [Column("Day", 3), Column("Fuel (kg)", 3), Column("Plan"), Column("Run folder")]
-    rows = [(point.completion_day, point.fuel_kg, point.verdict.headline, point.run.folder.name) for point in front]
+def _table(front: Sequence[FrontPoint]) -> Table:
+    columns = [*(Column(_words(name).heading, 3) for name in front[0].figures), Column("Plan"), Column("Run folder")]
+    rows = [(*point.figures.values(), point.verdict.headline, point.folder) for point in front]
     return Table("Plans", columns, rows, "The commands export and report take each run folder.")

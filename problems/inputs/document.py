@@ -29,18 +29,25 @@ class Document:
     """How each number and truth value was written, for where text turns out to be wanted."""
     overridden: tuple[KeyPath, ...] = ()
     """The keys that `--set` gave."""
+    from_python: tuple[KeyPath, ...] = ()
+    """The blocks that were given as Python's values. The empty key is the whole campaign."""
+    working_folder: Path = field(default_factory=Path.cwd)
+    """When it was read."""
+
+    def is_from_python(self, key: KeyPath) -> bool:
+        return any(key[: len(block)] == block for block in self.from_python)
 
     def is_overridden(self, key: KeyPath) -> bool:
         return any(key[: len(override)] == override for override in self.overridden)
 
     def folder_of(self, key: KeyPath) -> Path:
         """The folder that a relative path at `key` starts from."""
-        return Path.cwd() if self.is_overridden(key) else self.path.absolute().parent
+        return self.working_folder if self.is_overridden(key) else (self.working_folder / self.path).parent
 
     def where(self, key: KeyPath) -> str:
         """The file, line and key. A key that is absent gets the line of the nearest block around it."""
         if self.is_overridden(key) or (key not in self.lines and self._holds_override(key)):
-            return f"--set {dotted(key)}"
+            return f"{'the override' if self.is_from_python(key) else '--set'} {dotted(key)}"
         for length in range(len(key), 0, -1):
             if key[:length] in self.lines:
                 return f"{self.path}, line {self.lines[key[:length]]}, {dotted(key)}"

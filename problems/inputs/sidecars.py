@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path, PurePath
 
+from overflight.problems.inputs.memory import MemoryInput
+
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"
 SQLITE_SIGNATURE = b"SQLite format 3\x00"
 SHAPEFILE_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg")
@@ -31,13 +33,14 @@ def names_of_copies(path: Path, taken: Iterable[str]) -> dict[str, Path]:
     They differ from those taken by more than case, as the folder may move to a system that ignores it. No file gets
     the stem of another's sidecar, which it would take for its own.
     """
-    files = {path.suffix: path} | sidecars(path)
+    named = PurePath(path.file_name) if isinstance(path, MemoryInput) else path
+    files = {named.suffix: path} | sidecars(path)
     folded = {name.casefold() for name in taken}
     claimed = (".shp", *SHAPEFILE_SUFFIXES)
     is_claiming = len(files) > 1 or path.suffix.lower() == ".shp"
     stems = {PurePath(name).stem for name in folded if is_claiming or name.endswith(claimed)}
     for number in count(1):
-        stem = path.stem if number == 1 else f"{path.stem}-{number}"
+        stem = named.stem if number == 1 else f"{named.stem}-{number}"
         if stem.casefold() not in stems and not any((stem + suffix).casefold() in folded for suffix in files):
             break
     return {stem + suffix: file for suffix, file in files.items()}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from overflight.problems.errors import InputError
+from overflight.problems.inputs.memory import content_in_memory
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 32 * MEGABYTE
@@ -56,6 +57,10 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
 def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     """A file's content. Reading stops soon after `max_bytes`, even of a pipe, whose size is unknown."""
     too_large = InputError(f"{path}: the file is larger than the limit of {max_bytes / MEGABYTE:g} MB.")
+    if (held := content_in_memory(path)) is not None:
+        if len(held) > max_bytes:
+            raise too_large
+        return held
     try:
         if Path(path).stat().st_size > max_bytes:
             raise too_large

@@ -6,10 +6,20 @@ from typing import Any, ClassVar
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import Alternative, Conclusion, Family, SearchAlgorithm, SolutionFiles, Trade, Verdict
+from overflight.problems.encoding import Encoding
+from overflight.problems.family import (
+    Alternative,
+    Conclusion,
+    Family,
+    Figures,
+    SearchAlgorithm,
+    SolutionFiles,
+    Trade,
+    Verdict,
+)
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
-from overflight.problems.observation.solution.file import SOLUTION_NAME, write_rows
+from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows, write_rows
 from overflight.problems.observation.solution.rows import Row
 
 
@@ -68,6 +78,22 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.decoding.decoder import decode
 
         return _files(decode(scenario, vector))
+
+    def encode(self, scenario: Scenario, files: SolutionFiles) -> Floats:
+        from overflight.problems.observation.decoding.encoder import encode
+
+        return encode(scenario, read_rows(files[SOLUTION_NAME]))
+
+    def encoding(self, scenario: Scenario, like: Floats, place: slice) -> Encoding:
+        from overflight.problems.observation.planning.genes import BurnGenes
+        from overflight.problems.observation.planning.layout import layout_of
+
+        return BurnGenes(layout_of(scenario), like, place)
+
+    def figures(self, scenario: Scenario) -> Figures:
+        from overflight.problems.observation.planning.figures import VectorFigures
+
+        return VectorFigures(scenario)
 
     def baseline(self, scenario: Scenario) -> SolutionFiles | None:
         from overflight.problems.observation.decoding.decoder import decode_coasting

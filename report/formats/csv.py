@@ -3,6 +3,7 @@
 import csv
 import io
 import unicodedata
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -25,9 +26,17 @@ def csv_text(flight: Flight) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, [*columns, *_POSITION_COLUMNS, *flight.view_columns])
     writer.writeheader()
+    for cells in event_cells(flight):
+        cells |= {name: _rounded(float(cells[name])) for name in _BURN_COLUMNS if name in cells}
+        writer.writerow({name: inert(cell) if isinstance(cell, str) else cell for name, cell in cells.items()})
+    return BYTE_ORDER_MARK + text.getvalue()
+
+
+def event_cells(flight: Flight) -> Iterator[dict[str, Cell]]:
+    """For each event, the cells that it has, by column. A burn's parts are whole, so that it can be flown again."""
     stamps = flight.utc([event.time_s for event in flight.events], decimals=3)
     for event, stamp, lon_deg, lat_deg in zip(flight.events, stamps, *flight.beneath_deg(flight.events), strict=True):
-        cells: dict[str, Cell] = {
+        yield {
             "utc": f"{stamp}Z",
             "time_s": event.time_s,
             "event": event.kind,
@@ -42,8 +51,6 @@ def csv_text(flight: Flight) -> str:
             **event.view,
             **dict(zip(_POSITION_COLUMNS, event.position_km + event.velocity_km_s, strict=True)),
         }
-        writer.writerow({name: inert(cell) if isinstance(cell, str) else cell for name, cell in cells.items()})
-    return BYTE_ORDER_MARK + text.getvalue()
 
 
 def inert(text: str) -> str:
@@ -67,7 +74,7 @@ def _burn_cells(event: Event) -> dict[str, Cell]:
     if event.impulse_km_s is None:
         return {}
     parts_m_s = event.impulse_rtn_m_s
-    return dict(zip(_BURN_COLUMNS, map(_rounded, [float(np.linalg.norm(parts_m_s)), *parts_m_s]), strict=True))
+    return dict(zip(_BURN_COLUMNS, map(float, [np.linalg.norm(parts_m_s), *parts_m_s]), strict=True))
 
 
 def _rounded(value: float) -> float:

@@ -1,17 +1,25 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pygmo
 import pytest
 
 from overflight import api
-from overflight.optim.algorithms import IslandAlgorithm, island_steps
+from overflight.optim.algorithms import IslandAlgorithm
+from overflight.optim.makers import Turn
+from overflight.optim.outside import OutsideStep
+from overflight.optim.populations import ordered_fitness, population_of
 from overflight.optim.seeds import algorithm_seed, first_vectors_seed, population_seed
-from overflight.optim.stock import STOCK_ALGORITHMS, check_stock, evolve_with_stock, ordered_fitness, population_of
+from overflight.optim.steps import island_steps
+from overflight.optim.stock import FOR_ONE_OBJECTIVE, Stock, check_stock
 
 OPTIONS = {
     "sga": {"gen": 30, "m": 0.3},
     "compass_search": {"max_fevals": 100},
     "simulated_annealing": {"n_T_adj": 2},
     "gaco": {"gen": 30, "ker": 4},
+    "mbh": {"stop": 2},
+    "nlopt": {"maxeval": 100},
 }
 
 
@@ -41,10 +49,15 @@ class Plateau:
         return [np.nan if vector[0] > 0.9 else 1.0]
 
 
-@pytest.mark.parametrize("name", STOCK_ALGORITHMS)
+def evolve_with_stock(name, options, seed, population):
+    family = SimpleNamespace(problem=lambda _: population.problem.extract(object), encoding=lambda *_: None)
+    return OutsideStep(name, Stock(name, options), family, None).evolve(Turn(seed, 0, 0, {}), population)[0]
+
+
+@pytest.mark.parametrize("name", FOR_ONE_OBJECTIVE)
 def test_a_stock_algorithm_improves_within_bounds_and_repeats(name):
     options = OPTIONS.get(name, {"gen": 30})
-    check_stock(name, options, population=8, dimension=3)
+    check_stock(name, options, dimension=3)
     before = pygmo.population(Bowl(), size=8, seed=1)
     after, again = (evolve_with_stock(name, options, 5, before) for _ in range(2))
     assert after.get_f().min() < before.get_f().min()
@@ -82,7 +95,7 @@ def test_each_step_of_an_island_keeps_its_own_state(toy):
     (steps,) = island_steps(campaign)
     algorithm = IslandAlgorithm(steps, ({"length": np.array(0.25)}, {}, {}), seed=1, island=0, round_index=0)
     algorithm.evolve(pygmo.population(campaign.family.problem(campaign.scenario), size=8, seed=1))
-    assert algorithm.states[:2] == [{"length": 0.25}, {}]
+    assert algorithm.states[0] == {"length": 0.25} and "length" not in algorithm.states[1]
     assert algorithm.states[2]["length"] not in (0.25, 1.0)
 
 
@@ -97,6 +110,8 @@ def test_each_step_of_an_island_keeps_its_own_state(toy):
         ("{name: sade, seed: 3}", "search.seed"),
         ("{name: cmaes, force_bounds: false}", "outside its bounds"),
         ("{name: de, F: 7}", r"must be in the \[0,1\] range"),
+        ("{name: mbh, algo: {name: de, gens: 2}}", "algo.gens: de has no such option"),
+        ("{name: nlopt, solver: simplex}", "nlopt can't run so.*simplex"),
         ("sade", "search.population is 5.*at least 7"),
         ("[de, {name: walk, stepz: 3}]", "line 6, .*stepz.*Did you mean 'steps'"),
     ],
@@ -112,4 +127,4 @@ def test_a_mistake_in_an_algorithm_is_named_before_anything_runs(algorithm, mess
 
 def test_cmaes_is_refused_where_its_matrix_would_be_huge():
     with pytest.raises(api.InputError, match="4,000 × 4,000"):
-        check_stock("cmaes", {}, population=8, dimension=4000)
+        check_stock("cmaes", {}, dimension=4000)

@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from overflight import api
-from overflight.optim.algorithms import island_steps
 from overflight.optim.campaign import shipped_campaigns
 from overflight.optim.input_paths import input_paths
 from overflight.optim.run_folder import StopRule, created
+from overflight.optim.steps import island_steps
 from overflight.problems.family import Settings
 
 

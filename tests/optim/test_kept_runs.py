@@ -36,14 +36,19 @@ def test_the_report_has_its_sections(kept, cli, tmp_path):
     assert [title for title in SECTIONS[kept.name] if f">{title}</h2>" not in page] == []
 
 
+def best_fitness_today(run):
+    family, scenario = run.campaign.family, run.campaign.scenario
+    islands = run.state.upgraded(family, scenario).islands
+    return min(family.problem(scenario).fitness(vector)[0] for island in islands for vector in island.vectors)
+
+
 def test_the_search_goes_on_from_the_checkpoint(kept, caplog):
     before = api.open_run(kept)
     after = api.resume(kept, rounds=3, jobs=1)
     assert [record.getMessage() for record in caplog.records if record.levelname == "WARNING"] == []
     assert (before.rounds_done, after.rounds_done) == (2, 3)
     assert after.history[:2] == before.history
-    # A vector that is evaluated again may differ from the earlier release in its last bits.
-    assert min(after.history[-1].island_fitness) <= min(before.history[-1].island_fitness) + 1e-9
+    assert min(after.history[-1].island_fitness) <= best_fitness_today(before) + 1e-9
     assert after.verdict.merit >= before.verdict.merit
     assert api.verify(kept, after.campaign).score == pytest.approx(after.verdict.score)
 
@@ -59,13 +64,17 @@ def test_a_round_that_is_cut_short_leaves_the_vectors_in_todays_layout(kept, mon
     assert np.array_equal(state.islands[0].vectors, upgraded.islands[0].vectors)
 
 
-def test_the_kept_vectors_have_the_fitness_that_they_had(kept):
+def test_the_kept_vectors_score_what_they_did(kept):
     campaign = api.open_run(kept).campaign
     problem = campaign.family.problem(campaign.scenario)
     with np.load(kept / "checkpoints" / "round-000002.npz") as checkpoint:
         vectors, fitness = checkpoint["island-0/vectors"], checkpoint["island-0/fitness"]
     vectors = campaign.family.upgraded(campaign.scenario, vectors, 1)
-    assert [problem.fitness(vector)[0] for vector in vectors] == pytest.approx(fitness.tolist())
+    if campaign.family.name == "observation":  # whose fitness was minus the score, with no price on fuel
+        today = [-api.evaluate(campaign, vector).score for vector in vectors]
+    else:
+        today = [problem.fitness(vector)[0] for vector in vectors]
+    assert today == pytest.approx(fitness.tolist())
 
 
 def test_a_new_run_starts_from_the_kept_vectors(kept, tmp_path):
@@ -73,7 +82,7 @@ def test_a_new_run_starts_from_the_kept_vectors(kept, tmp_path):
     campaign = api.load_campaign(kept, [f"search.start_from={kept}"])
     after = api.run(campaign, tmp_path / "new", rounds=1, jobs=1)
     if kept.name != "misread-0.1.0":  # whose inputs a new run reads otherwise
-        assert min(after.history[0].island_fitness) <= min(before.history[-1].island_fitness) + 1e-9
+        assert min(after.history[0].island_fitness) <= best_fitness_today(before) + 1e-9
     assert after.verdict.valid
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.problems.batch import BatchFitness
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.fleet import Fleet, cost_of, failures_of
 from overflight.problems.constellation.scenario import Scenario
@@ -15,7 +16,7 @@ _WEIGHT_RESOLUTION = 0.01
 """Serving this share of the lightest city's weight more outranks any saving."""
 
 
-class DesignProblem:
+class DesignProblem(BatchFitness):
     """Serve the greatest weight of cities, and then cost the least.
 
     The decision vector has four genes for each satellite that the budget could buy:

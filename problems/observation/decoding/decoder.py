@@ -29,16 +29,16 @@ def decode(scenario: Scenario, vector: Floats) -> list[Row]:
     model = model_of(scenario)
     plan = Plan.from_vector(model, vector)
     if model.layout.is_open_loop(vector):
-        return _rows(plan)
+        return rows_of(plan)
     # Trims cost fuel, so a plan that only coasts does without them unless they earn something.
     rivals = [corrected(plan)] if plan.fuel_kg else [Plan.coasting(model, plan.elements), corrected(plan)]
-    return _rows(min(rivals, key=lambda own: own.fitness) if len(rivals) > 1 else rivals[0])
+    return rows_of(min(rivals, key=lambda own: own.fitness) if len(rivals) > 1 else rivals[0])
 
 
 def decode_coasting(scenario: Scenario) -> list[Row]:
     """The solution with no impulse at all."""
     model = model_of(scenario)
-    return _rows(Plan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0]))
+    return rows_of(Plan.coasting(model, model.layout.unpack(coasting_vector(scenario))[0]))
 
 
 def compile_flight(scenario: Scenario) -> None:
@@ -47,7 +47,7 @@ def compile_flight(scenario: Scenario) -> None:
     numerically(model, 0, model.layout.unpack(coasting_vector(scenario))[0], zeros(Burn, 0))
 
 
-def _rows(plan: NumericalPlan) -> list[Row]:
+def rows_of(plan: NumericalPlan) -> list[Row]:
     model, rows = plan.model, []
     for satellite, events in enumerate(_events(model, least_oblique_schedules(model, plan.outcomes))):
         trajectory, start = plan.trajectories[satellite], model.start_state(satellite, plan.elements)

@@ -18,6 +18,7 @@ from overflight.models.forces import EARTH_J3, EARTH_J4, ForceModel
 from overflight.models.propagator.dispersion import Margins
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
+from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import CampaignSpan
@@ -27,6 +28,7 @@ from overflight.problems.observation.loading.orbits import Start, Starts, names_
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
 from overflight.problems.observation.loading.sensors import load_sensor
 from overflight.problems.observation.loading.surface import Surface
+from overflight.problems.observation.objectives.registry import kinds_of
 from overflight.problems.observation.scenario import (
     Limits,
     LookScore,
@@ -135,6 +137,7 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
         needs = "routes" if task.kind == "track" or (task.kind == "monitor" and settings.routes) else "targets"
         if getattr(settings, needs) is None:
             raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {needs}: give scenario.{needs}")
+        _check_objective(index, task.objective, task.kind)
         start_s = tasks[-1].end_s if tasks else 0.0
         end_s = start_s + task.days * DAY_S
         if end_s > MAX_DAYS * DAY_S:
@@ -148,6 +151,15 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
         spans_s = (task.due_days or math.inf) * DAY_S, (task.max_gap_h or math.inf) * 3600.0
         tasks.append(Task(task.kind, task.objective, start_s, end_s, *numbers, *spans_s))
     return tuple(tasks)
+
+
+def _check_objective(index: int, name: str, kind: str) -> None:
+    try:
+        kinds = kinds_of(name)
+    except InputError as error:
+        raise SettingError(("tasks", index, "objective"), str(error)) from None
+    if kind not in kinds:
+        raise SettingError(("tasks", index, "objective"), f"{name} is like an objective that no {kind} task takes")
 
 
 def _check_areas_can_score(settings: ObservationSettings) -> None:

@@ -76,6 +76,8 @@ class Objective(ABC):
     """The share of its score that the task gains for each share more of delta-v, as measured on CTOC11."""
     delta_v_weight = 1.0
     """Below 1 where delta-v only breaks ties, so that the polish spends it freely."""
+    stand_in: str | None = None
+    """For an objective of another package: the name of ours by which the exact search plans it."""
 
     def __init__(self, scenario: Scenario, task: Task):
         self.scenario, self.task, self.targets = scenario, task, task_targets(scenario, task)

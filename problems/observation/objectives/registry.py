@@ -1,13 +1,18 @@
 """The objectives, by the names that a campaign gives. This is the only place that knows those names."""
 
 import functools
+import inspect
 
+from overflight.problems.entry_points import load_entry
+from overflight.problems.errors import InputError
+from overflight.problems.observation.objectives import own
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.contest import ContestRevisit, ContestSurvey, ContestTrack
 from overflight.problems.observation.objectives.coverage import Earliest, LeastFuel, Priority
 from overflight.problems.observation.objectives.monitor import LeastFuelMonitor, Monitor
 from overflight.problems.observation.objectives.most_looks import MostLooks
 from overflight.problems.observation.scenario import Scenario, Task
+from overflight.problems.observation.settings.tasks import OBJECTIVES_GROUP
 
 OBJECTIVES: dict[str, dict[str, type[Objective]]] = {
     "earliest": {"survey": Earliest, "revisit": Earliest, "track": Earliest},
@@ -20,7 +25,19 @@ OBJECTIVES: dict[str, dict[str, type[Objective]]] = {
 
 @functools.lru_cache(maxsize=256)
 def objective_of(scenario: Scenario, task: Task) -> Objective:
-    return OBJECTIVES[task.objective][task.kind](scenario, task)
+    return kinds_of(task.objective)[task.kind](scenario, task)
+
+
+def kinds_of(name: str) -> dict[str, type[Objective]]:
+    """By the kind of task. Raises `InputError` if there is no such objective, or its class is unfit."""
+    if name in OBJECTIVES:
+        return OBJECTIVES[name]
+    found = load_entry(OBJECTIVES_GROUP, name, "objective", OBJECTIVES)
+    if not (isinstance(found, type) and issubclass(found, own.Objective)) or inspect.isabstract(found):
+        raise InputError(f"the objective {name!r} must be a subclass of overflight.api.Objective that has a `score`")
+    if found.like not in OBJECTIVES:
+        raise InputError(f"the objective {name!r}: `like` is {found.like!r}, and not one of {', '.join(OBJECTIVES)}")
+    return {kind: own.scored_by(found, like) for kind, like in OBJECTIVES[found.like].items()}
 
 
 def name_of(kind: type[Objective]) -> str:

@@ -1,11 +1,14 @@
 """Every access that a flight has to a target, whether or not a plan takes it."""
 
+import functools
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.detector.contact_windows import ContactWindow, windows_of_relay, windows_of_stations
 from overflight.models.detector.sites import Sites
 from overflight.models.detector.windows import AccessWindow, by_area_pass
 from overflight.models.propagator.burns import Burn
@@ -15,10 +18,14 @@ from overflight.models.records import Records, joined, zeros
 from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.detectors import sites_of
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.scenario import FreeOrbit, Route, Scenario, Site
+from overflight.problems.observation.scenario import FreeOrbit, RelaySatellite, Route, Scenario, Site
+from overflight.problems.observation.solution.trajectories import trajectory_of_relay
 
 MAX_ACCESSES = 2_000_000
 _SITE_DAYS_AT_ONCE = 200_000  # which bounds the memory
+
+Flights = Iterable[tuple[int, Trajectory]]
+"""Each with the index of its satellite."""
 
 
 class TooManyAccessesError(InputError):
@@ -40,11 +47,11 @@ class WindowFinder:
 
     def coasting(self) -> Records[AccessWindow]:
         """With no burn, in the order of their starts. A satellite whose orbit the search is to pick has none."""
-        found = [zeros(AccessWindow, 0)]
-        for index, satellite in enumerate(self.scenario.satellites):
-            if not isinstance(satellite.start, FreeOrbit):
-                found.append(self.of_flight(index, _coasting(self.scenario, index)))
-        accesses = joined(found)
+        return self.of_fleet(coasting_flights(self.scenario))
+
+    def of_fleet(self, flights: Flights) -> Records[AccessWindow]:
+        """In the order of their starts."""
+        accesses = joined([zeros(AccessWindow, 0), *itertools.starmap(self.of_flight, flights)])
         return accesses[np.argsort(accesses["start_s"], kind="stable")]
 
     def of_flight(self, satellite: int, trajectory: Trajectory) -> Records[AccessWindow]:
@@ -85,7 +92,31 @@ def within_tasks(
     return accesses[asks[tasks, np.array([isinstance(target, Route) for target in targets], int)[accesses["target"]]]]
 
 
-def _coasting(scenario: Scenario, index: int) -> Trajectory:
+def contact_windows(scenario: Scenario, satellite: int, trajectory: Trajectory) -> Records[ContactWindow]:
+    """By the true limits, however short. Relays are numbered first, and then stations."""
+    if scenario.downlink is None or trajectory.up_until_s <= 0:
+        return zeros(ContactWindow, 0)
+    detector, relays, parts = model_of(scenario).detectors[satellite], scenario.downlink.relays, []
+    for number, relay in enumerate(relays):
+        path = _relay_path(scenario, relay)
+        parts.append(windows_of_relay(trajectory, path, number, relay.max_range_km, scenario.planet.radius_km))
+    if scenario.downlink.stations:
+        parts.append(windows_of_stations(trajectory, detector.receivers.stations, detector.station_masks_rad))
+        parts[-1]["receiver"] += len(relays)
+    return joined(parts)
+
+
+@functools.lru_cache(maxsize=16)
+def _relay_path(scenario: Scenario, relay: RelaySatellite) -> Trajectory:
+    return trajectory_of_relay(scenario, relay, scenario.tasks[-1].end_s)
+
+
+def coasting_flights(scenario: Scenario) -> Flights:
+    given = (index for index, own in enumerate(scenario.satellites) if not isinstance(own.start, FreeOrbit))
+    return ((index, coasting_flight(scenario, index)) for index in given)
+
+
+def coasting_flight(scenario: Scenario, index: int) -> Trajectory:
     """An element set is followed by SGP4, whose elements they are."""
     model, satellite, no_burns = model_of(scenario), scenario.satellites[index], zeros(Burn, 0)
     if satellite.element_set is None:

@@ -6,19 +6,20 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.rocket import delta_v_between
+from overflight.problems.batch import BatchFitness
 from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.flying import find_accesses, propagate
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.planes import draw_elements
 from overflight.problems.observation.planning.scheduling import mission_schedules
-from overflight.problems.observation.planning.scoring import penalty_of, scored
+from overflight.problems.observation.planning.scoring import fuel_charge, penalty_of, scored
 from overflight.problems.observation.scenario import Scenario
 
 _FIRST_IMPULSE_SHARE = 0.5  # of the fuel that it may use, which a satellite's random first sequence burns
 
 
-class MissionProblem:
+class MissionProblem(BatchFitness):
     """The decision vector is laid out in `layout`."""
 
     def __init__(self, scenario: Scenario):
@@ -32,7 +33,8 @@ class MissionProblem:
         trajectories = propagate(model, np.clip(x, *self.get_bounds()))
         accesses = find_accesses(model, trajectories)
         schedules = mission_schedules(model, accesses)
-        return [penalty_of(model, trajectories) - sum(scored(model, own).value for own in schedules)]
+        costs = penalty_of(model, trajectories) + fuel_charge(model, trajectories)
+        return [costs - sum(scored(model, own).value for own in schedules)]
 
     def get_name(self) -> str:
         return "observation mission"

@@ -17,6 +17,7 @@ from overflight.problems.observation.planning.model import MissionModel
 
 _PENALTY = 1000.0  # per lost satellite, per kg over the limit, and for failing to return
 _PER_KM_ASTRAY = 1.0
+_TIE_POINTS = 1e-6
 _STRANDED_CREDIT = 0.3  # of a target, for a look that lacks only its downlink
 
 
@@ -56,6 +57,23 @@ def scored(model: MissionModel, found: Schedule) -> Outcome:
     fuel_kg = sum(own.trajectory.fuel_kg(task.start_s, task.end_s) for own in accesses.fleet)
     score = objective.score(accesses.looks(found.chosen, found.times_s), fuel_kg)
     return Outcome(accesses, found.chosen, found.times_s, objective, score, missing)
+
+
+def fuel_charge(model: MissionModel, trajectories: Sequence[Trajectory], task: int | None = None) -> float:
+    """The points by which less fuel ranks higher where the score is as good, as it does among verified plans.
+
+    Full tanks cost what the slack is worth, so a plan that scores more by that much always ranks first.
+    """
+    span_s = () if task is None else (model.scenario.tasks[task].start_s, model.scenario.tasks[task].end_s)
+    return _points_per_kg(model) * sum(own.fuel_kg(*span_s) for own in trajectories)
+
+
+@functools.lru_cache(maxsize=8)
+def _points_per_kg(model: MissionModel) -> float:
+    scenario, objectives = model.scenario, map(model.objective, range(len(model.scenario.tasks)))
+    slack_points = sum(own.slack_s * score.per_s for own in objectives if (score := own.linear_score()))
+    tanks_kg = min(sum(own.fuel_kg for own in scenario.satellites), scenario.limits.max_total_fuel_kg)
+    return max(slack_points, _TIE_POINTS) / tanks_kg if tanks_kg else 0.0
 
 
 def penalty_of(model: MissionModel, trajectories: Sequence[Trajectory], with_excess: bool = True) -> float:

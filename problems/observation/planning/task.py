@@ -3,15 +3,16 @@
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.problems.batch import BatchFitness
 from overflight.problems.observation.planning.flying import find_accesses, propagate
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.scheduling import task_schedule
-from overflight.problems.observation.planning.scoring import penalty_of, scored
+from overflight.problems.observation.planning.scoring import fuel_charge, penalty_of, scored
 from overflight.problems.observation.scenario import Scenario
 
 
-class TaskProblem:
+class TaskProblem(BatchFitness):
     """The decision vector is the part `place` of the mission's. Fitness is minus the score, plus sloped penalties.
 
     `mission` is a vector of the whole mission. Its earlier tasks say where the satellites are when this one starts.
@@ -31,7 +32,11 @@ class TaskProblem:
         trajectories = propagate(model, self.mission_vector(x), self.task)
         accesses = find_accesses(model, trajectories)
         schedule = task_schedule(model, self.task, accesses)
-        return [penalty_of(model, trajectories) - scored(model, schedule).value]
+        return [
+            penalty_of(model, trajectories)
+            + fuel_charge(model, trajectories, self.task)
+            - scored(model, schedule).value
+        ]
 
     def mission_vector(self, x: Floats) -> Floats:
         """The mission's vector, with `x` as this task's part."""

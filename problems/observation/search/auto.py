@@ -26,6 +26,7 @@ from overflight.problems.observation.search.exact.transfers import TransferSearc
 from overflight.problems.observation.search.exact.tuning import ExactOptions
 from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions
+from overflight.problems.observation.search.own_objectives import Refining, on_stand_in, stand_in_for
 
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
@@ -42,6 +43,8 @@ class _Job(NamedTuple):
     has_free_orbits: bool
     has_gaps: bool
     must_return: bool
+    has_stand_in: bool
+    """Whether an objective is another package's. It is linear if its stand-in is."""
 
     @property
     def starts_exactly(self) -> bool:
@@ -59,6 +62,7 @@ class _Stage(NamedTuple):
     options: Callable[[_Job], Settings]
     suits: Callable[[_Job], bool]
     first_rest: Callable[[_Job, int], int] = lambda job, island: 0
+    needs_linear: bool = False
 
 
 _STAGES = (
@@ -83,13 +87,16 @@ _STAGES = (
         lambda _: ExactOptions(effort=1.5, growth=0.7),
         lambda job: job.is_linear and job.has_fuel and not job.is_design,
         lambda job, island: 1,
+        needs_linear=True,
     ),
     _Stage(
         "exact",
         ExactSearch,
         lambda job: ExactOptions(effort=1.0) if job.is_design else ExactOptions(effort=3.5, growth=0.4),
         lambda job: job.is_linear and (job.has_fuel or not (job.has_free_orbits or job.has_gaps)),
+        needs_linear=True,
     ),
+    _Stage("refining", Refining, lambda _: Settings(), lambda job: job.has_stand_in),
 )
 
 
@@ -128,7 +135,8 @@ class AutoSearch(SearchAlgorithm):
                 record = record._replace(rest=record.rest - idle_rounds - 1)
             else:
                 before = self._standing(population)
-                algorithm = stage.kind(stage.options(job), self.seed, self.island, record.turns, self.state)
+                kind = on_stand_in(stage.kind) if stage.needs_linear and job.has_stand_in else stage.kind
+                algorithm = kind(stage.options(job), self.seed, self.island, record.turns, self.state)
                 population = self.run_stage(stage.name, algorithm, population)
                 is_gain = _is_gain(before, self._standing(population))
                 rest, has_gained = 0 if is_gain else record.next_rest, has_gained or is_gain
@@ -157,11 +165,12 @@ def _job_of(model: MissionModel) -> _Job:
     fits_programs = size <= _LARGEST_TARGET_DAYS and scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
     return _Job(
         is_small=size <= _SMALL_TARGET_DAYS,
-        is_linear=fits_programs and None not in linear_scores(model),
+        is_linear=fits_programs and None not in linear_scores(model_of(stand_in_for(scenario))),
         has_fuel=any(satellite.fuel_kg for satellite in scenario.satellites),
         has_free_orbits=bool(model.layout.free),
         has_gaps=bool(tasks_with_gaps(model)),
         must_return=scenario.limits.return_within_km < math.inf,
+        has_stand_in=stand_in_for(scenario) != scenario,
     )
 
 

@@ -19,7 +19,7 @@ class ObservationTrade(Trade):
                 raise InputError(
                     f"task {index + 1} keeps watch for its whole period, so it has no time to trade against fuel"
                 )
-            if not isinstance(objective_of(scenario, task), Coverage):
+            if not isinstance(objective := objective_of(scenario, task), Coverage) or objective.stand_in:
                 raise InputError(
                     f"task {index + 1} is scored by its looks and is never finished, so it has no time to trade against"
                     f" fuel. To trade the time by which its targets are done: --set {_objective(index, LeastFuel)}"

@@ -1,6 +1,7 @@
 """Tasks, and the numbers of the contest's score."""
 
 from datetime import UTC, date, datetime
+from importlib.metadata import entry_points
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -10,6 +11,18 @@ from overflight.problems.inputs.orders import LEAST_GAP_H
 from overflight.problems.observation.settings.supported import FIRST_YEAR, LAST_YEAR, MAX_DAYS, supported
 
 _SHORTEST_DAYS = 0.01
+OBJECTIVES_GROUP = "overflight.objectives"
+"""Where another installed package registers an objective."""
+
+
+def _list_objectives(schema: dict[str, Any]) -> None:
+    schema["enum"] = [
+        "earliest",
+        "least_fuel",
+        "priority",
+        "ctoc11",
+        *sorted(entry_points(group=OBJECTIVES_GROUP).names),
+    ]
 
 
 def _utc_moment(value: Any) -> datetime:
@@ -37,11 +50,13 @@ class TaskSettings(Settings):
     days: Annotated[float, supported("tasks", _SHORTEST_DAYS, MAX_DAYS, " days")] = Field(
         description="The length of the period, and so the task's deadline."
     )
-    objective: Literal["earliest", "least_fuel", "priority", "ctoc11"] = Field(
+    objective: str = Field(
         default="earliest",
+        json_schema_extra=_list_objectives,
         description="What counts after the targets done: finishing early, or saving fuel. "
         "priority: the most priority-weighted targets, or in a track task the most looks. "
-        "ctoc11: the contest's formula. A monitor task takes least_fuel, its default, or priority.",
+        "ctoc11: the contest's formula. A monitor task takes least_fuel, its default, or priority. "
+        "An installed package may offer more.",
     )
     weight: float = Field(default=1.0, gt=0, le=1e6, description="Multiplies the task's score.")
     slack_min: float = Field(
@@ -83,7 +98,7 @@ class TaskSettings(Settings):
     def _keys_fit_the_kind(self) -> Self:
         if self.kind != "monitor" and self.max_gap_h:
             raise ValueError(f"max_gap_h belongs to a monitor task, not to a {self.kind} task")
-        if self.kind == "monitor" and self.objective not in ("least_fuel", "priority"):
+        if self.kind == "monitor" and self.objective in ("earliest", "ctoc11"):
             cause = "lasts its whole period" if self.objective == "earliest" else "is not part of that contest"
             raise ValueError(
                 f"a monitor task {cause}, so its objective is least_fuel or priority, not {self.objective}"

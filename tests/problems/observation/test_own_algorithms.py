@@ -5,7 +5,8 @@ import pygmo
 import pytest
 
 from overflight import api
-from overflight.optim.algorithms import IslandAlgorithm, island_steps
+from overflight.optim.algorithms import IslandAlgorithm
+from overflight.optim.steps import island_steps
 
 SURVEY = {"kind": "survey", "days": 1.5, "objective": "priority"}
 FREE = {"orbit": None, "free_orbit": {"height_km": 500, "i_deg": 50}}
@@ -57,7 +58,7 @@ def test_a_stock_algorithm_betters_one_task_and_leaves_the_one_before(campaign_o
         path, ["search.islands=[{algorithm: {name: sade, gen: 10, task: 2}}]", "search.population=8"]
     )
     before, first = pygmo.population(api.problem(campaign), seed=1), api.problem(campaign, 1).get_nx()
-    for vector in campaign.family.first_vectors(campaign.scenario, 8, 1):
+    for vector in campaign.family.first_vectors(campaign.scenario, 8, 5):
         before.push_back(vector)
     fitness, best = before.champion_f[0], before.champion_x
     after = IslandAlgorithm(island_steps(campaign)[0], ({},), 1, 0, 0).evolve(before)

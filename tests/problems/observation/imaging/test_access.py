@@ -87,7 +87,7 @@ def test_many_times_are_stamped_as_few_are_through_a_leap_second(epoch, decimals
 
 def test_none_at_all(cli, fleet):
     result = cli("access", fleet, "--set", "scenario.tasks.0.days=0.1", "--json")
-    assert (result.returncode, json.loads(result.stdout)) == (0, {"accesses": []})
+    assert (result.returncode, json.loads(result.stdout)) == (0, {"accesses": [], "contacts": []})
 
 
 @pytest.mark.parametrize(

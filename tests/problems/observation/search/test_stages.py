@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from overflight import api
-from overflight.optim.algorithms import IslandAlgorithm, island_steps
+from overflight.optim.algorithms import IslandAlgorithm
+from overflight.optim.steps import island_steps
 from overflight.problems.family import NOMINEE
 from overflight.problems.observation.claims.bounds import BOUNDS
 from overflight.problems.observation.search.auto import AutoSearch
