@@ -5,7 +5,7 @@ ARGS ?=
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run install test lint format clean
+.PHONY: run install test test-lowest lint format clean
 
 run: install
 	$(BIN)/overflight run $(CAMPAIGN) $(ARGS)
@@ -14,6 +14,13 @@ install: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# pip takes the lower bounds of setup.cfg as exact versions. pygmo 2.19.7 is only on conda-forge, so it takes the next.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -nE 's/^ +([A-Za-z0-9._-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' setup.cfg \
+		| sed 's/pygmo==2.19.7/pygmo==2.19.8/' > .venv-lowest/bounds.txt
+	PIP_CONSTRAINT=$(CURDIR)/.venv-lowest/bounds.txt $(MAKE) test VENV=.venv-lowest
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -29,7 +36,7 @@ format: $(VENV)/installed-dev
 
 # Run folders under results/ are never removed.
 clean:
-	rm -rf $(VENV) build dist *.egg-info .*_cache .hypothesis
+	rm -rf $(VENV) .venv-lowest build dist *.egg-info .*_cache .hypothesis
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Overflight needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from overflight.cli.output import say
+from overflight.optim.storage import naming
 from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ def _write_new(files: dict[Path, bytes]) -> list[Path]:
     try:
         for path in new:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("xb") as file:
+            with naming(path), path.open("xb") as file:
                 written.append(path)
                 file.write(files[path])
     except BaseException:

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 NO_VALID_SOLUTION, BAD_INPUT = 1, 2
 """Exit statuses."""
 
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def say(text: str) -> None:
@@ -27,7 +27,9 @@ def print_json(value: Any) -> None:
 
 def printable(text: str) -> str:
     """`text` with the characters that would drive a terminal spelt out."""
-    return _CONTROL_CHARACTER.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+    return _CONTROL_CHARACTER.sub(
+        lambda match: match[0].encode("unicode_escape").decode().replace("\\r", "\\x0d"), text
+    )
 
 
 def _write(text: str, stream: TextIO) -> None:

@@ -70,6 +70,8 @@ def refly(
         )
     if result.space_weather != "recorded":
         tell(f"Warning: the space weather of these days is not recorded, but {result.space_weather}.")
+    if result.orientation_note:
+        tell(f"Warning: {result.orientation_note}")
     try:
         keep_reflight(run, result)
     except OSError as error:

@@ -9,7 +9,6 @@ import functools
 import gc
 import hashlib
 import importlib.util
-import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -17,9 +16,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 
+from overflight.models.cache_folder import cache_root
 from overflight.models.code_libraries import CalleeCompiler, EntryCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -72,10 +73,15 @@ class _Cached(CPUDispatcher):
             return
         # numba's cache misses an edit to a callee in another file, so the folder is named after all sources in reach.
         configured = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_cache_root(configured) / _fingerprint(function.__module__) / callers)
-        with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every process.
+        if (root := cache_root(configured)) is None:
+            return
+        numba.config.CACHE_DIR = folder = str(root / _fingerprint(function.__module__) / callers)
+        with contextlib.suppress(RuntimeError):
             self.enable_caching()
         numba.config.CACHE_DIR = configured
+        # Where it can't write there, numba falls back to a folder in which the two versions would share one entry.
+        if not str(self.stats.cache_path).startswith(folder):
+            self._cache = NullCache()
 
     def compile(self, signature: Any) -> Any:
         with global_compiler_lock, _no_garbage_collection(), _alone(self.stats.cache_path, self.py_func):
@@ -122,10 +128,6 @@ def _alone(cache_folder: str | None, function: Callable[..., Any]) -> Iterator[N
                 path = Path(cache_folder, f"{function.__module__}.{function.__name__}.lock")
                 fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
         yield
-
-
-def _cache_root(configured: str) -> Path:
-    return Path(configured or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "overflight"  # noqa: PTH111
 
 
 @functools.cache

@@ -1,10 +1,9 @@
 """Regions of the globe, as shapely's polygons in degrees of longitude and latitude, cut at the date line.
 
-Edges are straight in those two angles, as in GeoJSON, and each takes the short way in longitude.
+Edges are straight in those two angles, as in GeoJSON.
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,12 +17,6 @@ Region = Any
 MEAN_RADIUS_KM = 6371.0
 _CIRCLE_POINTS = 180
 _LONGEST_EDGE_DEG = 0.5  # over which an edge stays straight on an equal-area map
-
-
-def region_of_polygon(rings_lon_lat_deg: Sequence[Floats]) -> Region:
-    """From the outer ring, and then those of the holes. A ring that goes round the globe holds the nearer pole."""
-    outer, *holes = map(_region_of_ring, rings_lon_lat_deg)
-    return only_polygons(outer.difference(shapely.union_all(holes))) if holes else outer
 
 
 def circle_lon_lat_deg(lon_deg: float, lat_deg: float, radius_km: float) -> Floats:
@@ -79,20 +72,3 @@ def only_polygons(shape: Any) -> Region:
     """Without the lines and points that an overlay leaves where two shapes touch."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and not part.is_empty])
-
-
-def _region_of_ring(ring: Floats) -> Region:
-    ring = ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]
-    if len(ring) < 3:
-        return shapely.MultiPolygon()
-    lon_deg, lat_deg = np.vstack([ring, ring[:1]]).T
-    steps_deg = np.diff(lon_deg)
-    turns = -np.round(steps_deg / 360) * (np.abs(steps_deg) > 180)
-    # From edge to edge of the map and between two meridians, a step is the side of a box round the globe.
-    turns[(np.abs(steps_deg) == 360) & (np.roll(steps_deg, 1) == 0) & (np.roll(steps_deg, -1) == 0)] = 0
-    lon_deg = lon_deg + 360 * np.append(0, np.cumsum(turns))
-    points = np.column_stack([lon_deg, lat_deg])
-    if turns.sum():
-        pole_deg = math.copysign(90, np.trapezoid(np.sin(np.radians(lat_deg)), lon_deg) * turns.sum())
-        points = np.vstack([points, (lon_deg[-1], pole_deg), (lon_deg[0], pole_deg)])
-    return about_meridian(only_polygons(shapely.make_valid(shapely.Polygon(points), method="structure")), 0.0)

@@ -19,6 +19,7 @@ from overflight.models.linear import product
 _CHECKSUM_COLUMN = 68
 _SGP4_ORIGIN_JD = 2433281.5
 _DECAY_SPAN_DAYS = 0.1
+_REENTRY_STEP_S = 7200.0
 _EXTENDED_THEORY = 4
 """The ephemeris type of SGP4-XP."""
 _CATALOGUE_MU_KM3_S2 = 398600.4418
@@ -53,6 +54,17 @@ class Sgp4Elements(NamedTuple):
         """`states`, in the mean equator and equinox of the epoch."""
         turned = product(self.states(epoch, times_s).reshape(-1, 3), mod_from_teme(*_julian_date(epoch)).T)
         return turned.reshape(-1, 6)
+
+    def reentry_s(self, epoch: datetime, end_s: float) -> float | None:
+        """The first minute at which SGP4 gives up, if it does so by `end_s`."""
+        times_s = np.append(np.arange(0.0, end_s, _REENTRY_STEP_S), end_s)
+        for span_s in (DAY_S, None):  # It first fails only at perigee, which long steps may miss for hours.
+            if not (failing := np.isnan(self.states(epoch, times_s)[:, 0])).any():
+                return None
+            first_s = float(times_s[failing.argmax()])
+            if span_s:
+                times_s = np.append(np.arange(max(first_s - span_s, 0.0), first_s, 60.0), first_s)
+        return first_s
 
     def decay_km_s(self, epoch: datetime) -> float:
         """How fast the drag term shrinks the mean semi-major axis then. Infinite if the satellite is coming down."""
@@ -133,7 +145,8 @@ class Tle(ElementSet):
         if self.lines[0][2:7] != self.lines[1][2:7]:
             raise ValueError("the two lines of the TLE have different catalogue numbers")
         try:
-            twoline2rv(*self.lines, wgs72)  # checks the columns, which the compiled parser does not
+            # This checks the columns, which the compiled parser does not. Older releases want a checksum's place too.
+            twoline2rv(*(line.ljust(_CHECKSUM_COLUMN + 1, "0") for line in self.lines), wgs72)
         except (ValueError, ArithmeticError, TypeError):
             raise ValueError("a field of the TLE is not in its column, or is not a possible value") from None
         super().__init__(Satrec.twoline2rv(*self.lines))

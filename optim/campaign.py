@@ -1,19 +1,20 @@
 """From a campaign file and its overrides to a checked scenario and search."""
 
 import os
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from overflight import configs
-from overflight.optim.input_paths import Block, format_1_inputs, input_paths, with_paths
+from overflight.optim.input_paths import Block, old_folder_of, with_paths
 from overflight.optim.settings import MAX_ISLANDS, CampaignSettings, ExecutorSettings, SearchSettings
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, Settings
 from overflight.problems.inputs.document import Document
-from overflight.problems.inputs.format_1 import Format1Input, is_format_1
-from overflight.problems.inputs.keys import KeyPath, did_you_mean
+from overflight.problems.inputs.keys import did_you_mean
+from overflight.problems.inputs.names import one_line
+from overflight.problems.inputs.old_formats import OldFolder, reading_folder
 from overflight.problems.inputs.overrides import Overrides, apply_overrides, parsed_overrides
 from overflight.problems.inputs.python_values import plain, with_tables_as_inputs
 from overflight.problems.inputs.yaml_file import read_yaml
@@ -83,7 +84,7 @@ def load_campaign(source: CampaignSource, overrides: Overrides = ()) -> Campaign
     document = apply_overrides(_with_default_search(document, family), of_search)
     campaign = document.validate(CampaignSettings)
     _check_search(document, campaign.search)
-    settings, scenario = _read_scenario(document, family, format_1_inputs(path) if path else set())
+    settings, scenario = _read_scenario(document, family, old_folder_of(path))
     search, executor = _anchored(campaign.search, document, "search"), checked_executor(document)
     is_stated = is_stated or document.is_overridden(("search", "population"))
     return Campaign(name, path, campaign.description, family, settings, scenario, search, executor, document, is_stated)
@@ -102,7 +103,7 @@ def _opened(source: CampaignSource) -> tuple[str, Path | None, Document]:
         kinds = "a file, a shipped name, a run folder, a mapping or a Campaign"
         raise InputError(f"campaign: expected {kinds}, and not a {type(source).__name__}")
     path = find_campaign(source)
-    return path.stem, path.absolute(), read_yaml(path)
+    return one_line(path.stem), path.absolute(), read_yaml(path)
 
 
 def _search_of(document: Document) -> dict[str, Any]:
@@ -111,19 +112,19 @@ def _search_of(document: Document) -> dict[str, Any]:
 
 def for_a_new_run(campaign: Campaign) -> Campaign:
     """The campaign with its inputs read as a new run folder will read them, even if it came from an old one."""
-    if not any(map(is_format_1, input_paths(campaign.settings).values())):
+    if old_folder_of(campaign.path) is None:
         return campaign
     settings, scenario = _read_scenario(campaign.document, campaign.family)
     return replace(campaign, settings=settings, scenario=scenario)
 
 
-def _read_scenario(document: Document, family: Family[Any], format_1: Set[Path] = frozenset()) -> tuple[Settings, Any]:
+def _read_scenario(document: Document, family: Family[Any], old: OldFolder | None = None) -> tuple[Settings, Any]:
     document, tables = with_tables_as_inputs(document, family.settings_model)
-    settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario", format_1)
+    settings = _anchored(document.validate(family.settings_model, at=("scenario",)), document, "scenario")
     settings = with_paths(settings, lambda key, path: tables.get(("scenario", *key), path))
-    if format_1:
-        settings = settings.model_copy(update=family.settings_of_format(1))
-    with document.locating(("scenario",)):
+    if old:
+        settings = settings.model_copy(update=family.settings_of_format(old.written_format))
+    with document.locating(("scenario",)), reading_folder(old):
         return settings, family.load(settings)
 
 
@@ -159,9 +160,5 @@ def _check_search(document: Document, search: SearchSettings) -> None:
         raise document.error(("search", "migrants"), cause)
 
 
-def _anchored(settings: Block, document: Document, block: str, format_1: Set[Path] = frozenset()) -> Block:
-    def absolute(key: KeyPath, path: Path) -> Path:
-        path = (document.folder_of((block, *key)) / path.expanduser()).absolute()
-        return Format1Input(path) if path in format_1 else path
-
-    return with_paths(settings, absolute)
+def _anchored(settings: Block, document: Document, block: str) -> Block:
+    return with_paths(settings, lambda key, path: (document.folder_of((block, *key)) / path.expanduser()).absolute())

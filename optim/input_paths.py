@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from overflight.problems.inputs.keys import KeyPath
+from overflight.problems.inputs.old_formats import LAST_OLD_FORMAT, OldFolder
 
 Block = TypeVar("Block", bound=BaseModel)
 
@@ -22,14 +23,16 @@ def input_paths(settings: BaseModel) -> dict[KeyPath, Path]:
     return found
 
 
-def format_1_inputs(campaign_path: Path) -> set[Path]:
-    """The run's own inputs, if this is the campaign of a run folder of format 1."""
+def old_folder_of(campaign_path: Path | None) -> OldFolder | None:
+    """If this is the campaign of a run folder whose inputs are read as they once were."""
+    if campaign_path is None or campaign_path.name != CAMPAIGN_NAME:
+        return None
     try:
         manifest = json.loads(campaign_path.with_name(MANIFEST_NAME).read_bytes())
-        is_format_1 = manifest["format"] == 1 and campaign_path.name == CAMPAIGN_NAME
-        return {campaign_path.absolute().parent / name for name in manifest["sha256"]} if is_format_1 else set()
+        inputs = {campaign_path.absolute().parent / name for name in manifest["sha256"]}
+        return OldFolder(manifest["format"], inputs) if manifest["format"] <= LAST_OLD_FORMAT else None
     except (OSError, ValueError, LookupError, TypeError):
-        return set()
+        return None
 
 
 def with_paths(settings: Block, change: Callable[[KeyPath, Path], Path]) -> Block:

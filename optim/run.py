@@ -14,6 +14,7 @@ from overflight.optim.state import RoundRecord, RunState
 from overflight.optim.storage import is_locked
 from overflight.problems.errors import InputError
 from overflight.problems.family import SolutionFiles, Verdict
+from overflight.problems.inputs.names import one_line
 from overflight.problems.registry import family_named, family_names
 
 
@@ -93,4 +94,4 @@ def _with_claims_upgraded(state: RunState, problem: str) -> RunState:
 
 def _own_campaign(folder: Path, manifest: Manifest) -> Campaign:
     check_unedited(folder, manifest)
-    return replace(load_campaign(folder / CAMPAIGN_NAME), name=manifest.campaign)
+    return replace(load_campaign(folder / CAMPAIGN_NAME), name=one_line(manifest.campaign))

@@ -17,7 +17,7 @@ from overflight.optim.campaign import Campaign
 from overflight.optim.checkpoint_format import FORMAT, check_format
 from overflight.optim.input_paths import CAMPAIGN_NAME, MANIFEST_NAME, with_paths
 from overflight.optim.machine import Machine, this_machine
-from overflight.optim.storage import LOCK_NAME, locked, sync_folder, write_atomically
+from overflight.optim.storage import LOCK_NAME, locked, naming, sync_folder, write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath
 from overflight.problems.inputs.memory import content_in_memory
@@ -70,9 +70,9 @@ def created(folder: Path, campaign: Campaign, goal: StopRule) -> Iterator[None]:
     check_free(folder)
     contents = _contents(campaign, goal)
     draft = folder if folder.exists() else folder.with_name(f".{folder.name}.{os.getpid()}.partial")
-    draft.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
-        try:
+        with naming(folder), _removed_unless(draft == folder, draft):
+            draft.mkdir(parents=True, exist_ok=True)
             stack.enter_context(locked(draft))
             check_free(folder)
             (draft / INPUTS).mkdir(exist_ok=True)
@@ -81,10 +81,16 @@ def created(folder: Path, campaign: Campaign, goal: StopRule) -> Iterator[None]:
             if draft != folder:
                 draft.rename(folder)
                 sync_folder(folder.parent)
-        finally:
-            if draft != folder:
-                shutil.rmtree(draft, ignore_errors=True)
         yield
+
+
+@contextlib.contextmanager
+def _removed_unless(is_kept: bool, draft: Path) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        if not is_kept:
+            shutil.rmtree(draft, ignore_errors=True)
 
 
 def read_manifest(folder: Path) -> Manifest:

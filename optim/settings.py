@@ -5,9 +5,10 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
 from overflight.problems.family import Settings
+from overflight.problems.inputs.names import one_line
 
 MAX_ISLANDS = 1000
 MAX_POPULATION = 10_000
@@ -123,7 +124,7 @@ class CampaignSettings(Settings):
     """A campaign file."""
 
     problem: str
-    description: str = ""
+    description: Annotated[str, AfterValidator(one_line)] = ""
     scenario: dict[str, Any] = Field(default_factory=dict)
     search: SearchSettings = SearchSettings()
     executor: ExecutorSettings = ExecutorSettings()

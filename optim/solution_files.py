@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from overflight.optim.state import RunState
-from overflight.optim.storage import write_atomically
+from overflight.optim.storage import naming, write_atomically
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SolutionFiles
 from overflight.problems.inputs.tables import read_table_text
@@ -56,7 +56,8 @@ def write_solution(files: SolutionFiles, path: Path) -> list[Path]:
     contents = {path if is_file else path / name: text.encode() for name, text in files.items()}
     (path.parent if is_file else path).mkdir(parents=True, exist_ok=True)
     if is_file and (path.is_symlink() or (path.exists() and not path.is_file())):
-        path.write_bytes(contents[path])  # A link or a pipe, such as /dev/stdout, is written through, not replaced.
+        with naming(path):  # A link or a pipe, such as /dev/stdout, is written through, not replaced.
+            path.write_bytes(contents[path])
     else:
         write_atomically(contents)
     return list(contents)

@@ -22,14 +22,15 @@ def write_atomically(contents: Mapping[Path, bytes]) -> None:
     partial = {path: path.with_name(f".{path.name}.partial") for path in contents}
     try:
         for path, content in contents.items():
-            with partial[path].open("wb") as file:
+            with naming(path), partial[path].open("wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
         for path in list(contents)[1:]:
             path.unlink(missing_ok=True)
         for path in contents:
-            partial[path].replace(path)
+            with naming(path):
+                partial[path].replace(path)
     except BaseException:
         for path in partial.values():
             with contextlib.suppress(OSError):
@@ -37,6 +38,15 @@ def write_atomically(contents: Mapping[Path, bytes]) -> None:
         raise
     for folder in {path.parent for path in contents}:
         sync_folder(folder)
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """A failed write names no file, or a temporary one that the user never heard of."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
 
 
 def sync_folder(folder: Path) -> None:

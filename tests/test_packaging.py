@@ -41,6 +41,13 @@ def test_every_data_file_is_listed(setup, product_files, checkout):
     assert {path for path in product_files if path.suffix != ".py"} - listed == set()
 
 
+def test_every_requirement_has_a_lower_bound(setup):
+    extras = [setup["options.extras_require"][extra] for extra in ("dask", "gis", "precise")]
+    assert [
+        line for line in " ".join([setup["options"]["install_requires"], *extras]).split() if ">=" not in line
+    ] == []
+
+
 def test_every_library_that_the_product_imports_is_required(setup, product_files):
     def plain(requirement):
         return re.match(r"[\w.-]+", requirement)[0].lower().replace("_", "-").replace(".", "-")

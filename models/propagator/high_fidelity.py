@@ -9,7 +9,7 @@ import itertools
 import math
 import os
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 import erfa
@@ -106,6 +106,12 @@ def densities_kg_km3(frame: Frame, times_s: Floats, positions_km: Floats) -> Flo
     fixed_m = _M_PER_KM * erfa.rxp(_uniform_turn(frame, times_s), positions_km)
     densities = [brahe.density_nrlmsise00(epoch + s, at) for s, at in zip(times_s.tolist(), fixed_m, strict=True)]
     return KG_KM3_PER_KG_M3 * np.array(densities)
+
+
+def orientation_ends(frame: Frame, end_s: float) -> date | None:
+    """The last day of brahe's table of the Earth's orientation, if the flight outlasts it. Its values are then held."""
+    last_mjd = _brahe().get_global_eop_mjd_max()
+    return date(1858, 11, 17) + timedelta(days=last_mjd) if (_epoch(frame.epoch) + end_s).mjd() > last_mjd else None
 
 
 def space_weather(frame: Frame, end_s: float) -> SpaceWeather:

@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from overflight.problems.errors import InputError
-from overflight.problems.inputs import pairs
+from overflight.problems.inputs import boxes, pairs
 from overflight.problems.inputs.angles import Angle, parse_coordinate
 from overflight.problems.inputs.features import Geometry, Layer, Position
 from overflight.problems.inputs.formats.geojson import geometries_of
@@ -16,6 +18,7 @@ from overflight.problems.inputs.hemispheres import gather_split_angle
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.projections import is_lon_lat, to_lon_lat
 from overflight.problems.inputs.tables import TableRow
 
@@ -93,8 +96,8 @@ Fault = Callable[[str, str], InputError]
 """The error for an axis and a cause."""
 
 
-def on_the_globe(position: Position, crs: str | None, fault: Fault) -> Position:
-    """The position in degrees of WGS 84, with its longitude from -180 to 180."""
+def on_the_globe(position: Position, crs: str | None, fault: Fault, wraps: bool) -> Position:
+    """The position in degrees of WGS 84. With `wraps`, its longitude is from -180 to 180."""
     try:
         lon_deg, lat_deg = to_lon_lat(crs)(position.x, position.y) if crs else position[:2]
     except ValueError as error:
@@ -108,27 +111,29 @@ def on_the_globe(position: Position, crs: str | None, fault: Fault) -> Position:
         raise fault("latitude", cause)
     if abs(lon_deg) > 360:
         raise fault("longitude", f"the longitude '{lon_deg:.10g}' is beyond ±360°. It must be in degrees.")
-    if abs(lon_deg) > 180:
+    if abs(lon_deg) > 180 and wraps:
         lon_deg = round(lon_deg - math.copysign(360, lon_deg), _WRAPPED_DECIMALS)
     return position._replace(x=lon_deg + 0.0, y=lat_deg + 0.0)  # no negative zeros
 
 
-def row_geometries(listing: Listing, file_crs: str | None, is_format_1: bool) -> list[tuple[Geometry, ...]]:
+def row_geometries(listing: Listing, file_crs: str | None) -> list[tuple[Geometry, ...]]:
     """What each row holds, on the globe. `file_crs` counts only for coordinates that can't be degrees."""
     own_systems: list[str | None] = [None] * len(listing.rows)
     if POSITION.key in listing.headings:
         shapes, own_systems = _from_one_column(listing)
+    elif boxes.WEST.key in listing.headings:
+        shapes = [(_box(listing, row),) for row in listing.rows]
     elif EASTING.key in listing.headings:
         xy = ((listing.number(row, EASTING.key), listing.number(row, NORTHING.key)) for row in listing.rows)
         shapes = [(Geometry.point(Position(*position)),) for position in xy]
     else:
         for column in (LONGITUDE, LATITUDE):
-            gather_split_angle(listing, column.key, is_format_1)
+            gather_split_angle(listing, column.key)
         xy = ((_angle_deg(listing, row, LONGITUDE), _angle_deg(listing, row, LATITUDE)) for row in listing.rows)
         shapes = [(Geometry.point(Position(*position)),) for position in xy]
     positions = (position for shape in shapes for geometry in shape for position in geometry.positions())
     is_projected = EASTING.key in listing.headings or any(map(_looks_projected, positions))
-    in_column = [None] * len(shapes) if is_format_1 else _systems_in_a_column(listing, is_projected)
+    in_column = [None] * len(shapes) if is_of_format(1) else _systems_in_a_column(listing, is_projected)
     placed = []
     for row, shape, own, named in zip(listing.rows, shapes, own_systems, in_column, strict=True):
         crs = own or named or (file_crs if is_projected else None)
@@ -146,7 +151,22 @@ def placed_on_the_globe(
             return listing.error(row, key, cause)
         return InputError(f"{listing.table.where(row.line)}{f', {axis}' if axis else ''}: {cause}")
 
-    return tuple(geometry.mapped(lambda position: on_the_globe(position, crs, fault)) for geometry in geometries)
+    def placed(geometry: Geometry) -> Geometry:
+        """A polygon's longitudes stay as written, since they tell which way its edges run."""
+        wraps = geometry.kind != "Polygon" or is_of_format(2)
+        own = geometry.mapped(lambda position: on_the_globe(position, crs, fault, wraps))
+        if crs and not (wraps or is_lon_lat(crs)) and np.ptp([position.x for position in own.positions()]) > 180:
+            return _with_more_corners(geometry).mapped(lambda position: on_the_globe(position, crs, fault, wraps))
+        return own
+
+    return tuple(map(placed, geometries))
+
+
+def _with_more_corners(polygon: Geometry) -> Geometry:
+    """In a projection, these show which way a long edge runs."""
+    edges = (zip(path, (*path[1:], path[0]), strict=True) for path in polygon.paths)
+    rings = ([xy for a, b in own for xy in np.linspace(a[:2], b[:2], 8, endpoint=False).tolist()] for own in edges)
+    return Geometry("Polygon", tuple(tuple(Position(*xy) for xy in ring) for ring in rings))
 
 
 def holds_positions(listing: Listing) -> bool:
@@ -189,6 +209,19 @@ def _angle_deg(listing: Listing, row: TableRow, column: ColumnKind) -> float:
         cause = f"the heading counts west or south as positive, so {quoted(text)} can be read two ways."
         raise listing.error(row, key, f"{cause} Head the column {key[:3]}_deg, with east and north positive.")
     return degrees * factor
+
+
+def _box(listing: Listing, row: TableRow) -> Geometry:
+    sides = []
+    for column, axis in zip(boxes.SIDES, ("longitude", "latitude") * 2, strict=True):
+        try:
+            sides.append(parse_coordinate(listing.text(row, column.key), axis).degrees)
+        except ValueError as error:
+            raise listing.error(row, column.key, str(error)) from None
+    try:
+        return boxes.box_of(*sides)
+    except ValueError as error:
+        raise listing.error(row, boxes.NORTH.key, str(error)) from None
 
 
 def _from_one_column(listing: Listing) -> tuple[list[tuple[Geometry, ...]], list[str | None]]:

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -47,27 +45,6 @@ def selected(entries: Sequence[Entry], choices: Sequence[str]) -> list[Entry]:
             raise ValueError(f"no satellite has the name or number {quoted(choice)}.{_advice(choice, entries)}")
         found |= {index: entries[index] for index in own}
     return list(found.values())
-
-
-def nearest_of_each(entries: Sequence[Entry], epoch: datetime) -> list[Entry]:
-    """One entry for each satellite. Of a history, it is the set whose own epoch is nearest."""
-    histories: dict[object, list[Entry]] = {}
-    for index, entry in enumerate(entries):
-        histories.setdefault((entry.name or index,) if entry.number is None else entry.number, []).append(entry)
-
-    def distance_s(entry: Entry) -> float:
-        with suppress(ValueError):
-            return abs((entry.elements().epoch - epoch).total_seconds())
-        return float("inf")
-
-    nearest = []
-    for history in histories.values():
-        # Made-up satellites often share a number. They have names of their own and, unlike a renamed one, one epoch.
-        is_fleet = (
-            len({entry.name for entry in history}) == len(history) > 1 and len(set(map(distance_s, history))) == 1
-        )
-        nearest += history if is_fleet or len(history) == 1 else [min(reversed(history), key=distance_s)]
-    return nearest
 
 
 def _folded(name: str) -> str:

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs import coordinates
+from overflight.problems.inputs import boxes, coordinates
 from overflight.problems.inputs.coordinates import EASTING, LATITUDE, LONGITUDE, NORTHING, POSITION
 from overflight.problems.inputs.features import Geometry, Kind, Layer, as_text
-from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.formats import archives, catalogues, geojson, gis, gpx, json_records, kml, xml_tree
 from overflight.problems.inputs.formats.json_text import is_json, load_json
 from overflight.problems.inputs.headers import ColumnKind, Heading, count_named
@@ -22,7 +21,7 @@ from overflight.problems.inputs.tables import HeaderTest, InputTable, OpenQuoteE
 from overflight.problems.inputs.text import read_bytes
 from overflight.problems.inputs.workbook import ZIP_SIGNATURE
 
-_WAYS_TO_PLACE = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (POSITION,))
+_WAYS_TO_PLACE = ((LONGITUDE, LATITUDE), boxes.SIDES, (EASTING, NORTHING), (POSITION,))
 _XML_READERS = {"kml": kml.read_kml, "Document": kml.read_kml, "Folder": kml.read_kml, "gpx": gpx.read_gpx}
 
 
@@ -64,7 +63,7 @@ def read_geography(path: Path | str, wanted: Wanted) -> Geography:
         listing, crs = found
         if wanted.keep_rows:
             wanted.keep_rows(listing)
-        shapes = coordinates.row_geometries(listing, crs, is_format_1(path))
+        shapes = coordinates.row_geometries(listing, crs)
         geography = Geography(listing, list(map(Feature, listing.rows, shapes)))
     geography.listing.warnings += warnings
     return geography
@@ -106,11 +105,12 @@ def _read_json(root: Any, source: str, wanted: Wanted) -> Layer | tuple[Listing,
         return _list_table(lambda _: table, wanted), None
     records = json_records.read_records(root, source)
     titles = list(dict.fromkeys(title for _, item in records.items for title in item))
-    for way in _WAYS_TO_PLACE:
-        if count_named(titles, way):
-            listing = list_properties(
-                InputTable(source, (), row_noun="item"), records.items, [*way, *_optional(wanted.columns)]
-            )
+    ways = [way for way in _WAYS_TO_PLACE if count_named(titles, way)]
+    for way in ways:
+        # Keys such as lon_west and lon_east could each be the longitude.
+        with suppress(*[InputError] * (boxes.SIDES in ways[1:] and way is ways[0])):
+            columns = [*way, *_optional(wanted.columns)]
+            listing = list_properties(InputTable(source, (), row_noun="item"), records.items, columns)
             listing.ignored += records.ignored
             return listing, records.crs
     found = ", ".join(map(repr, titles[:20]))
@@ -126,6 +126,10 @@ def _list_table(read: Callable[[HeaderTest], InputTable], wanted: Wanted) -> Lis
         # With no header to tell the separator, a wrong one may have failed on a quote.
         if listing := next(_other_listings(read, wanted.columns), None):
             return listing
+        raise
+    except InputError:
+        with suppress(InputError):  # Headings such as lon_west and lon_east could each be the longitude.
+            return list_table(read(partial(count_named, columns=boxes.SIDES)), [*boxes.SIDES, *wanted.columns])
         raise
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-_LONGEST_HEADING = 80
+_LONGEST_HEADING, _SHAPEFILE_LENGTH = 80, 10
+_CUT_FROM_SEVERAL = {"acquisitio", "startdate"}
 _FILLERS = frozenset({"in", "per", "of", "the", "decimal", "dec", "wgs", "wgs84", "84", "geodetic", "epsg", "4326"})
 _OWNERS = frozenset(
     {"target", "tgt", "site", "city", "place", "station", "point", "location", "gps", "geo", "center", "centre"}
@@ -96,6 +97,22 @@ def find_headings(cells: Sequence[str], columns: Sequence[ColumnKind]) -> dict[s
                     f"may have: {_some_units(column)}."
                 )
     return headings
+
+
+def cut_heading(titles: Mapping[int, str], column: ColumnKind) -> Heading | None:
+    """The one heading of ten characters, as a shapefile leaves them, that begins one of the column's and its unit."""
+    names, found = ["".join(words(column.key)), *column.names, *column.fallbacks], []
+    for position, title in titles.items():
+        whole = words(title)
+        starts = {"".join(whole), "".join(whole[bool(whole) and whole[0] in _OWNERS :])} - _CUT_FROM_SEVERAL
+        starts = {start for start in starts if len(title) == _SHAPEFILE_LENGTH and len(start) > 2}
+        if any(name.startswith(start) for name in names for start in starts):
+            found.append(Heading(position, title))
+            continue
+        cut = [start.removeprefix(name) for name in names for start in starts if start.startswith(name)]
+        units = {factor: unit for unit, factor in column.units.items() if any(map(unit.startswith, cut))}
+        found += [Heading(position, title, *units.values())] if len(units) == 1 else []
+    return found[0] if len(found) == 1 else None
 
 
 def _some_units(column: ColumnKind) -> str:

@@ -8,6 +8,7 @@ from overflight.problems.inputs.headers import words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import tidy
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.tables import TableRow
 
 _EITHER = "O"
@@ -29,14 +30,14 @@ _WORD_BESIDE = re.compile(r"(?P<before>[^\W\d_º]+\.?)? ?(?P<angle>[-+\d].*?) ?(
 _LONGEST_ANGLE = 60
 
 
-def gather_split_angle(listing: Listing, key: str, is_format_1: bool) -> None:
+def gather_split_angle(listing: Listing, key: str) -> None:
     """Rewrite a coordinate's cells, so that each holds its minutes, its seconds and its hemisphere in English."""
     parts = _number_columns(listing, key)
     angles = [" ".join(cells).strip() if cells[0] else "" for cells in zip(*map(listing.cells_at, parts), strict=True)]
-    column = _hemisphere_column(listing, key, parts[-1] + 1, is_format_1)
+    column = _hemisphere_column(listing, key, parts[-1] + 1)
     marks = [""] * len(angles) if column is None else list(listing.cells_at(column))
     listing.also_used |= {*parts, *([] if column is None else [column])}
-    if is_format_1:
+    if is_of_format(1):
         angles = [f"{angle} {mark}".strip() if angle else "" for angle, mark in zip(angles, marks, strict=True)]
     else:
         angles = _with_hemispheres(listing, key, angles, marks, column)
@@ -56,7 +57,7 @@ def _number_columns(listing: Listing, key: str) -> list[int]:
     return parts
 
 
-def _hemisphere_column(listing: Listing, key: str, next_position: int, is_format_1: bool) -> int | None:
+def _hemisphere_column(listing: Listing, key: str, next_position: int) -> int | None:
     """One odd cell must not hide the column, so a heading that says so, or most of the cells, are enough."""
     taken = {heading.position for heading in listing.headings.values()}
     likely = []
@@ -68,7 +69,7 @@ def _hemisphere_column(listing: Listing, key: str, next_position: int, is_format
         is_plain = position == next_position or _MAY_BE_TITLE.search("".join(words(title)))
         if is_plain and cells and all(cell.lower() in _ENGLISH[key] for cell in cells):
             return position
-        if not is_format_1 and position not in taken and _holds_hemispheres(cells, key, is_titled):
+        if not is_of_format(1) and position not in taken and _holds_hemispheres(cells, key, is_titled):
             likely.append((not is_titled, position))
     return min(likely)[1] if likely else None
 

@@ -189,6 +189,7 @@ def _drop_footer(listing: Listing, columns: Sequence[ColumnKind]) -> None:
         if end and _is_note(rows[index], rows[index - 1], listing.table):
             if not any(is_angle(listing.text(row, key)) for row in rows[index + 1 :] for key in required):
                 listing.warn(rows[index:], "left out, as a note below the table.")
+                listing.notes = tuple(" ".join(row.cells) for row in rows[index:])
                 del rows[index:]
             return
 

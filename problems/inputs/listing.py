@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.headers import ColumnKind, Heading, find_headings
+from overflight.problems.inputs.headers import ColumnKind, Heading, cut_heading, find_headings
 from overflight.problems.inputs.numerals import DecimalMark, decimal_mark, is_number, parse_number
-from overflight.problems.inputs.tables import InputTable, TableRow
+from overflight.problems.inputs.old_formats import is_of_format
+from overflight.problems.inputs.tables import HEAD_ROWS, InputTable, TableRow
 
 _NO_VALUE = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
 _MOST_LINES_NAMED = 5
@@ -31,6 +32,8 @@ class Listing:
     """The header's own cells."""
     preamble: tuple[str, ...] = ()
     """The titles and comments above the header."""
+    notes: tuple[str, ...] = ()
+    """Those below the table."""
     also_used: set[int] = field(default_factory=set)
     """The positions of columns that are read, but have no key."""
     dropped_keys: set[str] = field(default_factory=set)
@@ -68,7 +71,16 @@ class Listing:
             unused = dict(self.unused_titles())
             with suppress(ValueError):
                 self.headings |= find_headings([unused.get(index, "") for index in range(len(self.titles))], [column])
+            if column.key not in self.headings and not is_of_format(2) and (own := cut_heading(unused, column)):
+                self.headings[column.key] = own
+                self.warn_of_file(f"the heading {own.title!r} looks cut to ten letters, and was read as {column.key}.")
         return column.key in self.headings
+
+    @property
+    def remarks(self) -> list[str]:
+        """The titles, comments and notes about the table."""
+        comments = (" ".join(row.cells) for row in self.table.comments[:HEAD_ROWS] if row.cells != self.written_titles)
+        return [*self.preamble, *comments, *self.notes]
 
     def drop(self, *keys: str) -> None:
         """Leave columns unused after all."""

@@ -2,32 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from overflight.problems.inputs import properties
 from overflight.problems.inputs.coordinates import DEGREES, RADIANS
 from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.listing import Listing, is_value
-from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.tables import TableRow
-from overflight.problems.inputs.time_columns import ZONE, time_column
-from overflight.problems.inputs.times import CampaignSpan, has_clock, has_date, parse_time, parse_zone, time_format
+from overflight.problems.inputs.times import CampaignSpan
+from overflight.problems.inputs.windows import read_windows
 
 MAX_RADIUS_KM = 5000.0
 LEAST_GAP_H = 0.1
 
-_PLAIN_START = ("startdatetime", "starttime", "windowstart", "startwindow", "timestart", "notbefore")
-_PLAIN_END = ("enddatetime", "endtime", "windowend", "endwindow", "timeend", "notafter", "stoptime")
-_VAGUE_START = (
-    *("start", "begin", "begintime", "validfrom", "from", "earliest", "earliesttime", "acquisitionstart"),
-    *("opens", "windowopen", "windowopens", "beginn", "von", "debut", "inicio", "desde", "开始时间"),
-)
-_VAGUE_END = (
-    *("end", "stop", "validto", "validuntil", "until", "deadline", "due", "latest", "latesttime", "acquisitionend"),
-    *("closes", "windowclose", "windowcloses", "expires", "expiry", "ende", "bis", "fin", "hasta", "结束时间"),
-)
-_DATES = {"start_time": ("startdate", "datestart", "fromdate"), "end_time": ("enddate", "dateend", "todate", "duedate")}
 _OFF_NADIR = ColumnKind(
     "max_off_nadir",
     units=DEGREES | RADIANS,
@@ -72,87 +60,10 @@ def read_orders(
     listing: Listing, rows: Sequence[TableRow], period: CampaignSpan | None, with_radius: bool = True
 ) -> list[Order]:
     """One for each row. It takes the columns that it finds, so call it before the unused ones are reported."""
-    starts, ends = _windows(listing, rows, period)
+    windows = read_windows(listing, rows, period)
+    starts, ends = [own.start for own in windows], [own.end for own in windows]
     radii_km = _radii_km(listing, rows) if with_radius else [None] * len(rows)
     return list(map(Order, starts, ends, _off_nadir_angles_deg(listing, rows), radii_km, _gaps_h(listing, rows)))
-
-
-def _windows(listing: Listing, rows: Sequence[TableRow], period: CampaignSpan | None) -> list[list[datetime | None]]:
-    start_texts = _claim_times(listing, rows, "start_time", _PLAIN_START, _VAGUE_START)
-    to = ("to",) if any(start_texts) else ()
-    end_texts = _claim_times(listing, rows, "end_time", _PLAIN_END, (*_VAGUE_END, *to))
-    # Each end may show whether the day or the month comes first in the other.
-    both = list(filter(None, start_texts + end_texts))
-    if both:
-        listing.claim(ZONE)
-    starts = _instants(listing, rows, "start_time", start_texts, both, period)
-    ends = _instants(listing, rows, "end_time", end_texts, both, period)
-    whole_days = [index for index, text in enumerate(end_texts) if has_date(text) and not has_clock(text)]
-    for index in whole_days:
-        ends[index] = (end := ends[index]) and end + timedelta(days=1)
-    listing.warn([rows[index] for index in whole_days], "the window ends on a date, and includes all of that day.")
-    for row, start, end in zip(rows, starts, ends, strict=True):
-        if start and end and end <= start:
-            cause = f"the window must end after it starts, which is at {start:%Y-%m-%d %H:%M:%S} UTC."
-            raise listing.error(row, "end_time", cause)
-    return [starts, ends]
-
-
-def _claim_times(
-    listing: Listing, rows: Sequence[TableRow], key: str, plain: Sequence[str], vague: Sequence[str]
-) -> list[str]:
-    """A text for each row. Under a vague heading, such as `from`, a column counts only if it holds dates."""
-
-    def claimed(column: ColumnKind, needs_dates: bool) -> list[str]:
-        if not listing.claim(column):
-            return []
-        cells = [listing.text(row, column.key) if listing.has_value(row, column.key) else "" for row in rows]
-        filled = list(filter(None, cells))
-        if needs_dates and 2 * sum(map(has_date, filled)) < len(filled):
-            listing.drop(column.key)
-            return []
-        return cells
-
-    times = claimed(time_column(key, *plain), False) or claimed(time_column(key, *vague), True)
-    if any(has_date(text) or is_number(text) for text in times):
-        return times
-    dates = claimed(time_column(f"{key}_date", *_DATES[key]), True)
-    if not dates:
-        return times or [""] * len(rows)
-    if not any(times):
-        listing.also_used |= {listing.headings[key].position} if key in listing.headings else set()
-        listing.headings[key] = listing.headings.pop(f"{key}_date")
-        return dates
-    return [
-        f"{date.removesuffix(' 00:00:00')} {clock}".strip() if clock else date
-        for date, clock in zip(dates, times, strict=True)
-    ]
-
-
-def _instants(
-    listing: Listing,
-    rows: Sequence[TableRow],
-    key: str,
-    texts: Sequence[str],
-    both: Sequence[str],
-    period: CampaignSpan | None,
-) -> list[datetime | None]:
-    if not any(texts):
-        return [None] * len(rows)
-    title = " ".join(listing.headings[own].title for own in (f"{key}_date", key) if own in listing.headings)
-    times: list[datetime | None] = []
-    row, is_counted = rows[0], all(map(is_number, filter(None, texts)))
-    try:
-        form = time_format([text for text in both if is_number(text) == is_counted], title, period)
-        for row, text in zip(rows, texts, strict=True):
-            is_zoned = listing.has_value(row, ZONE.key) and "utc" not in title.lower()
-            own = form._replace(zone=parse_zone(listing.text(row, ZONE.key))) if is_zoned else form
-            times.append(parse_time(text, own) if text else None)
-    except ValueError as error:
-        raise listing.error(row, key, str(error)) from None
-    if form.assumption:
-        listing.warn_of_file(f"the times under {title!r} were {form.assumption}.")
-    return times
 
 
 def _off_nadir_angles_deg(listing: Listing, rows: Sequence[TableRow]) -> list[float | None]:

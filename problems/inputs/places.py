@@ -10,12 +10,12 @@ from overflight.problems.inputs import properties
 from overflight.problems.inputs.angles import is_angle, parse_angle
 from overflight.problems.inputs.coordinates import DEGREES, RADIANS
 from overflight.problems.inputs.features import Position
-from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.geography import Geography, Wanted, read_geography
 from overflight.problems.inputs.headers import ColumnKind, Heading, words
 from overflight.problems.inputs.layouts import rows_of_numbers
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
+from overflight.problems.inputs.old_formats import is_of_format, reading_file
 from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import InputTable, TableRow
 from overflight.problems.inputs.time_columns import claim_times
@@ -102,18 +102,31 @@ def read_places(
     `without` has those of "priority", "height" and "min_elevation" that the caller has no use for.
     Places that `are_orders` may be areas and have limits. `period` settles what the way of writing times leaves open.
     """
-    geography = read_geography(path, Wanted(_COLUMNS, ("Point", "Polygon"), _headerless_layout))
-    listing, is_early = geography.listing, is_format_1(path)
+    with reading_file(path):
+        geography = read_geography(path, Wanted(_COLUMNS, ("Point", "Polygon"), _headerless_layout))
+        return _places(geography, noun, first_id, without, period, are_orders)
+
+
+def _places(
+    geography: Geography,
+    noun: str,
+    first_id: int,
+    without: Collection[str],
+    period: CampaignSpan | None,
+    are_orders: bool,
+) -> PlaceList:
+    listing, is_early = geography.listing, is_of_format(1)
     if not is_early:
-        listing.claim(_VAGUER_MASK)
+        for column in (_VAGUER_MASK, *(() if is_of_format(2) else _COLUMNS)):
+            listing.claim(column)
         listing.drop(*without)
         properties.claim_name_column(listing)
         properties.claim_unit_column(listing, _HEIGHT)
     rows, positions, regions = _points(geography, noun, are_orders)
     orders = read_orders(listing, rows, period) if are_orders and not is_early else [Order()] * len(rows)
     ids = properties.assign_ids(listing, rows, first_id, _times(listing, rows))
-    weights = properties.priorities(listing, rows, is_early)
-    heights_km = _heights_km(listing, rows, _third_coordinates(listing, positions, is_early))
+    weights = properties.priorities(listing, rows)
+    heights_km = _heights_km(listing, rows, _third_coordinates(listing, positions))
     places = tuple(
         ListedPlace(
             number,
@@ -133,7 +146,7 @@ def read_places(
     )
     places = _with_circles(listing, rows, places)
     if not any(place.priority for place in places):
-        raise InputError(f"{path}: every priority is zero, so no {noun} counts.")
+        raise InputError(f"{listing.table.source}: every priority is zero, so no {noun} counts.")
     _warn_of_assumptions(listing, rows, places)
     ignored = report_unused(listing, _COLUMNS)
     return PlaceList(places, tuple(listing.warnings), ignored)
@@ -188,10 +201,10 @@ def _times(listing: Listing, rows: Sequence[TableRow]) -> list[str] | None:
     return claim_times(replace(listing, headings=dict(listing.headings), dropped_keys=set(), rows=list(rows)))
 
 
-def _third_coordinates(listing: Listing, positions: Sequence[Position], is_early: bool) -> list[str]:
+def _third_coordinates(listing: Listing, positions: Sequence[Position]) -> list[str]:
     """Each is a height, unless a column gives those or the file is one of earthquakes, which have depths there."""
     given = [position.height if is_value(position.height) else "" for position in positions]
-    is_depth = not is_early and any("".join(words(title)) in _OF_EARTHQUAKES for title in listing.titles)
+    is_depth = not is_of_format(1) and any("".join(words(title)) in _OF_EARTHQUAKES for title in listing.titles)
     if not (is_depth or "height" in listing.headings or "height" in listing.dropped_keys):
         return given
     if any(text.strip("0.") for text in given):

@@ -38,6 +38,7 @@ def to_lon_lat(crs: str) -> Transform:
             "Or export them in WGS 84 (EPSG:4326)."
         ) from None
 
+    pyproj.network.set_network_enabled(False)  # PROJ_NETWORK would fetch grids, and change the result with them
     unknown = ValueError(f"{quoted(crs)} is not a known coordinate system. Name one such as EPSG:32736.")
     if _FILE_PARAMETERS.search(crs):
         raise unknown

@@ -8,7 +8,9 @@ from itertools import count
 from overflight.problems.inputs.headers import ColumnKind, Heading, words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing, is_value
+from overflight.problems.inputs.names import one_line
 from overflight.problems.inputs.numerals import is_number, tidy
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.tables import TableRow
 
 MAX_ID = 2**31 - 1
@@ -18,7 +20,6 @@ ID_NAMES = ("id", "identifier", "no", "nr", "num", "number", "index", "idx", "�
 NAME_NAMES = ("name", "nom", "nombre", "nome", "名称")
 
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,10})([.,]0{1,2}|[.,]0{4,})?|([1-9][0-9]{0,2}(?:[,' ][0-9]{3}){1,2})")
-_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _NAME_TITLE = re.compile(r"name\b|\b(nom|nombre|nome|naam|bezeichnung)\b|名称|名$")
 _OTHER_NAME_TITLE = re.compile(r"country|state|region|county|province|admin|adm\d|file|user|owner|alternate|type|pays")
 _HIGH = r"(?:high|top|most|best|urgent|critical|first|max|hoch|haut|elev|alt[ao]|最高|高)"
@@ -30,7 +31,7 @@ _RANK = re.compile(
 )
 
 
-def priorities(listing: Listing, rows: Sequence[TableRow], is_format_1: bool) -> list[float | None]:
+def priorities(listing: Listing, rows: Sequence[TableRow]) -> list[float | None]:
     """Each row's weight, or None for an empty cell. Ranks, which the heading must declare, are turned round."""
     values = [listing.number(row, "priority") if listing.has_value(row, "priority") else None for row in rows]
     for row, value in zip(rows, values, strict=True):
@@ -42,7 +43,7 @@ def priorities(listing: Listing, rows: Sequence[TableRow], is_format_1: bool) ->
     title = listing.headings["priority"].title
     legends = [title, *(line for line in listing.preamble if "prior" in line.lower())]
     legend = next((text for text in legends if _RANK.search(_plain(text))), None)
-    if legend and not is_format_1:
+    if legend and not is_of_format(1):
         listing.warn_of_file(
             f"by {quoted(legend)} a smaller priority is the higher, so {min(given):g} was given the weight "
             f"{max(given) + 1 - min(given):g} and {max(given):g} the weight 1. Head a column of weights 'priority'."
@@ -113,11 +114,6 @@ def claim_name_column(listing: Listing) -> None:
 
 def label(listing: Listing, row: TableRow, key: str) -> str:
     return one_line(listing.text(row, key))
-
-
-def one_line(text: str) -> str:
-    """Text on one line, with no control characters."""
-    return unicodedata.normalize("NFC", " ".join(_CONTROLS.sub(" ", text).split()))
 
 
 def assign_ids(

@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeVar
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs import properties
-from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.geography import Wanted, read_geography
 from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import Listing
+from overflight.problems.inputs.old_formats import is_of_format, reading_file
 from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.times import CampaignSpan
@@ -77,18 +77,23 @@ def read_routes(
 
     A file with more than `most`, such as an archive of storms, gives only those that are under way in `period`.
     """
-    is_early = is_format_1(path)
+    with reading_file(path):
+        return _routes(path, first_id, period, most)
+
+
+def _routes(path: Path | str, first_id: int, period: CampaignSpan | None, most: int | None) -> RouteList:
+    is_early = is_of_format(1)
     columns = (replace(_SPEED, required=is_early), *_COLUMNS)
     geography = read_geography(path, Wanted(columns, ("LineString", "Point"), keep_rows=drop_unknown_positions))
     listing = geography.listing
     if not is_early:
         properties.claim_unit_column(listing, _SPEED)
-    groups = waypoints_by_route(geography, period, is_early)
+    groups = waypoints_by_route(geography, period)
     if period and most and len(groups) > most:
         groups = _under_way(listing, groups, period)
     groups = _without_lone_fixes(listing, groups)
     rows = list({id(waypoint.row): waypoint.row for group in groups for waypoint in group}.values())
-    weights = dict(zip(map(id, rows), properties.priorities(listing, rows, is_early), strict=True))
+    weights = dict(zip(map(id, rows), properties.priorities(listing, rows), strict=True))
     ids = properties.assign_ids(listing, [group[0].row for group in groups], first_id)
     twins: list[TableRow] = []
     routes = tuple(_voyage(listing, group, number, weights, twins) for group, number in zip(groups, ids, strict=True))

@@ -6,13 +6,13 @@ What one cell can't show, such as whether the day or the month comes first, is s
 import contextlib
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from overflight.problems.inputs.headers import words
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.numerals import is_number, parse_number, tidy
+from overflight.problems.inputs.zones import parse_zone, zone_of_heading
 
 _EXAMPLE = "2026-03-01T06:00:00Z"
 _LONGEST_TIME = 60
@@ -39,13 +39,7 @@ _WRITTEN = [
     )
     for date in _DATES
 ]
-_OFFSET = re.compile(
-    r"(?:Z|UTC?|GMT|ZULU)? ?(?:(?P<sign>[-+]) ?(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: UTC)?", re.I | re.A
-)
-_ZONE_IN_A_HEADING = re.compile(r"(?:UTC|GMT) ?[-+] ?\d\d?(?::?\d\d)?", re.I)
-_LOCAL = re.compile(
-    r"\b(local|locale|lokal|ortszeit|lt|[ecmpa][sd]?t|[cew]es?t|mes?z|[bijk]st|ae[sd]t|msk|sgt|hkt|tai|tt|gpst)\b|北京|当地"
-)
+_ONLY_CLOCK = re.compile(r"T?\d\d?(?:[:h]\d\d(?::[\d.,]+)?(?: ?[ap]m)?| ?[ap]m) ?(?:Z|UTC|[-+][\d:]+)?", re.I | re.A)
 _UNIX_ORIGIN = datetime(1970, 1, 1, tzinfo=UTC)
 _SECONDS_BY_UNIT = (
     dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0)
@@ -62,6 +56,14 @@ class CampaignSpan(NamedTuple):
     end: datetime
 
 
+class FarTimeError(ValueError):
+    """Outside the years that are read. Databases write such a time for no limit."""
+
+    def __init__(self, text: str, is_ahead: bool):
+        super().__init__(f"{quoted(text)} is not within the years {_YEARS[0]} to {_YEARS[-1]}.")
+        self.is_ahead = is_ahead
+
+
 class Count(NamedTuple):
     """Times as numbers: `origin` is the instant of the number `zero`."""
 
@@ -71,6 +73,7 @@ class Count(NamedTuple):
     zero: float = 0.0
 
 
+DAY_NUMBERS = "a spreadsheet's day numbers"
 _COUNTS = (
     Count("Unix time", _UNIX_ORIGIN, 1.0),
     Count("Unix time", _UNIX_ORIGIN, 1e-3),
@@ -78,7 +81,7 @@ _COUNTS = (
     Count("Unix time", _UNIX_ORIGIN, 1e-9),
     Count("Julian dates", _UNIX_ORIGIN, 86400.0, 2440587.5),
     Count("modified Julian dates", _UNIX_ORIGIN, 86400.0, 40587.0),
-    Count("a spreadsheet's day numbers", _UNIX_ORIGIN, 86400.0, 25569.0),
+    Count(DAY_NUMBERS, _UNIX_ORIGIN, 86400.0, 25569.0),
 )
 
 
@@ -97,8 +100,9 @@ def parse_time(text: str, form: TimeFormat = TimeFormat()) -> datetime:  # noqa:
     if form.numbers:
         seconds = (parse_number(text.replace(",", "."), ".") - form.numbers.zero) * form.numbers.unit_s
         if abs(seconds) > 1e10:
-            raise unreadable
-        return form.numbers.origin + timedelta(seconds=round(seconds, 3))
+            raise FarTimeError(text, seconds > 0)
+        instant = form.numbers.origin + timedelta(seconds=round(seconds, 3))
+        return instant.replace(tzinfo=form.zone).astimezone(UTC) if form.numbers.zero else instant
     if not (match := _match(text)):
         raise unreadable
     parts = match.groupdict()
@@ -108,6 +112,8 @@ def parse_time(text: str, form: TimeFormat = TimeFormat()) -> datetime:  # noqa:
     month, day = _month_and_day(parts, text, form.is_day_first)
     year = int(parts["year"])
     year = year if len(parts["year"]) == 4 else _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
+    if year not in _YEARS and not is_number(text):
+        raise FarTimeError(text, year > _YEARS[-1])
     try:
         date = datetime(year, month, day) + timedelta(days=int(parts.get("ordinal") or 1) - 1)
         if date.year != year or year not in _YEARS:
@@ -115,18 +121,6 @@ def parse_time(text: str, form: TimeFormat = TimeFormat()) -> datetime:  # noqa:
         return (date + _time_of_day(parts)).replace(tzinfo=zone).astimezone(UTC)
     except (ValueError, OverflowError):
         raise unreadable from None
-
-
-def parse_zone(text: str) -> tzinfo:
-    """UTC, an offset from it, or a name such as Europe/Paris. Abbreviations are refused: CST has three meanings."""
-    name = tidy(text).strip("()[] ")
-    if (offset := _OFFSET.fullmatch(name)) and int(offset["hours"] or 0) <= 14 and int(offset["minutes"] or 0) < 60:
-        ahead = timedelta(hours=int(offset["hours"] or 0), minutes=int(offset["minutes"] or 0))
-        return timezone(-ahead if offset["sign"] == "-" else ahead)
-    if re.fullmatch(r"[A-Z]\w+(/[A-Z][\w+-]+){1,2}", name, re.A):
-        with contextlib.suppress(LookupError, OSError, ValueError):
-            return ZoneInfo(name)
-    raise ValueError(f"{quoted(name)} is not a time zone such as UTC, +02:00 or Europe/Paris.")
 
 
 def has_date(text: str) -> bool:
@@ -137,11 +131,23 @@ def has_clock(text: str) -> bool:
     return bool(_parts(text).get("hour"))
 
 
-def time_format(texts: Sequence[str], title: str, period: CampaignSpan | None) -> TimeFormat:
-    """How a column is written, from its filled cells and its heading. `period` settles what they leave open."""
-    offset = _ZONE_IN_A_HEADING.search(tidy(title))
-    zone = parse_zone(offset[0]) if offset else None if _LOCAL.search(" ".join(words(title))) else UTC
-    form = TimeFormat(zone)
+def lacks_zone(text: str) -> bool:
+    return not _parts(text).get("zone", "").strip()
+
+
+def is_clock(text: str) -> bool:
+    """Whether it is a time of day alone."""
+    return _ONLY_CLOCK.fullmatch(text) is not None
+
+
+def time_format(
+    texts: Sequence[str], title: str, period: CampaignSpan | None, zone: tzinfo | None = None
+) -> TimeFormat:
+    """How a column is written, from its filled cells and its heading. `period` settles what they leave open.
+
+    `zone` is one that is named elsewhere.
+    """
+    form = TimeFormat(zone or zone_of_heading(title))
     if texts and all(map(is_number, texts)):
         says_unix = bool({"unix", "posix"} & set(words(title)))
         return form if _all_times(texts, form) and not says_unix else _counted(texts, title, form, period)
@@ -175,22 +181,22 @@ def _counted(texts: Sequence[str], title: str, form: TimeFormat, period: Campaig
 
 
 def _counts(title: str, period: CampaignSpan | None, zone: tzinfo | None) -> Iterator[Count]:
-    for count in _COUNTS:
-        if not count.zero:
-            yield count
-        elif isinstance(zone, timezone):
-            yield count._replace(origin=count.origin - zone.utcoffset(None))
+    yield from (count for count in _COUNTS if zone or not count.zero)  # days are counted by the zone's own calendar
     unit = next((word for word in words(title) if word in _SECONDS_BY_UNIT), None)
     if period and unit:
         yield Count(f"the time since the campaign's epoch, in {unit!r}", period.start, _SECONDS_BY_UNIT[unit])
 
 
 def _all_times(texts: Sequence[str], form: TimeFormat) -> list[datetime]:
-    """Empty unless every one can be read."""
+    """Empty unless every one can be read. Those that stand for no limit are left out."""
+    times = []
     try:
-        return [parse_time(text, form) for text in texts]
+        for text in texts:
+            with contextlib.suppress(FarTimeError):
+                times.append(parse_time(text, form))
     except ValueError:
         return []
+    return times
 
 
 def _meets(times: Sequence[datetime], period: CampaignSpan | None, slack: timedelta) -> bool:

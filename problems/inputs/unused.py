@@ -7,6 +7,7 @@ from itertools import islice
 from overflight.problems.inputs.headers import ColumnKind, words
 from overflight.problems.inputs.keys import closest, quoted
 from overflight.problems.inputs.listing import Listing, is_value
+from overflight.problems.inputs.names import one_line
 
 _MOST_COLUMNS_NAMED = 12
 _CELLS_JUDGED = 20
@@ -43,14 +44,14 @@ def report_unused(listing: Listing, columns: Sequence[ColumnKind]) -> tuple[str,
         cells = list(islice(filter(is_value, listing.cells_at(position)), _CELLS_JUDGED))
         if not (title or cells):
             continue
-        ignored.append(" ".join(title.split()) or f"column {position + 1}")
+        ignored.append(one_line(title) or f"column {position + 1}")
         key = closest("".join(words(title)), absent)
         if key and key[:2] == title[:2].lower():
             listing.warn_of_file(f"the column {quoted(title)} is not used. Did you mean {key!r}?")
         elif cells and (kind := likeness(title, cells) or _likeness_by_place(listing, position)):
             by_likeness.setdefault(kind, []).append(ignored[-1])
     listing.warnings += [unused_warning(listing.table.source, kind, titles) for kind, titles in by_likeness.items()]
-    return tuple(dict.fromkeys([*ignored, *listing.ignored]))
+    return tuple(dict.fromkeys([*ignored, *map(one_line, listing.ignored)]))
 
 
 def _likeness_by_place(listing: Listing, position: int) -> str | None:

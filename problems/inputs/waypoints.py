@@ -8,6 +8,7 @@ from overflight.problems.inputs.features import Geometry, Position
 from overflight.problems.inputs.geography import Feature, Geography
 from overflight.problems.inputs.listing import Listing
 from overflight.problems.inputs.numerals import is_number, parse_number
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.route_rows import rows_by_route
 from overflight.problems.inputs.tables import TableRow
 from overflight.problems.inputs.time_columns import TIME_KEYS, claim_times, read_times
@@ -35,10 +36,10 @@ def drop_unknown_positions(listing: Listing) -> None:
         listing.rows = [row for row in listing.rows if not is_unknown(row)] if unknown else listing.rows
 
 
-def waypoints_by_route(geography: Geography, period: CampaignSpan | None, is_format_1: bool) -> list[list[Waypoint]]:
+def waypoints_by_route(geography: Geography, period: CampaignSpan | None) -> list[list[Waypoint]]:
     listing = geography.listing
-    times = (None if is_format_1 else _claim_usable_times(listing, period)) or [""] * len(listing.rows)
-    features = [_timed(feature, time, is_format_1) for feature, time in zip(geography.features, times, strict=True)]
+    times = (None if is_of_format(1) else _claim_usable_times(listing, period)) or [""] * len(listing.rows)
+    features = [_timed(feature, time) for feature, time in zip(geography.features, times, strict=True)]
     lines, points = (_only(features, kind) for kind in ("LineString", "Point"))
     if not lines and not points:
         raise InputError(f"{listing.table.where(features[0].row.line)}: expected a LineString, found 'Polygon'.")
@@ -62,7 +63,7 @@ def waypoints_by_route(geography: Geography, period: CampaignSpan | None, is_for
 
 def _claim_usable_times(listing: Listing, period: CampaignSpan | None) -> list[str] | None:
     """Routes that have a speed can do without a column that holds no instants, such as one of durations."""
-    times = claim_times(listing)
+    times = claim_times(listing, period)
     has_speed = any(listing.has_value(row, "speed") for row in listing.rows)
     if times and has_speed and not any(map(has_date, times)):
         try:
@@ -73,9 +74,9 @@ def _claim_usable_times(listing: Listing, period: CampaignSpan | None) -> list[s
     return times
 
 
-def _timed(feature: Feature, time: str, is_format_1: bool) -> Feature:
+def _timed(feature: Feature, time: str) -> Feature:
     """A feature's own time is that of its first position, unless its positions have times."""
-    if is_format_1:
+    if is_of_format(1):
         untimed = (geometry.mapped(lambda position: position._replace(time="")) for geometry in feature.geometries)
         return Feature(feature.row, tuple(untimed))
     if not time or _has_times(feature):

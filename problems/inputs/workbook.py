@@ -5,10 +5,12 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import datetime, time
 from typing import IO, Any
 
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.numerals import unambiguous
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.text import MEGABYTE
 
 ZIP_SIGNATURE = b"PK\x03\x04"
@@ -46,19 +48,23 @@ def workbook_rows(content: bytes, source: str, max_rows: int) -> Iterator[tuple[
 
 def _sheet_rows(sheet: Any, source: str) -> Iterator[tuple[str, int, tuple[str, ...]]]:
     sheet.reset_dimensions()  # some programs write a wrong size, which would cut the table short
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+    for number, row in enumerate(sheet.iter_rows(), start=1):
         if number > _LAST_ROW:
             raise InputError(f"{source}: the workbook is damaged (it has rows past the last that a sheet can have).")
-        cells = [_text(value) for value in values[:_MOST_COLUMNS]]
+        cells = [_text(cell) for cell in row[:_MOST_COLUMNS]]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield sheet.title, number, tuple(cells)
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, float):
+def _text(cell: Any) -> str:
+    """Only a cell's format tells a date from its midnight."""
+    if isinstance(value := cell.value, float):
         return unambiguous(value)
+    if isinstance(value, datetime) and value.time() == time() and not is_of_format(2):
+        shows_clock = re.search("[hs]", re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", cell.number_format), re.IGNORECASE)
+        return str(value if shows_clock else value.date())
     return "" if value is None else str(value).strip()
 
 

@@ -46,8 +46,8 @@ def reflight_section(reflight: Reflight) -> Section:
         blocks += [_margin_chart(looks), *([_probability_chart(looks)] if reflight.samples else [])]
         caption = (
             "The burns are fired as planned, and each look is retimed by up to five minutes. "
-            f"The space weather is {reflight.space_weather}."
-        )
+            f"The space weather is {reflight.space_weather}. {reflight.orientation_note}"
+        ).strip()
         if reflight.samples:
             caption += (
                 f" The standard errors are {errors.burn_percent:g}% and {errors.pointing_deg:g}° in each burn, "

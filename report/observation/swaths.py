@@ -8,7 +8,8 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.earth import geodetic_latitude_rad
-from overflight.models.regions import Region, region_of_polygon
+from overflight.models.regions import Region
+from overflight.models.rings import region_of_polygon
 from overflight.models.sensors.field_of_view import narrowed
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.observation.scenario import Scenario

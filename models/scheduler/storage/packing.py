@@ -38,6 +38,7 @@ class _Stock:
 
         self.limits = limits
         self.needs = csc_array((np.ones(len(users), np.int64), (used, users)), shape=(len(limits), users.max() + 1))
+        self.needs.sum_duplicates()  # scipy 1.13.0 leaves two looks in one load as two entries
         self._parts = list(zip(self.needs.indices.tolist(), self.needs.data.tolist(), strict=True))
 
     def relaxed(self, values: Floats, fixed: _Flags, allowed: _Flags) -> Floats:

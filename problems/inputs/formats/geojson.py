@@ -28,12 +28,18 @@ def read_geojson(root: Any, source: str) -> Layer:
         feature = item if item.get("type") == "Feature" or "geometry" in item else {"geometry": item}
         given = feature.get("properties")
         properties = dict(given) if isinstance(given, dict) else {}
+        # An order of STAPI has its interval beside its geometry, or among its search parameters.
+        for holder in (feature, properties.get("search_parameters")):
+            if isinstance(holder, dict) and "/" in str(holder.get("datetime")):
+                properties.setdefault("datetime", holder["datetime"])
         geometries = tuple(geometries_of(feature.get("geometry"), layer, number))
         geometries = _with_times(geometries, properties)
         cells = {title: as_text(value) for title, value in properties.items()}
         layer.features.append(LayerFeature(number, geometries, cells, as_text(feature.get("id"))))
         if feature is item:
-            layer.ignored |= dict.fromkeys(key for key in item if key not in ("type", "id", "geometry", "properties"))
+            layer.ignored |= dict.fromkeys(
+                key for key in item if key not in ("type", "id", "geometry", "properties", *cells.keys() & {"datetime"})
+            )
     return layer
 
 

@@ -14,8 +14,8 @@ from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.formats.xml_tree import Element, is_xml, parse_xml
 from overflight.problems.inputs.keys import quoted
 from overflight.problems.inputs.listing import is_value
+from overflight.problems.inputs.names import one_line
 from overflight.problems.inputs.numerals import parse_number
-from overflight.problems.inputs.properties import one_line
 from overflight.problems.inputs.tables import MAX_CELLS, MAX_ROWS, table_from_bytes
 from overflight.problems.inputs.times import has_date, parse_time, time_format
 from overflight.problems.inputs.unused import likeness, unused_warning
@@ -129,8 +129,11 @@ def _catalogue(messages: Sequence[_Message], source: str) -> CatalogueEntries:
     if len(messages) > MAX_ROWS:
         raise InputError(f"{source}: the file has more element sets than the limit of {MAX_ROWS:,}.")
     keywords = {title: _keyword(title) for title in dict.fromkeys(title for _, values in messages for title in values)}
-    if not _count_keywords(list(keywords)):
-        is_state = {"X", "X_DOT"} <= set(keywords.values())
+    known = set(keywords.values())
+    is_state = (
+        {"X", "X_DOT"} <= known and not {"MEAN_ANOMALY", "MEAN_ELEMENT_THEORY"} <= known and "MEAN_MOTION" not in known
+    )
+    if is_state or not _count_keywords(list(keywords)):
         advice = " Give a state vector under the key `state`." if is_state else ""
         raise InputError(f"{source}: {_NEITHER if messages else 'the file holds no element sets.'}{advice}")
     entries, used, dragless = [], set(_USED), 0

@@ -7,7 +7,7 @@ from overflight.models.tle import Tle
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry, catalogue_number
 from overflight.problems.inputs.keys import quoted
-from overflight.problems.inputs.properties import one_line
+from overflight.problems.inputs.names import one_line
 from overflight.problems.inputs.tables import MAX_ROWS
 
 _ELEMENT_LINE = re.compile(r"[12] [ \dA-Z]{0,4}\d[A-Z ].{30,}")

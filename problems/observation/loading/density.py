@@ -14,9 +14,9 @@ from overflight.models.atmosphere import (
 )
 from overflight.models.constants import Atmosphere, Floats
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.format_1 import is_format_1
 from overflight.problems.inputs.headers import ColumnKind
 from overflight.problems.inputs.numeric import Columns, read_columns
+from overflight.problems.inputs.old_formats import is_of_format, reading_file
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.supported import MIN_HEIGHT_KM
@@ -61,7 +61,8 @@ def write_density(atmosphere: Atmosphere) -> str:
 
 def read_density(path: Path, remarks: Remarks) -> Atmosphere:
     """A table in equal steps from the ground is used as it is. Any other is sampled every half kilometre."""
-    columns = read_columns(path, (_HEIGHT, _DENSITY_OF_FORMAT_1 if is_format_1(path) else _DENSITY))
+    with reading_file(path):
+        columns = read_columns(path, (_HEIGHT, _DENSITY_OF_FORMAT_1 if is_of_format(1) else _DENSITY))
     heights_km, densities = np.array(columns.values["height"]), np.array(columns.values["density"])
     _check_rows(columns, heights_km, densities)
     densities = densities * _unit_factor(columns, heights_km, densities)

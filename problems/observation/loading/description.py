@@ -9,7 +9,7 @@ import numpy as np
 from overflight.models.constants import DAY_S
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
-from overflight.problems.observation.loading.drag import warnings_of_drag
+from overflight.problems.observation.loading.drag import warnings_of_drag, warnings_of_reentry
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
 from overflight.problems.observation.solution.wording import counted, names, span
@@ -45,7 +45,12 @@ def describe(scenario: Scenario) -> dict[str, Any]:
 def warnings_of_inputs(scenario: Scenario) -> list[str]:
     """Those that also concern a list of accesses, for which element sets are flown by SGP4 itself."""
     orbits = starting_orbits(scenario)
-    return [*scenario.warnings, *_too_short_for_a_dwell(scenario, orbits), *_unreachable(scenario, orbits)]
+    return [
+        *scenario.warnings,
+        *warnings_of_reentry(scenario),
+        *_too_short_for_a_dwell(scenario, orbits),
+        *_unreachable(scenario, orbits),
+    ]
 
 
 def _target_facts(scenario: Scenario) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """A satellite's drag: from its area, or from its element set where the start was fitted to that."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from overflight.models.constants import DAY_S
@@ -47,6 +47,16 @@ def fitted_start(
         span = f"{fit.span_s / 3600:g} hours"
         return FittedStart(fit, drag_area_km2, f"{subject} has a {term}, so high that SGP4 is a guide for only {span}.")
     return FittedStart(fit, drag_area_km2)
+
+
+def warnings_of_reentry(scenario: Scenario) -> list[str]:
+    epoch, end_s = scenario.epoch, scenario.tasks[-1].end_s
+    times_s = {own.name: own.element_set.reentry_s(epoch, end_s) for own in scenario.satellites if own.element_set}
+    return [
+        f"{name} re-enters about {epoch + timedelta(seconds=time_s):%Y-%m-%d %H:%M} UTC, by its element set."
+        for name, time_s in times_s.items()
+        if time_s is not None
+    ]
 
 
 def warnings_of_drag(scenario: Scenario) -> list[str]:

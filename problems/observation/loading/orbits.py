@@ -15,10 +15,12 @@ from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
 from overflight.models.sgp4_fit import fit_track
 from overflight.models.tle import ElementSet
-from overflight.problems.inputs.element_sets import nearest_of_each, parse_catalogue, read_catalogue, selected
+from overflight.problems.inputs.element_sets import parse_catalogue, read_catalogue, selected
 from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry
 from overflight.problems.inputs.formats.tle_text import tle_entry
+from overflight.problems.inputs.histories import histories_of, nearest
 from overflight.problems.inputs.keys import KeyPath, SettingError, quoted
+from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading import states
 from overflight.problems.observation.loading.drag import fitted_start
@@ -135,16 +137,15 @@ class Starts:
         with _blaming(own_key):
             entries = self._catalogue(given).entries
         with _blaming((*key, "select")):
-            entries = tuple(selected(entries, item.select)) if item.select else entries
-        nearest = nearest_of_each(entries, self.epoch)
-        if len(nearest) > room:
-            raise SettingError(own_key, f"gives {len(nearest):,} orbits, and {too_many}. Choose among them with select")
-        if len(nearest) < len(entries):
+            histories = histories_of(selected(entries, item.select) if item.select else entries, entries)
+        if (count := len(histories)) > room:
+            raise SettingError(own_key, f"gives {count:,} orbits, and {too_many}. Choose among them with select")
+        if any(len(history) > 1 for history in histories):
             self.remarks.warnings.append(
                 f"{given if isinstance(given, Path) else 'The lines of tle'}: a satellite comes more than once. Of its "
                 "element sets, only the one nearest to the epoch is used."
             )
-        return [self._from_entry(entry, own_key, item) for entry in nearest]
+        return [self._from_entry(nearest(history, self.epoch), own_key, item) for history in histories]
 
     def _catalogue(self, given: Path | tuple[str, ...]) -> CatalogueEntries:
         if isinstance(given, Path):
@@ -181,6 +182,9 @@ class Starts:
             cause = f"Use one within {USELESS_TLE_DAYS:g} days of it, or move the epoch"
             raise ValueError(f"the {elements.noun} {age}. {cause}")
         elements.check_sums()
+        if elements.is_of_another_theory and not is_of_format(2):
+            cause = "Its drag term is not B*, and SGP4 would misplace it by about 100 km a day. Use a set of type 0"
+            raise ValueError(f"the {elements.noun} has the ephemeris type 4, which is for SGP4-XP. {cause}")
         doubts = [age] * (abs(age_days) > STALE_TLE_DAYS)
         doubts += ["is for SGP4-XP, and was read as for SGP4"] * elements.is_of_another_theory
         self.remarks.warnings += [

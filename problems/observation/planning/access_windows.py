@@ -1,7 +1,7 @@
 """Every access that a flight has to a target, whether or not a plan takes it."""
 
 import functools
-import itertools
+import logging
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -20,9 +20,12 @@ from overflight.problems.observation.planning.detectors import sites_of
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.scenario import FreeOrbit, RelaySatellite, Route, Scenario, Site
 from overflight.problems.observation.solution.trajectories import trajectory_of_relay
+from overflight.problems.observation.solution.wording import moment
 
 MAX_ACCESSES = 2_000_000
 _SITE_DAYS_AT_ONCE = 200_000  # which bounds the memory
+
+log = logging.getLogger(__name__)
 
 Flights = Iterable[tuple[int, Trajectory]]
 """Each with the index of its satellite."""
@@ -51,7 +54,18 @@ class WindowFinder:
 
     def of_fleet(self, flights: Flights) -> Records[AccessWindow]:
         """In the order of their starts."""
-        accesses = joined([zeros(AccessWindow, 0), *itertools.starmap(self.of_flight, flights)])
+        found, scenario = [zeros(AccessWindow, 0)], self.scenario
+        for satellite, trajectory in flights:
+            found.append(self.of_flight(satellite, trajectory))
+            if trajectory.lost:
+                name, when = scenario.satellites[satellite].name, moment(scenario, trajectory.up_until_s)
+                log.warning(
+                    "%s sinks below %g km on %s, and has no access after that.",
+                    name,
+                    scenario.limits.min_height_km,
+                    when,
+                )
+        accesses = joined(found)
         return accesses[np.argsort(accesses["start_s"], kind="stable")]
 
     def of_flight(self, satellite: int, trajectory: Trajectory) -> Records[AccessWindow]:

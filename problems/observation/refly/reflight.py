@@ -110,6 +110,8 @@ def refly(
         shares = (count / request.samples).tolist() if request.samples else [None] * len(count)
         outcomes += _outcomes(part, relays, planned_relays, shares, stamps)
     outcomes.sort(key=lambda outcome: outcome.day)
+    frame, end_s = frame_of(scenario), DAY_S * outcomes[-1].day if outcomes else 0.0
+    last_day = high_fidelity.orientation_ends(frame, end_s)
     return Reflight(
         looks=[one for one in outcomes if isinstance(one, LookOutcome)],
         downlinks=[one for one in outcomes if isinstance(one, DownlinkOutcome)],
@@ -118,7 +120,8 @@ def refly(
         seed=request.seed,
         errors=request.errors,
         exact_start=request.exact_start,
-        space_weather=high_fidelity.space_weather(frame_of(scenario), DAY_S * outcomes[-1].day if outcomes else 0.0),
+        space_weather=high_fidelity.space_weather(frame, end_s),
+        earth_orientation_ends=last_day and last_day.isoformat(),
         solution_sha256=hashlib.sha256(solution.encode()).hexdigest(),
     )
 

@@ -59,6 +59,17 @@ class Reflight(_Record):
     exact_start: bool
     space_weather: SpaceWeather
     solution_sha256: str
+    earth_orientation_ends: str | None = None
+    """The last day of its table, if the flight outlasts that."""
+
+    @property
+    def orientation_note(self) -> str:
+        held = "and its last values are held. A newer brahe has a newer one"
+        return (
+            f"The table of the Earth's orientation ends on {own}, {held}."
+            if (own := self.earth_orientation_ends)
+            else ""
+        )
 
     @property
     def headline(self) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from overflight.problems.family import Settings
-from overflight.problems.observation.settings.starts import SpacecraftSettings
+from overflight.problems.observation.settings.starts import Name, SpacecraftSettings
 from overflight.problems.observation.settings.supported import (
     MAX_RELAYS,
     MAX_STORAGE,
@@ -32,7 +32,7 @@ class RelaySettings(SpacecraftSettings):
 class StationSettings(Settings):
     """A ground station."""
 
-    name: str | None = Field(default=None, min_length=1, description="The name in messages, reports and exports.")
+    name: Name | None = Field(default=None, description="The name in messages, reports and exports.")
     id: ReceiverId | None = Field(
         default=None, description="Its number in solution files. By default they follow the relays."
     )

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from overflight.problems.family import Settings
+from overflight.problems.inputs.names import one_line
 from overflight.problems.observation.settings.supported import MAX_HEIGHT_KM, MIN_HEIGHT_KM, supported
 
 Angle = Annotated[float, Field(ge=-360, le=360)]
@@ -14,6 +15,7 @@ Inclination = Annotated[float, Field(ge=0, le=180)]
 Height = Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")]
 
 _TLE_LINE = re.compile(r"\s*[12]\s+\w{1,6}\s.{30}")
+_FOLDED_TLE = re.compile(r"(?<!\S)(1\s[\s\dA-Z]{5}[A-Z\s]\s.{59}\d?)\s+(2\s[\s\dA-Z]{5}\s.{60}\d?)(?!\S)")
 _FRAME_ALIASES = {"J2000": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF", "ECEF": "ITRF", "ITRS": "ITRF", "WGS84": "ITRF"}
 _CLOCK = re.compile(r"(?P<hour>\d\d?)(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?)? ?(?P<half>[ap]m)?")
 _KEYS_OF_OTHER_STARTS = {
@@ -25,15 +27,19 @@ _KEYS_OF_OTHER_STARTS = {
 
 
 def _tle_form(value: Any) -> str:
-    is_line = isinstance(value, str) and ("\n" in value.strip() or _TLE_LINE.match(value))
+    is_line = isinstance(value, str) and ("\n" in value.strip() or _TLE_LINE.match(value) or _FOLDED_TLE.search(value))
     return "lines" if is_line or not isinstance(value, str | Path) else "file"
 
 
 def _tle_lines(value: Any) -> Any:
-    """Take a pasted block of text as well as a list."""
-    lines = [line for line in value.splitlines() if line.strip()] if isinstance(value, str) else value
+    """Take a pasted block of text as well as a list. Unless a bar precedes it, YAML folds a block into one line."""
+    is_block = isinstance(value, str) or (isinstance(value, list) and len(value) == 1 and isinstance(value[0], str))
+    pasted = _FOLDED_TLE.sub(r"\n\1\n\2\n", "".join(value)) if is_block else ""
+    lines = [line.strip() for line in pasted.splitlines() if line.strip()] if is_block else value
     if isinstance(lines, list | tuple) and len(lines) < 2:
-        raise ValueError(f"a TLE is two lines, or three with a name in front, not {len(lines)}")
+        raise ValueError(
+            f"a TLE is two lines, or three with a name in front, not {len(lines)}. To paste it, write tle: |"
+        )
     return lines
 
 
@@ -43,6 +49,9 @@ Tles = Annotated[
     Discriminator(_tle_form),
     WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}),
 ]
+
+
+Name = Annotated[str, Field(min_length=1), AfterValidator(lambda text: one_line(text) or None)]
 
 
 def _choices(value: Any) -> Any:
@@ -177,7 +186,7 @@ class SpacecraftSettings(Settings):
 
     orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "omm", "state", "sun_synchronous")
 
-    name: str | None = Field(default=None, min_length=1, description="The name in messages, reports and exports.")
+    name: Name | None = Field(default=None, description="The name in messages, reports and exports.")
     orbit: OrbitSettings | None = Field(default=None, description="Osculating or mean elements at the epoch.")
     tle: Tles | None = Field(
         default=None, description="The lines of a TLE, or a file of them: each gives a satellite with these keys."

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from overflight.problems.errors import InputError
-from overflight.problems.inputs.format_1 import Format1Input
+from overflight.problems.inputs.old_formats import OldFolder, reading_folder
 from overflight.problems.inputs.orders import Order
 from overflight.problems.inputs.places import read_places
 from overflight.problems.inputs.routes import read_routes
@@ -90,7 +90,9 @@ def test_a_route_has_one_window(saved):
 
 
 def test_an_old_run_folder_keeps_its_reading(saved):
-    found = read(Format1Input(saved(table("end_time,radius_km", "2026-03-02,50"))))
+    path = saved(table("end_time,radius_km", "2026-03-02,50"))
+    with reading_folder(OldFolder(1, {path})):
+        found = read(path)
     assert (found.places[0].order, found.places[0].region) == (Order(), None)
 
 

@@ -155,4 +155,5 @@ class Program:
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS {self._highs.version()} refuses the option {name} = {value!r}")

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from overflight import api
 from overflight.models.cells import cells_of
-from overflight.models.regions import MEAN_RADIUS_KM, area_km2, circle_lon_lat_deg, region_of_polygon
+from overflight.models.regions import MEAN_RADIUS_KM, area_km2, circle_lon_lat_deg
+from overflight.models.rings import region_of_polygon
 from overflight.models.scheduler.storage.choice import NO_LOOK, Options, looks_of
 from overflight.models.scheduler.storage.strips import choose_strips
 from overflight.problems.observation.search.beam.partial_plans import SurveyPlanner
