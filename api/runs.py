@@ -131,6 +131,7 @@ def trade(
     study.search()
     if not study.front:
         raise NoSolutionError(f"no run in {out} has found a valid solution")
+    write_front(study.campaign, [own.shown for own in study.front], study.folder, with_reports=True)
     return [_public(point.run) for point in study.front]
 
 
@@ -142,7 +143,7 @@ def _finished(own: plain_runs.Run) -> Run:
     if own.state.front:
         from overflight.report.trade import write_front
 
-        write_front(own.campaign, front_points(own), own.folder)
+        write_front(own.campaign, front_points(own), own.folder, with_reports=True)
     return _public(own)
 
 

@@ -1,7 +1,8 @@
 """Time and size of a solution's report and exports: python benchmarks/report.py [SOLUTION] [--campaign NAME]
 
 The report is timed as a user meets it: the whole command in a new process, first with nothing compiled.
-With --picture FILE.png nothing is timed, and the head of the page is photographed. That needs chromium and pngquant.
+With --picture FILE.png nothing is timed, and the head of a run's page is photographed: SOLUTION is then the run's
+folder. That needs chromium and pngquant.
 """
 
 import argparse
@@ -16,9 +17,10 @@ from pathlib import Path
 import strict  # noqa: F401
 
 from overflight.optim.campaign import load_campaign
+from overflight.optim.run import open_run
 from overflight.optim.solution_files import read_solution
 from overflight.report.export import FORMATS, export_solution
-from overflight.report.page import write_report
+from overflight.report.run_page import write_run_report
 
 PICTURE_WIDTH_PX = 1280
 PICTURE_MARGIN_PX = 24
@@ -62,15 +64,16 @@ def main() -> None:
     parser.add_argument("--campaign", default="ctoc11")
     parser.add_argument("--picture", type=Path, metavar="FILE.png")
     arguments = parser.parse_args()
+    if arguments.picture:
+        with tempfile.TemporaryDirectory() as name:
+            write_run_report(open_run(arguments.solution), Path(name, "report.html"))
+            photograph(Path(name, "report.html"), arguments.picture)
+        return
     campaign = load_campaign(arguments.campaign)
     files = read_solution(campaign.family, arguments.solution)
     campaign.family.verify(campaign.scenario, files)  # So that the exports are timed compiled.
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if arguments.picture:
-            write_report(campaign, files, folder / "report.html")
-            photograph(folder / "report.html", arguments.picture)
-            return
         for what in ("report, first time", "report"):
             start_s = time.perf_counter()
             run_report(arguments.solution, arguments.campaign, folder)

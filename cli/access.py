@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -80,8 +81,16 @@ def _table(accesses: Sequence["Access"], has_areas: bool) -> str:
     ]
     for row in accesses:
         lines.append(
-            f"{row.satellite:{satellite}}  {row.target:{target}}  {row.nearest_utc[:10]} {row.nearest_utc[11:19]}  "
-            f"{row.start_utc[11:19]}  {row.end_utc[11:19]}  {row.off_nadir_deg:4.1f}° {row.side:5} "
+            f"{row.satellite:{satellite}}  {row.target:{target}}  {_rounded(row.nearest_utc)}  "
+            f"{_rounded(row.start_utc)[11:]}  {_rounded(row.end_utc)[11:]}  {row.off_nadir_deg:4.1f}° {row.side:5} "
             f"{row.sun_elevation_deg:5.1f}°" + f"  {row.covered_percent:6.1f}%" * has_areas
         )
     return "\n".join(lines)
+
+
+def _rounded(utc: str) -> str:
+    """To the second, as every other table has it. Python's clock knows no leap second."""
+    is_leap = utc[17:19] == "60"
+    return (utc if is_leap else (datetime.fromisoformat(utc) + timedelta(seconds=0.5)).isoformat())[:19].replace(
+        "T", " "
+    )

@@ -11,7 +11,7 @@ import typer
 
 from overflight.cli import interrupts
 from overflight.cli.output import NO_VALID_SOLUTION, printable, say, tell
-from overflight.cli.wording import clock, counted, run_summary, score_line
+from overflight.cli.wording import brief, clock, counted, run_summary
 from overflight.optim.errors import RunError
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class Watcher:
             from overflight.optim.front import front_points
             from overflight.report.trade import PAGE_NAME, write_front
 
-            write_front(run.campaign, front_points(run), run.folder)
+            write_front(run.campaign, front_points(run), run.folder, with_reports=True)
             say(f"Page: {run.folder / PAGE_NAME}")
         if run.verdict is None:
             raise typer.Exit(NO_VALID_SOLUTION)
@@ -104,7 +104,7 @@ class Watcher:
             left_s.append(run.state.wall_s + round_s * (goal.rounds - run.rounds_done) - wall_s)
         parts = [
             f"round {number}" + (f"/{goal.rounds}" if goal.rounds else "") + f": {', '.join(stages)}" * bool(stages),
-            score_line(verdict) if verdict else "no valid solution yet",
+            brief(verdict) if verdict else "no valid solution yet",
             clock(wall_s) + (f", {clock(min(left_s))} left" if left_s else ""),
         ]
         return " | ".join(parts)

@@ -16,7 +16,7 @@ from overflight.problems.errors import InputError
 if TYPE_CHECKING:
     from overflight.optim.executors.base import Executor
     from overflight.optim.run import Run
-    from overflight.problems.observation.refly.result import Errors, EventOutcome, Reflight
+    from overflight.problems.observation.refly.result import Errors, Reflight
     from overflight.problems.observation.scenario import Scenario
 
 _MOST_LINES = 40
@@ -76,7 +76,7 @@ def refly(
         keep_reflight(run, result)
     except OSError as error:
         tell(f"Warning: the result could not be kept in {folder}, so the report will lack it: {error.strerror}")
-    say(result.model_dump_json(indent=2) if as_json else _text(result))
+    say(result.model_dump_json(indent=2) if as_json else _text(run, result))
 
 
 def _errors(**sizes: float) -> "Errors":
@@ -110,22 +110,25 @@ def _with_a_bar(executor: "Executor", stage: str, tasks: Sequence[Callable[[], A
     return track(executor.map(tasks), stage, len(tasks), console=Console(stderr=True), transient=True)
 
 
-def _text(result: "Reflight") -> str:
-    """All events if they are few, or else the least sure."""
-    events: list[tuple[EventOutcome, str]] = [(look, look.target) for look in result.looks]
-    events += [(downlink, f"Downlink to {downlink.receiver}") for downlink in result.downlinks]
-    events.sort(key=lambda event: (event[0].holds, event[0].probability or 0.0, event[0].margin_km or 0.0))
-    shown = sorted(events[:_MOST_LINES], key=lambda event: event[0].day)
-    satellite = min(max([len("Satellite"), *(len(one.satellite) for one, _ in shown)]), _WIDEST_NAME)
-    target = min(max([len("Target"), *(len(name) for _, name in shown)]), _WIDEST_NAME)
+def _text(run: "Run", result: "Reflight") -> str:
+    """All events if they are few, or else the least sure. A pass over an area is one."""
+    from overflight.report.observation.reflown import reflown_events
+
+    events = sorted(
+        reflown_events(run, result), key=lambda own: (not own.loss, own.probability or 0, own.margin_km or 0)
+    )
+    shown = sorted(events[:_MOST_LINES], key=lambda own: own.time_s)
+    names = [own.name if own.is_look else f"Downlink to {own.name}" for own in shown]
+    satellite = min(max([len("Satellite"), *(len(one.satellite) for one in shown)]), _WIDEST_NAME)
+    target = min(max([len("Target"), *map(len, names)]), _WIDEST_NAME)
     heading = f"UTC                  {'Satellite':{satellite}}  {'Target':{target}}  Planned (km)  Flown (km)  Late (s)"
     lines = [heading + "  Probability" * bool(result.samples)] if shown else []
-    for one, name in shown:
+    for one, name in zip(shown, names, strict=True):
         flown = f"{'':20}" if one.margin_km is None else f"{one.margin_km:z10.2f}  {one.late_s:z8.1f}"
         chance = "" if one.probability is None else f"  {one.probability:11.1%}"
         lines.append(
-            f"{one.utc[:10]} {one.utc[11:19]}  {one.satellite:{satellite}}  {name:{target}}  "
-            f"{one.planned_margin_km:z12.2f}  {flown}{chance}" + f"  lost: {one.cause}" * (not one.holds)
+            f"{one.utc}  {one.satellite:{satellite}}  {name:{target}}  "
+            f"{one.planned_margin_km:z12.2f}  {flown}{chance}" + f"  {one.loss}" * bool(one.loss)
         )
     if len(shown) < len(events):
         lines.append(f"These are the {len(shown)} least sure of {len(events):,}. --json and the report have all.")

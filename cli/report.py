@@ -7,7 +7,6 @@ import typer
 
 from overflight.cli.options import Overrides
 from overflight.cli.output import say, tell
-from overflight.cli.wording import conclusion_lines, failure_lines
 from overflight.problems.errors import InputError
 
 
@@ -25,8 +24,8 @@ def report(
     from overflight.optim.campaign import load_campaign
     from overflight.optim.run import open_run
     from overflight.optim.solution_files import output_path, read_solution
-    from overflight.report.observation.reflight import kept_reflight, reflight_section
     from overflight.report.page import write_report
+    from overflight.report.run_page import write_run_report
 
     page = output_path(output)
     if page.is_dir():
@@ -45,10 +44,7 @@ def report(
         if run.files is None:
             tell(f"{source} has no verified solution yet, so there is nothing to report")
             raise typer.Exit(1)
-        notes, sections = (*conclusion_lines(run), *failure_lines(run)), []
-        if reflight := kept_reflight(run):
-            notes, sections = (*notes, reflight.headline), [reflight_section(reflight)]
-        verdict = write_report(run.campaign, run.files, page, run.history, run.baseline, notes, sections)
+        verdict = write_run_report(run, page)
     say(str(page))
     if not verdict.valid:
         tell("The solution is invalid: the page lists its faults")

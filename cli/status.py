@@ -12,9 +12,7 @@ def status(folder: RunFolder, as_json: AsJson = False) -> None:
     from overflight.optim.run import open_run
 
     run = open_run(folder)
-    goal = run.manifest.goal
-    is_finished = run.state.is_settled or (goal.rounds is not None and run.rounds_done >= goal.rounds)
-    state = "running" if run.running else "finished" if is_finished else "stopped"
+    state = "running" if run.running else "finished" if run.is_finished else "stopped"
     if not as_json:
         say("\n".join([*run_summary(run), f"State: {state}"]))
         return

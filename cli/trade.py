@@ -43,6 +43,7 @@ def trade(
     study.search()
     if not (front := study.front):
         raise NoSolutionError(f"no run in {out} has found a valid solution")
+    write_front(study.campaign, [point.shown for point in front], out, with_reports=True)
     if as_json:
         print_json({"front": front_json([point.shown for point in front])})
         return

@@ -7,7 +7,7 @@ import typer
 
 from overflight.cli.options import AsJson, Overrides
 from overflight.cli.output import NO_VALID_SOLUTION, print_json, say
-from overflight.cli.wording import answer_lines, counted, detail_lines, score_line, verdict_json
+from overflight.cli.wording import counted, verdict_json, verdict_summary
 
 
 def verify(
@@ -25,7 +25,7 @@ def verify(
     if as_json:
         print_json(verdict_json(verdict))
     elif verdict.valid:
-        say("\n".join([f"Valid: {score_line(verdict)}", *answer_lines(verdict), *detail_lines(verdict)]))
+        say("\n".join(verdict_summary(verdict)))
     else:
         say("\n  ".join([f"Not valid: {counted(len(verdict.faults), 'fault')}", *verdict.faults]))
     if not verdict.valid:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -13,8 +12,8 @@ if TYPE_CHECKING:
 _MOST_FIGURES_WITH_ZEROS = 24
 """Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
-_MOST_STEPS, _MOST_FAILURES = 20, 3
-_HEADINGS = {"completion_day": "Day", "fuel_kg": "Fuel (kg)"}
+_MOST_STEPS = 20
+_HEADINGS = {"completion_day": "Days", "fuel_kg": "Fuel (kg)"}
 
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
@@ -40,12 +39,31 @@ def answer_lines(verdict: "Verdict") -> list[str]:
     return [f"{verdict.headline}.", *(f"  {step}" for step in [*steps, *rest])] if verdict.headline else []
 
 
-def detail_lines(verdict: "Verdict") -> list[str]:
-    """The figures that the score line leaves out, and the notes."""
+def brief(verdict: "Verdict") -> str:
+    """A valid solution in one line."""
+    return verdict.headline if verdict.score_is_detail else score_line(verdict)
+
+
+def verdict_summary(verdict: "Verdict") -> list[str]:
+    """Of a valid solution."""
+    if not verdict.score_is_detail:
+        return [f"Valid: {score_line(verdict)}", *answer_lines(verdict), *_other_figures(verdict), *verdict.notes]
+    headline, *steps = answer_lines(verdict)
+    return [f"Valid: {headline}", *steps, *verdict.notes, _score_detail(verdict)]
+
+
+def _other_figures(verdict: "Verdict") -> list[str]:
+    """Those that the score line leaves out."""
     figures = list(verdict.figures.items())[1:]
     if len(figures) > _MOST_FIGURES_WITH_ZEROS:
         figures = [(name, value) for name, value in figures if value or not name.endswith("_fuel_kg")]
-    return [*_figure_lines(figures), *verdict.notes]
+    return _figure_lines(figures)
+
+
+def _score_detail(verdict: "Verdict") -> str:
+    from overflight.optim.run_notes import score_in_words
+
+    return f"Score: {score_in_words(verdict)}"
 
 
 def clock(seconds: float) -> str:
@@ -60,31 +78,45 @@ def counted(number: int, noun: str) -> str:
 
 
 def run_summary(run: "Run") -> list[str]:
-    state = run.state
-    rounds = counted(run.rounds_done, "round")
-    if state.interim and not state.is_settled:
-        rounds = f"{rounds} and part of another" if run.rounds_done else "part of a round"
-    effort = f"{rounds} in {clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
-    lines = [f"{run.manifest.campaign}, seed {run.manifest.seed}: {effort}"]
-    lines += failure_lines(run)
-    if run.verdict is None or run.files is None:
-        lines.append("No valid solution has been found.")
-        return lines + ([f"The last candidate was rejected: {state.rejection}"] if state.rejection else [])
-    lines += [f"Best verified:        {score_line(run.verdict)}", *detail_lines(run.verdict), *conclusion_lines(run)]
-    if state.is_settled:
-        lines.append("The search has nothing left to gain.")
-    if run.baseline is not None and run.baseline.valid:
-        lines.append(f"Without manoeuvring:  {score_line(run.baseline)}")
-        lines += _figure_lines([(name, value) for name, value in list(run.baseline.figures.items())[1:] if value])
-        if run.rounds_done and run.baseline.merit == run.verdict.merit:
-            lines.append("The search has found nothing better than not manoeuvring, so that is the solution.")
-    elif run.baseline is not None:
-        lines.append(f"Without manoeuvring:  not valid ({'; '.join(run.baseline.faults[:1])})")
+    from overflight.optim.run_notes import conclusion_lines, failure_lines, verdict_notes
+
+    state, verdict, effort = run.state, run.verdict, [_effort(run), *failure_lines(run)]
+    if verdict is None or run.files is None:
+        rejection = [f"The last candidate was rejected: {state.rejection}"] * bool(state.rejection)
+        return [*effort, "No valid solution has been found.", *rejection]
+    notes = [*verdict_notes(verdict, state.result.conclusion), *conclusion_lines(run)]
+    notes += [*["The search has nothing left to gain."] * state.is_settled, *_baseline_lines(run, verdict)]
+    if verdict.score_is_detail:
+        lines = [*notes, _score_detail(verdict), *effort]
+    else:
+        lines = [*effort, f"Best verified:        {score_line(verdict)}", *_other_figures(verdict), *notes]
     if state.front:
         from overflight.optim.front import front_points
 
         lines += front_lines(front_points(run))
-    return [*answer_lines(run.verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+    return [*answer_lines(verdict), *lines, *(f"Solution: {run.folder / name}" for name in run.files)]
+
+
+def _effort(run: "Run") -> str:
+    state, rounds = run.state, counted(run.rounds_done, "round")
+    if state.interim and not state.is_settled:
+        rounds = f"{rounds} and part of another" if run.rounds_done else "part of a round"
+    times = f"{clock(state.wall_s)} (CPU {clock(state.cpu_s)})"
+    return f"{run.manifest.campaign}, seed {run.manifest.seed}: {rounds} in {times}"
+
+
+def _baseline_lines(run: "Run", verdict: "Verdict") -> list[str]:
+    if (baseline := run.baseline) is None or run.state.result.conclusion.hides_baseline:
+        return []
+    if not baseline.valid:
+        return [f"Without manoeuvring:  not valid ({'; '.join(baseline.faults[:1])})"]
+    if verdict.score_is_detail and baseline.headline:
+        lines = [f"Without manoeuvring: {baseline.headline.removesuffix(', with no burn')}."]
+    else:
+        figures = [(name, value) for name, value in list(baseline.figures.items())[1:] if value]
+        lines = [f"Without manoeuvring:  {score_line(baseline)}", *_figure_lines(figures)]
+    is_best = bool(run.rounds_done) and baseline.merit == verdict.merit
+    return lines + ["The search has found nothing better than not manoeuvring, so that is the solution."] * is_best
 
 
 def front_lines(front: Sequence["FrontPoint"]) -> list[str]:
@@ -97,23 +129,6 @@ def front_lines(front: Sequence["FrontPoint"]) -> list[str]:
 
 def front_json(front: Sequence["FrontPoint"]) -> list[dict[str, float | str]]:
     return [{**own.numbers, "run": own.folder, "headline": own.verdict.headline} for own in front]
-
-
-def conclusion_lines(run: "Run") -> list[str]:
-    from overflight.optim.solution_files import ALTERNATIVES_NAME
-
-    conclusion, folder = run.state.result.conclusion, Path(ALTERNATIVES_NAME)
-    places = (f"{own.note} It is in the run folder, under {folder / own.name}." for own in conclusion.alternatives)
-    return [*places, *conclusion.notes]
-
-
-def failure_lines(run: "Run") -> list[str]:
-    if not (failures := run.failures):
-        return []
-    head = f"{counted(len(failures), 'stage')} of the search failed by a fault in the program, and that work is lost:"
-    more = len(failures) - _MOST_FAILURES
-    rest = [f"and {more:,} more, which `overflight status --json` lists"] if more > 0 else []
-    return [head, *(f"  {line}" for line in [*failures[:_MOST_FAILURES], *rest])]
 
 
 def _figure_lines(figures: list[tuple[str, float]]) -> list[str]:

@@ -4,7 +4,8 @@ import io
 import json
 import math
 import zipfile
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from overflight.optim.failures import Failure
 from overflight.optim.state import Interim, IslandState, RoundRecord, RunState, VerifiedSolution
 from overflight.problems.errors import InputError
-from overflight.problems.family import Alternative, Conclusion, Verdict
+from overflight.problems.family import Alternative, Conclusion, Miss, Verdict
 
 FORMAT = 3
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
@@ -129,7 +130,10 @@ def _interim(fields: dict[str, Any]) -> Interim:
 
 def _conclusion(fields: dict[str, Any]) -> Conclusion:
     alternatives = tuple(Alternative(*own) for own in fields.get("alternatives", ()))
-    return replace(Conclusion(**fields), notes=tuple(fields["notes"]), alternatives=alternatives)
+    texts: dict[str, Any] = {name: tuple(fields.get(name, ())) for name in ("notes", "outdone_notes")}
+    return Conclusion(
+        **fields | texts | {"alternatives": alternatives, "misses": plain_misses(fields.get("misses", ()))}
+    )
 
 
 def _solution_fields(solution: VerifiedSolution) -> dict[str, Any]:
@@ -146,7 +150,12 @@ def _solution(fields: dict[str, Any]) -> VerifiedSolution:
 def _verdict(fields: dict[str, Any]) -> Verdict:
     faults, merit, notes = (tuple(fields[name]) for name in ("faults", "merit", "notes"))
     answer = fields.get("headline", ""), tuple(fields.get("steps", ())), tuple(map(tuple, fields.get("missed", ())))
-    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer)
+    later = plain_misses(fields.get("misses", ())), fields.get("score_is_detail", False)
+    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer, *later)
+
+
+def plain_misses(misses: Iterable[Sequence[Any]]) -> tuple[Miss, ...]:
+    return tuple(Miss(int(task), cause, tuple(map(int, ids))) for task, cause, ids in misses)
 
 
 def _finite_or_none(value: float) -> float | None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.optim.campaign import Campaign
+from overflight.optim.checkpoint_format import plain_misses
 from overflight.optim.errors import RunError, WorkerCrashError
 from overflight.optim.executors.base import Executor
 from overflight.optim.failures import NOT_OF_THE_STAGE, Failure, described, is_strict
@@ -85,7 +86,7 @@ def _nominees(islands: Sequence[IslandState]) -> dict[str, Candidate]:
     for number, state in states:
         points = zip(state.get(FRONT, ()), state.get(FRONT_OBJECTIVES, ()), strict=False)
         named += [(vector, number, tuple(objectives.tolist())) for vector, objectives in points]
-    return {digest_of(vector): Candidate(math.inf, vector, digest_of(vector), *rest) for vector, *rest in named}
+    return {digest_of(own): Candidate(math.inf, own, digest_of(own), island, aims) for own, island, aims in named}
 
 
 def fitness_to_beat(state: RunState) -> float:
@@ -192,4 +193,5 @@ def plain_verdict(verdict: Verdict) -> Verdict:
     faults, notes = tuple(verdict.faults), tuple(verdict.notes)
     score, figures = numbers(verdict.score), numbers(verdict.figures)
     answer = verdict.headline, tuple(verdict.steps), tuple(tuple(map(int, own)) for own in verdict.missed)
-    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, *answer)
+    misses = plain_misses(verdict.misses)
+    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, *answer, misses, verdict.score_is_detail)

@@ -19,7 +19,7 @@ from overflight.optim.state import RunState, VerifiedSolution
 from overflight.optim.storage import LOCK_NAME
 from overflight.problems.family import Verdict
 
-FRONT_NAME = "front"
+FRONT_NAME, REPORT_NAME = "front", "report.html"
 
 
 class FrontPoint(NamedTuple):
@@ -84,6 +84,14 @@ def _name(solution: VerifiedSolution) -> str:
 
 def _is_untouched(folder: Path, campaign: Campaign) -> bool:
     """Whether nobody has searched on in it, or left a file there."""
-    ours = {MANIFEST_NAME, CAMPAIGN_NAME, LOCK_NAME, INPUTS.name, FOLDER_NAME, *campaign.family.solution_names}
+    ours = {
+        MANIFEST_NAME,
+        CAMPAIGN_NAME,
+        LOCK_NAME,
+        INPUTS.name,
+        FOLDER_NAME,
+        REPORT_NAME,
+        *campaign.family.solution_names,
+    }
     rounds = [path.name for path in (folder / FOLDER_NAME).glob("*")]
     return {path.name for path in folder.iterdir()} <= ours and rounds == ["round-000000.npz"]

@@ -67,6 +67,12 @@ class Run:
         return self.state.history
 
     @property
+    def is_finished(self) -> bool:
+        """Whether it has nothing left to gain, or has reached its goal. A budget that is used up sets that goal."""
+        rounds = self.manifest.goal.rounds
+        return self.state.is_settled or (rounds is not None and self.rounds_done >= rounds)
+
+    @property
     def running(self) -> bool:
         """Whether a process is searching in the folder now."""
         return is_locked(self.folder)

@@ -28,7 +28,7 @@ _LEAST_STRETCH_DAYS, _EDGE_SLACK_DAYS = 15 / 1440, 3 / 1440
 _WORTH_A_RUN = 0.05  # the least share of the fuel that a stretch must be able to save
 _STEEP, _LEAST_STEEP_DAYS = 0.15, 2 / 1440  # a stretch that saves more is divided further
 _MOSTLY = 0.6
-_SHORTEST_RUN_S, _CLOSING_S = 4.0, 3.0
+_SHORTEST_RUN_S, _CLOSING_S, _REPORT_S = 4.0, 3.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class TradeStudy:
         self.campaign, self.folder, self._request, self._progress = campaign, folder, request, progress
         self._trade = self.campaign.family.trade(self.campaign.scenario)
         goal = request.goal()
-        self._deadline_s = request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S
+        self._end_s = request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S
         self._points: dict[Path, TradePoint] = {}
         self._known_days: list[float] = []
         self._edges_sought: set[Path] = set()
@@ -164,3 +164,8 @@ class TradeStudy:
 
     def _has_time(self) -> bool:
         return self._deadline_s - time.monotonic() > _SHORTEST_RUN_S
+
+    @property
+    def _deadline_s(self) -> float:
+        """It leaves time to write a report of each plan on the front."""
+        return self._end_s - _REPORT_S * len(self.front)

@@ -24,6 +24,15 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class Miss(NamedTuple):
+    """Targets of one task that are not done, for one cause."""
+
+    task: int
+    """From 0."""
+    cause: str
+    target_ids: tuple[int, ...]
+
+
 @dataclass(frozen=True)
 class Verdict:
     """What the verifier says of a solution."""
@@ -43,6 +52,9 @@ class Verdict:
     """What the user has to do, a line each, such as the burns."""
     missed: tuple[tuple[int, ...], ...] = ()
     """Per task, the places of the targets that are not done, in the family's own list of them."""
+    misses: tuple[Miss, ...] = ()
+    score_is_detail: bool = False
+    """True where users go by the headline. Summaries and progress lines then keep the score to one line of detail."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,12 @@ class Conclusion:
     is_final: bool = False
     """True if the solution leaves nothing to gain, whatever the algorithms say. The search stops."""
     alternatives: tuple["Alternative", ...] = ()
+    misses: tuple[Miss, ...] = ()
+    """Causes that only the search knows. They take the place of the verdict's."""
+    outdone_notes: tuple[str, ...] = ()
+    """Those of the verdict that `notes` put better."""
+    hides_baseline: bool = False
+    """True if the baseline rests on choices that the user never made, so that a comparison would mean nothing."""
 
 
 class Alternative(NamedTuple):

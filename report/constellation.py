@@ -35,8 +35,12 @@ class ConstellationReporter(Reporter[Scenario]):
     def _solution(self) -> ConstellationSolution:
         return read_solution(self.files)
 
-    def flight(self) -> Flight:
+    @cached_property
+    def _flight(self) -> Flight:
         return constellation_flight(self.scenario, self._solution)
+
+    def flight(self) -> Flight:
+        return self._flight
 
     def tiles(self, verdict: Verdict) -> Sequence[Tile]:
         if not verdict.valid:
@@ -46,8 +50,8 @@ class ConstellationReporter(Reporter[Scenario]):
         launches = f"{solution.launches} launch{'' if solution.launches == 1 else 'es'}"
         worst = f"{figures['worst_gdop']:.2f}" if "worst_gdop" in figures else "no fix"
         return [
-            Tile("Obj1", f"{verdict.score['Obj1']:,g}", f"the weight served, of {scenario.weights.sum():,g}: {served}"),
-            Tile("Obj2", f"{verdict.score['Obj2']:,g}", f"the cost, of a budget of {scenario.max_cost:,g}"),
+            Tile("Weight served (Obj1)", f"{verdict.score['Obj1']:,g}", f"of {scenario.weights.sum():,g}: {served}"),
+            Tile("Cost (Obj2)", f"{verdict.score['Obj2']:,g}", f"of a budget of {scenario.max_cost:,g}"),
             Tile(
                 "Satellites",
                 f"{len(solution.slots):,}",
@@ -64,6 +68,7 @@ class ConstellationReporter(Reporter[Scenario]):
             self._constellation(manifests),
             self._service(solution_service(self.scenario, self._solution)),
             self._deployment(manifests),
+            self._timeline(),
             Section("Cost", [self._cost_table()]),
             Section("Method", [], METHOD),
         ]
@@ -125,9 +130,17 @@ class ConstellationReporter(Reporter[Scenario]):
         blocks = (
             Chart("Fuel", fuel_figure(self.scenario, manifests), "The dashed line is a full tank.", half=True),
             Chart("Departures", node_figure(self.scenario, manifests), drift, half=True),
-            burn_table(self.flight()),
+            burn_table(self._flight),
         )
         return Section("Deployment", blocks)
+
+    def _timeline(self) -> Section:
+        from overflight.report.time_axis import Period, TimeAxis
+        from overflight.report.timeline import entries_of, timeline_chart, timeline_table
+
+        flight, entries = self._flight, entries_of(self._flight)
+        axis = TimeAxis.of(flight, (Period("Construction", 0.0, self.scenario.construction_s),))
+        return Section("Timeline", [timeline_chart(flight, entries, axis), timeline_table(flight, entries)])
 
     def _cost_table(self) -> Table:
         scenario, solution = self.scenario, self._solution

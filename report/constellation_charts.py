@@ -14,7 +14,7 @@ from overflight.problems.constellation.solution import Slot, Transfer
 from overflight.report.charts import new_figure, plain
 from overflight.report.constellation_flight import satellite_name
 from overflight.report.maps import colour_bar, map_figure
-from overflight.report.palette import ALERT, GRID, MUTED, SCALE, colour, translucent
+from overflight.report.palette import ALERT, CARD, GRID, MUTED, SCALE, colour, translucent
 
 Manifests = Sequence[tuple[str, Sequence[tuple[Slot, Transfer]]]]
 """Each carrier's name, with its satellites."""
@@ -45,7 +45,7 @@ def inertial_figure(scenario: Scenario, manifests: Manifests, elevation_deg: flo
             x=[path[0, 0] for path in paths],
             y=[path[0, 1] for path in paths],
             mode="markers",
-            marker={"color": colour(index), "size": 7, "line": {"color": "white", "width": 1}},
+            marker={"color": colour(index), "size": 7, "line": {"color": CARD, "width": 1}},
             name=carrier,
             legendgroup=carrier,
             hovertext=[f"{satellite_name(slot.number)}, {carrier}" for slot, _ in aboard],
@@ -85,7 +85,7 @@ def city_map(scenario: Scenario, service: Survey) -> go.Figure:
                 x=lon_deg[shown],
                 y=lat_deg[shown],
                 mode="markers",
-                marker=marker | {"size": sizes[shown], "line": {"color": "white", "width": 0.8}},
+                marker=marker | {"size": sizes[shown], "line": {"color": CARD, "width": 0.8}},
                 name=name,
                 hovertext=labels[shown].tolist(),
                 hoverinfo="text",
@@ -121,7 +121,7 @@ def fuel_figure(scenario: Scenario, manifests: Manifests) -> go.Figure:
 
 
 def node_figure(scenario: Scenario, manifests: Manifests) -> go.Figure:
-    figure = new_figure("Day of leaving the carrier", "Final node (°)")
+    figure = new_figure("Days until it leaves its carrier", "Final node (°)")
     for index, (carrier, aboard) in enumerate(manifests):
         figure.add_scatter(
             x=[transfer.leaving.epoch - scenario.start_mjd2000 for _, transfer in aboard],
@@ -130,7 +130,7 @@ def node_figure(scenario: Scenario, manifests: Manifests) -> go.Figure:
             marker={"color": colour(index), "size": 7},
             name=carrier,
             hovertext=[satellite_name(slot.number) for slot, _ in aboard],
-            hovertemplate="%{hovertext}: day %{x:.1f}, %{y:.1f}°<extra></extra>",
+            hovertemplate="%{hovertext}: after %{x:.1f} days, %{y:.1f}°<extra></extra>",
         )
     return figure.update_yaxes(range=[-10, 370], dtick=90)
 

@@ -86,7 +86,17 @@ def _events(scenario: Scenario, satellite: int, transfer: Transfer, carrier: str
     def event(kind: str, point: Point, impulse_km_s: Vector | None = None) -> Event:
         position_km, velocity_km_s = _vector(point.state[:3]), _vector(point.state[3:])
         time_s, details = _time_s(scenario, point.epoch), {"carrier": carrier}
-        return Event(kind, time_s, satellite, position_km, velocity_km_s, point.mass_kg, impulse_km_s, details=details)
+        return Event(
+            kind,
+            time_s,
+            satellite,
+            position_km,
+            velocity_km_s,
+            point.mass_kg,
+            impulse_km_s,
+            details=details,
+            remark=carrier,
+        )
 
     yield event("departure", transfer.leaving)
     for step in transfer.steps:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from overflight.report.flight import Flight
 
@@ -49,13 +49,24 @@ class WorldMap:
     """Adds the ground tracks of this flight, a day at a time."""
 
 
+class Link(NamedTuple):
+    text: str
+    path: str
+    """Of a file, from the page's folder."""
+
+
+Cell = str | float | Link | None
+
+
 @dataclass(frozen=True)
 class Column:
     heading: str
     decimals: int | None = None
     """None for text."""
 
-    def text(self, value: str | float | None) -> str:
+    def text(self, value: Cell) -> str:
+        if isinstance(value, Link):
+            return value.text
         if value is None or isinstance(value, str) or self.decimals is None:
             return "" if value is None else str(value)
         return f"{value:z,.{self.decimals}f}"
@@ -63,12 +74,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """A long table scrolls, and gets a filter. A cell that is None stays empty."""
+    """Any column sorts it. A long table scrolls, and gets a filter. A cell that is None stays empty."""
 
     title: str
     columns: Sequence[Column]
-    rows: Sequence[Sequence[str | float | None]]
+    rows: Sequence[Sequence[Cell]]
     caption: str = ""
+
+    @classmethod
+    def of_columns(cls, title: str, columns: Sequence[tuple[Column, Sequence[Cell]]], caption: str = "") -> Self:
+        rows = list(zip(*(cells for _, cells in columns), strict=True))
+        return cls(title, [column for column, _ in columns], rows, caption)
 
 
 Block = Chart | WorldMap | Table
@@ -85,3 +101,12 @@ class Section:
 def counted(count: int, noun: str) -> str:
     """As in "1 burn" and "1,200 burns"."""
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def as_percent(share: float) -> float:
+    """To one decimal, but never 0 or 100 for a mere part."""
+    return round(100.0 * share) if not 1e-9 < share < 1 - 1e-9 else min(max(round(100 * share, 1), 0.1), 99.9)
+
+
+def percent_of(share: float) -> str:
+    return f"{as_percent(share):g}%"

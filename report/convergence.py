@@ -24,7 +24,7 @@ def convergence_section(history: Sequence[RoundRecord], search: SearchSettings) 
     )
     chosen = np.unique(np.linspace(0, len(history) - 1, _MOST_ROUNDS_DRAWN).round().astype(int))
     drawn = [history[index] for index in chosen]
-    return Section("Search", [_island_chart(drawn, search), _score_chart(drawn)], text)
+    return Section("Search", [_island_chart(drawn, search), _score_chart(drawn)] if len(drawn) > 1 else [], text)
 
 
 def _island_chart(history: Sequence[RoundRecord], search: SearchSettings) -> Chart:
@@ -53,7 +53,8 @@ def _island_chart(history: Sequence[RoundRecord], search: SearchSettings) -> Cha
 
 def _score_chart(history: Sequence[RoundRecord]) -> Chart:
     figure = _round_figure(history, "Score")
-    for index, name in enumerate(dict.fromkeys(name for record in history for name in record.score)):
+    names = list(dict.fromkeys(name for record in history for name in record.score))
+    for index, name in enumerate(["total"] if len(names) == 2 and "total" in names else names):
         figure.add_scatter(
             x=[record.round for record in history],
             y=[record.score.get(name) for record in history],

@@ -75,6 +75,8 @@ class Place:
     """Of an area or a cell of one: shapely's polygons, in degrees."""
     whole: "Place | None" = None
     """The area that a cell belongs to. Cells are partners of events, and are not among a flight's places."""
+    share: float = 1.0
+    """Of that area."""
 
     def lon_lat_deg(self, time_s: float) -> tuple[float, float]:
         if self.moves is None:
@@ -102,6 +104,9 @@ class Event:
     """Further columns of the CSV, by names that carry their units."""
     view: Mapping[str, str | float] = field(default_factory=dict)
     """How a look sees its target, by the names in its flight's `view_columns`."""
+    duration_s: float = 0.0
+    remark: str = ""
+    """For the details of the timeline."""
 
     @property
     def impulse_rtn_m_s(self) -> Floats:

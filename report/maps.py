@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from overflight.models.constants import Floats
 from overflight.report.charts import new_figure
 from overflight.report.coastlines import GAP, land_lon_lat_deg
+from overflight.report.palette import COAST, DEGREES, GRATICULE, LAND, SEA
 
-SEA, LAND, COAST, _GRATICULE, _DEGREES = "#d6e6f5", "#fdfcf8", "#9fb4c8", "#c6d9ec", "#6f859b"
 _ASPECT = 2.0  # Width over height, as the page's style has it.
 _LEAST_HEIGHT_DEG = 16.0  # The outlines are too coarse for a closer look.
 _MOST_HEIGHT_DEG = 100.0  # A region larger than this is shown as the whole world.
@@ -37,13 +37,13 @@ def map_figure(fit: tuple[ArrayLike, ArrayLike] | None = None) -> go.Figure:
     )
     lon_range, lat_range = region_deg(*fit) if fit else _WORLD
     axis = {
-        "gridcolor": _GRATICULE,
+        "gridcolor": GRATICULE,
         "automargin": False,
         "ticklabelstandoff": 0,
         "ticksuffix": "°",
         "ticklabelposition": "inside",
         "ticklabeloverflow": "hide past domain",
-        "tickfont": {"size": 10, "color": _DEGREES},
+        "tickfont": {"size": 10, "color": DEGREES},
     }
     stretch = (lon_range[1] - lon_range[0]) / (lat_range[1] - lat_range[0]) / _ASPECT
     return figure.update_layout(

@@ -9,8 +9,8 @@ from overflight.models.earth import geodetic_latitude_rad
 from overflight.problems.family import Verdict
 from overflight.report.coastlines import land_lon_lat_deg
 from overflight.report.flight import Flight, Place
-from overflight.report.maps import COAST, LAND, SEA, region_deg, split_at_date_line
-from overflight.report.palette import ALERT, INK, colour
+from overflight.report.maps import region_deg, split_at_date_line
+from overflight.report.palette import ALERT, COAST, INK, LAND, SEA, colour
 from overflight.report.strips import condensed
 from overflight.report.tables import burn_table
 
@@ -42,7 +42,8 @@ def _map(flight: Flight) -> str:
     lons_deg, lats_deg = np.reshape([(place.lon_deg, place.lat_deg) for place in places], (-1, 2)).T
     (west, east), (south, north) = region_deg(lons_deg, lats_deg) if places else ((-180.0, 180.0), (-90.0, 90.0))
     seen = {own.whole or own: event.satellite for event in looks if isinstance(own := event.partner, Place)}
-    parts = [_path(*land_lon_lat_deg().T, f'fill="{LAND}" stroke="{COAST}"')]
+    land_deg = land_lon_lat_deg()
+    parts = [_path(land_deg[:, 0], land_deg[:, 1], f'fill="{LAND}" stroke="{COAST}"')]
     for event in looks[:_MOST_PASSES]:
         times_s = event.time_s + _PASS_S
         x, y, z = flight.earth_fixed(times_s, flight.satellites[event.satellite].states(times_s)[:, :3]).T

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import entry_points
 from typing import Any, Generic
 
-from overflight.problems.family import ScenarioT, SolutionFiles, Verdict
+from overflight.problems.family import Miss, ScenarioT, SolutionFiles, Verdict
 from overflight.report.content import Section, Tile
 from overflight.report.flight import Flight
 
@@ -17,6 +17,9 @@ ENTRY_POINT_GROUP = "overflight.reporters"
 
 class Reporter(ABC, Generic[ScenarioT]):
     """Presents one solution. It may be invalid: show what can be shown, and raise `InputError` if nothing can."""
+
+    misses: Sequence[Miss] = ()
+    """The page sets this to the causes that only a run knows."""
 
     def __init__(self, scenario: ScenarioT, files: SolutionFiles):
         self.scenario = scenario

@@ -18,7 +18,7 @@ def burn_table(flight: Flight) -> Table:
     columns = [
         Column("UTC"),
         Column("Satellite"),
-        Column("Time (d)", 3),
+        Column("After (days)", 3),
         *(Column(f"{part} (m/s)", 3) for part in ("Δv", "Radial", "Along-track", "Cross-track")),
         Column("Height (km)", 1),
         Column("Mass after (kg)", 2),

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from overflight.models.constants import DAY_S
+from overflight.report.event_kinds import LOOK, marked_kinds
 from overflight.report.flight import ArcChain, Flight, Place
-from overflight.report.palette import colour
+from overflight.report.palette import INK, colour
 from overflight.report.strips import condensed
 
 _SAMPLES_PER_TURN = 6
@@ -27,7 +28,7 @@ def track_data(flight: Flight) -> dict[str, Any]:
     events = condensed(flight.events)
     lon_deg, lat_deg = flight.beneath_deg(events)
     for index, event in enumerate(events):
-        if isinstance(event.partner, Place) and event.kind == "observation":  # Its ring goes round what is seen.
+        if isinstance(event.partner, Place) and event.kind == LOOK:  # Its ring goes round what is seen.
             lon_deg[index], lat_deg[index] = event.partner.lon_lat_deg(event.time_s)
     return {
         "firstDay": first_day,
@@ -41,6 +42,7 @@ def track_data(flight: Flight) -> dict[str, Any]:
             {"name": satellite.name, "colour": colour(index), **_directions(flight, satellite)}
             for index, satellite in enumerate(flight.satellites)
         ],
+        "kinds": _marks({event.kind for event in events}),
         "events": {
             "day": [min(math.floor(event.time_s / DAY_S) - first_day, days - 1) for event in events],
             "kind": [event.kind for event in events],
@@ -49,6 +51,12 @@ def track_data(flight: Flight) -> dict[str, Any]:
             "lat": lat_deg.round(2).tolist(),
         },
     }
+
+
+def _marks(kinds: set[str]) -> dict[str, Any]:
+    marks = {name: {"name": kind.name, "marker": kind.marker(10, INK)} for name, kind in marked_kinds(kinds).items()}
+    ring = {"symbol": "circle-open", "size": 17, "color": INK, "line": {"color": INK, "width": 1.2}}
+    return marks | {LOOK: {"name": "Seen that day", "marker": ring}}
 
 
 def _directions(flight: Flight, satellite: ArcChain) -> dict[str, Any]:

@@ -4,15 +4,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from overflight.optim.campaign import Campaign
-from overflight.optim.front import FrontPoint
+from overflight.optim.front import REPORT_NAME, FrontPoint
+from overflight.optim.run import open_run
 from overflight.optim.solution_files import write_solution
 from overflight.report.charts import new_figure, plain
-from overflight.report.content import Chart, Column, Section, Table, Tile, counted
+from overflight.report.content import Cell, Chart, Column, Link, Section, Table, Tile, counted
 from overflight.report.page import Head, render_page
 from overflight.report.palette import colour
+from overflight.report.run_page import write_run_report
 
 PAGE_NAME, TABLE_NAME = "trade.html", "front.csv"
+_MOST_REPORTS = 16  # Each takes 5 MB.
 
 
 class _Words(NamedTuple):
@@ -26,7 +31,7 @@ class _Words(NamedTuple):
 
 
 _WORDS = {
-    "completion_day": _Words("time", "Day", "Day of the last look", "Earliest", "day {:.3f}", "by"),
+    "completion_day": _Words("time", "Days", "Days to the last look", "Earliest", "{:.3f} days", "in"),
     "fuel_kg": _Words("fuel", "Fuel (kg)", "Fuel (kg)", "Least fuel", "{:.3g} kg", "for"),
     "dv_m_s": _Words("delta-v", "Delta-v (m/s)", "Delta-v (m/s)", "Least delta-v", "{:.3g} m/s", "for"),
     "score": _Words("score", "Score", "Score", "Best score", "a score of {:.6g}"),
@@ -34,15 +39,20 @@ _WORDS = {
 }
 
 
-def write_front(campaign: Campaign, front: Sequence[FrontPoint], folder: Path) -> None:
-    """An empty front has no page."""
+def write_front(campaign: Campaign, front: Sequence[FrontPoint], folder: Path, with_reports: bool = False) -> None:
+    """An empty front has no page. A plan links to its report if it gets one, and else to its solution."""
     if not front:
         return
+    chosen = np.unique(np.linspace(0, len(front) - 1, _MOST_REPORTS).round().astype(int)) if with_reports else ()
+    pages = [campaign.family.solution_names[0]] * len(front)
+    for index in chosen:
+        own, pages[index] = folder / front[index].folder, REPORT_NAME
+        write_run_report(open_run(own), own / REPORT_NAME, is_of_a_front=True)
     names = list(front[0].figures)
     title = " against ".join(_words(name).noun for name in names[:2])
     tiles = [_tile(front[0], *names[:2]), *([_tile(front[-1], names[1], names[0])] if len(names) == 2 else [])]
     head = Head(f"{counted(len(front), 'plan')} on the front of {title}", tiles)
-    page = render_page(campaign, head, [Section(title.capitalize(), [_chart(front, *names[:2]), _table(front)])])
+    page = render_page(campaign, head, [Section(title.capitalize(), [_chart(front, *names[:2]), _table(front, pages)])])
     rows = [{**own.numbers, "burns": len(own.verdict.steps), "run": own.folder} for own in front]
     table = "".join(",".join(map(str, cells)) + "\r\n" for cells in [rows[0], *(row.values() for row in rows)])
     write_solution({PAGE_NAME: page, TABLE_NAME: table}, folder)
@@ -63,7 +73,7 @@ def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
     figure.add_scatter(
         x=[point.figures[across] for point in front],
         y=[point.figures[up] for point in front],
-        text=[f"{plain(point.verdict.headline)}<br>{point.folder}" for point in front],
+        text=[f"{plain(point.verdict.headline)}<br>{plain(point.folder)}" for point in front],
         mode="lines+markers" if is_pair else "markers",
         name=f"{_words(up).best} found",
         line={"color": colour(0), "width": 1.8, "shape": "hv"},
@@ -78,7 +88,12 @@ def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
     return Chart("The front", figure, caption, height_px=400)
 
 
-def _table(front: Sequence[FrontPoint]) -> Table:
+def _table(front: Sequence[FrontPoint], pages: Sequence[str]) -> Table:
     columns = [*(Column(_words(name).heading, 3) for name in front[0].figures), Column("Plan"), Column("Run folder")]
-    rows = [(*point.figures.values(), point.verdict.headline, point.folder) for point in front]
-    return Table("Plans", columns, rows, "The commands export and report take each run folder.")
+    rows: list[tuple[Cell, ...]] = [
+        (*own.figures.values(), Link(own.verdict.headline or "Open", f"{own.folder}/{page}"), own.folder)
+        for own, page in zip(front, pages, strict=True)
+    ]
+    return Table(
+        "Plans", columns, rows, "Each plan is a link. The commands export, report and resume take its run folder."
+    )

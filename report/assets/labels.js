@@ -5,8 +5,8 @@ const LABEL_GAP_PX = 10; // From a place's centre: clear of its marker, and of t
 
 // A place's name is the bold start of its hover text.
 function placesInView(plot) {
-  const [[west, east], [south, north]] = [plot.layout.xaxis.range, plot.layout.yaxis.range];
-  const { clientWidth: width, clientHeight: height } = plot;
+  const { width, height, xaxis, yaxis } = plot._fullLayout;
+  const [[west, east], [south, north]] = [xaxis.range, yaxis.range];
   return plot._fullData
     .filter((trace) => trace.visible && Array.isArray(trace.text))
     .flatMap((trace) =>
@@ -23,15 +23,16 @@ function drawLabels(plot, layer) {
   layer.replaceChildren();
   const places = placesInView(plot);
   if (places.length > MOST_LABELS) return;
+  const frame = plot._fullLayout;
   const reach = LABEL_GAP_PX - 1;
   const taken = places.map(({ x, y }) => ({ left: x - reach, top: y - reach, width: 2 * reach, height: 2 * reach }));
   const isFree = (box) =>
-    Math.min(box.left, box.top, plot.clientWidth - box.left - box.width, plot.clientHeight - box.top - box.height) > 0 &&
+    Math.min(box.left, box.top, frame.width - box.left - box.width, frame.height - box.top - box.height) > 0 &&
     !taken.some((other) => overlaps(box, other));
   const labelled = new Set();
   for (const { text, x, y } of places) {
-    const name = unescapeMarkup(text.slice("<b>".length, text.indexOf("</b>")));
-    if (labelled.has(name)) continue; // A ship is marked at every look.
+    const name = unescapeMarkup(text.slice("<b>".length, text.indexOf("</b>")).replaceAll("<br>", ""));
+    if (labelled.has(name)) continue; // A moving target is marked at every look.
     const label = layer.appendChild(element("span", {}, name));
     const { offsetWidth: width, offsetHeight: height } = label;
     const corners = [
@@ -42,7 +43,8 @@ function drawLabels(plot, layer) {
     ];
     const box = corners.map(([left, top]) => ({ left, top, width, height })).find(isFree);
     if (box) {
-      label.style.translate = `${box.left}px ${box.top}px`;
+      // In shares of the frame, which paper may scale.
+      label.style.inset = `${(100 * box.top) / frame.height}% auto auto ${(100 * box.left) / frame.width}%`;
       taken.push(box);
       labelled.add(name);
     } else {

@@ -3,6 +3,11 @@
 const MOST_BUTTONS = 4; // A control with more choices is a drop-down list.
 const MOST_TRACKS = 3;
 const FULL_WIDTH_PX = 1100; // Markers made for the whole width shrink on a narrower page, but to no less than half.
+const PAPER_WIDTH_PX = 700; // About the text width of A4 and of Letter. The style scales a plot to any other.
+const LEAST_WIDTH_PX = 120; // A page in a hidden frame has no width at all.
+const CARD_FRAME_PX = 24;
+const HOVER_LETTER_PX = 7.6;
+const MOST_HOVER_LETTERS = 60;
 
 class Plot {
   constructor(card) {
@@ -16,7 +21,8 @@ class Plot {
     this.chosen = new Map();
     this.hidden = new Set();
     this.day = 0;
-    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // Or a finger could not scroll past it.
+    this.heightPx = Number(this.frame.dataset.heightPx);
+    this.zoom = new Zoom(this.frame, card.querySelector(".tools"), () => this.draw(), () => this.save());
     this.buildViews();
     if (this.tracks) {
       this.buildTracked();
@@ -26,11 +32,20 @@ class Plot {
 
   async start() {
     await this.draw();
+    this.zoom.listen();
     if (this.labels) {
       this.frame.on("plotly_relayouting", () => this.labels.replaceChildren());
       this.frame.on("plotly_relayout", () => drawLabels(this.frame, this.labels));
     }
-    new ResizeObserver(() => this.frame.clientWidth !== this.layout.width && this.draw()).observe(this.frame);
+    const isStale = () => !isOnPaper() && this.frame.clientWidth > 0 && this.frame.clientWidth !== this.frame._fullLayout.width;
+    new ResizeObserver(() => isStale() && this.draw()).observe(this.frame);
+  }
+
+  save() {
+    const filename = this.card.querySelector("h3").textContent;
+    const layout = { ...this.frame.layout, paper_bgcolor: themed("#ffffff", "color") };
+    const { width, height } = layout;
+    Plotly.downloadImage({ data: this.frame.data, layout }, { filename, width, height, scale: 2 });
   }
 
   buildViews() {
@@ -95,8 +110,9 @@ class Plot {
     this.day = Math.max(0, Math.min(day, this.tracks.days - 1));
     part("[type=range]").value = this.day + 1;
     part("output").value = this.tracks.describe(this.day);
-    part(".previous").disabled = this.day === 0;
-    part(".next").disabled = this.day === this.tracks.days - 1;
+    // A button that is truly disabled would drop the keyboard's focus.
+    part(".previous").ariaDisabled = this.day === 0;
+    part(".next").ariaDisabled = this.day === this.tracks.days - 1;
   }
 
   tracesInView(shrink) {
@@ -106,22 +122,27 @@ class Plot {
     return [land, ...this.tracks.lines(this.day, tracked, shrink), ...places, ...this.tracks.marks(this.day, tracked)];
   }
 
-  async draw() {
-    const { clientWidth: width, clientHeight: height } = this.frame;
-    const shrink = this.card.matches(".half") ? 1 : Math.min(1, Math.max(0.5, width / FULL_WIDTH_PX));
-    const traces = this.tracesInView(shrink);
+  // Plotly draws before it returns, which printing relies on.
+  draw() {
+    const width = isOnPaper() ? PAPER_WIDTH_PX - CARD_FRAME_PX : Math.max(this.frame.clientWidth, LEAST_WIDTH_PX);
+    const height = this.heightPx || Math.round(width / 2);
+    const shrink = this.card.matches(".half") ? 1 : Math.min(1, Math.max(this.labels ? 0.5 : 0.7, width / FULL_WIDTH_PX));
+    const letters = Math.min(MOST_HOVER_LETTERS, Math.floor(width / HOVER_LETTER_PX) - 4);
+    const traces = this.tracesInView(shrink).map((trace) => themed(trace));
     const drawn = traces.map((trace) => ({
-      ...trace,
+      ...withHoverWrapped(trace, letters),
       ...(trace.marker && { marker: markerToDraw(trace.marker, shrink) }),
       visible: !this.hidden.has(legendKey(trace)),
     }));
-    await Plotly.react(this.frame, drawn, Object.assign(this.layout, { width, height }), {
-      displaylogo: false,
-      showTips: false,
-      modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
-    });
+    const layout = { ...themed(this.layout), width, height, dragmode: this.zoom.dragmode };
+    // On paper, part of a chart would pass for the whole. Part of a map is still a map.
+    if (this.labels || !isOnPaper()) this.zoom.applyTo(layout);
+    const done = Plotly.react(this.frame, drawn, layout, { displayModeBar: false, showTips: false, doubleClick: false });
+    this.frame.parentElement.style.setProperty("--aspect", width / height);
+    for (const svg of this.frame.querySelectorAll(".main-svg")) svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.drawLegend(traces);
     if (this.labels) drawLabels(this.frame, this.labels);
+    return done;
   }
 
   drawLegend(traces) {
@@ -157,4 +178,30 @@ function markerToDraw({ colorbar, ...marker }, shrink) {
   if (typeof marker.size === "number") marker.size *= shrink;
   if (marker.line?.width) marker.line = { ...marker.line, width: marker.line.width * shrink };
   return colorbar ? { ...marker, showscale: false } : marker;
+}
+
+// Plotly cuts off a tooltip that is wider than its plot.
+function withHoverWrapped(trace, letters) {
+  const wrap = (text) => (Array.isArray(text) ? text.map(wrap) : typeof text === "string" ? wrapped(text, letters) : text);
+  const keys = ["hovertext", "hovertemplate", "customdata", ...(trace.mode === "text" ? [] : ["text"])];
+  return { ...trace, ...Object.fromEntries(keys.filter((key) => key in trace).map((key) => [key, wrap(trace[key])])) };
+}
+
+// Tags, entities and the fields of a template stay whole.
+function wrapped(markup, letters) {
+  if (markup.split("<br>").every((line) => line.length <= letters)) return markup;
+  let [text, line, lastSpace] = ["", [], -1];
+  const widthOf = (part) => (part[0] === "<" ? 0 : part.startsWith("%{") ? 5 : part.codePointAt(0) > 0x2e80 ? 2 : 1);
+  for (const [part] of markup.matchAll(/<[^>]*>|&#?\w+;|%\{[^}]*\}|./gsu)) {
+    if (part === " ") lastSpace = line.length;
+    line.push(part);
+    if (part === "<br>") {
+      text += line.splice(0).join("");
+      lastSpace = -1;
+    } else if (line.reduce((sum, own) => sum + widthOf(own), 0) > letters) {
+      text += `${line.splice(0, lastSpace < 0 ? line.length - 1 : lastSpace + 1).join("")}<br>`;
+      lastSpace = -1;
+    }
+  }
+  return text + line.join("");
 }

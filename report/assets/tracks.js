@@ -5,11 +5,6 @@ const TRACK_STEP_S = 30;
 const POLE_JUMP_DEG = 60; // A step this wide passes over a pole, where a line would run along the map's edge.
 const MOST_FULL_MARKS = 60; // More of a kind in one day are drawn smaller.
 const DEG_PER_RAD = 180 / Math.PI;
-const EVENT_MARKS = {
-  observation: { name: "Observed that day", symbol: "circle-open", size: 17, color: "#1c2733", outline: 1.2 },
-  burn: { name: "Burn", symbol: "triangle-up", size: 10, color: "#1c2733", outline: 0 },
-  downlink: { name: "Downlink", symbol: "diamond", size: 9, color: "#ffffff", outline: 1.4 },
-};
 
 class GroundTracks {
   constructor(data) {
@@ -50,13 +45,12 @@ class GroundTracks {
 
   marks(day, shown) {
     const { events } = this.data;
-    return Object.entries(EVENT_MARKS).flatMap(([kind, { name, outline, ...marker }]) => {
+    return Object.entries(this.data.kinds).flatMap(([kind, { name, marker }]) => {
       const today = (_, index) =>
         events.day[index] === day && events.kind[index] === kind && shown.includes(events.satellite[index]);
       const trace = { x: events.lon.filter(today), y: events.lat.filter(today), mode: "markers", hoverinfo: "skip" };
-      const line = { color: "#1c2733", width: outline };
-      if (trace.x.length > MOST_FULL_MARKS) marker.size *= 0.6;
-      return trace.x.length ? [{ ...trace, name, marker: { ...marker, line }, meta: { events: kind } }] : [];
+      const size = marker.size * (trace.x.length > MOST_FULL_MARKS ? 0.6 : 1);
+      return trace.x.length ? [{ ...trace, name, marker: { ...marker, size }, meta: { events: kind } }] : [];
     });
   }
 

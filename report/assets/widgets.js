@@ -51,7 +51,9 @@ function colourScale(colorbar, { colorscale, reversescale, cmin, cmax }) {
 }
 
 function swatch({ type, mode = "lines", marker = {}, line = {}, fillcolor }) {
-  const colour = typeof marker.color === "string" ? marker.color : (line.color ?? "#5f6f80");
+  const colours = new Set([marker.color].flat());
+  const [only] = colours.size === 1 ? colours : [];
+  const colour = typeof only === "string" ? only : (line.color ?? themed("#5f6f80", "color"));
   let style = { d: SWATCHES.line, stroke: colour, "stroke-width": 2.5, "stroke-dasharray": line.dash ? "3 2" : "none" };
   if (type === "bar" || type === "histogram" || fillcolor) {
     style = { d: SWATCHES.square, fill: fillcolor ?? colour, stroke: line.color ?? "none" };
@@ -62,12 +64,16 @@ function swatch({ type, mode = "lines", marker = {}, line = {}, fillcolor }) {
     const outline = SWATCHES[shape === "line" ? "tick" : shape] ?? SWATCHES.circle;
     style = { d: outline, fill: open ? "none" : colour, stroke, "stroke-width": 1.2 };
   }
+  return icon(style, 14);
+}
+
+function icon(path, heightPx) {
   const svg = (tag, attributes) => {
     const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
     for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
     return made;
   };
-  const picture = svg("svg", { width: 16, height: 14 });
-  picture.append(svg("path", style));
+  const picture = svg("svg", { width: 16, height: heightPx, "aria-hidden": true });
+  picture.append(svg("path", path));
   return picture;
 }

@@ -1,8 +1,7 @@
-"""The section on areas: a close map of each, with the swaths and what they cover, and a table of them all."""
+"""The section on areas: a close map of each, and tables of their passes and shares."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import shapely
@@ -10,95 +9,87 @@ from plotly.graph_objects import Figure
 
 from overflight.models.regions import Region, about_meridian, middle_lon_deg, only_polygons
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.targets.areas import covered_shares
 from overflight.report.charts import new_figure, plain
-from overflight.report.content import Block, Chart, Column, Section, Table
+from overflight.report.content import Block, Cell, Chart, Column, Section, Table, as_percent
 from overflight.report.flight import Flight
-from overflight.report.observation.outcome import SolutionOutcome
+from overflight.report.observation.outcome import AreaPass, SolutionOutcome
 from overflight.report.observation.swaths import Swath
 from overflight.report.palette import ALERT, INK, colour, translucent
 from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
 
-_MOST_MAPS = 8
+_MOST_MAPS, _MOST_PASSES_NAMED = 8, 10
 _MAP_HEIGHT_PX = 420
 _ROOM_SHARE = 0.12  # of an area's extent, shown on each side of it
 _MOST_STRETCH_LAT_DEG = 70.0
 _SEAM_DEG = 1e-7  # closes the hairlines that rounding leaves between cells
 
 
-def by_whole_targets(scenario: Scenario, outcome: SolutionOutcome) -> SolutionOutcome:
-    """With each area as one target, which has the looks of the cell that was done last."""
-    if not scenario.areas or not outcome.task.has_sites:
-        return outcome
-    wholes = scenario.wholes(outcome.targets)
-    index_of = {site.id: index for index, site in enumerate(wholes)}
-    owners = [index_of[scenario.wholes([site])[0].id] for site in outcome.targets]
-    last = {owners[part]: part for part in sorted(range(len(owners)), key=lambda k: outcome.done_s.get(k, math.inf))}
-    gaps_s = [0.0] * len(wholes)
-    for owner, gap_s in zip(owners, outcome.gaps_s, strict=False):
-        gaps_s[owner] = max(gaps_s[owner], gap_s)
-    return replace(
-        outcome,
-        targets=wholes,
-        needed=sorted({owners[part] for part in outcome.needed}),
-        looks={
-            whole: [look._replace(target=whole) for look in outcome.looks[part]]
-            for whole, part in last.items()
-            if part in outcome.looks
-        },
-        done_s={whole: outcome.done_s[part] for whole, part in last.items() if part in outcome.done_s},
-        gaps_s=outcome.gaps_s and gaps_s,
-        max_gaps_s=outcome.max_gaps_s and [outcome.max_gaps_s[last[whole]] for whole in range(len(wholes))],
-    )
-
-
 def area_section(
-    scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], swaths: Sequence[Swath]
+    scenario: Scenario,
+    flight: Flight,
+    outcomes: Sequence[SolutionOutcome],
+    of_cells: Sequence[SolutionOutcome],
+    swaths: Sequence[Swath],
 ) -> Section:
-    """`outcomes` are those of the cells."""
-    outcomes = [outcome for outcome in outcomes if outcome.task.has_sites]
-    areas = range(len(scenario.areas))
-    cells = [list[int]() for _ in areas]
-    for index, site in enumerate(scenario.targets):
-        if site.cell:
-            cells[site.cell.area].append(index)
-    blocks: list[Block] = [_map(scenario, area, cells[area], outcomes, swaths) for area in areas[:_MOST_MAPS]]
-    text = "A cell takes the colour of the satellite that finished it. Dotted lines are the edges of the swaths."
-    if len(areas) > _MOST_MAPS:
+    outcomes, of_cells = ([own for own in group if own.task.has_sites] for group in (outcomes, of_cells))
+    index_of = {site.id: index for index, site in enumerate(outcomes[0].targets)}
+    wholes = [index_of[area.site.id] for area in scenario.areas]
+    blocks: list[Block] = []
+    for area, whole in enumerate(wholes[:_MOST_MAPS]):
+        passes = [own.passes.get(whole, []) for own in outcomes]
+        blocks.append(_map(scenario, flight, area, list(zip(of_cells, passes, strict=True)), swaths))
+    text = "A cell takes the colour of the pass that finished it. Dotted lines are the edges of the swaths."
+    if len(wholes) > _MOST_MAPS:
         text += f" The first {_MOST_MAPS} areas are drawn."
-    return Section("Areas", [*blocks, _table(scenario, flight, cells, outcomes)], text)
+    return Section("Areas", [*blocks, _pass_table(flight, outcomes), _table(scenario, outcomes, wholes)], text)
 
 
 def _map(
-    scenario: Scenario, index: int, cells: Sequence[int], outcomes: Sequence[SolutionOutcome], swaths: Sequence[Swath]
+    scenario: Scenario,
+    flight: Flight,
+    index: int,
+    tasks: Sequence[tuple[SolutionOutcome, Sequence[AreaPass]]],
+    swaths: Sequence[Swath],
 ) -> Chart:
+    """Each task has the outcome of its cells, and its passes over this area."""
     area = scenario.areas[index]
-    region = shapely.from_wkb(area.region_wkb)
-    middle_deg, shapes = middle_lon_deg(region), shapely.from_wkb(area.cells_wkb)
+    cells = [target for target, site in enumerate(scenario.targets) if site.cell and site.cell.area == index]
+    region, shapes = shapely.from_wkb(area.region_wkb), dict(zip(cells, shapely.from_wkb(area.cells_wkb), strict=True))
+    middle_deg = middle_lon_deg(region)
     region, figure = about_meridian(region, middle_deg), new_figure("Longitude (° east)", "Latitude (° north)")
-    for outcome in outcomes:
+    for outcome, passes in tasks:
         view = {"meta": {"view": {"Task": outcome.title}}}
-        by_whom = [outcome.finishing_look(cell).satellite if cell in outcome.done_s else -1 for cell in cells]
-        own = [swath for swath in swaths if (swath.task, swath.place.id) == (outcome.number, area.site.id)]
-        for satellite in sorted(set(by_whom), key=lambda k: (k < 0, k)):
-            patch = _joined([shape for shape, by in zip(shapes, by_whom, strict=True) if by == satellite])
-            if satellite < 0:
-                add_fill(figure, [patch], translucent(ALERT, 0.18), name="Not covered", **view)
-                continue
-            style = {
-                "name": plain(scenario.satellites[satellite].name),
-                "legendgroup": f"satellite {satellite}",
-                **view,
-            }
-            add_fill(figure, [patch], translucent(colour(satellite), 0.55), **style)
-            flown = [about_meridian(swath.region, middle_deg) for swath in own if swath.satellite == satellite]
-            line = {"color": colour(satellite), "width": 1.2, "dash": "2px,3px"}
-            add_fill(figure, flown, translucent(colour(satellite), 0.06), showlegend=False, **style)
-            add_outline(figure, flown, line, showlegend=False, **style)
+        own_swaths = [swath for swath in swaths if (swath.task, swath.place.id) == (outcome.number, area.site.id)]
+        for name, (tint, group) in _legend(flight, passes).items():
+            style = {"name": plain(name), "legendgroup": name, **view}
+            done = [
+                shapes[k] for own in group for k in own.cells if own.start_s <= outcome.done_s.get(k, -1) <= own.end_s
+            ]
+            add_fill(figure, [_joined(done)] if done else [], translucent(tint, 0.55), **style)
+            starts = {(own.middle.satellite, own.start_s) for own in group}
+            flown = [
+                about_meridian(own.region, middle_deg) for own in own_swaths if (own.satellite, own.start_s) in starts
+            ]
+            add_fill(figure, flown, translucent(tint, 0.06), showlegend=False, **style)
+            add_outline(figure, flown, {"color": tint, "width": 1.2, "dash": "2px,3px"}, showlegend=not done, **style)
+        if left := [shapes[cell] for cell in cells if cell not in outcome.done_s]:
+            add_fill(figure, [_joined(left)], translucent(ALERT, 0.18), name="Not covered", **view)
     add_outline(figure, [region], {"color": INK, "width": 1.4}, showlegend=False)
     _frame(figure, region)
     return Chart(area.site.name, figure, half=True, height_px=_MAP_HEIGHT_PX)
+
+
+def _legend(flight: Flight, passes: Sequence[AreaPass]) -> dict[str, tuple[str, list[AreaPass]]]:
+    """A name and a colour for each pass, or for each satellite where the passes are many."""
+    entries: dict[str, tuple[str, list[AreaPass]]] = {}
+    for number, (own, stamp) in enumerate(zip(passes, readable_utc(flight, [p.start_s for p in passes]), strict=True)):
+        satellite = flight.satellites[own.middle.satellite].name
+        name, tint = f"Pass {number + 1}: {satellite}, {stamp}", colour(len(flight.satellites) + number)
+        if len(passes) > _MOST_PASSES_NAMED:
+            name, tint = f"Passes of {satellite}", colour(own.middle.satellite)
+        entries.setdefault(name, (tint, []))[1].append(own)
+    return entries
 
 
 def _joined(cells: Sequence[Region]) -> Region:
@@ -115,17 +106,34 @@ def _frame(figure: Figure, region: Region) -> None:
     figure.update_yaxes(range=[max(south - taller, -90), min(north + taller, 90)], **scale)
 
 
-def _table(
-    scenario: Scenario, flight: Flight, cells: Sequence[Sequence[int]], outcomes: Sequence[SolutionOutcome]
-) -> Table:
+def _pass_table(flight: Flight, outcomes: Sequence[SolutionOutcome]) -> Table:
+    rows: list[list[Cell]] = []
+    for outcome in outcomes:
+        for area, passes in outcome.passes.items():
+            for number, own in enumerate(passes, 1):
+                start, end = readable_utc(flight, [own.start_s, own.end_s])
+                satellite, name = flight.satellites[own.middle.satellite].name, outcome.targets[area].name
+                rows.append([name, number, start, end.removeprefix(start[:11]), satellite, len(own.cells)])
+                rows[-1] += [as_percent(own.share), as_percent(own.done_share), *[outcome.number] * (len(outcomes) > 1)]
+    columns = [
+        Column("Area"),
+        Column("Pass", 0),
+        Column("UTC"),
+        Column("Until"),
+        Column("Satellite"),
+        Column("Cells", 0),
+    ]
+    columns += [Column("Share (%)", 1), Column("Done by then (%)", 1), *[Column("Task", 0)] * (len(outcomes) > 1)]
+    return Table("Passes", columns, rows)
+
+
+def _table(scenario: Scenario, outcomes: Sequence[SolutionOutcome], wholes: Sequence[int]) -> Table:
     columns = [Column("Id"), Column("Name"), Column("Area (km²)", 0), Column("Cells", 0), Column("Step (km)", 1)]
-    rows: list[list[str | float | None]] = [
+    rows: list[list[Cell]] = [
         [area.site.id, area.site.name, area.size_km2, len(area.cells_wkb), area.step_km] for area in scenario.areas
     ]
     for outcome in outcomes:
-        columns += [Column(f"Task {outcome.number}: covered (%)", 1), Column("Last look (UTC)")]
-        for row, own, share in zip(rows, cells, covered_shares(scenario, outcome.done_s), strict=True):
-            times_s = [outcome.done_s[cell] for cell in own if cell in outcome.done_s]
-            percent = 100.0 if len(times_s) == len(own) else min(100 * share, 99.9)
-            row += [percent, readable_utc(flight, [max(times_s)])[0] if times_s else None]
+        columns += [Column(f"Task {outcome.number}: covered (%)", 1), Column("Passes", 0)]
+        for row, whole in zip(rows, wholes, strict=True):
+            row += [as_percent(outcome.shares.get(whole, 0.0)), len(outcome.passes.get(whole, ()))]
     return Table("Coverage", columns, rows)

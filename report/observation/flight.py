@@ -17,6 +17,7 @@ from overflight.problems.observation.targets.geometry import lon_lat_rad
 from overflight.problems.observation.targets.wanted import task_targets
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
+from overflight.report.content import counted
 from overflight.report.flight import Event, Flight, Place, Relay
 from overflight.report.observation.look_geometry import COLUMNS, look_geometry
 from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory
@@ -47,6 +48,10 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
     looks = [(event, event.target) for event in listed if event.target is not None]
     seen = [task_targets(scenario, scenario.tasks[event.task])[target] for event, target in looks]
     views = iter(look_geometry(scenario, [event.row for event, _ in looks], seen))
+    held, sent = dict[int, int](), list[int]()
+    for event in listed:
+        sent.append(held.get(event.row.satellite, 0) - event.stored)
+        held[event.row.satellite] = event.stored
     return Flight(
         epoch=scenario.epoch,
         sidereal_rad=scenario.sidereal_rad,
@@ -56,7 +61,8 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
             for satellite, own in zip(scenario.satellites, flown, strict=True)
         ),
         events=tuple(
-            _event(scenario, event, partner(event), {} if event.target is None else next(views)) for event in listed
+            _event(scenario, event, partner(event), {} if event.target is None else next(views), count)
+            for event, count in zip(listed, sent, strict=True)
         ),
         places=tuple(dict.fromkeys(place.whole or place for place in targets)) + ships + stations,
         relays=relays,
@@ -66,9 +72,18 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
 
 
 def _event(
-    scenario: Scenario, event: events.RowEvent, partner: Place | Relay | None, view: Mapping[str, str | float]
+    scenario: Scenario,
+    event: events.RowEvent,
+    partner: Place | Relay | None,
+    view: Mapping[str, str | float],
+    sent: int,
 ) -> Event:
-    row = event.row
+    row, duration_s = event.row, 0.0
+    remark = f"{view['off_nadir_deg']:.1f}° off nadir, Sun at {view['sun_elevation_deg']:z.0f}°" if view else ""
+    if row.action == Action.START:
+        remark = f"{event.fuel_left_kg:.4g} kg of fuel"
+    elif row.action == Action.TRANSMIT and scenario.downlink:
+        remark, duration_s = f"sends {counted(sent, 'look')}", scenario.downlink.duration_s
     details: dict[str, str | float] = {"task": event.task + 1, "fuel_left_kg": round(event.fuel_left_kg, 6)}
     if scenario.downlink:
         details["stored"] = event.stored
@@ -83,6 +98,8 @@ def _event(
         partner=partner,
         details=details,
         view=view,
+        duration_s=duration_s,
+        remark=remark,
     )
 
 
@@ -91,7 +108,7 @@ def _targets(scenario: Scenario) -> list[Place]:
     areas = [replace(_fixed("target", area.site), region=shapely.from_wkb(area.region_wkb)) for area in scenario.areas]
     shapes = (shape for area in scenario.areas for shape in shapely.from_wkb(area.cells_wkb))
     return [
-        replace(_fixed("target", site), region=next(shapes), whole=areas[site.cell.area])
+        replace(_fixed("target", site), region=next(shapes), whole=areas[site.cell.area], share=site.cell.share)
         if site.cell
         else _fixed("target", site)
         for site in scenario.targets

@@ -29,6 +29,8 @@ class Swath(NamedTuple):
     place: Place
     """The target, or the whole area."""
     region: Region
+    start_s: float
+    """Of its first look."""
 
 
 def swaths_of(scenario: Scenario, flight: Flight) -> list[Swath]:
@@ -53,7 +55,8 @@ def swaths_of(scenario: Scenario, flight: Flight) -> list[Swath]:
             for edges in list(zip(allowed.low, allowed.high, strict=True))[: view.intervals]:
                 if edges[0] < edges[1] and flies.sum() > 1:
                     ring = _outline_deg(flight, span_s[flies], span[flies], np.arctan(edges))
-                    swaths.append(Swath(satellite, int(first.details["task"]), place, region_of_polygon([ring])))
+                    task = int(first.details["task"])
+                    swaths.append(Swath(satellite, task, place, region_of_polygon([ring]), first.time_s))
     return swaths
 
 

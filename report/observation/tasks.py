@@ -1,53 +1,56 @@
-"""A chart for each task: how a survey went, a revisit's intervals, a watch's gaps, and the looks at each ship."""
+"""Charts for each task: how a survey went, a revisit's intervals, and the looks and gaps of a watch or a track."""
 
 import math
 
 import numpy as np
 
 from overflight.models.constants import DAY_S
-from overflight.report.charts import counting_axis, new_figure, plain
+from overflight.report.charts import counting_axis, name_rows, new_figure, plain
 from overflight.report.content import Chart
 from overflight.report.flight import Flight
 from overflight.report.observation.gaps import gap_chart
 from overflight.report.observation.outcome import SolutionOutcome
-from overflight.report.observation.timeline import Timeline
-from overflight.report.palette import colour, translucent
+from overflight.report.palette import GOOD, NEUTRAL, colour, translucent
+from overflight.report.time_axis import TimeAxis
 
-_TINT = "#3d5a80"  # No satellite's colour.
-_GOOD = "#12967d"
 _BINS = 40
 _MOST_SHIPS_NAMED = 30
-_LONGEST_NAME = 20
 _BAR_PX = 22
 _FEWEST_BAR_SLOTS = 6  # So that a lone bar is not a block.
 _ROOM = 1.04  # An axis runs a little past its last value.
 
 
-def task_chart(flight: Flight, outcome: SolutionOutcome, timeline: Timeline) -> Chart:
+def task_charts(flight: Flight, outcome: SolutionOutcome, of_cells: SolutionOutcome, axis: TimeAxis) -> list[Chart]:
     if outcome.task.kind == "survey":
-        return _survey_chart(outcome, timeline)
-    if outcome.gaps_s:
-        return gap_chart(flight, outcome, timeline)
+        return [_survey_chart(outcome, of_cells, axis)]
     if outcome.task.kind == "revisit":
-        return _revisit_chart(outcome)
-    return _ship_chart(flight, outcome) if len(outcome.targets) <= _MOST_SHIPS_NAMED else _fleet_chart(outcome)
+        return [_revisit_chart(outcome)] if any(len(own) > 1 for own in outcome.looks.values()) else []
+    if outcome.task.kind == "monitor" or len(outcome.targets) == 1:
+        return [gap_chart(flight, outcome, axis)]
+    counts = _ship_chart(flight, outcome) if len(outcome.targets) <= _MOST_SHIPS_NAMED else _fleet_chart(outcome)
+    return [counts, gap_chart(flight, outcome, axis)]
 
 
-def _survey_chart(outcome: SolutionOutcome, timeline: Timeline) -> Chart:
-    start_s, done_s = outcome.task.start_s, sorted(outcome.done_s.values())
-    end_s = start_s + _ROOM * (done_s[-1] - start_s) if done_s and done_s[-1] > start_s else outcome.task.end_s
-    figure = new_figure(f"{timeline.unit}s from the epoch", "Targets seen")
+def _survey_chart(outcome: SolutionOutcome, of_cells: SolutionOutcome, axis: TimeAxis) -> Chart:
+    """An area counts by the share of it that is covered."""
+    start_s, done = outcome.task.start_s, sorted(of_cells.done_s, key=of_cells.done_s.__getitem__)
+    done_s, is_one_area = [of_cells.done_s[own] for own in done], len(outcome.targets) == 1 < len(of_cells.targets)
+    ends_early = outcome.is_done and done_s and done_s[-1] > start_s
+    end_s = start_s + _ROOM * (done_s[-1] - start_s) if ends_early else outcome.task.end_s
+    shares = [cell.share if (cell := of_cells.targets[own].cell) else 1.0 for own in done]
+    most, noun = (100, "area covered (%)") if is_one_area else (len(outcome.targets), "targets seen")
+    figure = new_figure(axis.title, noun.capitalize())
     figure.add_scatter(
-        x=timeline.at([start_s, *done_s, end_s]).astype(np.float32),
-        y=np.append(np.arange(len(done_s) + 1), len(done_s)),
+        x=axis.at([start_s, *done_s, end_s]).astype(np.float32),
+        y=(np.cumsum([0.0, *shares, 0.0]) * (100 if is_one_area else 1)).round(2),
         mode="lines",
-        line={"color": _TINT, "width": 2, "shape": "hv"},
+        line={"color": NEUTRAL, "width": 2, "shape": "hv"},
         fill="tozeroy",
-        fillcolor=translucent(_TINT, 0.12),
-        hovertemplate=timeline.unit + " %{x:.2f}: %{y} seen<extra></extra>",
+        fillcolor=translucent(NEUTRAL, 0.12),
+        hovertemplate=axis.hovered + ": %{y}<extra></extra>",
     )
-    figure.update_yaxes(range=[0, _ROOM * len(outcome.targets)], **counting_axis(len(outcome.targets)))
-    return Chart(f"Task {outcome.number}: targets seen", figure, half=True)
+    figure.update_yaxes(range=[0, _ROOM * most], **counting_axis(most))
+    return Chart(f"Task {outcome.number}: {noun}", figure, half=True)
 
 
 def _revisit_chart(outcome: SolutionOutcome) -> Chart:
@@ -67,11 +70,11 @@ def _revisit_chart(outcome: SolutionOutcome) -> Chart:
         width=0.9 * width_d,
         customdata=[f"{start_d:.4g} to {start_d + width_d:.4g} days" for start_d in starts_d],
         hovertemplate="%{customdata}: %{y}<extra></extra>",
-        marker={"color": _TINT, "line": {"width": 0}},
+        marker={"color": NEUTRAL, "line": {"width": 0}},
     )
-    band = {"fillcolor": translucent(_GOOD, 0.13), "line_width": 0, "layer": "below"}
+    band = {"fillcolor": translucent(GOOD, 0.13), "line_width": 0, "layer": "below"}
     figure.add_vrect(wanted_d - tolerance_d, wanted_d + tolerance_d, **band)
-    figure.add_vline(wanted_d, line={"color": _GOOD, "width": 1.5, "dash": "4px,3px"})
+    figure.add_vline(wanted_d, line={"color": GOOD, "width": 1.5, "dash": "4px,3px"})
     figure.update_xaxes(range=[min(shown_d) - 2 * width_d, max(shown_d) + 2 * width_d])
     figure.update_yaxes(**counting_axis(counts.max(initial=0)))
     shaded = "one standard deviation of the score's bell" if task.objective == "ctoc11" else "the tolerance"
@@ -103,16 +106,15 @@ def _ship_chart(flight: Flight, outcome: SolutionOutcome) -> Chart:
     labels = {"text": [f" {total}" for total in totals], "textposition": "middle right", "hoverinfo": "skip"}
     figure.add_scatter(x=totals, y=list(ships), mode="text", **labels)
     figure.update_xaxes(range=[0, 1.15 * max(totals.max(), 1)], **counting_axis(totals.max()))
-    short = [plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
     middle, reach = (len(ships) - 1) / 2, max(len(ships), _FEWEST_BAR_SLOTS) / 2
-    figure.update_yaxes(tickvals=list(ships), ticktext=short, range=[middle + reach, middle - reach], showgrid=False)
+    name_rows(figure, names).update_yaxes(range=[middle + reach, middle - reach], showgrid=False)
     height_px = max(Chart.height_px, _BAR_PX * len(ships))
-    return Chart(f"Task {outcome.number}: looks per ship", figure, half=True, height_px=height_px)
+    return Chart(f"Task {outcome.number}: looks per target", figure, half=True, height_px=height_px)
 
 
 def _fleet_chart(outcome: SolutionOutcome) -> Chart:
     ships = np.bincount([len(outcome.looks.get(ship, ())) for ship in range(len(outcome.targets))])
-    figure = new_figure("Looks", "Ships")
-    figure.add_bar(y=ships, marker_color=_TINT, hovertemplate="%{y} with %{x} looks<extra></extra>")
+    figure = new_figure("Looks", "Targets")
+    figure.add_bar(y=ships, marker_color=NEUTRAL, hovertemplate="%{y} with %{x} looks<extra></extra>")
     figure.update_xaxes(**counting_axis(len(ships))).update_yaxes(**counting_axis(ships.max()))
-    return Chart(f"Task {outcome.number}: looks per ship", figure, half=True)
+    return Chart(f"Task {outcome.number}: looks per target", figure, half=True)

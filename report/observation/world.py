@@ -12,21 +12,21 @@ from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
 from overflight.problems.observation.scenario import Route, Scenario
 from overflight.report.charts import plain
 from overflight.report.coastlines import GAP
-from overflight.report.content import WorldMap
+from overflight.report.content import WorldMap, percent_of
 from overflight.report.flight import Flight, Place
 from overflight.report.maps import colour_bar, map_figure, split_at_date_line
 from overflight.report.observation.outcome import SolutionOutcome
 from overflight.report.observation.swaths import Swath
-from overflight.report.observation.timeline import Timeline
-from overflight.report.palette import ALERT, INK, MUTED, SCALE, colour, translucent
+from overflight.report.palette import ALERT, CARD, INK, MUTED, SCALE, colour, translucent
 from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
+from overflight.report.time_axis import TimeAxis
 
 _POINTS_PER_ROUTE = 40  # Besides its waypoints: a rhumb line bends a little on this map.
 _HOVER = "%{text}<extra></extra>"
 _CAPTION = (
     "A target takes the colour of the look that finished it: its first, or its second in a revisit. "
-    "Ships are marked at every look, and swaths are drawn about the looks. Drag to zoom, and double-click to go back."
+    "A moving target is marked at every look, and an area at every pass. Swaths are drawn about the looks."
 )
 
 
@@ -37,7 +37,7 @@ class _Mark(NamedTuple):
 
 
 def world_map(
-    scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], timeline: Timeline, swaths: Sequence[Swath]
+    scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], axis: TimeAxis, swaths: Sequence[Swath]
 ) -> WorldMap:
     routes = [_route_line_deg(route, scenario.planet.radius_km) for route in scenario.routes]
     areas = [place.region for place in flight.places if place.region]
@@ -53,7 +53,7 @@ def world_map(
     add_fill(figure, areas, translucent(INK, 0.12), name="Area")
     add_outline(figure, areas, {"color": INK, "width": 1}, legendgroup="Area", showlegend=False)
     for outcome in outcomes:
-        _add_task(figure, flight, outcome, timeline)
+        _add_task(figure, flight, outcome, axis)
     stations = [_Mark(p.lon_deg, p.lat_deg, f"<b>{plain(p.name)}</b>") for p in flight.places if p.kind == "station"]
     _add_marks(figure, stations, {"symbol": "square", "size": 9, "color": INK}, name="Station")
     return WorldMap(figure, _CAPTION, tracks=flight)
@@ -68,21 +68,24 @@ def _add_swaths(figure: Figure, outcome: SolutionOutcome, swaths: Sequence[Swath
         add_fill(figure, regions, translucent(colour(satellite), 0.22), name="Swath", meta=meta)
 
 
-def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, timeline: Timeline) -> None:
+def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, axis: TimeAxis) -> None:
     is_asked = {"target": outcome.task.has_sites, "ship": outcome.task.has_routes}
     places = [place for place in flight.places if is_asked.get(place.kind)]
     looks = _looks_shown(outcome)
-    marks = _look_marks(flight, places, looks)
+    marks = [*_look_marks(flight, places, looks), *_pass_marks(flight, places, outcome)]
+    looks += [own.middle for passes in outcome.passes.values() for own in passes]
     size = _marker_size_px(max(len(marks), len(places)))
-    dot = {"size": size, "line": {"color": "white", "width": size / 10}}
+    dot = {"size": size, "line": {"color": CARD, "width": size / 10}}
 
     def view(**choices: str) -> dict[str, Any]:
         return {"view": {"Task": outcome.title, **choices}, "time_s": outcome.task.start_s}
 
     by_time = {
-        "color": timeline.at([look.time_s for look in looks]).astype(np.float32),
+        "color": axis.at([look.time_s for look in looks]).astype(np.float32),
         "colorscale": SCALE,
-        "colorbar": colour_bar(f"{timeline.unit}s from the epoch"),
+        "cmin": float(axis.at(outcome.task.start_s)),
+        "cmax": float(axis.at(max([outcome.task.start_s + 1.0, *(look.time_s for look in looks)]))),
+        "colorbar": colour_bar(axis.title),
     }
     _add_marks(figure, marks, dot | by_time, meta=view(Colour="When"), showlegend=False)
     for index, satellite in enumerate(flight.satellites):
@@ -94,7 +97,7 @@ def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, timeline
         left = [
             _Mark(place.lon_deg, place.lat_deg, f"<b>{plain(place.name)}</b><br>{name}")
             for index, place in enumerate(places)
-            if index not in outcome.done_s and (index in needed) == is_needed
+            if index not in outcome.done_s and index not in outcome.passes and (index in needed) == is_needed
         ]
         cross = {"symbol": "x-thin", "size": 0.7 * size, "color": tint, "line": {"color": tint, "width": size / 6}}
         _add_marks(figure, left, cross, name=name, meta=view())
@@ -102,7 +105,8 @@ def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, timeline
 
 def _looks_shown(outcome: SolutionOutcome) -> list[Look]:
     moving = [target for target in outcome.looks if isinstance(outcome.targets[target], Route)]
-    fixed = [outcome.finishing_look(target) for target in outcome.done_s if target not in moving]
+    others = {*moving, *outcome.passes}
+    fixed = [outcome.finishing_look(target) for target in outcome.done_s if target not in others]
     return fixed + [look for target in moving for look in outcome.looks[target]]
 
 
@@ -112,6 +116,17 @@ def _look_marks(flight: Flight, places: Sequence[Place], looks: Sequence[Look]) 
         place, satellite = places[look.target], flight.satellites[look.satellite]
         text = f"<b>{plain(place.name)}</b><br>{stamp} UTC<br>{plain(satellite.name)}, at {look.height_km:.0f} km"
         marks.append(_Mark(*place.lon_lat_deg(look.time_s), text))
+    return marks
+
+
+def _pass_marks(flight: Flight, places: Sequence[Place], outcome: SolutionOutcome) -> list[_Mark]:
+    marks = []
+    for area, passes in outcome.passes.items():
+        stamps = readable_utc(flight, [own.start_s for own in passes])
+        for number, (own, stamp) in enumerate(zip(passes, stamps, strict=True), 1):
+            name, satellite = plain(places[area].name), plain(flight.satellites[own.middle.satellite].name)
+            share = f"Pass {number} of {len(passes)}: {percent_of(own.share)} of the area"
+            marks.append(_Mark(own.lon_deg, own.lat_deg, f"<b>{name}</b><br>{stamp} UTC<br>{satellite}<br>{share}"))
     return marks
 
 

@@ -35,7 +35,9 @@ def test_the_front_is_verified_runs_of_which_none_is_dominated(cli, tmp_path, on
     assert cli("report", f"front/{front[1]['run']}", "-o", "point.html").returncode == 0
     assert front[1]["headline"] in (tmp_path / "point.html").read_text()
     page, table = ((tmp_path / "front" / name).read_text() for name in ("trade.html", "front.csv"))
-    assert all(point["headline"] in page for point in front)
+    for point in front:
+        assert f'<a href="{point["run"]}/report.html">{point["headline"]}</a>' in page
+        assert point["headline"] in (tmp_path / "front" / point["run"] / "report.html").read_text()
     assert [line.split(",")[-1] for line in table.splitlines()] == ["run", *(point["run"] for point in front)]
 
 

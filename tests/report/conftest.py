@@ -185,8 +185,9 @@ def open_page(browser):
     """Open a report offline. The test fails if the page complains, opens a dialog or asks for anything."""
     pages, troubles = [], []
 
-    def opened(path, width=1280):
-        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+    def opened(path, width=1280, is_dark=False):
+        theme = "dark" if is_dark else "light"
+        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True, color_scheme=theme)
         pages.append(page)
         page.set_default_timeout(120_000)
         page.on("console", lambda message: message.type in ("error", "warning") and troubles.append(message.text))

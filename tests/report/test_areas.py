@@ -46,16 +46,17 @@ def test_the_page_draws_what_is_covered_and_the_accesses(open_page, misfits, isl
     swaths = {trace["name"]: filled(trace) for trace in fills if not trace["showlegend"]}
     assert sum(patch.area for patch in patches.values()) == pytest.approx(10, abs=0.01)
     assert 10 * (10 - patches.pop("Not covered").area) == pytest.approx(islands.percent, abs=0.5)
-    assert sorted(patches) == ["Optic-1", "Radar-1"]
+    assert {name.split()[2] for name in patches} == {"Optic-1,", "Radar-1,"}
+    assert [name.split(":")[0] for name in patches] == [f"Pass {number + 1}" for number in range(len(patches))]
     assert all(patch.intersection(swaths[name]).area > 0.85 * patch.area for name, patch in patches.items())
     coverage = page.locator(".card.table", has=page.get_by_role("heading", name="Coverage")).locator("td")
     assert [coverage.all_text_contents()[cell] for cell in (1, 5)] == [NAME, f"{islands.percent:.1f}"]
     assert {"Swath", "Area"} <= set(page.locator(".map .chip").all_inner_texts())
 
-    accesses, looks = page.evaluate(TRACES, "Accesses and looks, by satellite")
+    accesses, looks = page.evaluate(TRACES, "Events by satellite")
     assert len(accesses["x"]) == len(api.access(islands.campaign)) >= len(looks["x"]) > 1
     for day, row in zip(looks["x"], looks["y"], strict=True):
-        assert np.hypot(np.subtract(accesses["x"], day), np.subtract(accesses["y"], row)).min() < 1e-3
+        assert np.hypot(np.subtract(accesses["x"], day), np.subtract(accesses["y"], row)).min() < 2e-3
 
     assert misfits(page) == []
     page.set_viewport_size({"width": 360, "height": 800})

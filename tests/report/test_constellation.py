@@ -101,4 +101,4 @@ def test_the_page_draws_and_says_that_the_result_is_partial(folder, cli, open_pa
     page = open_page(tmp_path / "page.html")
     text = page.inner_text("body")
     assert all(words in text for words in ("A partial result", NAME, "Fuel", "What it costs", "Method"))
-    assert page.locator(".plot").count() == 7
+    assert page.locator(".plot").count() == 8

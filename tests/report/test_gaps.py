@@ -19,7 +19,7 @@ def test_the_page_marks_the_gaps_that_are_too_long(open_page, misfits, tmp_path)
     verdict = write_report(campaign, files, tmp_path / "page.html")
     page = open_page(tmp_path / "page.html")
     traces = {trace["name"]: np.array(trace["x"], float) for trace in page.evaluate(TRACES)}
-    short_h, long_h = (np.diff(traces[name].reshape(-1, 3)[:, :2]) for name in ("Gap", "Gap too long"))
+    short_h, long_h = (24 * np.diff(traces[name].reshape(-1, 3)[:, :2]) for name in ("Gap", "Gap too long"))
     assert short_h.max() <= 30 < long_h.min()
     assert long_h.max() == pytest.approx(verdict.figures["task1_max_gap_h"], abs=0.01)
     assert short_h.sum() + long_h.sum() == pytest.approx(10 * 120, abs=0.1)

@@ -46,7 +46,7 @@ def miss_deg(track, lon_deg, lat_deg):
 
 
 def table(page, title):
-    card = page.locator(".card.table", has=page.get_by_role("heading", name=title))
+    card = page.locator(".card.table", has=page.get_by_role("heading", name=title, exact=True))
     return card.locator("tbody tr:not([hidden])").evaluate_all(
         "rows => rows.map(r => [...r.cells].map(c => c.textContent))"
     )
@@ -160,4 +160,4 @@ def test_many_satellites_and_targets_are_shown_a_few_at_a_time(misfits, open_pag
     expect(shown).to_have_count(1200, timeout=60_000)
     targets.get_by_label("Filter the table").fill("place 1499")
     assert [row[1] for row in table(page, "Targets")] == ["Place 1499"]
-    assert targets.locator("output").inner_text() == "1 of 1,500 rows"
+    assert targets.locator("output").inner_text() == "1 of 1,500 rows match “place 1499”"

@@ -19,7 +19,7 @@ def test_anyones_file_is_reported(cli, mission, tmp_path):
     assert (done.returncode, done.stdout.strip()) == (0, str(tmp_path / "new" / "plan.html"))
     page = (tmp_path / "new" / "plan.html").read_text(encoding="utf-8")
     assert "Valid under every rule of the campaign" in page
-    assert all(f"<td>{html.escape(name)}</td>" in page for name in mission.names)
+    assert all(f">{html.escape(name)}</td>" in page for name in mission.names)
     assert "Nowhere" in re.search(r'<aside id="notes".*?</aside>', page, re.DOTALL)[0]
     assert "convergence" not in page.split("<footer")[0]
 

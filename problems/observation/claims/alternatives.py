@@ -33,18 +33,20 @@ def alternatives(verdicts: Sequence[Verdict]) -> list[Alternative]:
     own, numbers, found = verdicts[0], range(len(verdicts)), []
     cheapest = min(numbers, key=lambda number: _fuel_kg(verdicts[number]))
     if _total(own) > 0 and _fuel_kg(cheap := verdicts[cheapest]) < MUCH_LESS_FUEL * _fuel_kg(own):
+        saved = f"{amount(_fuel_kg(own) - _fuel_kg(cheap))} kg"
+        price = f"The last {amount(_total(own) - _total(cheap))} points cost {saved}. Another plan scores"
         price = (
-            f"The last {amount(_total(own) - _total(cheap))} points cost {amount(_fuel_kg(own) - _fuel_kg(cheap))} kg."
+            f"Another plan is nearly as good on {saved} less" if own.score_is_detail else f"{price} {_total(cheap):.6g}"
         )
-        note = f"{price} Another plan scores {_total(cheap):.6g} on {amount(_fuel_kg(cheap))} kg: {cheap.headline}."
+        note = f"{price}: {cheap.headline}."
         limit = f"--set scenario.limits.max_total_fuel_kg={_rounded_up(_fuel_kg(cheap)):g}"
         found.append(
             Alternative("less-fuel", cheapest, note + f" To search on such fuel: {limit}." * bool(_fuel_kg(cheap)))
         )
     leader = max(numbers, key=lambda number: verdicts[number].merit)
     if _total(best := verdicts[leader]) > _total(own):
-        cause = "Within slack_min of the best score, less fuel wins."
-        note = f"{cause} Another plan scores {_total(best):.6g}, but on {amount(_fuel_kg(best))} kg: {best.headline}."
+        gain = "does a little better" if own.score_is_detail else f"scores {_total(best):.6g}"
+        note = f"Within slack_min of the best plan, less fuel wins. Another {gain}, on more fuel: {best.headline}."
         found.append(Alternative("best-score", leader, note))
     return found
 

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from overflight.models.constants import DAY_S
 from overflight.problems.family import SETTLED, Conclusion, Verdict
+from overflight.problems.observation.claims.bound_words import bound_note, claim
 from overflight.problems.observation.claims.bounds import (
     MODEL_ERROR,
-    Bound,
-    Judgement,
     PlanFigures,
     Quantity,
     bounds_in,
@@ -19,8 +19,7 @@ from overflight.problems.observation.claims.bounds import (
 )
 from overflight.problems.observation.claims.misses import causes_of_misses
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.wording import amount, moment
+from overflight.problems.observation.scenario import FreeOrbit, Scenario
 from overflight.problems.observation.targets.areas import count_whole
 
 _KEYS = {
@@ -30,6 +29,7 @@ _KEYS = {
 }
 """The key of each in `status --json`, and its unit there."""
 _NOT_SHOWN = "None of the plans found does more. That does not show that the targets missed are out of reach."
+_WITHDRAWN = "There is no bound: this plan has shown that the linearized model does not hold for this campaign."
 _UNPROVEN_UNTIL_FORMAT = 2
 _UNPROVEN_NAMES = (SETTLED, "score_closed", "fuel_closed", "score_bound", "fuel_bound_kg", "score_finish_bound_s")
 _UNPROVEN_SCOPE = "only the passes that an earlier release listed, which also cut the figures to its own plan's"
@@ -38,23 +38,24 @@ _UNPROVEN_SCOPE = "only the passes that an earlier release listed, which also cu
 def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]) -> Conclusion:
     plan = PlanFigures.of_verdict(scenario, verdict)
     judgement = judged(scenario, plan, [bound for state in states for bound in bounds_in(state)])
-    notes = [_NOT_SHOWN] if _misses_a_target_within_reach(scenario, verdict) and not judgement.is_final else []
-    notes = [*causes_of_misses(scenario, verdict, states, judgement.is_final), *notes]
+    causes = causes_of_misses(scenario, verdict, states, judgement.is_final)
+    is_unsure = _misses_a_target_within_reach(scenario, verdict) and not judgement.is_final
+    notes = (*causes.notes, *[_NOT_SHOWN] * is_unsure)
+    has_free_orbit = any(isinstance(own.start, FreeOrbit) for own in scenario.satellites)
+    unbounded = replace(causes, notes=notes, is_open=True, hides_baseline=has_free_orbit)
     if judgement.beaten:
-        claim = f"no plan {_claim(scenario, judgement.beaten)}"
-        notes.append(
-            "There is no bound: this plan has shown that the linearized model does not hold for this campaign."
-        )
-        return Conclusion(notes=tuple(notes), is_open=True, refuted=claim)
+        return replace(unbounded, notes=(*notes, _WITHDRAWN), refuted=f"no plan {claim(scenario, judgement.beaten)}")
     if not judgement.bounds:
-        return Conclusion(notes=tuple(notes), is_open=True)
+        return unbounded
     scope_m_s = min(bound.scope_m_s for bound in judgement.bounds.values())
     scope = None if scope_m_s == math.inf else f"plans in which no satellite spends more than {scope_m_s:g} m/s"
-    return Conclusion(
-        {_KEYS[quantity][0]: own.figure / _KEYS[quantity][1] for quantity, own in sorted(judgement.bounds.items())},
-        (*notes, _bound_note(scenario, judgement, scope)),
-        scope,
-        0.0 if judgement.is_exact else 100 * MODEL_ERROR,
+    bounds = sorted(judgement.bounds.items())
+    return replace(
+        unbounded,
+        bound={_KEYS[quantity][0]: own.figure / _KEYS[quantity][1] for quantity, own in bounds},
+        notes=(*notes, bound_note(scenario, judgement, scope)),
+        scope=scope,
+        error_percent=0.0 if judgement.is_exact else 100 * MODEL_ERROR,
         is_open=not judgement.is_final,
         is_final=judgement.is_exact,
     )
@@ -72,34 +73,6 @@ def upgraded_conclusion(conclusion: Conclusion, written_format: int) -> Conclusi
     notes = [note for note in conclusion.notes if not note.startswith("Bound:")]
     notes.append("The bound that an earlier release gave is not proven. One more round finds what can be.")
     return Conclusion(conclusion.bound, tuple(notes), _UNPROVEN_SCOPE)
-
-
-def _bound_note(scenario: Scenario, judgement: Judgement, scope: str | None) -> str:
-    bounds = [bound for _, bound in sorted(judgement.bounds.items())]
-    if judgement.is_exact:
-        return f"Bound: no plan {_claim(scenario, bounds[0])}, which is all that the targets within reach can earn."
-    # Where one task is done whole, its time or its fuel says all that the score does.
-    is_said_otherwise = len(scenario.tasks) == 1 and (
-        Quantity.FINISH_S in judgement.bounds or _prices_fuel_of_a_whole_task(scenario, judgement)
-    )
-    claims = [_claim(scenario, own) for own in bounds if not (is_said_otherwise and own.quantity is Quantity.TOTAL)]
-    subject, beyond = (f"among {scope}, none", " Larger burns may do better.") if scope else ("no plan", "")
-    model = f"This holds in the linearized model, whose error is up to {MODEL_ERROR:.0%} of the delta-v."
-    return f"Bound: {subject} {', and none '.join(claims)}. {model}{beyond}"
-
-
-def _prices_fuel_of_a_whole_task(scenario: Scenario, judgement: Judgement) -> bool:
-    score, fuel = objective_of(scenario, scenario.tasks[0]).linear_score(), judgement.bounds.get(Quantity.FUEL_KG)
-    return bool(fuel and score and score.per_kg and fuel.least_scores[0] >= score.tie_points)
-
-
-def _claim(scenario: Scenario, bound: Bound) -> str:
-    if bound.quantity is Quantity.FINISH_S:
-        return f"ends before {moment(scenario, bound.figure)}"
-    if bound.quantity is Quantity.FUEL_KG:
-        is_timed = any(objective_of(scenario, task).rewards_early_finish for task in scenario.tasks)
-        return f"does as much{' as soon' * is_timed} on less than {amount(bound.figure)} kg"
-    return f"scores more than {math.ceil(1e4 * bound.figure - 1e-3) / 1e4:.10g}"
 
 
 def _misses_a_target_within_reach(scenario: Scenario, verdict: Verdict) -> bool:

@@ -28,6 +28,11 @@ def objective_of(scenario: Scenario, task: Task) -> Objective:
     return kinds_of(task.objective)[task.kind](scenario, task)
 
 
+def is_judged_by_score(scenario: Scenario) -> bool:
+    """As a contest is, or a job with a user's own objective. Any other goes by targets, time and fuel."""
+    return any(task.objective == "ctoc11" or task.objective not in OBJECTIVES for task in scenario.tasks)
+
+
 def kinds_of(name: str) -> dict[str, type[Objective]]:
     """By the kind of task. Raises `InputError` if there is no such objective, or its class is unfit."""
     if name in OBJECTIVES:

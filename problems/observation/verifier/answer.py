@@ -1,5 +1,6 @@
 """A valid solution in the user's terms: what it does, by when and for how much, and then its burns."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.sensors.field_of_view import Sight
+from overflight.problems.burn_words import direction_in_words
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.rows import Row
+from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import amount, counted, hours, moment
 
 
@@ -23,7 +25,7 @@ class Achieved(NamedTuple):
     area_share: float | None = None
     """Of all the areas wanted, if some of them is covered and some is not."""
     gap_s: float | None = None
-    """Where gaps count, the longest of the targets done."""
+    """Where gaps count, the longest of any target."""
 
 
 def burns_of(flown: Sequence[Sequence[Row]]) -> list[Row]:
@@ -35,8 +37,9 @@ def delta_v_m_s(burns: Sequence[Row]) -> float:
     return 1e3 * math.fsum(math.hypot(*row.impulse_km_s) for row in burns)
 
 
-def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row], fuel_kg: float) -> str:
+def headline(scenario: Scenario, tasks: Sequence[Achieved], flown: Sequence[Sequence[Row]], fuel_kg: float) -> str:
     """Such as "All 10 targets by 2 March, 11:09 UTC, for 4.4 kg (66 m/s) in 6 burns"."""
+    burns = burns_of(flown)
     done, needed = sum(task.done for task in tasks), sum(task.needed for task in tasks)
     if len(tasks) > 1:
         whole = sum(task.done == task.needed for task in tasks)
@@ -52,15 +55,14 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], burns: Sequence[Row]
     else:
         what = {1: "The target", 2: "Both targets"}.get(needed, f"All {needed:,} targets")
     if len(tasks) == 1 and done and tasks[0].looks is not None:
-        what += f" in {counted(tasks[0].looks, 'look')}"
+        looks = counted(tasks[0].looks, "look")
+        what = f"{looks} at the target" if needed == 1 else f"{what} in {looks}"
     elif len(tasks) == 1 and tasks[0].gap_s is not None:
-        what += (
-            f" watched, with no gap over {hours(tasks[0].gap_s)}"
-            if tasks[0].gap_s
-            else " watched without a gap too long"
-        )
+        gap = "with no gap over" if done == needed else "with gaps of up to"
+        what += f" watched, {gap} {hours(tasks[0].gap_s)}"
     elif finishes_s := [task.finish_s for task in tasks if task.done or task.area_share]:
         what += f" by {moment(scenario, max(finishes_s), up=True)}"
+        what += _delivery(scenario, flown, max(finishes_s))
     cost = f"for {amount(fuel_kg)} kg ({amount(delta_v_m_s(burns))} m/s) in {counted(len(burns), 'burn')}"
     return f"{what.rstrip(',')}, {cost if burns else 'with no burn'}"
 
@@ -77,8 +79,16 @@ def burn_lines(scenario: Scenario, burns: Sequence[Row]) -> list[str]:
 def _direction(row: Row) -> str:
     position, impulse = np.array([row.position_km]), np.array([row.impulse_km_s])
     ahead, left, down = (float(part[0]) for part in Sight.of(position, row.velocity_km_s - impulse, position + impulse))
-    parts = [(ahead, "prograde", "retrograde"), (left, "normal", "antinormal"), (-down, "radial out", "radial in")]
-    parts.sort(key=lambda part: -abs(part[0]))
-    words = [plus if size > 0 else minus for size, plus, minus in parts]
-    off_deg = math.degrees(math.atan2(math.hypot(parts[1][0], parts[2][0]), abs(parts[0][0])))
-    return words[0] if off_deg < 0.5 else f"{words[0]}, {off_deg:.0f}° towards {words[1]}"
+    return direction_in_words(-down, ahead, left)
+
+
+def _delivery(scenario: Scenario, flown: Sequence[Sequence[Row]], finish_s: float) -> str:
+    """When the last look has left its satellite. The date is left out if it is that of the finish."""
+    events = ([row for row in rows if row.action in (Action.LOOK, Action.TRANSMIT)] for rows in flown)
+    pairs = (pair for rows in events for pair in itertools.pairwise(rows))
+    starts_s = [row.time_s for before, row in pairs if (before.action, row.action) == (Action.LOOK, Action.TRANSMIT)]
+    if not (scenario.downlink and starts_s):
+        return ""
+    date = moment(scenario, finish_s, up=True).partition(", ")[0]
+    sent = moment(scenario, max(starts_s) + scenario.downlink.duration_s, up=True)
+    return f", sent down by {sent.removeprefix(f'{date}, ')}"

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
 from overflight.models.looks import Look
+from overflight.problems.family import Miss
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.rows import Action, Row
-from overflight.problems.observation.solution.wording import NOT_REACHED, counted, hours, named, names
+from overflight.problems.observation.solution.wording import NOT_REACHED, amount, counted, hours, named, names
 from overflight.problems.observation.targets.areas import covered_shares
 from overflight.problems.observation.targets.reach import (
     Obstacle,
@@ -25,18 +26,20 @@ from overflight.problems.observation.verifier.flight import coast_from, state_of
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0
 _DECAY_ARC_S = DAY_S / 10
+_LITTLE_M_S, _NEARLY_ALL = 5.0, 0.9
+_PARTLY = "partly covered"
 
 
-def notes_on_misses(
+def misses_of_task(
     directory: Directory, index: int, flown: Sequence[Sequence[Row]], seen: dict[int, list[Look]], score: float
-) -> list[str]:
-    """Which targets the task at `index` misses, and why."""
+) -> tuple[list[Miss], list[str]]:
+    """Which targets the task at `index` misses and why, and the same as notes."""
     scenario, task = directory.scenario, directory.scenario.tasks[index]
     objective = objective_of(scenario, task)
     needed, done_s = objective.needed, objective.completion_times_s(seen)
     missed = [target for target in needed if target not in done_s]
     if not missed:
-        return []
+        return [], []
     places = [objective.targets[target] for target in missed]
     orbits = [_orbits_in_task(scenario, task, rows) for rows in flown]
     otherwise, gaps_s = _general_reason(directory, index, flown), objective.greatest_gaps_s(seen)
@@ -63,14 +66,31 @@ def notes_on_misses(
     for area, share in zip(scenario.areas, shares, strict=True):
         if task.has_sites and 0.0 < share < 1.0:
             notes.append(f"{title} covers {min(max(100 * share, 0.1), 99.9):.1f}% of {named(area.site)}.")
-    for reason, cells_and_points in by_reason.items():
-        group = scenario.wholes(cells_and_points)
-        notes.append(f"{title}, {counted(len(group), 'target')} {reason}: {names(group)}.")
+    groups = {reason: scenario.wholes(own) for reason, own in by_reason.items()}
+    notes += [note_on_a_miss(scenario, index, reason, group) for reason, group in groups.items()]
     if gaps_s is not None:
         worst = max(missed, key=lambda target: gaps_s[target])
         where = names(scenario.wholes([objective.targets[worst]]))
         notes.append(f"{title} has its longest gap, {hours(gaps_s[worst])}, at {where}.")
-    return notes
+    return [Miss(index, reason, tuple(own.id for own in group)) for reason, group in groups.items()], notes
+
+
+def note_on_a_miss(scenario: Scenario, index: int, cause: str, group: Sequence[Site | Route]) -> str:
+    return f"Task {index + 1} ({scenario.tasks[index].kind}), {counted(len(group), 'target')} {cause}: {names(group)}."
+
+
+def notes_on_fuel(scenario: Scenario, misses: Sequence[Miss], used_kg: float) -> list[str]:
+    """Where nothing else stands in a target's way, whether fuel is short."""
+    if not any(own.cause.startswith((NOT_REACHED, _PARTLY)) for own in misses):
+        return []
+    allowed_kg = min(sum(own.fuel_kg for own in scenario.satellites), scenario.limits.max_total_fuel_kg)
+    most_m_s = 1e3 * max(own.delta_v_km_s for own in scenario.satellites)
+    if not allowed_kg:
+        return ["There is no fuel for a burn."]
+    if most_m_s < _LITTLE_M_S:
+        return [f"Fuel is short: no satellite has more than {amount(most_m_s)} m/s of delta-v."]
+    is_spent = used_kg > _NEARLY_ALL * allowed_kg
+    return [f"Fuel is short: the plan uses {amount(used_kg)} of the {allowed_kg:g} kg that it may."] * is_spent
 
 
 def notes_on_decay(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> list[str]:
@@ -106,7 +126,7 @@ def _reason_of_a_whole(reasons: Sequence[str], otherwise: str, is_begun: bool) -
     distinct = list(dict.fromkeys(reasons))
     telling = next((reason for reason in distinct if reason != otherwise), None)
     if is_begun:
-        return "partly covered" + (f", and in part {telling}" if telling else "")
+        return _PARTLY + (f", and in part {telling}" if telling else "")
     return distinct[0] if len(distinct) == 1 else f"in part {telling}"
 
 

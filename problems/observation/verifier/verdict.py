@@ -5,9 +5,9 @@ from collections.abc import Container, Sequence
 from overflight.models.constants import DAY_S
 from overflight.models.looks import looks_by_target
 from overflight.problems.errors import InputError
-from overflight.problems.family import Verdict
+from overflight.problems.family import Miss, Verdict
 from overflight.problems.observation.objectives.base import Demand, Objective
-from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.objectives.registry import is_judged_by_score, objective_of
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory, looks_of_tasks
 from overflight.problems.observation.solution.file import SOLUTION_NAME, ListedRow, read_listed_rows
@@ -26,7 +26,7 @@ from overflight.problems.observation.verifier.flight import (
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.problems.observation.verifier.looks import check_looks
 from overflight.problems.observation.verifier.margins import check_margins
-from overflight.problems.observation.verifier.notes import notes_on_decay, notes_on_misses
+from overflight.problems.observation.verifier.notes import misses_of_task, notes_on_decay, notes_on_fuel
 from overflight.problems.observation.verifier.starts import check_starts
 
 
@@ -77,7 +77,7 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     burns = burns_of(flown)
     figures = {"fuel_kg": sum(used_kg), "dv_m_s": delta_v_m_s(burns)}
     figures |= {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
-    scores, notes, achieved, missed, points_done = [], [], [], [], 0
+    scores, notes, achieved, missed, misses, points_done = [], list[str](), [], [], list[Miss](), 0
     fuel_of_tasks_kg = _fuel_of_tasks_kg(directory, flown)
     for index, looks in enumerate(looks_of_tasks(directory, [row for rows in flown for row in rows])):
         objective, seen = objective_of(scenario, scenario.tasks[index]), looks_by_target(looks)
@@ -87,7 +87,7 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         achieved.append(_achieved(objective, done, finish_s, len(looks)))
         if (gaps_s := objective.greatest_gaps_s(seen)) is not None:
             figures[f"task{index + 1}_max_gap_h"] = float(gaps_s[needed].max()) / 3600
-            achieved[-1] = achieved[-1]._replace(gap_s=float(gaps_s[done].max(initial=0.0)))
+            achieved[-1] = achieved[-1]._replace(gap_s=float(gaps_s[needed].max()))
         points_done += len(done)
         missed.append(tuple(int(target) for target in needed if target not in done_s))
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
@@ -95,12 +95,21 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         figures |= _covered_percents(objective, index + 1, done_s)
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S
-        notes += notes_on_misses(directory, index, flown, seen, scores[-1])
+        causes, told = misses_of_task(directory, index, flown, seen, scores[-1])
+        misses, notes = [*misses, *causes], [*notes, *told]
     score = _score(scenario, scores)
-    notes += notes_on_decay(scenario, flown)
-    merit, answer = (score["total"], points_done), headline(scenario, achieved, burns, sum(used_kg))
+    notes += [*notes_on_fuel(scenario, misses, sum(used_kg)), *notes_on_decay(scenario, flown)]
     return Verdict(
-        True, (), score, merit, tuple(notes), figures, answer, tuple(burn_lines(scenario, burns)), tuple(missed)
+        valid=True,
+        score=score,
+        merit=(score["total"], points_done),
+        notes=tuple(notes),
+        figures=figures,
+        headline=headline(scenario, achieved, flown, sum(used_kg)),
+        steps=tuple(burn_lines(scenario, burns)),
+        missed=tuple(missed),
+        misses=tuple(misses),
+        score_is_detail=not is_judged_by_score(scenario),
     )
 
 

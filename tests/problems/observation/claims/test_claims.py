@@ -26,7 +26,7 @@ def test_a_bound_that_leaves_out_large_burns_says_so(run_case, cli):
     bound = json.loads(cli("status", run.folder, "--json").stdout)["bound"]
     assert flown(run.campaign, (1.0, 0, 0, 110), (5668.0, 0, 0, 110)).score["total"] > 2 * bound["total"]
     assert bound["scope"] == "plans in which no satellite spends more than 80 m/s"
-    assert f"Bound: among {bound['scope']}, none scores more than 75." in printed
+    assert f"Bound: among {bound['scope']}, none does more than 1 of the 2 targets." in printed
     assert "does not show that the targets missed are out of reach" in printed
     assert "from its start (about 45.7°), unless burns change that" in printed
     assert ("nothing left to gain" in printed, run.state.is_settled) == (False, False)
