@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from overflight import api
 from overflight.optim.front import FrontPoint
+from overflight.optim.solution_files import read_solution
 from overflight.problems.observation.loading.scenario import revised
 from overflight.report.page import write_report
 from overflight.report.trade import write_front
@@ -46,6 +47,8 @@ def pages(mission, checkout, tmp_path_factory):
     for name in ("flood-mapping", "storm-watch"):
         campaign = api.load_campaign(name)
         write_report(campaign, campaign.family.baseline(campaign.scenario), folder / f"{name}.html")
+    navigation = api.load_campaign("ctoc9b")
+    write_report(navigation, read_solution(navigation.family, checkout / "results/ctoc9b"), folder / "ctoc9b.html")
     figures = [{"completion_day": day, "fuel_kg": 6 / day} for day in (1.3, 2.0, 4.9)]
     write_front(mission.campaign, [FrontPoint("run", mission.verdict, own) for own in figures], folder)
     return folder
@@ -65,7 +68,8 @@ def dots_and_text(pdf):
 
 
 @pytest.mark.parametrize(
-    ("name", "width"), [("tasks", 1280), ("flood-mapping", 1920), ("storm-watch", 390), ("trade", 1280)]
+    ("name", "width"),
+    [("tasks", 1280), ("flood-mapping", 1920), ("storm-watch", 390), ("trade", 1280), ("ctoc9b", 1280)],
 )
 def test_paper_has_every_charts_last_point_even_after_a_zoom(either, pages, name, width):
     page = either.open(pages / f"{name}.html", width, is_dark=True)

@@ -114,15 +114,39 @@ def test_a_monitors_headline_has_the_longest_gap_of_any_target(tmp_path):
     assert f"watched, with gaps of up to {verdict.figures['task1_max_gap_h']:g} h" in verdict.headline
 
 
-def test_an_unfinished_run_says_so_and_calls_no_target_out_of_reach(cli, tmp_path):
+def stopped_before_a_round(campaign, tmp_path):
     def stop(run):
         if run.verdict:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        api.run("starter", tmp_path / "run", progress=stop, jobs=1)
-    assert cli("report", tmp_path / "run", "-o", tmp_path / "page.html").returncode == 0
-    page = (tmp_path / "page.html").read_text(encoding="utf-8").partition("<footer")[0]
+        api.run(campaign, tmp_path / "run", progress=stop, jobs=1)
+    return tmp_path / "run"
+
+
+def page_of(cli, folder):
+    assert cli("report", folder, "-o", folder / "page.html").returncode == 0
+    return (folder / "page.html").read_text(encoding="utf-8").partition("<footer")[0]
+
+
+def test_free_orbits_are_not_set_against_a_baseline(cli, tmp_path):
+    folder = stopped_before_a_round("ship-tracking", tmp_path)
+    assert api.open_run(folder).baseline.valid
+    assert "Without manoeuvr" not in cli("status", folder).stdout + page_of(cli, folder)
+
+
+def test_a_reflight_has_a_row_for_each_pass_at_the_timelines_time(cli, tmp_path):
+    pytest.importorskip("brahe", reason="needs the extra precise")
+    folder = stopped_before_a_round(api.load_campaign("flood-mapping", "scenario.tasks.0.days=3"), tmp_path)
+    printed, page = cli("refly", folder, "--samples=0", "--jobs=1").stdout, page_of(cli, folder)
+    passes = [(own["UTC"], own["Area"]) for own in table(page, "Passes")]
+    assert [(own["UTC"], own["Target"]) for own in table(page, "Looks as flown")] == passes
+    assert [line[:19] for line in printed.splitlines()[1:-1]] == [utc for utc, _ in passes]
+    assert len(passes) == 2
+
+
+def test_an_unfinished_run_says_so_and_calls_no_target_out_of_reach(cli, tmp_path):
+    page = page_of(cli, stopped_before_a_round("starter", tmp_path))
     assert 'id="verdict" class="unfinished"' in page
     assert f"overflight resume {tmp_path / 'run'}" in page
     assert "not reached" not in page
@@ -132,8 +156,7 @@ def test_an_unfinished_run_says_so_and_calls_no_target_out_of_reach(cli, tmp_pat
 def test_a_miss_for_fuel_says_so_in_the_terminal_and_on_the_page(cli, tmp_path):
     dry = [f"--set=scenario.satellites.{k}.fuel_kg=0.02" for k in range(3)]
     done = cli("run", "starter", "--out", tmp_path / "run", "--rounds=1", "--jobs=1", *dry)
-    assert cli("report", tmp_path / "run", "-o", tmp_path / "page.html").returncode == 0
-    page = (tmp_path / "page.html").read_text(encoding="utf-8").partition("<footer")[0]
+    page = page_of(cli, tmp_path / "run")
     assert 'id="verdict" class="valid"' in page
     assert "missed for fuel" in {own["Why"] for own in table(page, "Targets")}
     for told in (done.stdout, page):
