@@ -16,7 +16,7 @@ from overflight import api
 
 SEEDS, ONE_S, FRONT_S = range(1, 6), 20, 90
 ALGORITHMS = ("auto", *({"name": name, "gen": 100} for name in ("sade", "de1220", "pso_gen")))
-DEADLINES_DAYS = (1.35, 1.5, 2.5, 3.5, 4.5, 5.0)
+DEADLINES_DAYS = (1.5, 2.5, 3.5, 4.5)
 
 
 def one_objective() -> Iterator[str]:
