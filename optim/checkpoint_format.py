@@ -5,7 +5,7 @@ import json
 import math
 import zipfile
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -129,10 +129,12 @@ def _interim(fields: dict[str, Any]) -> Interim:
 
 
 def _conclusion(fields: dict[str, Any]) -> Conclusion:
-    alternatives = tuple(Alternative(*own) for own in fields.get("alternatives", ()))
-    texts: dict[str, Any] = {name: tuple(fields.get(name, ())) for name in ("notes", "outdone_notes")}
-    return Conclusion(
-        **fields | texts | {"alternatives": alternatives, "misses": plain_misses(fields.get("misses", ()))}
+    return replace(
+        Conclusion(**fields),
+        notes=tuple(fields["notes"]),
+        alternatives=tuple(Alternative(*own) for own in fields.get("alternatives", ())),
+        misses=plain_misses(fields.get("misses", ())),
+        outdone_notes=tuple(fields.get("outdone_notes", ())),
     )
 
 
