@@ -54,8 +54,9 @@ def files_of(campaign: Campaign, solution: SolutionSource) -> SolutionFiles:
 def known_vector(campaign: Campaign, solution: SolutionSource) -> Floats | None:
     """The one that it was decoded from, if that was under the same scenario."""
     own = solution_of_run(solution) if isinstance(solution, Run) else solution
-    is_known = isinstance(own, Solution) and own.campaign and _is_same(own.campaign.scenario, campaign.scenario)
-    return own._vector.copy() if is_known and isinstance(own, Solution) and own._vector is not None else None
+    if not isinstance(own, Solution) or own._vector is None or not own.campaign:
+        return None
+    return own._vector.copy() if _is_same(own.campaign.scenario, campaign.scenario) else None
 
 
 def smooth_encoding(campaign: Campaign) -> Encoding | None:

@@ -63,8 +63,7 @@ def run(
     cores. `progress` is called at the start and after every checkpoint. `algorithm` replaces those of the islands, and
     `start` is a solution, its file, a run or a vector. Raises `InputError` or `RunError`.
     """
-    started = with_start_checked if start is None else partial(_starting_from, start)
-    request = Request(rounds, budget, jobs, _told(progress), algorithm=algorithm, started=started)
+    request = Request(rounds, budget, jobs, _told(progress), algorithm=algorithm, started=partial(_started, start))
     return _finished(start_run(as_campaign(campaign), None if out is None else as_path("out", out), seed, request))
 
 
@@ -81,8 +80,9 @@ def solve(
     """As `run`, but it leaves no folder. Raises `RunError` if no valid solution is found."""
     loaded = as_campaign(campaign)
     with tempfile.TemporaryDirectory(prefix="overflight-") as folder:
-        started = with_start_checked if start is None else partial(_starting_from, start)
-        request = Request(rounds, budget, jobs, algorithm=algorithm, started=started, keeps_folder=False)
+        request = Request(
+            rounds, budget, jobs, algorithm=algorithm, started=partial(_started, start), keeps_folder=False
+        )
         done = start_run(loaded, Path(folder, "run"), seed, request)
         if done.files is None:
             rejection = f" The last candidate was rejected: {done.state.rejection}" * bool(done.state.rejection)
@@ -153,7 +153,9 @@ def _told(progress: Callable[[Run], None] | None) -> Callable[[plain_runs.Run], 
     return None if progress is None else lambda own: progress(_public(own))
 
 
-def _starting_from(start: Start, campaign: Campaign) -> Campaign:
+def _started(start: Start | None, campaign: Campaign) -> Campaign:
+    if start is None:
+        return with_start_checked(campaign)
     if isinstance(start, plain_runs.Run | str | os.PathLike):
         try:
             return starting_from_path(campaign, as_path("start", start).absolute())

@@ -57,14 +57,16 @@ class Sgp4Elements(NamedTuple):
 
     def reentry_s(self, epoch: datetime, end_s: float) -> float | None:
         """The first minute at which SGP4 gives up, if it does so by `end_s`."""
-        times_s = np.append(np.arange(0.0, end_s, _REENTRY_STEP_S), end_s)
-        for span_s in (DAY_S, None):  # It first fails only at perigee, which long steps may miss for hours.
-            if not (failing := np.isnan(self.states(epoch, times_s)[:, 0])).any():
-                return None
-            first_s = float(times_s[failing.argmax()])
-            if span_s:
-                times_s = np.append(np.arange(max(first_s - span_s, 0.0), first_s, 60.0), first_s)
-        return first_s
+
+        def first_failure_s(from_s: float, until_s: float, step_s: float) -> float | None:
+            times_s = np.append(np.arange(from_s, until_s, step_s), until_s)
+            failing = np.isnan(self.states(epoch, times_s)[:, 0])
+            return float(times_s[failing.argmax()]) if failing.any() else None
+
+        if (rough_s := first_failure_s(0.0, end_s, _REENTRY_STEP_S)) is None:
+            return None
+        # It first fails only at perigee, which long steps may miss for hours.
+        return first_failure_s(max(rough_s - DAY_S, 0.0), rough_s, 60.0)
 
     def decay_km_s(self, epoch: datetime) -> float:
         """How fast the drag term shrinks the mean semi-major axis then. Infinite if the satellite is coming down."""

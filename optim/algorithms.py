@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from overflight.optim.finds import Finds
-from overflight.optim.makers import Turn
+from overflight.optim.makers import AlgorithmTurn
 from overflight.optim.outside import OutsideStep
 from overflight.optim.seeds import algorithm_seed
 from overflight.optim.stages import Stages
@@ -37,7 +37,7 @@ class IslandAlgorithm:
         self.finds.begin_round()
         for index, step in enumerate(self.steps):
             seed = algorithm_seed(self.seed, self.island, self.round_index, index)
-            turn = Turn(seed, self.island, self.round_index, self.states[index])
+            turn = AlgorithmTurn(seed, self.island, self.round_index, self.states[index])
             if isinstance(step, OwnStep):
                 algorithm = step.kind(step.options, *turn)
                 population = self.stages.run_own(step.name, algorithm, population)
@@ -59,6 +59,6 @@ class IslandAlgorithm:
     def get_name(self) -> str:
         return ", then ".join(step.name for step in self.steps)
 
-    def _evolve_outside(self, index: int, step: OutsideStep, turn: Turn, population: Any) -> Any:
+    def _evolve_outside(self, index: int, step: OutsideStep, turn: AlgorithmTurn, population: Any) -> Any:
         population, self.states[index] = step.evolve(turn, population)
         return population

@@ -15,7 +15,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.family import SearchAlgorithm
 
 
-class Turn(NamedTuple):
+class AlgorithmTurn(NamedTuple):
     seed: int
     island: int
     round_index: int
@@ -24,7 +24,7 @@ class Turn(NamedTuple):
 
 class Maker(ABC):
     @abstractmethod
-    def make(self, turn: Turn) -> Any:
+    def make(self, turn: AlgorithmTurn) -> Any:
         """Something with `evolve(population)`, and perhaps with a `state`."""
 
 
@@ -33,7 +33,7 @@ class OfSearchAlgorithm(Maker):
     kind: type[SearchAlgorithm]
     options: Any
 
-    def make(self, turn: Turn) -> SearchAlgorithm:
+    def make(self, turn: AlgorithmTurn) -> SearchAlgorithm:
         return self.kind(self.options, *turn)
 
 
@@ -43,7 +43,7 @@ class OfInstance(Maker):
 
     algorithm: Any
 
-    def make(self, turn: Turn) -> Any:
+    def make(self, turn: AlgorithmTurn) -> Any:
         own = self.algorithm
         own = (own.extract(object) or own) if isinstance(own, pygmo.algorithm) else own
         return _prepared(copy.deepcopy(own), turn)
@@ -56,7 +56,7 @@ class OfClass(Maker):
     kind: Any
     options: Mapping[str, Any]
 
-    def make(self, turn: Turn) -> Any:
+    def make(self, turn: AlgorithmTurn) -> Any:
         try:
             takes_seed = "seed" in inspect.signature(self.kind).parameters
         except ValueError:  # a compiled class
@@ -64,7 +64,7 @@ class OfClass(Maker):
         return OfInstance(self.kind(**{**self.options, **({"seed": turn.seed} if takes_seed else {})})).make(turn)
 
 
-def _prepared(algorithm: Any, turn: Turn) -> Any:
+def _prepared(algorithm: Any, turn: AlgorithmTurn) -> Any:
     algorithm = algorithm if hasattr(algorithm, "evolve") else pygmo.algorithm(algorithm)
     if hasattr(algorithm, "set_seed") and getattr(algorithm, "has_set_seed", lambda: True)():
         algorithm.set_seed(turn.seed)

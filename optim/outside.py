@@ -13,7 +13,7 @@ import pygmo
 
 from overflight.models.constants import Floats
 from overflight.optim.derived_problems import CONSTRAINT_TOLERANCE, INFEASIBLE, DerivedProblem, figure_problem
-from overflight.optim.makers import Maker, Turn, checked_population, checked_state, seed_global_generators
+from overflight.optim.makers import AlgorithmTurn, Maker, checked_population, checked_state, seed_global_generators
 from overflight.optim.populations import ordered_fitness, population_of
 from overflight.problems.encoding import Encoding
 from overflight.problems.family import NOMINEE, SETTLED, Family
@@ -53,7 +53,7 @@ class OutsideStep:
         problem = replace(problem.in_genes(encoding, place), estimates_gradient=self.estimates_gradient)
         return problem.unconstrained() if self.folds_constraints else problem, encoding, own if is_own else None
 
-    def evolve(self, turn: Turn, population: Any) -> tuple[Any, dict[str, np.ndarray]]:
+    def evolve(self, turn: AlgorithmTurn, population: Any) -> tuple[Any, dict[str, np.ndarray]]:
         """The population, which never loses its best vector, and the new state."""
         vectors, ranks = population.get_x(), ordered_fitness(population)
         problem, encoding, own = self.posed(vectors[ranks.argmin()])
@@ -99,7 +99,9 @@ def first_population(user_problem: Any, genes: Floats, fitness: Floats, seed: in
     return population_of(problem, genes, fitness, seed)
 
 
-def _members(problem: DerivedProblem, encoding: Encoding, vectors: Floats, turn: Turn) -> tuple[Floats, Floats]:
+def _members(
+    problem: DerivedProblem, encoding: Encoding, vectors: Floats, turn: AlgorithmTurn
+) -> tuple[Floats, Floats]:
     """The genes and the fitness of the island's vectors. With several objectives, the best of those and its last."""
     random = np.random.default_rng(turn.seed)
     last = zip(*(turn.state.get(name, ()) for name in ("vectors", "genes", "fitness")), strict=True)

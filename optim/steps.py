@@ -1,6 +1,5 @@
 """From the algorithms that a campaign names, or that Python gives, to the checked steps of every island."""
 
-import contextlib
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -60,10 +59,13 @@ def with_search_fitted(campaign: Campaign, given: Any = None) -> Campaign:
     needs_room = names & {FROM_PYTHON, *FOR_SEVERAL_OBJECTIVES} and _POPULATIONS[0] in larger
     sizes = larger if needs_room else [search.population, *larger]
     for size in sizes:
-        with contextlib.suppress(*() if size == sizes[-1] else (UnfitError,)):
+        try:
             campaign = replace(campaign, search=search.model_copy(update={"population": size}))
             steps = [step for island in island_steps(campaign, given) for step in island]
             break
+        except UnfitError:
+            if size == sizes[-1]:
+                raise
     objectives = max((step.objectives for step in steps if isinstance(step, OutsideStep)), default=())
     if search.objectives and not objectives:
         cause = (

@@ -7,7 +7,7 @@ from typing import Any
 
 import pygmo
 
-from overflight.optim.makers import Maker, Turn
+from overflight.optim.makers import AlgorithmTurn, Maker
 from overflight.problems.inputs.keys import SettingError, did_you_mean
 
 FOR_ONE_OBJECTIVE = (
@@ -40,7 +40,7 @@ class Stock(Maker):
     name: str
     options: Mapping[str, Any]
 
-    def make(self, turn: Turn) -> Any:
+    def make(self, turn: AlgorithmTurn) -> Any:
         return pygmo.algorithm(_built(self.name, self.options, turn.seed))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.optim.derived_problems import DerivedProblem
-from overflight.optim.makers import Turn, checked_population, checked_state
+from overflight.optim.makers import AlgorithmTurn, checked_population, checked_state
 from overflight.optim.outside import OutsideStep, first_population
 from overflight.problems.errors import InputError
 
@@ -83,7 +83,7 @@ def _try(step: OutsideStep, size: int) -> None:
 
 def _made(step: OutsideStep) -> Any:
     try:
-        return step.maker.make(Turn(0, 0, 0, {}))
+        return step.maker.make(AlgorithmTurn(0, 0, 0, {}))
     except Exception as error:
         if _PYGMO_CAUSE in str(error):
             raise

@@ -135,11 +135,11 @@ class ConstellationReporter(Reporter[Scenario]):
         return Section("Deployment", blocks)
 
     def _timeline(self) -> Section:
-        from overflight.report.time_axis import Period, TimeAxis
+        from overflight.report.time_axis import AxisPeriod, TimeAxis
         from overflight.report.timeline import entries_of, timeline_chart, timeline_table
 
         flight, entries = self._flight, entries_of(self._flight)
-        axis = TimeAxis.of(flight, (Period("Construction", 0.0, self.scenario.construction_s),))
+        axis = TimeAxis.of(flight, (AxisPeriod("Construction", 0.0, self.scenario.construction_s),))
         return Section("Timeline", [timeline_chart(flight, entries, axis), timeline_table(flight, entries)])
 
     def _cost_table(self) -> Table:

@@ -159,7 +159,11 @@ class Flight:
     def beneath_deg(self, events: Sequence[Event]) -> tuple[Floats, Floats]:
         """The longitudes and latitudes at which the lines from the events to the Earth's centre meet the ground."""
         positions_km = np.reshape([event.position_km for event in events], (-1, 3))
-        x, y, z = self.earth_fixed(np.array([event.time_s for event in events]), positions_km).T
+        return self.lon_lat_deg(self.earth_fixed(np.array([event.time_s for event in events]), positions_km))
+
+    def lon_lat_deg(self, earth_fixed: Floats) -> tuple[Floats, Floats]:
+        """Of the ground in each row's direction from the Earth's centre."""
+        x, y, z = earth_fixed.T
         lat_rad = geodetic_latitude_rad(np.arctan2(z, np.hypot(x, y)), self.flattening)
         return np.degrees(np.arctan2(y, x)), np.degrees(lat_rad)
 

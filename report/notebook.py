@@ -5,9 +5,9 @@ from html import escape
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.earth import geodetic_latitude_rad
 from overflight.problems.family import Verdict
 from overflight.report.coastlines import land_lon_lat_deg
+from overflight.report.event_kinds import LOOK
 from overflight.report.flight import Flight, Place
 from overflight.report.maps import region_deg, split_at_date_line
 from overflight.report.palette import ALERT, COAST, INK, LAND, SEA, colour
@@ -37,7 +37,7 @@ def _burns(flight: Flight) -> str:
 
 def _map(flight: Flight) -> str:
     """Degrees are its units. Each look has the stretch of track about it, and a target the colour of who saw it."""
-    looks = [event for event in condensed(flight.events) if event.kind == "observation"]
+    looks = [event for event in condensed(flight.events) if event.kind == LOOK]
     places = flight.places[:_MOST_PLACES]
     lons_deg, lats_deg = np.reshape([(place.lon_deg, place.lat_deg) for place in places], (-1, 2)).T
     (west, east), (south, north) = region_deg(lons_deg, lats_deg) if places else ((-180.0, 180.0), (-90.0, 90.0))
@@ -46,9 +46,8 @@ def _map(flight: Flight) -> str:
     parts = [_path(land_deg[:, 0], land_deg[:, 1], f'fill="{LAND}" stroke="{COAST}"')]
     for event in looks[:_MOST_PASSES]:
         times_s = event.time_s + _PASS_S
-        x, y, z = flight.earth_fixed(times_s, flight.satellites[event.satellite].states(times_s)[:, :3]).T
-        lat_deg = np.degrees(geodetic_latitude_rad(np.arctan2(z, np.hypot(x, y)), flight.flattening))
-        track = split_at_date_line(np.degrees(np.arctan2(y, x)), lat_deg)
+        fixed_km = flight.earth_fixed(times_s, flight.satellites[event.satellite].states(times_s)[:, :3])
+        track = split_at_date_line(*flight.lon_lat_deg(fixed_km))
         parts.append(_path(*track, f'fill="none" stroke="{colour(event.satellite)}"'))
     for place in places:
         fill = colour(seen[place]) if place in seen else ALERT if place.kind in ("target", "ship") else INK

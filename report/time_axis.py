@@ -20,7 +20,7 @@ _SHADE = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": tran
 _LABEL = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"size": 11, "color": MUTED}}
 
 
-class Period(NamedTuple):
+class AxisPeriod(NamedTuple):
     name: str
     start_s: float
     end_s: float
@@ -32,10 +32,10 @@ class TimeAxis:
 
     epoch_utc: str
     end_s: float
-    periods: tuple[Period, ...]
+    periods: tuple[AxisPeriod, ...]
 
     @classmethod
-    def of(cls, flight: Flight, periods: tuple[Period, ...], is_whole: bool = False) -> Self:
+    def of(cls, flight: Flight, periods: tuple[AxisPeriod, ...], is_whole: bool = False) -> Self:
         """Unless it `is_whole`, it ends soon after the last event, lest an early finish be squeezed into a corner."""
         last_s, end_s = max((event.time_s for event in flight.events), default=0.0), periods[-1].end_s
         if last_s > 0.0 and not is_whole:

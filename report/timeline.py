@@ -27,7 +27,7 @@ _OFFSETS = {"burn": -0.26, "downlink": 0.26}
 """Within a lane, so that a burn does not hide a look."""
 
 
-class Entry(NamedTuple):
+class TimelineEntry(NamedTuple):
     kind: str
     satellite: int
     start_s: float
@@ -39,12 +39,12 @@ class Entry(NamedTuple):
     task: str | float | None
 
 
-def entries_of(flight: Flight) -> list[Entry]:
+def entries_of(flight: Flight) -> list[TimelineEntry]:
     strips = by_strip(flight.events)
     starts = readable_utc(flight, [strip[0].time_s for strip in strips])
     ends = readable_utc(flight, [strip[-1].time_s + strip[-1].duration_s for strip in strips])
     return [
-        Entry(
+        TimelineEntry(
             kind=(event := one_event(strip)).kind,
             satellite=event.satellite,
             start_s=strip[0].time_s,
@@ -58,7 +58,7 @@ def entries_of(flight: Flight) -> list[Entry]:
     ]
 
 
-def timeline_table(flight: Flight, entries: Sequence[Entry]) -> Table:
+def timeline_table(flight: Flight, entries: Sequence[TimelineEntry]) -> Table:
     columns: list[tuple[Column, list[Cell]]] = [
         (Column("UTC"), [own.utc for own in entries]),
         (Column("Until"), [own.until_utc and own.until_utc.removeprefix(own.utc[:11]) for own in entries]),
@@ -82,7 +82,7 @@ def lane_px(flight: Flight) -> float:
 
 
 def timeline_chart(
-    flight: Flight, entries: Sequence[Entry], axis: TimeAxis, figure: Figure | None = None, caption: str = ""
+    flight: Flight, entries: Sequence[TimelineEntry], axis: TimeAxis, figure: Figure | None = None, caption: str = ""
 ) -> Chart:
     """`figure` is one of `lanes_figure`, with whatever goes beneath the events."""
     figure, lanes = figure or lanes_figure(flight, axis), len(flight.satellites)
@@ -105,7 +105,7 @@ def timeline_chart(
     return Chart("Events by satellite", figure, caption, height_px=round(_FRAME_PX + lane_px(flight) * lanes))
 
 
-def hover_text(entry: Entry, count: int = 1) -> str:
+def hover_text(entry: TimelineEntry, count: int = 1) -> str:
     name = kind_named(entry.kind).name
     lines = [f"<b>{plain(entry.subject or name)}</b>{and_more(count)}", f"{name} at {entry.utc} UTC"]
     return "<br>".join([*lines, *([plain(entry.details)] if entry.details else [])])

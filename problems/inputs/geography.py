@@ -107,12 +107,15 @@ def _read_json(root: Any, source: str, wanted: Wanted) -> Layer | tuple[Listing,
     titles = list(dict.fromkeys(title for _, item in records.items for title in item))
     ways = [way for way in _WAYS_TO_PLACE if count_named(titles, way)]
     for way in ways:
-        # Keys such as lon_west and lon_east could each be the longitude.
-        with suppress(*[InputError] * (boxes.SIDES in ways[1:] and way is ways[0])):
-            columns = [*way, *_optional(wanted.columns)]
+        columns = [*way, *_optional(wanted.columns)]
+        try:
             listing = list_properties(InputTable(source, (), row_noun="item"), records.items, columns)
-            listing.ignored += records.ignored
-            return listing, records.crs
+        except InputError:
+            if way is ways[0] and boxes.SIDES in ways[1:]:
+                continue  # Keys such as lon_west and lon_east could each be the longitude.
+            raise
+        listing.ignored += records.ignored
+        return listing, records.crs
     found = ", ".join(map(repr, titles[:20]))
     raise InputError(f"{source}: the JSON has no keys for a position, such as 'lat' and 'lon'. Its keys are {found}.")
 

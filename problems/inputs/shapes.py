@@ -23,10 +23,10 @@ def region_of_polygons(listing: Listing, row: TableRow, polygons: Sequence[Geome
         rings = [np.reshape([position[:2] for position in path], (-1, 2)) for path in polygon.paths]
         if len(rings[0]) < 3:
             raise InputError(f"{listing.table.where(row.line)}: a polygon needs three corners or more.")
-        (outer, is_doubtful), *holes = map(as_meant, rings)
         if is_of_format(2):
             regions.append(region_of_polygon(rings))
             continue
+        (outer, is_doubtful), *holes = map(as_meant, rings)
         regions.append(region_of_rings(outer, [hole for hole, _ in holes]))
         crosses_itself |= len(outer) > 1 and not shapely.is_simple(shapely.linestrings(outer))
         if is_doubtful:

@@ -47,8 +47,11 @@ def zones_in(text: str) -> dict[tzinfo, str]:
     """Those that a heading or a sentence names, each as it is written. Raises ValueError for an impossible offset."""
     found = {}
     for name in (_MENTION_OF_FORMAT_2 if is_of_format(2) else _MENTION).findall(tidy(text)):
-        with contextlib.suppress(*(ValueError,) * ("/" in name)):  # Date/Time is no zone
+        try:
             found[parse_zone(name)] = name
+        except ValueError:
+            if "/" not in name:  # Date/Time is no zone
+                raise
     return found
 
 

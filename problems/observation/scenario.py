@@ -306,6 +306,11 @@ class Scenario:
     def planet(self) -> Planet:
         return self.forces.planet
 
+    @property
+    def allowed_fuel_kg(self) -> float:
+        """What the tanks hold, or the limit on all fuel if that is less."""
+        return min(sum(satellite.fuel_kg for satellite in self.satellites), self.limits.max_total_fuel_kg)
+
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         # pygmo copies a problem several times per island and round, and nothing here changes.
         return self

@@ -1,7 +1,7 @@
 // Brings the page to life: the tables, and then the plots from the top down.
 
 async function startPage() {
-  const tables = [...document.querySelectorAll(".card:has(table)")].map((card) => new Table(card));
+  const tables = [...document.querySelectorAll(".card:has(table)")].map((card) => new TableCard(card));
   const plots = [...document.querySelectorAll(".card:has(.plot)")].map((card) => new Plot(card));
   // A browser prints as soon as its listeners return, so nothing here may wait.
   const turnTo = (isPaper) => {

@@ -2,7 +2,7 @@
 
 const BY_TEXT = new Intl.Collator("en", { numeric: true });
 
-class Table {
+class TableCard {
   constructor(card) {
     this.box = card.querySelector(".scroll");
     this.table = card.querySelector("table");

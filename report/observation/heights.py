@@ -14,7 +14,7 @@ from overflight.report.event_kinds import marked_kinds
 from overflight.report.flight import ArcChain, Flight
 from overflight.report.palette import colour, translucent
 from overflight.report.time_axis import TimeAxis
-from overflight.report.timeline import Entry, hover_text
+from overflight.report.timeline import TimelineEntry, hover_text
 
 _MOST_CHARTS = 2  # More satellites than this share one chart, and the reader picks one of them.
 _SAMPLES_PER_TURN = 36  # Misses an extreme by at most 0.4% of the amplitude.
@@ -23,7 +23,7 @@ _MOST_BAND_POINTS = 1500
 _MOST_LARGE_MARKERS = 80
 
 
-def height_charts(scenario: Scenario, flight: Flight, entries: Sequence[Entry], axis: TimeAxis) -> list[Chart]:
+def height_charts(scenario: Scenario, flight: Flight, entries: Sequence[TimelineEntry], axis: TimeAxis) -> list[Chart]:
     floor_km, numbers = scenario.limits.min_height_km, range(len(flight.satellites))
     if len(numbers) > _MOST_CHARTS:
         figure = axis.figure("Height (km)")
@@ -48,7 +48,7 @@ def _add_satellite(
     figure: Figure,
     flight: Flight,
     index: int,
-    entries: Sequence[Entry],
+    entries: Sequence[TimelineEntry],
     axis: TimeAxis,
     floor_km: float,
     meta: dict[str, Any],
@@ -89,7 +89,7 @@ def _add_events(
     figure: Figure,
     satellite: ArcChain,
     radius_km: float,
-    entries: Sequence[Entry],
+    entries: Sequence[TimelineEntry],
     axis: TimeAxis,
     meta: dict[str, Any],
 ) -> None:

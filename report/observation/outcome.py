@@ -62,6 +62,10 @@ class SolutionOutcome:
     def is_done(self) -> bool:
         return all(target in self.done_s for target in self.needed)
 
+    def look_count(self, target: int) -> int:
+        """A pass over an area is one look, however many cells it sees."""
+        return len(self.passes.get(target) or self.looks.get(target, ()))
+
     def finishing_look(self, target: int) -> Look:
         """Of a target that is done: its first look, or the second in a revisit."""
         return self.looks[target][self.task.kind == "revisit"]

@@ -21,7 +21,7 @@ from overflight.report.observation.tiles import head_tiles
 from overflight.report.observation.world import world_map
 from overflight.report.reporter import Reporter
 from overflight.report.tables import burn_table
-from overflight.report.time_axis import Period, TimeAxis
+from overflight.report.time_axis import AxisPeriod, TimeAxis
 from overflight.report.timeline import entries_of, lanes_figure, timeline_chart, timeline_table
 
 
@@ -35,7 +35,7 @@ class ObservationReporter(Reporter[Scenario]):
 
     def sections(self, verdict: Verdict) -> list[Section]:
         scenario, flight, outcomes, of_cells = self.scenario, self._flight, self._outcomes, self._outcomes_of_cells
-        periods = tuple(Period(task.kind.capitalize(), task.start_s, task.end_s) for task in scenario.tasks)
+        periods = tuple(AxisPeriod(task.kind.capitalize(), task.start_s, task.end_s) for task in scenario.tasks)
         axis = TimeAxis.of(flight, periods, is_whole=not outcomes[-1].is_done or bool(outcomes[-1].gaps_s))
         span = f"{scenario.tasks[-1].end_s / DAY_S:g}-day mission from {axis.epoch_utc} UTC."
         entries, swaths, lanes = entries_of(flight), swaths_of(scenario, flight), lanes_figure(flight, axis)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.earth import geodetic_latitude_rad
 from overflight.models.regions import Region
 from overflight.models.rings import region_of_polygon
 from overflight.models.sensors.field_of_view import narrowed
@@ -75,5 +74,5 @@ def _outline_deg(flight: Flight, times_s: Floats, states: Floats, edges_rad: Flo
     angles_rad = np.linspace(low_rad, high_rad, max(count, 2))[..., np.newaxis]
     grid = np.cos(angles_rad) * ups + np.sin(angles_rad) * lefts
     grid = flight.earth_fixed(np.broadcast_to(times_s, grid.shape[:2]), grid)
-    x, y, z = np.vstack([grid[0], grid[1:, -1], grid[-1, -2::-1], grid[-2:0:-1, 0]]).T
-    return np.degrees([np.arctan2(y, x), geodetic_latitude_rad(np.arctan2(z, np.hypot(x, y)), flight.flattening)]).T
+    outline = np.vstack([grid[0], grid[1:, -1], grid[-1, -2::-1], grid[-2:0:-1, 0]])
+    return np.column_stack(flight.lon_lat_deg(outline))

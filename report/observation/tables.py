@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from overflight.models.constants import DAY_S
 from overflight.problems.family import Miss
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.wording import rounded_up_h
 from overflight.report.content import Cell, Column, Table, percent_of
 from overflight.report.flight import Flight
 from overflight.report.observation.outcome import SolutionOutcome
@@ -83,8 +84,8 @@ def _task_columns(flight: Flight, outcome: SolutionOutcome) -> Columns:
     when: list[Cell] = [stamps.get(own) or shares.get(own, "missed" if own in needed else None) for own in targets]
     if outcome.gaps_s:
         gaps: Columns = [
-            (Column(f"{task}: longest gap (h)", 2), [math.ceil(own / 36 - 1e-9) / 100 for own in outcome.gaps_s]),
-            (Column("Looks", 0), [len(outcome.passes.get(own) or outcome.looks.get(own, ())) for own in targets]),
+            (Column(f"{task}: longest gap (h)", 2), [rounded_up_h(own) for own in outcome.gaps_s]),
+            (Column("Looks", 0), [outcome.look_count(own) for own in targets]),
         ]
         if not outcome.max_gaps_s:
             return [*gaps, (Column("First seen (UTC)"), when)]

@@ -16,7 +16,7 @@ _VERBS = {"survey": "seen", "revisit": "revisited", "track": "seen", "monitor": 
 def head_tiles(scenario: Scenario, flight: Flight, outcomes: Sequence[SolutionOutcome], verdict: Verdict) -> list[Tile]:
     """Of a valid solution. A contest leads with its scores, and any other job with what is done, and when."""
     used_kg, burns = verdict.figures["fuel_kg"], counted(sum(event.kind == "burn" for event in flight.events), "burn")
-    allowed_kg = min(sum(each.fuel_kg for each in scenario.satellites), scenario.limits.max_total_fuel_kg)
+    allowed_kg = scenario.allowed_fuel_kg
     if not verdict.score_is_detail:
         factor = "" if scenario.time_factor == 1.0 else f", times {scenario.time_factor:.4g}"
         return [
@@ -42,7 +42,7 @@ def _done(outcome: SolutionOutcome) -> str:
 
 
 def _looks(outcome: SolutionOutcome) -> str:
-    return counted(sum(len(outcome.passes.get(own) or outcome.looks.get(own, ())) for own in outcome.needed), "look")
+    return counted(sum(map(outcome.look_count, outcome.needed)), "look")
 
 
 def _longest_gap(outcome: SolutionOutcome) -> str:

@@ -21,9 +21,9 @@ from overflight.report.palette import ALERT, CARD, INK, MUTED, SCALE, colour, tr
 from overflight.report.shapes import add_fill, add_outline
 from overflight.report.tables import readable_utc
 from overflight.report.time_axis import TimeAxis
+from overflight.report.timeline import HOVER
 
 _POINTS_PER_ROUTE = 40  # Besides its waypoints: a rhumb line bends a little on this map.
-_HOVER = "%{text}<extra></extra>"
 _CAPTION = (
     "A target takes the colour of the look that finished it: its first, or its second in a revisit. "
     "A moving target is marked at every look, and an area at every pass. Swaths are drawn about the looks."
@@ -134,7 +134,7 @@ def _add_marks(figure: Figure, marks: Sequence[_Mark], marker: dict[str, Any], *
     if marks:
         lon_deg, lat_deg, texts = zip(*marks, strict=True)
         x, y = np.array([lon_deg, lat_deg], dtype=np.float32)
-        figure.add_scatter(x=x, y=y, text=texts, mode="markers", marker=marker, hovertemplate=_HOVER, **style)
+        figure.add_scatter(x=x, y=y, text=texts, mode="markers", marker=marker, hovertemplate=HOVER, **style)
 
 
 def _marker_size_px(count: int) -> float:

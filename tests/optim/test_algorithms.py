@@ -6,7 +6,7 @@ import pytest
 
 from overflight import api
 from overflight.optim.algorithms import IslandAlgorithm
-from overflight.optim.makers import Turn
+from overflight.optim.makers import AlgorithmTurn
 from overflight.optim.outside import OutsideStep
 from overflight.optim.populations import ordered_fitness, population_of
 from overflight.optim.seeds import algorithm_seed, first_vectors_seed, population_seed
@@ -51,7 +51,7 @@ class Plateau:
 
 def evolve_with_stock(name, options, seed, population):
     family = SimpleNamespace(problem=lambda _: population.problem.extract(object), encoding=lambda *_: None)
-    return OutsideStep(name, Stock(name, options), family, None).evolve(Turn(seed, 0, 0, {}), population)[0]
+    return OutsideStep(name, Stock(name, options), family, None).evolve(AlgorithmTurn(seed, 0, 0, {}), population)[0]
 
 
 @pytest.mark.parametrize("name", FOR_ONE_OBJECTIVE)

@@ -72,7 +72,7 @@ def fuel_charge(model: MissionModel, trajectories: Sequence[Trajectory], task: i
 def _points_per_kg(model: MissionModel) -> float:
     scenario, objectives = model.scenario, map(model.objective, range(len(model.scenario.tasks)))
     slack_points = sum(own.slack_s * score.per_s for own in objectives if (score := own.linear_score()))
-    tanks_kg = min(sum(own.fuel_kg for own in scenario.satellites), scenario.limits.max_total_fuel_kg)
+    tanks_kg = scenario.allowed_fuel_kg
     return max(slack_points, _TIE_POINTS) / tanks_kg if tanks_kg else 0.0
 
 

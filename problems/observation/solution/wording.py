@@ -45,6 +45,10 @@ def span(least: float, most: float) -> str:
     return f"{least:g}" if least == most else f"{least:g} to {most:g}"
 
 
+def rounded_up_h(span_s: float) -> float:
+    """To the next hundredth of an hour, as a greatest gap should be."""
+    return math.ceil(span_s / 36 - 1e-9) / 100
+
+
 def hours(span_s: float) -> str:
-    """Rounded up, as a greatest gap should be."""
-    return f"{math.ceil(span_s / 36 - 1e-9) / 100:g} h"
+    return f"{rounded_up_h(span_s):g} h"

@@ -83,7 +83,7 @@ def notes_on_fuel(scenario: Scenario, misses: Sequence[Miss], used_kg: float) ->
     """Where nothing else stands in a target's way, whether fuel is short."""
     if not any(own.cause.startswith((NOT_REACHED, _PARTLY)) for own in misses):
         return []
-    allowed_kg = min(sum(own.fuel_kg for own in scenario.satellites), scenario.limits.max_total_fuel_kg)
+    allowed_kg = scenario.allowed_fuel_kg
     most_m_s = 1e3 * max(own.delta_v_km_s for own in scenario.satellites)
     if not allowed_kg:
         return ["There is no fuel for a burn."]

@@ -86,8 +86,9 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         finish_s = max((done_s[target] for target in done), default=0.0)
         achieved.append(_achieved(objective, done, finish_s, len(looks)))
         if (gaps_s := objective.greatest_gaps_s(seen)) is not None:
-            figures[f"task{index + 1}_max_gap_h"] = float(gaps_s[needed].max()) / 3600
-            achieved[-1] = achieved[-1]._replace(gap_s=float(gaps_s[needed].max()))
+            gap_s = float(gaps_s[needed].max())
+            figures[f"task{index + 1}_max_gap_h"] = gap_s / 3600
+            achieved[-1] = achieved[-1]._replace(gap_s=gap_s)
         points_done += len(done)
         missed.append(tuple(int(target) for target in needed if target not in done_s))
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
@@ -96,7 +97,8 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S
         causes, told = misses_of_task(directory, index, flown, seen, scores[-1])
-        misses, notes = [*misses, *causes], [*notes, *told]
+        misses += causes
+        notes += told
     score = _score(scenario, scores)
     notes += [*notes_on_fuel(scenario, misses, sum(used_kg)), *notes_on_decay(scenario, flown)]
     return Verdict(
