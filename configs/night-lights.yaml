@@ -25,5 +25,5 @@ scenario:
   tasks:
     - {kind: survey, days: 14, objective: earliest}
 search:
-  rounds: 4
+  rounds: 8
   budget: 50s

@@ -36,6 +36,7 @@ from overflight.problems.observation.search.exact.neighbourhoods import (
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.proof import ProofEffort, figures_of, fuel_bounds, score_bounds
+from overflight.problems.observation.search.exact.sooner import search_sooner
 from overflight.problems.observation.search.exact.tuning import ExactOptions, ExactTuning
 from overflight.problems.observation.search.exact.whole_fleet import search_whole_fleet
 
@@ -202,6 +203,7 @@ class ExactSearch(SearchAlgorithm):
                     return True
         if goal.scale and not self.round_index:
             self._adopt_one(planner)
+        search_sooner(planner, goal, planner.effort.spent_s + tuning.leap_share * self._effort_s)
         self._search_neighbourhoods(planner, goal, name, until_s)
         state[f"{name}_waiting_s"] = np.array(max(waiting_s - (planner.effort.spent_s - started_s), 0.0))
         return False

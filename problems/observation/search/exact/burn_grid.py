@@ -13,7 +13,7 @@ from overflight.problems.observation.search.exact.linear_flight import LinearFli
 _ALONG = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0]])
 _ACROSS = np.array([[0.0, math.cos(angle), math.sin(angle)] for angle in np.radians([40, 90, 140, 220, 270, 320])])
 _ACROSS[np.abs(_ACROSS) < 1e-9] = 0.0
-_WINDOWS, _FIRST_PLACES, _LATER_PLACES, _WINDOWS_ACROSS = 20, 6, 3, 2
+WINDOWS, _FIRST_PLACES, _LATER_PLACES, _WINDOWS_ACROSS = 20, 6, 3, 2
 _FINE_PLACES, _FINE_REVOLUTIONS = 8, 48
 _ENCLOSING_STEPS, _ENCLOSING_PLACES = 200, 4
 _BETWEEN_PLACES = 1 / math.cos(0.5 * math.pi / _ENCLOSING_PLACES)  # what a mixture of two places loses, made up
@@ -86,9 +86,9 @@ def enclosing_grid(linear: LinearFlight, until_s: float, budget_m_s: float) -> t
     return BurnGrid(times_s[order], directions[order]), Windows(firsts, np.array(counts, float)[windows])
 
 
-def spaced_grid(linear: LinearFlight, until_s: float) -> tuple[BurnGrid, Windows]:
+def spaced_grid(linear: LinearFlight, until_s: float, windows: int) -> tuple[BurnGrid, Windows]:
     """One place in each window, and none within a gap of the flight's own burns. So all burns can go together."""
-    gap, own_s, (edges_s, counts) = gap_s(linear), linear.burns["time_s"], _windows(linear, until_s)
+    gap, own_s, (edges_s, counts) = gap_s(linear), linear.burns["time_s"], _windows(linear, until_s, windows)
     places_s = np.array(edges_s[:-1]) + (np.array(counts) - 1) // 2 * gap
     for time_s in own_s:
         places_s = np.where(np.abs(places_s - time_s) < gap, time_s + np.copysign(gap, places_s - time_s), places_s)
@@ -127,12 +127,12 @@ def turning_grid(linear: LinearFlight, angle_rad: float) -> BurnGrid:
     return BurnGrid(np.repeat(linear.burns["time_s"], count), np.concatenate([np.zeros((0, 3)), *directions]))
 
 
-def _windows(linear: LinearFlight, until_s: float) -> tuple[list[float], list[int]]:
+def _windows(linear: LinearFlight, until_s: float, most: int = WINDOWS) -> tuple[list[float], list[int]]:
     """Their edges, and how many gaps each lasts."""
     gap, start_s = gap_s(linear), linear.scenario.limits.first_burn_s
     edges_s, counts = [start_s], list[int]()
     while edges_s[-1] < until_s:
-        length_s = min(0.5 * (edges_s[-1] - start_s), (until_s - start_s) / _WINDOWS)
+        length_s = min(0.5 * (edges_s[-1] - start_s), (until_s - start_s) / most)
         counts.append(math.ceil(max(length_s / gap, 1.0) - 1e-6))
         edges_s.append(edges_s[-1] + counts[-1] * gap)
     return edges_s, counts

@@ -51,7 +51,7 @@ class BurnProgram:
         self.passes, self.fleet, self.program = passes.copy(), fleet, Program(effort)
         self._slide_s, program, tasks = slide_s, self.program, plan.model.scenario.tasks
         looks = [(passes["task"] == task) & (passes["kind"] == LOOK) for task in range(len(tasks))]
-        counts = [plan.model.objective(task).counts_done(passes["site"][own]) for task, own in enumerate(looks)]
+        counts = goal.counts_of_passes(passes)
         self._per_kg, per_s = goal.prices(counts)
         fixed_kg = fuel_of_tasks_kg(plan, tuple(own.satellite for own in fleet))
         self.points = goal.points(counts) - float((self._per_kg * fixed_kg).sum())

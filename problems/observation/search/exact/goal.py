@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
+from overflight.models.detector.swath import LOOK, NearAccess
+from overflight.models.records import Records
 from overflight.problems.observation.objectives.base import LinearScore
 from overflight.problems.observation.objectives.preference import leaves_fuel_unpriced
 from overflight.problems.observation.planning.model import MissionModel
@@ -74,6 +76,15 @@ class Goal:
         """What doing so much earns, before time and fuel are charged."""
         pairs = zip(self.scores, counts, strict=True)
         return sum(own.points(done) + own.tie_share(done) * own.tie_points for own, done in pairs) * bool(self.scale)
+
+    def target_points(self, counts: list[Ints]) -> float:
+        """The same without the tie-break."""
+        return sum(own.points(done) for own, done in zip(self.scores, counts, strict=True))
+
+    def counts_of_passes(self, passes: Records[NearAccess]) -> list[Ints]:
+        """What making these passes does, in each task."""
+        looks, tasks = passes[passes["kind"] == LOOK], range(len(self.scores))
+        return [self.model.objective(task).counts_done(looks["site"][looks["task"] == task]) for task in tasks]
 
     def prices(self, counts: list[Ints]) -> tuple[Floats, Floats]:
         """Per task, those of a kg and of a second when so much is done."""

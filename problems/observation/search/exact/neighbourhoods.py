@@ -59,10 +59,7 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
         # Annealing counts targets and fuel. To gain time, it is given less of it.
         task, dues_s = random.choice(timed), narrow.dues_s.copy()
         span_s = dues_s[task] - planner.model.scenario.tasks[task].start_s
-        sooner_s = span_s * math.exp(random.uniform(*np.log(tuning.sooner_shares)))
-        if random.random() < tuning.leap_chance:
-            sooner_s = max(random.random() * (dues_s[task] - planner.soonest_finish_s(best, task)), sooner_s)
-        dues_s[task] -= sooner_s
+        dues_s[task] -= span_s * math.exp(random.uniform(*np.log(tuning.sooner_shares)))
         step = replace(step, dues_s=dues_s)
     about = best
     if goal.scale and step.most_kg > 0 and not whole_fleet and random.random() < tuning.thrifty_chance:
@@ -71,9 +68,13 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
         least_kg = min(max(about.fuel_kg, tuning.least_fuel_share * step.most_kg), step.most_kg)
         step = replace(step, most_kg=step.most_kg * (least_kg / step.most_kg) ** random.random())
         satellites = tuple(k for k in satellites if k in planner.movable(about))
-    effort_s *= max(_listed_looks(best, satellites) / tuning.typical_looks, 1.0)
+    effort_s = annealing_effort_s(planner, best, satellites, effort_s)
     planner.attempt(about, Scope(satellites, 0, annealing_s=effort_s), step, tuning.nodes)
     return goal.value(planner.best_for(goal)) > goal.value(best) + goal.tolerance(best)
+
+
+def annealing_effort_s(planner: Planner, plan: NumericalPlan, satellites: tuple[int, ...], usual_s: float) -> float:
+    return usual_s * max(_listed_looks(plan, satellites) / planner.tuning.typical_looks, 1.0)
 
 
 def may_anneal(model: MissionModel) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.constants import Floats, Ints
 from overflight.models.detector.swath import CERTAIN
 from overflight.problems.observation.claims.misses import Reach
 from overflight.problems.observation.objectives.base import Demand
@@ -16,7 +16,7 @@ from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.search.exact.goal import Goal, counts_of
 from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.program import Effort
-from overflight.problems.observation.search.exact.refinement import Refinement
+from overflight.problems.observation.search.exact.refinement import Refined, Refinement
 from overflight.problems.observation.search.exact.selection import Choice, Scope, Selection
 from overflight.problems.observation.search.exact.target_reach import reach_of_targets, soonest_looks_s
 from overflight.problems.observation.search.exact.tuning import ExactTuning
@@ -44,7 +44,7 @@ class Planner:
         tuning: ExactTuning,
         offer: Callable[[Callable[[], Floats]], None] = lambda _: None,
     ):
-        """`offer` is given the preferred plan's vector after every program."""
+        """`offer` is given the preferred plan's vector after every refinement."""
         self._offer = offer
         self.model, self.effort, self.random, self.tuning = plans[0].model, effort, random, tuning
         self.score_goal = Goal.best_score(self.model)
@@ -113,7 +113,7 @@ class Planner:
         """Hold the passes that the plan lists, and find the best burns for them."""
         burns_s = {k: plan.trajectories[k].burns["time_s"] for k in self.movable(plan) if plan.trajectories[k].powered}
         if burns_s:
-            self._refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
+            self.refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
 
     def attempt(self, about: NumericalPlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
         """Where a choice of passes does worse in the numerical model, it is ruled out and the program solved again."""
@@ -125,25 +125,25 @@ class Planner:
             value, gap = goal.value(self.best_for(goal)), goal.tolerance(self.best_for(goal))
             choice, most = selection.solve(value + gap, gap if scope.is_thorough else max(rough, gap), nodes)
             bound = most if not trial and (selection.is_whole or scope.trust_s < math.inf) else bound
-            binding = self._refine(about, choice, goal, value) if choice else np.zeros(0, bool)
+            binding = self.refine(about, choice, goal, value).binding if choice else np.zeros(0, bool)
             best, promised = self.best_for(goal), choice.value if choice else value
             gap, lack = max(goal.tolerance(best), gap), promised - goal.value(best)
             is_solved = most <= max(promised, goal.value(best)) + 1.01 * (gap if scope.is_thorough else max(rough, gap))
             if choice is None or not binding.any() or not is_solved or lack <= gap:
                 break
             selection.exclude(choice.numbers[binding])
-        self._offer(self.plans[0].vector)
         return ProgramResult(bound, is_solved, is_solved and lack <= max(gap, _MODEL_ERROR * goal.loss(best)))
 
-    def _refine(self, about: NumericalPlan, choice: Choice, goal: Goal, to_beat: float) -> Flags:
+    def refine(self, about: NumericalPlan, choice: Choice, goal: Goal, to_beat: float) -> Refined:
         burns_s = {k: own_s for k, own_s in choice.burns_s.items() if len(own_s) or about.trajectories[k].powered}
         passes = choice.passes.copy()
         passes["interval"][~np.isin(passes["satellite"], list(burns_s))] = CERTAIN
         goal = replace(goal, most_kg=min(_FUEL_BEYOND_BUDGET * goal.most_kg, self.score_goal.most_kg))
-        plan, binding = Refinement(goal, self.effort, to_beat).run(about, passes, burns_s)
-        if plan is not None:
-            self.consider(plan)
-        return binding
+        refined = Refinement(goal, self.effort, to_beat).run(about, passes, burns_s)
+        if refined.plan is not None:
+            self.consider(refined.plan)
+            self._offer(self.plans[0].vector)
+        return refined
 
 
 def _standing(plan: NumericalPlan) -> Standing:

@@ -11,7 +11,7 @@ from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, TOP, Near
 from overflight.models.records import Records, joined
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.plan import NumericalPlan
-from overflight.problems.observation.search.exact.burn_grid import coarse_grid, enclosing_grid, spaced_grid
+from overflight.problems.observation.search.exact.burn_grid import WINDOWS, coarse_grid, enclosing_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
 from overflight.problems.observation.search.exact.gap_rows import fills_a_gap, needed_looks
@@ -47,6 +47,8 @@ class Scope(NamedTuple):
     """If not zero, the passes are not those nearest to hand, but those that so much annealing picks."""
     leeways_km: tuple[float, ...] | None = None
     """For a proof, that of each satellite's `CoarseBurns`."""
+    windows: int = WINDOWS
+    """About how many burns an annealing may choose among."""
 
 
 class Choice(NamedTuple):
@@ -75,7 +77,9 @@ class Selection:
                 grid = enclosing_grid(linear, until_s, 1e3 * linear.body.delta_v_km_s)
             else:
                 grid = (
-                    spaced_grid(linear, until_s) if scope.annealing_s else coarse_grid(linear, until_s, random.random())
+                    spaced_grid(linear, until_s, scope.windows)
+                    if scope.annealing_s
+                    else coarse_grid(linear, until_s, random.random())
                 )
             self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s, leeway_km))
         certain = joined([_certain(plan, k, goal, k in scope.satellites) for k in range(len(plan.accesses))])

@@ -71,5 +71,11 @@ class ExactTuning:
     annealed_fuel: float = 1.4  # times the fuel that a better plan could have
     thrifty_chance: float = 0.5  # that it starts from the preferred plan, with a budget between its fuel and all
     least_fuel_share: float = 0.05  # of all, for such a budget
-    leap_chance: float = 0.6  # that a deadline is drawn from all the time back to the soonest finish there could be
     sooner_shares: tuple[float, float] = (0.002, 0.3)  # of a task's time, by which its deadline is pulled in
+
+    # Leaps to an earlier finish
+    leap_share: float = 1.0  # of a round's effort, beyond that of the other stages
+    leap_steps: int = 4  # annealings, while each does more than the last
+    leap_least_share: float = 0.85  # of the targets' points: with less, the deadline is too soon
+    leap_tank_share: float = 0.005  # of the task's time, which all the fuel is worth
+    leap_windows: int = 40
