@@ -15,6 +15,7 @@ import outside_algorithms
 import propagation
 import scaling
 import searches
+import shortcuts
 import stages
 
 SECTIONS = {
@@ -22,6 +23,7 @@ SECTIONS = {
     "heyoka": lambda: propagation.table("heyoka's", propagation.against_heyoka()),
     "mean-elements": lambda: mean_elements.table(mean_elements.rows()),
     "scaling": scaling.table,
+    "shortcuts": lambda: "\n".join(shortcuts.lines()),
     "access": access.table,
     "jobs": jobs.table,
     "budgets": budgets.table,

@@ -35,7 +35,7 @@ SEEDS, POPULATION = (1, 2, 3, 4), 4
 ROUNDS = {"beam": 1, "exact": 2, "orbits": 2}
 _LEAST_LOSSES = np.array([1e-3, 1e-2, 0.1])  # shares of score, fuel and CPU time: less is rounding or noise
 _SEARCH = "overflight.problems.observation.search"
-_AGILE = "half_angle_deg: 35, dwell_s: 30, slew: {rate_deg_s: 0.5, settle_s: 10}"
+_AGILE = "half_angle_deg: 35, dwell_s: 60, slew: {rate_deg_s: 0.3, settle_s: 30}"
 
 
 def _fleet(count: int, sensor: str, days: float, planes: Sequence[str] = ("null",)) -> list[str]:
@@ -48,10 +48,14 @@ def _fleet(count: int, sensor: str, days: float, planes: Sequence[str] = ("null"
 VARIANTS = {
     "six free satellites": ("ctoc13c", ["scenario.satellites.0.count=6", "scenario.satellites.0.fuel_kg=0"]),
     "three shared planes": ("ctoc13c", _fleet(3, "half_angle_deg: 30", days=2, planes="abc")),
-    "a free agile camera": ("imaging-orders", _fleet(1, _AGILE, days=1)),
+    "a free agile camera": ("imaging-orders", _fleet(1, _AGILE, days=0.5)),
     "a free satellite with stations": (
         "station-revisits",
-        [*_fleet(1, "half_angle_deg: 8", days=4.5), "scenario.downlink.storage=1"],
+        [
+            "scenario.tasks=[{kind: survey, days: 1, objective: priority}]",
+            *_fleet(1, "half_angle_deg: 20", days=0.5),
+            "scenario.downlink.stations=[{lon_deg: -147.5, lat_deg: 65}]",
+        ],
     ),
 }
 _JOBS = ("disaster-response", *(f"job {number}" for number in (2, 9, 17, 18, 21, 29)))

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from overflight.cli.options import AsJson, CampaignName, Overrides
 from overflight.cli.output import print_json, say, tell
-from overflight.cli.wording import clock, counted
+from overflight.cli.wording import clock
+from overflight.problems.words import counted
 
 if TYPE_CHECKING:
     from overflight.optim.settings import SearchSettings

@@ -11,8 +11,9 @@ import typer
 
 from overflight.cli import interrupts
 from overflight.cli.output import NO_VALID_SOLUTION, printable, say, tell
-from overflight.cli.wording import brief, clock, counted, run_summary
+from overflight.cli.wording import brief, clock, run_summary
 from overflight.optim.errors import RunError
+from overflight.problems.words import counted
 
 if TYPE_CHECKING:
     from overflight.optim.interim import Activity

@@ -7,7 +7,8 @@ import typer
 
 from overflight.cli.options import AsJson, Overrides
 from overflight.cli.output import NO_VALID_SOLUTION, print_json, say
-from overflight.cli.wording import counted, verdict_json, verdict_summary
+from overflight.cli.wording import verdict_json, verdict_summary
+from overflight.problems.words import counted
 
 
 def verify(

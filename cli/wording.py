@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from overflight.problems.words import counted
+
 if TYPE_CHECKING:
     from overflight.optim.front import FrontPoint
     from overflight.optim.run import Run
@@ -73,10 +75,6 @@ def clock(seconds: float) -> str:
     return f"{hours}:{minute:02d}:{second:02d}" if hours else f"{minute}:{second:02d}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
 def run_summary(run: "Run") -> list[str]:
     from overflight.optim.run_notes import conclusion_lines, failure_lines, verdict_notes
 
@@ -111,7 +109,7 @@ def _baseline_lines(run: "Run", verdict: "Verdict") -> list[str]:
     if not baseline.valid:
         return [f"Without manoeuvring:  not valid ({'; '.join(baseline.faults[:1])})"]
     if verdict.score_is_detail and baseline.headline:
-        lines = [f"Without manoeuvring: {baseline.headline.removesuffix(', with no burn')}."]
+        lines = [f"Without manoeuvring: {baseline.result}."]
     else:
         figures = [(name, value) for name, value in list(baseline.figures.items())[1:] if value]
         lines = [f"Without manoeuvring:  {score_line(baseline)}", *_figure_lines(figures)]

@@ -77,3 +77,12 @@ def _latitude(lat_rad: ArrayLike) -> Floats:
     if beyond.size:
         raise ValueError(f"latitude {beyond[0]:g} is beyond the pole (±π/2): is it in degrees rather than radians?")
     return values
+
+
+def sight_line_radius_km(one_km: Floats, other_km: Floats) -> Floats:
+    """How close the straight line between two points comes to the Earth's centre."""
+    along_km = other_km - one_km
+    length_km2 = np.maximum(inner(along_km, along_km), np.finfo(float).tiny)
+    share = np.clip(-inner(one_km, along_km), 0.0, length_km2) / length_km2
+    radius_km: Floats = np.linalg.norm(one_km + share[..., np.newaxis] * along_km, axis=-1)
+    return radius_km

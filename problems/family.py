@@ -24,6 +24,10 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+NO_BURN = "with no burn"
+"""How the headline of such a solution ends."""
+
+
 class Miss(NamedTuple):
     """Targets of one task that are not done, for one cause."""
 
@@ -55,6 +59,11 @@ class Verdict:
     misses: tuple[Miss, ...] = ()
     score_is_detail: bool = False
     """True where users go by the headline. Summaries and progress lines then keep the score to one line of detail."""
+
+    @property
+    def result(self) -> str:
+        """The headline of a solution that is known to cost nothing."""
+        return self.headline.removesuffix(f", {NO_BURN}")
 
 
 @dataclass(frozen=True)

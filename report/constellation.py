@@ -11,8 +11,9 @@ from overflight.problems.constellation.solution import ConstellationSolution
 from overflight.problems.constellation.solution_files import read_solution
 from overflight.problems.constellation.verifier import solution_service
 from overflight.problems.family import Verdict
+from overflight.problems.words import counted
 from overflight.report.constellation_flight import carrier_names, constellation_flight, deployments, satellite_name
-from overflight.report.content import Chart, Column, Section, Table, Tile, WorldMap, counted
+from overflight.report.content import Chart, Column, Section, Table, Tile, WorldMap
 from overflight.report.flight import Flight
 from overflight.report.reporter import Reporter, score_tiles
 from overflight.report.tables import burn_table

@@ -1,13 +1,15 @@
 """A constellation solution as a `Flight`, for the exports and the table of burns."""
 
+import math
 from collections.abc import Callable, Iterator
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
-from overflight.models.propagator.integrator import sample
+from overflight.models.propagator.numerical import CoastArc, states_along
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.loading import MJD2000_ORIGIN
 from overflight.problems.constellation.rules import COAST_STEP_S, is_ellipse, piggyback_of
@@ -79,7 +81,8 @@ def _arcs(scenario: Scenario, orbit: MeanOrbit, transfer: Transfer) -> Iterator[
 
 
 def _coasting(scenario: Scenario, state: Floats, start_s: float) -> Callable[[Floats], Floats]:
-    return lambda times_s: sample(state, times_s - start_s, ForceModel(scenario.planet), 0.0, COAST_STEP_S)
+    arc = CoastArc(start_s, math.inf, state, np.zeros(3), 1.0, 0.0, COAST_STEP_S)
+    return partial(states_along, ForceModel(scenario.planet), [arc])
 
 
 def _events(scenario: Scenario, satellite: int, transfer: Transfer, carrier: str) -> Iterator[Event]:

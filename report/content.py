@@ -98,11 +98,6 @@ class Section:
     text: str = ""
 
 
-def counted(count: int, noun: str) -> str:
-    """As in "1 burn" and "1,200 burns"."""
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
-
-
 def as_percent(share: float) -> float:
     """To one decimal, but never 0 or 100 for a mere part."""
     return round(100.0 * share) if not 1e-9 < share < 1 - 1e-9 else min(max(round(100 * share, 1), 0.1), 99.9)

@@ -7,8 +7,9 @@ from plotly.graph_objects import Figure
 
 from overflight.optim.settings import SearchSettings
 from overflight.optim.state import RoundRecord
+from overflight.problems.words import counted
 from overflight.report.charts import counting_axis, new_figure, plain
-from overflight.report.content import Chart, Section, counted
+from overflight.report.content import Chart, Section
 from overflight.report.palette import colour
 
 _MOST_ROUNDS_DRAWN = 500

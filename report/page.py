@@ -21,7 +21,8 @@ from overflight.optim.run_notes import score_in_words
 from overflight.optim.solution_files import write_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Miss, SolutionFiles, Verdict
-from overflight.report.content import Block, Cell, Chart, Column, Link, Section, Tile, WorldMap, counted
+from overflight.problems.words import counted
+from overflight.report.content import Block, Cell, Chart, Column, Link, Section, Tile, WorldMap
 from overflight.report.palette import DARK
 from overflight.report.reporter import reporter_for, score_tiles
 from overflight.report.tracks import track_data
@@ -92,7 +93,7 @@ def render_page(campaign: Campaign, head: Head, sections: Sequence[Section]) -> 
 
 def _in_words(baseline: Verdict, score_is_detail: bool) -> str:
     if score_is_detail and baseline.headline:
-        return baseline.headline.removesuffix(", with no burn")
+        return baseline.result
     return f"a score of {score_in_words(baseline)}"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from overflight.optim.run import Run
 from overflight.optim.run_notes import conclusion_lines, failure_lines, verdict_notes
 from overflight.problems.family import Verdict
-from overflight.report.content import counted
+from overflight.problems.words import counted
 from overflight.report.convergence import convergence_section
 from overflight.report.observation.reflight import kept_reflight, reflight_section
 from overflight.report.page import OfRun, write_report

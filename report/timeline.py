@@ -8,9 +8,9 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.burn_words import direction_in_words
+from overflight.problems.words import counted, direction_in_words
 from overflight.report.charts import name_rows, plain
-from overflight.report.content import Cell, Chart, Column, Table, counted, percent_of
+from overflight.report.content import Cell, Chart, Column, Table, percent_of
 from overflight.report.event_kinds import kind_named, marked_kinds
 from overflight.report.flight import Event, Flight, Place
 from overflight.report.palette import colour

@@ -10,8 +10,9 @@ from overflight.optim.campaign import Campaign
 from overflight.optim.front import REPORT_NAME, FrontPoint
 from overflight.optim.run import open_run
 from overflight.optim.solution_files import write_solution
+from overflight.problems.words import counted
 from overflight.report.charts import new_figure, plain
-from overflight.report.content import Cell, Chart, Column, Link, Section, Table, Tile, counted
+from overflight.report.content import Cell, Chart, Column, Link, Section, Table, Tile
 from overflight.report.page import Head, render_page
 from overflight.report.palette import colour
 from overflight.report.run_page import write_run_report

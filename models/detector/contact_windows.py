@@ -9,6 +9,7 @@ from overflight.models.detector.ephemeris_passes import FARTHEST_KM, GroundTrack
 from overflight.models.detector.leg_passes import Pass
 from overflight.models.detector.links import station_windows
 from overflight.models.detector.sites import Sites
+from overflight.models.earth import sight_line_radius_km
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.records import Record, Records, zeros
 
@@ -44,11 +45,9 @@ def windows_of_relay(
 
     def is_linked(times_s: Floats) -> np.ndarray:
         own_km = Trajectory.states(trajectory, times_s)[:, :3]  # interpolated
-        sight_km = Trajectory.states(relay, times_s)[:, :3] - own_km
-        lengths_km2 = (sight_km**2).sum(axis=1)
-        shares = np.clip(-(own_km * sight_km).sum(axis=1) / (lengths_km2 + 1e-12), 0.0, 1.0)
-        lowest_km = np.linalg.norm(own_km + shares[:, None] * sight_km, axis=1)
-        linked: np.ndarray = (lengths_km2 <= range_km**2) & (lowest_km >= ground_km)
+        relay_km = Trajectory.states(relay, times_s)[:, :3]
+        is_near = np.linalg.norm(relay_km - own_km, axis=1) <= range_km
+        linked: np.ndarray = is_near & (sight_line_radius_km(own_km, relay_km) >= ground_km)
         return linked
 
     times_s = np.linspace(0.0, trajectory.up_until_s, math.ceil(trajectory.up_until_s / _RELAY_STEP_S) + 1)

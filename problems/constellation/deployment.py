@@ -19,6 +19,7 @@ from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.models.propagator.integrator import coast
 from overflight.models.rocket import mass_after
 from overflight.models.secular import MeanOrbit, drifted, secular_rates, state_after
+from overflight.models.vectors import cross, dot
 from overflight.problems.constellation.design.transfers import Burns
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Coast, Impulse, Point, Transfer
@@ -258,10 +259,10 @@ def _miss_km_s(leg: TransferLeg, plan: Floats) -> Floats:
     (radial, transverse, _), wanted_momentum, wanted_e = _frame(mu_km3_s2, wanted)
     (outward, forward, pole), momentum, (e_outward, e_forward) = _frame(mu_km3_s2, state)
     miss = np.empty(6)
-    miss[0] = math.atan2(_dot(outward, transverse), _dot(outward, radial))
-    miss[1], miss[2], miss[3] = _dot(pole, radial), _dot(pole, transverse), momentum / wanted_momentum - 1.0
-    miss[4] = e_outward * _dot(outward, radial) + e_forward * _dot(forward, radial) - wanted_e[0]
-    miss[5] = e_outward * _dot(outward, transverse) + e_forward * _dot(forward, transverse) - wanted_e[1]
+    miss[0] = math.atan2(dot(outward, transverse), dot(outward, radial))
+    miss[1], miss[2], miss[3] = dot(pole, radial), dot(pole, transverse), momentum / wanted_momentum - 1.0
+    miss[4] = e_outward * dot(outward, radial) + e_forward * dot(forward, radial) - wanted_e[0]
+    miss[5] = e_outward * dot(outward, transverse) + e_forward * dot(forward, transverse) - wanted_e[1]
     for row in range(6):
         miss[row] *= math.sqrt(mu_km3_s2 / leg.final.a_km)
     return miss
@@ -272,7 +273,7 @@ def _after_impulse(state: Floats, impulse_rtn_km_s: Floats) -> Floats:
     (radial, transverse, normal), _, _ = _frame(1.0, state)
     after, (outward, forward, sideways) = state.copy(), impulse_rtn_km_s
     for axis in range(3):
-        after[3 + axis] += _dot((radial[axis], transverse[axis], normal[axis]), (outward, forward, sideways))
+        after[3 + axis] += dot((radial[axis], transverse[axis], normal[axis]), (outward, forward, sideways))
     return after
 
 
@@ -281,22 +282,12 @@ def _frame(mu_km3_s2: float, state: Floats) -> tuple[tuple[Vector, Vector, Vecto
     """The radial, transverse and normal axes, the angular momentum, and the eccentricity vector on the first two."""
     position, velocity = (state[0], state[1], state[2]), (state[3], state[4], state[5])
     radial, radius_km = _unit(position)
-    normal, momentum = _unit(_cross(position, velocity))
-    eccentricity = momentum**2 / (mu_km3_s2 * radius_km) - 1.0, -momentum * _dot(velocity, radial) / mu_km3_s2
-    return (radial, _cross(normal, radial), normal), momentum, eccentricity
+    normal, momentum = _unit(cross(position, velocity))
+    eccentricity = momentum**2 / (mu_km3_s2 * radius_km) - 1.0, -momentum * dot(velocity, radial) / mu_km3_s2
+    return (radial, cross(normal, radial), normal), momentum, eccentricity
 
 
 @kernel
 def _unit(vector: Vector) -> tuple[Vector, float]:
-    length = math.sqrt(_dot(vector, vector))
+    length = math.sqrt(dot(vector, vector))
     return (vector[0] / length, vector[1] / length, vector[2] / length), length
-
-
-@kernel
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@kernel
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -11,8 +11,8 @@ from overflight.problems.observation.planning.access_windows import TooManyAcces
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.solution.trajectories import trajectory_of_rows
+from overflight.problems.words import counted
 from overflight.report.charts import plain
-from overflight.report.content import counted
 from overflight.report.flight import Flight
 from overflight.report.palette import MUTED, translucent
 from overflight.report.tables import readable_utc

@@ -17,7 +17,7 @@ from overflight.problems.observation.targets.geometry import lon_lat_rad
 from overflight.problems.observation.targets.wanted import task_targets
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
-from overflight.report.content import counted
+from overflight.problems.words import counted
 from overflight.report.flight import Event, Flight, Place, Relay
 from overflight.report.observation.look_geometry import COLUMNS, look_geometry
 from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from overflight.models.constants import DAY_S
 from overflight.problems.family import Verdict
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.wording import amount, hours, moment
-from overflight.report.content import Tile, counted, percent_of
+from overflight.problems.observation.solution.wording import hours, moment
+from overflight.problems.words import amount, counted
+from overflight.report.content import Tile, percent_of
 from overflight.report.flight import Flight
 from overflight.report.observation.outcome import SolutionOutcome
 

@@ -14,6 +14,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, drifted, secular_rates
+from overflight.models.vectors import dot
 from overflight.problems.constellation.design.arrays import Record
 
 
@@ -144,7 +145,7 @@ def to_ellipse(mu_km3_s2: float, parking: MeanOrbit, burn_parameters: Floats, sc
     return KeplerianTransfer(
         MeanOrbit(a_km, e, critical_rad, raan_rad, argp_rad, 0.0),
         Burns(first_u_rad, first, arc_rad, second),
-        _length(first) + _length(second) + missing_km_s,
+        math.sqrt(dot(first, first)) + math.sqrt(dot(second, second)) + missing_km_s,
         min(between.a_km * (1.0 - between.e), a_km * (1.0 - e)),
     )
 
@@ -199,8 +200,3 @@ def _turn_to(point: _Point, i_rad: float) -> float:
     northward, eastward = math.sin(point.i_rad) * math.cos(point.u_rad), math.cos(point.i_rad)
     heading_rad = math.acos(min(max(math.cos(i_rad) / math.hypot(northward, eastward), -1.0), 1.0))
     return math.copysign(heading_rad, northward) - math.atan2(northward, eastward)
-
-
-@kernel
-def _length(vector: Vector) -> float:
-    return math.sqrt(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from overflight.problems.family import Alternative, Verdict
 from overflight.problems.observation.objectives.preference import Standing, contenders
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.wording import amount
+from overflight.problems.words import amount
 
 NEARLY_AS_GOOD, MUCH_LESS_FUEL = 0.95, 2 / 3
 """Shares of the preferred plan's score and of its fuel."""

@@ -8,7 +8,8 @@ from overflight.problems.observation.claims.bounds import MODEL_ERROR, Bound, Ju
 from overflight.problems.observation.objectives.base import Demand, LinearScore, Objective
 from overflight.problems.observation.objectives.registry import is_judged_by_score, objective_of
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.wording import amount, counted, moment
+from overflight.problems.observation.solution.wording import moment
+from overflight.problems.words import amount, counted
 
 _ROUNDING = 1e-9
 

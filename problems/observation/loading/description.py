@@ -12,7 +12,7 @@ from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.loading.drag import warnings_of_drag, warnings_of_reentry
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
-from overflight.problems.observation.solution.wording import counted, names, span
+from overflight.problems.observation.solution.wording import names, span
 from overflight.problems.observation.targets.reach import (
     Obstacle,
     Orbit,
@@ -22,6 +22,7 @@ from overflight.problems.observation.targets.reach import (
     reason_in_words,
     starting_orbits,
 )
+from overflight.problems.words import counted
 
 _DECIMALS = 10
 """Rounding here undoes a change of units, so that a mask of 30° is shown as that."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Flags, Floats, Ints
 from overflight.models.dates import OutsideTableWarning
+from overflight.models.earth import sight_line_radius_km
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.sensors.field_of_view import Sight
@@ -23,7 +24,6 @@ from overflight.problems.observation.targets.geometry import (
     elevation_rad,
     positions_and_normals,
     sidereal_rad,
-    sight_line_radius_km,
 )
 
 RETIMING_S = 300.0

@@ -20,8 +20,13 @@ from overflight.models.propagator.burns import Burn, burns_at, impulses_m_s
 from overflight.models.propagator.elements import MeanElements, mean_elements, true_state
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, motion_at, node_times_s
 from overflight.models.propagator.high_fidelity import Frame, HighFidelityPropagator
-from overflight.models.propagator.integrator import sample
-from overflight.models.propagator.numerical import CoastSpan, NumericalPropagator, NumericalTrajectory
+from overflight.models.propagator.numerical import (
+    CoastArc,
+    CoastSpan,
+    NumericalPropagator,
+    NumericalTrajectory,
+    states_along,
+)
 from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.refly.result import Errors
@@ -63,9 +68,11 @@ class FlightPlan(NamedTuple):
 
     def with_real_area(self, scenario: Scenario) -> Self:
         """A fitted drag holds the weather of the days before the epoch, which must not be counted twice."""
-        times_s = np.arange(-_ELEMENT_SET_SPAN_S, 0.0, _DENSITY_STEP_S)
-        states = sample(self.start, times_s, scenario.forces, 0.0, _STEP_S)
-        ratio = _density_ratio(scenario, scenario.forces.atmosphere, times_s, states[:, :3])
+        spans_s = np.arange(_ELEMENT_SET_SPAN_S, 0.0, -_DENSITY_STEP_S)[::-1]
+        # With no drag, the past is the flight on the reversed velocity.
+        arc = CoastArc(0.0, _ELEMENT_SET_SPAN_S, self.start * np.repeat([1, -1], 3), np.zeros(3), 1.0, 0.0, _STEP_S)
+        positions_km = states_along(scenario.forces, [arc], spans_s)[:, :3]
+        ratio = _density_ratio(scenario, scenario.forces.atmosphere, -spans_s, positions_km)
         return self._replace(spacecraft=self.spacecraft._replace(drag_area_km2=self.spacecraft.drag_area_km2 / ratio))
 
     def in_high_fidelity(self, scenario: Scenario) -> Ephemeris:

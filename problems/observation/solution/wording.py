@@ -23,15 +23,6 @@ def names(things: Sequence[Site | Route]) -> str:
     return listed if len(things) <= MOST_NAMES_LISTED else f"{listed} and {len(things) - MOST_NAMES_LISTED:,} more"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def amount(value: float) -> str:
-    """To three figures, with no exponent."""
-    return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value >= 1e-6 else "0"
-
-
 def moment(scenario: Scenario, time_s: float, up: bool = False, seconds: bool = False) -> str:
     """Such as "2 March, 11:09 UTC", in English whatever the locale. A deadline is rounded `up`."""
     when = scenario.epoch + timedelta(seconds=time_s + (0.5 if seconds else 59.999 * up))

@@ -49,12 +49,3 @@ def angle_between_rad(one: Floats, other: Floats) -> Floats:
 
 def elevation_rad(satellite_km: Floats, place_km: Floats, up: Floats) -> Floats:
     return np.pi / 2 - angle_between_rad(satellite_km - place_km, up)
-
-
-def sight_line_radius_km(one_km: Floats, other_km: Floats) -> Floats:
-    """How close the straight line between two points comes to the Earth's centre."""
-    along_km = other_km - one_km
-    length_km2 = np.maximum(inner(along_km, along_km), np.finfo(float).tiny)
-    share = np.clip(-inner(one_km, along_km), 0.0, length_km2) / length_km2
-    radius_km: Floats = np.linalg.norm(one_km + share[..., np.newaxis] * along_km, axis=-1)
-    return radius_km

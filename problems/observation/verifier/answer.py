@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.sensors.field_of_view import Sight
-from overflight.problems.burn_words import direction_in_words
+from overflight.problems.family import NO_BURN
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.rows import Action, Row
-from overflight.problems.observation.solution.wording import amount, counted, hours, moment
+from overflight.problems.observation.solution.wording import hours, moment
+from overflight.problems.words import amount, counted, direction_in_words
 
 
 class Achieved(NamedTuple):
@@ -64,7 +65,7 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], flown: Sequence[Sequ
         what += f" by {moment(scenario, max(finishes_s), up=True)}"
         what += _delivery(scenario, flown, max(finishes_s))
     cost = f"for {amount(fuel_kg)} kg ({amount(delta_v_m_s(burns))} m/s) in {counted(len(burns), 'burn')}"
-    return f"{what.rstrip(',')}, {cost if burns else 'with no burn'}"
+    return f"{what.rstrip(',')}, {cost if burns else NO_BURN}"
 
 
 def burn_lines(scenario: Scenario, burns: Sequence[Row]) -> list[str]:

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.earth import sight_line_radius_km
 from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.problems.observation.scenario import Downlink, RelaySatellite, Scenario, Station
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action
-from overflight.problems.observation.solution.wording import counted, named
+from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.areas import Storage
-from overflight.problems.observation.targets.geometry import elevation_rad, sidereal_rad, sight_line_radius_km
+from overflight.problems.observation.targets.geometry import elevation_rad, sidereal_rad
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import ListedPath
+from overflight.problems.words import counted
 
 RELAY_STEP_S = 10.0
 """With no drag there are no kinks: a Molniya-like relay is within 1e-4 km after 240 days."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
+from overflight.models.earth import sight_line_radius_km
 from overflight.models.propagator.dispersion import Dispersion, FlownBurn, SiteGeometry
 from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
@@ -15,7 +16,7 @@ from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import named
-from overflight.problems.observation.targets.geometry import elevation_rad, positions_and_normals, sight_line_radius_km
+from overflight.problems.observation.targets.geometry import elevation_rad, positions_and_normals
 from overflight.problems.observation.verifier.downlink import RELAY_STEP_S
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import state_of

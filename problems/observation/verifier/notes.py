@@ -10,7 +10,7 @@ from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Route, Scenario, Site, Task
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.rows import Action, Row
-from overflight.problems.observation.solution.wording import NOT_REACHED, amount, counted, hours, named, names
+from overflight.problems.observation.solution.wording import NOT_REACHED, hours, named, names
 from overflight.problems.observation.targets.areas import covered_shares
 from overflight.problems.observation.targets.reach import (
     Obstacle,
@@ -22,6 +22,7 @@ from overflight.problems.observation.targets.reach import (
     reason_in_words,
 )
 from overflight.problems.observation.verifier.flight import coast_from, state_of
+from overflight.problems.words import amount, counted
 
 # The day on which an orbit has decayed needs neither a short step nor a fine search.
 _DECAY_STEP_S = 30.0

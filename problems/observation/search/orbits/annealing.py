@@ -234,7 +234,7 @@ def _without_conflicts(
         scratch.flight.operations[0] += 100 * count
     if screens is not None:
         flown = scratch.flight.legs[:legs]
-        count = without_undelivered(mission, member, requirements, bins, passes[:count], flown, screens)
+        count = without_undelivered(mission, member, requirements, passes[:count], flown, screens)
         scratch.flight.operations[0] += legs * 100 * len(screens.contacts)
     return count
 

@@ -51,32 +51,22 @@ def without_undelivered(
     mission: Mission,
     member: FleetMember,
     requirements: Records[TargetDemand],
-    bins: Ints,
     passes: Records[NearPass],
     legs: Records[Leg],
     screens: Screens,
 ) -> int:
-    """Keep the passes, which are in time order, that a contact follows in their task. Returns their number.
-
-    Those that are of use fill the storage in turn.
-    """
+    """Keep the passes, which are in time order, that a contact follows in their task. Returns their number."""
     environment, kept, index = member.environment, 0, 0
     for number in range(len(legs)):
         leg = legs[number]
         from_s, to_s = leg.start_s, legs[number + 1].start_s if number + 1 < len(legs) else mission.edges_s[-1]
         update_crossings(environment, screens, leg.i_rad, apsides_km(leg, from_s)[1], from_s)
         for contact in range(slot_contacts(environment, screens, leg, leg, from_s, to_s)):
-            sent_s, stored = screens.contacts[contact].time_s, 0
+            sent_s = screens.contacts[contact].time_s
             while index < len(passes) and passes[index].time_s < sent_s:
                 passes[kept], index = passes[index], index + 1
-                in_time = (
-                    sent_s + environment.receivers.duration_s
-                    <= mission.ends_s[requirements[passes[kept].requirement].task]
-                )
-                stored += (
-                    in_time and passes[kept].violation == 0 and _is_of_use(mission, requirements, bins, passes[kept])
-                )
-                kept += in_time and stored <= mission.storage
+                task = requirements[passes[kept].requirement].task
+                kept += sent_s + environment.receivers.duration_s <= mission.ends_s[task]
     return kept
 
 

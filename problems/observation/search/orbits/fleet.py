@@ -60,7 +60,6 @@ class OrbitFleet:
             np.array([task.due_s for task in scenario.tasks]),
             numbers,
             TIME_BINS / float(layout.edges_s[-1]),
-            scenario.downlink.storage if scenario.downlink else 0,
         )
         self._vector_elements = layout.unpack(vector)[0]
         self.members = [self._member(satellite) for satellite in range(count)]

@@ -53,8 +53,6 @@ class Mission(NamedTuple):
     """Of the tasks."""
     requirement_numbers: Ints
     bins_per_s: float
-    storage: int
-    """Zero with no downlink."""
 
 
 class FleetMember(NamedTuple):

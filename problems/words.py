@@ -1,4 +1,4 @@
-"""A burn's direction, as an operator would say it."""
+"""Counts, amounts and a burn's direction, as an operator would say them."""
 
 import math
 
@@ -11,3 +11,13 @@ def direction_in_words(radial: float, along_track: float, cross_track: float) ->
     (most, second, least), words = (size for size, _ in parts), [own[0 if size > 0 else 1] for size, own in parts]
     off_deg = math.degrees(math.atan2(math.hypot(second, least), abs(most)))
     return words[0] if off_deg < 0.5 else f"{words[0]}, {off_deg:.0f}° towards {words[1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 burn", "1,200 burns" and "2 passes"."""
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def amount(value: float) -> str:
+    """To three figures, with no exponent."""
+    return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value >= 1e-6 else "0"
