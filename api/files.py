@@ -12,11 +12,11 @@ from overflight.optim.solution_files import output_path, write_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 
-FORMATS = ("solution", "csv", "oem", "czml")
+FORMATS = ("solution", "csv", "oem", "czml", "omm", "environment")
 
 
 def export(run: Solution | Run | str | Path, path: str | Path, format: str = "solution") -> list[Path]:
-    """Write a solution, or a run's best, as `solution`, `csv`, `oem` or `czml`, and return the files written.
+    """Write a solution, or a run's best, in one of the `FORMATS`, and return the files written.
 
     Raises `InputError`, or `RunError` if the run has no verified solution.
     """
@@ -39,7 +39,12 @@ def export(run: Solution | Run | str | Path, path: str | Path, format: str = "so
     return export_solution(own.family, own.scenario, source.files, format, output_path(path), name=own.name)
 
 
-def verify(solution: SolutionSource, campaign: CampaignSource) -> Verdict:
-    """Check and score anyone's solution. Raises `InputError`."""
+def verify(solution: SolutionSource, campaign: CampaignSource, *, service_only: bool = False) -> Verdict:
+    """Check and score anyone's solution; or with `service_only`, a file of a constellation's orbits alone.
+
+    Raises `InputError`.
+    """
     loaded = as_campaign(campaign)
+    if service_only:
+        return loaded.family.verify_service(loaded.scenario, as_path("solution", solution))
     return loaded.family.verify(loaded.scenario, files_of(loaded, solution))

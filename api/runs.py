@@ -16,8 +16,9 @@ from overflight.optim import run as plain_runs
 from overflight.optim.campaign import Campaign, CampaignSource, as_campaign
 from overflight.optim.decoding import attempt_vector
 from overflight.optim.errors import NoSolutionError
-from overflight.optim.front import front_points
+from overflight.optim.front import FrontPoint, front_points
 from overflight.optim.runner import Request, resume_run, start_run
+from overflight.optim.sizing import parse_sizes, size_fleet
 from overflight.optim.start import starting_from, starting_from_path, starting_from_solution, with_start_checked
 from overflight.optim.trade import TradeStudy
 from overflight.problems.errors import InputError
@@ -116,23 +117,33 @@ def trade(
     budget: str | float = "3m",
     jobs: int | None = None,
     progress: Callable[[Run], None] | None = None,
+    satellites: str | None = None,
 ) -> list[Run]:
-    """The runs on the front of time against fuel, the earliest first. `progress` is called with each run as it ends."""
+    """The runs on the front of time against fuel, the earliest first. `progress` is called with each run as it ends.
+
+    With `satellites`, such as "3:8", they are those of the shortest gap for each size of the free fleet.
+    """
     from overflight.report.trade import write_front
 
     request, tell = Request(budget=budget, jobs=jobs), _told(progress)
+    loaded, folder, front = as_campaign(campaign), as_path("out", out), list[FrontPoint]()
 
-    def note(study: TradeStudy, point: Any) -> None:
-        write_front(study.campaign, [own.shown for own in study.front], study.folder)
+    def note(newest: FrontPoint, so_far: list[FrontPoint]) -> None:
+        write_front(loaded, so_far, folder)
         if tell:
-            tell(point.run)
+            tell(plain_runs.open_run(folder / newest.folder))
 
-    study = TradeStudy(as_campaign(campaign), as_path("out", out), request, note)
-    study.search()
-    if not study.front:
+    if satellites is None:
+        study = TradeStudy(loaded, folder, request, lambda own, point: note(point.shown, own.shown))
+        study.search()
+        front = study.shown
+    else:
+        for point in size_fleet(loaded, parse_sizes(str(satellites)), folder, request):
+            note(point, front := [*front, point])
+    if not front:
         raise NoSolutionError(f"no run in {out} has found a valid solution")
-    write_front(study.campaign, [own.shown for own in study.front], study.folder, with_reports=True)
-    return [_public(point.run) for point in study.front]
+    write_front(loaded, front, folder, with_reports=True)
+    return [open_run(folder / point.folder) for point in front]
 
 
 def _public(own: plain_runs.Run) -> Run:

@@ -7,6 +7,7 @@ import sys
 
 import access
 import budgets
+import designs
 import free_orbits
 import jobs
 import large_burns
@@ -29,6 +30,7 @@ SECTIONS = {
     "budgets": budgets.table,
     "large-burns": large_burns.table,
     "free-orbits": free_orbits.table,
+    "designs": lambda: "\n".join(designs.lines()),
     "rivals": searches.rivals_table,
     "outside": outside_algorithms.table,
     "archipelago": searches.arrangements_table,

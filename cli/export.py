@@ -7,6 +7,9 @@ import typer
 from overflight.cli.options import RunFolder
 from overflight.cli.output import tell
 
+SUFFIXES = {"environment": "csv"}
+"""Of the formats that are not named after theirs."""
+
 
 def export(
     folder: RunFolder,
@@ -14,7 +17,8 @@ def export(
         str, typer.Option("--output", "-o", metavar="PATH", help="The file; for a constellation, the folder.")
     ],
     format: Annotated[
-        str, typer.Option("--format", metavar="solution|csv|oem|czml", help="What to write.")
+        str,
+        typer.Option("--format", metavar="FORMAT", help="What to write: solution, csv, oem, czml, omm or environment."),
     ] = "solution",
 ) -> None:
     """Write a run's best solution, as it is or in a standard format."""
@@ -24,5 +28,5 @@ def export(
     for path in api.export(folder, output, format.lower()):
         tell(f"Wrote {path}")
         suffix = path.suffix[1:].lower()
-        if suffix in FORMATS and suffix != format.lower():
+        if suffix in FORMATS and suffix != SUFFIXES.get(format.lower(), format.lower()):
             tell(f"Warning: {path} is in the format {format.lower()}. For {suffix}, add --format {suffix}")

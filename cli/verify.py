@@ -16,13 +16,16 @@ def verify(
     campaign: Annotated[
         str, typer.Option("--campaign", metavar="CAMPAIGN", help="A YAML file, a shipped campaign or a run folder.")
     ],
+    service_only: Annotated[
+        bool, typer.Option("--service-only", help="Score the orbits of a constellation.txt, with no deployment.")
+    ] = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
     """Check and score anyone's solution."""
     from overflight import api
 
-    verdict = api.verify(solution, api.load_campaign(campaign, overrides or ()))
+    verdict = api.verify(solution, api.load_campaign(campaign, overrides or ()), service_only=service_only)
     if as_json:
         print_json(verdict_json(verdict))
     elif verdict.valid:

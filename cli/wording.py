@@ -9,13 +9,19 @@ from overflight.problems.words import counted
 if TYPE_CHECKING:
     from overflight.optim.front import FrontPoint
     from overflight.optim.run import Run
-    from overflight.problems.family import Verdict
+    from overflight.problems.family import OrbitRow, Verdict
 
 _MOST_FIGURES_WITH_ZEROS = 24
 """Of a large fleet, only the satellites that burn fuel are listed."""
 _FIGURES_PER_LINE = 3
 _MOST_STEPS = 20
-_HEADINGS = {"completion_day": "Days", "fuel_kg": "Fuel (kg)"}
+_HEADINGS = {
+    "completion_day": "Days",
+    "fuel_kg": "Fuel (kg)",
+    "satellites": "Satellites",
+    "max_gap_h": "Gap (h)",
+    "walker_max_gap_h": "Walker (h)",
+}
 
 
 def verdict_json(verdict: "Verdict") -> dict[str, Any]:
@@ -26,7 +32,7 @@ def verdict_json(verdict: "Verdict") -> dict[str, Any]:
         "figures": _json_numbers(verdict.figures),
         "notes": list(verdict.notes),
         "headline": verdict.headline,
-    }
+    } | ({"orbits": [own._asdict() for own in verdict.orbits]} if verdict.orbits else {})
 
 
 def score_line(verdict: "Verdict") -> str:
@@ -38,7 +44,18 @@ def answer_lines(verdict: "Verdict") -> list[str]:
     """The headline, and the first of the steps."""
     steps, more = verdict.steps[:_MOST_STEPS], len(verdict.steps) - _MOST_STEPS
     rest = [f"and {more:,} more, which `overflight export` lists"] if more > 0 else []
-    return [f"{verdict.headline}.", *(f"  {step}" for step in [*steps, *rest])] if verdict.headline else []
+    lines = [*steps, *rest, *_orbit_lines(verdict.orbits)]
+    return [f"{verdict.headline}.", *(f"  {line}" for line in lines)] if verdict.headline else []
+
+
+def _orbit_lines(orbits: Sequence["OrbitRow"]) -> list[str]:
+    """The headings are the keys of an `orbit:`."""
+    if not orbits:
+        return []
+    rows = [["Mean elements", *orbits[0]._fields[1:]]]
+    rows += [[name, f"{a_km:.3f}", f"{e:.5f}", *(f"{own:.3f}" for own in deg)] for name, a_km, e, *deg in orbits]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
 
 
 def brief(verdict: "Verdict") -> str:
@@ -121,12 +138,16 @@ def front_lines(front: Sequence["FrontPoint"]) -> list[str]:
     headings = [_HEADINGS.get(name, name) for name in front[0].figures]
     widths, run_width = [max(len(heading), 8) for heading in headings], max(len(point.folder) for point in front)
     rows = [[*headings, "Run", "Plan"]]
-    rows += [[*(f"{value:.3f}" for value in own.figures.values()), own.folder, own.verdict.headline] for own in front]
+    rows += [[*map(_cell, own.figures.values()), own.folder, own.verdict.headline] for own in front]
     return ["  ".join([*map(str.rjust, row, widths), row[-2].ljust(run_width), row[-1]]).rstrip() for row in rows]
 
 
-def front_json(front: Sequence["FrontPoint"]) -> list[dict[str, float | str]]:
-    return [{**own.numbers, "run": own.folder, "headline": own.verdict.headline} for own in front]
+def _cell(value: float) -> str:
+    return str(value) if isinstance(value, int) else "none" if math.isnan(value) else f"{value:.3f}"
+
+
+def front_json(front: Sequence["FrontPoint"]) -> list[dict[str, float | str | None]]:
+    return [{**_json_numbers(own.numbers), "run": own.folder, "headline": own.verdict.headline} for own in front]
 
 
 def _figure_lines(figures: list[tuple[str, float]]) -> list[str]:

@@ -12,6 +12,7 @@ Flags = NDArray[np.bool_]
 Vector = tuple[float, float, float]
 
 DAY_S = 86400.0
+YEAR_S = 365.25 * DAY_S
 MEAN_SUN_RAD_S = math.tau / (365.2421897 * DAY_S)
 STANDARD_GRAVITY_KM_S2 = 9.80665e-3
 

@@ -188,3 +188,9 @@ def _mean_legendre_3(cos2_i: float) -> float:
 def _mean_legendre_4(cos2_i: float) -> float:
     """The mean of P4 round a circular orbit."""
     return 3 / 64 * (3 + cos2_i * (35 * cos2_i - 30))
+
+
+@kernel
+def catalogue_a_km(forces: ForceModel, a_km: float, eta: float, cos_i: float) -> float:
+    """The semi-major axis that a TLE or an OMM has for Brouwer's: by Kepler's third law, from the anomaly's rate."""
+    return float((forces.planet.mu_km3_s2 / mean_rates_rad_s(forces, a_km, eta, cos_i)[2] ** 2) ** (1 / 3))

@@ -1,4 +1,4 @@
-"""Geometric dilution of precision (GDOP) for sites on a spherical Earth.
+"""Geometric dilution of precision (GDOP) for sites on a sphere or an ellipsoid.
 
 With a row (d, 1) in H for the unit vector d to each satellite in view, GDOP² is the trace of (HᵀH)⁻¹ (Kaplan,
 Understanding GPS). HᵀH is a sum over satellites, so one of them is moved by taking its term out and adding another.
@@ -32,11 +32,12 @@ NORMAL_FIELDS = ("n", "x", "y", "z", "xx", "xy", "xz", "yy", "yz", "zz")
 
 _NORMALS = np.dtype([(name, np.float64, BLOCK) for name in NORMAL_FIELDS])
 _SITE_BLOCK = np.dtype(
-    [(name, np.float64, BLOCK) for name in ("up_x", "up_y", "up_z")]
+    [(name, np.float64, BLOCK) for name in ("up_x", "up_y", "up_z", "x_km", "y_km", "z_km")]
     + [("centre", np.float64, 3), ("horizon_cos", np.float64), ("horizon_sin", np.float64)]
 )
 # The inverse's trace is then above 1e6, and the determinant is mostly rounding.
 _SINGULAR_DETERMINANT = 1e-14
+_SPREAD_PER_FLATTENING = 12.0  # a site lies up to 21 km from the sphere, which is 2° as seen from 600 km
 
 
 class SiteBlocks(NamedTuple):
@@ -50,20 +51,29 @@ class SiteBlocks(NamedTuple):
     mask_rad: float
 
 
-def group_sites(ups: Floats, radius_km: float, mask_rad: float) -> SiteBlocks:
-    """Group the sites whose Earth-fixed unit vectors are the rows of `ups`. They see what is above the mask."""
+def group_sites(ups: Floats, radius_km: float, mask_rad: float, flattening: float = 0.0) -> SiteBlocks:
+    """Group the sites whose Earth-fixed horizon normals are the rows of `ups`. They see what is above the mask."""
     members = np.array([np.resize(group, BLOCK) for group in _neighbourhoods(ups, np.arange(len(ups)))])
     blocks = np.zeros(len(members), _SITE_BLOCK)
     for block, group in zip(blocks, ups[members], strict=True):
         block["up_x"], block["up_y"], block["up_z"] = group.T
+        block["x_km"], block["y_km"], block["z_km"] = surface_km(group, radius_km, flattening).T
         middle = group.min(axis=0) + group.max(axis=0)
         length = math.hypot(*middle)
         centre = middle / length if length > 0.0 else group[0]
         spread_rad = math.acos(max(-1.0, min(1.0, (group * centre).sum(axis=1).min()))) + 1e-6
+        spread_rad += _SPREAD_PER_FLATTENING * flattening
         # Seen from the centre, the block's horizon lies lower than the mask by at most its spread.
         block["centre"] = centre
         block["horizon_cos"], block["horizon_sin"] = math.cos(mask_rad - spread_rad), math.sin(mask_rad - spread_rad)
     return SiteBlocks(blocks, members, len(ups), float(radius_km), float(mask_rad))
+
+
+def surface_km(ups: Floats, radius_km: float, flattening: float) -> Floats:
+    """The places with these horizon normals."""
+    squash = (1 - flattening) ** 2
+    places_km: Floats = radius_km * ups * (1.0, 1.0, squash) / np.sqrt(1 - (1 - squash) * ups[:, 2:] ** 2)
+    return places_km
 
 
 def _neighbourhoods(ups: Floats, indices: Ints) -> list[Ints]:
@@ -162,7 +172,7 @@ def _survey(
             for satellite in range(len(tracks_km)):
                 position_km = _position(tracks_km[satellite], sample)
                 if _may_see(sites, block, position_km, depths_km[satellite]):
-                    _add_position(block, sites.radius_km, sin_mask, position_km, 1.0, normals)
+                    _add_position(block, sin_mask, position_km, 1.0, normals)
             _fill_gdop(normals, gdop)
             for lane in range(BLOCK):
                 worst[index, lane] = max(worst[index, lane], gdop[lane])
@@ -182,7 +192,7 @@ def _add_track(sites: SiteBlocks, track_km: Floats, sign: float, normals: Any) -
         depth_km = _depth_km(sites, position_km)
         for index in range(len(sites.blocks)):
             if _may_see(sites, sites.blocks[index], position_km, depth_km):
-                _add_position(sites.blocks[index], sites.radius_km, sin_mask, position_km, sign, normals[sample, index])
+                _add_position(sites.blocks[index], sin_mask, position_km, sign, normals[sample, index])
 
 
 @kernel
@@ -213,12 +223,12 @@ def _may_see(sites: SiteBlocks, block: Any, position_km: Vector, depth_km: float
 
 
 @kernel
-def _add_position(block: Any, radius_km: float, sin_mask: float, position_km: Vector, sign: float, sums: Any) -> None:
+def _add_position(block: Any, sin_mask: float, position_km: Vector, sign: float, sums: Any) -> None:
     for lane in range(BLOCK):
         up_x, up_y, up_z = block.up_x[lane], block.up_y[lane], block.up_z[lane]
-        x = position_km[0] - radius_km * up_x
-        y = position_km[1] - radius_km * up_y
-        z = position_km[2] - radius_km * up_z
+        x = position_km[0] - block.x_km[lane]
+        y = position_km[1] - block.y_km[lane]
+        z = position_km[2] - block.z_km[lane]
         scale = 1.0 / math.sqrt(x * x + y * y + z * z)
         x, y, z = x * scale, y * scale, z * scale
         add_direction(sums, lane, (x, y, z), sign if x * up_x + y * up_y + z * up_z > sin_mask else 0.0)

@@ -14,8 +14,9 @@ from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.forces import ForceModel
 from overflight.models.linear import inner, least_squares, product
+from overflight.models.orbits import elements_from_state, mean_from_true
 from overflight.models.propagator.integrator import sample
-from overflight.models.tle import Sgp4Elements
+from overflight.models.tle import Sgp4Elements, sgp4_days
 
 SPANS_S = (7 * DAY_S, 2 * DAY_S, 0.5 * DAY_S)
 FOLLOWS_KM = 5.0
@@ -26,6 +27,7 @@ _MOST_ITERATIONS = 12
 _SAME_SLOPES_KM = 100.0  # a step shorter than this leaves the slopes as they were, to about 1%
 _SETTLED_KM = 1e-4
 _STATE_NUDGES = np.array([1e-3, 1e-3, 1e-3, 1e-6, 1e-6, 1e-6])
+_ELEMENT_SCALES = np.array([0.01, 1e-4, 1e-4, 1e-4, 1e-4, 1e-4, 1e-4])  # each moves the track by about a km
 _DRAG_NUDGE_KM = 0.1  # along the track, at the span's end
 
 
@@ -105,3 +107,35 @@ def _least_squares(
         if moved_km < _SETTLED_KM:
             break
     return guess, float(np.linalg.norm(misses.reshape(-1, 3), axis=1).max())
+
+
+def fit_elements(epoch: datetime, times_s: Floats, states: Floats, mu_km3_s2: float) -> tuple[Sgp4Elements, float]:
+    """The other way: the element set that follows these states, and its greatest distance from them (km).
+
+    They start at `epoch`, and are in its mean equator and equinox. The drag term is zero unless it halves that.
+    """
+    a_km, e, i_rad, raan_rad, argp_rad, anomaly_rad = elements_from_state(mu_km3_s2, states[0])
+    days = sgp4_days(epoch)
+
+    def elements(unknowns: Floats) -> Sgp4Elements:
+        size_km, ex, ey, tilt_rad, node_rad, longitude_rad, bstar = np.append(unknowns, 0.0)[:7].tolist()
+        perigee_rad, motion_rad_min = math.atan2(ey, ex), 60 * math.sqrt(mu_km3_s2 / abs(size_km) ** 3)
+        anomaly_rad = longitude_rad - perigee_rad - math.cos(i_rad) * node_rad
+        angles_rad = perigee_rad % math.tau, abs(math.remainder(tilt_rad, math.tau)), anomaly_rad % math.tau
+        return Sgp4Elements(days, bstar, 0.0, 0.0, math.hypot(ex, ey), *angles_rad, motion_rad_min, node_rad % math.tau)
+
+    def fitted(guess: Floats, count: int) -> tuple[Floats, float]:
+        def misses_km(unknowns: Floats) -> Floats:
+            own_km = elements(unknowns).mod_states(epoch, times_s[:count])[:, :3]
+            return np.nan_to_num(own_km - states[:count, :3], nan=a_km).ravel()
+
+        found = scipy_least_squares(misses_km, guess, x_scale=_ELEMENT_SCALES[: len(guess)], max_nfev=40)
+        return found.x, float(np.linalg.norm(found.fun.reshape(-1, 3), axis=1).max())
+
+    from scipy.optimize import least_squares as scipy_least_squares  # slow to import
+
+    longitude_rad = argp_rad + mean_from_true(anomaly_rad, e) + math.cos(i_rad) * raan_rad
+    guess = np.array([a_km, e * math.cos(argp_rad), e * math.sin(argp_rad), i_rad, raan_rad, longitude_rad])
+    plain, plain_km = fitted(fitted(guess, len(times_s) // 8)[0], len(times_s))
+    dragged, dragged_km = fitted(np.append(plain, 0.0), len(times_s))
+    return (elements(dragged), dragged_km) if dragged_km < 0.5 * plain_km else (elements(plain), plain_km)

@@ -168,6 +168,12 @@ def revolutions_per_day(a_km: float) -> float:
     return math.sqrt(_CATALOGUE_MU_KM3_S2 / a_km**3) * DAY_S / math.tau
 
 
+def sgp4_days(utc: datetime) -> float:
+    """An element set's epoch."""
+    day_jd, fraction = _julian_date(utc)
+    return day_jd - _SGP4_ORIGIN_JD + fraction
+
+
 def _julian_date(utc: datetime) -> tuple[float, float]:
     date: tuple[float, float] = jday(*utc.timetuple()[:5], utc.second + utc.microsecond / 1e6)
     return date

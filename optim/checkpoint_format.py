@@ -14,7 +14,7 @@ import numpy as np
 from overflight.optim.failures import Failure
 from overflight.optim.state import Interim, IslandState, RoundRecord, RunState, VerifiedSolution
 from overflight.problems.errors import InputError
-from overflight.problems.family import Alternative, Conclusion, Miss, Verdict
+from overflight.problems.family import Alternative, Conclusion, Miss, OrbitRow, Verdict
 
 FORMAT = 3
 """Of run folders and their checkpoints. Every release opens all earlier formats."""
@@ -153,7 +153,8 @@ def _verdict(fields: dict[str, Any]) -> Verdict:
     faults, merit, notes = (tuple(fields[name]) for name in ("faults", "merit", "notes"))
     answer = fields.get("headline", ""), tuple(fields.get("steps", ())), tuple(map(tuple, fields.get("missed", ())))
     later = plain_misses(fields.get("misses", ())), fields.get("score_is_detail", False)
-    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer, *later)
+    orbits = tuple(OrbitRow(*own) for own in fields.get("orbits", ()))
+    return Verdict(fields["valid"], faults, fields["score"], merit, notes, fields["figures"], *answer, *later, orbits)
 
 
 def plain_misses(misses: Iterable[Sequence[Any]]) -> tuple[Miss, ...]:

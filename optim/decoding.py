@@ -193,5 +193,5 @@ def plain_verdict(verdict: Verdict) -> Verdict:
     faults, notes = tuple(verdict.faults), tuple(verdict.notes)
     score, figures = numbers(verdict.score), numbers(verdict.figures)
     answer = verdict.headline, tuple(verdict.steps), tuple(tuple(map(int, own)) for own in verdict.missed)
-    misses = plain_misses(verdict.misses)
-    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, *answer, misses, verdict.score_is_detail)
+    later = plain_misses(verdict.misses), verdict.score_is_detail, tuple(verdict.orbits)
+    return Verdict(bool(verdict.valid), faults, score, merit, notes, figures, *answer, *later)

@@ -92,6 +92,10 @@ class TradeStudy:
                 front.append(point)
         return front
 
+    @property
+    def shown(self) -> list[FrontPoint]:
+        return [point.shown for point in self.front]
+
     def search(self) -> None:
         """All runs share their workers, which take longer to start than a small run does."""
         executor = open_executor(self.campaign.executor, self.campaign.search, self._request.jobs)

@@ -1,8 +1,10 @@
 """What a problem family gives the search: the one seam between `problems` and `optim`."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -22,6 +24,24 @@ class Settings(BaseModel):
     """A block of a campaign file. A field of type `pathlib.Path` is an input file, and is copied into the run."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class OrbitRow(NamedTuple):
+    """A satellite's mean elements, for a table."""
+
+    satellite: str
+    a_km: float
+    e: float
+    i_deg: float
+    raan_deg: float
+    argp_deg: float
+    mean_anomaly_deg: float
+
+    @classmethod
+    def of(cls, satellite: str, elements: Sequence[float]) -> "OrbitRow":
+        """From the same six, with angles in radians."""
+        a_km, e, *angles_rad = map(float, elements)
+        return cls(satellite, round(a_km, 4), round(e, 7), *(round(math.degrees(own), 4) % 360 for own in angles_rad))
 
 
 NO_BURN = "with no burn"
@@ -59,6 +79,8 @@ class Verdict:
     misses: tuple[Miss, ...] = ()
     score_is_detail: bool = False
     """True where users go by the headline. Summaries and progress lines then keep the score to one line of detail."""
+    orbits: tuple[OrbitRow, ...] = ()
+    """Of a design, whose orbits are the answer."""
 
     @property
     def result(self) -> str:
@@ -198,6 +220,18 @@ class Trade(ABC):
         """Whether the first solution does as much of the job as the second, time and fuel aside."""
 
 
+class Sizing(ABC):
+    """The size of a free fleet against the shortest gap that it can keep."""
+
+    @abstractmethod
+    def of_size(self, satellites: int) -> list[str]:
+        """The overrides that ask for the shortest gap that lasts, with so many free satellites."""
+
+    @abstractmethod
+    def gaps_h(self, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]) -> tuple[float, float | None]:
+        """The longest gap of a run's solution, and that of the best Walker pattern if any was tried."""
+
+
 class Figures(ABC):
     """The numbers that sum up a solution, from which a user makes objectives and constraints."""
 
@@ -316,6 +350,14 @@ class Family(ABC, Generic[ScenarioT]):
     def trade(self, scenario: ScenarioT) -> Trade:
         """For `overflight trade`. Raises `InputError` if the scenario has no time to trade against fuel."""
         raise InputError(f"the {self.name} problem has no time to trade against fuel")
+
+    def sizing(self, settings: Any) -> "Sizing":
+        """For `overflight trade --satellites`. Raises `InputError` if the scenario has no free fleet to size."""
+        raise InputError(f"the {self.name} problem has no free fleet whose size could be traded against a gap")
+
+    def verify_service(self, scenario: ScenarioT, path: Path) -> Verdict:
+        """For `overflight verify --service-only`: what the orbits in a file do, however they are reached."""
+        raise InputError(f"--service-only is for a constellation campaign, and this problem is {self.name}")
 
     def upgraded(self, scenario: ScenarioT, vectors: Floats, written_format: int) -> Floats:
         """Decision vectors from a checkpoint of that format, one a row, as this release lays them out."""

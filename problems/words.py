@@ -15,9 +15,14 @@ def direction_in_words(radial: float, along_track: float, cross_track: float) ->
 
 def counted(count: int, noun: str) -> str:
     """As in "1 burn", "1,200 burns" and "2 passes"."""
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith(('s', 'ch')) else 's'}"
 
 
 def amount(value: float) -> str:
     """To three figures, with no exponent."""
     return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value >= 1e-6 else "0"
+
+
+def upkeep_in_words(most_m_s: float) -> str:
+    cost = f"up to {amount(most_m_s)} m/s" if most_m_s >= 0.01 else "less than 0.01 m/s"
+    return f"Making up for drag takes {cost} a year for each satellite. A strong solar maximum can triple that."

@@ -48,7 +48,7 @@ class ConstellationReporter(Reporter[Scenario]):
             return score_tiles(verdict)
         scenario, solution, figures = self.scenario, self._solution, verdict.figures
         served = f"{figures['cities_served']:,.0f} of {len(scenario.cities):,} cities"
-        launches = f"{solution.launches} launch{'' if solution.launches == 1 else 'es'}"
+        launches = counted(solution.launches, "launch")
         worst = f"{figures['worst_gdop']:.2f}" if "worst_gdop" in figures else "no fix"
         return [
             Tile("Weight served (Obj1)", f"{verdict.score['Obj1']:,g}", f"of {scenario.weights.sum():,g}: {served}"),

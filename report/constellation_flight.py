@@ -57,6 +57,8 @@ def constellation_flight(scenario: Scenario, solution: ConstellationSolution) ->
         satellites=tuple(satellites),
         events=tuple(sorted((e for e in events if 0.0 <= e.time_s <= scenario.construction_s), key=lambda e: e.time_s)),
         places=tuple(Place("city", city.id, city.name, city.lon_deg, city.lat_deg) for city in scenario.cities),
+        flattening=scenario.flattening,
+        service_s=scenario.construction_s,
     )
 
 
@@ -77,7 +79,8 @@ def _arcs(scenario: Scenario, orbit: MeanOrbit, transfer: Transfer) -> Iterator[
         return np.array([state_after(scenario.planet, orbit, time_s - scenario.construction_s) for time_s in times_s])
 
     injected_s = min(max(_time_s(scenario, transfer.injection.epoch), reached_s), scenario.construction_s)
-    yield Arc(injected_s, scenario.construction_s + SERVICE_SHOWN_S, drifting)
+    states = _coasting(scenario, transfer.injection.state, injected_s) if scenario.is_flown else drifting
+    yield Arc(injected_s, scenario.construction_s + SERVICE_SHOWN_S, states)
 
 
 def _coasting(scenario: Scenario, state: Floats, start_s: float) -> Callable[[Floats], Floats]:

@@ -1,7 +1,8 @@
 """Writing a solution in the formats that other tools read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,18 @@ from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SolutionFiles
 from overflight.report.flight import Flight
 from overflight.report.formats.csv import csv_text
+from overflight.report.formats.environment import environment_text
 from overflight.report.formats.oem import oem_text
+from overflight.report.formats.omm import omm_text
 from overflight.report.reporter import reporter_for
 
-_NAMES_IN_A_FOLDER = {"csv": "events.csv", "oem": "ephemeris.oem", "czml": "flight.czml"}
+_NAMES_IN_A_FOLDER = {
+    "csv": "events.csv",
+    "oem": "ephemeris.oem",
+    "czml": "flight.czml",
+    "omm": "elements.omm",
+    "environment": "environment.csv",
+}
 FORMATS = tuple(_NAMES_IN_A_FOLDER)
 _LONGEST_LABEL = 40  # Characters, of up to 4 bytes each: a file's whole name must stay within 255 bytes.
 
@@ -21,7 +30,7 @@ _LONGEST_LABEL = 40  # Characters, of up to 4 bytes each: a file's whole name mu
 def export_solution(
     family: Family[Any], scenario: Any, files: SolutionFiles, format: str, path: Path, name: str = ""
 ) -> list[Path]:
-    """Write a verified solution as `csv`, `oem` or `czml`, and return the files written. `name` is the campaign's.
+    """Write a verified solution in one of the `FORMATS`, and return the files written. `name` is the campaign's.
 
     They go inside `path` if that is a folder, or has no suffix while the family's own solution is a folder too.
     """
@@ -34,7 +43,11 @@ def export_solution(
     if path.is_dir() or (len(family.solution_names) > 1 and not path.suffix):
         path /= _NAMES_IN_A_FOLDER[format]
     if format == "oem":
-        return _write_ephemerides(flight, path)
+        return _write_each(flight, path, ".oem", lambda number: oem_text(flight, flight.satellites[number]))
+    if format == "omm":
+        return _write_each(flight, path, ".omm", partial(omm_text, flight, as_xml=path.suffix.lower() == ".xml"))
+    if format == "environment":
+        return write_solution({path.name: environment_text(flight)}, path)
     if format == "csv":
         return write_solution({path.name: csv_text(flight)}, path)
     from overflight.report.formats.czml import czml_text  # Slow to import, so only when it is wanted.
@@ -42,12 +55,12 @@ def export_solution(
     return write_solution({path.name: czml_text(flight, name or family.name)}, path)
 
 
-def _write_ephemerides(flight: Flight, path: Path) -> list[Path]:
+def _write_each(flight: Flight, path: Path, suffix: str, text_of: Callable[[int], str]) -> list[Path]:
+    """A file for each satellite."""
     written = []
-    labels = _file_labels([satellite.name for satellite in flight.satellites])
-    for label, satellite in zip(labels, flight.satellites, strict=True):
-        own_path = path.with_name(f"{path.stem}.{label}{path.suffix or '.oem'}")
-        written += write_solution({own_path.name: oem_text(flight, satellite)}, own_path)
+    for number, label in enumerate(_file_labels([satellite.name for satellite in flight.satellites])):
+        own_path = path.with_name(f"{path.stem}.{label}{path.suffix or suffix}")
+        written += write_solution({own_path.name: text_of(number)}, own_path)
     return written
 
 

@@ -43,6 +43,7 @@ class ArcChain:
     name: str
     arcs: tuple[Arc, ...]
     """In order of time, without overlap."""
+    catalogue_number: int | None = None
 
     def states(self, times_s: Floats) -> Floats:
         """The states at ascending times: after the burn at a burn's own time, and NaN outside the arcs."""
@@ -145,6 +146,8 @@ class Flight:
     """Of the surface on which latitudes are measured."""
     view_columns: tuple[str, ...] = ()
     """The last columns of the CSV."""
+    service_s: float = 0.0
+    """When the satellites have reached their orbits, if that is fixed."""
 
     @property
     def span_s(self) -> tuple[float, float]:

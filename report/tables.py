@@ -1,8 +1,10 @@
 """Tables that any family's flight can fill."""
 
 import math
+from collections.abc import Sequence
 
 from overflight.models.constants import DAY_S
+from overflight.problems.family import OrbitRow
 from overflight.report.content import Column, Table
 from overflight.report.flight import Flight
 
@@ -30,3 +32,8 @@ def burn_table(flight: Flight) -> Table:
 def readable_utc(flight: Flight, times_s: list[float]) -> list[str]:
     """As in 2020-01-31 23:59:59."""
     return [stamp.replace("T", " ") for stamp in flight.utc(times_s)]
+
+
+def orbit_table(title: str, orbits: Sequence[OrbitRow]) -> Table:
+    angles = [Column(f"{angle} (°)", 3) for angle in ("Inclination", "Node", "Perigee", "Mean anomaly")]
+    return Table(title, [Column("Satellite"), Column("a (km)", 3), Column("e", 5), *angles], list(map(tuple, orbits)))

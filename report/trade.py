@@ -18,6 +18,7 @@ from overflight.report.palette import colour
 from overflight.report.run_page import write_run_report
 
 PAGE_NAME, TABLE_NAME = "trade.html", "front.csv"
+_WALKER = "walker_max_gap_h"  # It is shown beside the gap, and is not traded.
 _MOST_REPORTS = 16  # Each takes 5 MB.
 
 
@@ -35,6 +36,9 @@ _WORDS = {
     "completion_day": _Words("time", "Days", "Days to the last look", "Earliest", "{:.3f} days", "in"),
     "fuel_kg": _Words("fuel", "Fuel (kg)", "Fuel (kg)", "Least fuel", "{:.3g} kg", "for"),
     "dv_m_s": _Words("delta-v", "Delta-v (m/s)", "Delta-v (m/s)", "Least delta-v", "{:.3g} m/s", "for"),
+    "satellites": _Words("satellites", "Satellites", "Satellites", "Fewest satellites", "{:g} in all"),
+    "max_gap_h": _Words("the gap", "Longest gap (h)", "Longest gap (h)", "Shortest gap", "{:.2f} h"),
+    _WALKER: _Words("Walker's", "Best Walker pattern (h)", "", "Best Walker pattern", "{:.2f} h"),
     "score": _Words("score", "Score", "Score", "Best score", "a score of {:.6g}"),
     "targets_done": _Words("targets", "Targets done", "Targets done", "Most targets", "{:g} done"),
 }
@@ -49,7 +53,7 @@ def write_front(campaign: Campaign, front: Sequence[FrontPoint], folder: Path, w
     for index in chosen:
         own, pages[index] = folder / front[index].folder, REPORT_NAME
         write_run_report(open_run(own), own / REPORT_NAME, is_of_a_front=True)
-    names = list(front[0].figures)
+    names = [name for name in front[0].figures if name != _WALKER]
     title = " against ".join(_words(name).noun for name in names[:2])
     tiles = [_tile(front[0], *names[:2]), *([_tile(front[-1], names[1], names[0])] if len(names) == 2 else [])]
     head = Head(f"{counted(len(front), 'plan')} on the front of {title}", tiles)
@@ -70,7 +74,7 @@ def _tile(point: FrontPoint, name: str, other: str) -> Tile:
 
 
 def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
-    figure, is_pair = new_figure(_words(across).axis, _words(up).axis), len(front[0].figures) == 2
+    figure, is_pair = new_figure(_words(across).axis, _words(up).axis), len(front[0].figures.keys() - {_WALKER}) == 2
     figure.add_scatter(
         x=[point.figures[across] for point in front],
         y=[point.figures[up] for point in front],
@@ -82,6 +86,13 @@ def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
         cliponaxis=False,
         hovertemplate="%{text}<extra></extra>",
     )
+    if _WALKER in front[0].figures:
+        counts, gaps_h = ([point.figures[name] for point in front] for name in (across, _WALKER))
+        marker = {"size": 13, "symbol": "circle-open", "color": colour(1)}
+        figure.add_scatter(
+            x=counts, y=gaps_h, mode="markers", name=_words(_WALKER).best, marker=marker, cliponaxis=False
+        )
+        figure.update_xaxes(dtick=1)
     figure.update_yaxes(rangemode="tozero")
     caption = "Each point is a verified plan."
     if (across, up) == ("completion_day", "fuel_kg") and is_pair:
@@ -90,7 +101,11 @@ def _chart(front: Sequence[FrontPoint], across: str, up: str) -> Chart:
 
 
 def _table(front: Sequence[FrontPoint], pages: Sequence[str]) -> Table:
-    columns = [*(Column(_words(name).heading, 3) for name in front[0].figures), Column("Plan"), Column("Run folder")]
+    columns = [
+        *(Column(_words(name).heading, 3 * (name != "satellites")) for name in front[0].figures),
+        Column("Plan"),
+        Column("Run folder"),
+    ]
     rows: list[tuple[Cell, ...]] = [
         (*own.figures.values(), Link(own.verdict.headline or "Open", f"{own.folder}/{page}"), own.folder)
         for own, page in zip(front, pages, strict=True)

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from overflight.models.constants import Ints
+from overflight.models.constants import Floats, Ints
 from overflight.models.looks import Watches
 from overflight.models.scheduler.table import AccessTable
 
 AGILE_SPARE_S = 40.0
 """Of a gap, since an agile satellite may have to look a little before or after it is abeam."""
 _UNDONE_SHARE = 1e-3
-_MOST_TRIES = 32
+_MOST_TRIES, _GAP_GROWTH = 32, 1.15
 
 
 def chain_of(times_s: Sequence[float], watches: Watches, target: int, spare_s: float = 0.0) -> tuple[list[int], bool]:
@@ -51,3 +51,29 @@ def without_gaps(accesses: AccessTable, watches: Watches) -> Ints:
             break
         order = order[~np.isin(order, np.setdiff1d(wanted, chosen))]
     return chosen
+
+
+def with_shortest_gaps(accesses: AccessTable, watches: Watches) -> Ints:
+    """The chains whose longest gap is least. Where the storage binds, the gap asked for grows until they fit."""
+    is_wanted = accesses.orders.priorities > 0
+
+    def longest_s(looks: Ints) -> float:
+        return float(longest_gaps_s(accesses.target[looks], accesses.time_s[looks], watches)[is_wanted].max())
+
+    gap_s, tried = longest_s(np.arange(len(accesses.time_s))) + 1e-6, []
+    for _ in range(_MOST_TRIES):
+        tried.append(without_gaps(accesses, watches._replace(max_gaps_s=np.full(len(is_wanted), gap_s))))
+        if longest_s(tried[-1]) <= gap_s:
+            break
+        gap_s *= _GAP_GROWTH
+    return min(tried, key=longest_s)
+
+
+def longest_gaps_s(targets: Ints, times_s: Floats, watches: Watches) -> Floats:
+    """Per target, between these looks and the two ends of its watch."""
+    everyone = np.arange(len(watches.from_s))
+    targets = np.concatenate([everyone, targets, everyone])
+    times_s = np.concatenate([watches.from_s, times_s, np.maximum(watches.until_s, watches.from_s)])
+    order, gaps_s = np.lexsort((times_s, targets)), np.zeros(len(everyone))
+    np.maximum.at(gaps_s, targets[order[1:]], np.diff(times_s[order]) * (np.diff(targets[order]) == 0))
+    return gaps_s

@@ -5,7 +5,7 @@ import numpy as np
 
 from overflight.models.forces import ForceModel
 from overflight.models.secular import MeanOrbit
-from overflight.problems.constellation.deployment import TransferLeg, deploy
+from overflight.problems.constellation.deployment import TransferLeg, deploy, flown_back
 from overflight.problems.constellation.design.arrays import Record
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.fleet import Fleet, carriers_of, orbits_of
@@ -19,11 +19,12 @@ def decode(scenario: Scenario, fleet: Fleet) -> ConstellationSolution | None:
 
     A satellite for which no transfer is found is left out. The rest are still a solution, for the verifier to score.
     """
+    scenario, is_flown = scenario.on_mean_elements, scenario.is_flown
     catalogue = catalogue_of(scenario)
     fleet = fleet.only(np.lexsort((fleet.date_s, carriers_of(scenario, fleet))))
     orbits = [MeanOrbit(*orbit) for orbit in orbits_of(scenario, fleet).tolist()]
     flown = joblib.Parallel()(
-        joblib.delayed(deploy_satellite)(scenario, catalogue.transfers[transfer], orbit, date_s, number)
+        joblib.delayed(deploy_satellite)(scenario, catalogue.transfers[transfer], orbit, date_s, number, is_flown)
         for number, (transfer, orbit, date_s) in enumerate(zip(fleet.transfer, orbits, fleet.date_s, strict=True), 1)
     )
     deployed = [index for index, each in enumerate(flown) if each is not None]
@@ -45,10 +46,11 @@ def decode(scenario: Scenario, fleet: Fleet) -> ConstellationSolution | None:
 
 
 def deploy_satellite(
-    scenario: Scenario, transfer: Record, final: MeanOrbit, date_s: float, slot: int
+    scenario: Scenario, transfer: Record, final: MeanOrbit, date_s: float, slot: int, is_flown: bool = False
 ) -> Transfer | None:
     """The catalogue's `transfer` to `final` at about `date_s`, corrected in J2 motion."""
     leg = TransferLeg(
         ForceModel(scenario.planet), MeanOrbit(*transfer["parking"].tolist()), final, scenario.construction_s
     )
+    leg, date_s = flown_back(leg, date_s) if is_flown else (leg, date_s)
     return deploy(scenario, leg, fly_transfer(scenario.planet, transfer, final.a_km, date_s).burns, date_s, slot)

@@ -21,6 +21,7 @@ from overflight.models.rocket import mass_after
 from overflight.models.secular import MeanOrbit, drifted, secular_rates, state_after
 from overflight.models.vectors import cross, dot
 from overflight.problems.constellation.design.transfers import Burns
+from overflight.problems.constellation.flown_orbits import STEP_S, slot_state
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.solution import Coast, Impulse, Point, Transfer
 
@@ -34,6 +35,7 @@ _TURNS_BETWEEN_SPLITS = 0.2  # of lag, between the splits that are flown: under 
 _STEP_S = 15.0  # keeps half a day within 1e-5 km
 _SHORTEST_COAST_S = 60.0
 _TRIES = 6
+_MOST_LATER_S = 0.5 * DAY_S
 _SAVING_STEPS = (5, 40)
 """Newton steps spent on saving Δv: these first, and the rest only if no quick plan fits the Δv budget."""
 _CLOSING_STEPS = 12
@@ -55,6 +57,9 @@ class TransferLeg(NamedTuple):
     final: MeanOrbit
     """At `construction_s`."""
     construction_s: float
+    true_s: float = 0.0
+    true_state: Floats = np.zeros(0)
+    """Where the service is flown: the state at `true_s` that leads to the final orbit, which then stands for it."""
 
 
 class DeploymentProblem:
@@ -114,6 +119,18 @@ def deploy(scenario: Scenario, leg: TransferLeg, burns: Burns, date_s: float, sl
             if transfer is not None:
                 return transfer
     return None
+
+
+def flown_back(leg: TransferLeg, date_s: float) -> tuple[TransferLeg, float]:
+    """The leg to the flight that keeps to the final orbit in Cartesian J2, and the date at which the planes meet."""
+    planet, span_s = leg.forces.planet, date_s - leg.construction_s
+    state = coast(slot_state(planet, leg.final), span_s, leg.forces, 0.0, 0.5 * STEP_S)[0]
+    apart_rad = elements_from_state(planet.mu_km3_s2, state).raan_rad - drifted(planet, leg.final, span_s).raan_rad
+    before, after = (secular_rates(planet, *orbit[:3]).raan_rad_s for orbit in (leg.parking, leg.final))
+    later_s = math.remainder(apart_rad, math.tau) / (before - after or 1.0)
+    return leg._replace(true_s=date_s, true_state=state), date_s + float(
+        np.clip(later_s, -_MOST_LATER_S, _MOST_LATER_S)
+    )
 
 
 def _first_guesses(leg: TransferLeg, burns: Burns, date_s: float) -> list[Floats]:
@@ -206,7 +223,7 @@ def _flown_transfer(scenario: Scenario, leg: TransferLeg, plan: Floats, slot: in
         if burn < _BURNS - 1:
             after = _after_impulse(state, plan[_IMPULSES].reshape(-1, 3)[burn])
         else:
-            arrival = state_after(leg.forces.planet, leg.final, (epoch - scenario.service_mjd2000) * DAY_S)
+            arrival = _final_state(leg, (epoch - scenario.service_mjd2000) * DAY_S)
             after = np.append(state[:3], arrival[3:])
         impulse_km_s = after[3:] - state[3:]
         mass_kg = mass_after(now.mass_kg, length(impulse_km_s), scenario.exhaust_km_s)
@@ -254,7 +271,7 @@ def _miss_km_s(leg: TransferLeg, plan: Floats) -> Floats:
             state, _ = coast(state, plan[burn], leg.forces, 0.0, _STEP_S)
             time_s += plan[burn]
         state = _after_impulse(state, plan[_BURNS + 3 * burn : _BURNS + 3 * burn + 3])
-    wanted = state_after(leg.forces.planet, leg.final, time_s - leg.construction_s)
+    wanted = _final_state(leg, time_s - leg.construction_s)
     mu_km3_s2 = leg.forces.planet.mu_km3_s2
     (radial, transverse, _), wanted_momentum, wanted_e = _frame(mu_km3_s2, wanted)
     (outward, forward, pole), momentum, (e_outward, e_forward) = _frame(mu_km3_s2, state)
@@ -266,6 +283,13 @@ def _miss_km_s(leg: TransferLeg, plan: Floats) -> Floats:
     for row in range(6):
         miss[row] *= math.sqrt(mu_km3_s2 / leg.final.a_km)
     return miss
+
+
+@compiled
+def _final_state(leg: TransferLeg, in_service_s: float) -> Floats:
+    if len(leg.true_state):
+        return coast(leg.true_state, in_service_s + leg.construction_s - leg.true_s, leg.forces, 0.0, _STEP_S)[0]
+    return state_after(leg.forces.planet, leg.final, in_service_s)
 
 
 @compiled

@@ -15,6 +15,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     warnings = list(scenario.warnings)
     if too_low:
         warnings.append(f"Piggybacks that dip below {scenario.min_height_km:g} km can't be used: {', '.join(too_low)}.")
+    if scenario.has_common_drift and usable:
+        warnings.append("Under common_drift, piggybacks go together only where their inclinations agree to 0.01°.")
     start, end = (
         f"{MJD2000_ORIGIN + timedelta(days=epoch):%Y-%m-%d %H:%M} UTC (MJD2000 {epoch:g})"
         for epoch in (scenario.start_mjd2000, scenario.service_mjd2000)
@@ -28,6 +30,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         f"Cities: {len(scenario.cities):,}, with a total weight of {scenario.weights.sum():g}",
         f"Service: GDOP at most {scenario.max_gdop:g} above {math.degrees(scenario.mask_rad):g}°, "
         f"every {when} ({len(scenario.checked_times_s):,} samples)",
+        f"Model: {'Cartesian' if scenario.is_flown else 'secular'} J2 in service, over "
+        f"{'WGS84' if scenario.flattening else 'a sphere'}{', with a common drift' * scenario.has_common_drift}",
         f"Construction: from {start} to {end}",
         f"Piggybacks: {len(usable):,} usable, with {scenario.piggyback_seats} seats, "
         f"for {scenario.piggyback_price:g} each",

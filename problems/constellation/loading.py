@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from overflight.models.constants import DAY_S, Planet
+from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.secular import MeanOrbit
 from overflight.problems.constellation.scenario import City, Piggyback, Scenario
 from overflight.problems.constellation.settings import ConstellationSettings
@@ -61,7 +62,7 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
         service_days=settings.service.days,
         step_s=settings.service.step_s,
         mask_rad=math.radians(settings.service.min_elevation_deg),
-        max_gdop=settings.service.max_gdop,
+        max_gdop=settings.service.max_gdop * (1 - settings.service.gdop_margin_percent / 100),
         dry_kg=settings.satellite.dry_kg,
         fuel_kg=settings.satellite.fuel_kg,
         isp_s=settings.satellite.isp_s,
@@ -77,6 +78,10 @@ def load_scenario(settings: ConstellationSettings) -> Scenario:
         ignored_columns=tuple(remarks.ignored_columns),
         is_continuous=settings.service.continuous,
         transfer_solver=settings.transfer_solver,
+        is_flown=settings.dynamics == "j2",
+        flattening=WGS84_FLATTENING * (settings.earth == "wgs84"),
+        has_common_drift=settings.common_drift,
+        drag_area_m2=settings.satellite.drag_area_m2,
     )
     _check_size(scenario)
     _check_carriers(scenario)

@@ -7,11 +7,12 @@ from enum import StrEnum
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats
+from overflight.models.constants import DAY_S, YEAR_S, Floats
 from overflight.models.forces import ForceModel
 from overflight.models.propagator.integrator import coast
 from overflight.models.rocket import mass_after
-from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, state_after
+from overflight.models.secular import CRITICAL_INCLINATION_RAD, MeanOrbit, secular_rates, state_after
+from overflight.problems.constellation.flown_orbits import state_at_service
 from overflight.problems.constellation.scenario import Piggyback, Scenario
 from overflight.problems.constellation.solution import (
     CarrierTask,
@@ -31,6 +32,10 @@ MASS_TOLERANCE_KG = 1e-4
 INCLINATION_TOLERANCE_RAD = 1e-6
 LAUNCH_ECCENTRICITY_TOLERANCE = 1e-6
 COAST_STEP_S = 5.0
+SLOT_TOLERANCE_KM, SLOT_TOLERANCE_KM_S = 10.0, 0.03
+"""Where the service is flown: of a satellite from its elements as that starts. Short-period terms are this large."""
+DRIFT_TOLERANCE_DEG_PER_YEAR = 1.0
+_FARTHEST_EPOCH_DAYS = 36525.0
 
 _FARTHEST_KM = 1e7  # far outside the Earth's sphere of influence; the bound keeps powers of a finite
 
@@ -52,6 +57,7 @@ class Rule(StrEnum):
     DYNAMICS = "dynamics"
     FUEL = "fuel"
     INJECTION = "injection"
+    COMMON_DRIFT = "common drift"
     COST = "cost"
 
 
@@ -63,7 +69,20 @@ def faults_of(scenario: Scenario, solution: ConstellationSolution) -> list[str]:
     """Each broken rule, as "file, line 7: rule: cause"."""
     found = [(CONSTELLATION_NAME, *breach) for breach in _check_slots(scenario, solution.slots)]
     found += [(TRANSFER_NAME, *breach) for breach in _check_tasks(scenario, solution)]
-    return [f"{name}{f', line {line}' if line else ''}: {rule}: {cause}" for name, line, rule, cause in found]
+    return [_in_words(*fault) for fault in found]
+
+
+def faults_of_orbits(scenario: Scenario, slots: Sequence[Slot], source: str) -> list[str]:
+    """Only what keeps them from giving a service at all."""
+    breaches = [breach for slot in slots for breach in _check_orbit(scenario, slot.orbit, slot.line)]
+    far = [slot for slot in slots if abs(slot.epoch - scenario.service_mjd2000) > _FARTHEST_EPOCH_DAYS]
+    breaches += [(own.line, Rule.EPOCH, f"{own.epoch:g} is no MJD2000 within a century of the service") for own in far]
+    breaches += [(0, Rule.NUMBERING, "there is no satellite")] * (not slots)
+    return [_in_words(source, *breach) for breach in breaches]
+
+
+def _in_words(name: str, line: int, rule: Rule, cause: str) -> str:
+    return f"{name}{f', line {line}' if line else ''}: {rule}: {cause}"
 
 
 def is_ellipse(orbit: MeanOrbit) -> bool:
@@ -73,7 +92,7 @@ def is_ellipse(orbit: MeanOrbit) -> bool:
 
 def piggyback_of(scenario: Scenario, task: CarrierTask) -> Piggyback | None:
     """The mission that is where the task's parking orbit is, at the task's epoch."""
-    if not (is_ellipse(task.parking) and _in_window(scenario, task.epoch)):
+    if not (is_ellipse(task.parking) and in_window(scenario, task.epoch)):
         return None
     state = state_after(scenario.planet, task.parking, 0.0)
     for ride in scenario.piggybacks:
@@ -94,6 +113,13 @@ def _check_slots(scenario: Scenario, slots: Sequence[Slot]) -> Iterator[_Breach]
         off_rad = min(abs(slot.orbit.i_rad - i) for i in (CRITICAL_INCLINATION_RAD, math.pi - CRITICAL_INCLINATION_RAD))
         if slot.orbit.e > 0.0 and off_rad > INCLINATION_TOLERANCE_RAD:
             yield slot.line, Rule.CRITICAL_INCLINATION, f"the orbit is an ellipse, and {off_rad:.3g} rad from it"
+        if scenario.has_common_drift and is_ellipse(slot.orbit) and is_ellipse(slots[0].orbit):
+            node, perigee, anomaly = np.subtract(
+                *(secular_rates(scenario.planet, *own.orbit[:3]) for own in (slot, slots[0]))
+            )
+            for what, rate_rad_s in (("node", node), ("phase", perigee + anomaly)):
+                if (apart_deg := abs(math.degrees(rate_rad_s * YEAR_S))) > DRIFT_TOLERANCE_DEG_PER_YEAR:
+                    yield slot.line, Rule.COMMON_DRIFT, f"its {what} parts from the first's by {apart_deg:,.1f}° a year"
 
 
 def _check_orbit(scenario: Scenario, orbit: MeanOrbit, line: int) -> Iterator[_Breach]:
@@ -135,7 +161,7 @@ def _check_carrier(scenario: Scenario, task: CarrierTask, taken: dict[int, int])
         off_km = abs(task.parking.a_km - scenario.planet.radius_km - scenario.launch_height_km)
         if off_km > POSITION_TOLERANCE_KM or task.parking.e > LAUNCH_ECCENTRICITY_TOLERANCE:
             yield task.line, Rule.LAUNCH, f"a launch parks on a circle at {scenario.launch_height_km:g} km"
-    elif is_ellipse(task.parking) and _in_window(scenario, task.epoch):
+    elif is_ellipse(task.parking) and in_window(scenario, task.epoch):
         ride = piggyback_of(scenario, task)
         if ride is None:
             yield task.line, Rule.PIGGYBACK, "no mission is at this place with this velocity"
@@ -144,7 +170,7 @@ def _check_carrier(scenario: Scenario, task: CarrierTask, taken: dict[int, int])
 
 
 def _check_window(scenario: Scenario, epoch: float, line: int) -> Iterator[_Breach]:
-    if not _in_window(scenario, epoch):
+    if not in_window(scenario, epoch):
         yield line, Rule.WINDOW, f"{epoch} is outside {scenario.start_mjd2000:g} to {scenario.service_mjd2000:g}"
 
 
@@ -154,7 +180,7 @@ def _check_departure(scenario: Scenario, task: CarrierTask, leaving: Point) -> I
         yield leaving.line, Rule.DEPARTURE, f"the satellite leaves before its carrier's epoch, {task.epoch}"
     if abs(leaving.mass_kg - scenario.wet_kg) > MASS_TOLERANCE_KG:
         yield leaving.line, Rule.MASS, f"a satellite starts with {scenario.wet_kg:g} kg, not {leaving.mass_kg:g}"
-    if is_ellipse(task.parking) and _in_window(scenario, task.epoch) and _in_window(scenario, leaving.epoch):
+    if is_ellipse(task.parking) and in_window(scenario, task.epoch) and in_window(scenario, leaving.epoch):
         carrier = state_after(scenario.planet, task.parking, (leaving.epoch - task.epoch) * DAY_S)
         if miss := _apart(leaving.state, carrier):
             yield leaving.line, Rule.DEPARTURE, f"the satellite is {miss} from its carrier"
@@ -218,8 +244,8 @@ def _check_coast(scenario: Scenario, arc: Coast, fly: bool) -> Iterator[_Breach]
     start, end = arc
     if end.epoch <= start.epoch:
         yield end.line, Rule.CONTINUITY, "the coast does not run forward"
-    elif not (_in_window(scenario, start.epoch) and _in_window(scenario, end.epoch)):
-        yield from _check_window(scenario, end.epoch if _in_window(scenario, start.epoch) else start.epoch, end.line)
+    elif not (in_window(scenario, start.epoch) and in_window(scenario, end.epoch)):
+        yield from _check_window(scenario, end.epoch if in_window(scenario, start.epoch) else start.epoch, end.line)
     elif fly:
         span_s = (end.epoch - start.epoch) * DAY_S
         state, lowest_km = coast(start.state, span_s, ForceModel(scenario.planet), 0.0, COAST_STEP_S)
@@ -234,13 +260,24 @@ def _check_injection(scenario: Scenario, transfer: Transfer, orbits: Mapping[int
     yield from _check_window(scenario, end.epoch, end.line)
     if transfer.slot not in orbits:
         yield transfer.line, Rule.INJECTION, f"{CONSTELLATION_NAME} has no satellite {transfer.slot}"
-    elif is_ellipse(orbits[transfer.slot]) and _in_window(scenario, end.epoch):
+    elif is_ellipse(orbits[transfer.slot]) and in_window(scenario, end.epoch):
+        if scenario.is_flown:
+            yield from _check_arrival(scenario, end, orbits[transfer.slot])
+            return
         wanted = state_after(scenario.planet, orbits[transfer.slot], (end.epoch - scenario.service_mjd2000) * DAY_S)
         if miss := _apart(end.state, wanted):
             yield end.line, Rule.INJECTION, f"the satellite is {miss} from its place in the constellation"
 
 
-def _in_window(scenario: Scenario, epoch: float) -> bool:
+def _check_arrival(scenario: Scenario, end: Point, orbit: MeanOrbit) -> Iterator[_Breach]:
+    state, lowest_km = state_at_service(scenario, end)
+    if miss := _apart(state, state_after(scenario.planet, orbit, 0.0), SLOT_TOLERANCE_KM, SLOT_TOLERANCE_KM_S):
+        yield end.line, Rule.INJECTION, f"flown on in J2, the satellite starts its service {miss} from its place"
+    elif lowest_km < scenario.min_height_km:
+        yield end.line, Rule.HEIGHT, f"flown on, it dips to {lowest_km:.3f} km, below {scenario.min_height_km:g} km"
+
+
+def in_window(scenario: Scenario, epoch: float) -> bool:
     return scenario.start_mjd2000 <= epoch <= scenario.service_mjd2000
 
 
@@ -248,9 +285,11 @@ def _gap_s(one_epoch: float, other_epoch: float) -> float:
     return abs(one_epoch - other_epoch) * DAY_S
 
 
-def _apart(one: Floats, other: Floats) -> str:
+def _apart(
+    one: Floats, other: Floats, most_km: float = POSITION_TOLERANCE_KM, most_km_s: float = VELOCITY_TOLERANCE_KM_S
+) -> str:
     """How far two states differ, or "" if they agree within the tolerances. A NaN agrees with nothing."""
     position_km, velocity_km_s = math.dist(one[:3], other[:3]), math.dist(one[3:], other[3:])
-    if position_km <= POSITION_TOLERANCE_KM and velocity_km_s <= VELOCITY_TOLERANCE_KM_S:
+    if position_km <= most_km and velocity_km_s <= most_km_s:
         return ""
     return f"{position_km:.3g} km and {velocity_km_s:.3g} km/s"

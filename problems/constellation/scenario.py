@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Floats, Planet
+from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Floats, Ints, Planet
 from overflight.models.dates import JulianDate
 from overflight.models.earth import horizon_normal
 from overflight.models.gdop import SiteBlocks, group_sites
@@ -22,6 +22,7 @@ COST_DECIMALS = 9
 """Costs are rounded to these, so that 0.1 + 0.2 is within a budget of 0.3."""
 DENSE_STEP_S = 10.0
 """Continuous service is checked this often."""
+_SPARE_DEG, _SPARE_DEG_PER_DAY, _SPARE_GDOP_SHARE = 0.25, 0.005, 0.02
 _GOLDEN_SHARE = (math.sqrt(5) - 1) / 2
 
 
@@ -53,6 +54,7 @@ class Scenario:
     step_s: float
     mask_rad: float
     max_gdop: float
+    """Less any margin."""
     dry_kg: float
     fuel_kg: float
     isp_s: float
@@ -68,6 +70,11 @@ class Scenario:
     ignored_columns: tuple[IgnoredColumn, ...] = ()
     is_continuous: bool = False
     transfer_solver: str = "nlopt"
+    is_flown: bool = False
+    """Whether the satellites are flown in Cartesian J2 from their last burns on, and not on mean elements."""
+    flattening: float = 0.0
+    has_common_drift: bool = False
+    drag_area_m2: float = 1.0
     own_samples_s: Floats | None = field(default=None, compare=False)
     """What the search samples in place of the service's days. No table that is cached by scenario depends on it."""
 
@@ -103,12 +110,24 @@ class Scenario:
 
     @cached_property
     def ups(self) -> Floats:
-        """The Earth-fixed unit vector of each city."""
+        """The Earth-fixed normal of each city's horizon."""
         return horizon_normal(*np.radians([(city.lon_deg, city.lat_deg) for city in self.cities]).T)
 
     @cached_property
     def sites(self) -> SiteBlocks:
-        return group_sites(self.ups, self.planet.radius_km, self.mask_rad)
+        return self.sites_of(np.arange(len(self.cities)))
+
+    def sites_of(self, cities: Ints, mask_rad: float | None = None) -> SiteBlocks:
+        mask_rad = self.mask_rad if mask_rad is None else mask_rad
+        return group_sites(self.ups[cities], self.planet.radius_km, mask_rad, self.flattening)
+
+    @cached_property
+    def on_mean_elements(self) -> "Scenario":
+        """As the search takes it. Where orbits are flown, it asks for enough more to cover how they stray."""
+        if not self.is_flown:
+            return self
+        mask_rad = self.mask_rad + math.radians(_SPARE_DEG + _SPARE_DEG_PER_DAY * self.service_days[-1])
+        return replace(self, is_flown=False, mask_rad=mask_rad, max_gdop=(1 - _SPARE_GDOP_SHARE) * self.max_gdop)
 
     @cached_property
     def sample_times_s(self) -> Floats:

@@ -38,16 +38,17 @@ def write_solution(solution: ConstellationSolution) -> SolutionFiles:
 
 def read_solution(files: SolutionFiles) -> ConstellationSolution:
     """Raises `InputError`, with the file and line, for text that is not in the format. Checks no rule."""
-    rows = parse_number_rows(files[CONSTELLATION_NAME], CONSTELLATION_NAME, width=8)
-    slots = tuple(
-        Slot(_whole(row.values[0], CONSTELLATION_NAME, row.line), row.values[1], MeanOrbit(*row.values[2:]), row.line)
-        for row in rows
-    )
+    slots = read_slots(files[CONSTELLATION_NAME], CONSTELLATION_NAME)
     reader = _Reader(files[TRANSFER_NAME])
     tasks = []
     while not reader.finished:
         tasks.append(_read_task(reader))
     return ConstellationSolution(slots, tuple(tasks))
+
+
+def read_slots(text: str, source: str) -> tuple[Slot, ...]:
+    rows = parse_number_rows(text, source, width=8)
+    return tuple(Slot(_whole(own[0], source, line), own[1], MeanOrbit(*own[2:]), line) for line, own in rows)
 
 
 def _task_lines(number: int, task: CarrierTask) -> Iterator[str]:

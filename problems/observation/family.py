@@ -13,6 +13,7 @@ from overflight.problems.family import (
     Family,
     Figures,
     SearchAlgorithm,
+    Sizing,
     SolutionFiles,
     Trade,
     Verdict,
@@ -103,7 +104,12 @@ class ObservationFamily(Family[Scenario]):
     def verify(self, scenario: Scenario, files: SolutionFiles) -> Verdict:
         from overflight.problems.observation.verifier.verdict import verify
 
-        return verify(scenario, files[SOLUTION_NAME])
+        verdict = verify(scenario, files[SOLUTION_NAME])
+        if not (verdict.valid and scenario.is_design):
+            return verdict
+        from overflight.problems.observation.claims.designs import appraised
+
+        return appraised(scenario, read_rows(files[SOLUTION_NAME]), verdict)
 
     def algorithms(self) -> Mapping[str, type[SearchAlgorithm]]:
         from overflight.problems.observation.search.auto import AutoSearch
@@ -144,6 +150,11 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.search.trade import ObservationTrade
 
         return ObservationTrade(scenario)
+
+    def sizing(self, settings: ObservationSettings) -> Sizing:
+        from overflight.problems.observation.search.trade import FleetSizing
+
+        return FleetSizing(settings)
 
     def derived_inputs(self, scenario: Scenario) -> Mapping[str, str]:
         from overflight.problems.observation.loading.density import write_density

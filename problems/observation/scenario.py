@@ -1,5 +1,6 @@
 """An observation campaign's facts, read and checked. Times are seconds from the epoch."""
 
+import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -133,6 +134,8 @@ class FreeOrbit:
     """Free satellites with the same number start in one plane."""
     is_sun_synchronous: bool = False
     """Then the inclination follows from the height."""
+    has_common_drift: bool = False
+    """Then its elements are mean ones, and all free orbits have one height and one inclination."""
 
     @property
     def height_km(self) -> float:
@@ -296,6 +299,12 @@ class Scenario:
     ignored_columns: tuple[IgnoredColumn, ...] = ()
     areas: tuple[Area, ...] = ()
     margins: Margins = NO_MARGINS
+    is_design: bool = False
+    """Whether any orbit is free or part of a Walker pattern, and so not yet flown."""
+
+    @functools.cached_property
+    def has_common_drift(self) -> bool:
+        return any(isinstance(own.start, FreeOrbit) and own.start.has_common_drift for own in self.satellites)
 
     def wholes(self, places: Iterable[Target]) -> list[Target]:
         """The targets as their file gives them: each area once, in place of its cells."""

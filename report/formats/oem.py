@@ -4,20 +4,18 @@ The `oem` package reads these files in our tests. It does not write them: it wou
 object of every epoch.
 """
 
-import unicodedata
 from collections.abc import Iterator
-from datetime import UTC, datetime
 
 import numpy as np
 
 from overflight.models.sidereal import j2000_from_mod
 from overflight.report.clock import epoch_on
 from overflight.report.flight import INTERPOLATION_DEGREE, Arc, ArcChain, Flight
+from overflight.report.formats.ccsds import keyword_lines, object_keywords, origin_keywords
 
 _SAMPLES_PER_TURN = 48  # About 2 minutes in a low orbit, which interpolates to better than a metre.
 _EPOCH_DECIMALS = 6
 _STATE_LAYOUT = "%s %.7f %.7f %.7f %.10f %.10f %.10f"
-_LONGEST_NAME = 200  # A line has at most 254 characters.
 
 
 def oem_text(flight: Flight, trajectory: ArcChain) -> str:
@@ -27,23 +25,17 @@ def oem_text(flight: Flight, trajectory: ArcChain) -> str:
         "COMMENT A planned trajectory for mission design, not for flight operations.",
         f"COMMENT Flown in the mean equator and equinox of {flight.utc(0.0)[0]} UTC,",
         "COMMENT and turned from there to EME2000 by the IAU 1976 precession.",
-        f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
-        "ORIGINATOR = OVERFLIGHT",
+        *keyword_lines(origin_keywords()),
     ]
-    name = _ascii(trajectory.name)
-    segments = ["\n".join(_segment(flight, name, arc)) for arc in trajectory.arcs if not arc.is_instant]
+    segments = ["\n".join(_segment(flight, trajectory, arc)) for arc in trajectory.arcs if not arc.is_instant]
     return "\n\n".join(["\n".join(header), *segments]) + "\n"
 
 
-def _segment(flight: Flight, name: str, arc: Arc) -> Iterator[str]:
+def _segment(flight: Flight, trajectory: ArcChain, arc: Arc) -> Iterator[str]:
     times_s, states = flight.sample(arc, _SAMPLES_PER_TURN)
     stamps = flight.utc(times_s, _EPOCH_DECIMALS)
     yield "META_START"
-    yield f"OBJECT_NAME = {name}"
-    yield "OBJECT_ID = UNKNOWN"
-    yield "CENTER_NAME = EARTH"
-    yield "REF_FRAME = EME2000"
-    yield "TIME_SYSTEM = UTC"
+    yield from keyword_lines(object_keywords(trajectory, "EME2000"))
     yield f"START_TIME = {stamps[0]}"
     yield f"STOP_TIME = {stamps[-1]}"
     yield "INTERPOLATION = LAGRANGE"
@@ -54,10 +46,3 @@ def _segment(flight: Flight, name: str, arc: Arc) -> Iterator[str]:
     turned = j2000_from_mod(np.reshape(states, (-1, 2, 3)), epoch_on(flight.epoch, "tt")).reshape(-1, 6)
     for stamp, state in zip(stamps, turned.tolist(), strict=True):
         yield _STATE_LAYOUT % (stamp, *state)
-
-
-def _ascii(name: str) -> str:
-    """The standard allows printable ASCII only: accents are dropped, and other characters spelt as in U+5317."""
-    letters = unicodedata.normalize("NFKD", " ".join(name.split()))
-    spelt = (c if " " <= c <= "~" else f"U+{ord(c):04X}" for c in letters if not unicodedata.combining(c))
-    return "".join(spelt)[:_LONGEST_NAME].strip() or "UNKNOWN"

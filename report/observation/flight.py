@@ -57,7 +57,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
         sidereal_rad=scenario.sidereal_rad,
         planet=scenario.planet,
         satellites=tuple(
-            satellite_trajectory(scenario, satellite.name, own)
+            replace(satellite_trajectory(scenario, satellite.name, own), catalogue_number=satellite.catalogue_number)
             for satellite, own in zip(scenario.satellites, flown, strict=True)
         ),
         events=tuple(

@@ -20,7 +20,7 @@ from overflight.report.observation.tasks import task_charts
 from overflight.report.observation.tiles import head_tiles
 from overflight.report.observation.world import world_map
 from overflight.report.reporter import Reporter
-from overflight.report.tables import burn_table
+from overflight.report.tables import burn_table, orbit_table
 from overflight.report.time_axis import AxisPeriod, TimeAxis
 from overflight.report.timeline import entries_of, lanes_figure, timeline_chart, timeline_table
 
@@ -45,6 +45,7 @@ class ObservationReporter(Reporter[Scenario]):
         has_areas = scenario.areas and any(task.has_sites for task in scenario.tasks)
         charts = [chart for pair in zip(outcomes, of_cells, strict=True) for chart in task_charts(flight, *pair, axis)]
         return [
+            *([Section("Orbits", [orbit_table("Mean elements at the epoch", verdict.orbits)])] * bool(verdict.orbits)),
             Section("Burns", [burn_table(flight)]),
             Section("Map", [world_map(scenario, flight, outcomes, axis, swaths)], span),
             Section(

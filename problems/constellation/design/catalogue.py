@@ -23,6 +23,7 @@ from overflight.problems.constellation.loading import usable_piggybacks
 from overflight.problems.constellation.scenario import Scenario
 
 LAUNCH_INCLINATIONS_RAD = (*np.radians([0.5, 10, 20, 27.5, 35, 40, 45, 50, 56, 72, 82]), CRITICAL_INCLINATION_RAD)
+_MORE_INCLINATIONS_RAD = tuple(np.radians([5, 15, 23.5, 31, 67, 77]))  # where one inclination must serve all
 LAUNCH_NODES = 18
 """A launch takes one of those inclinations and one of this many nodes. Its satellites' dates fill the gaps."""
 
@@ -64,6 +65,8 @@ class OrbitCatalogue(NamedTuple):
     transfers: Records
     """`TRANSFER` records."""
     carrier_of_transfer: Ints
+    shell_of_transfer: Ints
+    """A design keeps to one shell. Without a common drift, all transfers are in the same."""
 
 
 @functools.lru_cache(maxsize=2)
@@ -81,7 +84,8 @@ def catalogue_of(scenario: Scenario) -> OrbitCatalogue:
         parking = drifted(scenario.planet, ride.orbit, (scenario.start_mjd2000 - ride.epoch_mjd2000) * DAY_S)
         index = scenario.piggybacks.index(ride)
         add_carrier(index, scenario.piggyback_price, scenario.piggyback_seats, list(_transfers_from(scenario, parking)))
-    for i_rad in LAUNCH_INCLINATIONS_RAD if scenario.launch_seats else ():
+    inclinations_rad = (*LAUNCH_INCLINATIONS_RAD, *_MORE_INCLINATIONS_RAD * scenario.has_common_drift)
+    for i_rad in inclinations_rad if scenario.launch_seats else ():
         parking = MeanOrbit(scenario.planet.radius_km + scenario.launch_height_km, 0.0, float(i_rad), 0.0, 0.0, 0.0)
         at_node_zero = list(_transfers_from(scenario, parking))
         for node in range(LAUNCH_NODES):
@@ -89,7 +93,22 @@ def catalogue_of(scenario: Scenario) -> OrbitCatalogue:
             turned["parking"][:] = parking._replace(raan_rad=math.tau * node / LAUNCH_NODES)
             add_carrier(None, scenario.launch_price, scenario.launch_seats, list(turned))
     carrier_indices = np.repeat(np.arange(len(carriers)), [len(carrier.transfers) for carrier in carriers])
-    return OrbitCatalogue(tuple(carriers), np.array(transfers, TRANSFER), carrier_indices)
+    table = np.array(transfers, TRANSFER)
+    shells = _in_shells(scenario, table) if scenario.has_common_drift else np.zeros(len(table), np.int64)
+    return OrbitCatalogue(tuple(carriers), table, carrier_indices, shells)
+
+
+def _in_shells(scenario: Scenario, transfers: Records) -> Ints:
+    """Those of one inclination and shape get one period, the longest that all can reach. Returns each one's shell."""
+    keys = np.where(transfers["elliptic"], -1.0, np.round(np.degrees(transfers["parking"][:, 2]), 2))
+    shells: Ints = np.unique(keys, return_inverse=True)[1]
+    for shell in np.unique(shells):
+        members = np.flatnonzero(shells == shell)
+        a_km, inclinations_rad = transfers["max_a_km"][members].min(), transfers["parking"][members, 2]
+        rates_rad_s = np.array([sum(secular_rates(scenario.planet, a_km, 0.0, own)[1:]) for own in inclinations_rad])
+        sizes_km = a_km * (rates_rad_s / rates_rad_s.max()) ** (2 / 3)
+        transfers["min_a_km"][members] = transfers["max_a_km"][members] = sizes_km
+    return shells
 
 
 def _transfers_from(scenario: Scenario, parking: MeanOrbit) -> Iterator[Record]:
@@ -101,10 +120,24 @@ def _transfers_from(scenario: Scenario, parking: MeanOrbit) -> Iterator[Record]:
         return
     hemispheres = sorted({1.0 if city.lat_deg >= 0.0 else -1.0 for city in scenario.cities})
     apogees_rad = sorted({round(side * u_rad % math.tau, 9) for side in hemispheres for u_rad in APOGEE_ARGUMENTS_RAD})
+    if scenario.has_common_drift:
+        yield from _like_ellipses(scenario, parking, apogees_rad)
+        return
     for apogee_u_rad in apogees_rad:
         ellipse = _elliptic_transfer(scenario, parking, apogee_u_rad)
         if ellipse is not None:
             yield ellipse
+
+
+def _like_ellipses(scenario: Scenario, parking: MeanOrbit, apogees_rad: list[float]) -> Iterator[Record]:
+    """Only from a circle that needs no turn of its plane does every date and apogee give one eccentricity."""
+    is_launch = parking.i_rad == CRITICAL_INCLINATION_RAD and parking.e == 0.0
+    if is_launch and (first := _elliptic_transfer(scenario, parking, apogees_rad[0])) is not None:
+        for apogee_u_rad in apogees_rad:
+            own, burns = first.copy(), BurnParameters(*first["burn_parameters"])
+            first_u_rad = burns.first_u_rad + apogee_u_rad - apogees_rad[0]
+            own["burn_parameters"] = burns._replace(first_u_rad=first_u_rad, first_turn_rad=0.0)
+            yield own
 
 
 def _circular_transfer(scenario: Scenario, parking: MeanOrbit) -> Record | None:

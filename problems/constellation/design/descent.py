@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Ints
-from overflight.models.gdop import group_sites
 from overflight.problems.constellation.design.arrays import Records
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.fleet import Fleet, final_orbits, mid_service_s, orbits_of
@@ -39,7 +38,7 @@ class DescentStage(NamedTuple):
 
 
 def grid_for(scenario: Scenario, cities: Ints) -> SampleGrid:
-    sites = group_sites(scenario.ups[cities], scenario.planet.radius_km, scenario.mask_rad)
+    sites = scenario.sites_of(cities)
     times_s, sidereal_rad = scenario.sample_times_s, scenario.sample_sidereal_rad
     return new_grid(sites, np.ones(len(cities)), times_s, sidereal_rad, mid_service_s(scenario))
 

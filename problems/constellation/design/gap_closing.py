@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from overflight.models.constants import Flags, Floats, Ints
-from overflight.models.gdop import NormalMatrices, group_sites
+from overflight.models.gdop import NormalMatrices, surface_km
 from overflight.models.linear import inner, product, solved
 from overflight.problems.constellation.design.fleet import Fleet, survey_of, tracks_of
 from overflight.problems.constellation.design.sensitivities import Sensitivities, sensitivities_of
@@ -95,11 +95,12 @@ def _stepped(scenario: Scenario, fleet: Fleet, cities: Ints, step_rad: float) ->
 
 
 def _active_set(scenario: Scenario, tracks_km: Floats, cities: Ints, raised_mask_rad: float) -> _ActiveSet:
-    radius_km = scenario.planet.radius_km
-    gdop = NormalMatrices(group_sites(scenario.ups[cities], radius_km, raised_mask_rad), tracks_km).gdop()
+    gdop = NormalMatrices(scenario.sites_of(cities, raised_mask_rad), tracks_km).gdop()
     samples, places = np.nonzero(gdop > _ACTIVE_SHARE * scenario.max_gdop)
     ups = scenario.ups[cities[places]]
-    lines_of_sight_km = tracks_km[:, samples].swapaxes(0, 1) - radius_km * ups[:, None]
+    lines_of_sight_km = (
+        tracks_km[:, samples].swapaxes(0, 1) - surface_km(ups, scenario.planet.radius_km, scenario.flattening)[:, None]
+    )
     ranges_km = np.linalg.norm(lines_of_sight_km, axis=2)
     sines = inner(lines_of_sight_km, ups[:, None]) / ranges_km
     highest = np.arange(len(ups))[:, None], np.argsort(-sines, axis=1, kind="stable")[:, :_MOST_USED]

@@ -58,6 +58,7 @@ class OptionTable(NamedTuple):
     prices: Floats
     """With every seat taken."""
     seats: Ints
+    shells: Ints
     factors: Singles
     """By city and hour, and option: the factor by which the option cuts the chance of a gap."""
 
@@ -101,7 +102,8 @@ def _option_table(scenario: Scenario, cities: tuple[int, ...]) -> OptionTable:
     seats_of = np.array([carrier.seats for carrier in catalogue.carriers])[carrier_indices]
     carrier_prices = np.array([carrier.price for carrier in catalogue.carriers])[carrier_indices]
     prices = carrier_prices + seats_of * scenario.satellite_price
-    return OptionTable(tuple(options), carrier_indices, prices, seats_of, np.ascontiguousarray(factors.T))
+    shells = catalogue.shell_of_transfer[[option.transfer for option in options]]
+    return OptionTable(tuple(options), carrier_indices, prices, seats_of, shells, np.ascontiguousarray(factors.T))
 
 
 def gap_chance(table: OptionTable, chosen: list[int]) -> float:
@@ -116,6 +118,8 @@ def filled(table: OptionTable, chosen: list[int], budget: float, rng: np.random.
             table.carriers, table.carriers[chosen]
         )
         allowed &= table.seats <= MAX_SATELLITES - table.seats[chosen].sum()
+        if table.shells.any():
+            allowed &= table.shells == (table.shells[chosen[0]] if chosen else rng.choice(np.unique(table.shells)))
         if not allowed.any():
             return chosen
         gaps = table.factors[:, chosen].prod(axis=1, dtype=np.float64)

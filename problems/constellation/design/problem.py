@@ -7,7 +7,7 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.problems.batch import BatchFitness
 from overflight.problems.constellation.design.catalogue import catalogue_of
-from overflight.problems.constellation.design.fleet import Fleet, cost_of, failures_of
+from overflight.problems.constellation.design.fleet import Fleet, carriers_of, cost_of, failures_of
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.constellation.settings import MAX_SATELLITES
 
@@ -19,16 +19,18 @@ _WEIGHT_RESOLUTION = 0.01
 class DesignProblem(BatchFitness):
     """Serve the greatest weight of cities, and then cost the least.
 
-    The decision vector has four genes for each satellite that the budget could buy:
+       The decision vector has four genes for each satellite that the budget could buy:
 
-        transfer  below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their transfers
-        height    from the lowest to the highest semi-major axis of that transfer
-        date      from its earliest to its latest date, which sets the node
-        phase     in turns
+           transfer  below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their transfers
+           height    from the lowest to the highest semi-major axis of that transfer
+           date      from its earliest to its latest date, which sets the node
+           phase     in turns
 
-    Every vector is a constellation that can be deployed: satellites are taken in order, and one that finds no seat, or
-    that the budget does not pay for, is left out. The fitness is the cost if all cities are served. Otherwise the
-    weight not served comes first, and the share of samples without a good fix gives the steps a slope.
+       Every vector is a constellation that can be deployed: satellites are taken in order, and one that finds no seat, or
+       that the budget does not pay for, is left out. Under a common drift, so is one outside the first's shell.
+
+    The fitness is the cost if all cities are served. Otherwise the weight not served comes first, and the share of
+    samples without a good fix gives the steps a slope.
     """
 
     def __init__(self, scenario: Scenario):
@@ -75,7 +77,9 @@ def fleet_from(scenario: Scenario, vector: Floats) -> Fleet:
         transfers["earliest_s"] + date * (transfers["latest_s"] - transfers["earliest_s"]),
         phase * math.tau,
     )
-    return fleet.only(_with_seats(scenario, catalogue.carrier_of_transfer[numbers].tolist()))
+    shells = catalogue.shell_of_transfer[numbers]
+    fleet = fleet.only(shells == shells[:1])
+    return fleet.only(_with_seats(scenario, carriers_of(scenario, fleet).tolist()))
 
 
 def vector_from(scenario: Scenario, fleet: Fleet) -> Floats:
@@ -86,7 +90,7 @@ def vector_from(scenario: Scenario, fleet: Fleet) -> Floats:
     genes[: fleet.size] = np.transpose(
         [
             (fleet.transfer + 0.5) / len(catalogue.transfers),
-            (fleet.a_km - transfers["min_a_km"]) / (transfers["max_a_km"] - transfers["min_a_km"]),
+            (fleet.a_km - transfers["min_a_km"]) / np.maximum(transfers["max_a_km"] - transfers["min_a_km"], 1e-9),
             (fleet.date_s - transfers["earliest_s"]) / (transfers["latest_s"] - transfers["earliest_s"]),
             fleet.phase_rad / math.tau % 1.0,
         ]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.gdop import BLOCK, NormalMatrices, group_sites
+from overflight.models.gdop import BLOCK, NormalMatrices
 from overflight.problems.constellation.design.fleet import Fleet, cost_of, orbits_of
 from overflight.problems.constellation.design.layout import spread_cities
 from overflight.problems.constellation.scenario import Scenario
@@ -19,8 +19,7 @@ def pruned(scenario: Scenario, fleet: Fleet, cities: Ints, budget: float, rng: n
     """Remove the satellites that do least for `cities`, for what they cost, until `budget` pays for the rest."""
     if cost_of(scenario, fleet) <= budget and fleet.size <= MAX_SATELLITES:
         return fleet
-    ups = scenario.ups[cities]
-    sites = group_sites(ups[spread_cities(ups, BLOCK)], scenario.planet.radius_km, scenario.mask_rad)
+    sites = scenario.sites_of(cities[spread_cities(scenario.ups[cities], BLOCK)])
     tracks = tracks_km(scenario, orbits_of(scenario, fleet))
     geometry = NormalMatrices(sites, tracks)
     while fleet.size > 1 and (cost_of(scenario, fleet) > budget or fleet.size > MAX_SATELLITES):

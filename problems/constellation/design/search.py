@@ -10,7 +10,7 @@ from pydantic import Field
 from overflight.models.constants import Floats
 from overflight.problems.constellation.design.catalogue import catalogue_of
 from overflight.problems.constellation.design.continuity import first_samples, repaired_throughout
-from overflight.problems.constellation.design.fleet import Fleet
+from overflight.problems.constellation.design.fleet import Fleet, cost_of
 from overflight.problems.constellation.design.partial_plans import (
     new_rings,
     optimized_within_budget,
@@ -26,12 +26,14 @@ from overflight.problems.constellation.design.requirements import (
     wanted_cities,
     with_fewer_carriers,
 )
+from overflight.problems.constellation.design.walker_starts import walker_fleets
 from overflight.problems.constellation.scenario import Scenario
 from overflight.problems.errors import InputError
 from overflight.problems.family import SearchAlgorithm, Settings
 
 _PERTURBED_SHARE = 0.4
 """Of the changes to the kept partial plan. The others choose one of its carriers again."""
+_PATTERN_SHARE = 0.3  # of the fresh starts under a common drift
 _KEPT_AGEING = 1.002
 """The kept partial plan's violation grows by this factor with each try, so that the search does not stay with it."""
 _DENSE_TRY_COST = 3  # a try for continuous service counts as this many, so that rounds stay short
@@ -46,7 +48,7 @@ class DesignOptions(Settings):
 
 
 def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
-    """Rings for the whole budget."""
+    """Rings for the whole budget, and under a common drift the best Walker pattern."""
     if not catalogue_of(scenario).carriers:
         raise InputError(
             f"no carrier offers a transfer that {1e3 * scenario.delta_v_km_s:.0f} m/s can pay for and the construction "
@@ -54,7 +56,10 @@ def first_vectors(scenario: Scenario, count: int, seed: int) -> Floats:
         )
     rng = np.random.default_rng(seed)
     requirement = Requirement(wanted_cities(scenario), scenario.max_cost, cuts_cost=False)
-    return np.array([vector_from(scenario, new_rings(scenario, requirement, rng, steps=0)) for _ in range(count)])
+    vectors = [vector_from(scenario, new_rings(scenario, requirement, rng, steps=0)) for _ in range(count)]
+    if scenario.has_common_drift and (patterns := [vector_from(scenario, own) for _, own in walker_fleets(scenario)]):
+        vectors[0] = min(patterns, key=DesignProblem(scenario).fitness)
+    return np.array(vectors)
 
 
 class DesignSearch(SearchAlgorithm):
@@ -94,7 +99,7 @@ class DesignSearch(SearchAlgorithm):
         kept = fleet_from(scenario, self.state[_PARTIAL_PLAN]) if self._keeps_plan_for(requirement) else None
         no_start = kept is None and (requirement.needs_restart or not incumbent.size)
         if no_start or rng.random() < max(self.options.fresh_share, self._step_size):
-            return new_rings(scenario, requirement, rng)
+            return _fresh(scenario, requirement, rng)
         if kept is not None:
             if rng.random() < _PERTURBED_SHARE:
                 return perturbed(kept, rng)
@@ -109,6 +114,14 @@ class DesignSearch(SearchAlgorithm):
 
     def _keeps_plan_for(self, requirement: Requirement) -> bool:
         return np.array_equal(self.state.get(_REQUIREMENT, ()), _key(requirement))
+
+
+def _fresh(scenario: Scenario, requirement: Requirement, rng: np.random.Generator) -> Fleet:
+    if scenario.has_common_drift and rng.random() < _PATTERN_SHARE:
+        patterns = [own for own in walker_fleets(scenario) if cost_of(scenario, own[1]) <= requirement.budget]
+        if patterns:
+            return max(patterns, key=lambda own: own[0])[1]
+    return new_rings(scenario, requirement, rng)
 
 
 def _key(requirement: Requirement) -> Floats:

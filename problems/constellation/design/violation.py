@@ -32,13 +32,18 @@ from overflight.problems.constellation.settings import MAX_SATELLITES
 
 _INVERSE_FIELDS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 CITY_BLOCK = np.dtype(
-    [(name, np.float32, BLOCK) for name in ("up_x", "up_y", "up_z", "weight", *NORMAL_FIELDS, *_INVERSE_FIELDS)]
+    [
+        (name, np.float32, BLOCK)
+        for name in ("up_x", "up_y", "up_z", "at_x", "at_y", "at_z", "weight", *NORMAL_FIELDS, *_INVERSE_FIELDS)
+    ]
     + [(name, np.float32, BLOCK) for name in ("mean_x", "mean_y", "mean_z", "share", "gdop_squared", "by_square")]
     + [(name, np.float32, BLOCK) for name in ("by_x", "by_y", "by_z")]
     + [("centre", np.float32, 3), ("spread_rad", np.float32), ("edge", np.float32, 2), ("padding", np.float32, 10)]
     + [("near", np.uint32, MAX_SATELLITES)]
 )
-"""Cities, and their weights. The rest is room to work on one sample: HᵀH, the parts of its inverse, GDOP², and the
+"""Cities: their normals, places and weights.
+
+ The rest is room to work on one sample: HᵀH, the parts of its inverse, GDOP², and the
 violation's derivatives by GDOP² (`by_square`) and by one satellite's position (`by_x`, `by_y`, `by_z`)."""
 
 GRADIENT = np.dtype([(name, np.float64) for name in ("phase", "drift", "node", "scale")])
@@ -85,6 +90,8 @@ def new_grid(sites: SiteBlocks, weight: Floats, times_s: Floats, sidereal_rad: F
     blocks = np.zeros(len(sites.blocks), CITY_BLOCK)
     for name in ("up_x", "up_y", "up_z", "centre"):
         blocks[name] = sites.blocks[name]
+    for axis in "xyz":
+        blocks[f"at_{axis}"] = sites.blocks[f"{axis}_km"] / sites.radius_km
     blocks["spread_rad"] = sites.mask_rad - np.arctan2(sites.blocks["horizon_sin"], sites.blocks["horizon_cos"])
     blocks["weight"] = (weight / np.bincount(sites.members.ravel()))[sites.members]
     cells = (len(times_s), len(blocks))
@@ -162,7 +169,7 @@ def find_near(block: Record, states: Record) -> int:
 @kernel
 def line_of_sight(block: Record, lane: int, position: Vector, ramp: _Ramp) -> tuple[Vector, float, float, float]:
     """The direction to a satellite, the inverse of its range, the sine of its elevation and its share of the ramp."""
-    x, y, z = position[0] - block.up_x[lane], position[1] - block.up_y[lane], position[2] - block.up_z[lane]
+    x, y, z = position[0] - block.at_x[lane], position[1] - block.at_y[lane], position[2] - block.at_z[lane]
     inverse_range = single(1.0) / np.sqrt(x * x + y * y + z * z)
     x, y, z = x * inverse_range, y * inverse_range, z * inverse_range
     sine = x * block.up_x[lane] + y * block.up_y[lane] + z * block.up_z[lane]

@@ -17,6 +17,7 @@ from overflight.problems.observation.claims.bounds import (
     judged,
     within_reach,
 )
+from overflight.problems.observation.claims.designs import best_walker, walker_note
 from overflight.problems.observation.claims.misses import causes_of_misses
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import FreeOrbit, Scenario
@@ -41,6 +42,7 @@ def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping
     causes = causes_of_misses(scenario, verdict, states, judgement.is_final)
     is_unsure = _misses_a_target_within_reach(scenario, verdict) and not judgement.is_final
     notes = (*causes.notes, *[_NOT_SHOWN] * is_unsure)
+    notes += (walker_note(walker),) if (walker := best_walker(states)) else ()
     has_free_orbit = any(isinstance(own.start, FreeOrbit) for own in scenario.satellites)
     unbounded = replace(causes, notes=notes, is_open=True, hides_baseline=has_free_orbit)
     if judgement.beaten:

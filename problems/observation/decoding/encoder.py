@@ -7,8 +7,9 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.linear import inner, length
-from overflight.models.orbits import orbit_axes
+from overflight.models.orbits import orbit_axes, state_from_elements
 from overflight.models.propagator.burns import Burn, burns_at, impulses_m_s
+from overflight.models.propagator.catalogue_elements import catalogue_elements
 from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records
 from overflight.problems.errors import InputError
@@ -47,6 +48,10 @@ def _set_elements(model: MissionModel, satellite: int, state: Floats, elements: 
     """On the equator any node will do, so the phase counts from the one that the bounds leave."""
     layout, (outward, _, normal) = model.layout, orbit_axes(state)
     plane, (least, most) = layout.plane_place(satellite), layout.bounds
+    if model.scenario.has_common_drift:  # The mean orbit, as if it were an osculating circle.
+        a_km, _, i_rad, raan_rad, argp_rad, anomaly_rad = catalogue_elements(model.scenario.forces, state)
+        state = state_from_elements(1.0, a_km, 0.0, i_rad, raan_rad, 0.0, argp_rad + anomaly_rad)
+        outward, _, normal = orbit_axes(state)
     if satellite == next(other for other in layout.free if layout.plane_place(other) == plane):
         angles_rad = math.atan2(math.hypot(*normal[:2]), normal[2]), math.atan2(normal[0], -normal[1]) % math.tau
         elements[plane] = np.clip(angles_rad, least[plane], most[plane])

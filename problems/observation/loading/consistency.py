@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from overflight.problems.inputs.keys import SettingError
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Scenario, Site
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.wanted import task_targets
@@ -21,7 +22,12 @@ def check_monitors(scenario: Scenario) -> list[str]:
             if first.setdefault(place.id, place) is not place:
                 cause = f"{named(first[place.id])} and the route {named(place)} have the same id, {place.id}"
                 raise SettingError(("tasks", index), f"{cause}, and a monitor task has both. Change one of them")
-            if task.max_gap_s == math.inf and place.priority and not place.max_gap_s:
+            if (
+                objective_of(scenario, task).needs_gaps
+                and task.max_gap_s == math.inf
+                and place.priority
+                and not place.max_gap_s
+            ):
                 cause = f"a monitor task needs max_gap_h, unless every target has its own: {named(place)} has none"
                 raise SettingError(("tasks", index), cause)
     if not monitors and any(place.max_gap_s for places in (scenario.targets, scenario.routes) for place in places):

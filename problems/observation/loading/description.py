@@ -155,6 +155,7 @@ def _satellite_line(satellite: Satellite, orbit: Orbit) -> str:
         elif 0 < most_deg - least_deg < 180:
             plane = f", inclined {span(least_deg, most_deg)}°"
         start = f"a free circular orbit at {span(*satellite.start.heights_km)} km{plane}"
+        start += ", with a common drift" * satellite.start.has_common_drift
     else:
         start = f"{orbit.perigee_km:,.0f} × {orbit.apogee_km:,.0f} km{plane}"
     fuel = f"{satellite.fuel_kg:g} kg of fuel ({1e3 * satellite.delta_v_km_s:,.0f} m/s)"

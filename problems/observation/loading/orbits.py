@@ -77,6 +77,12 @@ class Starts:
             raise SettingError(key, _too_many("satellites", MAX_SATELLITES))
         if item.free_orbit:
             return [self._free(item.free_orbit, (*key, "free_orbit"), min_height_km) for _ in range(item.count)]
+        if item.walker:
+            pattern = states.walker(item.walker, item.count, self.forces)
+            starts = [Start(_as_state(state), (*key, "walker")) for state in pattern]
+            for start in starts:
+                self._check_satellite(start, min_height_km)
+            return starts
         starts = self._fixed(item, key, room, _too_many("satellites", MAX_SATELLITES))
         if item.count > 1 and len(starts) > 1:
             cause = f"there are {len(starts)} orbits here, and count repeats one. Choose among them with select"

@@ -22,6 +22,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import CampaignSpan
+from overflight.problems.observation.loading.common_drift import with_common_drift
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
@@ -62,6 +63,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
         satellites = _satellites(settings.satellites, starts, limits.min_height_km)
+        satellites = with_common_drift(satellites) if settings.common_drift else satellites
         places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
         targets = target_sites(places, settings.epoch, surface)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
@@ -84,6 +86,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         tasks=tasks,
         time_factor=_time_factor(settings.time_factor),
         margins=Margins(margins.swath_km, margins.swath_km_per_day / DAY_S, margins.burn_percent / 100),
+        is_design=any(item.free_orbit or item.walker for item in settings.satellites),
     )
     if any(place.region for place in places):
         from overflight.problems.observation.loading.areas import with_areas  # shapely and scipy are slow to import
@@ -105,6 +108,12 @@ def revised(scenario: Scenario, **changes: Any) -> Scenario:
     digest = hashlib.sha256(repr([facts, changed.forces.without_drag(), air.step_km]).encode())
     digest.update(air.density_kg_km3.tobytes())
     return dataclasses.replace(changed, fingerprint=digest.hexdigest())
+
+
+def lasting_until(scenario: Scenario, end_s: float, **changes: Any) -> Scenario:
+    """A copy whose last task ends then, and has these other `changes`."""
+    *earlier, last = scenario.tasks
+    return revised(scenario, tasks=(*earlier, dataclasses.replace(last, end_s=end_s, look_span_s=math.inf, **changes)))
 
 
 def _forces(settings: ObservationSettings, planet: Planet, atmosphere: Atmosphere) -> ForceModel:

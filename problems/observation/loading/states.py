@@ -20,8 +20,14 @@ from overflight.models.sidereal import gmst_rad
 from overflight.models.solar_time import mean_solar_time_h
 from overflight.models.timescales import utc_from_datetime
 from overflight.models.tle import Omm, revolutions_per_day
+from overflight.models.walker import WalkerPattern
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.observation.settings.starts import OrbitSettings, StateSettings, SunSynchronousSettings
+from overflight.problems.observation.settings.starts import (
+    OrbitSettings,
+    StateSettings,
+    SunSynchronousSettings,
+    WalkerSettings,
+)
 from overflight.problems.observation.settings.supported import MAX_RELAY_DISTANCE_KM
 
 
@@ -111,3 +117,12 @@ def spread_round_the_orbit(state: Floats, count: int, forces: ForceModel) -> lis
     mean = mean_elements(tuple(state[:3]), tuple(state[3:]), forces)
     others = (mean._replace(phase_rad=mean.phase_rad + math.tau * step / count) for step in range(1, count))
     return [state, *(np.concatenate(true_state(other, forces)) for other in others)]
+
+
+def walker(given: WalkerSettings, count: int, forces: ForceModel) -> list[Floats]:
+    from overflight.models.propagator.catalogue_elements import circular_state
+
+    nodes_rad, phases_rad = WalkerPattern(count, given.planes, given.phasing).angles_rad()
+    angles_rad = zip(nodes_rad + math.radians(given.raan_deg), phases_rad + math.radians(given.phase_deg), strict=True)
+    a_km, i_rad = forces.planet.radius_km + given.height_km, math.radians(given.i_deg)
+    return [circular_state(forces, a_km, i_rad, *own) for own in angles_rad]

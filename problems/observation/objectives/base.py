@@ -68,6 +68,10 @@ class Objective(ABC):
     all_or_nothing = False
     """Whether the task scores zero unless every target is done."""
     rewards_early_finish = False
+    needs_gaps = False
+    """Whether each target must be given a greatest gap."""
+    shortens_gaps = False
+    """Whether the score grows as the longest gap shrinks."""
     rewards_quality = False
     """Whether a look pays by the scenario's `look_score`."""
     early_price_share = 0.0

@@ -8,13 +8,15 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.looks import Look, LooksByTarget, LookTable, Watches
-from overflight.problems.observation.objectives.base import Demand, GapObjective, Storage
-from overflight.problems.observation.objectives.coverage import Priority
+from overflight.problems.observation.objectives.base import Demand, GapObjective, LinearScore, Storage
+from overflight.problems.observation.objectives.coverage import FULL_MARKS, Priority
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
 
 
 class Monitor(GapObjective, Priority):
     """The share of the priority that is done, and then the fuel."""
+
+    needs_gaps = True
 
     @functools.cached_property
     def watches(self) -> Watches:
@@ -58,3 +60,31 @@ class LeastFuelMonitor(Monitor):
     """The same score, for jobs in which every target can be done."""
 
     delta_v_elasticity = 0.0
+
+
+class ShortestGap(Monitor):
+    """100 over the longest gap of any target, in hours. A target is done once it is seen."""
+
+    needs_gaps, shortens_gaps = False, True
+
+    _SHORTEST_S = 1.0  # a window may be an instant
+
+    @functools.cached_property
+    def watches(self) -> Watches:
+        return super().watches._replace(max_gaps_s=np.full(len(self.targets), self.period_s))
+
+    def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
+        longest_s = max(float(self.greatest_gaps_s(seen)[self.needed].max()), self._SHORTEST_S)
+        return self.task.weight * FULL_MARKS * 3600 / longest_s
+
+    def value(self, score: float, missing: float) -> float:
+        return score - missing
+
+    def linear_score(self) -> None:  # type: ignore[override]
+        return None
+
+    def rough_score(self) -> LinearScore:
+        return LinearScore(self.priorities, per_s=1.0)
+
+    def least_score_for_fuel(self, score: float) -> float:
+        return score

@@ -9,7 +9,7 @@ from overflight.problems.observation.objectives import own
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.contest import ContestRevisit, ContestSurvey, ContestTrack
 from overflight.problems.observation.objectives.coverage import Earliest, LeastFuel, Priority
-from overflight.problems.observation.objectives.monitor import LeastFuelMonitor, Monitor
+from overflight.problems.observation.objectives.monitor import LeastFuelMonitor, Monitor, ShortestGap
 from overflight.problems.observation.objectives.most_looks import MostLooks
 from overflight.problems.observation.scenario import Scenario, Task
 from overflight.problems.observation.settings.tasks import OBJECTIVES_GROUP
@@ -18,6 +18,7 @@ OBJECTIVES: dict[str, dict[str, type[Objective]]] = {
     "earliest": {"survey": Earliest, "revisit": Earliest, "track": Earliest},
     "least_fuel": {"survey": LeastFuel, "revisit": LeastFuel, "track": LeastFuel, "monitor": LeastFuelMonitor},
     "priority": {"survey": Priority, "revisit": Priority, "track": MostLooks, "monitor": Monitor},
+    "shortest_gap": {"monitor": ShortestGap},
     "ctoc11": {"survey": ContestSurvey, "revisit": ContestRevisit, "track": ContestTrack},
 }
 """By name, and then by the kind of task."""

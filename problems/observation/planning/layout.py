@@ -1,8 +1,9 @@
 """How a mission is cut into time slots, and where each number of a plan sits in a decision vector.
 
 A vector starts with the free elements: an inclination and a node (rad) per free plane, a phase (rad) per free
-satellite, and a height (km) per satellite that has a range, or per plane if that is sun-synchronous. Then comes the
-open-loop switch. Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot
+satellite, and a height (km) per satellite that has a range, or per plane if that is sun-synchronous. Under
+`common_drift` there is one height, and the first inclination serves all. Then comes the open-loop switch.
+ Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot
 and the radial, along-track and cross-track parts of an impulse (m/s).
 
 With the switch below 1, the impulses are a mean-element plan, which the decoder follows with trims. At 1 they are
@@ -77,6 +78,10 @@ class Layout:
         first = 2 * self.planes.index(start.plane)
         return slice(first, first + 2)
 
+    def inclination_place(self, satellite: int) -> int:
+        """Under a common drift, the first plane's inclination is that of all."""
+        return 0 if self.scenario.has_common_drift else self.plane_place(satellite).start
+
     def phase_place(self, satellite: int) -> int:
         return 2 * len(self.planes) + self.free.index(satellite)
 
@@ -150,7 +155,11 @@ def layout_of(scenario: Scenario) -> Layout:
         edges_s += list(np.linspace(task.start_s, task.end_s, count + 1)[1:])
     free = {k: s.start for k, s in enumerate(scenario.satellites) if isinstance(s.start, FreeOrbit)}
     planes = tuple(sorted({start.plane for start in free.values()}))
-    owners = {k: (own.plane, -1 if own.is_sun_synchronous else k) for k, own in free.items() if np.ptp(own.heights_km)}
+    owners = {
+        k: () if own.has_common_drift else (own.plane, -1 if own.is_sun_synchronous else k)
+        for k, own in free.items()
+        if np.ptp(own.heights_km)
+    }
     numbers = {owner: number for number, owner in enumerate(dict.fromkeys(owners.values()))}
     heights = tuple(numbers[owners[k]] if k in owners else -1 for k in free)
     return Layout(scenario, np.array(edges_s), tuple(task_slots), planes, tuple(free), heights)

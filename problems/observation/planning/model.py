@@ -11,6 +11,7 @@ from overflight.models.detector.detector import Detector
 from overflight.models.detector.leg_contacts import Receivers
 from overflight.models.detector.sites import Sites
 from overflight.models.orbits import state_from_elements, sun_synchronous_inclination_rad
+from overflight.models.propagator.catalogue_elements import circular_state
 from overflight.models.propagator.mean_element import MeanElementPropagator
 from overflight.models.propagator.numerical import NumericalPropagator
 from overflight.models.propagator.spacecraft import Spacecraft
@@ -73,11 +74,16 @@ class MissionModel:
         start, planet = self.scenario.satellites[satellite].start, self.scenario.planet
         if not isinstance(start, FreeOrbit):
             return np.array(start)
-        i_rad, raan_rad = elements[self.layout.plane_place(satellite)]
+        i_rad, raan_rad = (
+            elements[self.layout.inclination_place(satellite)],
+            elements[self.layout.plane_place(satellite)][1],
+        )
         phase_rad = elements[self.layout.phase_place(satellite)]
         place = self.layout.height_place(satellite)
         radius_km = planet.radius_km + (start.height_km if place is None else elements[place])
         i_rad = sun_synchronous_inclination_rad(planet, radius_km) if start.is_sun_synchronous else i_rad
+        if start.has_common_drift:
+            return circular_state(self.scenario.forces, radius_km, i_rad, raan_rad, phase_rad)
         return state_from_elements(planet.mu_km3_s2, radius_km, 0.0, i_rad, raan_rad, 0.0, phase_rad)
 
 

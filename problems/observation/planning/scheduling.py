@@ -11,7 +11,7 @@ import numpy as np
 from overflight.models.constants import Ints
 from overflight.models.detector.detector import INSIDE_PERIOD_S, Accesses
 from overflight.models.propagator.trajectory import Trajectory
-from overflight.models.scheduler.chains import without_gaps
+from overflight.models.scheduler.chains import with_shortest_gaps, without_gaps
 from overflight.models.scheduler.orders import Orders
 from overflight.models.scheduler.scheduler import Schedule, fitted, schedule
 from overflight.models.scheduler.selections import Selection, best_pairs, least_oblique, once_each, pair_options
@@ -72,7 +72,8 @@ def selection_of(objective: Objective) -> Selection:
     if objective.demand is Demand.ONCE:
         return partial(once_each, values=objective.seen_as(OnceObjective).once_storage_values)
     if objective.demand is Demand.GAPS:
-        return partial(without_gaps, watches=objective.seen_as(GapObjective).watches)
+        chains = with_shortest_gaps if objective.shortens_gaps else without_gaps
+        return partial(chains, watches=objective.seen_as(GapObjective).watches)
     return partial(_pairs if objective.demand is Demand.PAIR else _as_many_as_fit, objective)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
 from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm, Settings
+from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import Plan
@@ -25,6 +26,8 @@ from overflight.problems.observation.search.exact.strips import has_swept_areas
 from overflight.problems.observation.search.exact.transfers import TransferSearch
 from overflight.problems.observation.search.exact.tuning import ExactOptions
 from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
+from overflight.problems.observation.search.orbits.horizons import is_one_watch
+from overflight.problems.observation.search.orbits.lasting import LastingSearch, WalkerSweep
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 from overflight.problems.observation.search.own_objectives import Refining, on_stand_in, stand_in_for
 
@@ -43,6 +46,10 @@ class _Job(NamedTuple):
     has_free_orbits: bool
     has_gaps: bool
     must_return: bool
+    shortens_gaps: bool
+    is_free_watch: bool
+    """Whether free orbits have one monitor task."""
+    has_common_drift: bool
     has_stand_in: bool
     """Whether an objective is another package's. It is linear if its stand-in is."""
 
@@ -53,7 +60,11 @@ class _Job(NamedTuple):
     @property
     def is_design(self) -> bool:
         """Whether the search of orbits does most of the work."""
-        return self.is_linear and self.has_free_orbits and self.has_gaps
+        return self.shortens_gaps or self.must_last or (self.is_linear and self.has_free_orbits and self.has_gaps)
+
+    @property
+    def must_last(self) -> bool:
+        return self.is_free_watch and self.has_common_drift
 
 
 class _Stage(NamedTuple):
@@ -66,20 +77,26 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (
+    _Stage("lasting", LastingSearch, lambda _: OrbitOptions(), lambda job: job.must_last),
     _Stage(
         "orbits",
         OrbitSearch,
         lambda job: OrbitOptions(effort=4.0 if job.is_design else 2.0),
-        lambda job: (job.has_free_orbits or job.has_gaps) if job.is_linear else job.is_small,
+        lambda job: (
+            not job.must_last
+            and ((job.has_free_orbits or job.has_gaps) if job.is_linear else job.is_small or job.shortens_gaps)
+        ),
     ),
     _Stage(
         "beam",
         BeamSearch,
         lambda _: BeamOptions(),
         lambda job: (
-            not job.is_linear or (job.has_fuel and not job.is_design and not (job.starts_exactly and job.must_return))
+            not job.is_design and (not job.is_linear or (job.has_fuel and not (job.starts_exactly and job.must_return)))
         ),
-        lambda job, island: (2 - island % 2) * job.starts_exactly,  # so that one compiles it while another searches
+        lambda job, island: (
+            (2 - island % 2) * (job.starts_exactly or (job.is_linear and job.has_gaps))
+        ),  # one compiles it first
     ),
     _Stage(
         "transfers",
@@ -126,6 +143,9 @@ class AutoSearch(SearchAlgorithm):
 
     def evolve(self, population: Any) -> Any:
         job = _job_of(model_behind(population))
+        if job.is_free_watch and not (job.must_last or self.island or self.round_index):
+            sweep = WalkerSweep(Settings(), self.seed, self.island, 0, self.state)
+            population = self.run_stage("walker", sweep, population)
         records = {stage: self._record(stage, job) for stage in _STAGES if stage.suits(job)}
         idle_rounds, has_gained = min(own.rest for own in records.values()), False
         for stage, record in records.items():
@@ -170,6 +190,9 @@ def _job_of(model: MissionModel) -> _Job:
         has_free_orbits=bool(model.layout.free),
         has_gaps=bool(tasks_with_gaps(model)),
         must_return=scenario.limits.return_within_km < math.inf,
+        shortens_gaps=any(objective_of(scenario, task).shortens_gaps for task in scenario.tasks),
+        is_free_watch=bool(model.layout.free) and is_one_watch(scenario),
+        has_common_drift=scenario.has_common_drift,
         has_stand_in=stand_in_for(scenario) != scenario,
     )
 

@@ -1,12 +1,19 @@
-"""Time against fuel. Tasks follow one another, so it is the last task's deadline that moves."""
+"""Time against fuel, where the last task's deadline moves; and a fleet's size against its gap."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from overflight.models.constants import DAY_S
 from overflight.problems.errors import InputError
-from overflight.problems.family import SolutionFiles, Trade, Verdict
+from overflight.problems.family import Sizing, SolutionFiles, Trade, Verdict
+from overflight.problems.observation.claims.designs import best_walker
 from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.coverage import Coverage, Earliest, LeastFuel
+from overflight.problems.observation.objectives.monitor import ShortestGap
 from overflight.problems.observation.objectives.registry import name_of, objective_of
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.problems.observation.solution.rows import Action
 
@@ -52,3 +59,21 @@ class ObservationTrade(Trade):
 
 def _objective(task: int, kind: type[Coverage]) -> str:
     return f"scenario.tasks.{task}.objective={name_of(kind)}"
+
+
+class FleetSizing(Sizing):
+    def __init__(self, settings: ObservationSettings):
+        free = [index for index, item in enumerate(settings.satellites) if item.free_orbit]
+        if len(free) != 1:
+            raise InputError(f"--satellites sets the count of the one item that has a free_orbit, and {len(free)} have")
+        if [task.kind for task in settings.tasks] != ["monitor"]:
+            raise InputError("--satellites needs a campaign whose one task is of the kind monitor")
+        self._item = free[0]
+
+    def of_size(self, satellites: int) -> list[str]:
+        count = f"scenario.satellites.{self._item}.count={satellites}"
+        return [count, "scenario.common_drift=true", _objective(0, ShortestGap)]
+
+    def gaps_h(self, verdict: Verdict, states: Sequence[Mapping[str, np.ndarray]]) -> tuple[float, float | None]:
+        walker = best_walker(states)
+        return verdict.figures["task1_max_gap_h"], walker and walker.gap_s / 3600

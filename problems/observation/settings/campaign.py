@@ -92,6 +92,9 @@ class ObservationSettings(Settings):
     dynamics: Literal["j2", "zonal"] = Field(
         default="j2", description="j2: the Earth's oblateness alone. zonal: J2 to J4, with TLE and OMM starts fitted."
     )
+    common_drift: bool = Field(
+        default=False, description="Free orbits share a mean period and a drift of the node, so that a pattern lasts."
+    )
     area_step_km: float | None = Field(
         default=None,
         ge=0.01,

@@ -5,18 +5,19 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from overflight.problems.observation.settings.sensors import SensorSettings
-from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
+from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings, WalkerSettings
 from overflight.problems.observation.settings.supported import MAX_SATELLITES
 
 
 class SatelliteSettings(SpacecraftSettings):
     """A satellite that looks and manoeuvres."""
 
-    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "free_orbit", "omm", "state", "sun_synchronous")
+    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "free_orbit", "omm", "state", "sun_synchronous", "walker")
 
     free_orbit: FreeOrbitSettings | None = Field(
         default=None, description="A circular orbit whose plane and phase the search picks, in place of `orbit`."
     )
+    walker: WalkerSettings | None = Field(default=None, description="A Walker pattern of `count`, in place of `orbit`.")
     count: int = Field(
         default=1, ge=1, le=MAX_SATELLITES, description="That many such satellites, at equal steps round a given orbit."
     )
@@ -42,6 +43,12 @@ class SatelliteSettings(SpacecraftSettings):
         orbit = block.get("orbit")
         has_elements = block.get("tle") or block.get("omm") or (isinstance(orbit, dict) and "tle" in orbit)
         return {"fit_drag": bool(has_elements), **block}
+
+    @model_validator(mode="after")
+    def _whole_planes(self) -> Self:
+        if self.walker and self.count % self.walker.planes:
+            raise ValueError(f"a count of {self.count} does not fill {self.walker.planes} planes evenly")
+        return self
 
     @model_validator(mode="after")
     def _a_drag_to_fit(self) -> Self:

@@ -140,6 +140,23 @@ class SunSynchronousSettings(Settings):
         return self
 
 
+class WalkerSettings(Settings):
+    """A Walker delta pattern of `count` satellites on circles, in mean elements as `orbit` takes them."""
+
+    height_km: Height = Field(description="The mean semi-major axis less the equatorial radius.")
+    i_deg: Inclination = Field(description="The inclination.")
+    planes: int = Field(ge=1, description="Their nodes are evenly spread. It must divide `count`.")
+    phasing: int = Field(default=0, ge=0, description="Each plane leads the one before by this times 360° / `count`.")
+    raan_deg: Angle = Field(default=0.0, description="The node of the first plane.")
+    phase_deg: Angle = Field(default=0.0, description="How far past its node the first satellite is at the epoch.")
+
+    @model_validator(mode="after")
+    def _phasing_below_planes(self) -> Self:
+        if self.phasing >= self.planes:
+            raise ValueError(f"with planes: {self.planes}, the phasing runs from 0 to {self.planes - 1}")
+        return self
+
+
 def _range_form(value: Any) -> str:
     return "range" if isinstance(value, list | tuple) else "one"
 

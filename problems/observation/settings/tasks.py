@@ -20,6 +20,7 @@ def _list_objectives(schema: dict[str, Any]) -> None:
         "earliest",
         "least_fuel",
         "priority",
+        "shortest_gap",
         "ctoc11",
         *sorted(entry_points(group=OBJECTIVES_GROUP).names),
     ]
@@ -55,7 +56,8 @@ class TaskSettings(Settings):
         json_schema_extra=_list_objectives,
         description="What counts after the targets done: finishing early, or saving fuel. "
         "priority: the most priority-weighted targets, or in a track task the most looks. "
-        "ctoc11: the contest's formula. A monitor task takes least_fuel, its default, or priority. "
+        "ctoc11: the contest's formula. A monitor task takes least_fuel, its default, priority, "
+        "or shortest_gap, which makes the longest gap of any target as short as it can be. "
         "An installed package may offer more.",
     )
     weight: float = Field(default=1.0, gt=0, le=1e6, description="Multiplies the task's score.")
@@ -101,8 +103,11 @@ class TaskSettings(Settings):
         if self.kind == "monitor" and self.objective in ("earliest", "ctoc11"):
             cause = "lasts its whole period" if self.objective == "earliest" else "is not part of that contest"
             raise ValueError(
-                f"a monitor task {cause}, so its objective is least_fuel or priority, not {self.objective}"
+                f"a monitor task {cause}, so its objective is least_fuel or priority, or else shortest_gap, "
+                f"not {self.objective}"
             )
+        if self.kind != "monitor" and self.objective == "shortest_gap":
+            raise ValueError(f"shortest_gap is an objective of a monitor task, not of a {self.kind} task")
         if self.kind != "revisit" and (self.interval_days or self.tolerance_days):
             raise ValueError(f"interval_days and tolerance_days belong to a revisit task, not to a {self.kind} task")
         if self.kind == "revisit" and self.interval_days is None:

@@ -19,6 +19,7 @@ class Rule(StrEnum):
     START = "start"
     START_ORBIT = "start orbit"
     START_PLANE = "start plane"
+    COMMON_DRIFT = "common drift"
     DYNAMICS = "dynamics"
     MIN_HEIGHT = "minimum height"
     MAX_HEIGHT = "maximum height"

@@ -9,13 +9,19 @@ from overflight.models.constants import Floats
 from overflight.problems.family import SETTLED, SearchAlgorithm
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.orbits.annealing import COST, FUEL, POINTS
 from overflight.problems.observation.search.orbits.cycles import Cycle, is_complete, run_cycle, set_deadlines
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.patterns import search_elements, search_patterns
 from overflight.problems.observation.search.orbits.requirements import REPEAT
+from overflight.problems.observation.search.orbits.station_keeping import keep_station
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions, OrbitTuning
+
+_SAME_POINTS = 1e-3
+_AIMS = {"orbit_deadlines_s": "until_s", "orbit_gaps_s": "span_s"}
+"""What each better plan tightens: its name in the state, and its field of a requirement."""
 
 
 class OrbitSearch(SearchAlgorithm):
@@ -37,7 +43,8 @@ class OrbitSearch(SearchAlgorithm):
             return population
         self._pool = list(self.state.get("orbit_pool", ()))
         self._least_kg, self._share = self.state.get("orbit_best", np.array([math.inf, 0.0])).tolist()
-        fleet.table.requirements["until_s"] = self.state.get("orbit_deadlines_s", fleet.table.requirements["until_s"])
+        for name, field in _AIMS.items():
+            fleet.table.requirements[field] = self.state.get(name, fleet.table.requirements[field])
         for vector in members[:2] if self.round_index else ():
             self._keep(vector)
         growth = (self.round_index + 1) ** self.options.growth
@@ -45,10 +52,8 @@ class OrbitSearch(SearchAlgorithm):
         cycle_s = min(tuning.moves_per_satellite * len(model.steered) * flight_s * growth, tuning.most_share * until_s)
         while fleet.spent_s < until_s - 0.3 * cycle_s and not self.state.get(SETTLED, False):
             self._run(self._next_cycle(min(cycle_s, until_s - fleet.spent_s), flight_s))
-        self.state["orbit_pool"], self.state["orbit_deadlines_s"] = (
-            np.array(self._pool),
-            fleet.table.requirements["until_s"].copy(),
-        )
+        self.state["orbit_pool"] = np.array(self._pool)
+        self.state |= {name: fleet.table.requirements[field].copy() for name, field in _AIMS.items()}
         self.state["orbit_best"] = np.array([self._least_kg, self._share])
         return population
 
@@ -61,6 +66,9 @@ class OrbitSearch(SearchAlgorithm):
         burns = self._tank_kg > 0 and (not has_orbits or (not is_fresh and random.random() < tuning.burn_chance))
         if is_fresh:
             fleet.scatter(random)
+            if not has_orbits and tasks_with_gaps(fleet.model) and not self._pool and keep_station(fleet):
+                self._hand_over(fleet.vector())
+                is_fresh = False
             if has_orbits and random.random() < tuning.pattern_chance:
                 fleet.reweigh(tuning.weights)
                 search_patterns(
@@ -71,7 +79,7 @@ class OrbitSearch(SearchAlgorithm):
             burns = burns or bool(fleet.manoeuvres["along_m_s"].any())
         hot, cold = tuning.fresh if is_fresh else tuning.burning if burns else tuning.reheated
         temperatures = self._between(*hot), cold
-        if any(len(plane) > 1 for plane in fleet.planes):
+        if fleet.shares_elements:
             fleet.reweigh(tuning.weights)
             search_elements(fleet, temperatures, round(0.5 * effort_s / (4 * flight_s)), seed)
             temperatures, effort_s = (max(0.5 * temperatures[0], cold), cold), 0.5 * effort_s
@@ -113,6 +121,10 @@ class OrbitSearch(SearchAlgorithm):
                 None not in linear_scores(model) and not (self._fleet.table.requirements["demand"] == REPEAT).any()
             )
             is_best = is_capped and bool(counts.all()) and not (self._fleet.timed_tasks or plan.penalty)
+        elif tasks_with_gaps(model):  # The decoder's trims would add a burn to most slots of a long watch.
+            flown = Plan.from_vector(model, vector)
+            untrimmed = Plan.of_burns(model, elements, [own.burns for own in flown.trajectories])
+            vector = untrimmed.vector() if untrimmed.fitness <= flown.fitness + _SAME_POINTS else vector
         self._fleet.charge(len(model.fleet) * 100 * self._fleet.flight_s())
         fitness, others = float(population.problem.fitness(vector)[0]), population.get_f()[:, 0]
         # A plan with burns has yet to be refined, so it is let in beside one that has been.

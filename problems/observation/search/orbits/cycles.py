@@ -64,15 +64,20 @@ def is_complete(fleet: OrbitFleet, standing: Floats) -> bool:
 
 
 def set_deadlines(fleet: OrbitFleet, vector: Floats) -> None:
-    """Where time counts, each task must now end sooner than in this plan. The fleet takes that plan."""
+    """Where time counts, each task must now end sooner than in this plan, or have shorter gaps.
+
+    The fleet takes that plan.
+    """
     fleet.load(vector)
     fleet.standing()
     requirements, lasts_s = fleet.table.requirements, fleet.lasts_s
     for task in fleet.timed_tasks:
         own = requirements["task"] == task
-        requirements["until_s"][own] = requirements["from_s"][own] + _SOONER * np.maximum(
-            lasts_s[own].max() - requirements["from_s"][own], 1.0
-        )
+        if fleet.model.objective(task).shortens_gaps:
+            requirements["span_s"][own] = _SOONER * max(lasts_s[own].max(), 1.0)
+        else:
+            spans_s = np.maximum(lasts_s[own].max() - requirements["from_s"][own], 1.0)
+            requirements["until_s"][own] = requirements["from_s"][own] + _SOONER * spans_s
 
 
 def _has_fuel(fleet: OrbitFleet, satellite: int) -> bool:

@@ -28,6 +28,7 @@ from overflight.problems.observation.search.orbits.annealing import (
 )
 from overflight.problems.observation.search.orbits.flights import (
     HEIGHT,
+    NODE,
     PHASE,
     FleetMember,
     FlightSpace,
@@ -79,22 +80,27 @@ class OrbitFleet:
         self._best = OrbitAndBurns(np.zeros(4), zeros(Manoeuvre, layout.slot_count))
         self.standings = np.zeros((2, len(self._scratch.standing)))
         self.timed_tasks = [task for task in range(len(scenario.tasks)) if model.objective(task).rough_score().per_s]
-        self._flight_s = 0.0
+        self._flight_s, self._first_spans_s = 0.0, requirements["span_s"].copy()
         self.load(vector)
 
     @property
     def lasts_s(self) -> Floats:
-        """Per requirement, when it is done in the last `standing`."""
+        """Per requirement in the last `standing`: when it is done, or else its longest gap."""
         return self._scratch.others.tallies[:, 2]
 
     @property
     def has_deadlines(self) -> bool:
         """Whether a plan has done everything, and others must now be sooner."""
         requirements = self.table.requirements
-        return any(
+        return (requirements["span_s"] < self._first_spans_s).any() or any(
             (requirements["until_s"][requirements["task"] == task] < self.mission.dues_s[task]).any()
             for task in self.timed_tasks
         )
+
+    @property
+    def shares_elements(self) -> bool:
+        """Whether there are elements that no satellite's own turn can move."""
+        return self.model.scenario.has_common_drift or any(len(plane) > 1 for plane in self.planes)
 
     def flight_s(self) -> float:
         """About the work of one move."""
@@ -135,7 +141,8 @@ class OrbitFleet:
             height_km = self.members[satellite].most[HEIGHT] if place is None else elements[place]
             self.elements[satellite] = (
                 height_km,
-                *elements[layout.plane_place(satellite)],
+                elements[layout.inclination_place(satellite)],
+                elements[layout.plane_place(satellite)][1],
                 elements[layout.phase_place(satellite)],
             )
 
@@ -168,8 +175,11 @@ class OrbitFleet:
     def anneal(self, turn: Turn, steps: Steps) -> bool:
         """Returns whether the best standing, the second of `standings`, was bettered. The others must be flown."""
         member, paths = self.members[turn.satellite], (self._path(turn.satellite), self._best)
-        if any(turn.satellite in plane for plane in self.planes if len(plane) > 1):
-            shared = slice(0 if member.is_sun_synchronous else 1, PHASE)
+        shares_plane = any(turn.satellite in plane for plane in self.planes if len(plane) > 1)
+        if shares_plane or member.has_mean_elements:
+            shared = slice(
+                0 if member.is_sun_synchronous or member.has_mean_elements else 1, PHASE if shares_plane else NODE
+            )
             member = member._replace(least=member.least.copy(), most=member.most.copy())
             member.least[shared] = member.most[shared] = self.elements[turn.satellite, shared]
         is_better = anneal(
@@ -210,6 +220,7 @@ class OrbitFleet:
             body.sensor.agility is not None,
             bool(most.any()),
             isinstance(start, FreeOrbit) and start.is_sun_synchronous,
+            isinstance(start, FreeOrbit) and start.has_common_drift,
             least,
             most,
             leg,

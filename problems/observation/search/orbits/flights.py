@@ -22,7 +22,8 @@ from overflight.models.detector.leg_passes import (
 from overflight.models.detector.sites import Sites
 from overflight.models.forces import ForceModel
 from overflight.models.propagator.burns import Manoeuvre
-from overflight.models.propagator.elements import orbit_axes
+from overflight.models.propagator.catalogue_elements import circular_elements
+from overflight.models.propagator.elements import orbit_axes, true_state
 from overflight.models.propagator.leg import LONGEST_LEG_S, Leg
 from overflight.models.propagator.leg_margins import swath_margin_km
 from overflight.models.propagator.slots import (
@@ -65,6 +66,7 @@ class FleetMember(NamedTuple):
     is_agile: bool
     is_free: bool
     is_sun_synchronous: bool
+    has_mean_elements: bool
     least: Floats
     most: Floats
     """Of the four elements. The node and the phase are free if these differ."""
@@ -152,6 +154,9 @@ def _start(forces: ForceModel, member: FleetMember, elements: Floats, leg: Leg) 
     out, ahead = orbit_axes(elements[PHASE], elements[NODE], math.cos(i_rad), math.sin(i_rad))
     position_km = radius_km * out[0], radius_km * out[1], radius_km * out[2]
     velocity_km_s = speed_km_s * ahead[0], speed_km_s * ahead[1], speed_km_s * ahead[2]
+    if member.has_mean_elements:
+        mean = circular_elements(forces, radius_km, i_rad, elements[NODE], elements[PHASE])
+        position_km, velocity_km_s = true_state(mean, forces)
     start_flight(forces, member.spacecraft, position_km, velocity_km_s, leg)
 
 

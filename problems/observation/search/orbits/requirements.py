@@ -69,7 +69,7 @@ class Tally(NamedTuple):
     cost: float
     points: float
     last_s: float
-    """When it is done."""
+    """When it is done. For a watch, it is the longest gap."""
 
 
 def requirements_of(model: MissionModel) -> tuple[Records[TargetDemand], Ints]:
@@ -119,7 +119,8 @@ def tally(requirement: TargetDemand, weights: Weights, times_s: Floats, violatio
     if requirement.demand == BELL:
         return _of_bell(requirement, weights, times_s, violations, count)
     if requirement.demand == GAPS:
-        violation, last_s = _of_gaps(requirement, weights, times_s, violations, count), 0.0
+        last_s = _longest_gap_s(requirement, times_s, violations, count)
+        violation = _of_gaps(requirement, weights, times_s, violations, count)
     else:
         violation, last_s = _of_looks(requirement, weights, times_s, violations, count)
     cost = violation / (1 + violation / weights.hope) + weights.undone * violation / (violation + weights.step_width)
@@ -149,6 +150,15 @@ def bins_between(from_s: float, to_s: float, bins_per_s: float) -> int:
     first = int(min(max(from_s * bins_per_s, 0), TIME_BINS - 1))
     last = int(min(max(to_s * bins_per_s, 0), TIME_BINS - 1))
     return (1 << (last + 1)) - (1 << first)
+
+
+@inlined
+def _longest_gap_s(requirement: TargetDemand, times_s: Floats, violations: Floats, count: int) -> float:
+    longest_s, last_s = 0.0, requirement.from_s
+    for index in range(count):
+        if violations[index] == 0:
+            longest_s, last_s = max(longest_s, times_s[index] - last_s), times_s[index]
+    return max(longest_s, requirement.until_s - last_s)
 
 
 @inlined

@@ -54,3 +54,15 @@ class OrbitTuning:
     step_shares: tuple[float, float] = (0.08, 12.0)  # of the distance at which a miss is near
     quench_share: float = 0.12  # this last part of a cycle cools by `quench` more, to make the near misses
     quench: float = 0.06
+
+    # A design that must last
+    patterns_kept: int = 4  # of the sweep, to go on from
+    step_sizes: tuple[float, ...] = (30.0, 0.04, 0.2, 0.5)  # the greatest: in km, and in rad for the three angles
+    stepping_s: float = 0.4  # of random steps, before each annealing
+    lasting_cycle_s: float = 0.6
+    lasting: Temperatures = ((0.1, 3.0), 0.05)
+    annealed_days: float = 4.0  # or, if that is longer,
+    annealed_gaps: float = 12.0  # so many of the longest gap
+    spare_km: float = 25.0  # by which the annealing's swath is narrower, and at most
+    spare_share: float = 0.03  # of its half
+    shorter_gaps: tuple[float, float] = (0.85, 0.99)  # what an annealing aims at, of the gap that it starts from
