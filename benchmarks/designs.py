@@ -72,7 +72,8 @@ def lines(seeds: Iterable[int] = range(1, 11)) -> Iterator[str]:
         figures = api.solve({"problem": "observation", "scenario": scenario}, rounds=ROUNDS).verdict.figures
         gap_h = figures["task1_max_gap_h"]
         rivals = " | ".join(f"{own_h:.3f} | {1 - gap_h / own_h:.1%}" for own_h in walker_gaps_h(scenario))
-        yield f"| {seed} | {scenario['satellites'][0]['count']} | {gap_h:.3f} | {figures['holds_until_day']:g} | {rivals} |"
+        count = scenario["satellites"][0]["count"]
+        yield f"| {seed} | {count} | {gap_h:.3f} | {figures['holds_until_day']:g} | {rivals} |"
 
 
 if __name__ == "__main__":

@@ -50,11 +50,12 @@ VARIANTS = {
     "three shared planes": ("ctoc13c", _fleet(3, "half_angle_deg: 30", days=2, planes="abc")),
     "a free agile camera": ("imaging-orders", _fleet(1, _AGILE, days=0.5)),
     "a free satellite with stations": (
-        "station-revisits",
+        "wildfire",
         [
+            "scenario.common_drift=false",
             "scenario.tasks=[{kind: survey, days: 1, objective: priority}]",
-            *_fleet(1, "half_angle_deg: 20", days=0.5),
-            "scenario.downlink.stations=[{lon_deg: -147.5, lat_deg: 65}]",
+            *_fleet(1, "half_angle_deg: 20", days=1),
+            "scenario.downlink={storage: 30, stations: [{lon_deg: 15.4, lat_deg: 78.2}]}",
         ],
     ),
 }
@@ -110,6 +111,7 @@ STAGES = {
     ],
     "exact": [
         Stage("Annealing", _JOBS, "algorithm.search_by_annealing", _giving(False)),
+        Stage("Leaps", ("night-lights",), "algorithm.search_sooner", _giving(None)),
         Stage("The whole fleet", _JOBS, "algorithm.search_whole_fleet", _giving(FleetSearch(next_kg=np.inf))),
         Stage("Branching in neighbourhoods", _JOBS, "algorithm.search_neighbourhood", lambda *own: _idle(*own)),
         Stage("Cliques of conflicts", ("job 22", "job 24"), "selection.conflict_cliques", _giving([])),

@@ -36,4 +36,4 @@ def readable_utc(flight: Flight, times_s: list[float]) -> list[str]:
 
 def orbit_table(title: str, orbits: Sequence[OrbitRow]) -> Table:
     angles = [Column(f"{angle} (°)", 3) for angle in ("Inclination", "Node", "Perigee", "Mean anomaly")]
-    return Table(title, [Column("Satellite"), Column("a (km)", 3), Column("e", 5), *angles], list(map(tuple, orbits)))
+    return Table(title, [Column("Satellite"), Column("a (km)", 3), Column("e", 5), *angles], list(orbits))

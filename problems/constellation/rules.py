@@ -114,9 +114,8 @@ def _check_slots(scenario: Scenario, slots: Sequence[Slot]) -> Iterator[_Breach]
         if slot.orbit.e > 0.0 and off_rad > INCLINATION_TOLERANCE_RAD:
             yield slot.line, Rule.CRITICAL_INCLINATION, f"the orbit is an ellipse, and {off_rad:.3g} rad from it"
         if scenario.has_common_drift and is_ellipse(slot.orbit) and is_ellipse(slots[0].orbit):
-            node, perigee, anomaly = np.subtract(
-                *(secular_rates(scenario.planet, *own.orbit[:3]) for own in (slot, slots[0]))
-            )
+            rates, first_rates = (secular_rates(scenario.planet, *own.orbit[:3]) for own in (slot, slots[0]))
+            node, perigee, anomaly = np.subtract(rates, first_rates)
             for what, rate_rad_s in (("node", node), ("phase", perigee + anomaly)):
                 if (apart_deg := abs(math.degrees(rate_rad_s * YEAR_S))) > DRIFT_TOLERANCE_DEG_PER_YEAR:
                     yield slot.line, Rule.COMMON_DRIFT, f"its {what} parts from the first's by {apart_deg:,.1f}° a year"

@@ -109,7 +109,7 @@ def _valid(
     deployment: str,
 ) -> Verdict:
     shares, served = availability(scenario, orbits, service)[scenario.weights > 0], int((service.failures == 0).sum())
-    figures = {"cities_served": served, "satellites": len(slots), **carriers}
+    figures: dict[str, float] = {"cities_served": served, "satellites": len(slots), **carriers}
     figures |= {
         "availability_percent": 100 * float(shares.mean()),
         "least_availability_percent": 100 * float(shares.min()),

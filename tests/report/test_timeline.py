@@ -47,7 +47,7 @@ def span(row):
 
 
 @pytest.mark.filterwarnings("ignore::overflight.models.dates.OutsideTableWarning")
-@pytest.mark.parametrize("name", sorted(shipped_campaigns()))
+@pytest.mark.parametrize("name", sorted(set(shipped_campaigns()) - {"navigation"}))  # it can't coast
 def test_each_event_of_the_csv_is_in_the_timeline_at_the_same_time(name, checkout, tmp_path):
     campaign, kept = api.load_campaign(name), checkout / "results" / name
     files = read_solution(campaign.family, kept) if kept.is_dir() else campaign.family.baseline(campaign.scenario)

@@ -19,15 +19,15 @@ _WEIGHT_RESOLUTION = 0.01
 class DesignProblem(BatchFitness):
     """Serve the greatest weight of cities, and then cost the least.
 
-       The decision vector has four genes for each satellite that the budget could buy:
+    The decision vector has four genes for each satellite that the budget could buy:
 
-           transfer  below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their transfers
-           height    from the lowest to the highest semi-major axis of that transfer
-           date      from its earliest to its latest date, which sets the node
-           phase     in turns
+        transfer  below 0: no satellite; from 0 to 1: a place in the catalogue of carriers and their transfers
+        height    from the lowest to the highest semi-major axis of that transfer
+        date      from its earliest to its latest date, which sets the node
+        phase     in turns
 
-       Every vector is a constellation that can be deployed: satellites are taken in order, and one that finds no seat, or
-       that the budget does not pay for, is left out. Under a common drift, so is one outside the first's shell.
+    Every vector is a constellation that can be deployed: satellites are taken in order, and one that finds no seat, or
+    that the budget does not pay for, is left out. Under a common drift, so is one outside the first's shell.
 
     The fitness is the cost if all cities are served. Otherwise the weight not served comes first, and the share of
     samples without a good fix gives the steps a slope.

@@ -43,8 +43,9 @@ CITY_BLOCK = np.dtype(
 )
 """Cities: their normals, places and weights.
 
- The rest is room to work on one sample: HᵀH, the parts of its inverse, GDOP², and the
-violation's derivatives by GDOP² (`by_square`) and by one satellite's position (`by_x`, `by_y`, `by_z`)."""
+The rest is room to work on one sample: HᵀH, the parts of its inverse, GDOP², and the violation's derivatives by GDOP²
+(`by_square`) and by one satellite's position (`by_x`, `by_y`, `by_z`).
+"""
 
 GRADIENT = np.dtype([(name, np.float64) for name in ("phase", "drift", "node", "scale")])
 """The violation's derivatives by a satellite's phase, by the phase's rate (per second), by the node and by ln a."""

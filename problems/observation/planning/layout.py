@@ -2,9 +2,9 @@
 
 A vector starts with the free elements: an inclination and a node (rad) per free plane, a phase (rad) per free
 satellite, and a height (km) per satellite that has a range, or per plane if that is sun-synchronous. Under
-`common_drift` there is one height, and the first inclination serves all. Then comes the open-loop switch.
- Then come the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot
-and the radial, along-track and cross-track parts of an impulse (m/s).
+`common_drift` there is one height, and the first inclination serves all. Then comes the open-loop switch. Then come
+the tasks in turn; in each the satellites in turn; and per slot a delay (s) into the slot and the
+radial, along-track and cross-track parts of an impulse (m/s).
 
 With the switch below 1, the impulses are a mean-element plan, which the decoder follows with trims. At 1 they are
 flown as written, numerically. Slots then only count the burns: a delay, as a share of its slot, is a burn's time

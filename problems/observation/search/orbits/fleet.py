@@ -92,7 +92,7 @@ class OrbitFleet:
     def has_deadlines(self) -> bool:
         """Whether a plan has done everything, and others must now be sooner."""
         requirements = self.table.requirements
-        return (requirements["span_s"] < self._first_spans_s).any() or any(
+        return bool((requirements["span_s"] < self._first_spans_s).any()) or any(
             (requirements["until_s"][requirements["task"] == task] < self.mission.dues_s[task]).any()
             for task in self.timed_tasks
         )

@@ -25,7 +25,7 @@ def keep_station(fleet: OrbitFleet) -> bool:
         spacecraft, period_s = model.fleet[satellite], math.tau / legs["phase_rate"][satellite]
         first_s = max(spacecraft.first_burn_s, 0.0)
         soonest_s = max(
-            edges_s[min(edges_s.searchsorted(first_s, "right"), len(edges_s) - 1)] - first_s,
+            edges_s[min(int(edges_s.searchsorted(first_s, "right")), len(edges_s) - 1)] - first_s,
             spacecraft.min_impulse_gap_s,
         )
         for time_s in (first_s, first_s + (math.ceil(soonest_s / period_s - 0.5) + 0.5) * period_s):

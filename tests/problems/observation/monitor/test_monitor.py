@@ -65,7 +65,7 @@ def test_only_looks_that_are_sent_down_keep_watch(job, planned):
     ("task", "words"),
     [
         ({"days": 2}, "needs max_gap_h, unless every target has its own: Beira"),
-        ({"days": 2, "max_gap_h": 6, "objective": "earliest"}, "least_fuel or priority, not earliest"),
+        ({"days": 2, "max_gap_h": 6, "objective": "earliest"}, "or else shortest_gap, not earliest"),
         ({"days": 2, "max_gap_h": 6, "kind": "survey"}, "max_gap_h belongs to a monitor task"),
     ],
 )

@@ -132,7 +132,8 @@ def test_other_programs_files_get_the_same_verdict(survey, tmp_path, way, encodi
 
     path, family = tmp_path / "theirs.txt", ObservationFamily()
     path.write_bytes(SAVED_AGAIN[way](survey.text()).encode(encoding))
-    expected = survey.assert_valid()
+    expected = family.verify(survey.scenario, {"solution.txt": survey.text()})
+    assert expected.valid
     assert family.verify(survey.scenario, read_solution(family, path)) == expected
 
 
