@@ -1,6 +1,5 @@
 """The shortest gap for each size of a free fleet, with a run for each."""
 
-import contextlib
 import math
 import re
 import time
@@ -9,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from overflight.optim.campaign import Campaign, load_campaign
-from overflight.optim.executors.choice import open_executor
 from overflight.optim.front import FrontPoint
 from overflight.optim.run_folder import check_free
 from overflight.optim.runner import Request, start_run
@@ -41,14 +39,13 @@ def size_fleet(campaign: Campaign, sizes: range, folder: Path, request: Request)
         request.started_s + (goal.wall_s if goal and goal.wall_s else math.inf) - _CLOSING_S - _REPORT_S * len(sizes)
     )
     check_free(folder)
-    with contextlib.closing(open_executor(campaign.executor, campaign.search, request.jobs)) as executor:
-        for done, (size, own) in enumerate(zip(sizes, campaigns, strict=True)):
-            now_s = time.monotonic()
-            # The first also compiles.
-            share_s = max((end_s - now_s) * (1 if done else 2) / (len(sizes) - done + (not done)), 1.0)
-            within = replace(request, rounds=_ROUNDS, budget=share_s, started_s=now_s, executor=executor)
-            run = start_run(own, folder / f"satellites-{size}", None, within)
-            if run.verdict:
-                gap_h, walker_h = sizing.gaps_h(run.verdict, run.state.algorithm_states)
-                figures = {"satellites": size, "max_gap_h": gap_h, "walker_max_gap_h": walker_h or math.nan}
-                yield FrontPoint(run.folder.name, run.verdict, figures)
+    # The runs share no workers, since one that its budget cuts short takes them with it.
+    for done, (size, own) in enumerate(zip(sizes, campaigns, strict=True)):
+        now_s, shares = time.monotonic(), 1 if done else 1.5  # the first also compiles
+        share_s = max((end_s - now_s) * shares / (len(sizes) - done + shares - 1), 1.0)
+        within = replace(request, rounds=_ROUNDS, budget=share_s, started_s=now_s)
+        run = start_run(own, folder / f"satellites-{size}", None, within)
+        if run.verdict:
+            gap_h, walker_h = sizing.gaps_h(run.verdict, run.state.algorithm_states)
+            figures = {"satellites": size, "max_gap_h": gap_h, "walker_max_gap_h": walker_h or math.nan}
+            yield FrontPoint(run.folder.name, run.verdict, figures)

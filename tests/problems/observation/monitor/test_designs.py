@@ -103,7 +103,9 @@ def test_more_satellites_have_shorter_gaps(job, cli, tmp_path):
     job(FREE, {"days": 2, "max_gap_h": 9})
     arguments = "trade", tmp_path / "job.yaml", "--out", tmp_path / "sizes", "--jobs", 1
     assert "a range such as 3:8" in cli(*arguments, "--satellites", "4:2").stderr
-    result = cli(*arguments, "--satellites", "1:2", "--json", "--set", "search.islands=[{algorithm: auto}]")
+    result = cli(
+        *arguments, "--satellites", "1:2", "--budget", "30s", "--json", "--set", "search.islands=[{algorithm: auto}]"
+    )
     assert result.returncode == 0, result.stderr
     one, two = json.loads(result.stdout)["front"]
     assert (one["satellites"], two["satellites"]) == (1, 2)
