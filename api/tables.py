@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 
 class Burn(NamedTuple):
-    """An impulse, in the axes of the orbit before it. `fly` reads the first five fields."""
+    """An impulse, or a finite burn at its ignition, in the orbit's own axes. `fly` reads the first five fields."""
 
     satellite: str
     time_s: float
@@ -20,6 +20,8 @@ class Burn(NamedTuple):
     mass_kg: float | None = None
     fuel_left_kg: float | None = None
     task: int | None = None
+    duration_s: float | None = None
+    end_utc: str | None = None
 
 
 class Look(NamedTuple):

@@ -25,11 +25,13 @@ EXAMPLES = (
     "disaster-response",
     "flood-mapping",
     "imaging-orders",
+    "mixed-fleet",
     "night-lights",
     "ship-tracking",
     "south-atlantic-anomaly",
     "station-revisits",
     "storm-watch",
+    "wildfire",
 )
 SEEDS, LONG_SEED, SHORT_S, LONG_S = (1, 2, 3), 4, 10, 120
 HEADINGS = "Example | Coasting | Best known | Own budget, empty cache | Worst gap | 10 s, full cache | Over (s)"

@@ -69,7 +69,34 @@ class MixedDraw(Draw):
         if self.chance(0.25):
             block["margins"] = {"swath_km": self.between(0, 2), "swath_km_per_day": self.between(0, 1)}
             block["margins"]["burn_percent"] = self.pick(0, 0.5, 2)
-        return block | ({"downlink": self.downlink()} if self.chance(0.3) else {})
+        block |= {"downlink": self.downlink()} if self.chance(0.3) else {}
+        return self.with_real_engines(block) if self.chance(0.5) else block
+
+    def with_real_engines(self, block: Block) -> Block:
+        block["limits"] |= self.rules_on_burns(0.2)
+        for own in block["satellites"]:
+            if self.chance(0.75):
+                thrust_n = float(f"{own['dry_kg'] * self.scale(3e-6, 0.3):.3g}")
+                own["thruster"] = {"thrust_n": thrust_n} | self.pick(
+                    *[{}] * 3, {"sunlit_only": True}, {"min_burn_s": 5}, {"max_burn_s": self.pick(900, 3000, 20_000)}
+                )
+                own["isp_s"] = 1500 if thrust_n < 0.05 and self.chance(0.7) else own["isp_s"]
+            if self.chance(0.3):
+                own["limits"] = self.rules_on_burns(0.3) | self.pick(
+                    {"first_burn_h": self.between(0, 12)},
+                    {"max_total_fuel_kg": round(0.3 * own["fuel_kg"], 4)},
+                    {"min_impulse_gap_h": 0.25 if "thruster" in own else 2},
+                )
+            if self.chance(0.2):
+                start = self.epoch + timedelta(days=self.between(0, 0.8) * self.days)
+                span = [time.isoformat(timespec="seconds") for time in (start, start + timedelta(days=self.days / 5))]
+                own["unavailable"] = [dict(zip(("start_time", "end_time"), span, strict=True))]
+        return block | {"fuel_cost": self.pick("kg", "kg", "delta_v", "tank_share")}
+
+    def rules_on_burns(self, chance: float) -> Block:
+        rules = {"max_burns": self.pick(0, 1, 2, 4), "min_impulse_m_s": self.pick(0.002, 0.05)}
+        rules |= {"burn_quiet_s": self.pick(0, 300, 1800), "return_to_slot_km": self.pick(10, 50, 300)}
+        return {key: value for key, value in rules.items() if self.chance(chance)}
 
     def limits(self) -> Block:
         limits = {"max_impulse_m_s": self.pick(5, 20, 50, 120, 200, 400), "min_impulse_gap_h": self.pick(1, 3, 6, 12)}

@@ -61,7 +61,7 @@ def margins_of_samples(model: MissionModel) -> str:
     plan, scenario = Plan.coasting(model, np.zeros(0)), model.scenario
     looks, flight = plan.accesses[0].looks, plan.trajectories[0]
     places, planned = [scenario.targets[site] for site in looks["site"]], Tracks.of(flight.ephemeris)
-    events = ReflownLooks(scenario, scenario.satellites[0].sensor, places, looks["time_s"])
+    events = ReflownLooks(scenario, scenario.satellites[0], places, looks["time_s"])
     samples = planned._replace(states=np.repeat(planned.states, SAMPLES, axis=0))
     own_s = seconds(lambda: events.on(samples, planned)) / SAMPLES
     general_s = seconds(lambda: model.detectors[0].find_accesses(flight).looks)

@@ -17,6 +17,7 @@ scenario:
       dry_kg: 120
       fuel_kg: 15
       isp_s: 220
+      thruster: {thrust_n: 4}       # also: min_burn_s, max_burn_s, sunlit_only. Without it, burns are instant
       drag_area_m2: 1.2
       drag_coefficient: 2.2
       sensor:
@@ -27,6 +28,7 @@ scenario:
       dry_kg: 120
       fuel_kg: 15
       isp_s: 220
+      thruster: {thrust_n: 4}
       drag_area_m2: 1.2
       sensor: {half_angle_deg: 8, min_sun_elevation_deg: 15}
     - name: Scout-3                 # 620 km high, and passes at 13:30
@@ -34,14 +36,18 @@ scenario:
       dry_kg: 150
       fuel_kg: 20
       isp_s: 220
+      thruster: {thrust_n: 4}
       drag_area_m2: 1.5
       sensor: {half_angle_deg: 8, min_sun_elevation_deg: 15}
 
-  limits:
-    min_height_km: 300
+  limits:                           # a satellite may also have `limits` of its own
+    min_height_km: 480
     max_impulse_m_s: 20
+    min_impulse_m_s: 0.05
     min_impulse_gap_h: 6            # between two burns of one satellite
-    # first_burn_h: 3               # time to upload the commands
+    first_burn_h: 3                 # time to upload the commands
+    burn_quiet_s: 300               # time to turn between a burn and a look
+    # return_to_slot_km: 50         # each satellite ends where it would have coasted
     # max_total_fuel_kg: 10         # all satellites together
 
   # A real flight differs from the plan. `overflight refly` says how surely each look then holds.

@@ -1,4 +1,4 @@
-"""The forces on a satellite: a point mass, J2 or J2 to J4, and drag in an atmosphere that turns with the Earth.
+"""The forces on a satellite: a point mass, J2 or J2 to J4, drag in an atmosphere that turns, and thrust.
 
 A scenario chooses a `ForceModel`, which is a parameter of the propagators. The numerical one asks for `acceleration`.
 The mean-element one asks for the energies and for Brouwer's secular rates (Astron. J. 64, 1959).
@@ -11,6 +11,7 @@ import numpy as np
 
 from overflight.models.compilation import compiled, inlined, kernel
 from overflight.models.constants import Atmosphere, Floats, Planet, Vector
+from overflight.models.vectors import cross, plus_times, unit
 
 EARTH_J3, EARTH_J4 = -2.5324105e-6, -1.6198976e-6
 """Of EGM2008."""
@@ -18,11 +19,40 @@ _VACUUM = Atmosphere(1.0, np.zeros(2))
 _EQUATORIAL_RAD = 0.01  # J3 tilts a plane by far less in a day; nearer the equator that is no steady turn of the node
 
 
+class Thrust(NamedTuple):
+    """The acceleration at ignition, whose direction stays fixed in the orbit's own axes. It grows as the mass flows."""
+
+    radial_km_s2: float = 0.0
+    along_km_s2: float = 0.0
+    cross_km_s2: float = 0.0
+    flow_per_s: float = 0.0
+    """A share of the mass at ignition. It is zero while the satellite coasts."""
+
+    @classmethod
+    def giving(cls, delta_v_km_s: Floats, duration_s: float, exhaust_km_s: float) -> "Thrust":
+        size_km_s = math.hypot(*delta_v_km_s)
+        flow_per_s = -math.expm1(-size_km_s / exhaust_km_s) / duration_s
+        radial, along, cross = (flow_per_s * exhaust_km_s / size_km_s * delta_v_km_s).tolist()
+        return cls(radial, along, cross, flow_per_s)
+
+    def delta_v_km_s(self, duration_s: float) -> Floats:
+        return np.array(self[:3]) * (-math.log1p(-self.flow_per_s * duration_s) / self.flow_per_s)
+
+    def scaled(self, factor: float) -> "Thrust":
+        return Thrust(factor * self[0], factor * self[1], factor * self[2], self.flow_per_s)
+
+    def after(self, span_s: float) -> "Thrust":
+        """As if it were lit that much later."""
+        return Thrust(*(part / (1 - self.flow_per_s * span_s) for part in self))
+
+
 class ForceModel(NamedTuple):
     planet: Planet
     atmosphere: Atmosphere = _VACUUM
     j3: float = 0.0
     j4: float = 0.0
+    thrust: Thrust = Thrust()
+    """Of one finite burn, lit when the flight starts."""
 
     @property
     def is_zonal(self) -> bool:
@@ -49,6 +79,7 @@ class ForceTerms(NamedTuple):
     """μ J3 R³."""
     j4_km7_s2: float
     """μ J4 R⁴."""
+    thrust: Thrust
 
 
 class LongPeriod(NamedTuple):
@@ -76,7 +107,17 @@ def force_terms(forces: ForceModel, drag_km2_kg: float) -> ForceTerms:
         forces.j3 != 0.0 or forces.j4 != 0.0,
         planet.mu_km3_s2 * forces.j3 * planet.radius_km**3,
         planet.mu_km3_s2 * forces.j4 * planet.radius_km**4,
+        forces.thrust,
     )
+
+
+@kernel
+def thrust_km_s2(position: Vector, velocity: Vector, since_ignition_s: float, thrust: Thrust) -> Vector:
+    """Inertial."""
+    up, left = unit(position), unit(cross(position, velocity))
+    gain = 1.0 / (1.0 - thrust.flow_per_s * since_ignition_s)
+    push = plus_times((0.0, 0.0, 0.0), gain * thrust.radial_km_s2, up)
+    return plus_times(plus_times(push, gain * thrust.along_km_s2, cross(left, up)), gain * thrust.cross_km_s2, left)
 
 
 @kernel

@@ -111,6 +111,22 @@ def orbit_axes(state: Floats) -> Floats:
     return np.array([[x, y, z], [ny * z - nz * y, nz * x - nx * z, nx * y - ny * x], [nx, ny, nz]])
 
 
+def axes_of_each(positions_km: Floats, velocities_km_s: Floats) -> Floats:
+    """`orbit_axes` for each row."""
+    up, left = (
+        vector / np.linalg.norm(vector, axis=1, keepdims=True)
+        for vector in (positions_km, np.cross(positions_km, velocities_km_s))
+    )
+    return np.stack([up, np.cross(left, up), left], axis=1)
+
+
+def offsets_from_km(states: Floats, positions_km: Floats) -> Floats:
+    """For each row, how far the position is above the state, ahead of it round its orbit, and to its left."""
+    up, ahead, left = np.einsum("nij,nj->in", axes_of_each(states[:, :3], states[:, 3:]), positions_km)
+    radii_km = np.linalg.norm(states[:, :3], axis=1)
+    return np.column_stack([np.linalg.norm(positions_km, axis=1) - radii_km, radii_km * np.arctan2(ahead, up), left])
+
+
 def sun_synchronous_inclination_rad(planet: Planet, radius_km: float) -> float:
     """At which J2 turns a circular orbit's plane with the mean Sun. It is NaN if there is none."""
     fastest_rad_s = 1.5 * math.sqrt(planet.mu_km3_s2 / radius_km**3) * planet.j2 * (planet.radius_km / radius_km) ** 2

@@ -26,3 +26,12 @@ def amount(value: float) -> str:
 def upkeep_in_words(most_m_s: float) -> str:
     cost = f"up to {amount(most_m_s)} m/s" if most_m_s >= 0.01 else "less than 0.01 m/s"
     return f"Making up for drag takes {cost} a year for each satellite. A strong solar maximum can triple that."
+
+
+def length_in_words(span_s: float) -> str:
+    """Such as "4.25 s", "12 min 5 s" or "14 h 3 min"."""
+    if span_s < 99.95:
+        return f"{amount(span_s)} s"
+    if round(span_s) < 3600:
+        return "{} min {} s".format(*divmod(round(span_s), 60))
+    return "{} h {} min".format(*divmod(round(span_s / 60), 60))

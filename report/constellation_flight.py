@@ -9,7 +9,7 @@ import numpy as np
 
 from overflight.models.constants import DAY_S, Floats, Vector
 from overflight.models.forces import ForceModel
-from overflight.models.propagator.numerical import CoastArc, states_along
+from overflight.models.propagator.numerical import FlownArc, states_along
 from overflight.models.secular import MeanOrbit, state_after
 from overflight.problems.constellation.loading import MJD2000_ORIGIN
 from overflight.problems.constellation.rules import COAST_STEP_S, is_ellipse, piggyback_of
@@ -84,7 +84,7 @@ def _arcs(scenario: Scenario, orbit: MeanOrbit, transfer: Transfer) -> Iterator[
 
 
 def _coasting(scenario: Scenario, state: Floats, start_s: float) -> Callable[[Floats], Floats]:
-    arc = CoastArc(start_s, math.inf, state, np.zeros(3), 1.0, 0.0, COAST_STEP_S)
+    arc = FlownArc(start_s, math.inf, state, np.zeros(3), 1.0, 0.0, COAST_STEP_S)
     return partial(states_along, ForceModel(scenario.planet), [arc])
 
 

@@ -23,12 +23,13 @@ _UNEVEN_RADIUS_RATIO = 1.5
 
 @dataclass(frozen=True)
 class Arc:
-    """A coast from one burn to the next. Times are seconds from the flight's epoch."""
+    """A coast from one burn to the next, or a finite burn. Times are seconds from the flight's epoch."""
 
     start_s: float
     end_s: float
     states: Callable[[Floats], Floats]
     """Inertial position (km) and velocity (km/s), a row for each of the ascending times within the arc."""
+    is_burn: bool = False
 
     @property
     def is_instant(self) -> bool:
@@ -96,9 +97,11 @@ class Event:
     """An index into the flight's satellites."""
     position_km: Vector
     velocity_km_s: Vector
-    """After the burn, as the mass is."""
+    """After an impulse, and at the ignition of a burn that has a duration."""
     mass_kg: float
+    """After either."""
     impulse_km_s: Vector | None = None
+    """A finite burn's delta-v, along its direction at ignition."""
     partner: "Place | Relay | None" = None
     """What is observed, or what receives the data."""
     details: Mapping[str, str | float] = field(default_factory=dict)
@@ -116,7 +119,7 @@ class Event:
         Radial points away from the Earth's centre, cross-track along r × v, and along-track completes the triad.
         """
         impulse_km_s = np.array(self.impulse_km_s or (0.0, 0.0, 0.0))
-        normal = np.cross(self.position_km, np.subtract(self.velocity_km_s, impulse_km_s))
+        normal = np.cross(self.position_km, np.subtract(self.velocity_km_s, impulse_km_s * (not self.duration_s)))
         axes = np.array([self.position_km, np.cross(normal, self.position_km), normal])
         return 1e3 * (axes @ impulse_km_s) / np.maximum(np.linalg.norm(axes, axis=1), np.finfo(float).tiny)
 

@@ -8,7 +8,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from overflight.models.constants import Floats, Ints
-from overflight.problems.words import counted, direction_in_words
+from overflight.problems.words import counted, direction_in_words, length_in_words
 from overflight.report.charts import name_rows, plain
 from overflight.report.content import Cell, Chart, Column, Table, percent_of
 from overflight.report.event_kinds import kind_named, marked_kinds
@@ -131,5 +131,6 @@ def _details(strip: Sequence[Event]) -> str:
         return f"{percent_of(share)} of the area, in {counted(len(strip), 'cell')}"
     if event.impulse_km_s is not None:
         parts_m_s = event.impulse_rtn_m_s
-        return f"{math.hypot(*parts_m_s):.3f} m/s {direction_in_words(*parts_m_s)}"
+        length = f", for {length_in_words(event.duration_s)}" * bool(event.duration_s)
+        return f"{math.hypot(*parts_m_s):.3f} m/s {direction_in_words(*parts_m_s)}{length}"
     return event.remark

@@ -24,6 +24,7 @@ from overflight.models.records import Records, joined, zeros
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import CrossTrack, FieldOfView, half_swath_km
 from overflight.models.sky import SensorLimits, Sky
+from overflight.models.spans import touches
 
 INSIDE_PERIOD_S = 1e-3
 """A pass that the start or the end of a period cuts is taken this far inside it."""
@@ -85,7 +86,7 @@ class Detector:
             for seen, met in accesses_on_legs(environment, edges_s[first:], trajectory.legs[first : stop + 1]):
                 looks.append(seen)
                 contacts.append(met)
-        return Accesses(self, trajectory, (joined(looks), joined(contacts)))
+        return Accesses(self, trajectory, self._while_free(trajectory, joined(looks), joined(contacts)))
 
     def find_windows(self, trajectory: Trajectory, sites: Sites) -> Records[AccessWindow]:
         """From when to when each site is in view, by the true limits, whatever the periods. They come in no order."""
@@ -95,6 +96,7 @@ class Detector:
         track = GroundTrack(trajectory.ephemeris, sites, 0.0, trajectory.up_until_s, view.is_round)
         viewing = Viewing(track, view, self.sky, instrument.limits, instrument.max_radius_km, 0.0)
         windows = windows_of(viewing, self._reach_km(circle, trajectory))
+        windows = windows[~touches(trajectory.busy_s, windows["nearest_s"], windows["nearest_s"])]
         is_long_enough = windows["end_s"] - windows["start_s"] >= instrument.dwell_s
         return windows if instrument.field_of_view.sweeps else windows[is_long_enough]
 
@@ -131,12 +133,22 @@ class Detector:
                 parts.append(looks_on_ephemeris(viewing, view, trajectory.dispersion, reach_km))
         looks, half_s = joined(parts), 0.5 * self.instrument.dwell_s
         if not self.has_downlink or trajectory.up_until_s <= 0:
-            return looks, zeros(Contact, 0)
+            return self._while_free(trajectory, looks, zeros(Contact, 0))
         busy_s = np.concatenate([looks["time_s"] - half_s, looks["time_s"] + half_s]) if half_s else looks["time_s"]
         ends_s, ground_km = np.array([own.end_s for own in self.periods]), self.forces.planet.radius_km
-        return looks, contacts_on_ephemeris(
-            trajectory, self.receivers, self.station_masks_rad, ground_km, busy_s, ends_s
-        )
+        busy_s = np.append(busy_s, trajectory.busy_s)
+        contacts = contacts_on_ephemeris(trajectory, self.receivers, self.station_masks_rad, ground_km, busy_s, ends_s)
+        return self._while_free(trajectory, looks, contacts)
+
+    def _while_free(
+        self, trajectory: Trajectory, looks: Records[Pass], contacts: Records[Contact]
+    ) -> tuple[Records[Pass], Records[Contact]]:
+        """Without those that a burn, or a time out of service, is in the way of."""
+        if not trajectory.spacecraft.is_restricted:
+            return looks, contacts
+        busy_s, half_s, sent_s = trajectory.busy_s, 0.5 * self.instrument.dwell_s, contacts["time_s"]
+        looks = looks[~touches(busy_s, looks["time_s"] - half_s, looks["time_s"] + half_s)]
+        return looks, contacts[~touches(busy_s, sent_s, sent_s + self.receivers.duration_s)]
 
     def _reach_km(self, view: CrossTrack, trajectory: Trajectory) -> float:
         ground_km = POLAR_RADIUS_SHARE * self.forces.planet.radius_km

@@ -1,4 +1,4 @@
-"""Impulses, in the axes of the orbit before them: at a time, or as a delay into a slot of time."""
+"""Burns, in the orbit's own axes: at a time, or as a delay into a slot of time."""
 
 import numpy as np
 
@@ -10,6 +10,8 @@ PARTS = ("radial_m_s", "along_m_s", "cross_m_s")
 
 
 class Burn(Record):
+    """With a thruster, `time_s` is the ignition, and the length follows from the delta-v."""
+
     time_s: float
     radial_m_s: float
     along_m_s: float

@@ -1,7 +1,8 @@
 """How far a flight may be from its plan, and so how far inside each edge its looks and transmissions must stay.
 
 Each burn may be off in size by a share, either way and whatever the others do. It is fired at its planned time, in
-the orbit's own axes. What it does is found to first order, by flying on from it with a slightly greater impulse.
+the orbit's own axes. A finite burn keeps its length, and its thrust is off. What that does is found to first order, by
+flying on with a slightly greater burn.
 """
 
 import math
@@ -12,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.forces import ForceModel
+from overflight.models.forces import ForceModel, Thrust
 from overflight.models.linear import inner
-from overflight.models.orbits import orbit_axes
+from overflight.models.orbits import axes_of_each, orbit_axes
 from overflight.models.propagator.integrator import sample
 
 _STEP_S = 30.0
 _NUDGE_KM_S = 1e-8
+_NUDGES = np.diag(np.repeat([1e-5, _NUDGE_KM_S], 3))
+_MOST_FLOWN_CHANGES = 8  # more are made up of the six nudges
 _LEAST_ELEVATION_SINE = 0.1  # lower down, a cone's edge would move without bound as the height changes
 _LEAST_SPEED_KM_S = 0.1
 
@@ -36,8 +39,14 @@ class Margins(NamedTuple):
 class FlownBurn(NamedTuple):
     time_s: float
     state: Floats
-    """Just after it."""
+    """Just after an impulse, or at an ignition."""
     impulse_km_s: Floats
+    thrust: Thrust = Thrust()
+    duration_s: float = 0.0
+
+    @property
+    def size_km_s(self) -> float:
+        return math.hypot(*(self.thrust.delta_v_km_s(self.duration_s) if self.duration_s else self.impulse_km_s))
 
 
 class SiteGeometry(NamedTuple):
@@ -64,7 +73,7 @@ class Dispersion:
         times_s, position_km, velocity_km_s, site_km, site_km_s = geometry
         if not (self.margins.burn_share and self.burns and len(times_s)):
             return self.margins.fixed_km(times_s)
-        axes = _axes_of(position_km, velocity_km_s)
+        axes = axes_of_each(position_km, velocity_km_s)
         up_km, ahead_km, left_km = self._displacements_km(times_s, axes)
         (climb_km_s, own_km_s, _), (_, site_ahead_km_s, site_left_km_s) = (
             np.einsum("nij,nj->in", axes, vector) for vector in (velocity_km_s, site_km_s)
@@ -89,7 +98,7 @@ class Dispersion:
         """How early or late (s) the satellite may be, and the km by which a link to a relay must hold even then."""
         if not (self.margins.burn_share and self.burns and len(times_s)):
             return np.zeros(len(times_s)), self.margins.fixed_km(times_s)
-        axes = _axes_of(satellite_km, satellite_km_s)
+        axes = axes_of_each(satellite_km, satellite_km_s)
         up_km, ahead_km, left_km = self._displacements_km(times_s, axes)
         climb_km_s, own_km_s, _ = np.einsum("nij,nj->in", axes, satellite_km_s)
         delay_s = -ahead_km / own_km_s
@@ -106,29 +115,34 @@ class Dispersion:
                 break
             own = order[slice(*np.searchsorted(times_s[order], (burn.time_s, end_s)))]
             spans_s = np.append(times_s[own], min(end_s, times_s[order[-1]])) - burn.time_s
-            nudge = np.append(np.zeros(3), _NUDGE_KM_S * burn.impulse_km_s / math.hypot(*burn.impulse_km_s))
-            changes = [*(_across(burn, change) for change in changes), nudge]
-            planned = sample(burn.state, spans_s, self.forces, self.drag_km2_kg, _STEP_S)
-            for index, change in enumerate(changes):
-                apart = sample(burn.state + change, spans_s, self.forces, self.drag_km2_kg, _STEP_S) - planned
-                moved_km[index, own], changes[index] = apart[:-1, :3], apart[-1]
-        errors_km_s = self.margins.burn_share * np.array([math.hypot(*burn.impulse_km_s) for burn in self.burns])
+            planned, earlier = self._flown(burn, np.zeros(6), 0.0, spans_s), np.reshape(changes, (-1, 6))
+            flown = _NUDGES if len(earlier) > _MOST_FLOWN_CHANGES else earlier
+            aparts = [self._flown(burn, _across(burn, change), 0.0, spans_s) - planned for change in flown]
+            if flown is _NUDGES:
+                aparts = list(np.einsum("ck,knj->cnj", earlier / _NUDGES.diagonal(), aparts))
+            aparts.append(self._flown(burn, np.zeros(6), _NUDGE_KM_S / burn.size_km_s, spans_s) - planned)
+            changes = [apart[-1] for apart in aparts]
+            moved_km[: len(aparts), own] = np.array(aparts)[:, :-1, :3]
+        errors_km_s = self.margins.burn_share * np.array([burn.size_km_s for burn in self.burns])
         parts_km: Floats = np.einsum("nij,bnj,b->ibn", axes, moved_km, errors_km_s / _NUDGE_KM_S)
         return parts_km
+
+    def _flown(self, burn: FlownBurn, change: Floats, excess: float, spans_s: Floats) -> Floats:
+        """From a changed state on, with the burn too great by that share."""
+        state = burn.state + change + np.append(np.zeros(3), excess * burn.impulse_km_s)
+        if not burn.duration_s:
+            return sample(state, spans_s, self.forces, self.drag_km2_kg, _STEP_S)
+        burning, is_after = self.forces._replace(thrust=burn.thrust.scaled(1 + excess)), spans_s >= burn.duration_s
+        states = sample(state, np.append(spans_s[~is_after], burn.duration_s), burning, self.drag_km2_kg, _STEP_S)
+        after = sample(states[-1].copy(), spans_s[is_after] - burn.duration_s, self.forces, self.drag_km2_kg, _STEP_S)
+        return np.concatenate([states[:-1], after])
 
 
 def _across(burn: FlownBurn, change: Floats) -> Floats:
     """A change of state after a burn, from that before: the impulse turns with the axes of the changed orbit."""
+    if burn.duration_s:
+        return change
     before = burn.state - np.append(np.zeros(3), burn.impulse_km_s)
     axes = orbit_axes(before)
     local_km_s = (axes * burn.impulse_km_s).sum(axis=1)
     return change + np.append(np.zeros(3), ((orbit_axes(before + change) - axes).T * local_km_s).sum(axis=1))
-
-
-def _axes_of(position_km: Floats, velocity_km_s: Floats) -> Floats:
-    """For each row: up, ahead and left."""
-    up, left = (
-        vector / np.linalg.norm(vector, axis=1, keepdims=True)
-        for vector in (position_km, np.cross(position_km, velocity_km_s))
-    )
-    return np.stack([up, np.cross(left, up), left], axis=1)

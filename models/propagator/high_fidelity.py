@@ -17,9 +17,9 @@ import numpy as np
 
 from overflight.models.atmosphere import KG_KM3_PER_KG_M3
 from overflight.models.constants import DAY_S, Floats
-from overflight.models.forces import ForceModel
+from overflight.models.forces import ForceModel, Thrust, thrust_km_s2
 from overflight.models.orbits import orbit_axes
-from overflight.models.propagator.burns import Burn, burns_at, capped
+from overflight.models.propagator.burns import Burn, burns_at, capped, has_impulse, impulses_m_s
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, joined_ephemeris, node_times_s
 from overflight.models.propagator.integrator import sample
 from overflight.models.propagator.numerical import allowed_impulses_m_s
@@ -63,26 +63,54 @@ class HighFidelityPropagator(Propagator[Floats]):
     end_s: float
 
     def propagate(self, spacecraft: Spacecraft, start: Floats, burns: Records[Burn]) -> Trajectory:
-        """The flight ends early if the satellite comes down."""
-        frame, allowed_m_s = self.frame, allowed_impulses_m_s(spacecraft, burns, self.end_s)
+        """The flight ends early if the satellite comes down. It knows no shadow, and a burn ends by the next."""
+        allowed_m_s, mass_kg, durations_s = allowed_impulses_m_s(spacecraft, burns, self.end_s), spacecraft.mass_kg, []
+        for time_s, next_s in itertools.pairwise([*allowed_m_s, self.end_s]):
+            allowed_m_s[time_s] = capped(allowed_m_s[time_s], largest_burn_m_s(spacecraft, mass_kg))
+            size_m_s = math.hypot(*allowed_m_s[time_s])
+            durations_s.append(min(spacecraft.burn_s(mass_kg, size_m_s), next_s - time_s))
+            mass_kg = mass_after(mass_kg, 1e-3 * size_m_s, spacecraft.exhaust_km_s)
+        flown = burns_at(np.array(list(allowed_m_s)), np.array(list(allowed_m_s.values())))
+        return self.fly(spacecraft, start, flown, np.array(durations_s))
+
+    def fly(self, spacecraft: Spacecraft, start: Floats, burns: Records[Burn], durations_s: Floats) -> Trajectory:
+        """Each burn gives its delta-v in its duration, whatever the rules."""
         body = Body(1e6 * spacecraft.drag_area_km2 / (spacecraft.drag_coefficient or 1.0), spacecraft.drag_coefficient)
-        state, mass_kg, parts, flown_m_s = _to_gcrf(frame, start), spacecraft.mass_kg, [], {}
-        for from_s, to_s in itertools.pairwise(
-            sorted({*np.arange(0.0, self.end_s - 1, _LONGEST_PIECE_S), 0.0, *allowed_m_s, self.end_s})
-        ):
-            if from_s in allowed_m_s:
-                impulse_m_s = flown_m_s[from_s] = capped(allowed_m_s[from_s], largest_burn_m_s(spacecraft, mass_kg))
-                state = state + np.append(np.zeros(3), 1e-3 * impulse_m_s @ orbit_axes(state))
-                mass_kg = mass_after(mass_kg, 1e-3 * math.hypot(*impulse_m_s), spacecraft.exhaust_km_s)
-            nodes_s = node_times_s(from_s, to_s)
-            states = _coast(frame, state, nodes_s, body, mass_kg)
+        frame, burns, durations_s = self.frame, burns[has_impulse(burns)], durations_s[has_impulse(burns)]
+        state, mass_kg, parts, thrust, cutoff_s = _to_gcrf(frame, start), spacecraft.mass_kg, [], Thrust(), 0.0
+        lit = dict(
+            zip(
+                burns["time_s"].tolist(),
+                zip(1e-3 * impulses_m_s(burns), durations_s.tolist(), strict=True),
+                strict=True,
+            )
+        )
+        edges_s = {
+            *np.arange(0.0, self.end_s - 1, _LONGEST_PIECE_S),
+            0.0,
+            *lit,
+            *(burns["time_s"] + durations_s),
+            self.end_s,
+        }
+        for from_s, to_s in itertools.pairwise(sorted(edges_s)):
+            delta_v_km_s, duration_s = lit.get(from_s, (np.zeros(3), 0.0))
+            if duration_s:
+                thrust, cutoff_s = Thrust.giving(delta_v_km_s, duration_s, spacecraft.exhaust_km_s), from_s + duration_s
+            else:
+                state = state + np.append(np.zeros(3), delta_v_km_s @ orbit_axes(state))
+                mass_kg = mass_after(mass_kg, math.hypot(*delta_v_km_s), spacecraft.exhaust_km_s)
+            nodes_s, thrust = node_times_s(from_s, to_s), thrust if from_s < cutoff_s else Thrust()
+            states = _flown(frame, state, nodes_s, body, mass_kg, thrust)
             parts.append(Ephemeris(nodes_s[: len(states)], _over_the_ground(frame, nodes_s[: len(states)], states)))
             if len(states) < len(nodes_s):
                 break
-            state = states[-1]
-        flown = burns_at(np.array(list(flown_m_s)), np.array(list(flown_m_s.values())))
+            state, mass_kg = states[-1], mass_kg * (1 - thrust.flow_per_s * (to_s - from_s))
+            thrust = thrust.after(to_s - from_s)
         ephemeris = joined_ephemeris(parts)
-        return TabulatedTrajectory(spacecraft, self.end_s, float(ephemeris.times_s[-1]), flown, ephemeris)
+        is_flown = burns["time_s"] <= ephemeris.times_s[-1]
+        return TabulatedTrajectory(
+            spacecraft, self.end_s, float(ephemeris.times_s[-1]), burns[is_flown], ephemeris, durations_s[is_flown]
+        )
 
 
 def fitted_start(frame: Frame, start: Floats, forces: ForceModel) -> Floats:
@@ -94,7 +122,7 @@ def fitted_start(frame: Frame, start: Floats, forces: ForceModel) -> Floats:
     def own_km(state: Floats) -> Floats:
         return sample(state, _FIT_TIMES_S, forces.without_drag(), 0.0, _FIT_STEP_S)[:, :3].ravel()
 
-    flown = _coast(frame, _to_gcrf(frame, start), _FIT_TIMES_S, Body(0.0, 0.0), 1.0)
+    flown = _flown(frame, _to_gcrf(frame, start), _FIT_TIMES_S, Body(0.0, 0.0), 1.0, Thrust())
     flown_km, wanted_km = (flown[:, :3] @ _gcrf_from_own(frame)).ravel(), own_km(start)
     slopes = np.transpose([own_km(start + nudge) - wanted_km for nudge in _FIT_NUDGES])
     fitted: Floats = start + np.linalg.lstsq(slopes, wanted_km - flown_km)[0] @ _FIT_NUDGES
@@ -122,13 +150,19 @@ def space_weather(frame: Frame, end_s: float) -> SpaceWeather:
     return "forecast" if last_mjd <= record.mjd_max() else "beyond the forecast"
 
 
-def _coast(frame: Frame, start: Floats, times_s: Floats, body: Body, mass_kg: float) -> Floats:
+def _flown(frame: Frame, start: Floats, times_s: Floats, body: Body, mass_kg: float, thrust: Thrust) -> Floats:
     """States in the GCRF, from `start` at the first of `times_s`, for as many of them as it stays up."""
     brahe, epoch = _brahe(), _epoch(frame.epoch)
     steps = brahe.NumericalPropagationConfig.with_method(brahe.IntegrationMethod.RKF78).with_max_step(NODE_STEP_S)
     steps = steps.with_abs_tol(1e-3).with_rel_tol(1e-9)
     steps = steps.with_interpolation_method(brahe.InterpolationMethod.HERMITE_CUBIC)
-    flight = brahe.NumericalOrbitPropagator(epoch + float(times_s[0]), _M_PER_KM * start, steps, _forces(body, mass_kg))
+
+    def push_m_s2(span_s: float, state: Floats, _: Any) -> Floats:
+        x, y, z, vx, vy, vz = map(float, state)
+        return _M_PER_KM * np.array([0.0, 0.0, 0.0, *thrust_km_s2((x, y, z), (vx, vy, vz), float(span_s), thrust)])
+
+    given = epoch + float(times_s[0]), _M_PER_KM * start, steps, _forces(body, mass_kg)
+    flight = brahe.NumericalOrbitPropagator(*given, control_input=push_m_s2 if thrust.flow_per_s else None)
     states = [start]
     for time_s in times_s[1:].tolist():
         flight.propagate_to(epoch + time_s)

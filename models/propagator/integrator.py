@@ -14,7 +14,7 @@ import numpy as np
 
 from overflight.models.compilation import compiled, kernel
 from overflight.models.constants import Floats, Vector
-from overflight.models.forces import ForceModel, ForceTerms, acceleration, force_terms
+from overflight.models.forces import ForceModel, ForceTerms, acceleration, force_terms, thrust_km_s2
 from overflight.models.vectors import dot, plus_times
 
 _State = tuple[Vector, Vector]
@@ -91,6 +91,7 @@ def highest_km(state: Floats, span_s: float, forces: ForceModel, drag_km2_kg: fl
         radii_km = np.linalg.norm(states[:, :3], axis=1)
         aloft = np.logical_and.accumulate(radii_km > forces.planet.radius_km)
         top_km, state, span_s = max(top_km, radii_km[aloft].max()), states[-1], (span_s - part_s) * aloft[-1]
+        forces = forces._replace(thrust=forces.thrust.after(part_s))
     return top_km - forces.planet.radius_km
 
 
@@ -103,44 +104,53 @@ def _fly(start: Floats, times_s: Floats, forces: ForceTerms, max_step_s: float, 
     steps = math.ceil(abs(times_s[-1]) / max_step_s)
     step_s = times_s[-1] / max(steps, 1)
     position, velocity = (start[0], start[1], start[2]), (start[3], start[4], start[5])
-    now = acceleration(position, velocity, forces)
+    now = _pull(position, velocity, 0.0, forces)
     history = (now, now, now, now, now, now, now, now)
     lowest_km2 = dot(position, position)
     filled = 0
     for step in range(steps):
-        while filled < len(times_s) - 1 and times_s[filled] < (step + 1) * step_s:
-            _store(_single_step(position, velocity, times_s[filled] - step * step_s, forces), states, filled)
+        now_s, next_s = step * step_s, (step + 1) * step_s
+        while filled < len(times_s) - 1 and times_s[filled] < next_s:
+            _store(_single_step(position, velocity, now_s, times_s[filled] - now_s, forces), states, filled)
             filled += 1
         if stride and step % stride == 0:
             _store((position, velocity), states, step // stride)
         was_falling = dot(position, velocity) * step_s < 0.0
         if step < _ORDER - 1:
-            position, velocity = _single_step(position, velocity, step_s, forces)
-            history = history[1:] + (acceleration(position, velocity, forces),)  # noqa: RUF005
+            position, velocity = _single_step(position, velocity, now_s, step_s, forces)
+            history = history[1:] + (_pull(position, velocity, next_s, forces),)  # noqa: RUF005
         else:
             position = plus_times(position, step_s, plus_times(velocity, step_s, _weighted(_POSITION_WEIGHTS, history)))
             predicted = plus_times(velocity, step_s, _weighted(_PREDICTOR_WEIGHTS, history))
-            history = history[1:] + (acceleration(position, predicted, forces),)  # noqa: RUF005
+            history = history[1:] + (_pull(position, predicted, next_s, forces),)  # noqa: RUF005
             velocity = plus_times(velocity, step_s, _weighted(_CORRECTOR_WEIGHTS, history))
         lowest_km2 = min(lowest_km2, dot(position, position))
         if was_falling and dot(position, velocity) * step_s > 0.0:
-            lowest_km2 = min(lowest_km2, _perigee_km2(position, velocity, history[-1], step_s, forces))
+            lowest_km2 = min(lowest_km2, _perigee_km2(position, velocity, history[-1], next_s, step_s, forces))
     for index in range(steps // stride if stride else filled, len(states)):
         _store((position, velocity), states, index)
     return math.sqrt(lowest_km2)
 
 
 @kernel
-def _single_step(position: Vector, velocity: Vector, step_s: float, forces: ForceTerms) -> _State:
+def _pull(position: Vector, velocity: Vector, time_s: float, forces: ForceTerms) -> Vector:
+    pull = acceleration(position, velocity, forces)
+    if forces.thrust.flow_per_s:
+        return plus_times(pull, 1.0, thrust_km_s2(position, velocity, time_s, forces.thrust))
+    return pull
+
+
+@kernel
+def _single_step(position: Vector, velocity: Vector, from_s: float, step_s: float, forces: ForceTerms) -> _State:
     """One step that needs no history: the midpoint rule at four step sizes, extrapolated to size zero."""
-    first = acceleration(position, velocity, forces)
+    first = _pull(position, velocity, from_s, forces)
     moved = sped = (0.0, 0.0, 0.0)
     for level in range(len(_SUBSTEPS)):
         substep_s = step_s / _SUBSTEPS[level]
         before = (position, velocity)
         now = (plus_times(position, substep_s, velocity), plus_times(velocity, substep_s, first))
-        for _ in range(_SUBSTEPS[level] - 1):
-            pull = acceleration(now[0], now[1], forces)
+        for substep in range(1, _SUBSTEPS[level]):
+            pull = _pull(now[0], now[1], from_s + substep * substep_s, forces)
             before, now = (
                 now,
                 (plus_times(before[0], 2.0 * substep_s, now[1]), plus_times(before[1], 2.0 * substep_s, pull)),
@@ -151,10 +161,12 @@ def _single_step(position: Vector, velocity: Vector, step_s: float, forces: Forc
 
 
 @kernel
-def _perigee_km2(position: Vector, velocity: Vector, pull: Vector, step_s: float, forces: ForceTerms) -> float:
+def _perigee_km2(
+    position: Vector, velocity: Vector, pull: Vector, time_s: float, step_s: float, forces: ForceTerms
+) -> float:
     """The squared distance at the low point within the step just made: a Newton step on r·v = 0 finds its time."""
     share = dot(position, velocity) / ((dot(velocity, velocity) + dot(position, pull)) * step_s)
-    low, _ = _single_step(position, velocity, -min(max(share, 0.0), 1.0) * step_s, forces)
+    low, _ = _single_step(position, velocity, time_s, -min(max(share, 0.0), 1.0) * step_s, forces)
     return dot(low, low)
 
 

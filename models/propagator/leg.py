@@ -63,6 +63,7 @@ class Leg(Record):
     i_rate: float
     mass_kg: float
     last_impulse_s: float
+    burn_count: float
     # What `margins` reckons with.
     margin_km: float
     margin_km_s: float

@@ -47,7 +47,7 @@ def compile_sensitivities() -> None:
 class LinearizedTrajectory:
     def __init__(self, trajectory: WholeTrajectory):
         self.trajectory, self.spacecraft = trajectory, trajectory.spacecraft
-        self.burns, self.end_s = trajectory.burns, trajectory.end_s
+        self.burns, self.durations_s, self.end_s = trajectory.burns, trajectory.durations_s, trajectory.end_s
 
     @functools.cached_property
     def radii_km(self) -> Floats:
@@ -77,9 +77,14 @@ class LinearizedTrajectory:
         return math.tau * math.sqrt(float(self.radii_km.mean()) ** 3 / self.trajectory.forces.planet.mu_km3_s2)
 
     @property
-    def kg_per_m_s(self) -> float:
+    def burnt_kg_per_m_s(self) -> float:
         """What one more m/s burns."""
         return self.trajectory.arcs[-1].mass_kg / (1e3 * self.spacecraft.exhaust_km_s)
+
+    @property
+    def kg_per_m_s(self) -> float:
+        """And what that counts for in the fleet's fuel."""
+        return self.spacecraft.fuel_cost.per_kg * self.burnt_kg_per_m_s + self.spacecraft.fuel_cost.per_m_s
 
     @property
     def delta_v_m_s(self) -> float:
@@ -90,26 +95,35 @@ class LinearizedTrajectory:
         fill_points(self.trajectory.ephemeris, self.drift, np.ascontiguousarray(times_s), points)
         return points
 
-    def effects(self, conditions: Records[Condition], times_s: Floats, impulses: Floats) -> Floats:
-        """A row per condition: what each of the `impulses` (m/s), at its time, adds to the sum."""
+    def effects(
+        self, conditions: Records[Condition], times_s: Floats, impulses: Floats, durations_s: Floats | None = None
+    ) -> Floats:
+        """A row per condition: what each of the `impulses` (m/s) adds to the sum, from its time on."""
         places_s, place_of_row = np.unique(conditions["time_s"], return_inverse=True)
-        burns_s, burn_of_column = np.unique(times_s, return_inverse=True)
+        # As complex numbers, a start and a length are told apart together.
+        is_finite = durations_s is not None and durations_s.any()
+        burns_s, burn_of_column = np.unique(times_s + 1j * durations_s if is_finite else times_s, return_inverse=True)  # type: ignore[operator]
+        middles = self.points(burns_s.real + 0.5 * burns_s.imag)
+        middles["half_burn_s"] = 0.5 * burns_s.imag
         weights = np.stack([conditions[name] for name in ("shift", "delay", "left", "rise")], axis=1)
         per_part = np.zeros((len(conditions), len(burns_s), 3))
-        fill_sensitivities(self.drift, self.points(places_s), place_of_row, weights, self.points(burns_s), per_part)
+        fill_sensitivities(self.drift, self.points(places_s), place_of_row, weights, middles, per_part)
         effects = np.zeros((len(conditions), len(times_s)))
         for part in range(3):
             used = np.flatnonzero(impulses[:, part])
             effects[:, used] += per_part[:, burn_of_column[used], part] * impulses[used, part]
         return effects
 
-    def worst_effects(self, conditions: Records[Condition], times_s: Floats, impulses: Floats) -> Floats:
-        effects = self.effects(conditions, times_s, impulses)
+    def worst_effects(
+        self, conditions: Records[Condition], times_s: Floats, impulses: Floats, durations_s: Floats | None = None
+    ) -> Floats:
+        effects = self.effects(conditions, times_s, impulses, durations_s)
         if conditions["spread"].any():
             effects += conditions["spread"][:, None] * np.abs(effects)
         return effects
 
     def own_effect(self, conditions: Records[Condition]) -> Floats:
         """What the flight's own burns add to each sum, at worst."""
-        effect: Floats = self.worst_effects(conditions, self.burns["time_s"], impulses_m_s(self.burns)).sum(axis=1)
+        burns = self.burns["time_s"], impulses_m_s(self.burns), self.durations_s
+        effect: Floats = self.worst_effects(conditions, *burns).sum(axis=1)
         return effect

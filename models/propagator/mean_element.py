@@ -9,6 +9,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.forces import ForceModel
+from overflight.models.orbits import offsets_from_km
 from overflight.models.propagator.burns import PARTS, Burn, Manoeuvre, burns_at, has_impulse
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, node_times_s
 from overflight.models.propagator.leg import Leg, fill_states
@@ -19,9 +20,11 @@ from overflight.models.propagator.slots import (
     slots_survived,
     start_flight,
 )
-from overflight.models.propagator.spacecraft import Spacecraft
+from overflight.models.propagator.spacecraft import SLOT_HELD_S, Spacecraft
 from overflight.models.propagator.trajectory import Propagator, Trajectory
 from overflight.models.records import Records, joined, zeros
+
+_SLOT_SAMPLES = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,4 +131,14 @@ class MeanTrajectory(Trajectory):
     def excess_km(self) -> float:
         """A flight that rises too high counts as lost, and one that is not planned to its end may yet return."""
         is_whole = self.planned == len(self.propagator.edges_s) - 1
-        return return_excess_km(self.spacecraft, self.legs) if is_whole else 0.0
+        excess_km = return_excess_km(self.spacecraft, self.legs) if is_whole else 0.0
+        if is_whole and self.spacecraft.return_to_slot_km < math.inf and self.has_fired and not self.lost:
+            apart_km = float(np.linalg.norm(self.slot_offsets_km(), axis=1).max())
+            excess_km += max(np.nan_to_num(apart_km, nan=1e4) - self.spacecraft.return_to_slot_km, 0.0)
+        return excess_km
+
+    def slot_offsets_km(self) -> Floats:
+        """From its coasting twin, at times from its end on: a row of how far it is above, ahead and to the left."""
+        times_s = self.end_s + SLOT_HELD_S * np.linspace(0.0, 1.0, _SLOT_SAMPLES)
+        own, twins = self.states(times_s), self.reflown(0, zeros(Manoeuvre, self.planned)).states(times_s)
+        return offsets_from_km(twins, own[:, :3])

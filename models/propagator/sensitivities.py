@@ -7,6 +7,8 @@ linear in the impulse however far the satellite drifts. It has four parts:
 - the shift (s): the delay, less the time in which the Earth turns as far as the node has moved;
 - the displacement to the left of the plane (km), apart from that of the node;
 - the rise (km).
+
+A finite burn acts as an impulse at its middle, with all that is periodic averaged over its arc.
 """
 
 import math
@@ -53,6 +55,8 @@ class OrbitPoint(Record):
     cos_perigee: float
     sin_perigee: float
     """Of the angle by which the perigee has turned since the epoch."""
+    half_burn_s: float
+    """Of a finite burn that has its middle here."""
 
 
 @kernel
@@ -85,7 +89,7 @@ def fill_sensitivities(
         place = places[place_of_row[row]]
         weight = weights[row, SHIFT], weights[row, DELAY], weights[row, LEFT], weights[row, RISE]
         for index in range(len(burns)):
-            if burns[index].time_s < place.time_s:
+            if burns[index].time_s - burns[index].half_burn_s < place.time_s:
                 radial, along, across = _response(drift, burns[index], place, weight)
                 out[row, index, 0], out[row, index, 1], out[row, index, 2] = 1e-3 * radial, 1e-3 * along, 1e-3 * across
 
@@ -94,11 +98,19 @@ def fill_sensitivities(
 def _response(drift: Drift, burn: OrbitPoint, place: OrbitPoint, weight: tuple[float, ...]) -> tuple[float, ...]:
     up, span_s = (place.up_x, place.up_y, place.up_z), place.time_s - burn.time_s
     cos_u, sin_u = dot(up, (burn.up_x, burn.up_y, burn.up_z)), dot(up, (burn.ahead_x, burn.ahead_y, burn.ahead_z))
+    mu, momentum, a_km = drift.mu_km3_s2, burn.radius_km * burn.along_km_s, 0.5 * (burn.a_km + place.a_km)
+    motion, spin = math.sqrt(mu / a_km**3), drift.rotation_rad_s - drift.node_rate_rad_s
+    half_s, share, kept = burn.half_burn_s, 1.0, 1.0
+    if span_s < half_s:  # The place lies within the burn, and only its first part counts.
+        share = 0.5 * (span_s + half_s) / half_s
+        span_s = half_s = share * half_s
+        cos_u, sin_u = math.cos(motion * span_s), math.sin(motion * span_s)
+    if half_s > 0:
+        kept = math.sin(motion * half_s) / (motion * half_s)
+    cos_u, sin_u, climb_km_s = kept * cos_u, kept * sin_u, kept * burn.radial_km_s
     cos_turn = place.cos_perigee * burn.cos_perigee + place.sin_perigee * burn.sin_perigee
     sin_turn = place.sin_perigee * burn.cos_perigee - place.cos_perigee * burn.sin_perigee
     cos, sin = cos_u * cos_turn + sin_u * sin_turn, sin_u * cos_turn - cos_u * sin_turn
-    mu, momentum, a_km = drift.mu_km3_s2, burn.radius_km * burn.along_km_s, 0.5 * (burn.a_km + place.a_km)
-    motion, spin = math.sqrt(mu / a_km**3), drift.rotation_rad_s - drift.node_rate_rad_s
     growth = min(drift.drag_growth_per_s * span_s, _MOST_DRAG_GROWTH)
     mean_growth = 1 + growth * (0.5 + growth * (1 / 6 + growth / 24))
 
@@ -107,12 +119,12 @@ def _response(drift: Drift, burn: OrbitPoint, place: OrbitPoint, weight: tuple[f
     secular = span_s * mean_growth * (1.5 * per_time + 3.5 * drift.node_rate_rad_s / spin * weight[SHIFT])
     secular = (secular + weight[RISE] * a_km * growth * mean_growth) * 2 * burn.a_km / mu
     periodic, rise = per_time / (motion * motion * a_km), weight[RISE] * place.radius_km**2 / momentum
-    radial = secular * burn.radial_km_s + 2 * periodic * (1 - cos) + rise * sin
+    radial = secular * climb_km_s + 2 * periodic * (1 - cos) + rise * sin
     along = secular * burn.along_km_s - 4 * periodic * sin
-    along += rise * (2 * mu / momentum * (1 - cos) - burn.radial_km_s * sin) / burn.along_km_s
+    along += rise * (2 * mu / momentum * (1 - cos) - climb_km_s * sin) / burn.along_km_s
 
     # Across it. A change of inclination alters the drift of the node and of the phase.
-    tilt = span_s * drift.oblateness_rad_s * burn.ahead_z / burn.along_km_s
+    tilt = span_s * drift.oblateness_rad_s * (kept * burn.ahead_z) / burn.along_km_s
     across = weight[LEFT] * place.radius_km * sin_u / burn.along_km_s
     across += tilt * (8 * burn.cos_i / motion * per_time - weight[SHIFT] / spin)
-    return radial, along, across
+    return share * radial, share * along, share * across

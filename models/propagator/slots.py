@@ -2,26 +2,28 @@
 
 import math
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.propagator.burns import Manoeuvre
-from overflight.models.propagator.elements import after_impulse, mean_elements
-from overflight.models.propagator.leg import Leg, apsides_km, elements_at, start_leg
+from overflight.models.propagator.elements import after_impulse, mean_elements, orbit_axes
+from overflight.models.propagator.leg import Leg, angles_at, apsides_km, elements_at, start_leg
 from overflight.models.propagator.leg_margins import carry_margins
+from overflight.models.propagator.shadows import from_shadow_axis_km
 from overflight.models.propagator.spacecraft import Spacecraft, earliest_burn_s, largest_burn_m_s
 from overflight.models.records import Records
 from overflight.models.rocket import mass_after
 
 _MOST_ECCENTRICITY, _LARGEST_ORBIT_KM = 0.15, 10_000.0  # beyond these the series and the crossings' bounds fail
 _SURE_ECCENTRICITY = 0.1
+_WIDE_SHADOW_KM, _LONGEST_HALF_BURN_S = 6450.0, 900.0
 
 
 @kernel
 def start_flight(
     forces: ForceModel, spacecraft: Spacecraft, position_km: Vector, velocity_km_s: Vector, leg: Leg
 ) -> None:
-    leg.mass_kg, leg.last_impulse_s = spacecraft.mass_kg, -math.inf
+    leg.mass_kg, leg.last_impulse_s, leg.burn_count = spacecraft.mass_kg, -math.inf, 0.0
     leg.margin_km, leg.margin_km_s = spacecraft.margins.swath_km, spacecraft.margins.swath_km_per_s
     mean = mean_elements(position_km, velocity_km_s, forces)
     start_leg(leg, 0.0, mean, forces, spacecraft.drag_area_km2 / spacecraft.mass_kg)
@@ -58,10 +60,23 @@ def allowed_manoeuvre(
     size = math.sqrt(manoeuvre.radial_m_s**2 + manoeuvre.along_m_s**2 + manoeuvre.cross_m_s**2)
     time_s = earliest_burn_s(spacecraft, before.last_impulse_s, max(from_s + manoeuvre.delay_s, from_s))
     most = largest_burn_m_s(spacecraft, before.mass_kg) if size else 0.0
-    if time_s >= to_s or most <= 0:
+    if time_s >= to_s or most <= 0 or not _may_fire(spacecraft, before, time_s, min(size, most)):
         return from_s, (0.0, 0.0, 0.0)
     share = min(1.0, most / size)
     return time_s, (share * manoeuvre.radial_m_s, share * manoeuvre.along_m_s, share * manoeuvre.cross_m_s)
+
+
+@inlined
+def _may_fire(spacecraft: Spacecraft, before: Leg, time_s: float, size_m_s: float) -> bool:
+    """An impulse that stands for a finite burn must have sunlight for all its quiet time."""
+    if before.burn_count >= spacecraft.max_burns or size_m_s < spacecraft.min_impulse_m_s:
+        return False
+    for side in range(-1, 2 if len(spacecraft.sun) else -1):
+        raan_rad, phase_rad = angles_at(before, time_s + side * min(spacecraft.quiet_s, _LONGEST_HALF_BURN_S))
+        up = orbit_axes(phase_rad, raan_rad, before.cos_i, before.sin_i)[0]
+        if before.a_km * from_shadow_axis_km(spacecraft.sun, time_s, up) < _WIDE_SHADOW_KM:
+            return False
+    return True
 
 
 @kernel
@@ -72,6 +87,7 @@ def burn(
     radial, along, cross = 1e-3 * impulse_m_s[0], 1e-3 * impulse_m_s[1], 1e-3 * impulse_m_s[2]
     mean, size = elements_at(before, time_s), math.sqrt(radial * radial + along * along + cross * cross)
     after.mass_kg, after.last_impulse_s = before.mass_kg, before.last_impulse_s
+    after.burn_count = before.burn_count + (size > 0)
     if size > 0:
         mean = after_impulse(mean, forces.planet.mu_km3_s2, (radial, along, cross))
         after.mass_kg, after.last_impulse_s = mass_after(before.mass_kg, size, spacecraft.exhaust_km_s), time_s

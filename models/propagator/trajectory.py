@@ -1,5 +1,6 @@
 """What every propagator gives, and the one entry point by which it is asked."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -14,8 +15,10 @@ from overflight.models.propagator.ephemeris import Ephemeris, fill_motions
 from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.records import Records
 from overflight.models.rocket import mass_after
+from overflight.models.spans import merged, widened
 
 Start = TypeVar("Start")
+_CLEAR_S = 1e-3  # against rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,20 @@ class Trajectory(ABC):
     @abstractmethod
     def burns(self) -> Records[Burn]:
         """As they were flown, which may be fewer, later and smaller than those asked for."""
+
+    @property
+    def durations_s(self) -> Floats:
+        """Of `burns`. An impulse has none."""
+        return np.zeros(len(self.burns))
+
+    @functools.cached_property
+    def busy_s(self) -> Floats:
+        """The merged spans in which it can neither look nor send."""
+        spacecraft = self.spacecraft
+        if not (quiet_s := max(spacecraft.quiet_s, 0.0 if spacecraft.has_thruster else -math.inf)) >= 0:
+            return spacecraft.unavailable_s
+        burns_s = np.column_stack([self.burns["time_s"], self.burns["time_s"] + self.durations_s])
+        return merged(spacecraft.unavailable_s, widened(burns_s, quiet_s + _CLEAR_S))
 
     @property
     def asked_burns(self) -> Records[Burn]:
@@ -53,11 +70,17 @@ class Trajectory(ABC):
         return states
 
     def mass_before_kg(self, time_s: float) -> float:
+        """A finite burn counts whole from its ignition."""
         spent_m_s = np.linalg.norm(impulses_m_s(self.burns[self.burns["time_s"] < time_s]), axis=1).sum()
         return mass_after(self.spacecraft.mass_kg, 1e-3 * spent_m_s, self.spacecraft.exhaust_km_s)
 
     def fuel_kg(self, from_s: float = 0.0, to_s: float = math.inf) -> float:
         return self.mass_before_kg(from_s) - self.mass_before_kg(to_s)
+
+    def fuel_cost_kg(self, from_s: float = 0.0, to_s: float = math.inf) -> float:
+        """That fuel, as it counts in the fleet's."""
+        masses_kg = self.mass_before_kg(from_s), self.mass_before_kg(to_s)
+        return self.spacecraft.fuel_cost.between_kg(*masses_kg, self.spacecraft.exhaust_km_s)
 
     @property
     def lost(self) -> bool:
@@ -69,7 +92,7 @@ class Trajectory(ABC):
 
     @property
     def excess_km(self) -> float:
-        """By how much it breaks its greatest radius and its return to the first orbit, if the propagator tells."""
+        """By how much it breaks its greatest radius and its returns, if the propagator tells."""
         return 0.0
 
     @property
@@ -84,6 +107,11 @@ class TabulatedTrajectory(Trajectory):
 
     flown: Records[Burn]
     table: Ephemeris
+    flown_for_s: Floats | None = None
+
+    @property
+    def durations_s(self) -> Floats:
+        return super().durations_s if self.flown_for_s is None else self.flown_for_s
 
     @property
     def burns(self) -> Records[Burn]:

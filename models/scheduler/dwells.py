@@ -47,6 +47,7 @@ def dwell_times_s(accesses: AccessTable, looks: Ints, satellite: int) -> Floats:
     dwells["first_s"] = np.maximum(dwells["first_s"], opens_s + half_s + _CLEAR_S)
     _keep_clear(dwells, half_s, np.array([viewing.track.to_s]), math.inf)
     _keep_clear(dwells, half_s, own.trajectory.burns["time_s"], 0.0)
+    _keep_clear(dwells, half_s, own.trajectory.busy_s[:, 0], np.diff(own.trajectory.busy_s).ravel())
     if detector.has_downlink:
         contacts_s = own.contacts["time_s"]
         used = np.unique(accesses.contact[looks])
@@ -56,7 +57,7 @@ def dwell_times_s(accesses: AccessTable, looks: Ints, satellite: int) -> Floats:
     return times_s
 
 
-def _keep_clear(dwells: Records[Dwell], half_s: float, starts_s: Floats, length_s: float) -> None:
+def _keep_clear(dwells: Records[Dwell], half_s: float, starts_s: Floats, length_s: Floats | float) -> None:
     """Hold each dwell to the gap between events in which its best time lies."""
     after = np.searchsorted(starts_s, dwells["best_s"])
     ends_s = np.append(-np.inf, starts_s + length_s)

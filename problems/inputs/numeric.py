@@ -62,11 +62,11 @@ def read_columns(path: Path | str, columns: Sequence[ColumnKind]) -> Columns:
     return Columns(values, listing, report_unused(listing, columns))
 
 
-def parse_number_rows(text: str, source: str, width: int | None = None) -> list[NumberRow]:
+def parse_number_rows(text: str, source: str, width: int | None = None, first_line: int = 1) -> list[NumberRow]:
     """Rows of finite numbers, each of `width` if that is given. Titles and a header above them are skipped."""
-    if width is not None and (plain := _plain_rows(text, width)):
+    if width is not None and (plain := _plain_rows(text, width, first_line)):
         return plain
-    table = parse_table(text, source)
+    table = parse_table("\n" * (first_line - 1) + text, source)
     rows = _from_first_data_row(table, width)
     if table.rows and not rows:
         raise InputError(f"{source}: the file holds no rows of numbers.")
@@ -90,7 +90,7 @@ def parse_number_rows(text: str, source: str, width: int | None = None) -> list[
     return number_rows
 
 
-def _plain_rows(text: str, width: int) -> list[NumberRow]:
+def _plain_rows(text: str, width: int, first_line: int) -> list[NumberRow]:
     """Those of a text that is only full rows of plain numbers between blanks, however many. Of any other, none."""
     if not _PLAIN_NUMBERS.fullmatch(text):
         return []
@@ -100,7 +100,7 @@ def _plain_rows(text: str, width: int) -> list[NumberRow]:
         return []
     if numbers.shape != (len(lines), width) or not np.isfinite(numbers).all():
         return []
-    return [NumberRow(line, tuple(values.tolist())) for line, values in enumerate(numbers, 1)]
+    return [NumberRow(line, tuple(values.tolist())) for line, values in enumerate(numbers, first_line)]
 
 
 def _is_remark(cell: str) -> bool:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, Self, TypeVar, cast
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.propagator.dispersion import Margins
-from overflight.models.rocket import delta_v_between
+from overflight.models.rocket import FuelCost, delta_v_between
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import FieldOfView
 from overflight.models.tle import Sgp4Elements
@@ -21,6 +21,7 @@ State = tuple[float, float, float, float, float, float]
 """Inertial position (km) and velocity (km/s)."""
 ALWAYS_S = (-math.inf, math.inf)
 NO_MARGINS = Margins()
+KILOGRAMS = FuelCost()
 CIRCULAR_RISE_KM = 30.0
 """J2 lifts an orbit that starts as a circle by less than this."""
 
@@ -149,36 +150,6 @@ class FreeOrbit:
 
 
 @dataclass(frozen=True)
-class Satellite:
-    name: str
-    start: State | FreeOrbit
-    dry_kg: float
-    fuel_kg: float
-    exhaust_km_s: float
-    drag_area_km2: float
-    """The area times the drag coefficient."""
-    sensor: Sensor
-    drag_coefficient: float = 1.0
-    """It is part of `drag_area_km2` already, and is kept to be shown."""
-    catalogue_number: int | None = None
-    element_set: Sgp4Elements | None = None
-    """The TLE or OMM that `start` was taken from."""
-    has_fitted_drag: bool = False
-    """Whether `drag_area_km2` is the one that follows an element set in the scenario's atmosphere, and no real area."""
-    start_is_true_state: bool = False
-    """Whether `start` was given as a state vector, and so has the short-period terms of the real field."""
-
-    @property
-    def delta_v_km_s(self) -> float:
-        """What the full tank gives."""
-        return delta_v_between(self.dry_kg + self.fuel_kg, self.dry_kg, self.exhaust_km_s)
-
-    @property
-    def first_drag_km2_kg(self) -> float:
-        return self.drag_area_km2 / (self.dry_kg + self.fuel_kg)
-
-
-@dataclass(frozen=True)
 class Limits:
     """A limit that the campaign leaves out is infinite."""
 
@@ -193,6 +164,68 @@ class Limits:
     return_within_km: float = math.inf
     """How near its first mean perigee and apogee a satellite's last burn must leave it."""
     max_height_km: float = math.inf
+    min_impulse_km_s: float = 0.0
+    max_burns: float = math.inf
+    burn_quiet_s: float = -math.inf
+    return_to_slot_km: float = math.inf
+
+
+class Thruster(NamedTuple):
+    thrust_n: float
+    min_burn_s: float = 0.0
+    max_burn_s: float = math.inf
+    is_sunlit_only: bool = False
+
+
+@dataclass(frozen=True)
+class Satellite:
+    name: str
+    start: State | FreeOrbit
+    dry_kg: float
+    fuel_kg: float
+    exhaust_km_s: float
+    drag_area_km2: float
+    """The area times the drag coefficient."""
+    sensor: Sensor
+    limits: Limits
+    """The fleet's, but for those that it has of its own. The limit on fuel is for this satellite alone."""
+    drag_coefficient: float = 1.0
+    """It is part of `drag_area_km2` already, and is kept to be shown."""
+    catalogue_number: int | None = None
+    element_set: Sgp4Elements | None = None
+    """The TLE or OMM that `start` was taken from."""
+    has_fitted_drag: bool = False
+    """Whether `drag_area_km2` is the one that follows an element set in the scenario's atmosphere, and no real area."""
+    start_is_true_state: bool = False
+    """Whether `start` was given as a state vector, and so has the short-period terms of the real field."""
+    thruster: Thruster | None = None
+    unavailable_s: tuple[tuple[float, float], ...] = ()
+    fuel_cost: FuelCost = KILOGRAMS
+
+    @property
+    def may_burn(self) -> bool:
+        return min(self.fuel_kg, self.limits.max_total_fuel_kg, self.limits.max_burns) > 0
+
+    @property
+    def least_mass_kg(self) -> float:
+        return self.dry_kg + max(self.fuel_kg - self.limits.max_total_fuel_kg, 0.0)
+
+    @property
+    def delta_v_km_s(self) -> float:
+        """What the fuel that it may use gives."""
+        return delta_v_between(self.dry_kg + self.fuel_kg, self.least_mass_kg, self.exhaust_km_s)
+
+    def fuel_cost_kg(self, used_kg: float) -> float:
+        """What the first so many kg of its fuel count for in the fleet's."""
+        if not self.fuel_cost.per_m_s:
+            return self.fuel_cost.per_kg * used_kg
+        return self.fuel_cost.between_kg(
+            self.dry_kg + self.fuel_kg, self.dry_kg + self.fuel_kg - used_kg, self.exhaust_km_s
+        )
+
+    @property
+    def first_drag_km2_kg(self) -> float:
+        return self.drag_area_km2 / (self.dry_kg + self.fuel_kg)
 
 
 @dataclass(frozen=True)
@@ -289,6 +322,7 @@ class Scenario:
     routes: tuple[Route, ...]
     satellites: tuple[Satellite, ...]
     limits: Limits
+    """The fleet's. All but that on the fuel are read from each satellite."""
     downlink: Downlink | None
     look_score: LookScore
     tasks: tuple[Task, ...]
@@ -305,6 +339,11 @@ class Scenario:
     @functools.cached_property
     def has_common_drift(self) -> bool:
         return any(isinstance(own.start, FreeOrbit) and own.start.has_common_drift for own in self.satellites)
+
+    @functools.cached_property
+    def counts_kilograms(self) -> bool:
+        """Whether the fleet's fuel is its plain mass. Other costs are scaled to count full tanks the same."""
+        return all(own.fuel_cost == KILOGRAMS for own in self.satellites)
 
     def wholes(self, places: Iterable[Target]) -> list[Target]:
         """The targets as their file gives them: each area once, in place of its cells."""

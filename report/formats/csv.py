@@ -24,7 +24,7 @@ def csv_text(flight: Flight) -> str:
     details = dict.fromkeys(name for event in flight.events for name in event.details)
     columns = [*_LEADING_COLUMNS, "lon_deg", "lat_deg", "height_km", "mass_kg", *_BURN_COLUMNS, *details]
     text = io.StringIO()
-    writer = csv.DictWriter(text, [*columns, *_POSITION_COLUMNS, *flight.view_columns])
+    writer = csv.DictWriter(text, [*columns, *_POSITION_COLUMNS, *flight.view_columns, "duration_s", "end_utc"])
     writer.writeheader()
     for cells in event_cells(flight):
         cells |= {name: _rounded(float(cells[name])) for name in _BURN_COLUMNS if name in cells}
@@ -35,7 +35,10 @@ def csv_text(flight: Flight) -> str:
 def event_cells(flight: Flight) -> Iterator[dict[str, Cell]]:
     """For each event, the cells that it has, by column. A burn's parts are whole, so that it can be flown again."""
     stamps = flight.utc([event.time_s for event in flight.events], decimals=3)
-    for event, stamp, lon_deg, lat_deg in zip(flight.events, stamps, *flight.beneath_deg(flight.events), strict=True):
+    ends = flight.utc([event.time_s + event.duration_s for event in flight.events], decimals=3)
+    for event, stamp, end, lon_deg, lat_deg in zip(
+        flight.events, stamps, ends, *flight.beneath_deg(flight.events), strict=True
+    ):
         yield {
             "utc": f"{stamp}Z",
             "time_s": event.time_s,
@@ -49,6 +52,9 @@ def event_cells(flight: Flight) -> Iterator[dict[str, Cell]]:
             **_burn_cells(event),
             **event.details,
             **event.view,
+            **(
+                {"duration_s": event.duration_s, "end_utc": f"{end}Z"} if event.duration_s or event.impulse_km_s else {}
+            ),
             **dict(zip(_POSITION_COLUMNS, event.position_km + event.velocity_km_s, strict=True)),
         }
 

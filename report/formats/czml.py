@@ -32,6 +32,7 @@ from czml3.types import (
 )
 
 from overflight.models.constants import Floats
+from overflight.problems.words import length_in_words
 from overflight.report.flight import INTERPOLATION_DEGREE, ArcChain, Event, Flight, Place, Relay
 from overflight.report.formats.czml_areas import area_packets
 from overflight.report.palette import colour
@@ -134,6 +135,11 @@ def _event(flight: Flight, packet_id: str, event: Event) -> Packet:
     facts = {"UTC": flight.utc(event.time_s, 3)[0], "Height": f"{flight.height_km(event):.1f} km"}
     if event.impulse_km_s is not None:
         facts["Radial, along-track, cross-track"] = "{:.3f}, {:.3f}, {:.3f} m/s".format(*event.impulse_rtn_m_s)
+    if event.kind == "burn" and event.duration_s:
+        facts |= {
+            "Length": length_in_words(event.duration_s),
+            "Cut-off": flight.utc(event.time_s + event.duration_s, 3)[0],
+        }
     position_m = 1e3 * flight.earth_fixed(np.array(event.time_s), np.array(event.position_km))
     line = None
     if event.partner is not None:
@@ -146,7 +152,9 @@ def _event(flight: Flight, packet_id: str, event: Event) -> Packet:
         name=name,
         # Cesium shows a name as text, but a description as HTML.
         description="".join(f"<p>{key}: {html.escape(value)}</p>" for key, value in facts.items()),
-        availability=_interval(flight, event.time_s, event.time_s + _EVENT_SHOWN_S),
+        availability=_interval(
+            flight, event.time_s, event.time_s + max(_EVENT_SHOWN_S, event.duration_s * (event.kind == "burn"))
+        ),
         position=Position(cartesian=position_m.round(1).tolist()),
         point=_point(_WHITE, 7),
         polyline=line,

@@ -35,7 +35,7 @@ def environment_text(flight: Flight) -> str:
     writer = csv.writer(text)
     writer.writerow(_COLUMNS.split(","))
     for satellite, (start_s, end_s) in zip((own for own in flight.satellites if own.arcs), spans_s, strict=True):
-        times_s: Floats = step_s * np.arange(math.ceil(start_s / step_s), math.floor(end_s / step_s) + 1)
+        times_s = np.arange(math.ceil(start_s / step_s), math.floor(end_s / step_s) + 1, dtype=float) * step_s
         states = satellite.states(times_s)
         times_s, states = times_s[np.isfinite(states[:, 0])], states[np.isfinite(states[:, 0])]
         is_sunlit, numbers = _quantities(flight, times_s, states)

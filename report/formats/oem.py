@@ -35,6 +35,8 @@ def _segment(flight: Flight, trajectory: ArcChain, arc: Arc) -> Iterator[str]:
     times_s, states = flight.sample(arc, _SAMPLES_PER_TURN)
     stamps = flight.utc(times_s, _EPOCH_DECIMALS)
     yield "META_START"
+    if arc.is_burn:
+        yield f"COMMENT A burn of {arc.end_s - arc.start_s:.3f} s, from ignition at START_TIME to cut-off at STOP_TIME."
     yield from keyword_lines(object_keywords(trajectory, "EME2000"))
     yield f"START_TIME = {stamps[0]}"
     yield f"STOP_TIME = {stamps[-1]}"

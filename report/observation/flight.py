@@ -8,13 +8,15 @@ import numpy as np
 import shapely
 
 from overflight.models.constants import Floats
+from overflight.models.orbits import orbit_axes
 from overflight.problems.errors import InputError
 from overflight.problems.observation.scenario import Route, Scenario, Site
 from overflight.problems.observation.solution import events
 from overflight.problems.observation.solution.file import read_listed_rows
-from overflight.problems.observation.solution.rows import Action
+from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.targets.geometry import lon_lat_rad
 from overflight.problems.observation.targets.wanted import task_targets
+from overflight.problems.observation.verifier.burns import burns_in
 from overflight.problems.observation.verifier.faults import Faults
 from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.problems.words import counted
@@ -22,7 +24,13 @@ from overflight.report.flight import Event, Flight, Place, Relay
 from overflight.report.observation.look_geometry import COLUMNS, look_geometry
 from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory
 
-_KINDS = {Action.START: "start", Action.IMPULSE: "burn", Action.LOOK: "observation", Action.TRANSMIT: "downlink"}
+_KINDS = {
+    Action.START: "start",
+    Action.IMPULSE: "burn",
+    Action.LOOK: "observation",
+    Action.TRANSMIT: "downlink",
+    Action.IGNITION: "burn",
+}
 
 
 def observation_flight(scenario: Scenario, text: str) -> Flight:
@@ -43,7 +51,8 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
             return of_tasks[event.task][event.target]
         return receivers.get(event.row.target) if event.row.action == Action.TRANSMIT else None
 
-    rows = [row for own in flown for row in own if row.action != Action.IMPULSE or is_burn(row)]
+    cutoffs = {burn.row: burn.end for own in flown for burn in burns_in(own)}
+    rows = [row for own in flown for row in own if row.action not in (Action.IMPULSE, Action.CUTOFF) or is_burn(row)]
     listed = sorted(events.list_events(scenario, rows), key=lambda event: event.row.time_s)
     looks = [(event, event.target) for event in listed if event.target is not None]
     seen = [task_targets(scenario, scenario.tasks[event.task])[target] for event, target in looks]
@@ -61,7 +70,14 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
             for satellite, own in zip(scenario.satellites, flown, strict=True)
         ),
         events=tuple(
-            _event(scenario, event, partner(event), {} if event.target is None else next(views), count)
+            _event(
+                scenario,
+                event,
+                partner(event),
+                {} if event.target is None else next(views),
+                count,
+                cutoffs.get(event.row, event.row),
+            )
             for event, count in zip(listed, sent, strict=True)
         ),
         places=tuple(dict.fromkeys(place.whole or place for place in targets)) + ships + stations,
@@ -77,14 +93,22 @@ def _event(
     partner: Place | Relay | None,
     view: Mapping[str, str | float],
     sent: int,
+    end: Row,
 ) -> Event:
-    row, duration_s = event.row, 0.0
+    """`end` is the cut-off of a finite burn, and else the event's own row."""
+    row, duration_s, impulse_km_s = event.row, end.time_s - event.row.time_s, event.row.impulse_km_s
+    if row.action == Action.IGNITION:
+        x, y, z = (orbit_axes(np.array(row.position_km + row.velocity_km_s)).T * impulse_km_s).sum(axis=1).tolist()
+        impulse_km_s = x, y, z
     remark = f"{view['off_nadir_deg']:.1f}° off nadir, Sun at {view['sun_elevation_deg']:z.0f}°" if view else ""
     if row.action == Action.START:
         remark = f"{event.fuel_left_kg:.4g} kg of fuel"
     elif row.action == Action.TRANSMIT and scenario.downlink:
         remark, duration_s = f"sends {counted(sent, 'look')}", scenario.downlink.duration_s
-    details: dict[str, str | float] = {"task": event.task + 1, "fuel_left_kg": round(event.fuel_left_kg, 6)}
+    details: dict[str, str | float] = {
+        "task": event.task + 1,
+        "fuel_left_kg": round(event.fuel_left_kg + (end.mass_kg - row.mass_kg), 6),
+    }
     if scenario.downlink:
         details["stored"] = event.stored
     return Event(
@@ -93,8 +117,8 @@ def _event(
         satellite=row.satellite - 1,
         position_km=row.position_km,
         velocity_km_s=row.velocity_km_s,
-        mass_kg=row.mass_kg,
-        impulse_km_s=row.impulse_km_s if is_burn(row) else None,
+        mass_kg=end.mass_kg,
+        impulse_km_s=impulse_km_s if is_burn(row) else None,
         partner=partner,
         details=details,
         view=view,

@@ -24,17 +24,17 @@ _MOST_LARGE_MARKERS = 80
 
 
 def height_charts(scenario: Scenario, flight: Flight, entries: Sequence[TimelineEntry], axis: TimeAxis) -> list[Chart]:
-    floor_km, numbers = scenario.limits.min_height_km, range(len(flight.satellites))
+    floors_km, numbers = [own.limits.min_height_km for own in scenario.satellites], range(len(flight.satellites))
     if len(numbers) > _MOST_CHARTS:
         figure = axis.figure("Height (km)")
         for index in numbers:
             view = {"view": {"Satellite": f"{index + 1} {flight.satellites[index].name}"}}
-            _add_satellite(figure, flight, index, entries, axis, floor_km, view)
+            _add_satellite(figure, flight, index, entries, axis, floors_km[index], view)
         return [Chart("Height", figure, _caption(figure), height_px=360)]
     charts = []
     for index in numbers:
         figure = axis.figure("Height (km)")
-        _add_satellite(figure, flight, index, entries, axis, floor_km, meta={})
+        _add_satellite(figure, flight, index, entries, axis, floors_km[index], meta={})
         charts.append(Chart(f"Height of {flight.satellites[index].name}", figure, _caption(figure)))
     return charts
 

@@ -18,7 +18,11 @@ def resource_charts(scenario: Scenario, flight: Flight, axis: TimeAxis) -> list[
     fuel, storage = axis.figure("Fuel (kg)"), axis.figure("Looks stored")
     for index, satellite in enumerate(scenario.satellites):
         events = [event for event in flight.events if event.satellite == index]
-        fuel_kg = [(event.time_s, event.mass_kg - satellite.dry_kg) for event in events if event.kind == "burn"]
+        fuel_kg = [
+            (event.time_s + event.duration_s, event.mass_kg - satellite.dry_kg)
+            for event in events
+            if event.kind == "burn"
+        ]
         _add_steps(fuel, axis, index, satellite.name, [(0.0, satellite.fuel_kg), *fuel_kg], "%{y:.2f} kg")
         stored = [(event.time_s, float(event.details["stored"])) for event in events if "stored" in event.details]
         _add_steps(storage, axis, index, satellite.name, [(0.0, 0.0), *stored], "%{y} stored", width_px=1.1)

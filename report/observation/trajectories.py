@@ -18,14 +18,19 @@ _FARTHEST_KM = 1e6  # About where the Earth stops holding a satellite.
 
 
 def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> ArcChain:
-    """An arc from each burn to the next. An impulse of zero, which only fills a gap, is no burn."""
+    """An arc for each coast and each finite burn. An impulse of zero, which only fills a gap, is no burn."""
     if not rows:
         return ArcChain(name, ())
-    firsts = [index for index, row in enumerate(rows) if index == 0 or is_burn(row)]
+    firsts = [index for index, row in enumerate(rows) if index == 0 or is_burn(row) or row.action == Action.CUTOFF]
     ends_s = [*(rows[index].time_s for index in firsts[1:]), _last_time_s(scenario, rows[-1])]
     spans = zip(itertools.pairwise([*firsts, len(rows)]), ends_s, strict=True)
     arcs = [
-        Arc(rows[first].time_s, end_s, partial(_in_orbit, trajectory_of_rows(scenario, rows[first:after], end_s)))
+        Arc(
+            rows[first].time_s,
+            end_s,
+            partial(_in_orbit, trajectory_of_rows(scenario, rows[first:after], end_s)),
+            rows[first].action == Action.IGNITION,
+        )
         for (first, after), end_s in spans
     ]
     return ArcChain(name, tuple(arcs))
@@ -37,7 +42,7 @@ def relay_trajectory(scenario: Scenario, relay: RelaySatellite) -> ArcChain:
 
 
 def is_burn(row: Row) -> bool:
-    return row.action == Action.IMPULSE and any(row.impulse_km_s)
+    return row.action in (Action.IMPULSE, Action.IGNITION) and any(row.impulse_km_s)
 
 
 def _last_time_s(scenario: Scenario, last_row: Row) -> float:
@@ -48,7 +53,9 @@ def _last_time_s(scenario: Scenario, last_row: Row) -> float:
         np.linalg.norm(_in_orbit(trajectory_of_rows(scenario, [last_row], end_s), times_s)[:, :3], axis=1)
         - scenario.planet.radius_km
     )
-    high_enough = np.logical_and.accumulate(heights_km >= scenario.limits.min_height_km)
+    high_enough = np.logical_and.accumulate(
+        heights_km >= scenario.satellites[last_row.satellite - 1].limits.min_height_km
+    )
     return float(times_s[high_enough].max(initial=last_row.time_s))
 
 

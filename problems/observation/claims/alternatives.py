@@ -16,12 +16,14 @@ _FUEL_STEP = 1.25  # of the cheaper plans that lie within such a factor of each 
 def worth_keeping(scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
     """The contenders, and then the plans that are nearly as good on less fuel."""
     names = [f"W{number}" for number in range(1, len(scenario.tasks) + 1)]
-    plans = [Standing(own.merit, [own.score[name] for name in names], _fuel_kg(own)) for own in verdicts]
+    plans = [
+        Standing(own.merit, [own.score[name] for name in names], _fuel_cost_kg(own), len(own.steps)) for own in verdicts
+    ]
     kept = contenders(scenario, plans)
     preferred, steps = verdicts[kept[0]], dict[float, int]()
     least_kg = _fuel_kg(preferred)
-    for index in sorted(range(len(verdicts)), key=lambda index: (-_total(verdicts[index]), plans[index].fuel_kg)):
-        fuel_kg = plans[index].fuel_kg
+    for index in sorted(range(len(verdicts)), key=lambda index: (-_total(verdicts[index]), _fuel_kg(verdicts[index]))):
+        fuel_kg = _fuel_kg(verdicts[index])
         if index not in kept and fuel_kg < least_kg and _total(verdicts[index]) >= NEARLY_AS_GOOD * _total(preferred):
             steps.setdefault(math.floor(math.log(fuel_kg, _FUEL_STEP)) if fuel_kg else -math.inf, index)
             least_kg = fuel_kg
@@ -32,7 +34,8 @@ def alternatives(verdicts: Sequence[Verdict]) -> list[Alternative]:
     """The first verdict is the preferred plan's."""
     own, numbers, found = verdicts[0], range(len(verdicts)), []
     cheapest = min(numbers, key=lambda number: _fuel_kg(verdicts[number]))
-    if _total(own) > 0 and _fuel_kg(cheap := verdicts[cheapest]) < MUCH_LESS_FUEL * _fuel_kg(own):
+    cheap = verdicts[cheapest]
+    if _total(own) > 0 and all(of(cheap) < MUCH_LESS_FUEL * of(own) for of in (_fuel_kg, _fuel_cost_kg)):
         saved = f"{amount(_fuel_kg(own) - _fuel_kg(cheap))} kg"
         price = f"The last {amount(_total(own) - _total(cheap))} points cost {saved}. Another plan scores"
         price = (
@@ -57,6 +60,10 @@ def _total(verdict: Verdict) -> float:
 
 def _fuel_kg(verdict: Verdict) -> float:
     return verdict.figures["fuel_kg"]
+
+
+def _fuel_cost_kg(verdict: Verdict) -> float:
+    return verdict.figures.get("fuel_cost_kg", _fuel_kg(verdict))
 
 
 def _rounded_up(fuel_kg: float) -> float:

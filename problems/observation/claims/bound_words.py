@@ -52,6 +52,8 @@ def _of_a_whole_task(objective: Objective, score: LinearScore, points: float) ->
     spent = max(2 * score.tie_points - points, 0.0)
     if score.per_s:
         return f"does it all before {moment(objective.scenario, objective.task.start_s + spent / score.per_s)}"
+    if not objective.scenario.counts_kilograms:
+        return f"does it all on less than {amount(100 * spent / score.tie_points)}% of the full tanks, by fuel_cost"
     return f"does it all on less than {amount(spent / score.per_kg if score.per_kg else 0.0)} kg"
 
 

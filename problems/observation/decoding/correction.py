@@ -11,12 +11,15 @@ from overflight.models.linear import inner, length, product
 from overflight.models.orbits import orbit_axes
 from overflight.models.propagator.burns import capped, impulses_m_s
 from overflight.models.propagator.elements import MeanElements, mean_elements, wrapped
+from overflight.models.propagator.finite_burns import thrust_along
 from overflight.models.propagator.integrator import coast
 from overflight.models.propagator.leg import elements_at
+from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.propagator.numerical import INSIDE_LIMIT, CoastSpan, NumericalTrajectory
 from overflight.models.propagator.phasing import phasing_impulse
-from overflight.models.propagator.spacecraft import largest_burn_m_s, may_burn_at
+from overflight.models.propagator.spacecraft import Spacecraft, largest_burn_m_s, may_burn_at
 from overflight.models.rocket import mass_after
+from overflight.models.spans import touches
 from overflight.models.vectors import turned
 from overflight.problems.observation.planning.plan import MeanPlan, NumericalPlan, Plan
 
@@ -49,6 +52,8 @@ def _fly(plan: MeanPlan, satellite: int, trim_until_s: float, spare_fuel_kg: flo
         spacecraft, np.array([span.start_s for span in spans])
     )
 
+    may_trim &= not spacecraft.is_restricted  # a further burn could break any of those rules
+
     def guidance(index: int, state: Floats, mass_kg: float) -> Floats:
         if not (planned_m_s[index].any() or (may_trim[index] and spans[index].start_s < trim_until_s)):
             return np.zeros(3)
@@ -77,7 +82,22 @@ def _controls(plan: MeanPlan, satellite: int) -> tuple[list[CoastSpan], Floats]:
         is_sending = (np.abs(start_s - contacts_s - 0.5 * duration_s) < duration_s).any()
         spans.append(CoastSpan(start_s, end_s, bool(next_s == start_s or (is_clear and not is_sending))))
         last_s = start_s if spans[-1].may_burn else last_s
-    return spans, planned_m_s
+    spacecraft = plan.model.numerical_fleet[satellite]
+    return _centred(spacecraft, trajectory, spans, planned_m_s) if spacecraft.has_thruster else (spans, planned_m_s)
+
+
+def _centred(
+    spacecraft: Spacecraft, trajectory: MeanTrajectory, spans: list[CoastSpan], planned_m_s: Floats
+) -> tuple[list[CoastSpan], Floats]:
+    """Each burn is lit half its length before its impulse, and no other span starts within it."""
+    starts_s, burns = np.array([span.start_s for span in spans]), planned_m_s.any(axis=1)
+    halves_s = [
+        0.5 * spacecraft.burn_s(trajectory.mass_before_kg(s), length(own))
+        for s, own in zip(starts_s, planned_m_s, strict=True)
+    ]
+    kept = burns | ~touches(trajectory.busy_s, starts_s, starts_s) | (starts_s == 0)
+    edges_s = [*(starts_s - halves_s)[kept].tolist(), trajectory.up_until_s]
+    return [CoastSpan(*own_s) for own_s in itertools.pairwise(edges_s)], planned_m_s[kept]
 
 
 def _trimmed(
@@ -96,13 +116,17 @@ def _trimmed(
     rate = math.sqrt(planet.mu_km3_s2 / wanted.a_km**3)
     track_per_along = planet.rotation_rad_s / rate  # how far the ground track moves when the satellite is a km late
     along_tolerance_km = min(tolerance_km / track_per_along, _LINK_TOLERANCE_KM if scenario.downlink else math.inf)
-    axes = orbit_axes(state)
+    axes, spacecraft = orbit_axes(state), plan.model.numerical_fleet[satellite]
 
     local = capped(planned_km_s, most)
     for _ in range(_TRIM_PASSES if span_s > _SHORTEST_SPAN_S and most > 0 else 0):
         drag_km2_kg = body.drag_area_km2 / mass_after(mass_kg, length(local), body.exhaust_km_s)
-        start = np.concatenate([state[:3], state[3:] + product(local, axes)])
-        end = coast(start, span_s, scenario.forces, drag_km2_kg, _TRIAL_STEP_S)[0]
+        start, burn_s = np.concatenate([state[:3], state[3:] + product(local, axes)]), 0.0
+        if spacecraft.has_thruster and local.any():
+            burn_s = spacecraft.burn_s(mass_kg, 1e3 * length(local))
+            burning = scenario.forces._replace(thrust=thrust_along(spacecraft, mass_kg, local))
+            start = coast(state, burn_s, burning, drag_km2_kg, _TRIAL_STEP_S)[0]
+        end = coast(start, span_s - burn_s, scenario.forces, drag_km2_kg, _TRIAL_STEP_S)[0]
         if not np.isfinite(end).all():
             break
         reached = mean_elements(tuple(end[:3]), tuple(end[3:]), scenario.forces)

@@ -6,7 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Vector
 from overflight.models.propagator.burns import Burn
-from overflight.models.propagator.numerical import CoastArc, NumericalTrajectory, states_along
+from overflight.models.propagator.numerical import FlownArc, NumericalTrajectory, states_along
 from overflight.models.records import zeros
 from overflight.models.scheduler.scheduler import Schedule
 from overflight.problems.observation.decoding.correction import corrected
@@ -77,7 +77,11 @@ def _flight_rows(satellite: int, trajectory: NumericalTrajectory, events: list[_
     burns_s = [arc.start_s for arc in trajectory.powered if arc.start_s <= trajectory.up_until_s]
     last_s = max([*times_s[-1:], *burns_s[-1:]], default=-1.0)
     for arc in (arc for arc in trajectory.arcs if arc.start_s <= last_s):
-        if arc.impulse_km_s.any() or _needs_filler(arc, rows[-1].time_s if rows else 0.0):
+        if arc.burn_s:
+            end = states_along(trajectory.forces, [arc], np.array([arc.end_s]))[0]
+            rows.append(_row(satellite, (arc.start_s, Action.IGNITION, 0), arc.state, arc.delta_v_km_s, arc.mass_kg))
+            rows.append(_row(satellite, (arc.end_s, Action.CUTOFF, 0), end, _NO_IMPULSE, arc.end_mass_kg))
+        elif arc.impulse_km_s.any() or _needs_filler(arc, rows[-1].time_s if rows else 0.0):
             rows.append(_row(satellite, (arc.start_s, Action.IMPULSE, 0), arc.state, arc.impulse_km_s, arc.mass_kg))
         first, last = np.searchsorted(times_s, (arc.start_s, arc.end_s))
         states = states_along(trajectory.forces, [arc], times_s[first:last])
@@ -86,7 +90,7 @@ def _flight_rows(satellite: int, trajectory: NumericalTrajectory, events: list[_
     return rows
 
 
-def _needs_filler(arc: CoastArc, last_row_s: float) -> bool:
+def _needs_filler(arc: FlownArc, last_row_s: float) -> bool:
     return arc.may_burn and arc.end_s - last_row_s > arc.longest_gap_s
 
 

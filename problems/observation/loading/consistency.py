@@ -37,8 +37,9 @@ def check_monitors(scenario: Scenario) -> list[str]:
 
 def check_heights(scenario: Scenario) -> None:
     """No plan is valid if a satellite can't stay under the greatest height."""
-    limit_km, key = scenario.limits.max_height_km, ("limits", "max_height_km")
-    for satellite in scenario.satellites if limit_km < math.inf else ():
+    for satellite in (own for own in scenario.satellites if own.limits.max_height_km < math.inf):
+        limit_km = satellite.limits.max_height_km
+        key = ("limits", "max_height_km") if limit_km == scenario.limits.max_height_km else ("satellites",)
         if isinstance(satellite.start, FreeOrbit):
             top_km = satellite.start.heights_km[0] + CIRCULAR_RISE_KM
             cause = f"J2 can lift the lowest orbit that {satellite.name} may start on to {top_km:g} km"

@@ -1,6 +1,7 @@
 """What `overflight check` shows of a scenario, and what a user should hear before the search."""
 
 import math
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -10,9 +11,20 @@ from overflight.models.constants import DAY_S
 from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.loading.drag import warnings_of_drag, warnings_of_reentry
+from overflight.problems.observation.loading.limits import warnings_of_engines
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, Station, Task
-from overflight.problems.observation.solution.wording import names, span
+from overflight.problems.observation.scenario import (
+    FreeOrbit,
+    Limits,
+    Route,
+    Satellite,
+    Scenario,
+    Sensor,
+    Site,
+    Station,
+    Task,
+)
+from overflight.problems.observation.solution.wording import moment, names, span
 from overflight.problems.observation.targets.reach import (
     Obstacle,
     Orbit,
@@ -39,7 +51,11 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "satellites": [_satellite_facts(own, orbit) for own, (orbit,) in zip(scenario.satellites, orbits, strict=True)],
         "ignored_columns": ignored_headings(scenario.ignored_columns),
         "summary": [*_summary(scenario, orbits), *ignored_lines(scenario.ignored_columns)],
-        "warnings": [*warnings_of_inputs(scenario), *warnings_of_drag(scenario)],
+        "warnings": [
+            *warnings_of_inputs(scenario),
+            *warnings_of_drag(scenario),
+            *warnings_of_engines(scenario.satellites, scenario.tasks[-1].end_s),
+        ],
     }
 
 
@@ -117,6 +133,7 @@ def _satellite_facts(satellite: Satellite, orbit: Orbit) -> dict[str, Any]:
         "fuel_kg": satellite.fuel_kg,
         "drag_area_m2": _drag_area_m2(satellite),
         "drag_coefficient": satellite.drag_coefficient,
+        "thrust_n": satellite.thruster and satellite.thruster.thrust_n,
         "drag_is_fitted": satellite.has_fitted_drag,
         "sensor": _sensor_phrase(satellite.sensor),
     }
@@ -137,7 +154,7 @@ def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     return [
         f"Epoch {scenario.epoch:%Y-%m-%d %H:%M:%S} UTC; {' and '.join(places)} on {earth}",
         *(
-            f"Satellite {number}, {_satellite_line(satellite, own[0])}"
+            f"Satellite {number}, {_satellite_line(satellite, own[0])}{_own_rules(scenario, satellite)}"
             for number, (satellite, own) in enumerate(zip(scenario.satellites, orbits, strict=True), 1)
         ),
         _limits_line(scenario),
@@ -182,22 +199,51 @@ def _sensor_phrase(sensor: Sensor) -> str:
     )
 
 
+def _own_rules(scenario: Scenario, satellite: Satellite) -> str:
+    rules, fleets = [], _limit_phrases(scenario.limits)
+    if thruster := satellite.thruster:
+        rules.append(f"a thrust of {thruster.thrust_n:g} N{', in sunlight' * thruster.is_sunlit_only}")
+        rules += _finite(
+            [("burns of {:g} s or more", thruster.min_burn_s or math.inf), ("up to {:g} s long", thruster.max_burn_s)]
+        )
+    rules += [phrase for phrase in _limit_phrases(satellite.limits) if phrase not in fleets]
+    rules += [
+        f"unavailable from {moment(scenario, first_s)} to {moment(scenario, last_s)}"
+        for first_s, last_s in satellite.unavailable_s
+    ]
+    return f"; {', '.join(rules)}" * bool(rules)
+
+
 def _limits_line(scenario: Scenario) -> str:
-    limits = scenario.limits
-    phrases = (
-        ("above {:g} km", limits.min_height_km),
-        ("below {:g} km", limits.max_height_km),
-        ("looks from {:g} km at most", limits.max_look_height_km),
-        ("impulses up to {:g} m/s", 1e3 * limits.max_impulse_km_s),
-        ("at least {:g} h apart", limits.min_impulse_gap_s / 3600.0),
-        ("{:g} kg of fuel in all", limits.max_total_fuel_kg),
-        ("no burn in the first {:g} h", limits.first_burn_s / 3600.0 or math.inf),
-        ("back within {:g} km of the first orbit", limits.return_within_km),
+    margins = (
         ("{:g} km inside every edge", scenario.margins.swath_km or math.inf),
         ("a margin that grows by {:g} km a day", DAY_S * scenario.margins.swath_km_per_s or math.inf),
         ("burns that may be {:g}% off", 100 * scenario.margins.burn_share or math.inf),
     )
-    return "Limits: " + ", ".join(phrase.format(value) for phrase, value in phrases if math.isfinite(value))
+    return "Limits: " + ", ".join([*_limit_phrases(scenario.limits), *_finite(margins)])
+
+
+def _limit_phrases(limits: Limits) -> list[str]:
+    return _finite(
+        (
+            ("above {:g} km", limits.min_height_km),
+            ("below {:g} km", limits.max_height_km),
+            ("looks from {:g} km at most", limits.max_look_height_km),
+            ("impulses up to {:g} m/s", 1e3 * limits.max_impulse_km_s),
+            ("at least {:g} h apart", limits.min_impulse_gap_s / 3600.0),
+            ("none under {:g} m/s", 1e3 * limits.min_impulse_km_s or math.inf),
+            ("at most {:g} a satellite", limits.max_burns),
+            ("{:g} s clear of looks and contacts", limits.burn_quiet_s),
+            ("{:g} kg of fuel in all", limits.max_total_fuel_kg),
+            ("no burn in the first {:g} h", limits.first_burn_s / 3600.0 or math.inf),
+            ("back within {:g} km of the first orbit", limits.return_within_km),
+            ("back within {:g} km of the slot", limits.return_to_slot_km),
+        )
+    )
+
+
+def _finite(phrases: Iterable[tuple[str, float]]) -> list[str]:
+    return [phrase.format(value) for phrase, value in phrases if math.isfinite(value)]
 
 
 def _downlink_line(scenario: Scenario) -> str:

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
@@ -25,6 +25,13 @@ from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.observation.loading.common_drift import with_common_drift
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
+from overflight.problems.observation.loading.limits import (
+    fleet_limits,
+    satellite_limits,
+    thruster_of,
+    unavailable_s,
+    with_fuel_cost,
+)
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
 from overflight.problems.observation.loading.sensors import load_sensor
@@ -37,7 +44,7 @@ from overflight.problems.observation.scenario import (
     Scenario,
     Task,
 )
-from overflight.problems.observation.settings.campaign import LimitsSettings, ObservationSettings
+from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG, MAX_SATELLITES
 from overflight.problems.observation.settings.tasks import TimeFactorSettings
@@ -56,13 +63,13 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     remarks = Remarks()
     planet = Planet(**settings.constants.model_dump())
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
-    tasks, limits, margins = _tasks(settings), _limits(settings.limits), settings.margins
+    tasks, limits, margins = _tasks(settings), fleet_limits(settings.limits), settings.margins
     period = CampaignSpan(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
     atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     forces = _forces(settings, planet, atmosphere)
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
-        satellites = _satellites(settings.satellites, starts, limits.min_height_km)
+        satellites = with_fuel_cost(_satellites(settings, starts), settings.fuel_cost)
         satellites = with_common_drift(satellites) if settings.common_drift else satellites
         places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
         targets = target_sites(places, settings.epoch, surface)
@@ -178,28 +185,12 @@ def _check_areas_can_score(settings: ObservationSettings) -> None:
             raise SettingError(("tasks", index, "objective"), cause)
 
 
-def _limits(limits: LimitsSettings) -> Limits:
-    for key in ("max_look_height_km", "max_height_km"):
-        if (getattr(limits, key) or math.inf) <= limits.min_height_km:
-            raise SettingError(("limits", key), f"leaves no room above min_height_km, {limits.min_height_km:g} km")
-    return Limits(
-        min_height_km=limits.min_height_km,
-        max_look_height_km=limits.max_look_height_km or math.inf,
-        max_impulse_km_s=limits.max_impulse_m_s / 1000.0,
-        min_impulse_gap_s=limits.min_impulse_gap_h * 3600.0,
-        min_look_gap_s=limits.min_look_gap_min * 60.0,
-        max_total_fuel_kg=math.inf if limits.max_total_fuel_kg is None else limits.max_total_fuel_kg,
-        first_burn_s=limits.first_burn_h * 3600.0,
-        return_within_km=limits.return_within_km or math.inf,
-        max_height_km=limits.max_height_km or math.inf,
-    )
-
-
-def _satellites(items: Sequence[SatelliteSettings], starts: Starts, min_height_km: float) -> tuple[Satellite, ...]:
+def _satellites(settings: ObservationSettings, starts: Starts) -> tuple[Satellite, ...]:
     satellites: list[Satellite] = []
-    given_names = {item.name for item in items}
-    for index, item in enumerate(items):
-        own = starts.of_satellites(item, ("satellites", index), min_height_km, MAX_SATELLITES - len(satellites))
+    given_names = {item.name for item in settings.satellites}
+    for index, item in enumerate(settings.satellites):
+        limits = satellite_limits(settings.limits, item, index)
+        own = starts.of_satellites(item, ("satellites", index), limits.min_height_km, MAX_SATELLITES - len(satellites))
         for start, name in zip(own, names_of(own, item.name), strict=True):
             number, taken = len(satellites) + 1, {satellite.name for satellite in satellites}
             if name and not item.name and name in taken | given_names:  # catalogues repeat names, such as TBA
@@ -207,11 +198,13 @@ def _satellites(items: Sequence[SatelliteSettings], starts: Starts, min_height_k
             name = name or f"Satellite {number}"
             if name in taken:
                 raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
-            satellites.append(_satellite(item, index, name, start, starts.forces))
+            satellites.append(_satellite(item, index, name, start, starts, limits))
     return tuple(satellites)
 
 
-def _satellite(item: SatelliteSettings, index: int, name: str, start: Start, forces: ForceModel) -> Satellite:
+def _satellite(
+    item: SatelliteSettings, index: int, name: str, start: Start, starts: Starts, limits: Limits
+) -> Satellite:
     drag_area_m2 = item.drag_coefficient * item.drag_area_m2
     if drag_area_m2 > MAX_DRAG_M2_KG * item.dry_kg:
         raise SettingError(
@@ -226,12 +219,15 @@ def _satellite(item: SatelliteSettings, index: int, name: str, start: Start, for
         fuel_kg=item.fuel_kg,
         exhaust_km_s=item.isp_s * STANDARD_GRAVITY_KM_S2,
         drag_area_km2=drag_area_m2 / 1e6 if start.drag_area_km2 is None else start.drag_area_km2,
-        sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), start.state, forces),
+        sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), start.state, starts.forces),
+        limits=limits,
         drag_coefficient=item.drag_coefficient,
         catalogue_number=start.entry.number if start.entry else None,
         element_set=start.entry.elements().numbers if start.entry else None,
         has_fitted_drag=start.drag_area_km2 is not None,
         start_is_true_state=item.state is not None,
+        thruster=thruster_of(item, limits, index),
+        unavailable_s=unavailable_s(item, starts.epoch),
     )
 
 

@@ -7,6 +7,7 @@ from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import Scenario
 
 _MOST_KEPT = 6
+_SAME_FUEL = 1.003
 
 
 class Standing(NamedTuple):
@@ -15,6 +16,8 @@ class Standing(NamedTuple):
     scores: Sequence[float]
     """Per task."""
     fuel_kg: float
+    """As the campaign's `fuel_cost` counts it."""
+    burns: int = 0
 
 
 def has_slack(scenario: Scenario) -> bool:
@@ -38,14 +41,18 @@ def least_scores(scenario: Scenario, best_scores: Sequence[float]) -> list[float
 def contenders(scenario: Scenario, plans: Sequence[Standing]) -> list[int]:
     """The preferred plan, and after it those that could take its place once the best score rises.
 
-    The plan with the best score is among them. Of equals, the first stays.
+    The plan with the best score is among them. Of equals the one with fewer burns wins, and else the first.
     """
     leader = max(plans, key=lambda plan: plan.merit)
     floors = least_scores(scenario, leader.scores)
-    kept: list[int] = []
-    for index in sorted(range(len(plans)), key=lambda index: (plans[index].fuel_kg, -plans[index].merit[0])):
-        plan = plans[index]
-        near_enough = plan.merit[1:] >= leader.merit[1:] and all(map(float.__ge__, map(float, plan.scores), floors))
-        if near_enough and not (kept and plan.merit <= plans[kept[-1]].merit):
-            kept.append(index)
+    near = [
+        index
+        for index in sorted(range(len(plans)), key=lambda index: (plans[index].fuel_kg, -plans[index].merit[0]))
+        if plans[index].merit[1:] >= leader.merit[1:]
+        and all(map(float.__ge__, map(float, plans[index].scores), floors))
+    ]
+    equals = [index for index in near if plans[index].fuel_kg <= _SAME_FUEL * plans[near[0]].fuel_kg]
+    kept = [min(equals, key=lambda index: plans[index].burns)]
+    for index in near:
+        kept += [index] * (plans[index].merit > plans[kept[-1]].merit)
     return kept[: _MOST_KEPT - 1] + kept[_MOST_KEPT - 1 :][-1:]

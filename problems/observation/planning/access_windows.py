@@ -62,7 +62,7 @@ class WindowFinder:
                 log.warning(
                     "%s sinks below %g km on %s, and has no access after that.",
                     name,
-                    scenario.limits.min_height_km,
+                    scenario.satellites[satellite].limits.min_height_km,
                     when,
                 )
         accesses = joined(found)

@@ -51,7 +51,7 @@ def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
             scenario.forces,
             sky,
             periods,
-            _instrument(scenario, own.sensor),
+            _instrument(scenario, own),
             _sensor_model(scenario, own),
             receivers,
             masks_rad,
@@ -60,8 +60,8 @@ def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
     )
 
 
-def _instrument(scenario: Scenario, sensor: Sensor) -> Instrument:
-    top_km = scenario.planet.radius_km + scenario.limits.max_look_height_km
+def _instrument(scenario: Scenario, satellite: Satellite) -> Instrument:
+    sensor, top_km = satellite.sensor, scenario.planet.radius_km + satellite.limits.max_look_height_km
     return Instrument(sensor.field_of_view, _limits(sensor, cautious=False), top_km, sensor.agility)
 
 
@@ -76,7 +76,7 @@ def _sensor_model(scenario: Scenario, satellite: Satellite) -> SensorModel:
         _SWATH_MARGIN_KM
         + _SWATH_MARGIN_SHARE * starting_half_swath_km(scenario, satellite)
         + _EQUATOR_KM_S * half_dwell_s * (not view.is_round),
-        ground_km + scenario.limits.max_look_height_km - _HEIGHT_MARGIN_KM,
+        ground_km + satellite.limits.max_look_height_km - _HEIGHT_MARGIN_KM,
         limits,
         any(math.isfinite(limit) for limit in limits),
         sensor.min_field_nt is not None,
@@ -103,7 +103,8 @@ def _receivers(scenario: Scenario) -> Receivers:
     downlink, planet = scenario.downlink, scenario.planet
     relays, stations = (downlink.relays, downlink.stations) if downlink else ((), ())
     highest_km = max(semi_major_axis_km(scenario, satellite) for satellite in scenario.satellites)
-    top_km = min(planet.radius_km + scenario.limits.max_look_height_km, highest_km + _CLIMB_KM)
+    look_height_km = max(satellite.limits.max_look_height_km for satellite in scenario.satellites)
+    top_km = min(planet.radius_km + look_height_km, highest_km + _CLIMB_KM)
     top_km = max(top_km, highest_km) + _LINK_HEADROOM_KM
     return Receivers(
         build_arcs(

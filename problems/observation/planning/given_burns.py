@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from overflight.models.propagator.burns import Burn, burns_at
-from overflight.models.propagator.spacecraft import earliest_burn_s, largest_burn_m_s
+from overflight.models.propagator.spacecraft import earliest_burn_s, largest_burn_m_s, least_burn_m_s
 from overflight.models.records import Records
 from overflight.models.rocket import mass_after
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import did_you_mean
 from overflight.problems.inputs.python_values import plain
+from overflight.problems.observation.planning.flying import numerically
 from overflight.problems.observation.planning.model import GAP_MARGIN_S, MissionModel
 
 _PARTS = ("dv_radial_m_s", "dv_along_track_m_s", "dv_cross_track_m_s")
 _FIELDS = ("satellite", "time_s", *_PARTS)
 _ROUNDING = 1 + 1e-6
+_LATE_S, _CUT_M_S = 0.1, 1e-3
 
 
 def checked_burns(model: MissionModel, given: Any) -> list[Records[Burn]]:
@@ -62,10 +64,30 @@ def _lawful(model: MissionModel, satellite: int, burns: list[tuple[float, list[f
             raise InputError(f"burns[{index}]: {time_s:g} s is outside the mission, 0 to {model.numerical.end_s:g} s")
         if (first_s := earliest_burn_s(spacecraft, asked_s, time_s)) > time_s + GAP_MARGIN_S:
             rule = "first_burn_h" if first_s == spacecraft.first_burn_s else "min_impulse_gap_h"
-            raise InputError(f"burns[{index}]: by limits.{rule}, {name} can't burn before {first_s:.0f} s")
+            rule = "`unavailable`" if first_s in spacecraft.unavailable_s else f"limits.{rule}"
+            raise InputError(f"burns[{index}]: by {rule}, {name} can't burn before {first_s:.0f} s")
         if size_m_s > _ROUNDING * most_m_s:
             rule = "limits.max_impulse_m_s" if most_m_s == spacecraft.max_impulse_m_s else "the fuel that is left"
+            rule = "thruster.max_burn_s" if spacecraft.burn_s(mass_kg, size_m_s) > spacecraft.max_burn_s else rule
             raise InputError(f"burns[{index}]: it is {size_m_s:.6g} m/s, and {rule} allows {name} {most_m_s:.6g} m/s")
+        if _ROUNDING * size_m_s < (least_m_s := least_burn_m_s(spacecraft, mass_kg)):
+            raise InputError(
+                f"burns[{index}]: it is {size_m_s:.6g} m/s, and the least burn of {name} is {least_m_s:.6g} m/s"
+            )
+        if len(times_s) > spacecraft.max_burns:
+            raise InputError(f"burns[{index}]: by limits.max_burns, {name} has at most {spacecraft.max_burns:g}")
         times_s.append(earliest_burn_s(spacecraft, times_s[-1], time_s))
-        mass_kg, asked_s = mass_after(mass_kg, 1e-3 * size_m_s, spacecraft.exhaust_km_s), time_s
-    return burns_at(np.array(times_s[1:]), np.array([impulse_m_s for _, impulse_m_s, _ in burns]))
+        asked_s, mass_kg = (
+            time_s + spacecraft.burn_s(mass_kg, size_m_s),
+            mass_after(mass_kg, 1e-3 * size_m_s, spacecraft.exhaust_km_s),
+        )
+    lawful = burns_at(np.array(times_s[1:]), np.array([impulse_m_s for _, impulse_m_s, _ in burns]))
+    if spacecraft.has_thruster and burns:
+        flown = numerically(model, satellite, np.zeros(0), lawful)
+        for (time_s, impulse_m_s, index), own in zip(
+            burns, [*flown.burns.tolist(), (math.inf, 0.0, 0.0, 0.0)], strict=False
+        ):
+            if time_s < flown.up_until_s and (own[0] > time_s + _LATE_S or math.dist(own[1:], impulse_m_s) > _CUT_M_S):
+                cause = "the Earth's shadow, a time when it is unavailable, or the mission's end"
+                raise InputError(f"burns[{index}]: this burn of {name} would meet {cause}")
+    return lawful

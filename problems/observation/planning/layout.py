@@ -24,10 +24,11 @@ from overflight.models.propagator.leg import LONGEST_LEG_S
 from overflight.models.records import Records, in_time_order, viewed, zeros
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 
-# These three fix the length of a decision vector, and so are part of the checkpoint's format.
+# These four fix the length of a decision vector, and so are part of the checkpoint's format.
 _SLACK_REVOLUTIONS = 0.42  # a slot's length beyond the impulse gap, so that burns can move round the orbit
 _LEAST_REVOLUTIONS = 2.0  # one in which to place the burn, and one for it to act
 _MOST_SLOTS_PER_TASK = 120  # unless slots would be longer than a leg may be
+_WITH_PAUSES = 1.0, 400  # in place of the last two
 _LARGEST_IMPULSE_M_S = 200.0  # more would leave the mean-element propagator's range of eccentricity
 _PER_MANOEUVRE = len(Manoeuvre.dtype.descr)
 TIME_DECIMALS = 5
@@ -60,7 +61,7 @@ class Layout:
 
     @property
     def max_impulse_m_s(self) -> float:
-        return min(1e3 * self.scenario.limits.max_impulse_km_s, _LARGEST_IMPULSE_M_S)
+        return min(1e3 * max(own.limits.max_impulse_km_s for own in self.scenario.satellites), _LARGEST_IMPULSE_M_S)
 
     @property
     def time_per_delay(self) -> Floats:
@@ -144,12 +145,18 @@ class Layout:
 @functools.lru_cache(maxsize=8)
 def layout_of(scenario: Scenario) -> Layout:
     period_s = max(period_of_s(scenario, satellite) for satellite in scenario.satellites)
-    spacing_s = scenario.limits.min_impulse_gap_s + _SLACK_REVOLUTIONS * period_s
+    # A thruster that must pause often needs a slot for each revolution.
+    pauses = any(
+        own.thruster and (own.thruster.is_sunlit_only or own.thruster.max_burn_s < period_s)
+        for own in scenario.satellites
+    )
+    revolutions, most_slots = _WITH_PAUSES if pauses else (_LEAST_REVOLUTIONS, _MOST_SLOTS_PER_TASK)
+    spacing_s = min(own.limits.min_impulse_gap_s for own in scenario.satellites) + _SLACK_REVOLUTIONS * period_s
     spacing_s /= math.ceil(spacing_s / LONGEST_LEG_S)
     edges_s, task_slots = [0.0], []
     for task in scenario.tasks:
         duration_s = task.end_s - task.start_s
-        slot_s = min(max(spacing_s, _LEAST_REVOLUTIONS * period_s, duration_s / _MOST_SLOTS_PER_TASK), LONGEST_LEG_S)
+        slot_s = min(max(spacing_s, revolutions * period_s, duration_s / most_slots), LONGEST_LEG_S)
         count = math.ceil(duration_s / slot_s - 1e-9)
         task_slots.append(range(len(edges_s) - 1, len(edges_s) - 1 + count))
         edges_s += list(np.linspace(task.start_s, task.end_s, count + 1)[1:])

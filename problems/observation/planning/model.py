@@ -16,11 +16,12 @@ from overflight.models.propagator.mean_element import MeanElementPropagator
 from overflight.models.propagator.numerical import NumericalPropagator
 from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.scheduler.orders import Resources
+from overflight.models.spans import widened
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.detectors import detectors_of, starting_half_swath_km
-from overflight.problems.observation.planning.layout import Layout, layout_of
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.planning.layout import Layout, layout_of, period_of_s
+from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario, Thruster
 
 # The decoder follows a mean-element plan with small trims. These margins cover what is left, and the trims.
 _HEIGHT_MARGIN_KM, _CEILING_MARGIN_KM = 0.3, 0.8
@@ -28,7 +29,9 @@ _IMPULSE_MARGIN_SHARE = 0.01
 _TRIM_FUEL_SHARE = 0.004
 GAP_MARGIN_S = 1e-3
 """Beyond the least gap between burns, against rounding. The numerical propagator insists on half of it."""
-_RETURN_SHARE = 0.9
+_RETURN_SHARE, _SLOT_SHARE = 0.9, 0.5
+_TIME_MARGIN_S, _LEAST_BURN_FACTOR = 3.0, 1.1
+_LONGEST_BURN_REVOLUTIONS = 0.25  # over more, a finite burn no longer acts as an impulse at its middle
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,25 +93,27 @@ class MissionModel:
 @functools.lru_cache(maxsize=4)
 def model_of(scenario: Scenario) -> MissionModel:
     layout, downlink = layout_of(scenario), scenario.downlink
-    fleet = tuple(spacecraft_of(scenario, satellite) for satellite in scenario.satellites)
+    detectors = detectors_of(scenario)
+    fleet = tuple(_spacecraft_of(scenario, satellite, detectors[0].sky.sun) for satellite in scenario.satellites)
+    look_gap_s = min(satellite.limits.min_look_gap_s for satellite in scenario.satellites)
     return MissionModel(
         scenario,
         layout,
         MeanElementPropagator(scenario.forces, layout.edges_s),
         NumericalPropagator(scenario.forces, scenario.tasks[-1].end_s),
-        tuple(_cautious(own, layout) for own in fleet),
+        tuple(_cautious(own, body, layout) for own, body in zip(fleet, scenario.satellites, strict=True)),
         fleet,
-        detectors_of(scenario),
-        Resources(downlink.storage if downlink else math.inf, scenario.limits.min_look_gap_s),
+        detectors,
+        Resources(downlink.storage if downlink else math.inf, look_gap_s),
         (1 - _TRIM_FUEL_SHARE) * scenario.limits.max_total_fuel_kg,
     )
 
 
-def spacecraft_of(scenario: Scenario, satellite: Satellite) -> Spacecraft:
-    limits, ground_km = scenario.limits, scenario.planet.radius_km
+def _spacecraft_of(scenario: Scenario, satellite: Satellite, sun: Floats) -> Spacecraft:
+    limits, ground_km, thruster = satellite.limits, scenario.planet.radius_km, satellite.thruster or Thruster(math.inf)
     return Spacecraft(
         mass_kg=float(satellite.dry_kg + satellite.fuel_kg),
-        min_mass_kg=float(satellite.dry_kg),
+        min_mass_kg=float(satellite.least_mass_kg),
         exhaust_km_s=satellite.exhaust_km_s,
         drag_area_km2=satellite.drag_area_km2,
         drag_coefficient=float(satellite.drag_coefficient),
@@ -119,16 +124,44 @@ def spacecraft_of(scenario: Scenario, satellite: Satellite) -> Spacecraft:
         first_burn_s=limits.first_burn_s or -math.inf,
         return_within_km=float(limits.return_within_km),
         margins=scenario.margins,
+        thrust_n=thruster.thrust_n,
+        min_burn_s=thruster.min_burn_s,
+        max_burn_s=thruster.max_burn_s * (1 - 1e-6),
+        sun=np.ascontiguousarray(sun if thruster.is_sunlit_only else sun[:0]),
+        min_impulse_m_s=1e3 * limits.min_impulse_km_s,
+        max_burns=limits.max_burns,
+        quiet_s=limits.burn_quiet_s,
+        unavailable_s=widened(np.reshape(satellite.unavailable_s, (-1, 2)), GAP_MARGIN_S),
+        return_to_slot_km=float(limits.return_to_slot_km),
+        fuel_cost=satellite.fuel_cost,
     )
 
 
-def _cautious(own: Spacecraft, layout: Layout) -> Spacecraft:
+def _cautious(own: Spacecraft, body: Satellite, layout: Layout) -> Spacecraft:
+    """A thruster's burn is an impulse here, which is kept short and has room for its length on both sides."""
+    most_m_s, least_m_s, burn_s = min(own.max_impulse_m_s, layout.max_impulse_m_s), own.min_impulse_m_s, 0.0
+    if own.has_thruster:
+        burn_s = min(
+            own.max_burn_s,
+            own.burn_s(own.mass_kg, most_m_s),
+            _LONGEST_BURN_REVOLUTIONS * period_of_s(layout.scenario, body),
+        )
+        most_m_s = min(most_m_s, own.thrust_n / own.mass_kg * burn_s)
+        least_m_s = max(least_m_s, own.thrust_n / own.min_mass_kg * own.min_burn_s)
+        own = own._replace(first_burn_s=max(own.first_burn_s, 0.0), quiet_s=max(own.quiet_s, 0.0))
     return own._replace(
         min_mass_kg=own.min_mass_kg + _TRIM_FUEL_SHARE * (own.mass_kg - own.min_mass_kg),
         min_radius_km=own.min_radius_km + _HEIGHT_MARGIN_KM,
         max_radius_km=own.max_radius_km - _CEILING_MARGIN_KM,
-        max_impulse_m_s=(1 - _IMPULSE_MARGIN_SHARE) * layout.max_impulse_m_s,
-        min_impulse_gap_s=layout.scenario.limits.min_impulse_gap_s + GAP_MARGIN_S,
-        first_burn_s=own.first_burn_s + GAP_MARGIN_S,
+        max_impulse_m_s=(1 - _IMPULSE_MARGIN_SHARE) * most_m_s,
+        min_impulse_gap_s=body.limits.min_impulse_gap_s + GAP_MARGIN_S + burn_s,
+        first_burn_s=own.first_burn_s + GAP_MARGIN_S + 0.5 * burn_s,
         return_within_km=_RETURN_SHARE * own.return_within_km,
+        thrust_n=math.inf,
+        min_burn_s=0.0,
+        max_burn_s=math.inf,
+        min_impulse_m_s=_LEAST_BURN_FACTOR * least_m_s,
+        quiet_s=own.quiet_s + 0.5 * burn_s + _TIME_MARGIN_S,
+        unavailable_s=widened(own.unavailable_s, 0.5 * burn_s + _TIME_MARGIN_S),
+        return_to_slot_km=_SLOT_SHARE * own.return_to_slot_km,
     )

@@ -95,6 +95,10 @@ class Plan(Generic[Flown]):
     def fuel_kg(self) -> float:
         return sum(own.fuel_kg() for own in self.trajectories)
 
+    @functools.cached_property
+    def fuel_cost_kg(self) -> float:
+        return sum(own.fuel_cost_kg() for own in self.trajectories)
+
     def with_accesses(self, satellite: int, accesses: Accesses[Any]) -> Self:
         return replace(self, accesses=(*self.accesses[:satellite], accesses, *self.accesses[satellite + 1 :]))
 

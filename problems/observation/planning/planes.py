@@ -46,8 +46,10 @@ def spread_elements(scenario: Scenario, count: int, random: np.random.Generator)
         backwards = (order + random.integers(2)) % 2 == 0
         elements[:, place] = np.where(backwards, math.pi - tilt_rad, tilt_rad)
         elements[:, place + 1] = (order + random.random()) * math.tau / count
-    heights = slice(2 * len(layout.planes) + len(layout.free), None)
-    elements[:, heights] = np.minimum(elements[:, heights], scenario.limits.max_height_km - CIRCULAR_RISE_KM)
+    for satellite in layout.free:
+        if (height := layout.height_place(satellite)) is not None:
+            top_km = scenario.satellites[satellite].limits.max_height_km - CIRCULAR_RISE_KM
+            elements[:, height] = np.minimum(elements[:, height], top_km)
     return np.clip(elements, low, high)
 
 

@@ -133,6 +133,9 @@ def _taken_twice(model: MissionModel, schedules: Sequence[Schedule]) -> list[tup
             place = places[table.target[look]]
             looks.append((table.satellite[look], isinstance(place, Route), place.id, table.time_s[look], task, look))
     for first, second in itertools.pairwise(sorted(looks)):
-        if first[:3] == second[:3] and second[3] - first[3] <= model.resources.min_look_gap_s:
+        if (
+            first[:3] == second[:3]
+            and second[3] - first[3] <= model.scenario.satellites[first[0]].limits.min_look_gap_s
+        ):
             return [first[4:], second[4:]]
     return []

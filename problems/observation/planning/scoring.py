@@ -54,7 +54,7 @@ def scored(model: MissionModel, found: Schedule) -> Outcome:
     done = np.bincount(accesses.target[found.chosen], minlength=count) / wanted
     seen = np.bincount(np.concatenate([accesses.target, accesses.stranded]), minlength=count) / wanted
     missing = np.where(done >= 1, 0.0, 1 - _STRANDED_CREDIT * np.minimum(seen, 1)).sum()
-    fuel_kg = sum(own.trajectory.fuel_kg(task.start_s, task.end_s) for own in accesses.fleet)
+    fuel_kg = sum(own.trajectory.fuel_cost_kg(task.start_s, task.end_s) for own in accesses.fleet)
     score = objective.score(accesses.looks(found.chosen, found.times_s), fuel_kg)
     return Outcome(accesses, found.chosen, found.times_s, objective, score, missing)
 
@@ -65,14 +65,16 @@ def fuel_charge(model: MissionModel, trajectories: Sequence[Trajectory], task: i
     Full tanks cost what the slack is worth, so a plan that scores more by that much always ranks first.
     """
     span_s = () if task is None else (model.scenario.tasks[task].start_s, model.scenario.tasks[task].end_s)
-    return _points_per_kg(model) * sum(own.fuel_kg(*span_s) for own in trajectories)
+    return _points_per_kg(model) * sum(own.fuel_cost_kg(*span_s) for own in trajectories)
 
 
 @functools.lru_cache(maxsize=8)
 def _points_per_kg(model: MissionModel) -> float:
     scenario, objectives = model.scenario, map(model.objective, range(len(model.scenario.tasks)))
     slack_points = sum(own.slack_s * score.per_s for own in objectives if (score := own.linear_score()))
-    tanks_kg = scenario.allowed_fuel_kg
+    tanks_kg = (
+        scenario.allowed_fuel_kg if scenario.counts_kilograms else sum(own.fuel_kg for own in scenario.satellites)
+    )
     return max(slack_points, _TIE_POINTS) / tanks_kg if tanks_kg else 0.0
 
 

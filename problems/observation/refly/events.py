@@ -19,7 +19,7 @@ from overflight.models.sensors.ground import mask_margin_km
 from overflight.models.sidereal import earth_fixed_from_mod, mod_from_earth_fixed
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.refly.flights import Tracks
-from overflight.problems.observation.scenario import RelaySatellite, Route, Scenario, Sensor, Site, Station
+from overflight.problems.observation.scenario import RelaySatellite, Route, Satellite, Scenario, Site, Station
 from overflight.problems.observation.targets.geometry import (
     elevation_rad,
     positions_and_normals,
@@ -50,7 +50,8 @@ class Findings(NamedTuple):
 class ReflownLooks:
     """The looks of one satellite. A margin is measured through the target, square to the direction of the nadir."""
 
-    def __init__(self, scenario: Scenario, sensor: Sensor, places: Sequence[Site | Route], times_s: Floats):
+    def __init__(self, scenario: Scenario, satellite: Satellite, places: Sequence[Site | Route], times_s: Floats):
+        sensor, self._top_km = satellite.sensor, satellite.limits.max_look_height_km
         self._scenario, self._sensor, self.times_s = scenario, sensor, times_s
         self._view = sensor.field_of_view.cross_track()
         self._max_tan = np.tan(np.minimum([place.max_off_nadir_rad for place in places], np.pi / 2))
@@ -125,7 +126,7 @@ class ReflownLooks:
         up = mod_from_earth_fixed(self._up, angles_rad)
         yield _HIDDEN, elevation_rad(satellite_km, self._place_km(times_s), up) <= 0
         heights_km = np.linalg.norm(satellite_km, axis=-1) - scenario.planet.radius_km
-        yield _TOO_HIGH, heights_km > scenario.limits.max_look_height_km
+        yield _TOO_HIGH, heights_km > self._top_km
         if sensor.min_sun_elevation_rad is not None:
             yield _LIGHT, sun_elevation_rad(jd, up) < sensor.min_sun_elevation_rad
         if sensor.max_sun_elevation_rad is not None:

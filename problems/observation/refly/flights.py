@@ -21,8 +21,8 @@ from overflight.models.propagator.elements import MeanElements, mean_elements, t
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris, motion_at, node_times_s
 from overflight.models.propagator.high_fidelity import Frame, HighFidelityPropagator
 from overflight.models.propagator.numerical import (
-    CoastArc,
     CoastSpan,
+    FlownArc,
     NumericalPropagator,
     NumericalTrajectory,
     states_along,
@@ -49,18 +49,22 @@ class FlightPlan(NamedTuple):
     burns: Records[Burn]
     """Those of size zero mark where the numerical drag is matched anew. The first is at the epoch."""
     end_s: float
+    durations_s: Floats
+    """Of `burns`. A finite one lasts until the next mark."""
 
     @classmethod
     def of(cls, planned: NumericalTrajectory) -> Self:
-        burns, edges_s = planned.burns, sorted({0.0, *planned.burns["time_s"].tolist(), planned.end_s})
+        burns, lit_s = planned.burns, {arc.start_s: arc.end_s for arc in planned.powered if arc.burn_s}
+        edges_s = sorted({0.0, *burns["time_s"].tolist(), *lit_s.values(), planned.end_s})
         parts_s = [
-            np.linspace(a, b, math.ceil((b - a) / _LONGEST_ARC_S), endpoint=False)
+            np.linspace(a, b, 1 if a in lit_s else math.ceil((b - a) / _LONGEST_ARC_S), endpoint=False)
             for a, b in itertools.pairwise(edges_s)
         ]
         marked = zeros(Burn, sum(map(len, parts_s)))
         marked["time_s"] = np.concatenate(parts_s)
         marked[np.searchsorted(marked["time_s"], burns["time_s"])] = burns
-        return cls(planned.spacecraft, planned.arcs[0].state, marked, planned.end_s)
+        durations_s = np.array([lit_s.get(time_s, time_s) - time_s for time_s in marked["time_s"].tolist()])
+        return cls(planned.spacecraft, planned.arcs[0].state, marked, planned.end_s, durations_s)
 
     @property
     def spans_s(self) -> list[tuple[float, float]]:
@@ -70,13 +74,13 @@ class FlightPlan(NamedTuple):
         """A fitted drag holds the weather of the days before the epoch, which must not be counted twice."""
         spans_s = np.arange(_ELEMENT_SET_SPAN_S, 0.0, -_DENSITY_STEP_S)[::-1]
         # With no drag, the past is the flight on the reversed velocity.
-        arc = CoastArc(0.0, _ELEMENT_SET_SPAN_S, self.start * np.repeat([1, -1], 3), np.zeros(3), 1.0, 0.0, _STEP_S)
+        arc = FlownArc(0.0, _ELEMENT_SET_SPAN_S, self.start * np.repeat([1, -1], 3), np.zeros(3), 1.0, 0.0, _STEP_S)
         positions_km = states_along(scenario.forces, [arc], spans_s)[:, :3]
         ratio = _density_ratio(scenario, scenario.forces.atmosphere, -spans_s, positions_km)
         return self._replace(spacecraft=self.spacecraft._replace(drag_area_km2=self.spacecraft.drag_area_km2 / ratio))
 
     def in_high_fidelity(self, scenario: Scenario) -> Ephemeris:
-        return HighFidelityPropagator(frame_of(scenario), self.end_s).propagate(*self[:3]).ephemeris
+        return HighFidelityPropagator(frame_of(scenario), self.end_s).fly(*self[:3], self.durations_s).ephemeris
 
 
 class Sample(NamedTuple):
@@ -92,10 +96,10 @@ class Sample(NamedTuple):
         return cls(np.zeros(6), impulses_m_s(flight_plan.burns), 1.0)
 
     def applied_to(self, flight_plan: FlightPlan) -> FlightPlan:
-        own, start, burns, end_s = flight_plan
+        own, burns = flight_plan.spacecraft, burns_at(flight_plan.burns["time_s"], self.impulses_m_s)
         drag = {name: self.density_factor * getattr(own, name) for name in ("drag_area_km2", "drag_coefficient")}
-        return FlightPlan(
-            own._replace(**drag), start + self.start_change, burns_at(burns["time_s"], self.impulses_m_s), end_s
+        return flight_plan._replace(
+            spacecraft=own._replace(**drag), start=flight_plan.start + self.start_change, burns=burns
         )
 
 
@@ -165,11 +169,14 @@ def fly_numerically(
     scenario: Scenario, flight_plan: FlightPlan, ratios: Sequence[float], samples: Sequence[Sample]
 ) -> Tracks:
     propagator = NumericalPropagator(_numerical_forces(scenario), flight_plan.end_s, _STEP_S, beyond_s=0.0)
-    spans = [CoastSpan(*own_s, density_factor=ratio) for own_s, ratio in zip(flight_plan.spans_s, ratios, strict=True)]
+    spans = [
+        CoastSpan(*own_s, density_factor=ratio, is_filled=burn_s > 0)
+        for own_s, ratio, burn_s in zip(flight_plan.spans_s, ratios, flight_plan.durations_s.tolist(), strict=True)
+    ]
     nodes_s = np.concatenate([node_times_s(*own_s) for own_s in flight_plan.spans_s])
 
     def states_of(errors: Sample) -> Floats:
-        spacecraft, start, _, _ = errors.applied_to(flight_plan)
+        spacecraft, start, *_ = errors.applied_to(flight_plan)
         flown = propagator.fly(
             spacecraft, start, spans, lambda span, *_: 1e-3 * errors.impulses_m_s[span]
         ).ephemeris.states

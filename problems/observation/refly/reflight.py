@@ -65,7 +65,7 @@ class Part(NamedTuple):
         scenario, directory, found = self.scenario, Directory(self.scenario), []
         if looks := [row for row in self.rows if row.action == Action.LOOK]:
             places = [place for row in looks if (place := directory.place(row))]
-            own = ReflownLooks(scenario, scenario.satellites[looks[0].satellite - 1].sensor, places, _times_s(looks))
+            own = ReflownLooks(scenario, scenario.satellites[looks[0].satellite - 1], places, _times_s(looks))
             found.append(own.on(flights(own.times_s), self.planned))
         if sent := [row for row in self.rows if row.action == Action.TRANSMIT]:
             links = ReflownDownlinks(scenario, [directory.receivers[row.target] for row in sent], _times_s(sent))

@@ -172,7 +172,7 @@ class AutoSearch(SearchAlgorithm):
     def _standing(self, population: Any) -> tuple[float, float]:
         """The island's best fitness, and the fuel of the plan that it prefers."""
         nominee = self.state.get(NOMINEE)
-        fuel_kg = math.inf if nominee is None else Plan.from_vector(model_behind(population), nominee).fuel_kg
+        fuel_kg = math.inf if nominee is None else Plan.from_vector(model_behind(population), nominee).fuel_cost_kg
         return float(population.get_f().min()), fuel_kg
 
 
@@ -189,7 +189,7 @@ def _job_of(model: MissionModel) -> _Job:
         has_fuel=any(satellite.fuel_kg for satellite in scenario.satellites),
         has_free_orbits=bool(model.layout.free),
         has_gaps=bool(tasks_with_gaps(model)),
-        must_return=scenario.limits.return_within_km < math.inf,
+        must_return=any(own.must_return for own in model.fleet),
         shortens_gaps=any(objective_of(scenario, task).shortens_gaps for task in scenario.tasks),
         is_free_watch=bool(model.layout.free) and is_one_watch(scenario),
         has_common_drift=scenario.has_common_drift,

@@ -1,22 +1,17 @@
-"""The `scenario:` block itself, with its constants and limits."""
+"""The `scenario:` block itself, with its constants and margins."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from overflight.problems.family import Settings
 from overflight.problems.observation.settings.downlink import DownlinkSettings
+from overflight.problems.observation.settings.limits import LimitsSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import (
-    MAX_DAYS,
-    MAX_HEIGHT_KM,
-    MAX_IMPULSE_M_S,
     MAX_SATELLITES,
     MAX_TASKS,
-    MIN_HEIGHT_KM,
-    MIN_IMPULSE_GAP_H,
-    supported,
 )
 from overflight.problems.observation.settings.tasks import LookScoreSettings, Moment, TaskSettings, TimeFactorSettings
 
@@ -31,39 +26,6 @@ class ConstantsSettings(Settings):
     j2: float = Field(default=1.0826269e-3, ge=0, le=2e-3, description="The oblateness coefficient.")
     rotation_rad_s: float = Field(
         default=7.2921158553e-5, ge=7e-5, le=7.5e-5, description="The rate at which the Earth turns."
-    )
-
-
-class LimitsSettings(Settings):
-    """What every plan must keep to."""
-
-    min_height_km: Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " km")] = Field(
-        default=MIN_HEIGHT_KM, description="The lowest height at any instant, from 200 km up."
-    )
-    max_height_km: float | None = Field(default=None, gt=0, description="The greatest height at any instant.")
-    max_look_height_km: float | None = Field(
-        default=None, gt=0, description="The greatest height at which a look counts."
-    )
-    max_impulse_m_s: Annotated[float, Field(gt=0), supported("impulses", 0, MAX_IMPULSE_M_S, " m/s")] = Field(
-        default=100.0, description="The largest single impulse, up to 500 m/s."
-    )
-    min_impulse_gap_h: Annotated[float, supported("impulse spacings", MIN_IMPULSE_GAP_H, 24 * MAX_DAYS, " h")] = Field(
-        default=MIN_IMPULSE_GAP_H, description="The least time between two impulses of one satellite, from an hour up."
-    )
-    min_look_gap_min: Annotated[float, supported("gaps between looks", 15, 60, " min")] = Field(
-        default=20.0,
-        description="One satellite lists one target at most once in this time, so that a pass counts once.",
-    )
-    max_total_fuel_kg: float | None = Field(
-        default=None, ge=0, description="The most fuel that all satellites use together."
-    )
-    first_burn_h: float = Field(
-        default=0.0, ge=0, le=24 * MAX_DAYS, description="No burn comes sooner after the epoch than this."
-    )
-    return_within_km: float | None = Field(
-        default=None,
-        ge=0.1,
-        description="After its last burn, a satellite's mean perigee and apogee are this near its first ones.",
     )
 
 
@@ -110,6 +72,9 @@ class ObservationSettings(Settings):
         min_length=1, max_length=MAX_SATELLITES, description="From 1 to 200 satellites, numbered in this order."
     )
     limits: LimitsSettings = Field(default_factory=LimitsSettings, description="What every plan must keep to.")
+    fuel_cost: Literal["kg", "delta_v", "tank_share"] = Field(
+        default="kg", description="What the least fuel sums over the fleet: mass, delta-v, or the share of each tank."
+    )
     margins: MarginsSettings = Field(
         default_factory=MarginsSettings, description="How far inside every edge the looks and the transmissions stay."
     )

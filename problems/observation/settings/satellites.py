@@ -4,9 +4,14 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from overflight.problems.observation.settings.limits import (
+    SatelliteLimitsSettings,
+    ThrusterSettings,
+    UnavailableSettings,
+)
 from overflight.problems.observation.settings.sensors import SensorSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings, WalkerSettings
-from overflight.problems.observation.settings.supported import MAX_SATELLITES
+from overflight.problems.observation.settings.supported import MAX_SATELLITES, MAX_UNAVAILABLE
 
 
 class SatelliteSettings(SpacecraftSettings):
@@ -25,6 +30,11 @@ class SatelliteSettings(SpacecraftSettings):
     fuel_kg: float = Field(ge=0, le=1e6, description="The fuel at the epoch. With none, the satellite only coasts.")
     isp_s: float = Field(
         default=220.0, ge=10, le=1e5, description="The engine's specific impulse. The default is hydrazine's."
+    )
+    thruster: ThrusterSettings | None = Field(default=None, description="Without one, burns are instant impulses.")
+    limits: SatelliteLimitsSettings | None = Field(default=None, description="Its own, in place of the fleet's.")
+    unavailable: tuple[UnavailableSettings, ...] = Field(
+        default=(), max_length=MAX_UNAVAILABLE, description="Times in which it neither burns, looks nor sends."
     )
     drag_area_m2: float = Field(default=1.0, ge=0, description="The area that faces the air; 0 for no drag.")
     drag_coefficient: float = Field(default=2.2, ge=0, description="The drag coefficient.")

@@ -7,7 +7,8 @@ MAX_HEIGHT_KM = 1500.0
 MAX_ECCENTRICITY = 0.1
 MAX_HALF_ANGLE_DEG = 90.0
 MAX_DWELL_S = 600.0
-MIN_IMPULSE_GAP_H = 1.0
+MIN_IMPULSE_GAP_H, MIN_BURN_GAP_H = 1.0, 0.01
+"""Without a thruster, and with one."""
 MAX_IMPULSE_M_S = 500.0
 MAX_DRAG_M2_KG = 1.0
 """Drag coefficient times area over dry mass. Beyond this a craft is a sail, and sinks too fast to plan for."""
@@ -23,6 +24,7 @@ MAX_RELAYS = 50
 MAX_STATIONS = 200
 MAX_STORAGE = 100_000
 MAX_TASKS = 20
+MAX_UNAVAILABLE = 200
 MAX_DAYS = 1000.0
 
 

@@ -46,8 +46,8 @@ class Directory:
             self.receivers |= {station.site.id: station for station in scenario.downlink.stations}
 
     def task(self, row: Row) -> int:
-        """At the instant between two tasks, an impulse serves the later one, and anything else the earlier."""
-        search = bisect.bisect_right if row.action == Action.IMPULSE else bisect.bisect_left
+        """At the instant between two tasks, a burn serves the later one, and anything else the earlier."""
+        search = bisect.bisect_right if row.action in (Action.IMPULSE, Action.IGNITION) else bisect.bisect_left
         return min(search(self._ends_s, row.time_s), len(self._ends_s) - 1)
 
     def look(self, row: Row) -> Look | None:

@@ -11,6 +11,8 @@ class Action(IntEnum):
     IMPULSE = 1
     LOOK = 2
     TRANSMIT = 3
+    IGNITION = 4
+    CUTOFF = 5
 
 
 class Row(NamedTuple):
@@ -23,6 +25,7 @@ class Row(NamedTuple):
     position_km: Vector
     velocity_km_s: Vector
     impulse_km_s: Vector
+    """Inertial. On an ignition, the burn's delta-v in the orbit's own axes."""
     mass_kg: float
     target: int
     """The id of the target, relay or station; else zero."""

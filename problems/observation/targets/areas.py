@@ -31,7 +31,11 @@ class Storage:
     """Counts the places that one satellite's looks fill. The cells of an area that one pass sweeps share a place."""
 
     def __init__(self, scenario: Scenario, satellite: int):
-        self._gap_s = -math.inf if scenario.satellites[satellite].sensor.agility else scenario.limits.min_look_gap_s
+        self._gap_s = (
+            -math.inf
+            if scenario.satellites[satellite].sensor.agility
+            else scenario.satellites[satellite].limits.min_look_gap_s
+        )
         self._last_of_area_s: dict[int, float] = {}
         self.filled = 0
 

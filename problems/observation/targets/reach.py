@@ -104,14 +104,23 @@ def orbits_on_all_fuel(scenario: Scenario) -> list[list[Orbit]]:
 
 
 def usable_m_s(scenario: Scenario, satellite: Satellite, most_kg: float = math.inf, until_s: float = math.inf) -> float:
-    """The most delta-v that the tank, the limits and `most_kg` of fuel allow before `until_s`."""
-    limits, full_kg = scenario.limits, satellite.dry_kg + satellite.fuel_kg
+    """The most delta-v that the tank, the limits and `most_kg` of the fleet's fuel allow before `until_s`."""
+    limits, full_kg, cost = satellite.limits, satellite.dry_kg + satellite.fuel_kg, satellite.fuel_cost
     span_s = min(until_s, scenario.tasks[-1].end_s) - limits.first_burn_s
     if span_s < 0:
         return 0.0
-    fuel_kg = min(satellite.fuel_kg, limits.max_total_fuel_kg, most_kg)
-    by_impulses_km_s = (span_s // limits.min_impulse_gap_s + 1) * limits.max_impulse_km_s
-    return 1e3 * min(delta_v_between(full_kg, full_kg - fuel_kg, satellite.exhaust_km_s), by_impulses_km_s)
+    burns = min(span_s // limits.min_impulse_gap_s + 1, limits.max_burns)
+    fuel_kg = min(
+        full_kg - satellite.least_mass_kg,
+        scenario.limits.max_total_fuel_kg,
+        most_kg / cost.per_kg if cost.per_kg else math.inf,
+    )
+    if (thruster := satellite.thruster) and burns:
+        fuel_kg = min(
+            fuel_kg, thruster.thrust_n / (1e3 * satellite.exhaust_km_s) * min(span_s, burns * thruster.max_burn_s)
+        )
+    by_fuel_m_s = 1e3 * delta_v_between(full_kg, full_kg - fuel_kg, satellite.exhaust_km_s)
+    return min(by_fuel_m_s, 1e3 * burns * limits.max_impulse_km_s, most_kg / cost.per_m_s if cost.per_m_s else math.inf)
 
 
 def reason_in_words(obstacle: Obstacle, is_proven: bool, orbits_words: str) -> str:
@@ -122,7 +131,7 @@ def reason_in_words(obstacle: Obstacle, is_proven: bool, orbits_words: str) -> s
 def highest_latitude_rad(scenario: Scenario, orbits_of_satellites: Sequence[Sequence[Orbit]]) -> float:
     """The highest geocentric latitude that any swath touches."""
     return max(
-        _reach_rad(orbits, _half_swath_rad(scenario, satellite.sensor, orbits))
+        _reach_rad(orbits, _half_swath_rad(scenario, satellite, orbits))
         for satellite, orbits in zip(scenario.satellites, orbits_of_satellites, strict=True)
     )
 
@@ -177,14 +186,14 @@ class _Obstacles(NamedTuple):
 
     def clear(self, kind: Obstacle, lon_rad: Floats, lat_rad: Floats) -> Flags:
         """Latitudes are geocentric."""
-        swath_rad = _half_swath_rad(self.scenario, self.satellite.sensor, self.orbits)
+        swath_rad = _half_swath_rad(self.scenario, self.satellite, self.orbits)
         match kind:
             case Obstacle.TIME | Obstacle.WINDOW | Obstacle.OFF_NADIR:
                 raise ValueError("a target's own limits are no hurdle of one satellite")
             case Obstacle.LATITUDE:
                 return np.abs(lat_rad) <= _reach_rad(self.orbits, swath_rad)
             case Obstacle.HEIGHT:
-                return np.full(len(lat_rad), self._lowest_km() <= self.scenario.limits.max_look_height_km)
+                return np.full(len(lat_rad), self._lowest_km() <= self.satellite.limits.max_look_height_km)
             case Obstacle.LIGHT:
                 bands, band_of_point = np.unique(np.round(lat_rad / _LATITUDE_BAND_RAD), return_inverse=True)
                 return self._ever_lit(bands * _LATITUDE_BAND_RAD, swath_rad)[band_of_point]
@@ -198,7 +207,7 @@ class _Obstacles(NamedTuple):
         planet, satellite = self.scenario.planet, self.satellite
         perigee_km = min(orbit.perigee_km for orbit in self.orbits)
         drop_km = 4.0 * satellite.delta_v_km_s * math.sqrt((planet.radius_km + perigee_km) ** 3 / planet.mu_km3_s2)
-        floor_km = self.scenario.limits.min_height_km
+        floor_km = satellite.limits.min_height_km
         heights_km = np.arange(perigee_km - drop_km - _SHORT_PERIOD_KM, floor_km, -1.0)
         drags_per_km = (
             satellite.drag_area_km2 / satellite.dry_kg * density_kg_km3(self.scenario.forces.atmosphere, heights_km)
@@ -275,11 +284,11 @@ def _points(scenario: Scenario, task: Task, places: Sequence[Site | Route]) -> t
     return owners, lon_rad, geocentric_latitude_rad(lat_rad, scenario.flattening)
 
 
-def _half_swath_rad(scenario: Scenario, sensor: Sensor, orbits: Sequence[Orbit]) -> float:
+def _half_swath_rad(scenario: Scenario, satellite: Satellite, orbits: Sequence[Orbit]) -> float:
     """The widest angle at the Earth's centre between the satellite and a point that it sees."""
-    height_km = min(max(orbit.apogee_km for orbit in orbits) + _SHORT_PERIOD_KM, scenario.limits.max_look_height_km)
+    height_km = min(max(orbit.apogee_km for orbit in orbits) + _SHORT_PERIOD_KM, satellite.limits.max_look_height_km)
     ratio = (scenario.planet.radius_km + height_km) / (scenario.planet.radius_km * (1.0 - scenario.flattening))
-    nadir_rad = min(sensor.field_of_view.max_off_nadir_rad, math.asin(1.0 / ratio))
+    nadir_rad = min(satellite.sensor.field_of_view.max_off_nadir_rad, math.asin(1.0 / ratio))
     return math.asin(min(ratio * math.sin(nadir_rad), 1.0)) - nadir_rad
 
 

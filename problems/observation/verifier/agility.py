@@ -46,7 +46,7 @@ def _check_undisturbed(
     """A look that itself falls in a transmission breaks a rule of the downlink, and is not reported here too."""
     sending_s = scenario.downlink.duration_s if scenario.downlink else 0.0
     for line, _, row in rows:
-        if row.action == Action.TRANSMIT or any(row.impulse_km_s):
+        if row.action == Action.TRANSMIT or (row.action == Action.IMPULSE and any(row.impulse_km_s)):
             noun, length_s = ("transmission", sending_s) if row.action == Action.TRANSMIT else ("burn", 0.0)
             apart_s = np.maximum(row.time_s - looks.times_s, looks.times_s - row.time_s - length_s)
             broken = (apart_s < half_s) & ((apart_s > 0) | (noun == "burn"))

@@ -12,7 +12,8 @@ from overflight.problems.family import NO_BURN
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import hours, moment
-from overflight.problems.words import amount, counted, direction_in_words
+from overflight.problems.observation.verifier.burns import ListedBurn, burns_in
+from overflight.problems.words import amount, counted, direction_in_words, length_in_words
 
 
 class Achieved(NamedTuple):
@@ -29,18 +30,23 @@ class Achieved(NamedTuple):
     """Where gaps count, the longest of any target."""
 
 
-def burns_of(flown: Sequence[Sequence[Row]]) -> list[Row]:
+def burns_of(flown: Sequence[Sequence[Row]]) -> list[ListedBurn]:
     """In time order."""
-    return sorted((row for rows in flown for row in rows if any(row.impulse_km_s)), key=lambda row: row.time_s)
+    return sorted((burn for rows in flown for burn in burns_in(rows)), key=lambda burn: burn.row.time_s)
 
 
-def delta_v_m_s(burns: Sequence[Row]) -> float:
-    return 1e3 * math.fsum(math.hypot(*row.impulse_km_s) for row in burns)
+def delta_v_m_s(burns: Sequence[ListedBurn]) -> float:
+    return 1e3 * math.fsum(burn.size_km_s for burn in burns)
 
 
-def headline(scenario: Scenario, tasks: Sequence[Achieved], flown: Sequence[Sequence[Row]], fuel_kg: float) -> str:
+def headline(
+    scenario: Scenario,
+    tasks: Sequence[Achieved],
+    flown: Sequence[Sequence[Row]],
+    burns: Sequence[ListedBurn],
+    fuel_kg: float,
+) -> str:
     """Such as "All 10 targets by 2 March, 11:09 UTC, for 4.4 kg (66 m/s) in 6 burns"."""
-    burns = burns_of(flown)
     done, needed = sum(task.done for task in tasks), sum(task.needed for task in tasks)
     if len(tasks) > 1:
         whole = sum(task.done == task.needed for task in tasks)
@@ -68,16 +74,26 @@ def headline(scenario: Scenario, tasks: Sequence[Achieved], flown: Sequence[Sequ
     return f"{what.rstrip(',')}, {cost if burns else NO_BURN}"
 
 
-def burn_lines(scenario: Scenario, burns: Sequence[Row]) -> list[str]:
-    width = max((len(scenario.satellites[row.satellite - 1].name) for row in burns), default=0)
+def burn_lines(scenario: Scenario, burns: Sequence[ListedBurn]) -> list[str]:
+    names = [scenario.satellites[burn.row.satellite - 1].name for burn in burns]
     return [
-        f"{moment(scenario, row.time_s, seconds=True)}  {scenario.satellites[row.satellite - 1].name:{width}}  "
-        f"{delta_v_m_s([row]):7.3f} m/s  {_direction(row)}"
-        for row in burns
+        f"{moment(scenario, burn.row.time_s, seconds=True)}  {name:{max(map(len, names))}}  "
+        f"{delta_v_m_s([burn]):7.3f} m/s  {_direction(burn.row)}{_length(scenario, burn)}"
+        for name, burn in zip(names, burns, strict=True)
     ]
 
 
+def _length(scenario: Scenario, burn: ListedBurn) -> str:
+    """The date of the cut-off is left out if it is that of the ignition."""
+    if not burn.duration_s:
+        return ""
+    lit, cut = (moment(scenario, row.time_s, seconds=True) for row in (burn.row, burn.end))
+    return f", for {length_in_words(burn.duration_s)} until {cut.removeprefix(lit[:11]).removesuffix(' UTC')}"
+
+
 def _direction(row: Row) -> str:
+    if row.action == Action.IGNITION:
+        return direction_in_words(*row.impulse_km_s)
     position, impulse = np.array([row.position_km]), np.array([row.impulse_km_s])
     ahead, left, down = (float(part[0]) for part in Sight.of(position, row.velocity_km_s - impulse, position + impulse))
     return direction_in_words(-down, ahead, left)

@@ -1,4 +1,4 @@
-"""The rules on motion, impulses and fuel. Each row is flown from the row before it, and weighed from the start."""
+"""The rules on motion and fuel. Each row is flown from the row before it, and weighed from the start."""
 
 import bisect
 import itertools
@@ -8,12 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.mean_orbit import mean_shape
+from overflight.models.forces import ForceModel
 from overflight.models.propagator.integrator import coast, highest_km, sample
 from overflight.models.rocket import mass_after
 from overflight.problems.observation.scenario import Satellite, Scenario
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import thrust_after
 from overflight.problems.observation.verifier.faults import Faults, Rule
 
 POSITION_TOLERANCE_KM = 1e-3
@@ -30,7 +31,11 @@ def state_of(row: Row) -> Floats:
 
 def coast_from(scenario: Scenario, row: Row, span_s: float, step_s: float = STEP_S) -> tuple[Floats, float]:
     """The state `span_s` after the row, and the lowest height on the way."""
-    return coast(state_of(row), span_s, scenario.forces, _drag_km2_kg(scenario, row), step_s)
+    return coast(state_of(row), span_s, _forces_after(scenario, row), _drag_km2_kg(scenario, row), step_s)
+
+
+def states_after(scenario: Scenario, row: Row, spans_s: Floats, step_s: float = STEP_S) -> Floats:
+    return sample(state_of(row), spans_s, _forces_after(scenario, row), _drag_km2_kg(scenario, row), step_s)
 
 
 class ListedPath:
@@ -50,16 +55,16 @@ class ListedPath:
         return positions_km
 
     def _coasting_km(self, row: Row, times_s: Floats) -> Floats:
-        forces, drag = self._scenario.forces, _drag_km2_kg(self._scenario, row)
-        return sample(state_of(row), times_s - row.time_s, forces, drag, STEP_S)[:, :3]
+        return states_after(self._scenario, row, times_s - row.time_s)[:, :3]
 
 
 def weighed(satellite: Satellite, rows: Sequence[ListedRow]) -> list[ListedRow]:
-    """The rows with the masses that follow from the full tank and the impulses, whatever the file says."""
+    """The rows with the masses that follow from the full tank and the burns, whatever the file says."""
     full_kg, speeds_km_s = satellite.dry_kg + satellite.fuel_kg, (math.hypot(*entry.row.impulse_km_s) for entry in rows)
     true_rows = []
     for entry, spent_km_s in zip(rows, itertools.accumulate(speeds_km_s), strict=True):
-        mass_kg = mass_after(full_kg, spent_km_s, satellite.exhaust_km_s)
+        to_come_km_s = math.hypot(*entry.row.impulse_km_s) * (entry.row.action == Action.IGNITION)
+        mass_kg = mass_after(full_kg, spent_km_s - to_come_km_s, satellite.exhaust_km_s)
         is_same = abs(entry.row.mass_kg - mass_kg) <= _ROUNDING_SHARE * full_kg
         true_rows.append(entry if is_same else entry._replace(row=entry.row._replace(mass_kg=mass_kg)))
     return true_rows
@@ -77,6 +82,10 @@ def check_masses(
             cause = f"the rocket equation leaves {true_row.mass_kg:.4f} kg, not {row.mass_kg:.4f} kg"
             faults.add(line, Rule.MASS, cause)
             told_kg = off_kg
+    used_kg, limit_kg = fuel_used_kg(satellite, true_rows[-1].row) if rows else 0.0, satellite.limits.max_total_fuel_kg
+    if used_kg > limit_kg:
+        line = next(line for line, _, row in true_rows if fuel_used_kg(satellite, row) > limit_kg)
+        faults.add(line, Rule.TOTAL_FUEL, f"{satellite.name} uses {used_kg:.4f} kg; its limit is {limit_kg:g} kg")
     for line, _, row in true_rows:
         if row.mass_kg < satellite.dry_kg:
             faults.add(line, Rule.DRY_MASS, f"{row.mass_kg:.4f} kg is below the dry mass, {satellite.dry_kg:g} kg")
@@ -86,8 +95,6 @@ def check_masses(
 def check_flight(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
     for (_, _, before), (line, _, row) in itertools.pairwise(rows):
         _check_motion(scenario, before, row, line, faults)
-    _check_impulses(scenario, [entry for entry in rows if entry.row.action == Action.IMPULSE], faults)
-    _check_return(scenario, rows, faults)
     _check_ceiling(scenario, rows, faults)
 
 
@@ -110,6 +117,10 @@ def fuel_used_kg(satellite: Satellite, row: Row) -> float:
     return max(satellite.dry_kg + satellite.fuel_kg - row.mass_kg, 0.0)
 
 
+def _forces_after(scenario: Scenario, row: Row) -> ForceModel:
+    return scenario.forces._replace(thrust=thrust_after(scenario, row))
+
+
 def _drag_km2_kg(scenario: Scenario, row: Row) -> float:
     return scenario.satellites[row.satellite - 1].drag_area_km2 / row.mass_kg
 
@@ -117,7 +128,7 @@ def _drag_km2_kg(scenario: Scenario, row: Row) -> float:
 def _check_motion(scenario: Scenario, before: Row, row: Row, line: int, faults: Faults) -> None:
     state, lowest_km = coast_from(scenario, before, row.time_s - before.time_s)
     off_km = math.dist(state[:3], row.position_km)
-    off_km_s = math.dist(state[3:] + row.impulse_km_s, row.velocity_km_s)
+    off_km_s = math.dist(state[3:] + np.array(row.impulse_km_s) * (row.action != Action.IGNITION), row.velocity_km_s)
     if not (off_km <= POSITION_TOLERANCE_KM and off_km_s <= VELOCITY_TOLERANCE_KM_S):  # so that NaN is a fault
         faults.add(
             line,
@@ -125,45 +136,21 @@ def _check_motion(scenario: Scenario, before: Row, row: Row, line: int, faults: 
             f"the state is {off_km:.2e} km and {off_km_s:.2e} km/s off the flight from the row before; "
             f"the tolerances are {POSITION_TOLERANCE_KM:.0e} km and {VELOCITY_TOLERANCE_KM_S:.0e} km/s",
         )
-    if not lowest_km >= scenario.limits.min_height_km:
+    if not lowest_km >= (floor_km := scenario.satellites[row.satellite - 1].limits.min_height_km):
         sinks = f"sinks to {lowest_km:.4f} km" if lowest_km > 0.0 else "hits the ground"
-        cause = f"the satellite {sinks} on the way here; the least height is {scenario.limits.min_height_km:g} km"
+        cause = f"the satellite {sinks} on the way here; the least height is {floor_km:g} km"
         faults.add(line, Rule.MIN_HEIGHT, cause)
 
 
 def _check_ceiling(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
     """It holds to the mission's end, or else a last burn could break it unseen."""
-    limit_km = scenario.limits.max_height_km
+    limit_km = scenario.satellites[rows[0].row.satellite - 1].limits.max_height_km if rows else math.inf
     ends_s = [*(row.time_s for _, _, row in rows[1:]), scenario.tasks[-1].end_s]
     for (line, _, row), end_s in zip(rows, ends_s, strict=False) if limit_km < math.inf else ():
-        top_km = highest_km(state_of(row), end_s - row.time_s, scenario.forces, _drag_km2_kg(scenario, row))
+        top_km = highest_km(
+            state_of(row), end_s - row.time_s, _forces_after(scenario, row), _drag_km2_kg(scenario, row)
+        )
         if top_km > limit_km:
             cause = f"the satellite rises to {top_km:.3f} km after this row; the greatest height is {limit_km:g} km"
             faults.add(line, Rule.MAX_HEIGHT, cause)
             return
-
-
-def _check_impulses(scenario: Scenario, impulses: Sequence[ListedRow], faults: Faults) -> None:
-    limits, last_s = scenario.limits, -math.inf
-    for line, _, row in impulses:
-        if (size_km_s := math.hypot(*row.impulse_km_s)) > limits.max_impulse_km_s:
-            cause = f"{1e3 * size_km_s:.6f} m/s is over the limit, {1e3 * limits.max_impulse_km_s:g} m/s"
-            faults.add(line, Rule.IMPULSE_SIZE, cause)
-        if (gap_s := row.time_s - last_s) < limits.min_impulse_gap_s:
-            cause = f"{gap_s:.3f} s after the impulse before; the least spacing is {limits.min_impulse_gap_s:g} s"
-            faults.add(line, Rule.IMPULSE_GAP, cause)
-        if row.time_s < limits.first_burn_s and size_km_s:
-            cause = f"this burn comes {row.time_s / 3600:.6f} h after the epoch, and none may before "
-            faults.add(line, Rule.FIRST_BURN, f"{cause}{limits.first_burn_s / 3600:g} h")
-        last_s = row.time_s
-
-
-def _check_return(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> None:
-    limit_km, burns = scenario.limits.return_within_km, [entry for entry in rows if any(entry.row.impulse_km_s)]
-    if limit_km == math.inf or not burns:
-        return
-    first, last = (mean_shape(state_of(entry.row), scenario.forces).apsides_km for entry in (rows[0], burns[-1]))
-    perigee_km, apogee_km = np.subtract(last, first)
-    if not (abs(perigee_km) <= limit_km and abs(apogee_km) <= limit_km):
-        cause = f"the last burn leaves the mean perigee {perigee_km:+.3f} km and the apogee {apogee_km:+.3f} km"
-        faults.add(burns[-1].line, Rule.RETURN, f"{cause} from those at the start; the limit is {limit_km:g} km")

@@ -7,12 +7,14 @@ from overflight.models.constants import DAY_S
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import thrust_after
 from overflight.problems.observation.verifier.faults import Faults, Rule
 
 # Far beyond any orbit about the Earth, and far below what overflows when squared.
 _FARTHEST_KM = 1e7
 _FASTEST_KM_S = 1e3
 _HEAVIEST_KG = 1e9
+_MOST_BURNT_SHARE = 0.99
 
 
 def rows_of_satellites(scenario: Scenario, listed: Sequence[ListedRow], faults: Faults) -> list[list[ListedRow]]:
@@ -37,6 +39,32 @@ def rows_of_satellites(scenario: Scenario, listed: Sequence[ListedRow], faults: 
     for number, satellite in enumerate(scenario.satellites, 1):
         if number not in present:
             faults.add(None, Rule.SATELLITES, f"satellite {number}, {satellite.name}, has no start row")
+    return [_with_whole_burns(scenario, own, faults) for own in kept]
+
+
+def _with_whole_burns(scenario: Scenario, rows: Sequence[ListedRow], faults: Faults) -> list[ListedRow]:
+    """Each ignition is followed at once by its cut-off."""
+    kept, lit = list[ListedRow](), None
+    for entry in rows:
+        line, _, row = entry
+        if row.action == Action.CUTOFF:
+            if lit is None:
+                faults.add(line, Rule.BURN, "this cut-off follows no ignition")
+            elif not 0 < thrust_after(scenario, lit.row).flow_per_s * (row.time_s - lit.row.time_s) < _MOST_BURNT_SHARE:
+                faults.add(line, Rule.BURN, f"the burn of line {lit.line} has no length, or outlasts the whole mass")
+            else:
+                kept += [lit, entry]
+            lit = None
+        elif lit and row.action != Action.IGNITION:
+            faults.add(line, Rule.QUIET, f"this row falls within the burn of line {lit.line}")
+        elif row.action == Action.IGNITION:
+            if lit:
+                faults.add(line, Rule.BURN, f"the burn of line {lit.line} has had no cut-off")
+            lit = entry
+        else:
+            kept.append(entry)
+    if lit:
+        faults.add(lit.line, Rule.BURN, "no cut-off follows this ignition")
     return kept
 
 
@@ -52,8 +80,14 @@ def _check_numbering(listed: Sequence[ListedRow], faults: Faults) -> None:
 def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Rule, str] | None:
     end_s = scenario.tasks[-1].end_s
     radius_km = math.hypot(*row.position_km)
-    if row.action not in tuple(Action):
-        return Rule.ACTION, f"{row.action:g} is none of 0 (start), 1 (impulse), 2 (look) and 3 (transmit)"
+    has_thruster = scenario.satellites[row.satellite - 1].thruster is not None
+    if row.action not in tuple(Action)[: None if has_thruster else Action.IGNITION]:
+        more = ", nor 4 (ignition) or 5 (cut-off)" if has_thruster else ""
+        return Rule.ACTION, f"{row.action:g} is none of 0 (start), 1 (impulse), 2 (look) and 3 (transmit){more}"
+    if has_thruster and row.action == Action.IMPULSE and any(row.impulse_km_s):
+        return Rule.BURN, "a satellite with a thruster has no impulse: its burn is an ignition and a cut-off"
+    if row.action == Action.IGNITION and not math.hypot(*row.impulse_km_s) > 0:
+        return Rule.BURN, "an ignition needs its delta-v, which gives the direction"
     if row.time_s < 0.0:
         return Rule.ORDER, f"the time, {row.time_s:g} s, is before the epoch"
     if row.time_s > end_s:
@@ -74,7 +108,7 @@ def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Ru
 
 
 def _check_unused_columns(line: int, row: Row, faults: Faults) -> None:
-    if row.action != Action.IMPULSE and any(row.impulse_km_s):
+    if row.action not in (Action.IMPULSE, Action.IGNITION) and any(row.impulse_km_s):
         faults.add(line, Rule.UNUSED_COLUMNS, "the impulse must be 0 on a row whose action is not 1")
-    if row.action in (Action.START, Action.IMPULSE) and row.target != 0:
+    if row.action not in (Action.LOOK, Action.TRANSMIT) and row.target != 0:
         faults.add(line, Rule.UNUSED_COLUMNS, "the target number must be 0 on a start or an impulse row")

@@ -12,7 +12,7 @@ from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.scenario import Scenario, Sensor
+from overflight.problems.observation.scenario import Satellite, Scenario, Sensor
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action
@@ -26,12 +26,12 @@ _DEGREES = math.degrees(1.0)
 _PERCENT = 100.0
 
 
-def check_looks(directory: Directory, sensor: Sensor, rows: Sequence[ListedRow], faults: Faults) -> None:
-    looks = _known_looks(directory, rows, faults)
+def check_looks(directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
+    looks, sensor = _known_looks(directory, rows, faults), satellite.sensor
     if looks:
         _check_times(sensor, looks, faults)
-        _check_gaps(directory.scenario, looks, faults)
-        _check_view(directory.scenario, sensor, looks, faults)
+        _check_gaps(satellite.limits.min_look_gap_s, looks, faults)
+        _check_view(directory.scenario, satellite, looks, faults)
         _check_light(directory.scenario, sensor, looks, faults)
         _check_field(directory.scenario, sensor, looks, faults)
         check_agility(directory.scenario, sensor, rows, looks, faults)
@@ -64,22 +64,21 @@ def _check_times(sensor: Sensor, looks: Looks, faults: Faults) -> None:
         looks.report(faults, Rule.TARGET_TIME, excess_s > 0.0, excess_s, f"{{place}} is seen {{value:.3f}} s {words}")
 
 
-def _check_gaps(scenario: Scenario, looks: Looks, faults: Faults) -> None:
+def _check_gaps(limit_s: float, looks: Looks, faults: Faults) -> None:
     gaps_s = np.empty(len(looks.lines))
     last_s: dict[tuple[type, int], float] = {}
     for index, (place, time_s) in enumerate(zip(looks.places, looks.times_s, strict=True)):
         gaps_s[index] = time_s - last_s.get((type(place), place.id), -math.inf)
         last_s[type(place), place.id] = time_s
-    limit_s = scenario.limits.min_look_gap_s
     cause = f"this satellite listed {{place}} {{value:.3f}} s before; an overflight counts once in {limit_s:g} s"
     looks.report(faults, Rule.LOOK_GAP, gaps_s <= limit_s, gaps_s, cause)
 
 
-def _check_view(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
-    for index, rule, cause in outside_view(sensor, looks):
+def _check_view(scenario: Scenario, satellite: Satellite, looks: Looks, faults: Faults) -> None:
+    for index, rule, cause in outside_view(satellite.sensor, looks):
         faults.add(looks.lines[index], rule, cause)
     heights_km = np.linalg.norm(looks.satellite_km, axis=-1) - scenario.planet.radius_km
-    limit_km = scenario.limits.max_look_height_km
+    limit_km = satellite.limits.max_look_height_km
     cause = f"{{place}} is seen from {{value:.4f}} km; the greatest height for a look is {limit_km:g} km"
     looks.report(faults, Rule.LOOK_HEIGHT, heights_km > limit_km, heights_km, cause)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.earth import sight_line_radius_km
-from overflight.models.propagator.dispersion import Dispersion, FlownBurn, SiteGeometry
+from overflight.models.propagator.dispersion import Dispersion, SiteGeometry
 from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km, mask_margin_km
@@ -15,6 +15,7 @@ from overflight.problems.observation.scenario import RelaySatellite, Route, Sate
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.geometry import elevation_rad, positions_and_normals
 from overflight.problems.observation.verifier.downlink import RELAY_STEP_S
@@ -29,10 +30,8 @@ def check_margins(directory: Directory, satellite: Satellite, rows: Sequence[Lis
     scenario = directory.scenario
     if not any(scenario.margins):
         return
-    burns = [
-        FlownBurn(row.time_s, state_of(row), np.array(row.impulse_km_s)) for _, _, row in rows if any(row.impulse_km_s)
-    ]
-    dispersion = Dispersion(scenario.margins, scenario.forces, satellite.first_drag_km2_kg, burns)
+    flight = trajectory_of_rows(scenario, [entry.row for entry in rows], rows[-1].row.time_s)
+    dispersion = Dispersion(scenario.margins, scenario.forces, satellite.first_drag_km2_kg, flight.dispersion.burns)
     looks = [(line, row, place) for line, _, row in rows if (place := directory.place(row))]
     if looks:
         _check_looks(scenario, satellite, dispersion, looks, faults)

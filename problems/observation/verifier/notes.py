@@ -21,6 +21,7 @@ from overflight.problems.observation.targets.reach import (
     orbits_on_all_fuel,
     reason_in_words,
 )
+from overflight.problems.observation.verifier.burns import burns_in
 from overflight.problems.observation.verifier.flight import coast_from, state_of
 from overflight.problems.words import amount, counted
 
@@ -96,12 +97,12 @@ def notes_on_fuel(scenario: Scenario, misses: Sequence[Miss], used_kg: float) ->
 
 def notes_on_decay(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> list[str]:
     """The rules end with a satellite's last row, but its owner will want to know if it comes down in the mission."""
-    notes, floor_km = [], scenario.limits.min_height_km
+    notes = []
     for satellite, rows in zip(scenario.satellites, flown, strict=True):
         if (time_s := _sinking_time_s(scenario, rows[-1])) is not None:
             notes.append(
                 f"{satellite.name} has its last row on day {rows[-1].time_s / DAY_S:.1f}. Left alone after that, it "
-                f"sinks below {floor_km:g} km by day {time_s / DAY_S:.1f}."
+                f"sinks below {satellite.limits.min_height_km:g} km by day {time_s / DAY_S:.1f}."
             )
     return notes
 
@@ -136,7 +137,7 @@ def _sinking_time_s(scenario: Scenario, row: Row) -> float | None:
     while row.time_s < end_s:
         time_s = min(row.time_s + _DECAY_ARC_S, end_s)
         state, lowest_km = coast_from(scenario, row, time_s - row.time_s, _DECAY_STEP_S)
-        if not lowest_km >= scenario.limits.min_height_km:
+        if not lowest_km >= scenario.satellites[row.satellite - 1].limits.min_height_km:
             return time_s
         row = row._replace(time_s=time_s, position_km=tuple(state[:3]), velocity_km_s=tuple(state[3:]))
     return None
@@ -144,7 +145,7 @@ def _sinking_time_s(scenario: Scenario, row: Row) -> float | None:
 
 def _orbits_in_task(scenario: Scenario, task: Task, rows: Sequence[Row]) -> list[Orbit]:
     earlier = [row for row in rows if row.time_s <= task.start_s]
-    within = [row for row in rows if task.start_s < row.time_s < task.end_s and row.action == Action.IMPULSE]
+    within = [own.end for own in burns_in(rows) if task.start_s < own.end.time_s and own.row.time_s < task.end_s]
     return [orbit_of_state(scenario.planet, row.time_s, state_of(row)) for row in (earlier[-1], *within)]
 
 

@@ -11,10 +11,12 @@ from overflight.problems.observation.objectives.registry import is_judged_by_sco
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory, looks_of_tasks
 from overflight.problems.observation.solution.file import SOLUTION_NAME, ListedRow, read_listed_rows
-from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.targets.areas import count_whole, covered_shares, size_of_cells_km2
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
+from overflight.problems.observation.verifier.burns import burns_in, check_burns
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
+from overflight.problems.observation.verifier.endings import check_returns, endings
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import (
     check_flight,
@@ -57,8 +59,10 @@ def _check(
     check_starts(scenario, flown, faults)
     for satellite, rows, true_rows in zip(scenario.satellites, flown, true_flown, strict=True):
         check_flight(scenario, rows, faults)
+        check_burns(scenario, satellite, rows, faults)
+        check_returns(scenario, satellite, rows, faults)
         check_masses(satellite, rows, true_rows, faults)
-        check_looks(directory, satellite.sensor, rows, faults)
+        check_looks(directory, satellite, rows, faults)
         if scenario.downlink:
             check_storage(directory, scenario.downlink, rows, faults)
     check_links(directory, flown, faults)
@@ -101,13 +105,17 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         notes += told
     score = _score(scenario, scores)
     notes += [*notes_on_fuel(scenario, misses, sum(used_kg)), *notes_on_decay(scenario, flown)]
+    at_the_end, told = endings(scenario, flown)
+    figures, notes = figures | at_the_end, notes + told
+    if not scenario.counts_kilograms:
+        figures["fuel_cost_kg"] = sum(fuel_of_tasks_kg)
     return Verdict(
         valid=True,
         score=score,
         merit=(score["total"], points_done),
         notes=tuple(notes),
         figures=figures,
-        headline=headline(scenario, achieved, flown, sum(used_kg)),
+        headline=headline(scenario, achieved, flown, burns, sum(used_kg)),
         steps=tuple(burn_lines(scenario, burns)),
         missed=tuple(missed),
         misses=tuple(misses),
@@ -145,8 +153,8 @@ def _fuel_of_tasks_kg(directory: Directory, flown: Sequence[Sequence[Row]]) -> l
     fuel_kg = [0.0] * len(directory.scenario.tasks)
     for satellite, rows in zip(directory.scenario.satellites, flown, strict=True):
         before_kg = 0.0
-        for row in rows:
-            if row.action == Action.IMPULSE:
-                fuel_kg[directory.task(row)] += fuel_used_kg(satellite, row) - before_kg
-                before_kg = fuel_used_kg(satellite, row)
+        for _, row, end in burns_in(rows):
+            cost_kg = satellite.fuel_cost_kg(fuel_used_kg(satellite, end))
+            fuel_kg[directory.task(row)] += cost_kg - before_kg
+            before_kg = cost_kg
     return fuel_kg

@@ -109,7 +109,7 @@ class BeamSearch(SearchAlgorithm):
     def _delta_v_share(self, plan: MeanPlan, task: int) -> float:
         """The task's share of the delta-v that is left. Varying it is how the islands search the split."""
         tasks_left = len(plan.model.scenario.tasks) - task
-        most = 1.0 if plan.model.scenario.limits.return_within_km == math.inf else self.tuning.outward_share
+        most = self.tuning.outward_share if any(own.must_return for own in plan.model.fleet) else 1.0
         if tasks_left == 1:
             return most
         spread = self.tuning.share_spread * self._random.standard_normal() * (self.round_index > 0)

@@ -85,4 +85,4 @@ def _link_radius_km(scenario: Scenario) -> float:
     for relay in scenario.downlink.relays:
         orbit = elements_from_state(scenario.planet.mu_km3_s2, np.array(relay.start))
         radii_km.append(orbit.a_km * (1 - orbit.e) - _LINK_RANGE_SHARE * relay.max_range_km)
-    return min(*radii_km, scenario.planet.radius_km + scenario.limits.max_look_height_km)
+    return min(*radii_km, scenario.planet.radius_km + max(own.limits.max_look_height_km for own in scenario.satellites))

@@ -1,9 +1,11 @@
-"""The way back to the first orbit, which takes the last slots of a plan."""
+"""The way back to the first orbit or to the slot, which takes the last slots of a plan."""
 
 import math
 
 import numpy as np
 
+from overflight.models.constants import Floats
+from overflight.models.linear import least_squares
 from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import angles_at, shape_at
 from overflight.models.propagator.mean_element import MeanTrajectory
@@ -12,6 +14,9 @@ from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.planning.lifetime import M_S_PER_KM_RATE
 from overflight.problems.observation.planning.plan import MeanPlan
+
+_GOLDEN_SHARE, _SLOT_STEPS, _NUDGE_M_S = 0.382, 4, 0.01
+_KM_PER_M_S = 0.3  # of offset, which a burn must buy
 
 
 def returned(plan: MeanPlan) -> MeanPlan:
@@ -27,7 +32,30 @@ def returned(plan: MeanPlan) -> MeanPlan:
     return plan
 
 
+def _back_in_slot(plan: MeanPlan, satellite: int) -> MeanPlan:
+    """A burn in every slot that is left, each at another place round the orbit, by Gauss-Newton steps."""
+    start, edges_s = plan.trajectories[satellite], plan.model.layout.edges_s
+    slots, period_s = np.arange(start.planned, len(edges_s) - 1), math.tau / start.legs["phase_rate"][0]
+    manoeuvres, parts_m_s = zeros(Manoeuvre, len(slots)), np.zeros(2 * len(slots))
+    manoeuvres["delay_s"] = period_s * (_GOLDEN_SHARE * slots - edges_s[slots] / period_s) % period_s
+
+    def offsets_km(tried_m_s: Floats) -> Floats:
+        manoeuvres["along_m_s"], manoeuvres["cross_m_s"] = tried_m_s.reshape(2, -1)
+        return np.nan_to_num(start.reflown(start.planned, manoeuvres).slot_offsets_km().ravel())
+
+    for _ in range(0 if start.lost or not len(slots) else _SLOT_STEPS):
+        now_km, nudges = offsets_km(parts_m_s), np.eye(len(parts_m_s))
+        slopes = np.transpose([offsets_km(parts_m_s + _NUDGE_M_S * nudge) - now_km for nudge in nudges]) / _NUDGE_M_S
+        parts_m_s += least_squares(
+            np.vstack([slopes, _KM_PER_M_S * nudges]), -np.append(now_km, _KM_PER_M_S * parts_m_s)[:, None]
+        )[:, 0]
+    manoeuvres["along_m_s"], manoeuvres["cross_m_s"] = parts_m_s.reshape(2, -1)
+    return plan.reflown(satellite, start.planned, manoeuvres)
+
+
 def _with_return(plan: MeanPlan, satellite: int) -> MeanPlan:
+    if plan.model.fleet[satellite].return_to_slot_km < math.inf and plan.trajectories[satellite].has_fired:
+        return _back_in_slot(plan, satellite)
     count = plan.model.layout.slot_count
     for slot in range(plan.trajectories[satellite].planned, count):
         trajectory = plan.trajectories[satellite]

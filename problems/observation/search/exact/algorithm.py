@@ -226,7 +226,7 @@ class ExactSearch(SearchAlgorithm):
 def _is_all_in_model(planner: Planner) -> bool:
     """Free elements are not among the program's variables, nor the burns of a satellite that would sink."""
     satellites, coasting = planner.model.scenario.satellites, planner.coasting
-    with_fuel = sum(satellite.fuel_kg > 0 for satellite in satellites)
+    with_fuel = sum(satellite.may_burn for satellite in satellites)
     return not planner.model.layout.element_count and len(planner.movable(coasting)) == with_fuel
 
 

@@ -141,7 +141,7 @@ def anneal(pool: Pool, space: SimplexSpace, operations: float, seed: int) -> Sta
         _ruin(pool, state, scratch)
 
 
-def burns_in(state: State, satellite: int) -> tuple[Ints, Floats]:
+def columns_in(state: State, satellite: int) -> tuple[Ints, Floats]:
     """The columns that a satellite uses, and their sizes in m/s."""
     size = state.bases[satellite, 0]
     return state.bases[satellite, 1 + LARGEST_BASIS :][:size], state.values[satellite, 1:][:size]

@@ -11,13 +11,14 @@ import numpy as np
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.detector.swath import CERTAIN, CLOCK, LOOK, NearAccess
 from overflight.models.looks import Watches
-from overflight.models.propagator.burns import PARTS, Burn, impulses_m_s
-from overflight.models.propagator.linearized import Condition
-from overflight.models.records import Records, zeros
+from overflight.models.propagator.burns import Burn, impulses_m_s
+from overflight.models.propagator.linearized import Condition, conditions_at
+from overflight.models.records import Records
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.plan import NumericalPlan
-from overflight.problems.observation.search.exact.burn_columns import BurnColumns
+from overflight.problems.observation.search.exact.burn_columns import LEAST_BURN_M_S, BurnColumns, limit_true_fuel
 from overflight.problems.observation.search.exact.burn_grid import gap_s
+from overflight.problems.observation.search.exact.burn_timing import BurnTiming, event_spans_s
 from overflight.problems.observation.search.exact.gap_rows import watches_of
 from overflight.problems.observation.search.exact.goal import Goal, fuel_of_tasks_kg
 from overflight.problems.observation.search.exact.orbit_limits import orbit_conditions
@@ -29,7 +30,7 @@ _M_S_PER_KM_BROKEN, _S_PER_KM_BROKEN, _KM_PER_S = 300.0, 3000.0, 0.5
 _ORBIT_FIRST = 10.0
 _SPARE_S = 0.05
 _SLIDE_STEP_S, _SLIDE_COST_PER_S = 5.0, 1e-7
-LEAST_BURN_M_S = 1e-5
+_LONG_BURN_S, _LEAST_FAR_SLIDE_S = 1500.0, 40.0  # a longer burn may slide farther, until it has nearly settled
 
 
 class UnsolvedError(Exception):
@@ -71,6 +72,7 @@ class BurnProgram:
         if fleet:
             burnt = [(sizes, burns.kg_per_m_s) for sizes, burns in zip(self.sizes, fleet, strict=True)]
             program.rows(*burnt, upper=max(goal.most_kg - fixed_kg.sum(), 0.0))
+            limit_true_fuel(program, plan, fleet, self.sizes)
         self._add_time_limits(goal)
         for task, own in enumerate(looks):
             self._add_task(goal, task, np.flatnonzero(own), per_s[task])
@@ -124,12 +126,7 @@ class BurnProgram:
 
     def burns(self, index: int) -> Records[Burn]:
         """Those of the solution for one of the fleet, with their times on its linearized flight."""
-        grid, sizes = self.fleet[index].grid, self.values[self.sizes[index]]
-        times_s, burn = np.unique(grid.times_s, return_inverse=True)
-        burns = zeros(Burn, len(times_s))
-        burns["time_s"] = times_s
-        for part, direction in zip(PARTS, grid.directions.T, strict=True):
-            burns[part] = np.bincount(burn, sizes * direction, len(times_s))
+        burns = self.fleet[index].burns(self.values[self.sizes[index]])
         if self._slide_s:
             burns["time_s"] += np.subtract(*self.values[self._slides[index]].reshape(2, -1))
         return burns[np.abs(impulses_m_s(burns)).max(axis=1) > LEAST_BURN_M_S]
@@ -156,22 +153,46 @@ class BurnProgram:
         terms, upper = self._terms(burns, clocks[timed])
         program.set_bounds(self._lateness_s[own[timed]], math.inf, -math.inf)
         program.rows(*terms, (self._lateness_s[own[timed], None], -1.0), upper=upper, lower=upper)
-        orbit = orbit[orbit["room"] < 4.0 * (burns.tank_m_s + linear.delta_v_m_s)]  # km of rise for each m/s
+        reach_km = 4.0 * (burns.tank_m_s + linear.delta_v_m_s)  # of rise
+        orbit = orbit[(orbit["room"] < reach_km) | (orbit["rise"] == 0)]
         terms, upper = self._terms(burns, orbit)
         program.rows(*terms, (self._other_breach, -1.0), upper=upper)
         rooms_km = np.append(conditions["room"][owner, row], orbit["room"])
         self.broken_km = max(self.broken_km, -rooms_km.min(initial=0.0))
+        if self._slide_s and linear.spacecraft.is_restricted and len(linear.burns):
+            self._add_timing(burns)
+
+    def _add_timing(self, burns: BurnColumns) -> None:
+        """Its looks, its contacts and the shadows all move with the flight."""
+        timing, linear, columns = BurnTiming(burns), burns.linear, np.append(self.sizes[-1], self._slides[-1])
+        matrix, upper = timing.fixed_rows()
+        self.program.rows((columns, matrix), upper=upper)
+        own = np.flatnonzero((self.passes["satellite"] == burns.satellite) & (self.passes["interval"] != CERTAIN))
+        rows = timing.clear_of(event_spans_s(linear, self.passes[own], self._times_s[own]))
+        owners = own[rows.owners]
+        moved = (self._lateness_s[owners, None], -rows.signs[:, None]), (self._breaches[owners, None], -1 / _KM_PER_S)
+        self._rows.append((self.program.rows((columns, rows.matrix), *moved, upper=rows.rooms_s - _SPARE_S), owners))
+        self.broken_km = max(self.broken_km, _KM_PER_S * rows.overrun_s)
+
+        shadows_s = np.clip(linear.shadows_s, 0.0, linear.end_s)
+        rows = timing.clear_of(shadows_s)
+        terms, own_s = self._terms(burns, conditions_at(shadows_s[rows.owners, (rows.signs < 0) * 1], delay=1.0))
+        matrix = rows.matrix - rows.signs[:, None] * np.hstack([delays for _, delays in terms])
+        self.program.rows(
+            (columns, matrix), (self._other_breach, -1 / _KM_PER_S), upper=rows.rooms_s - rows.signs * own_s
+        )
 
     def _add_slides(self, burns: BurnColumns) -> Ints:
         """Columns for how much later each burn comes, and then for how much earlier. It stays in its task."""
         linear, times_s = burns.linear, burns.linear.burns["time_s"]
-        edges_s = np.array([linear.scenario.limits.first_burn_s, *(task.end_s for task in linear.scenario.tasks)])
+        edges_s = np.array([linear.body.limits.first_burn_s, *(task.end_s for task in linear.scenario.tasks)])
         task = np.searchsorted(edges_s[1:-1], times_s, "right")
         rooms_s = np.append(
             edges_s[task + 1] - 0.5 - times_s, times_s - np.maximum(edges_s[task] + 0.5 * (task > 0), edges_s[0])
         )
         cost = _SLIDE_COST_PER_S * self._per_kg.min() * burns.kg_per_m_s * linear.delta_v_m_s
-        slides = self.program.columns(cost, np.clip(rooms_s, 0.0, self._slide_s))
+        stretch = np.maximum(np.tile(linear.durations_s, 2) / _LONG_BURN_S * (self._slide_s >= _LEAST_FAR_SLIDE_S), 1.0)
+        slides = self.program.columns(cost, np.clip(rooms_s, 0.0, stretch * self._slide_s))
         later, earlier = slides.reshape(2, -1, 1)
         terms = (later[:-1], 1.0), (earlier[:-1], -1.0), (later[1:], -1.0), (earlier[1:], 1.0)
         self.program.rows(*terms, upper=np.maximum(np.diff(times_s) - gap_s(linear), 0.0))
@@ -183,7 +204,8 @@ class BurnProgram:
         if self._slide_s:
             times_s, impulses = burns.linear.burns["time_s"], impulses_m_s(burns.linear.burns)
             now, soon = (
-                burns.linear.effects(conditions, times_s + step_s, impulses) for step_s in (0.0, _SLIDE_STEP_S)
+                burns.linear.effects(conditions, times_s + step_s, impulses, burns.linear.durations_s)
+                for step_s in (0.0, _SLIDE_STEP_S)
             )
             terms.append((self._slides[-1], np.hstack([soon - now, now - soon]) / _SLIDE_STEP_S))
         return terms, upper

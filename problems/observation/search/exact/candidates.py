@@ -9,10 +9,11 @@ import numpy as np
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.detector.near_accesses import BurnReach
 from overflight.models.detector.swath import CLOCK, LOOK, TOP, NearAccess
+from overflight.models.propagator.burns import impulses_m_s
 from overflight.models.propagator.linearized import Condition, conditions_at
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
-from overflight.problems.observation.search.exact.burn_grid import BurnGrid, Windows
+from overflight.problems.observation.search.exact.burn_grid import BurnGrid, Windows, cycle_s
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.reachable_passes import (
@@ -55,7 +56,13 @@ class CoarseBurns(BurnColumns):
         self.windows, self.leeway_km = grid[1], leeway_km
         self.window_of_columns = np.searchsorted(self.windows.firsts, np.arange(len(self.grid.times_s)), "right") - 1
         self.budget_m_s, self.trust_s = min(self.tank_m_s, max(most_kg, 0.0) / self.kg_per_m_s), trust_s
-        self.caps_m_s = np.minimum(self.windows.burn_counts * self.most_m_s, self.budget_m_s)
+        self.budget_m_s = min(self.budget_m_s, linear.spacecraft.max_burns * self.most_m_s)
+        caps_m_s = self.windows.burn_counts * self.most_m_s
+        if linear.spacecraft.has_thruster and not linear.has_weak_thruster:
+            caps_m_s = np.minimum(caps_m_s, self.windows.burn_counts * cycle_s(linear) * linear.acceleration_m_s2)
+            own = self.window_of_columns[np.searchsorted(self.grid.times_s, linear.burns["time_s"])]
+            np.maximum.at(caps_m_s, own, np.linalg.norm(impulses_m_s(linear.burns), axis=1))
+        self.caps_m_s = np.minimum(caps_m_s, self.budget_m_s)
         self.shifts = conditions_at(np.linspace(0, linear.end_s, _REACH_TIMES + 1), shift=1.0)
 
     def greatest(self, matrix: Floats) -> Floats:

@@ -1,4 +1,7 @@
-"""What a program maximises: first the mission's score, and then, where that leaves fuel unpriced, the fuel saved."""
+"""What a program maximises: first the mission's score, and then, where that leaves fuel unpriced, the fuel saved.
+
+All fuel here is as the campaign's `fuel_cost` counts it.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -46,7 +49,10 @@ class Goal:
         if len(scores) > 1:
             per_kg = max(per_kg, _SHARED_FUEL_PRICE * min((own.per_kg for own in scores if own.per_kg), default=0.0))
         dues_s = np.array([task.due_s for task in scenario.tasks])
-        most_kg = min(_fleet_fuel_kg(model), (1 - 1e-6) * scenario.limits.max_total_fuel_kg)
+        most_kg = min(
+            _fleet_fuel_kg(model),
+            (1 - 1e-6) * scenario.limits.max_total_fuel_kg if scenario.counts_kilograms else math.inf,
+        )
         return cls(model, scores, scale, per_kg, dues_s, np.zeros(len(scores)), most_kg)
 
     def least_fuel_like(self, leader: NumericalPlan) -> Self:
@@ -105,7 +111,7 @@ class Goal:
         """A gain on the plan that is too small to search for."""
         per_kg, per_s = self.prices(counts_of(plan))
         fuel_kg = _FUEL_TOLERANCE * fuel_of_tasks_kg(plan) + _LEAST_FUEL_KG
-        unpriced = self.per_kg * plan.fuel_kg * (self.scale > 0 and leaves_fuel_unpriced(self.model.scenario))
+        unpriced = self.per_kg * plan.fuel_cost_kg * (self.scale > 0 and leaves_fuel_unpriced(self.model.scenario))
         return float((per_kg * fuel_kg + per_s * _TIME_TOLERANCE_S).sum() + unpriced)
 
     def _shares(self, plan: NumericalPlan) -> Floats:
@@ -124,7 +130,8 @@ def counts_of(plan: NumericalPlan) -> list[Ints]:
 def fuel_of_tasks_kg(plan: NumericalPlan, without: tuple[int, ...] = ()) -> Floats:
     burning = [own for satellite, own in enumerate(plan.trajectories) if own.powered and satellite not in without]
     return np.array(
-        [sum(own.fuel_kg(task.start_s, task.end_s) for own in burning) for task in plan.model.scenario.tasks], float
+        [sum(own.fuel_cost_kg(task.start_s, task.end_s) for own in burning) for task in plan.model.scenario.tasks],
+        float,
     )
 
 

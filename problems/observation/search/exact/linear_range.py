@@ -26,7 +26,7 @@ def linear_range_m_s(coasting: LinearFlight, usable_m_s: float, until_s: float) 
 
 def _holds(coasting: LinearFlight, size_m_s: float, until_s: float) -> bool:
     """Whether one burn at the first chance, forwards or backwards, delays the satellite as the model says."""
-    from_s = coasting.scenario.limits.first_burn_s
+    from_s = coasting.body.limits.first_burn_s
     start, span_s = (
         Trajectory.states(coasting.trajectory, np.array([from_s]))[0],
         max(until_s - from_s, coasting.period_s),

@@ -38,7 +38,7 @@ def search_neighbourhood(planner: Planner, goal: Goal, most_passes: float) -> fl
             about, trust_s, span_s = cut, math.inf, (span_s[0], math.inf)
     per_m_s = max(LinearFlight(best, satellite).kg_per_m_s for satellite in satellites)
     spare_kg = per_m_s * math.exp(random.uniform(*np.log(tuning.spare_m_s)))
-    step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_kg + spare_kg))
+    step = replace(narrow, most_kg=min(narrow.most_kg, best.fuel_cost_kg + spare_kg))
     scope = Scope(satellites, round(most_passes), trust_s, narrow is not goal or random.random() < 0.5, span_s)
     is_solved = planner.attempt(about, scope, step, tuning.nodes, 2).is_solved
     return float(np.clip(most_passes * (tuning.passes_step if is_solved else tuning.passes_step**-2), *tuning.passes))
@@ -65,7 +65,7 @@ def search_by_annealing(planner: Planner, goal: Goal, effort_s: float, whole_fle
     if goal.scale and step.most_kg > 0 and not whole_fleet and random.random() < tuning.thrifty_chance:
         # The best plan may burn all its fuel for a few seconds, and a model about it holds badly for a thrifty one.
         about = planner.plans[0]
-        least_kg = min(max(about.fuel_kg, tuning.least_fuel_share * step.most_kg), step.most_kg)
+        least_kg = min(max(about.fuel_cost_kg, tuning.least_fuel_share * step.most_kg), step.most_kg)
         step = replace(step, most_kg=step.most_kg * (least_kg / step.most_kg) ** random.random())
         satellites = tuple(k for k in satellites if k in planner.movable(about))
     effort_s = annealing_effort_s(planner, best, satellites, effort_s)
@@ -119,7 +119,7 @@ def _drawn_span_s(
 def _drawn_satellites(planner: Planner, best: NumericalPlan, goal: Goal, sizes: tuple[int, ...]) -> tuple[int, ...]:
     """Those that burn most are likeliest, and so is the one that makes the last look where time counts."""
     movable = np.array(planner.movable(best), np.int64)
-    weights = np.array([flight.fuel_kg() for flight in best.trajectories]) / (best.fuel_kg or 1.0) + 1 / len(
+    weights = np.array([flight.fuel_cost_kg() for flight in best.trajectories]) / (best.fuel_cost_kg or 1.0) + 1 / len(
         best.trajectories
     )
     for score, outcome in zip(goal.scores, best.outcomes, strict=True):

@@ -17,7 +17,7 @@ from overflight.problems.observation.search.exact.annealing import (
     PoolTarget,
     State,
     anneal,
-    burns_in,
+    columns_in,
 )
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns
 from overflight.problems.observation.search.exact.dual_simplex import SimplexSpace
@@ -167,7 +167,7 @@ def _partners(goal: Goal, passes: Records[NearAccess], looks: Records[PoolLook])
 
 
 def _near_contacts(pool: Candidates, state: State, satellite: int) -> Flags:
-    columns, sizes_m_s = burns_in(state, satellite)
+    columns, sizes_m_s = columns_in(state, satellite)
     breaches = (pool.matrix[:, :, columns] * sizes_m_s).sum(axis=2) - pool.upper
     near: Flags = (pool.passes["kind"] != LOOK) & (breaches < _NEAR_CONTACT).all(axis=1)
     return near

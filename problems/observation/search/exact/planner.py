@@ -75,7 +75,7 @@ class Planner:
         """The satellites that have fuel, and whose flights stay up."""
         satellites = self.model.scenario.satellites
         return tuple(
-            k for k, own in enumerate(plan.trajectories) if satellites[k].fuel_kg and plan.is_whole(k) and not own.lost
+            k for k, own in enumerate(plan.trajectories) if satellites[k].may_burn and plan.is_whole(k) and not own.lost
         )
 
     def narrowed(self, goal: Goal) -> Goal:
@@ -148,4 +148,9 @@ class Planner:
 
 def _standing(plan: NumericalPlan) -> Standing:
     scores = [outcome.score for outcome in plan.outcomes]
-    return Standing((sum(scores), sum(map(np.count_nonzero, counts_of(plan)))), scores, plan.fuel_kg)
+    return Standing(
+        (sum(scores), sum(map(np.count_nonzero, counts_of(plan)))),
+        scores,
+        plan.fuel_cost_kg,
+        sum(len(own.powered) for own in plan.trajectories),
+    )

@@ -80,13 +80,15 @@ def score_bounds(leader: NumericalPlan, limits: ProofEffort) -> list[Bound]:
         bounds.append(
             Bound(Quantity.FINISH_S, finish_s, finish_s - error / per_s[0], finish_s, proven.scope_m_s, any_plan)
         )
-    elif whole.scores[0].per_kg and leader.fuel_kg:
+    elif whole.scores[0].per_kg and leader.fuel_kg and scenario.counts_kilograms:
         bounds.append(_fuel_bound(least_loss, per_kg[0], proven.scope_m_s, scores))
     return bounds
 
 
 def fuel_bounds(leader: NumericalPlan, preferred: NumericalPlan, limits: ProofEffort) -> list[Bound]:
     """Where the score leaves fuel unpriced: on what it takes to do as much as the `leader`, within the slack."""
+    if not leader.model.scenario.counts_kilograms:
+        return []
     whole = Goal.best_score(leader.model).least_fuel_like(leader)
     goal, value = _narrowed(whole, preferred), whole.value(preferred)
     proven = _most_value(
@@ -140,7 +142,8 @@ def _most_value(
     if (relaxation := relaxed(flights, [min(m_s, scope_m_s) for m_s in usable])) is None:
         return None
     model = model_of(relaxation.scenario)
-    most_kg = min((1 + MODEL_ERROR) * goal.most_kg, sum(own.fuel_kg for own in model.scenario.satellites))
+    tanks_kg = sum(own.fuel_cost_kg(own.fuel_kg) for own in model.scenario.satellites)
+    most_kg = min((1 + MODEL_ERROR) * goal.most_kg, tanks_kg)
     goal = replace(goal, model=model, dues_s=goal.dues_s + relaxation.half_pass_s + 1.0, most_kg=most_kg)
     scope = Scope(satellites, limits.passes, only_whole=True, leeways_km=relaxation.leeways_km)
     effort = Effort(longest_solve_s=limits.effort_s)

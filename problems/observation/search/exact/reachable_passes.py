@@ -23,6 +23,7 @@ from overflight.models.detector.swath import (
 )
 from overflight.models.propagator.linearized import Condition
 from overflight.models.records import Records, joined, zeros
+from overflight.models.spans import free_around
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.relay_passes import relay_conditions, relay_passes
 
@@ -113,7 +114,13 @@ def _track_and_swath(linear: LinearFlight, task: int, kind: int) -> tuple[Ground
 
 def _labelled(found: Records[NearAccess], linear: LinearFlight, task: int, kind: int) -> Records[NearAccess]:
     found["satellite"], found["task"], found["kind"] = linear.satellite, task, kind
-    return found
+    if not len(outages_s := linear.spacecraft.unavailable_s):
+        return found
+    length_s = linear.body.sensor.dwell_s if kind == LOOK else linear.model.receivers.duration_s
+    from_s, until_s = free_around(outages_s, 0.5 * (found["first_s"] + found["last_s"]))
+    found["from_s"] = np.maximum(found["from_s"], from_s + 0.5 * length_s * (kind != RELAY))
+    found["until_s"] = np.minimum(found["until_s"], until_s - length_s * (1.0 if kind == RELAY else 0.5))
+    return found[(found["last_s"] >= found["from_s"]) & (found["first_s"] <= found["until_s"])]
 
 
 def _thinned(links: Records[NearAccess], relays: Ints, spacing_s: float) -> Records[NearAccess]:

@@ -16,12 +16,14 @@ from overflight.models.records import Records
 from overflight.problems.observation.planning.layout import TIME_DECIMALS
 from overflight.problems.observation.planning.model import GAP_MARGIN_S
 from overflight.problems.observation.planning.plan import NumericalPlan
+from overflight.problems.observation.search.exact.arc_columns import ArcColumns
 from overflight.problems.observation.search.exact.burn_columns import BurnColumns
 from overflight.problems.observation.search.exact.burn_grid import fine_grid, turning_grid
 from overflight.problems.observation.search.exact.burn_program import BurnProgram, UnsolvedError
+from overflight.problems.observation.search.exact.burn_timing import GrowingColumns, event_spans_s
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
-from overflight.problems.observation.search.exact.placement import Placement, cap_burns
+from overflight.problems.observation.search.exact.placement import Placement
 from overflight.problems.observation.search.exact.program import Effort
 from overflight.problems.observation.search.exact.relay_passes import relay_passes
 from overflight.problems.observation.search.exact.strips import last_cells, swept_areas
@@ -30,6 +32,7 @@ _PLACEMENTS, _PASSES_TOGETHER, _MOST_GIVEN_UP = 3, 24, 4
 _SLIDES_S = (400.0, 200.0, 100.0, 40.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _DAMPING = (0.0, 40.0, 100.0, 400.0), (0.2, 0.02, 0.005, 0.0)  # slides, and the damping at each
 _TURN_RAD_PER_S, _LEAST_TURN_RAD = 2e-4, 2e-3  # a burn may turn as far as it may slide
+_LEAST_SLIDE_S = 3.0  # of a burn that must keep clear of looks, which move with it
 _HOPE = 0.03  # the share of its cost that moving the burns off the grid might save
 _SETTLED = 3e-4
 _ROUNDING_S = 0.49 * 10**-TIME_DECIMALS
@@ -140,8 +143,12 @@ class Refinement:
     ) -> BurnColumns:
         linear = LinearFlight(plan, satellite)
         until_s = passes["time_s"][passes["satellite"] == satellite].max(initial=near_s.max(initial=0.0) + 1.0)
-        if linear.scenario.limits.return_within_km < math.inf:
+        if linear.spacecraft.must_return:
             until_s = linear.end_s
+        if linear.spacecraft.is_restricted:
+            own = passes[passes["satellite"] == satellite]
+            most_m_s = self._goal.most_kg / linear.kg_per_m_s
+            return ArcColumns(linear, until_s, near_s, event_spans_s(linear, own, own["time_s"]), most_m_s)
         return BurnColumns(linear, fine_grid(linear, min(until_s, linear.end_s), near_s))
 
     def _about_own_burns(
@@ -149,11 +156,13 @@ class Refinement:
     ) -> BurnProgram:
         angle_rad = max(_TURN_RAD_PER_S * slide_s, _LEAST_TURN_RAD)
         flights = [LinearFlight(plan, satellite) for satellite in satellites]
-        fleet = [BurnColumns(linear, turning_grid(linear, angle_rad)) for linear in flights]
-        burn_program = BurnProgram(plan, passes, fleet, self._goal, self._effort, slide_s)
+        kinds = [GrowingColumns if linear.spacecraft.has_thruster else BurnColumns for linear in flights]
+        fleet = [kind(linear, turning_grid(linear, angle_rad)) for kind, linear in zip(kinds, flights, strict=True)]
+        least_s = _LEAST_SLIDE_S * any(linear.spacecraft.is_restricted for linear in flights)
+        burn_program = BurnProgram(plan, passes, fleet, self._goal, self._effort, max(slide_s, least_s))
         burn_program.damp(float(np.interp(slide_s, *_DAMPING)))
-        for index in range(len(fleet)):
-            cap_burns(burn_program, index, 1.0)
+        for burns, sizes in zip(fleet, burn_program.sizes, strict=True):
+            burns.add_caps(burn_program.program, sizes, 1.0)
         return burn_program
 
     def _flown(
@@ -192,7 +201,8 @@ class Refinement:
 def _delays_s(linear: LinearFlight, burns: Records[Burn]) -> Floats:
     """The grid's times stand for places on the linearized flight, which the new one reaches this much later."""
     places = conditions_at(burns["time_s"], delay=1.0)
-    delays_s: Floats = linear.effects(places, burns["time_s"], impulses_m_s(burns)).sum(axis=1)
+    durations_s = np.linalg.norm(impulses_m_s(burns), axis=1) / linear.acceleration_m_s2
+    delays_s: Floats = linear.effects(places, burns["time_s"], impulses_m_s(burns), durations_s).sum(axis=1)
     return delays_s - linear.own_effect(places)
 
 

@@ -19,7 +19,7 @@ from overflight.problems.observation.claims.bounds import MODEL_ERROR
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.detectors import WINDOW_MARGIN_S
-from overflight.problems.observation.scenario import Satellite, Scenario, Sensor
+from overflight.problems.observation.scenario import Limits, Satellite, Scenario, Sensor
 from overflight.problems.observation.search.exact.candidates import MOST_RISE_KM_PER_M_S
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 
@@ -55,16 +55,23 @@ def relaxed(coasting: Sequence[LinearFlight], budgets_m_s: Sequence[float]) -> R
     def longer(gap_s: float | None) -> float | None:
         return gap_s and gap_s + gap_spare_s
 
-    limits = replace(
-        scenario.limits,
-        min_height_km=REENTRY_KM,
-        max_height_km=math.inf,
-        return_within_km=math.inf,
-        min_look_gap_s=0.0,
-        max_look_height_km=scenario.limits.max_look_height_km + max(own.climb_km for own in passes),
-        max_impulse_km_s=(1 + MODEL_ERROR) * scenario.limits.max_impulse_km_s,
-        max_total_fuel_kg=math.inf,
-    )
+    def lenient_limits(limits: Limits) -> Limits:
+        """All that is left out does not apply."""
+        return Limits(
+            min_height_km=REENTRY_KM,
+            max_look_height_km=limits.max_look_height_km + max(own.climb_km for own in passes),
+            max_impulse_km_s=(1 + MODEL_ERROR) * limits.max_impulse_km_s,
+            min_impulse_gap_s=limits.min_impulse_gap_s,
+            min_look_gap_s=0.0,
+            max_total_fuel_kg=math.inf,
+            first_burn_s=limits.first_burn_s,
+        )
+
+    def lenient_satellite(own: Satellite, budget_m_s: float) -> Satellite:
+        """Any finite burn is a mixture of impulses."""
+        freed = replace(own, limits=lenient_limits(own.limits), thruster=None, unavailable_s=())
+        return replace(_with_tank(freed, budget_m_s), sensor=_lenient(own.sensor, turn_rad))
+
     turn_rad = scenario.planet.rotation_rad_s * spare_s + _LIGHT_SPARE_RAD
     pairs = zip(scenario.satellites, budgets_m_s, strict=True)
     lenient = replace(
@@ -76,8 +83,8 @@ def relaxed(coasting: Sequence[LinearFlight], budgets_m_s: Sequence[float]) -> R
         routes=tuple(
             replace(own, wanted_s=widened(own.wanted_s), max_gap_s=longer(own.max_gap_s)) for own in scenario.routes
         ),
-        satellites=tuple(replace(_with_tank(own, m_s), sensor=_lenient(own.sensor, turn_rad)) for own, m_s in pairs),
-        limits=limits,
+        satellites=tuple(lenient_satellite(own, m_s) for own, m_s in pairs),
+        limits=lenient_limits(scenario.limits),
         downlink=None,
         tasks=tuple(
             replace(own, tolerance_s=own.tolerance_s + 2 * half_s, max_gap_s=own.max_gap_s + gap_spare_s)
@@ -119,7 +126,10 @@ class _Pass(NamedTuple):
 
 def _pays_twice_on_a_pass(scenario: Scenario, half_pass_s: float) -> bool:
     for task in scenario.tasks:
-        demand, apart_s = objective_of(scenario, task).demand, scenario.limits.min_look_gap_s
+        demand, apart_s = (
+            objective_of(scenario, task).demand,
+            min(own.limits.min_look_gap_s for own in scenario.satellites),
+        )
         apart_s = max(apart_s, task.interval_s - task.tolerance_s) if demand is Demand.PAIR else apart_s
         if demand in (Demand.PAIR, Demand.REPEAT) and apart_s <= 2 * half_pass_s:
             return True

@@ -11,6 +11,7 @@ from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, TOP, Near
 from overflight.models.records import Records, joined
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.plan import NumericalPlan
+from overflight.problems.observation.search.exact.burn_columns import limit_true_fuel
 from overflight.problems.observation.search.exact.burn_grid import WINDOWS, coarse_grid, enclosing_grid, spaced_grid
 from overflight.problems.observation.search.exact.candidates import LATE, Candidates, CoarseBurns, cheapest
 from overflight.problems.observation.search.exact.conflicts import conflict_cliques
@@ -24,6 +25,7 @@ from overflight.problems.observation.search.exact.reachable_passes import made_b
 from overflight.problems.observation.search.exact.score_rows import Clocks, Events, add_score
 from overflight.problems.observation.search.exact.storage_rows import add_storage, loads_of, needed_contacts
 from overflight.problems.observation.search.exact.strips import last_cells, swept_areas
+from overflight.problems.observation.search.exact.thrust_cells import thrust_cells
 
 _UNAVOIDABLE_S = 1.0  # a look this soon after the first burn's earliest time is made whatever is planned
 _USED_M_S, _SAME_DELTA_V = 1e-4, 0.998
@@ -68,19 +70,19 @@ class Selection:
         fixed_kg, scenario = fuel_of_tasks_kg(plan, scope.satellites), plan.model.scenario
         most_kg = goal.most_kg - fixed_kg.sum()
         until_s = goal.dues_s[-1]
-        if scenario.downlink or scenario.limits.return_within_km < math.inf:
+        if scenario.downlink or any(own.must_return for own in plan.model.fleet):
             until_s = scenario.tasks[-1].end_s
         self._burns = []
         for linear in (LinearFlight(plan, satellite) for satellite in scope.satellites):
             leeway_km = scope.leeways_km[linear.satellite] if scope.leeways_km else None
             if leeway_km is not None:
                 grid = enclosing_grid(linear, until_s, 1e3 * linear.body.delta_v_km_s)
+            elif linear.has_weak_thruster:
+                grid = thrust_cells(linear, until_s, scope.windows)
+            elif scope.annealing_s:
+                grid = spaced_grid(linear, until_s, scope.windows)
             else:
-                grid = (
-                    spaced_grid(linear, until_s, scope.windows)
-                    if scope.annealing_s
-                    else coarse_grid(linear, until_s, random.random())
-                )
+                grid = coarse_grid(linear, until_s, random.random())
             self._burns.append(CoarseBurns(linear, grid, most_kg, scope.trust_s, leeway_km))
         certain = joined([_certain(plan, k, goal, k in scope.satellites) for k in range(len(plan.accesses))])
         certain, seen_s = _worth_listing(certain, goal)
@@ -118,6 +120,7 @@ class Selection:
         program.set_bounds(self._made[np.flatnonzero(held)], 1.0, 1.0)
         self._sizes = [self._add_satellite(index) for index in range(len(self._burns))]
         fuel_kg = self._add_fuel(fixed_kg)
+        limit_true_fuel(program, plan, self._burns, self._sizes)
         add_score(program, goal, self.passes, self._events, self._made, fuel_kg, self._clocks)
         if scenario.downlink:
             loads = np.bincount(self._events.numbers, loads_of(plan.model, self._events.passes), len(self.passes))
@@ -179,6 +182,8 @@ class Selection:
         program.rows((sizes, 1.0), (total, -1.0), upper=0.0, lower=0.0)
         if (burns.caps_m_s < burns.budget_m_s).any():
             program.sums((burns.window_of_columns, sizes, 1.0), upper=burns.caps_m_s)
+        if burns.linear.spacecraft.max_burns < len(burns.caps_m_s):
+            _limit_burn_count(program, burns, sizes)
         matrix, upper = burns.rows(orbit_conditions(burns.linear))
         breakable = burns.greatest(matrix) > upper
         program.rows((sizes, matrix[breakable]), upper=upper[breakable])
@@ -231,10 +236,22 @@ class Selection:
         return Clocks(columns, least_s, most_s)
 
 
+def _limit_burn_count(program: Program, burns: CoarseBurns, sizes: Ints) -> None:
+    """A window in use has a burn. A weak thruster's may run on from the window before, in the same direction."""
+    groups = np.arange(len(sizes)) if burns.linear.has_weak_thruster else burns.window_of_columns
+    caps_m_s = burns.caps_m_s[burns.window_of_columns] if burns.linear.has_weak_thruster else burns.caps_m_s
+    lit, rows = program.binaries(len(caps_m_s)), np.arange(len(caps_m_s))
+    program.sums((groups, sizes, 1.0), (rows, lit, -caps_m_s), upper=np.zeros(len(rows)))
+    ignitions = program.columns(np.zeros(len(rows)), 1.0)
+    going_on = (rows[2:], lit[:-2], -1.0 * burns.linear.has_weak_thruster)
+    program.sums((rows, lit, 1.0), (rows, ignitions, -1.0), going_on, upper=np.zeros(len(rows)))
+    program.rows((ignitions, 1.0), upper=burns.linear.spacecraft.max_burns)
+
+
 def _certain(plan: NumericalPlan, satellite: int, goal: Goal, is_planned: bool) -> Records[NearAccess]:
     """Of a satellite that flies on: its accesses, and the contacts that deliver them."""
     scenario, parts = plan.model.scenario, []
-    until_s = scenario.limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
+    until_s = scenario.satellites[satellite].limits.first_burn_s + _UNAVOIDABLE_S if is_planned else math.inf
     for task, (outcome, due_s) in enumerate(zip(plan.outcomes, goal.dues_s, strict=True)):
         accesses = outcome.accesses
         own = (accesses.satellite == satellite) & (accesses.time_s < min(due_s, until_s))

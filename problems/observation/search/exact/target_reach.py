@@ -9,11 +9,12 @@ from overflight.models.constants import Floats, Ints
 from overflight.models.detector.swath import LOOK
 from overflight.problems.observation.claims.misses import Reach
 from overflight.problems.observation.planning.plan import NumericalPlan
-from overflight.problems.observation.search.exact.burn_grid import coarse_grid
+from overflight.problems.observation.search.exact.burn_grid import WINDOWS, coarse_grid
 from overflight.problems.observation.search.exact.candidates import Candidates, CoarseBurns
 from overflight.problems.observation.search.exact.goal import Goal, counts_of
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 from overflight.problems.observation.search.exact.reachable_passes import looks_in_reach
+from overflight.problems.observation.search.exact.thrust_cells import thrust_cells
 
 
 def soonest_looks_s(coasting: NumericalPlan, movable: Sequence[int], goal: Goal) -> list[Floats]:
@@ -54,7 +55,12 @@ def reach_of_targets(coasting: NumericalPlan, movable: Sequence[int], goal: Goal
 
 def _all_burns(coasting: NumericalPlan, satellite: int, most_kg: float) -> CoarseBurns:
     linear = LinearFlight(coasting, satellite)
-    return CoarseBurns(linear, coarse_grid(linear, linear.end_s, 0.0), most_kg, math.inf)
+    grid = (
+        thrust_cells(linear, linear.end_s, WINDOWS)
+        if linear.has_weak_thruster
+        else coarse_grid(linear, linear.end_s, 0.0)
+    )
+    return CoarseBurns(linear, grid, most_kg, math.inf)
 
 
 def _short_of(level: Reach, reach: list[Ints], goal: Goal) -> list[Ints]:

@@ -73,7 +73,7 @@ def _try_transfers(planner: Planner) -> bool:
     about = max(rivals, key=lambda plan: (_promise(planner, plan, satellite, goal, undone), goal.value(plan)))
     spare_kg = tuning.transfer_spare_m_s * LinearFlight(about, satellite).kg_per_m_s
     scope = Scope((satellite,), round(tuning.first_passes), max(tuning.trusts_s), is_thorough=False)
-    planner.attempt(about, scope, replace(goal, most_kg=min(goal.most_kg, about.fuel_kg + spare_kg)), tuning.nodes)
+    planner.attempt(about, scope, replace(goal, most_kg=min(goal.most_kg, about.fuel_cost_kg + spare_kg)), tuning.nodes)
     return True
 
 
@@ -104,8 +104,16 @@ def _promise(planner: Planner, plan: NumericalPlan, satellite: int, goal: Goal, 
 def _drawn_burns(planner: Planner, satellite: int, usable_m_s: float, due_s: float) -> Records[Burn]:
     """One transfer or two, at the start or after the first of the burns that the satellite has."""
     tuning, random, scenario = planner.tuning, planner.random, planner.model.scenario
-    period_s, gap_s = period_of_s(scenario, scenario.satellites[satellite]), scenario.limits.min_impulse_gap_s + 1.0
-    own, from_s = planner.leader.trajectories[satellite].asked_burns, scenario.limits.first_burn_s
+    linear = LinearFlight(planner.leader, satellite)
+    period_s, own, from_s = (
+        period_of_s(scenario, linear.body),
+        linear.trajectory.asked_burns,
+        linear.body.limits.first_burn_s,
+    )
+    most_m_s = linear.most_m_s
+    if linear.spacecraft.has_thruster and not linear.has_weak_thruster:  # A longer burn turns no plane.
+        most_m_s = min(most_m_s, linear.acceleration_m_s2 * period_s / 3)
+    gap_s = linear.body.limits.min_impulse_gap_s + 1.0 + min(most_m_s, usable_m_s) / linear.acceleration_m_s2
     parts = [own[:0]]
     if random.random() < tuning.later_transfer_chance:
         cut_s = random.uniform(from_s, max(due_s, from_s))
@@ -116,7 +124,7 @@ def _drawn_burns(planner: Planner, satellite: int, usable_m_s: float, due_s: flo
     first_share = random.random() if random.random() < tuning.second_transfer_chance else 1.0
     for part in (first_share, 1 - first_share)[: 1 + (first_share < 1)]:
         size_m_s = _INSIDE_LIMITS * share * part * usable_m_s
-        count = math.ceil(size_m_s / (_INSIDE_LIMITS * planner.model.layout.max_impulse_m_s))
+        count = math.ceil(size_m_s / (_INSIDE_LIMITS * most_m_s))
         # Burns half a revolution apart keep the orbit round, and turn the plane one way if they change sides.
         unit_s = period_s * random.choice([0.5, 1.0])
         steps = np.arange(count) * math.ceil(gap_s / unit_s)

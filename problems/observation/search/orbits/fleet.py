@@ -116,7 +116,7 @@ class OrbitFleet:
         (least, most), vector = layout.bounds, np.zeros(len(layout.bounds[0]))
         vector[: layout.element_count] = random.uniform(least[: layout.element_count], most[: layout.element_count])
         self.load(vector)
-        top_km = self.model.scenario.limits.max_height_km - CIRCULAR_RISE_KM
+        top_km = min(own.limits.max_height_km for own in self.model.scenario.satellites) - CIRCULAR_RISE_KM
         for satellite in layout.free:
             member = self.members[satellite]
             high_km = member.least[HEIGHT] + _HIGH_SHARE * (min(member.most[HEIGHT], top_km) - member.least[HEIGHT])

@@ -44,7 +44,7 @@ def walker_designs(fleet: OrbitFleet, is_fine: bool, offset: float) -> list[Walk
     if len(fleet.planes) < len(free) or any(own.least[NODE] == own.most[NODE] for own in members):
         return []
     (low_km, least_rad), (top_km, most_rad) = members[0].least[:NODE], members[0].most[:NODE]
-    top_km = max(min(top_km, scenario.limits.max_height_km - CIRCULAR_RISE_KM), low_km)
+    top_km = max(min(top_km, min(scenario.satellites[k].limits.max_height_km for k in free) - CIRCULAR_RISE_KM), low_km)
     reach_rad = _REACH * max(own.half_swath_km for own in members) / scenario.planet.radius_km
     designs: list[WalkerDesign] = []
     for depth, step_deg, most_flown in _FINE if is_fine else _COARSE:
