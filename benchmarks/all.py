@@ -18,6 +18,7 @@ import scaling
 import searches
 import shortcuts
 import stages
+import thrusters
 
 SECTIONS = {
     "scipy": lambda: propagation.table("scipy's DOP853", propagation.against_scipy()),
@@ -31,6 +32,7 @@ SECTIONS = {
     "large-burns": large_burns.table,
     "free-orbits": free_orbits.table,
     "designs": lambda: "\n".join(designs.lines()),
+    "thrusters": lambda: "\n".join(thrusters.lines(jobs.JOBS)),
     "rivals": searches.rivals_table,
     "outside": outside_algorithms.table,
     "archipelago": searches.arrangements_table,

@@ -76,7 +76,7 @@ class MixedDraw(Draw):
         block["limits"] |= self.rules_on_burns(0.2)
         for own in block["satellites"]:
             if self.chance(0.75):
-                thrust_n = float(f"{own['dry_kg'] * self.scale(3e-6, 0.3):.3g}")
+                thrust_n = float(f"{1e-6 * own['dry_kg'] * self.scale(3, 3e5):.3g}")
                 own["thruster"] = {"thrust_n": thrust_n} | self.pick(
                     *[{}] * 3, {"sunlit_only": True}, {"min_burn_s": 5}, {"max_burn_s": self.pick(900, 3000, 20_000)}
                 )
