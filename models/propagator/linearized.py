@@ -10,7 +10,7 @@ from overflight.models.forces import mean_rates_rad_s, oblateness_parameter
 from overflight.models.propagator.burns import impulses_m_s
 from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.propagator.numerical import WholeTrajectory, drag_km_s2
-from overflight.models.propagator.sensitivities import Drift, OrbitPoint, fill_points, fill_sensitivities
+from overflight.models.propagator.sensitivities import Drift, OrbitPoint, coast_points, fill_points, fill_sensitivities
 from overflight.models.records import Record, Records, zeros
 
 _DRAG_SAMPLES = 8
@@ -96,14 +96,21 @@ class LinearizedTrajectory:
         return points
 
     def effects(
-        self, conditions: Records[Condition], times_s: Floats, impulses: Floats, durations_s: Floats | None = None
+        self,
+        conditions: Records[Condition],
+        times_s: Floats,
+        impulses: Floats,
+        durations_s: Floats | None = None,
+        slide_s: float = 0.0,
     ) -> Floats:
-        """A row per condition: what each of the `impulses` (m/s) adds to the sum, from its time on."""
+        """A row per condition: what each of the `impulses` (m/s) adds to the sum, from its time and `slide_s` on."""
         places_s, place_of_row = np.unique(conditions["time_s"], return_inverse=True)
         # As complex numbers, a start and a length are told apart together.
         is_finite = durations_s is not None and durations_s.any()
         burns_s, burn_of_column = np.unique(times_s + 1j * durations_s if is_finite else times_s, return_inverse=True)  # type: ignore[operator]
-        middles = self.points(burns_s.real + 0.5 * burns_s.imag)
+        middles = self.points(burns_s.real + 0.5 * burns_s.imag + slide_s * (not is_finite))
+        if is_finite and slide_s:  # Along the flight, its own thrust would pass for a gain by sliding.
+            coast_points(self.drift, slide_s, middles)
         middles["half_burn_s"] = 0.5 * burns_s.imag
         weights = np.stack([conditions[name] for name in ("shift", "delay", "left", "rise")], axis=1)
         per_part = np.zeros((len(conditions), len(burns_s), 3))

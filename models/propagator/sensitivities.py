@@ -14,6 +14,8 @@ A finite burn acts as an impulse at its middle, with all that is periodic averag
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from overflight.models.compilation import kernel
 from overflight.models.constants import Floats, Ints
 from overflight.models.propagator.ephemeris import Ephemeris, motion_at
@@ -73,6 +75,18 @@ def fill_points(ephemeris: Ephemeris, drift: Drift, times_s: Floats, points: Rec
         point.ahead_x, point.ahead_y, point.ahead_z = turned(ahead, back_rad)
         point.cos_perigee = math.cos(drift.perigee_rate_rad_s * time_s)
         point.sin_perigee = math.sin(drift.perigee_rate_rad_s * time_s)
+
+
+def coast_points(drift: Drift, span_s: float, points: Records[OrbitPoint]) -> None:
+    """Move each on by a few seconds of Keplerian flight."""
+    radii_km, angles_rad = points["radius_km"].copy(), span_s * points["along_km_s"] / points["radius_km"]
+    for up, ahead in (("up_x", "ahead_x"), ("up_y", "ahead_y"), ("up_z", "ahead_z")):
+        turned_axes = (points[up] + 1j * points[ahead]) * np.exp(-1j * angles_rad)
+        points[up], points[ahead] = turned_axes.real, turned_axes.imag
+    points["time_s"] += span_s
+    points["radius_km"] += span_s * points["radial_km_s"]
+    points["radial_km_s"] += span_s * (points["along_km_s"] ** 2 - drift.mu_km3_s2 / radii_km) / radii_km
+    points["along_km_s"] *= radii_km / points["radius_km"]
 
 
 @kernel

@@ -204,7 +204,7 @@ class BurnProgram:
         if self._slide_s:
             times_s, impulses = burns.linear.burns["time_s"], impulses_m_s(burns.linear.burns)
             now, soon = (
-                burns.linear.effects(conditions, times_s + step_s, impulses, burns.linear.durations_s)
+                burns.linear.effects(conditions, times_s, impulses, burns.linear.durations_s, step_s)
                 for step_s in (0.0, _SLIDE_STEP_S)
             )
             terms.append((self._slides[-1], np.hstack([soon - now, now - soon]) / _SLIDE_STEP_S))
