@@ -15,7 +15,7 @@ scenario:
       isp_s: 2000
       thruster: {thrust_n: 0.001, min_burn_s: 600}
       drag_area_m2: 0.1
-      sensor: {half_angle_deg: 3, min_sun_elevation_deg: 15}
+      sensor: {half_angle_deg: 5, min_sun_elevation_deg: 15}
     - name: Micro                 # a Hall thruster, which needs the power of the panels
       orbit: {a_km: 6968, e: 0.001, i_deg: 97.75, raan_deg: 4.5, argp_deg: 0, true_anomaly_deg: 120}
       dry_kg: 146
@@ -24,7 +24,7 @@ scenario:
       thruster: {thrust_n: 0.015, min_burn_s: 300, sunlit_only: true}
       limits: {min_impulse_gap_h: 0.5, max_burns: 12}
       drag_area_m2: 1.5
-      sensor: {half_angle_deg: 3, min_sun_elevation_deg: 15}
+      sensor: {half_angle_deg: 5, min_sun_elevation_deg: 15}
     - name: Chem                  # hydrazine
       orbit: {a_km: 6998, e: 0.001, i_deg: 97.87, raan_deg: 139.5, argp_deg: 0, true_anomaly_deg: 240}
       dry_kg: 104
@@ -34,7 +34,7 @@ scenario:
       limits: {first_burn_h: 9, max_burns: 4}
       unavailable: [{start_time: 2026-03-03T00:00Z, end_time: 2026-03-03T18:00Z}]   # a software update
       drag_area_m2: 1
-      sensor: {half_angle_deg: 4, min_sun_elevation_deg: 15}
+      sensor: {half_angle_deg: 6, min_sun_elevation_deg: 15}
 
   limits: {min_height_km: 500, min_impulse_m_s: 0.02, min_impulse_gap_h: 3, first_burn_h: 4, burn_quiet_s: 300}
   margins: {swath_km: 0.5, swath_km_per_day: 0.8, burn_percent: 1}

@@ -16,7 +16,7 @@ from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.requirements import Weights
 from overflight.problems.observation.search.orbits.tuning import OrbitTuning
 
-LASTING_TASKS, LASTING_GROWTH = 3, 1.08
+LASTING_TASKS, LASTING_GROWTH = 3, 1.095
 """A design lasts if its longest gap grows by no more than the second when it is flown for the first times its task."""
 _SHORTEST_LASTING_S, _LONGEST_BEYOND_S = 30 * DAY_S, YEAR_S
 _FIRST_S, _STEP = 0.75 * DAY_S, 4.0
