@@ -86,7 +86,7 @@ class Flight:
 
 def fly(campaign: CampaignSource, burns: Iterable[Any] | Solution = ()) -> Flight:
     """Fly these burns exactly, or those of a solution with its free orbits. Raises `InputError`."""
-    from overflight.problems.observation.decoding.encoder import elements_and_burns
+    from overflight.problems.observation.decoding.encoder import plan_of
     from overflight.problems.observation.planning.given_burns import checked_burns
     from overflight.problems.observation.planning.mission import coasting_vector
     from overflight.problems.observation.planning.model import model_of
@@ -101,7 +101,7 @@ def fly(campaign: CampaignSource, burns: Iterable[Any] | Solution = ()) -> Fligh
     model, files = model_of(_observation_scenario(loaded)), files_of(loaded, burns)
     if not (verdict := loaded.family.verify(loaded.scenario, files)).valid:
         raise InputError(f"this solution is not valid under the campaign, so fly its `burns`: {verdict.faults[0]}")
-    return Flight(loaded, Plan.of_burns(model, *elements_and_burns(model, read_rows(files[SOLUTION_NAME]))), ())
+    return Flight(loaded, plan_of(model, read_rows(files[SOLUTION_NAME])), ())
 
 
 def access(campaign: CampaignSource) -> list["Access"]:

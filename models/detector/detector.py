@@ -13,6 +13,7 @@ from overflight.models.detector.ephemeris_passes import GroundTrack
 from overflight.models.detector.leg_accesses import Environment, accesses_on_legs
 from overflight.models.detector.leg_contacts import Contact, Receivers
 from overflight.models.detector.leg_passes import Pass, SensorModel
+from overflight.models.detector.link_spans import link_spans, spans_of_contacts
 from overflight.models.detector.sites import POLAR_RADIUS_SHARE, Sites
 from overflight.models.detector.visibility import LONGEST_HALF_PASS_S, Viewing
 from overflight.models.detector.windows import AccessWindow, windows_of
@@ -88,8 +89,10 @@ class Detector:
                 contacts.append(met)
         return Accesses(self, trajectory, self._while_free(trajectory, joined(looks), joined(contacts)))
 
-    def find_windows(self, trajectory: Trajectory, sites: Sites) -> Records[AccessWindow]:
-        """From when to when each site is in view, by the true limits, whatever the periods. They come in no order."""
+    def find_windows(
+        self, trajectory: Trajectory, sites: Sites, dwells_s: Floats | None = None
+    ) -> Records[AccessWindow]:
+        """From when to when each site is in view for its dwell, by the true limits, in any period and in no order."""
         instrument, view = self.instrument, self.instrument.field_of_view.cross_track()
         # A rectangle's corner can pass over a site that is not in view when abeam.
         circle = view._replace(widest=view.widest if view.is_round else math.hypot(view.widest, view.along))
@@ -97,7 +100,9 @@ class Detector:
         viewing = Viewing(track, view, self.sky, instrument.limits, instrument.max_radius_km, 0.0)
         windows = windows_of(viewing, self._reach_km(circle, trajectory))
         windows = windows[~touches(trajectory.busy_s, windows["nearest_s"], windows["nearest_s"])]
-        is_long_enough = windows["end_s"] - windows["start_s"] >= instrument.dwell_s
+        is_long_enough = windows["end_s"] - windows["start_s"] >= (
+            instrument.dwell_s if dwells_s is None else dwells_s[windows["target"]]
+        )
         return windows if instrument.field_of_view.sweeps else windows[is_long_enough]
 
     def widened(self, by_km: float) -> "Detector":
@@ -172,6 +177,21 @@ class Accesses(Generic[Flown]):
     def contacts(self) -> Records[Contact]:
         """The transmissions that it could make, in time order."""
         return self._tables[1]
+
+    @functools.cached_property
+    def link_spans(self) -> Floats:
+        """When it could send: rows of a start, an end and a receiver. Mean elements give only their `contacts`."""
+        detector, trajectory, receivers = self.detector, self.trajectory, self.detector.receivers
+        if isinstance(trajectory, MeanTrajectory) or not detector.has_downlink or trajectory.up_until_s <= 0:
+            return spans_of_contacts(self.contacts, receivers.duration_s)
+        spans = link_spans(trajectory, receivers, detector.station_masks_rad, detector.forces.planet.radius_km)
+        # A relay may pass so briefly that only the best transmission fits.
+        brief = spans_of_contacts(
+            self.contacts[self.contacts["receiver"] < receivers.relay_count], receivers.duration_s
+        )
+        for start_s, end_s, receiver in spans[spans[:, 2] < receivers.relay_count].tolist():
+            brief = brief[(brief[:, 2] != receiver) | (brief[:, 0] < start_s) | (brief[:, 1] > end_s)]
+        return np.concatenate([spans, brief])
 
     @functools.cached_property
     def ephemeris(self) -> Ephemeris:

@@ -58,11 +58,10 @@ def contacts_on_ephemeris(
     trajectory: Trajectory, receivers: Receivers, masks_rad: Floats, ground_km: float, busy_s: Floats, ends_s: Floats
 ) -> Records[Contact]:
     """A pass over a station offers several: in its middle, clear of each of `busy_s`, and just before `ends_s`."""
-    ephemeris, until_s, duration_s = trajectory.ephemeris, trajectory.up_until_s, receivers.duration_s
+    until_s, duration_s = trajectory.up_until_s, receivers.duration_s
     parts = [_relay_contacts(trajectory, receivers, ground_km)]
     if len(masks_rad):
-        track, masks = GroundTrack(ephemeris, receivers.stations, 0.0, until_s, True), np.sin(masks_rad) + _SPARE_SINE
-        parts += _station_contacts(track, trajectory.dispersion, receivers, masks, busy_s, ends_s)
+        parts += _station_contacts(*station_spans(trajectory, receivers, masks_rad), duration_s, busy_s, ends_s)
     contacts = in_time_order(joined(parts))
     return contacts[(contacts["time_s"] > 0) & (contacts["time_s"] + duration_s <= until_s)]
 
@@ -80,20 +79,21 @@ def _relay_contacts(trajectory: Trajectory, receivers: Receivers, ground_km: flo
     return _contacts(links[linked, 0] - 0.5 * duration_s, arcs["relay"][linked])
 
 
+def station_spans(trajectory: Trajectory, receivers: Receivers, masks_rad: Floats) -> tuple[Floats, Ints]:
+    """When it is above a station's mask by the margins, and which receiver that is."""
+    track = GroundTrack(trajectory.ephemeris, receivers.stations, 0.0, trajectory.up_until_s, True)
+    passes, dispersion = passes_within(track, FARTHEST_KM), trajectory.dispersion
+    masks, spans_s = (np.sin(masks_rad) + _SPARE_SINE)[passes["site"]], np.zeros((len(passes), 2))
+    station_windows(track, raised_masks(dispersion, track, passes, masks) if dispersion else masks, passes, spans_s)
+    is_above = spans_s[:, 1] > spans_s[:, 0]
+    return spans_s[is_above], passes["site"][is_above] + receivers.relay_count
+
+
 def _station_contacts(
-    track: GroundTrack,
-    dispersion: Dispersion | None,
-    receivers: Receivers,
-    masks: Floats,
-    busy_s: Floats,
-    ends_s: Floats,
+    spans_s: Floats, receivers: Ints, duration_s: float, busy_s: Floats, ends_s: Floats
 ) -> list[Records[Contact]]:
-    passes, duration_s = passes_within(track, FARTHEST_KM), receivers.duration_s
-    windows_s = np.zeros((len(passes), 2))
-    masks = raised_masks(dispersion, track, passes, masks[passes["site"]]) if dispersion else masks[passes["site"]]
-    station_windows(track, masks, passes, windows_s)
-    long_enough = windows_s[:, 1] - windows_s[:, 0] >= duration_s
-    (first_s, set_s), numbers = windows_s[long_enough].T, passes["site"][long_enough] + receivers.relay_count
+    long_enough = spans_s[:, 1] - spans_s[:, 0] >= duration_s
+    (first_s, set_s), numbers = spans_s[long_enough].T, receivers[long_enough]
     last_s = set_s - duration_s
     parts = [_contacts(0.5 * (first_s + last_s), numbers)]
     wanted_s = np.sort(np.concatenate([busy_s + _CLEAR_S, np.append(busy_s, ends_s) - duration_s - _CLEAR_S]))

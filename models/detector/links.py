@@ -56,14 +56,19 @@ def relay_link(
         time_s = min(max(time_s - dot(gap, closing) / (dot(closing, closing) + 1e-12), first_s), last_s)
     clearance_km = math.inf
     for share in (-0.5, 0.0, 0.5):
-        position = motion_at(ephemeris, time_s + share * duration_s - delay_s)[0]
-        sight = minus(relay_motion(arc, time_s + share * duration_s)[0], position)
-        length2 = dot(sight, sight)
-        nearest = plus_times(position, min(max(-dot(position, sight) / (length2 + 1e-12), 0.0), 1.0), sight)
-        clearance_km = min(
-            clearance_km, arc.range_km - math.sqrt(length2), math.sqrt(dot(nearest, nearest)) - ground_km
-        )
+        instant_s = time_s + share * duration_s
+        clearance_km = min(clearance_km, relay_clearance_km(ephemeris, arc, instant_s, instant_s - delay_s, ground_km))
     return time_s, clearance_km
+
+
+@kernel
+def relay_clearance_km(ephemeris: Ephemeris, arc: RelayArc, time_s: float, own_s: float, ground_km: float) -> float:
+    """By which the range and the line of sight hold at one time, with the satellite where it is at `own_s`."""
+    position = motion_at(ephemeris, own_s)[0]
+    sight = minus(relay_motion(arc, time_s)[0], position)
+    length2 = dot(sight, sight)
+    nearest = plus_times(position, min(max(-dot(position, sight) / (length2 + 1e-12), 0.0), 1.0), sight)
+    return min(arc.range_km - math.sqrt(length2), math.sqrt(dot(nearest, nearest)) - ground_km)
 
 
 @kernel

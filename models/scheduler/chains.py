@@ -44,7 +44,7 @@ def without_gaps(accesses: AccessTable, watches: Watches) -> Ints:
                 chain, is_whole = chain_of(times_s, watches, target)
             values[own[chain]] = priorities[target] * (1.0 if is_whole else _UNDONE_SHARE) / len(chain)
         wanted = np.flatnonzero(values)
-        if accesses.resources.storage == math.inf or not len(wanted):
+        if accesses.storage == math.inf or not len(wanted):
             return wanted
         chosen = accesses.best_singles(values, np.bincount(accesses.target, minlength=len(priorities)))
         if len(chosen) == len(wanted):

@@ -28,16 +28,24 @@ class AccessTable(LookTable):
     contact: Ints
     """Which of its satellite's contacts delivers it."""
     off_nadir_rad: Floats
+    look: Ints
+    """Its place among the `period_looks` of all satellites in turn."""
     stranded: Ints
     """Not per look: the targets of the looks that no contact delivers."""
     fleet: Sequence[Accesses[Trajectory]]
     orders: Orders
     resources: Resources
+    is_booked: bool
+    """Whether the optimizer is to book the contacts. Then `contact` says nothing, and storage is left to it."""
 
     def without(self, looks: Ints) -> Self:
-        columns = ("time_s", "satellite", "target", "height_km", "quality", "contact", "off_nadir_rad")
+        columns = ("time_s", "satellite", "target", "height_km", "quality", "contact", "off_nadir_rad", "look")
         kept: dict[str, Any] = {name: np.delete(getattr(self, name), looks) for name in columns}
         return replace(self, **kept)
+
+    @property
+    def storage(self) -> float:
+        return math.inf if self.is_booked else self.resources.storage
 
     @property
     def period(self) -> Period:
@@ -68,10 +76,10 @@ class AccessTable(LookTable):
     def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
         """The best options that fit the storage: by default at most one per target."""
         most = np.ones(len(self.orders.priorities), np.int64) if most_per_target is None else most_per_target
-        if self.orders.shares is not None and self.resources.storage < math.inf:
+        if self.orders.shares is not None and self.storage < math.inf:
             shares = self.orders.shares[self.target[options.first]]
-            return choose_strips(options, shares, self.observation, self.load, self.resources.storage, most)
-        return choose(options, self.load, self.resources.storage, most)
+            return choose_strips(options, shares, self.observation, self.load, self.storage, most)
+        return choose(options, self.load, self.storage, most)
 
     def best_singles(self, values: Floats, most_per_target: Ints | None = None) -> Ints:
         """`best`, among single looks of these `values`."""
@@ -85,32 +93,40 @@ def access_table(
     *,
     unfinished: Container[int] = (),
     looks_first: bool = False,
+    is_booked: bool = False,
 ) -> AccessTable:
     """For the satellites whose plan is `unfinished`, looks still on board count as if a contact were to come.
 
     No look is made during a transmission: the look gives way, or with `looks_first` the contact does.
     """
-    parts, stranded = [], []
+    parts, stranded, first = [], [], 0
     for satellite, own in enumerate(fleet):
-        detector, looks = own.detector, _spaced(own.looks, resources.min_look_gap_s)
-        start_s, due_s, end_s, _ = detector.periods[orders.period]
-        looks = looks[(looks["time_s"] > start_s) & (looks["time_s"] < due_s)]
+        detector, looks = own.detector, period_looks(own, orders.period, resources)
+        end_s, first, numbers = detector.periods[orders.period].end_s, first + len(looks), first + np.arange(len(looks))
         contact = np.zeros(len(looks), np.int64)
-        if detector.has_downlink:
+        if detector.has_downlink and not is_booked:
             times_s, duration_s = own.contacts["time_s"], detector.receivers.duration_s
             clear_s = _CLEAR_OF_CONTACT_S + 0.5 * detector.instrument.dwell_s
             usable = _clear_of(looks["time_s"] if looks_first else np.zeros(0), times_s, duration_s, clear_s)
-            looks = looks[during_contact(looks["time_s"], times_s[usable], duration_s, clear_s) < 0]
+            is_clear = during_contact(looks["time_s"], times_s[usable], duration_s, clear_s) < 0
+            looks, numbers = looks[is_clear], numbers[is_clear]
             delivery = deliveries(looks["time_s"], times_s[usable], duration_s, end_s)
             contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
         stranded.append(looks["site"][contact == UNDELIVERED])
-        looks, contact = looks[contact != UNDELIVERED], contact[contact != UNDELIVERED]
+        looks, numbers, contact = looks[is_sent := contact != UNDELIVERED], numbers[is_sent], contact[is_sent]
         height_km = looks["radius_km"] - detector.forces.planet.radius_km
         angle_rad = np.arctan2(np.abs(looks["cross_km"]), looks["depth_km"])
-        parts.append((looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact, angle_rad))
-    time_s, satellites, target, height_km, contact, angle_rad = map(np.concatenate, zip(*parts, strict=True))
-    columns = time_s, satellites, target, height_km, orders.quality(satellites, height_km), contact, angle_rad
-    return AccessTable(*columns, np.concatenate(stranded), fleet, orders, resources)
+        parts.append(
+            (looks["time_s"], np.full(len(looks), satellite), looks["site"], height_km, contact, angle_rad, numbers)
+        )
+    time_s, satellites, target, height_km, contact, angle_rad, numbers = map(np.concatenate, zip(*parts, strict=True))
+    columns = time_s, satellites, target, height_km, orders.quality(satellites, height_km), contact, angle_rad, numbers
+    return AccessTable(*columns, np.concatenate(stranded), fleet, orders, resources, is_booked)
+
+
+def period_looks(accesses: Accesses[Trajectory], period: int, resources: Resources) -> Records[Pass]:
+    looks, (start_s, due_s, _, _) = _spaced(accesses.looks, resources.min_look_gap_s), accesses.detector.periods[period]
+    return looks[(looks["time_s"] > start_s) & (looks["time_s"] < due_s)]
 
 
 def _clear_of(looks_s: Floats, contacts_s: Floats, duration_s: float, clear_s: float) -> Ints:

@@ -1,8 +1,9 @@
 """Lists of fixed places: targets, ground stations and cities."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from overflight.problems.errors import InputError
@@ -16,6 +17,7 @@ from overflight.problems.inputs.layouts import rows_of_numbers
 from overflight.problems.inputs.listing import Listing, is_value
 from overflight.problems.inputs.numerals import is_number
 from overflight.problems.inputs.old_formats import is_of_format, reading_file
+from overflight.problems.inputs.order_terms import NO_TERMS, WantedTerms, read_terms
 from overflight.problems.inputs.orders import Order, read_orders
 from overflight.problems.inputs.tables import InputTable, TableRow
 from overflight.problems.inputs.time_columns import claim_times
@@ -80,6 +82,8 @@ class ListedPlace(NamedTuple):
     order: Order = Order()
     region: Any = None
     """Of an area, as `models.regions` has it. The position is then its centre."""
+    terms: Mapping[str, Any] = MappingProxyType({})
+    """Of `order_terms`."""
 
 
 class PlaceList(NamedTuple):
@@ -96,6 +100,7 @@ def read_places(
     without: Collection[str] = (),
     period: CampaignSpan | None = None,
     are_orders: bool = False,
+    terms: WantedTerms = NO_TERMS,
 ) -> PlaceList:
     """The places in a geographic file. Missing ids count from `first_id`, and `noun` makes missing names.
 
@@ -104,7 +109,7 @@ def read_places(
     """
     with reading_file(path):
         geography = read_geography(path, Wanted(_COLUMNS, ("Point", "Polygon"), _headerless_layout))
-        return _places(geography, noun, first_id, without, period, are_orders)
+        return _places(geography, noun, first_id, without, period, are_orders, terms)
 
 
 def _places(
@@ -114,6 +119,7 @@ def _places(
     without: Collection[str],
     period: CampaignSpan | None,
     are_orders: bool,
+    terms: WantedTerms,
 ) -> PlaceList:
     listing, is_early = geography.listing, is_of_format(1)
     if not is_early:
@@ -144,7 +150,8 @@ def _places(
             rows, ids, positions, weights, heights_km, orders, regions, strict=True
         )
     )
-    places = _with_circles(listing, rows, places)
+    pairs = zip(places, read_terms(listing, rows, terms), strict=True)
+    places = _with_circles(listing, rows, [place._replace(terms=own) if own else place for place, own in pairs])
     if not any(place.priority for place in places):
         raise InputError(f"{listing.table.source}: every priority is zero, so no {noun} counts.")
     _warn_of_assumptions(listing, rows, places)

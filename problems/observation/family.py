@@ -39,7 +39,12 @@ class ObservationFamily(Family[Scenario]):
     def load(self, settings: ObservationSettings) -> Scenario:
         from overflight.problems.observation.loading.scenario import load_scenario
 
-        return load_scenario(settings)
+        scenario = load_scenario(settings)
+        if any(own.power for own in scenario.satellites):
+            from overflight.problems.observation.verifier.battery import refuse_flat_batteries
+
+            refuse_flat_batteries(scenario)
+        return scenario
 
     def describe(self, scenario: Scenario) -> dict[str, Any]:
         from overflight.problems.observation.loading.description import describe
@@ -73,7 +78,14 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.planning.layout import layout_of
 
         # Format 1 had no open-loop switch.
-        return np.insert(vectors, layout_of(scenario).element_count, 0.0, axis=1) if written_format == 1 else vectors
+        layout = layout_of(scenario)
+        vectors = np.insert(vectors, layout.element_count, 0.0, axis=1) if written_format == 1 else vectors
+        is_without_schedule = vectors.shape[1] == layout.schedule_place.start
+        return (
+            np.pad(vectors, ((0, 0), (0, layout.schedule_place.stop - vectors.shape[1])))
+            if is_without_schedule
+            else vectors
+        )
 
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
         from overflight.problems.observation.decoding.decoder import decode
@@ -116,8 +128,15 @@ class ObservationFamily(Family[Scenario]):
         from overflight.problems.observation.search.beam.algorithm import BeamSearch
         from overflight.problems.observation.search.exact.algorithm import ExactSearch
         from overflight.problems.observation.search.orbits.algorithm import OrbitSearch
+        from overflight.problems.observation.search.schedules import ScheduleSearch
 
-        return {"auto": AutoSearch, "beam": BeamSearch, "exact": ExactSearch, "orbits": OrbitSearch}
+        return {
+            "auto": AutoSearch,
+            "beam": BeamSearch,
+            "exact": ExactSearch,
+            "orbits": OrbitSearch,
+            "schedule": ScheduleSearch,
+        }
 
     def contenders(self, scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
         from overflight.problems.observation.claims.alternatives import worth_keeping

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, Self, TypeVar, cast
 
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.forces import ForceModel
+from overflight.models.power import Power
 from overflight.models.propagator.dispersion import Margins
 from overflight.models.rocket import FuelCost, delta_v_between
 from overflight.models.sensors.agility import Agility
@@ -34,6 +35,20 @@ class Cell(NamedTuple):
     share: float
 
 
+class ImageTerms(NamedTuple):
+    """What an order asks of its image, and its weather. None leaves a matter to the satellite."""
+
+    dwell_s: float | None = None
+    sensor_type: str | None = None
+    size_gb: float | None = None
+    most_cloud: float = 1.0
+    clouds: tuple[tuple[float, float], ...] = ()
+    """Times, and the share of cloud that is forecast for each."""
+
+
+ANY_IMAGE = ImageTerms()
+
+
 @dataclass(frozen=True)
 class Site:
     """A fixed place: a target, a cell of an area, or a ground station."""
@@ -56,6 +71,7 @@ class Site:
     """A cell has its area's name and limits, and its share of the area's priority."""
     max_gap_s: float | None = None
     """In a monitor task, in place of the task's."""
+    image: ImageTerms = ANY_IMAGE
 
 
 @dataclass(frozen=True)
@@ -98,6 +114,10 @@ class Route:
     def cell(self) -> None:
         return None
 
+    @property
+    def image(self) -> ImageTerms:
+        return ANY_IMAGE
+
 
 Target = TypeVar("Target", bound=Site | Route)
 
@@ -117,10 +137,24 @@ class Sensor:
     """The instrument is off where the magnetic field at the satellite is weaker."""
     agility: Agility | None = None
     """If it takes one target at a time. The field of view is then its field of regard."""
+    type: str | None = None
+    data_gb_s: float = 0.0
 
     @property
     def dwell_s(self) -> float:
         return self.agility.dwell_s if self.agility else 0.0
+
+    def dwell_on_s(self, place: Site | Route | None) -> float:
+        own_s = place.image.dwell_s if place and self.agility else None
+        return self.dwell_s if own_s is None else own_s
+
+    def size_gb(self, place: Site | Route) -> float:
+        return self.data_gb_s * self.dwell_on_s(place) if place.image.size_gb is None else place.image.size_gb
+
+    def suits(self, place: Site | Route) -> bool:
+        """Types are told apart whatever their case."""
+        wanted = place.image.sensor_type
+        return wanted is None or wanted.casefold() == (self.type or "").casefold()
 
 
 @dataclass(frozen=True)
@@ -201,6 +235,10 @@ class Satellite:
     thruster: Thruster | None = None
     unavailable_s: tuple[tuple[float, float], ...] = ()
     fuel_cost: FuelCost = KILOGRAMS
+    storage_gb: float | None = None
+    """In place of the downlink's count of looks. A transmission then lasts as long as the plan says."""
+    downlink_gb_s: float = 0.0
+    power: Power | None = None
 
     @property
     def may_burn(self) -> bool:
@@ -237,12 +275,17 @@ class RelaySatellite:
     start: State
     max_range_km: float
     start_is_true_state: bool = False
+    antennas: int | None = None
+    setup_s: float = 0.0
 
 
 @dataclass(frozen=True)
 class Station:
     site: Site
     min_elevation_rad: float
+    antennas: int | None = None
+    """None for no limit. Each serves one satellite at a time, and takes `setup_s` before each transmission."""
+    setup_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -250,9 +293,14 @@ class Downlink:
     """A transmission lasts `duration_s`, delivers all that is stored, and must end within the looks' own task."""
 
     storage: int
+    """Where every satellite counts gigabytes, only the searches' rough measure of them."""
     duration_s: float
     relays: tuple[RelaySatellite, ...] = ()
     stations: tuple[Station, ...] = ()
+
+    @property
+    def receivers(self) -> tuple[RelaySatellite | Station, ...]:
+        return (*self.relays, *self.stations)
 
 
 @dataclass(frozen=True)
@@ -335,6 +383,27 @@ class Scenario:
     margins: Margins = NO_MARGINS
     is_design: bool = False
     """Whether any orbit is free or part of a Walker pattern, and so not yet flown."""
+    follows_sgp4: bool = False
+    """Then no satellite burns, and their states are in TEME."""
+    time_step_s: float = 0.0
+    has_clouds: bool = False
+
+    @functools.cached_property
+    def has_resources(self) -> bool:
+        """Whether a schedule has rules beyond those that the searches of burns model."""
+        is_equipped = any(own.storage_gb is not None or own.power for own in self.satellites)
+        is_shared = self.downlink is not None and any(own.antennas for own in self.downlink.receivers)
+        has_dwells = self.is_agile and any(own.image.dwell_s is not None for own in self.targets)
+        return bool(is_equipped or is_shared or has_dwells or self.time_step_s or self.has_clouds)
+
+    @functools.cached_property
+    def is_agile(self) -> bool:
+        return any(own.sensor.agility for own in self.satellites)
+
+    @property
+    def rounding_s(self) -> float:
+        """Events on a grid may touch, and a step such as 0.1 s has no exact sum."""
+        return 1e-6 * bool(self.time_step_s)
 
     @functools.cached_property
     def has_common_drift(self) -> bool:

@@ -12,7 +12,7 @@ from overflight.models.constants import DAY_S, YEAR_S, Floats, Ints
 from overflight.models.mean_orbit import upkeep_m_s_per_year
 from overflight.models.propagator.catalogue_elements import catalogue_elements
 from overflight.models.scheduler.chains import without_gaps
-from overflight.models.scheduler.scheduler import fitted, may_conflict
+from overflight.models.scheduler.scheduler import fitted, may_conflict, needs_optimizer
 from overflight.models.scheduler.table import access_table
 from overflight.problems.family import OrbitRow, Verdict
 from overflight.problems.observation.decoding.encoder import elements_and_burns
@@ -106,7 +106,10 @@ def _holding(scenario: Scenario, rows: Sequence[Row], verdict: Verdict) -> tuple
 def _first_failure_s(plan: NumericalPlan, targets: Ints, gaps_s: Floats) -> float:
     model, task = plan.model, len(plan.model.scenario.tasks) - 1
     watches = model.objective(task).seen_as(GapObjective).watches._replace(max_gaps_s=gaps_s)
-    table = access_table(plan.accesses, orders_of(model, task), model.resources)
+    orders = orders_of(model, task)
+    table = access_table(
+        plan.accesses, orders, model.resources, is_booked=needs_optimizer(model.detectors, orders, model.resources)
+    )
     if may_conflict(table) or model.resources.storage < math.inf:
         found = fitted(table, partial(without_gaps, watches=watches))
         seen, times_s = found.accesses.target[found.chosen], found.times_s

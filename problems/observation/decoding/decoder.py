@@ -6,6 +6,7 @@ import numpy as np
 
 from overflight.models.constants import Floats, Vector
 from overflight.models.propagator.burns import Burn
+from overflight.models.propagator.element_set import Sgp4Trajectory
 from overflight.models.propagator.numerical import FlownArc, NumericalTrajectory, states_along
 from overflight.models.records import zeros
 from overflight.models.scheduler.scheduler import Schedule
@@ -16,7 +17,7 @@ from overflight.problems.observation.planning.model import MissionModel, model_o
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.planning.scheduling import least_oblique_schedules
 from overflight.problems.observation.scenario import Scenario
-from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.rows import Action, Row, rank_at_an_instant
 
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 
@@ -52,7 +53,9 @@ def rows_of(plan: NumericalPlan) -> list[Row]:
     for satellite, events in enumerate(_events(model, least_oblique_schedules(model, plan.outcomes))):
         trajectory, start = plan.trajectories[satellite], model.start_state(satellite, plan.elements)
         rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, trajectory.spacecraft.mass_kg))
-        rows += _flight_rows(satellite, trajectory, sorted(events))
+        rows += _flight_rows(
+            satellite, trajectory, sorted(events, key=lambda own: (own[0], rank_at_an_instant(own[1]), own[2]))
+        )
     return rows
 
 
@@ -68,6 +71,9 @@ def _events(model: MissionModel, schedules: Sequence[Schedule]) -> list[set[_Eve
             events[satellite] |= {(time_s, Action.LOOK, places[target].id) for time_s, target in looks}
         for satellite, own in enumerate(events):
             own |= {(time_s, Action.TRANSMIT, receivers[k]) for time_s, k in schedule.contacts(satellite).tolist()}
+        for satellite, _, _, end_s in schedule.booking.contacts.tolist() if schedule.booking else ():
+            if model.scenario.satellites[satellite].storage_gb:
+                events[satellite].add((end_s, Action.SIGN_OFF, 0))
     return events
 
 
@@ -84,7 +90,8 @@ def _flight_rows(satellite: int, trajectory: NumericalTrajectory, events: list[_
         elif arc.impulse_km_s.any() or _needs_filler(arc, rows[-1].time_s if rows else 0.0):
             rows.append(_row(satellite, (arc.start_s, Action.IMPULSE, 0), arc.state, arc.impulse_km_s, arc.mass_kg))
         first, last = np.searchsorted(times_s, (arc.start_s, arc.end_s))
-        states = states_along(trajectory.forces, [arc], times_s[first:last])
+        is_sgp4, own_s = isinstance(trajectory, Sgp4Trajectory), times_s[first:last]
+        states = trajectory.states(own_s) if is_sgp4 else states_along(trajectory.forces, [arc], own_s)
         for event, state in zip(events[first:last], states, strict=True):
             rows.append(_row(satellite, event, state, _NO_IMPULSE, arc.mass_kg))
     return rows

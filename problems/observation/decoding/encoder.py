@@ -12,11 +12,13 @@ from overflight.models.propagator.burns import Burn, burns_at, impulses_m_s
 from overflight.models.propagator.catalogue_elements import catalogue_elements
 from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records
+from overflight.models.scheduler.timeline.optimizer import Preferences, events_of
 from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.layout import TIME_DECIMALS
 from overflight.problems.observation.planning.model import MissionModel, model_of
-from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.events import Directory, looks_of_tasks, transmission_ends_s
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 
@@ -24,13 +26,34 @@ from overflight.problems.observation.solution.trajectories import trajectory_of_
 def encode(scenario: Scenario, rows: Sequence[Row]) -> Floats:
     """The open-loop vector of a valid solution. Raises `InputError` if no vector can hold its burns."""
     model = model_of(scenario)
-    elements, burns = elements_and_burns(model, rows)
-    for satellite, own in zip(scenario.satellites, burns, strict=True):
+    for satellite, own in zip(scenario.satellites, elements_and_burns(model, rows)[1], strict=True):
         if len(own) > (slots := model.layout.slot_count):
             raise InputError(f"{satellite.name} has {len(own):,} burns, and a vector has room for {slots:,}")
         if np.abs(impulses_m_s(own)).max(initial=0.0) > (most_m_s := model.layout.max_impulse_m_s) + 1e-6:
             raise InputError(f"{satellite.name} has a burn of over {most_m_s:g} m/s in one axis, which no vector holds")
-    return np.clip(Plan.of_burns(model, elements, burns).vector(), *model.layout.bounds)
+    return np.clip(plan_of(model, rows).vector(), *model.layout.bounds)
+
+
+def plan_of(model: MissionModel, rows: Sequence[Row]) -> NumericalPlan:
+    """It prefers the rows' own schedule."""
+    plan = Plan.of_burns(model, *elements_and_burns(model, rows))
+    if not (tasks := model.layout.schedule_shape.tasks):
+        return plan
+    directory, ends_s = Directory(model.scenario), transmission_ends_s(model.scenario, rows)
+    receivers, looks = (
+        {number: index for index, number in enumerate(directory.receivers)},
+        looks_of_tasks(directory, rows),
+    )
+    preferences = {}
+    for task in tasks:
+        seen = [(own.satellite, own.target, own.time_s, own.time_s) for own in looks[task]]
+        sent = [
+            (row.satellite - 1, receivers[row.target], row.time_s, end_s)
+            for row, end_s in ends_s.items()
+            if directory.task(row) == task
+        ]
+        preferences[task] = Preferences(*(events_of(*np.reshape(own, (-1, 4)).T) for own in (seen, sent)))
+    return plan.preferring(preferences)
 
 
 def elements_and_burns(model: MissionModel, rows: Sequence[Row]) -> tuple[Floats, list[Records[Burn]]]:

@@ -66,6 +66,7 @@ def with_areas(
                 up=site.up,
                 priority=whole.priority * share,
                 cell=Cell(len(areas), share),
+                image=whole.image._replace(size_gb=whole.image.size_gb and whole.image.size_gb * share),
             )
             for number, (site, share) in enumerate(zip(sites, cells.shares.tolist(), strict=True))
         ]

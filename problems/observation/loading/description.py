@@ -12,9 +12,11 @@ from overflight.models.sensors.ground import central_angle_rad
 from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.loading.drag import warnings_of_drag, warnings_of_reentry
 from overflight.problems.observation.loading.limits import warnings_of_engines
+from overflight.problems.observation.loading.resources import GB_PER_MEGABIT
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import (
     FreeOrbit,
+    ImageTerms,
     Limits,
     Route,
     Satellite,
@@ -80,6 +82,8 @@ def _target_facts(scenario: Scenario) -> list[dict[str, Any]]:
         | {"priority": site.priority}
         | _order_facts(scenario.epoch, site.window_s, site)
         | of_areas.get(site.id, {})
+        | {name: own for name, own in zip(ImageTerms._fields[:3], site.image, strict=False) if own is not None}
+        | ({"max_cloud_percent": round(100 * site.image.most_cloud, _DECIMALS)} if site.image.most_cloud < 1 else {})
         for site in scenario.wholes(scenario.targets)
     ]
 
@@ -104,7 +108,8 @@ def _site_facts(site: Site) -> dict[str, Any]:
 
 
 def _station_facts(station: Station) -> dict[str, Any]:
-    return _site_facts(station.site) | {"min_elevation_deg": round(math.degrees(station.min_elevation_rad), _DECIMALS)}
+    facts = _site_facts(station.site) | {"min_elevation_deg": round(math.degrees(station.min_elevation_rad), _DECIMALS)}
+    return facts | ({"antennas": station.antennas, "setup_s": station.setup_s} if station.antennas else {})
 
 
 def _route_facts(route: Route, epoch: datetime) -> dict[str, Any]:
@@ -145,7 +150,9 @@ def _drag_area_m2(satellite: Satellite) -> float:
 
 def _summary(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     earth = "WGS84" if scenario.flattening else "a sphere"
-    earth += "; J2 to J4" * scenario.forces.is_zonal
+    earth += "; J2 to J4" * scenario.forces.is_zonal + "; SGP4" * scenario.follows_sgp4
+    earth += "; with a forecast of cloud" * scenario.has_clouds
+    earth += f"; times in steps of {scenario.time_step_s:g} s" * bool(scenario.time_step_s)
     points = sum(not site.cell for site in scenario.targets)
     places = [counted(points, "target")] if points else []
     cells = counted(len(scenario.targets) - points, "cell")
@@ -195,7 +202,12 @@ def _sensor_phrase(sensor: Sensor) -> str:
     )
     phrases = (phrase.format(value * factor) for phrase, value, factor in limits if value is not None)
     return ", ".join(
-        [sensor.field_of_view.describe(), *([sensor.agility.describe()] if sensor.agility else []), *phrases]
+        [
+            *filter(None, [sensor.type]),
+            sensor.field_of_view.describe(),
+            *([sensor.agility.describe()] if sensor.agility else []),
+            *phrases,
+        ]
     )
 
 
@@ -206,6 +218,13 @@ def _own_rules(scenario: Scenario, satellite: Satellite) -> str:
         rules += _finite(
             [("burns of {:g} s or more", thruster.min_burn_s or math.inf), ("up to {:g} s long", thruster.max_burn_s)]
         )
+    rules += _finite(
+        [
+            ("{:g} GB of storage", satellite.storage_gb or math.inf),
+            ("sends at {:g} Mbit/s", satellite.downlink_gb_s / GB_PER_MEGABIT or math.inf),
+            ("a battery of {:g} Wh", satellite.power.capacity_wh if satellite.power else math.inf),
+        ]
+    )
     rules += [phrase for phrase in _limit_phrases(satellite.limits) if phrase not in fleets]
     rules += [
         f"unavailable from {moment(scenario, first_s)} to {moment(scenario, last_s)}"
@@ -249,9 +268,12 @@ def _finite(phrases: Iterable[tuple[str, float]]) -> list[str]:
 def _downlink_line(scenario: Scenario) -> str:
     downlink = scenario.downlink
     if downlink is None:
-        return "No downlink, and so no storage limit"
+        is_limited = any(own.storage_gb for own in scenario.satellites)
+        return "No downlink, so all data stay on board" if is_limited else "No downlink, and so no storage limit"
     groups = ((downlink.relays, "relay"), (downlink.stations, "ground station"))
     receivers = " and ".join(counted(len(group), noun) for group, noun in groups if group)
+    if all(own.storage_gb for own in scenario.satellites):
+        return f"Downlink: {receivers}"
     return f"Downlink: {receivers}; storage for {counted(downlink.storage, 'look')}; {downlink.duration_s:g} s to send"
 
 

@@ -12,12 +12,14 @@ from overflight.models.constants import DAY_S
 from overflight.models.routes import waypoint_times_s
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import KeyPath, SettingError
+from overflight.problems.inputs.order_terms import ANTENNAS, SETUP, WantedTerms
 from overflight.problems.inputs.orders import Order
 from overflight.problems.inputs.places import ListedPlace, read_places
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.routes import Voyage, read_routes
 from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.observation.loading.orbits import Starts, names_of
+from overflight.problems.observation.loading.resources import image_terms
 from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.scenario import Downlink, RelaySatellite, Route, Site, State, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
@@ -29,8 +31,12 @@ MAX_ROUTE_LAT_DEG = 89.0
 _LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
-def read_targets(path: Path, period: CampaignSpan, surface: Surface, remarks: Remarks) -> tuple[ListedPlace, ...]:
-    found = read_places(path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True)
+def read_targets(
+    path: Path, period: CampaignSpan, surface: Surface, remarks: Remarks, terms: WantedTerms
+) -> tuple[ListedPlace, ...]:
+    found = read_places(
+        path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True, terms=terms
+    )
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
     remarks.add(path, found.warnings, found.ignored)
     return found.places
@@ -44,6 +50,7 @@ def target_sites(places: Sequence[ListedPlace], epoch: datetime, surface: Surfac
             window_s=_window_s(place.order, epoch),
             max_off_nadir_rad=_max_off_nadir_rad(place.order),
             max_gap_s=_max_gap_s(place.order),
+            image=image_terms(place.terms),
         )
         for place, site in zip(places, surface.sites(places) if places else (), strict=True)
     )
@@ -89,7 +96,9 @@ def _route(voyage: Voyage, epoch: datetime, radius_km: float) -> Route:
     return Route(voyage.id, voyage.name, waypoints, speed_km_s, voyage.priority, tuple(times_s) or None, *limits)
 
 
-def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, remarks: Remarks) -> Downlink:
+def load_downlink(
+    settings: DownlinkSettings, storage: int, starts: Starts, surface: Surface, remarks: Remarks
+) -> Downlink:
     listed = () if isinstance(settings.stations, Path) else settings.stations
     taken = _given_ids(settings, listed)
     free_ids = (number for number in itertools.count(FIRST_RECEIVER_ID) if number not in taken)
@@ -102,7 +111,15 @@ def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, 
         for start, name in zip(own, names_of(own, item.name), strict=True):
             number, state = item.id or next(free_ids), cast(State, start.state)
             relays.append(
-                RelaySatellite(number, name or f"relay {number}", state, item.max_range_km, item.state is not None)
+                RelaySatellite(
+                    number,
+                    name or f"relay {number}",
+                    state,
+                    item.max_range_km,
+                    item.state is not None,
+                    item.antennas,
+                    item.setup_s,
+                )
             )
     if isinstance(settings.stations, Path):
         places = _stations_from_file(settings.stations, relays, surface, remarks)
@@ -111,8 +128,10 @@ def load_downlink(settings: DownlinkSettings, starts: Starts, surface: Surface, 
     if len(places) > MAX_STATIONS:
         raise SettingError(("downlink", "stations"), f"has {len(places):,} stations, and the limit is {MAX_STATIONS}")
     masks_deg = [settings.min_elevation_deg if p.min_elevation_deg is None else p.min_elevation_deg for p in places]
-    stations = tuple(map(Station, surface.sites(places), map(math.radians, masks_deg)))
-    return Downlink(settings.storage, settings.duration_s, tuple(relays), stations)
+    antennas = [int(own.terms.get(ANTENNAS.column.key) or 0) or None for own in places]
+    setups_s = [float(own.terms.get(SETUP.column.key, 0.0)) for own in places]
+    stations = tuple(map(Station, surface.sites(places), map(math.radians, masks_deg), antennas, setups_s))
+    return Downlink(storage, settings.duration_s, tuple(relays), stations)
 
 
 def _check_list(path: Path, noun: str, priorities: Sequence[float], most: int) -> None:
@@ -143,6 +162,7 @@ def _listed_station(station: StationSettings, free_ids: Iterator[int]) -> Listed
         lat_deg=station.lat_deg,
         height_km=station.height_km,
         min_elevation_deg=station.min_elevation_deg,
+        terms={ANTENNAS.column.key: station.antennas, SETUP.column.key: station.setup_s},
     )
 
 
@@ -151,7 +171,9 @@ def _stations_from_file(
 ) -> tuple[ListedPlace, ...]:
     relay_ids = {relay.id for relay in relays}
     first_id = max(relay_ids, default=FIRST_RECEIVER_ID - 1) + 1
-    found = read_places(path, "station", first_id, without=("priority", *surface.unused_columns))
+    found = read_places(
+        path, "station", first_id, without=("priority", *surface.unused_columns), terms=WantedTerms((ANTENNAS, SETUP))
+    )
     remarks.add(path, found.warnings, found.ignored)
     for place in found.places:
         if place.id in relay_ids:

@@ -6,8 +6,11 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 from warnings import catch_warnings
+
+import numpy as np
 
 from overflight.models.atmosphere import standard_atmosphere
 from overflight.models.constants import DAY_S, STANDARD_GRAVITY_KM_S2, Atmosphere, Planet
@@ -22,6 +25,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import CampaignSpan
+from overflight.problems.observation.loading.clouds import with_forecasts
 from overflight.problems.observation.loading.common_drift import with_common_drift
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
@@ -34,6 +38,14 @@ from overflight.problems.observation.loading.limits import (
 )
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
 from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
+from overflight.problems.observation.loading.resources import (
+    GB_PER_MEGABIT,
+    check_resources,
+    check_sgp4,
+    looks_held,
+    power_of,
+    wanted_terms,
+)
 from overflight.problems.observation.loading.sensors import load_sensor
 from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.objectives.registry import kinds_of
@@ -60,6 +72,7 @@ def scenario_from_dict(block: Mapping[str, Any]) -> Scenario:
 
 def load_scenario(settings: ObservationSettings) -> Scenario:
     """Read the files that `settings` names, and check what no single key shows. Raises `InputError`."""
+    check_sgp4(settings)
     remarks = Remarks()
     planet = Planet(**settings.constants.model_dump())
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
@@ -71,12 +84,22 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     with _passing_on_warnings(remarks.warnings):
         satellites = with_fuel_cost(_satellites(settings, starts), settings.fuel_cost)
         satellites = with_common_drift(satellites) if settings.common_drift else satellites
-        places = read_targets(settings.targets, period, surface, remarks) if settings.targets else ()
+        places = (
+            read_targets(settings.targets, period, surface, remarks, wanted_terms(settings)) if settings.targets else ()
+        )
         targets = target_sites(places, settings.epoch, surface)
+        if settings.clouds and not targets:
+            raise SettingError(("clouds",), "a forecast is for fixed targets, and there are none")
+        if isinstance(settings.clouds, Path):
+            targets = with_forecasts(settings.clouds, targets, period, remarks)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
-        downlink = load_downlink(settings.downlink, starts, surface, remarks) if settings.downlink else None
+        downlink = None
+        if settings.downlink:
+            downlink = load_downlink(
+                settings.downlink, looks_held(settings, satellites, targets), starts, surface, remarks
+            )
     scenario = Scenario(
         fingerprint="",
         epoch=settings.epoch,
@@ -94,13 +117,16 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         time_factor=_time_factor(settings.time_factor),
         margins=Margins(margins.swath_km, margins.swath_km_per_day / DAY_S, margins.burn_percent / 100),
         is_design=any(item.free_orbit or item.walker for item in settings.satellites),
+        follows_sgp4=settings.dynamics == "sgp4",
+        time_step_s=float(settings.time_step_s or 0.0),
+        has_clouds=settings.clouds is not None,
     )
     if any(place.region for place in places):
         from overflight.problems.observation.loading.areas import with_areas  # shapely and scipy are slow to import
 
         _check_areas_can_score(settings)
         scenario = with_areas(scenario, places, settings.area_step_km, surface, remarks)
-    remarks.warnings += check_monitors(scenario)
+    remarks.warnings += check_monitors(scenario) + check_resources(scenario)
     check_heights(scenario)
     if settings.atmosphere:
         remarks.warnings += warnings_of_range(settings.atmosphere, scenario)
@@ -124,7 +150,7 @@ def lasting_until(scenario: Scenario, end_s: float, **changes: Any) -> Scenario:
 
 
 def _forces(settings: ObservationSettings, planet: Planet, atmosphere: Atmosphere) -> ForceModel:
-    if settings.dynamics == "j2":
+    if settings.dynamics != "zonal":
         return ForceModel(planet, atmosphere)
     if planet.j2 < _LEAST_ZONAL_J2:
         cause = f"dynamics: zonal adds the Earth's J3 and J4, and needs its J2 too: at least {_LEAST_ZONAL_J2:g}"
@@ -198,7 +224,10 @@ def _satellites(settings: ObservationSettings, starts: Starts) -> tuple[Satellit
             name = name or f"Satellite {number}"
             if name in taken:
                 raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
-            satellites.append(_satellite(item, index, name, start, starts, limits))
+            satellites.append(own_one := _satellite(item, index, name, start, starts, limits))
+            if settings.dynamics == "sgp4" and own_one.element_set:
+                teme = own_one.element_set.states(settings.epoch, np.zeros(1))[0]
+                satellites[-1] = dataclasses.replace(own_one, start=tuple(teme.tolist()))
     return tuple(satellites)
 
 
@@ -228,6 +257,9 @@ def _satellite(
         start_is_true_state=item.state is not None,
         thruster=thruster_of(item, limits, index),
         unavailable_s=unavailable_s(item, starts.epoch),
+        storage_gb=item.storage_gb and float(item.storage_gb),
+        downlink_gb_s=GB_PER_MEGABIT * (item.downlink_mbps or 0.0),
+        power=power_of(item.power),
     )
 
 

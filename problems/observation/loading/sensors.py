@@ -12,6 +12,7 @@ from overflight.models.sensors.push_broom import PushBroom
 from overflight.models.sensors.rectangle import Rectangle
 from overflight.models.sensors.side_looking import SideLooking
 from overflight.problems.inputs.keys import KeyPath, SettingError
+from overflight.problems.observation.loading.resources import GB_PER_MEGABIT
 from overflight.problems.observation.scenario import FreeOrbit, Sensor, State
 from overflight.problems.observation.settings.sensors import SensorSettings
 
@@ -26,6 +27,8 @@ def load_sensor(sensor: SensorSettings, key: KeyPath, start: State | FreeOrbit, 
         min_moon_lit_share=sensor.min_moon_lit_percent / 100.0 if sensor.min_moon_lit_percent else None,
         min_field_nt=sensor.min_field_nt or None,
         agility=_agility(sensor),
+        type=sensor.type,
+        data_gb_s=GB_PER_MEGABIT * (sensor.data_rate_mbps or 0.0),
     )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from overflight.models.clouds import Forecast
 from overflight.models.constants import DAY_S, Floats, Ints
 from overflight.models.looks import Look, LooksByTarget, LookTable, Watches, looks_by_target
 from overflight.problems.observation.objectives.reward import Payment, RewardModel
@@ -102,6 +103,23 @@ class Objective(ABC):
         """Per target."""
         return np.array([target.priority for target in self.targets])
 
+    @property
+    def sums_priorities(self) -> bool:
+        """Whether each target earns its priority once. The scheduler can then choose the looks by itself."""
+        return False
+
+    @functools.cached_property
+    def forecast(self) -> Forecast | None:
+        points = [target.image.clouds for target in self.targets]
+        return Forecast.of(points, self.scenario.tasks[-1].end_s) if self.scenario.has_clouds else None
+
+    def clear_chances(self, seen: LooksByTarget) -> Floats:
+        """Per target, that at least one of its looks is clear."""
+        assert self.forecast
+        looks = [look for own in seen.values() for look in own]
+        targets, times_s = np.array([own.target for own in looks], np.int64), np.array([own.time_s for own in looks])
+        return self.forecast.clear_chances(targets, times_s, len(self.targets))
+
     @functools.cached_property
     def needed(self) -> list[int]:
         """The targets that the task asks for: priority zero excuses one."""
@@ -146,7 +164,8 @@ class Objective(ABC):
 
     def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
         """Those of one target's looks that the score takes."""
-        return looks if self.demand is Demand.REPEAT else looks[: self.demand.looks]
+        all_count = self.demand is Demand.REPEAT or (self.sums_priorities and self.scenario.has_clouds)
+        return looks if all_count else looks[: self.demand.looks]
 
     def look_score(self, look: Look) -> float | None:
         """What one look scores, where the objective has such a thing."""

@@ -24,6 +24,10 @@ class Coverage(OnceObjective, PairObjective):
     def demand(self) -> Demand:
         return Demand.PAIR if self.task.kind == "revisit" else Demand.ONCE
 
+    @property
+    def sums_priorities(self) -> bool:
+        return self.demand is Demand.ONCE
+
     @abstractmethod
     def _tie_rates(self) -> tuple[float, float]:
         """What each second and each kg take from 1, in the tie-break among plans that do the same targets."""
@@ -35,9 +39,12 @@ class Coverage(OnceObjective, PairObjective):
             return 0.0
         per_s, per_kg = self._tie_rates()
         tie = min(max(1.0 - per_s * (max(done.values()) - self.task.start_s) - per_kg * fuel_used_kg, 0.0), 1.0)
-        if len(done) == len(self.needed):
+        chances = self.clear_chances(seen)[list(done)] if self.forecast and self.sums_priorities else np.ones(len(done))
+        if len(done) == len(self.needed) and chances.min() == 1:
             return self.task.weight * FULL_MARKS * (1.0 + tie)
-        gathered = math.fsum(self.priorities[list(done)]) + tie * float(self.priorities[self.needed].min()) / 2.0
+        gathered = (
+            math.fsum(self.priorities[list(done)] * chances) + tie * float(self.priorities[self.needed].min()) / 2.0
+        )
         return self.task.weight * FULL_MARKS * (gathered / math.fsum(self.priorities))
 
     def linear_score(self) -> LinearScore:

@@ -16,7 +16,7 @@ from overflight.models.propagator.element_set import Sgp4Propagator
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.errors import InputError
-from overflight.problems.observation.planning.detectors import sites_of
+from overflight.problems.observation.planning.detectors import sites_of, suited
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.scenario import FreeOrbit, RelaySatellite, Route, Scenario, Site
 from overflight.problems.observation.solution.trajectories import trajectory_of_relay
@@ -46,7 +46,7 @@ class WindowFinder:
         owners = [fixed[scenario.wholes([site])[0].id] for site in scenario.targets]
         self._owners = np.array([*owners, *range(len(fixed), len(self.targets))])
         self._shares = np.array([place.cell.share if place.cell else math.nan for place in places])
-        self._sites = sites_of(scenario, places, 0.0)
+        self._places, self._sites = places, sites_of(scenario, places, 0.0)
 
     def coasting(self) -> Records[AccessWindow]:
         """With no burn, in the order of their starts. A satellite whose orbit the search is to pick has none."""
@@ -71,8 +71,10 @@ class WindowFinder:
     def of_flight(self, satellite: int, trajectory: Trajectory) -> Records[AccessWindow]:
         """From the epoch on, in no order. Each `target` is an index into `targets`. Raises `TooManyAccessesError`."""
         detector, points, areas = model_of(self.scenario).detectors[satellite], [], zeros(AccessWindow, 0)
-        for first, sites in self._batches(trajectory.up_until_s):
-            windows = detector.find_windows(trajectory, sites)
+        sensor = self.scenario.satellites[satellite].sensor
+        dwells_s = np.array([sensor.dwell_on_s(place) for place in self._places])
+        for first, sites in self._batches(suited(self._sites, self._places, sensor), trajectory.up_until_s):
+            windows = detector.find_windows(trajectory, sites, dwells_s[first:])
             windows["share"] *= self._shares[first + windows["target"]]
             windows["target"], is_cell = self._owners[first + windows["target"]], ~np.isnan(windows["share"])
             points.append(windows[~is_cell])
@@ -83,10 +85,10 @@ class WindowFinder:
         windows["satellite"], windows["share"] = satellite, np.fmin(windows["share"], 1.0)
         return windows
 
-    def _batches(self, until_s: float) -> Iterator[tuple[int, Sites]]:
+    def _batches(self, sites: Sites, until_s: float) -> Iterator[tuple[int, Sites]]:
         size = math.ceil(_SITE_DAYS_AT_ONCE * DAY_S / until_s) if until_s > 0 else 0
         for first in range(0, len(self._owners), size) if size else ():
-            yield first, self._sites._replace(spans=self._sites.spans[first : first + size])
+            yield first, sites._replace(spans=sites.spans[first : first + size])
 
     def _add_to_count(self, count: int) -> None:
         self._count += count

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from overflight.models.constants import DAY_S, Floats
+from overflight.models.constants import DAY_S, YEAR_S, Floats
 from overflight.models.detector.detector import Detector, Instrument, Period
 from overflight.models.detector.leg_contacts import Receivers, build_arcs
 from overflight.models.detector.leg_passes import SensorModel
@@ -43,14 +43,23 @@ def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
         any(own.min_field_nt is not None for own in sensors),
     )
     by_kind = {task.kind: task_targets(scenario, task) for task in scenario.tasks}
-    sites = {kind: sites_of(scenario, places, WINDOW_MARGIN_S) for kind, places in by_kind.items()}
-    periods = tuple(Period(task.start_s, task.due_s, task.end_s, sites[task.kind]) for task in scenario.tasks)
+    sites = {
+        kind: sites_of(scenario, places, WINDOW_MARGIN_S * (not scenario.time_step_s))
+        for kind, places in by_kind.items()
+    }
+    periods = {
+        sensor.type: tuple(
+            Period(task.start_s, task.due_s, task.end_s, suited(sites[task.kind], by_kind[task.kind], sensor))
+            for task in scenario.tasks
+        )
+        for sensor in {own.type: own for own in sensors}.values()
+    }
     receivers, masks_rad = _receivers(scenario), np.array([station.min_elevation_rad for station in stations])
     return tuple(
         Detector(
             scenario.forces,
             sky,
-            periods,
+            periods[own.sensor.type],
             _instrument(scenario, own),
             _sensor_model(scenario, own),
             receivers,
@@ -58,6 +67,15 @@ def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
         )
         for own in scenario.satellites
     )
+
+
+def suited(sites: Sites, places: Sequence[Site | Route], sensor: Sensor) -> Sites:
+    """For a sensor of another type, a target's window lies long before the epoch."""
+    if all(suits := [sensor.suits(place) for place in places]):
+        return sites
+    spans = sites.spans.copy()
+    spans["from_s"][~np.array(suits)] = spans["until_s"][~np.array(suits)] = -YEAR_S
+    return sites._replace(spans=spans)
 
 
 def _instrument(scenario: Scenario, satellite: Satellite) -> Instrument:

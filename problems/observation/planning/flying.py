@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.detector.detector import Accesses, Detector, Given
 from overflight.models.propagator.burns import Burn, Manoeuvre
+from overflight.models.propagator.element_set import Sgp4Propagator
 from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.propagator.numerical import NumericalTrajectory
 from overflight.models.propagator.trajectory import Trajectory
@@ -38,6 +39,8 @@ def in_mean_elements(
 
 
 def numerically(model: MissionModel, satellite: int, elements: Floats, burns: Records[Burn]) -> NumericalTrajectory:
+    if not len(burns) and satellite not in model.layout.free:
+        return _coasting(model, satellite).trajectory
     return _remembered_trajectory(model, satellite, model.start_state(satellite, elements).tobytes(), burns.tobytes())
 
 
@@ -48,7 +51,21 @@ def find_accesses(model: MissionModel, trajectories: Sequence[Given]) -> tuple[A
 def accesses_of(model: MissionModel, satellite: int, trajectory: Given) -> Accesses[Given]:
     if isinstance(trajectory, MeanTrajectory):
         return model.detectors[satellite].find_accesses(trajectory)
+    if (coasting := model.coasting.get(satellite)) and coasting.trajectory is trajectory:
+        return cast(Accesses[Given], coasting)
     return _remembered_accesses(model.detectors[satellite], trajectory)
+
+
+def _coasting(model: MissionModel, satellite: int) -> Accesses[NumericalTrajectory]:
+    if satellite not in model.coasting:
+        scenario, spacecraft = model.scenario, model.numerical_fleet[satellite]
+        body, end_s = scenario.satellites[satellite], scenario.tasks[-1].end_s
+        if scenario.follows_sgp4 and body.element_set:
+            flown = Sgp4Propagator(scenario.epoch, end_s).as_coast(spacecraft, body.element_set, scenario.forces)
+        else:
+            flown = model.numerical.propagate(spacecraft, np.array(body.start), zeros(Burn, 0))
+        model.coasting[satellite] = model.detectors[satellite].find_accesses(flown)
+    return model.coasting[satellite]
 
 
 @functools.lru_cache(maxsize=_REMEMBERED)

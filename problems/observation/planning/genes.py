@@ -18,7 +18,7 @@ class BurnGenes(Encoding):
 
     def __init__(self, layout: Layout, like: Floats, place: slice):
         entries, switch = np.arange(len(like)), layout.element_count
-        super().__init__(like, np.setdiff1d(entries[place], [switch]), layout.bounds)
+        super().__init__(like, np.setdiff1d(entries[place], [switch, *entries[layout.schedule_place]]), layout.bounds)
         zones = np.array([_DEAD_ZONES[name] for name in Manoeuvre.dtype.names or ()])
         self._layout, (self._least, self._most) = layout, self.bounds
         self._zones = np.where(entries > switch, zones[(entries - switch - 1) % len(zones)], 0.0)[self.places]

@@ -9,6 +9,8 @@ radial, along-track and cross-track parts of an impulse (m/s).
 With the switch below 1, the impulses are a mean-element plan, which the decoder follows with trims. At 1 they are
 flown as written, numerically. Slots then only count the burns: a delay, as a share of its slot, is a burn's time
 as a share of the mission.
+
+Where the schedule is a real choice, the vector ends with it: see `preferences`.
 """
 
 import functools
@@ -22,6 +24,7 @@ from overflight.models.constants import Floats
 from overflight.models.propagator.burns import PARTS, Burn, Manoeuvre, burns_at, has_impulse, impulses_m_s
 from overflight.models.propagator.leg import LONGEST_LEG_S
 from overflight.models.records import Records, in_time_order, viewed, zeros
+from overflight.problems.observation.planning.preferences import ScheduleShape
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 
 # These four fix the length of a decision vector, and so are part of the checkpoint's format.
@@ -70,7 +73,16 @@ class Layout:
         return factors
 
     def is_open_loop(self, vector: Floats) -> bool:
-        return bool(vector[self.element_count] >= 1)
+        return bool(vector[self.element_count] >= 1) or self.scenario.follows_sgp4
+
+    @functools.cached_property
+    def schedule_shape(self) -> ScheduleShape:
+        return ScheduleShape.of(self.scenario)
+
+    @property
+    def schedule_place(self) -> slice:
+        first = self.task_place(-1).stop
+        return slice(first, first + len(self.schedule_shape.most))
 
     def plane_place(self, satellite: int) -> slice:
         """Where a free satellite's inclination and node are."""
@@ -101,13 +113,22 @@ class Layout:
         head = self.element_count + 1
         return slice(head + per_slot * slots.start if task else 0, head + per_slot * slots.stop)
 
-    def pack(self, elements: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False) -> Floats:
+    def pack(
+        self, elements: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False, schedule: Floats | None = None
+    ) -> Floats:
         parts = [manoeuvres[:, slots.start : slots.stop].flatten().view(np.float64) for slots in self.task_slots]
-        return np.concatenate([elements, [float(open_loop)], *parts])
+        return np.concatenate(
+            [
+                elements,
+                [float(open_loop)],
+                *parts,
+                np.zeros(len(self.schedule_shape.most)) if schedule is None else schedule,
+            ]
+        )
 
     def unpack(self, vector: Floats) -> tuple[Floats, ManoeuvreTable]:
         count = len(self.scenario.satellites)
-        flat = viewed(Manoeuvre, np.array(vector[self.element_count + 1 :], np.float64))
+        flat = viewed(Manoeuvre, np.array(vector[self.element_count + 1 : self.schedule_place.start], np.float64))
         parts = [flat[count * slots.start : count * slots.stop].reshape(count, -1) for slots in self.task_slots]
         return np.array(vector[: self.element_count], np.float64), np.concatenate(parts, axis=1)
 
@@ -139,7 +160,7 @@ class Layout:
         high["delay_s"] = np.diff(self.edges_s)
         for part in PARTS:
             low[part], high[part] = -self.max_impulse_m_s, self.max_impulse_m_s
-        return self.pack(least, low), self.pack(most, high, open_loop=True)
+        return self.pack(least, low), self.pack(most, high, True, self.schedule_shape.most)
 
 
 @functools.lru_cache(maxsize=8)

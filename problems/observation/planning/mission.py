@@ -12,7 +12,7 @@ from overflight.problems.observation.planning.flying import find_accesses, propa
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.planes import draw_elements
-from overflight.problems.observation.planning.scheduling import mission_schedules
+from overflight.problems.observation.planning.scheduling import mission_schedules, preferred_in
 from overflight.problems.observation.planning.scoring import fuel_charge, penalty_of, scored
 from overflight.problems.observation.scenario import Scenario
 
@@ -29,10 +29,10 @@ class MissionProblem(BatchFitness):
         return layout_of(self.scenario).bounds
 
     def fitness(self, x: Floats) -> list[float]:
-        model = model_of(self.scenario)
-        trajectories = propagate(model, np.clip(x, *self.get_bounds()))
+        model, vector = model_of(self.scenario), np.clip(x, *self.get_bounds())
+        trajectories = propagate(model, vector)
         accesses = find_accesses(model, trajectories)
-        schedules = mission_schedules(model, accesses)
+        schedules = mission_schedules(model, accesses, preferred_in(model, vector))
         costs = penalty_of(model, trajectories) + fuel_charge(model, trajectories)
         return [costs - sum(scored(model, own).value for own in schedules)]
 
@@ -51,7 +51,7 @@ def model_behind(population: Any) -> MissionModel:
 def coasting_vector(scenario: Scenario) -> Floats:
     """No impulse at all. Free satellites get an arbitrary plane and phase that reach the targets."""
     layout = layout_of(scenario)
-    vector = np.zeros(layout.task_place(-1).stop)
+    vector = np.zeros(layout.schedule_place.stop)
     vector[: layout.element_count] = draw_elements(scenario, np.random.default_rng(0))
     return vector
 

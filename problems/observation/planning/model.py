@@ -2,20 +2,20 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.models.detector.detector import Detector
+from overflight.models.detector.detector import Accesses, Detector
 from overflight.models.detector.leg_contacts import Receivers
 from overflight.models.detector.sites import Sites
 from overflight.models.orbits import state_from_elements, sun_synchronous_inclination_rad
 from overflight.models.propagator.catalogue_elements import circular_state
 from overflight.models.propagator.mean_element import MeanElementPropagator
-from overflight.models.propagator.numerical import NumericalPropagator
+from overflight.models.propagator.numerical import NumericalPropagator, NumericalTrajectory
 from overflight.models.propagator.spacecraft import Spacecraft
-from overflight.models.scheduler.orders import Resources
+from overflight.models.scheduler.orders import Antennas, Equipment, Resources
 from overflight.models.spans import widened
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
@@ -48,6 +48,14 @@ class MissionModel:
     resources: Resources
     max_total_fuel_kg: float
     """For mean-element plans."""
+    coasting: dict[int, Accesses[NumericalTrajectory]] = field(default_factory=dict)
+    """Of the satellites whose start is given, once they have been flown with no burn."""
+
+    @functools.cached_property
+    def carries_over(self) -> bool:
+        """Whether a task leaves the next one charge or data."""
+        satellites, keeps_data = self.scenario.satellites, self.scenario.downlink is None
+        return len(self.scenario.tasks) > 1 and any(own.power or (own.storage_gb and keeps_data) for own in satellites)
 
     @property
     def receivers(self) -> Receivers:
@@ -92,10 +100,8 @@ class MissionModel:
 
 @functools.lru_cache(maxsize=4)
 def model_of(scenario: Scenario) -> MissionModel:
-    layout, downlink = layout_of(scenario), scenario.downlink
-    detectors = detectors_of(scenario)
+    layout, detectors = layout_of(scenario), detectors_of(scenario)
     fleet = tuple(_spacecraft_of(scenario, satellite, detectors[0].sky.sun) for satellite in scenario.satellites)
-    look_gap_s = min(satellite.limits.min_look_gap_s for satellite in scenario.satellites)
     return MissionModel(
         scenario,
         layout,
@@ -104,8 +110,20 @@ def model_of(scenario: Scenario) -> MissionModel:
         tuple(_cautious(own, body, layout) for own, body in zip(fleet, scenario.satellites, strict=True)),
         fleet,
         detectors,
-        Resources(downlink.storage if downlink else math.inf, look_gap_s),
+        _resources(scenario, layout),
         (1 - _TRIM_FUEL_SHARE) * scenario.limits.max_total_fuel_kg,
+    )
+
+
+def _resources(scenario: Scenario, layout: Layout) -> Resources:
+    downlink, satellites = scenario.downlink, scenario.satellites
+    return Resources(
+        downlink.storage if downlink else math.inf,
+        min(own.limits.min_look_gap_s for own in satellites),
+        tuple(Equipment(own.storage_gb, own.downlink_gb_s, own.sensor.data_gb_s, own.power) for own in satellites),
+        tuple(Antennas(own.antennas, own.setup_s) for own in (downlink.receivers if downlink else ())),
+        scenario.time_step_s,
+        layout.schedule_shape.most_contacts,
     )
 
 

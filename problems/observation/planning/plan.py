@@ -1,7 +1,7 @@
 """The plan: the first orbits, each satellite's trajectory and accesses, and the schedule and score that follow."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Self
 
@@ -14,6 +14,7 @@ from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.propagator.numerical import NumericalTrajectory, WholeTrajectory
 from overflight.models.propagator.spacecraft import delta_v_left_m_s
 from overflight.models.records import Records, zeros
+from overflight.models.scheduler.timeline.optimizer import Preferences
 from overflight.problems.observation.planning.flying import (
     accesses_of,
     find_accesses,
@@ -22,7 +23,7 @@ from overflight.problems.observation.planning.flying import (
     propagate,
 )
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.planning.scheduling import mission_schedules, task_schedule
+from overflight.problems.observation.planning.scheduling import mission_schedules, preferred_in, task_schedule
 from overflight.problems.observation.planning.scoring import Outcome, penalty_of, scored
 
 
@@ -34,6 +35,8 @@ class Plan(Generic[Flown]):
     elements: Floats
     accesses: tuple[Accesses[Flown], ...]
     """Per satellite, with its trajectory."""
+    preferred: Floats | None = None
+    """The schedule that the scheduler starts from, as the end of a decision vector has it."""
 
     @staticmethod
     def of(model: MissionModel, elements: Floats, trajectories: Sequence[Flown]) -> "Plan[Flown]":
@@ -41,7 +44,8 @@ class Plan(Generic[Flown]):
 
     @staticmethod
     def from_vector(model: MissionModel, vector: Floats) -> "Plan[Any]":
-        return Plan.of(model, np.array(vector[: model.layout.element_count], np.float64), propagate(model, vector))
+        plan = Plan.of(model, np.array(vector[: model.layout.element_count], np.float64), propagate(model, vector))
+        return replace(plan, preferred=preferred_in(model, vector))
 
     @staticmethod
     def starting(model: MissionModel, elements: Floats) -> "MeanPlan":
@@ -65,18 +69,18 @@ class Plan(Generic[Flown]):
                 own.manoeuvres if isinstance(own, MeanTrajectory) else layout.open_loop_manoeuvres(own.asked_burns)
             )
             row[: len(manoeuvres)] = manoeuvres
-        return layout.pack(self.elements, table, is_open_loop)
+        return layout.pack(self.elements, table, is_open_loop, self.preferred)
 
     @functools.cached_property
     def trajectories(self) -> tuple[Flown, ...]:
         return tuple(own.trajectory for own in self.accesses)
 
     def outcome(self, task: int) -> Outcome:
-        return scored(self.model, task_schedule(self.model, task, self.accesses))
+        return scored(self.model, task_schedule(self.model, task, self.accesses, self.preferred))
 
     @functools.cached_property
     def outcomes(self) -> list[Outcome]:
-        return [scored(self.model, own) for own in mission_schedules(self.model, self.accesses)]
+        return [scored(self.model, own) for own in mission_schedules(self.model, self.accesses, self.preferred)]
 
     @functools.cached_property
     def penalty(self) -> float:
@@ -98,6 +102,10 @@ class Plan(Generic[Flown]):
     @functools.cached_property
     def fuel_cost_kg(self) -> float:
         return sum(own.fuel_cost_kg() for own in self.trajectories)
+
+    def preferring(self, preferences: Mapping[int, Preferences]) -> Self:
+        """By task."""
+        return replace(self, preferred=self.model.layout.schedule_shape.written(preferences))
 
     def with_accesses(self, satellite: int, accesses: Accesses[Any]) -> Self:
         return replace(self, accesses=(*self.accesses[:satellite], accesses, *self.accesses[satellite + 1 :]))

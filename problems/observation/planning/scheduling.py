@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from overflight.models.constants import Ints
+from overflight.models.constants import Floats, Ints
 from overflight.models.detector.detector import INSIDE_PERIOD_S, Accesses
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.scheduler.chains import with_shortest_gaps, without_gaps
-from overflight.models.scheduler.orders import Orders
+from overflight.models.scheduler.orders import Orders, Resources
 from overflight.models.scheduler.scheduler import Schedule, fitted, schedule
 from overflight.models.scheduler.selections import Selection, best_pairs, least_oblique, once_each, pair_options
 from overflight.models.scheduler.storage.choice import Options
@@ -32,23 +32,45 @@ from overflight.problems.observation.scenario import Route
 FleetAccesses = Sequence[Accesses[Trajectory]]
 
 
-def task_schedule(model: MissionModel, task: int, fleet: FleetAccesses) -> Schedule:
-    """The other tasks are scheduled too only if one of them could want the same pass."""
-    return mission_schedules(model, fleet)[task] if _cuts_a_pass(model, fleet) else _best(model, task, fleet)
+def preferred_in(model: MissionModel, vector: Floats) -> Floats | None:
+    """A schedule's times mean nothing beside a mean-element plan, which the decoder flies anew."""
+    numbers = vector[model.layout.schedule_place]
+    return np.array(numbers, np.float64) if model.layout.is_open_loop(vector) and numbers.any() else None
 
 
-def mission_schedules(model: MissionModel, fleet: FleetAccesses) -> list[Schedule]:
+def task_schedule(model: MissionModel, task: int, fleet: FleetAccesses, preferred: Floats | None = None) -> Schedule:
+    """The other tasks are scheduled too only if they leave it charge or data, or one could want the same pass."""
+    if (task and model.carries_over) or _cuts_a_pass(model, fleet):
+        return mission_schedules(model, fleet, preferred)[task]
+    return _best(model, task, fleet, preferred, model.resources)
+
+
+def mission_schedules(model: MissionModel, fleet: FleetAccesses, preferred: Floats | None = None) -> list[Schedule]:
     """A pass that spans the end of one task and the start of the next serves the one that gains more by it."""
-    schedules = [_best(model, task, fleet) for task in range(len(model.scenario.tasks))]
+    schedules = _in_turn(model, fleet, preferred, [], len(model.scenario.tasks))
     while shared := _taken_twice(model, schedules):
         trials = []
         for task, look in shared:
             table, fewer = schedules[task].accesses, list(fleet)
             satellite = table.satellite[look]
             fewer[satellite] = fleet[satellite].without_look(table.time_s[look], table.target[look])
-            tried = _best(model, task, fewer)
-            trials.append((scored(model, tried).value - scored(model, schedules[task]).value, task, fewer, tried))
-        _, task, fleet, schedules[task] = max(trials, key=lambda trial: trial[0])
+            tried = _in_turn(model, fewer, preferred, schedules[:task], task + 1)
+            trials.append((scored(model, tried[-1]).value - scored(model, schedules[task]).value, fewer, tried))
+        _, fleet, tried = max(trials, key=lambda trial: trial[0])
+        kept = [] if model.carries_over else schedules[len(tried) :]
+        schedules = _in_turn(model, fleet, preferred, tried + kept, len(schedules))
+    return schedules
+
+
+def _in_turn(
+    model: MissionModel, fleet: FleetAccesses, preferred: Floats | None, earlier: list[Schedule], count: int
+) -> list[Schedule]:
+    """Those of the first so many tasks. Each starts with the charge and the data that the one before leaves."""
+    schedules = list(earlier)
+    for task in range(len(earlier), count):
+        booking = schedules[-1].booking if schedules and model.carries_over else None
+        resources = model.resources._replace(equipment=booking.equipment) if booking else model.resources
+        schedules.append(_best(model, task, fleet, preferred, resources))
     return schedules
 
 
@@ -65,7 +87,11 @@ def least_oblique_schedules(model: MissionModel, outcomes: Sequence[Outcome]) ->
 def orders_of(model: MissionModel, task: int) -> Orders:
     objective = model.objective(task)
     areas, shares = objective.cells if model.scenario.areas and objective.task.has_sites else (None, None)
-    return Orders(objective.priorities, task, objective.demand.looks, areas, shares, objective.quality)
+    dwells_s, sizes_gb, most_cloud = np.array(
+        [(own.image.dwell_s, own.image.size_gb, own.image.most_cloud) for own in objective.targets], np.float64
+    ).T
+    terms = objective.rewards_early_finish, dwells_s, sizes_gb, objective.forecast, most_cloud
+    return Orders(objective.priorities, task, objective.demand.looks, areas, shares, objective.quality, *terms)
 
 
 def selection_of(objective: Objective) -> Selection:
@@ -90,9 +116,22 @@ def _as_many_as_fit(objective: Objective, accesses: AccessTable) -> Ints:
     return objective.seen_as(RepeatObjective).repeat_selection(accesses, accesses.best_singles)
 
 
-def _best(model: MissionModel, task: int, fleet: FleetAccesses) -> Schedule:
+def _best(
+    model: MissionModel, task: int, fleet: FleetAccesses, preferred: Floats | None, resources: Resources
+) -> Schedule:
+    if model.layout.schedule_shape.targets[task]:
+        return _optimized(model, task, tuple(fleet), b"" if preferred is None else preferred.tobytes(), resources)
     select = selection_of(model.objective(task))
-    return schedule(fleet, orders_of(model, task), model.resources, select, lambda own: scored(model, own).value)
+    return schedule(fleet, orders_of(model, task), resources, select, lambda own: scored(model, own).value)
+
+
+@functools.lru_cache(maxsize=2)
+def _optimized(
+    model: MissionModel, task: int, fleet: FleetAccesses, preferred: bytes, resources: Resources
+) -> Schedule:
+    """A vector is scored, and then decoded."""
+    preferences = model.layout.schedule_shape.read(np.frombuffer(preferred) if preferred else None, task)
+    return schedule(fleet, orders_of(model, task), resources, preferences=preferences)
 
 
 def _less_oblique(model: MissionModel, outcome: Outcome) -> Schedule:
@@ -100,6 +139,8 @@ def _less_oblique(model: MissionModel, outcome: Outcome) -> Schedule:
     accesses, objective = outcome.accesses, outcome.objective
     if objective.rewards_quality or objective.demand is Demand.REPEAT or not len(outcome.chosen):
         return outcome
+    if model.layout.schedule_shape.targets[accesses.orders.period] or model.carries_over:
+        return outcome  # The optimizer has seen to it, or the next task counts on what this one leaves.
     if objective.demand is Demand.GAPS:  # more looks make the gaps shorter than they must be
         fuller = scored(model, fitted(accesses, partial(_as_many_as_fit, objective)))
         return fuller if fuller.score >= outcome.score and not model.scenario.areas else outcome

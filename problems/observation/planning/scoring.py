@@ -11,6 +11,7 @@ from overflight.models.looks import looks_by_target
 from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.propagator.numerical import INSIDE_LIMIT
 from overflight.models.propagator.trajectory import Trajectory
+from overflight.models.scheduler.energy import shortfall_wh
 from overflight.models.scheduler.scheduler import Schedule
 from overflight.problems.observation.objectives.base import Demand, Objective
 from overflight.problems.observation.planning.model import MissionModel
@@ -56,7 +57,7 @@ def scored(model: MissionModel, found: Schedule) -> Outcome:
     missing = np.where(done >= 1, 0.0, 1 - _STRANDED_CREDIT * np.minimum(seen, 1)).sum()
     fuel_kg = sum(own.trajectory.fuel_cost_kg(task.start_s, task.end_s) for own in accesses.fleet)
     score = objective.score(accesses.looks(found.chosen, found.times_s), fuel_kg)
-    return Outcome(accesses, found.chosen, found.times_s, objective, score, missing)
+    return Outcome(accesses, found.chosen, found.times_s, objective, score, missing, booking=found.booking)
 
 
 def fuel_charge(model: MissionModel, trajectories: Sequence[Trajectory], task: int | None = None) -> float:
@@ -88,4 +89,12 @@ def penalty_of(model: MissionModel, trajectories: Sequence[Trajectory], with_exc
     most_kg = model.max_total_fuel_kg if isinstance(trajectories[0], MeanTrajectory) else most_kg
     excess_kg = max(sum(own.fuel_kg() for own in trajectories) - most_kg, 0.0)
     excess_km = sum(own.excess_km for own in trajectories) if with_excess else 0.0
+    excess_km += sum(_shortfall_wh(model, satellite, own) for satellite, own in enumerate(trajectories))  # as steep
     return _PENALTY * (lost + excess_kg + (excess_km > 0)) + _PER_KM_ASTRAY * excess_km
+
+
+def _shortfall_wh(model: MissionModel, satellite: int, trajectory: Trajectory) -> float:
+    """Of a battery that the flight alone drains."""
+    power = model.scenario.satellites[satellite].power
+    is_changed = trajectory.has_fired or satellite in model.layout.free
+    return shortfall_wh(model.detectors[satellite], trajectory, power) if power and is_changed else 0.0

@@ -7,7 +7,7 @@ from overflight.problems.batch import BatchFitness
 from overflight.problems.observation.planning.flying import find_accesses, propagate
 from overflight.problems.observation.planning.layout import layout_of
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.planning.scheduling import task_schedule
+from overflight.problems.observation.planning.scheduling import preferred_in, task_schedule
 from overflight.problems.observation.planning.scoring import fuel_charge, penalty_of, scored
 from overflight.problems.observation.scenario import Scenario
 
@@ -28,10 +28,10 @@ class TaskProblem(BatchFitness):
         return low[self.place], high[self.place]
 
     def fitness(self, x: Floats) -> list[float]:
-        model = model_of(self.scenario)
-        trajectories = propagate(model, self.mission_vector(x), self.task)
+        model, vector = model_of(self.scenario), self.mission_vector(x)
+        trajectories = propagate(model, vector, self.task)
         accesses = find_accesses(model, trajectories)
-        schedule = task_schedule(model, self.task, accesses)
+        schedule = task_schedule(model, self.task, accesses, preferred_in(model, vector))
         return [
             penalty_of(model, trajectories)
             + fuel_charge(model, trajectories, self.task)

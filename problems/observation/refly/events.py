@@ -56,7 +56,7 @@ class ReflownLooks:
         self._view = sensor.field_of_view.cross_track()
         self._max_tan = np.tan(np.minimum([place.max_off_nadir_rad for place in places], np.pi / 2))
         first_s, last_s = np.array([place.window_s for place in places]).T
-        half_dwell_s = 0.5 * sensor.dwell_s
+        half_dwell_s = self._half_dwell_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in places])
         self._earliest_s = np.maximum(np.maximum(times_s - RETIMING_S, first_s + half_dwell_s), 0.0)
         self._latest_s = np.minimum(times_s + RETIMING_S, last_s - half_dwell_s)
         (self._fixed_km, self._up), (later_km, _) = (self._earth_fixed(places, times_s + s) for s in (0.0, 1.0))
@@ -100,8 +100,9 @@ class ReflownLooks:
 
     def _at(self, tracks: Tracks, times_s: Floats) -> Findings:
         times_s = np.clip(times_s, self._earliest_s, self._latest_s)
-        half_s = 0.0 if self._sensor.field_of_view.sweeps else 0.5 * self._sensor.dwell_s
-        margin_km = np.min([self._margin_km(self._sight(tracks, times_s + s)) for s in {-half_s, half_s}], axis=0)
+        half_s = self._half_dwell_s * (not self._sensor.field_of_view.sweeps)
+        ends_s = (-half_s, half_s) if half_s.any() else (half_s,)
+        margin_km = np.min([self._margin_km(self._sight(tracks, times_s + s)) for s in ends_s], axis=0)
         cause = np.where(np.isnan(margin_km), _DOWN, np.where(margin_km < -_ROUNDING_KM, _OUT_OF_VIEW, 0))
         for number, is_broken in self._conditions(np.nan_to_num(tracks.at(times_s)[..., :3], nan=1e4), times_s):
             cause = np.where((cause == 0) & is_broken, number, cause)
@@ -144,8 +145,10 @@ class ReflownLooks:
 class ReflownDownlinks:
     """The transmissions of one satellite. Their margins are those of the key `margins`."""
 
-    def __init__(self, scenario: Scenario, receivers: Sequence[RelaySatellite | Station], times_s: Floats):
-        self._scenario, self.times_s = scenario, times_s
+    def __init__(
+        self, scenario: Scenario, receivers: Sequence[RelaySatellite | Station], times_s: Floats, ends_s: Floats
+    ):
+        self._scenario, self.times_s, self._lengths_s = scenario, times_s, ends_s - times_s
         self._columns = {one: np.flatnonzero([one is other for other in receivers]) for one in receivers}
 
     def on(self, tracks: Tracks, relays: Mapping[int, Tracks]) -> Findings:
@@ -164,11 +167,10 @@ class ReflownDownlinks:
 
     def _margin_km(self, tracks: Tracks, relays: Mapping[int, Tracks], starts_s: Floats) -> Floats:
         scenario, margin_km = self._scenario, np.full(starts_s.shape, np.inf)
-        assert scenario.downlink
-        for offset_s in np.linspace(0.0, scenario.downlink.duration_s, _INSTANTS_OF_A_TRANSMISSION):
+        for offset_s in np.linspace(0.0, self._lengths_s, _INSTANTS_OF_A_TRANSMISSION):
             positions_km = tracks.at(starts_s + offset_s)[..., :3]
             for receiver, columns in self._columns.items():
-                times_s, own_km = starts_s[:, columns] + offset_s, positions_km[:, columns]
+                times_s, own_km = starts_s[:, columns] + offset_s[columns], positions_km[:, columns]
                 if isinstance(receiver, RelaySatellite):
                     relay_km = relays[receiver.id].at(times_s.ravel())[0, :, :3].reshape(own_km.shape)
                     kept_km = np.minimum(

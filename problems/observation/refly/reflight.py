@@ -11,6 +11,7 @@ import numpy as np
 from overflight.models.constants import DAY_S, Flags, Floats
 from overflight.models.propagator import high_fidelity
 from overflight.models.propagator.ephemeris import NODE_STEP_S, Ephemeris
+from overflight.problems.errors import InputError
 from overflight.problems.observation.refly.events import CAUSES, Findings, ReflownDownlinks, ReflownLooks
 from overflight.problems.observation.refly.flights import (
     AFTER_THE_LAST_EVENT_S,
@@ -24,7 +25,7 @@ from overflight.problems.observation.refly.flights import (
 )
 from overflight.problems.observation.refly.result import DownlinkOutcome, Errors, LookOutcome, Reflight
 from overflight.problems.observation.scenario import RelaySatellite, Scenario
-from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import read_rows
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.trajectories import trajectory_of_relay, trajectory_of_rows
@@ -68,7 +69,10 @@ class Part(NamedTuple):
             own = ReflownLooks(scenario, scenario.satellites[looks[0].satellite - 1], places, _times_s(looks))
             found.append(own.on(flights(own.times_s), self.planned))
         if sent := [row for row in self.rows if row.action == Action.TRANSMIT]:
-            links = ReflownDownlinks(scenario, [directory.receivers[row.target] for row in sent], _times_s(sent))
+            ends_s = np.array(list(transmission_ends_s(scenario, self.rows).values()))
+            links = ReflownDownlinks(
+                scenario, [directory.receivers[row.target] for row in sent], _times_s(sent), ends_s
+            )
             found.append(links.on(flights(links.times_s), relays))
         return Findings(*(np.concatenate(column, axis=1) for column in zip(*found, strict=True)))
 
@@ -93,6 +97,10 @@ def refly(
     scenario: Scenario, solution: str, request: ReflightRequest, run: RunTasks, stamps: Callable[[Floats], list[str]]
 ) -> Reflight:
     """`solution` is the text of a verified file, and `stamps` turns its times into UTC."""
+    if scenario.follows_sgp4:
+        raise InputError(
+            "under dynamics: sgp4 a satellite has no forces to fly it by. Plan with dynamics: zonal to refly"
+        )
     parts, relays = high_fidelity_flights(scenario, read_rows(solution), request, run)
     batches = [(index, numbers) for index, part in enumerate(parts) for numbers in _batches(part, request.samples)]
     tasks = [partial(_holding, parts[index], request, numbers, relays) for index, numbers in batches]
@@ -133,14 +141,13 @@ def high_fidelity_flights(
     tasks: list[Callable[[], Any]] = []
     for number, satellite in enumerate(scenario.satellites, 1):
         own = [row for row in rows if row.satellite == number]
-        while own and own[-1].action not in (Action.LOOK, Action.TRANSMIT):
+        while own and own[-1].action not in (Action.LOOK, Action.TRANSMIT, Action.SIGN_OFF):
             own.pop()
         if own:
             is_fitted = not (request.exact_start or satellite.start_is_true_state)
             tasks.append(partial(_fly_satellite, scenario, own, is_fitted))
-    last_s = {
-        row.target: row.time_s for row in sorted(rows, key=lambda row: row.time_s) if row.action == Action.TRANSMIT
-    }
+    ends_s = transmission_ends_s(scenario, rows)
+    last_s = {row.target: ends_s[row] for row in sorted(ends_s, key=ends_s.__getitem__)}
     used = [relay for relay in (scenario.downlink.relays if scenario.downlink else ()) if relay.id in last_s]
     for relay in used:
         is_fitted = not (request.exact_start or relay.start_is_true_state)

@@ -30,6 +30,7 @@ from overflight.problems.observation.search.orbits.horizons import is_one_watch
 from overflight.problems.observation.search.orbits.lasting import LastingSearch, WalkerSweep
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 from overflight.problems.observation.search.own_objectives import Refining, on_stand_in, stand_in_for
+from overflight.problems.observation.search.schedules import JointSearch, ScheduleOptions, ScheduleSearch
 
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
@@ -52,6 +53,14 @@ class _Job(NamedTuple):
     has_common_drift: bool
     has_stand_in: bool
     """Whether an objective is another package's. It is linear if its stand-in is."""
+    chooses_looks: bool
+    """Whether a task's schedule is a real choice."""
+    only_coasts: bool
+    """Whether the schedule is all that there is to search."""
+
+    @property
+    def schedules_first(self) -> bool:
+        return self.only_coasts or (self.chooses_looks and not (self.is_small or self.has_free_orbits))
 
     @property
     def starts_exactly(self) -> bool:
@@ -113,6 +122,8 @@ _STAGES = (
         lambda job: job.is_linear and (job.has_fuel or not (job.has_free_orbits or job.has_gaps)),
         needs_linear=True,
     ),
+    _Stage("joint", JointSearch, lambda _: ScheduleOptions(), lambda job: job.chooses_looks and job.has_fuel),
+    _Stage("schedule", ScheduleSearch, lambda _: ScheduleOptions(), lambda job: job.chooses_looks or job.only_coasts),
     _Stage("refining", Refining, lambda _: Settings(), lambda job: job.has_stand_in),
 )
 
@@ -134,11 +145,12 @@ class AutoSearch(SearchAlgorithm):
 
     @classmethod
     def first_vectors(cls, scenario: Scenario, count: int) -> Floats | None:
-        return ExactSearch.first_vectors(scenario, count) if _job_of(model_of(scenario)).starts_exactly else None
+        job = _job_of(model_of(scenario))
+        return ExactSearch.first_vectors(scenario, count) if job.starts_exactly or job.schedules_first else None
 
     @classmethod
     def prepare(cls, scenario: Scenario) -> None:
-        if _job_of(model_of(scenario)).starts_exactly:
+        if (job := _job_of(model_of(scenario))).starts_exactly and not job.only_coasts:
             ExactSearch.prepare(scenario)
 
     def evolve(self, population: Any) -> Any:
@@ -146,7 +158,8 @@ class AutoSearch(SearchAlgorithm):
         if job.is_free_watch and not (job.must_last or self.island or self.round_index):
             sweep = WalkerSweep(Settings(), self.seed, self.island, 0, self.state)
             population = self.run_stage("walker", sweep, population)
-        records = {stage: self._record(stage, job) for stage in _STAGES if stage.suits(job)}
+        stages = [own for own in _STAGES if own.suits(job) and (own.kind is ScheduleSearch or not job.only_coasts)]
+        records = {stage: self._record(stage, job) for stage in stages}
         idle_rounds, has_gained = min(own.rest for own in records.values()), False
         for stage, record in records.items():
             if self.state.get(SETTLED, False):
@@ -166,7 +179,13 @@ class AutoSearch(SearchAlgorithm):
 
     def _record(self, stage: _Stage, job: _Job) -> _Record:
         """A run that an earlier release began has none."""
-        first = _Record(self.round_index, 0 if self.round_index else stage.first_rest(job, self.island))
+        waits = job.schedules_first and stage.kind is not ScheduleSearch
+        first = _Record(
+            self.round_index,
+            0
+            if self.round_index
+            else stage.first_rest(job, self.island) + waits * (1 + (stage.kind is not JointSearch)),
+        )
         return _Record(*self.state.get(f"turns_of_{stage.name}", np.array(first)).tolist())
 
     def _standing(self, population: Any) -> tuple[float, float]:
@@ -183,6 +202,10 @@ def _is_gain(before: tuple[float, float], after: tuple[float, float]) -> bool:
 def _job_of(model: MissionModel) -> _Job:
     scenario, size = model.scenario, _target_days(model)
     fits_programs = size <= _LARGEST_TARGET_DAYS and scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
+    tasks, is_fixed = (
+        model.layout.schedule_shape.tasks,
+        not (model.layout.free or any(own.may_burn for own in scenario.satellites)),
+    )
     return _Job(
         is_small=size <= _SMALL_TARGET_DAYS,
         is_linear=fits_programs and None not in linear_scores(model_of(stand_in_for(scenario))),
@@ -194,6 +217,9 @@ def _job_of(model: MissionModel) -> _Job:
         is_free_watch=bool(model.layout.free) and is_one_watch(scenario),
         has_common_drift=scenario.has_common_drift,
         has_stand_in=stand_in_for(scenario) != scenario,
+        chooses_looks=bool(tasks),
+        only_coasts=scenario.follows_sgp4
+        or (is_fixed and (scenario.has_resources or (bool(tasks) and size > _SMALL_TARGET_DAYS))),
     )
 
 

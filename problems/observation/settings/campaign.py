@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from overflight.problems.family import Settings
 from overflight.problems.observation.settings.downlink import DownlinkSettings
 from overflight.problems.observation.settings.limits import LimitsSettings
+from overflight.problems.observation.settings.resources import Clouds
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import (
     MAX_SATELLITES,
@@ -51,8 +52,16 @@ class ObservationSettings(Settings):
     targets: Path | None = Field(
         default=None, description="The file of fixed targets, for survey, revisit and monitor tasks."
     )
-    dynamics: Literal["j2", "zonal"] = Field(
-        default="j2", description="j2: the Earth's oblateness alone. zonal: J2 to J4, with TLE and OMM starts fitted."
+    dynamics: Literal["j2", "zonal", "sgp4"] = Field(
+        default="j2",
+        description="j2: the Earth's oblateness alone. zonal: J2 to J4, with TLE and OMM starts fitted. "
+        "sgp4: SGP4 itself, for element sets that never burn.",
+    )
+    time_step_s: float | None = Field(
+        default=None, ge=0.01, le=600, description="Looks start and end at whole multiples of this after the epoch."
+    )
+    clouds: Clouds | None = Field(
+        default=None, description="A table of target, time and cloud_percent; or {column: NAME}, of the targets' table."
     )
     common_drift: bool = Field(
         default=False, description="Free orbits share a mean period and a drift of the node, so that a pattern lasts."

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from overflight.problems.family import Settings
+from overflight.problems.inputs.order_terms import MAX_SETUP_S
 from overflight.problems.observation.settings.starts import Name, SpacecraftSettings
 from overflight.problems.observation.settings.supported import (
     MAX_RELAYS,
@@ -27,6 +28,8 @@ class RelaySettings(SpacecraftSettings):
     max_range_km: float = Field(
         default=50_000.0, gt=0, le=1e6, description="The link's range. The default reaches a geostationary relay."
     )
+    antennas: int | None = Field(default=None, ge=1, le=1000, description="How many satellites it serves at once.")
+    setup_s: float = Field(default=0.0, ge=0, le=MAX_SETUP_S, description="An antenna's time before each transmission.")
 
 
 class StationSettings(Settings):
@@ -42,6 +45,8 @@ class StationSettings(Settings):
     min_elevation_deg: Mask | None = Field(
         default=None, description="Its own elevation mask, in place of the downlink's."
     )
+    antennas: int | None = Field(default=None, ge=1, le=1000, description="How many satellites it serves at once.")
+    setup_s: float = Field(default=0.0, ge=0, le=MAX_SETUP_S, description="An antenna's time before each transmission.")
 
 
 def _stations_form(value: Any) -> str:
@@ -56,7 +61,9 @@ Stations = Annotated[
 class DownlinkSettings(Settings):
     """A look counts only once it has been sent to a relay or a station, within its own task's period."""
 
-    storage: int = Field(ge=1, le=MAX_STORAGE, description="How many looks a satellite holds between transmissions.")
+    storage: int | None = Field(
+        default=None, ge=1, le=MAX_STORAGE, description="How many looks a satellite with no storage_gb holds."
+    )
     duration_s: Annotated[float, supported("transmissions", 1, MAX_TRANSMISSION_S, " s")] = Field(
         default=60.0,
         description="How long a transmission lasts. It sends all that is stored, and no look is taken during it.",

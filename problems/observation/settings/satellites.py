@@ -9,6 +9,7 @@ from overflight.problems.observation.settings.limits import (
     ThrusterSettings,
     UnavailableSettings,
 )
+from overflight.problems.observation.settings.resources import PowerSettings
 from overflight.problems.observation.settings.sensors import SensorSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings, WalkerSettings
 from overflight.problems.observation.settings.supported import MAX_SATELLITES, MAX_UNAVAILABLE
@@ -43,6 +44,11 @@ class SatelliteSettings(SpacecraftSettings):
         description="Under `dynamics: zonal`, take the drag from the TLE or OMM. True if `drag_area_m2` is left out.",
     )
     sensor: SensorSettings = Field(description="What the satellite sees, and when.")
+    storage_gb: float | None = Field(
+        default=None, gt=0, le=1e7, description="What it holds, in place of the downlink's count of looks."
+    )
+    downlink_mbps: float | None = Field(default=None, gt=0, le=1e7, description="With storage_gb: how fast it sends.")
+    power: PowerSettings | None = Field(default=None, description="Without one, energy is no limit.")
 
     @model_validator(mode="before")
     @classmethod
@@ -58,6 +64,12 @@ class SatelliteSettings(SpacecraftSettings):
     def _whole_planes(self) -> Self:
         if self.walker and self.count % self.walker.planes:
             raise ValueError(f"a count of {self.count} does not fill {self.walker.planes} planes evenly")
+        return self
+
+    @model_validator(mode="after")
+    def _something_to_send(self) -> Self:
+        if self.downlink_mbps and not self.storage_gb:
+            raise ValueError("downlink_mbps needs storage_gb, which makes the satellite count its data in gigabytes")
         return self
 
     @model_validator(mode="after")

@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from overflight.problems.family import Settings
-from overflight.problems.observation.settings.supported import MAX_DWELL_S, MAX_HALF_ANGLE_DEG, supported
+from overflight.problems.inputs.order_terms import MAX_DWELL_S
+from overflight.problems.observation.settings.starts import Name
+from overflight.problems.observation.settings.supported import MAX_HALF_ANGLE_DEG, supported
 
 Elevation = Annotated[float, Field(ge=-90, le=90)]
 HalfAngle = Annotated[float, Field(gt=0), supported("half angles", 0, MAX_HALF_ANGLE_DEG, "°")]
@@ -51,6 +53,12 @@ class SensorSettings(Settings):
         description="Agile: the time on each target. The shape is where it can point.",
     )
     slew: SlewSettings | None = Field(default=None, description="Agile: how it turns from one target to the next.")
+    type: Name | None = Field(
+        default=None, description="Such as infrared. A target's sensor_type must be this, or empty."
+    )
+    data_rate_mbps: float | None = Field(
+        default=None, gt=0, le=1e7, description="With storage_gb: what a dwell records, for targets with no size_gb."
+    )
     quality: float = Field(
         default=1.0, gt=0, le=1e6, description="Multiplies a look's score under the objective `ctoc11`."
     )

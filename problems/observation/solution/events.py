@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from overflight.models.looks import Look, looks_by_target
@@ -30,6 +30,8 @@ class RowEvent(NamedTuple):
     """On a look, if the task's objective scores each one."""
     counts: bool = False
     """Whether the look is one that its task scores: a target's first in a survey, its first two in a revisit."""
+    stored_gb: float | None = None
+    """On board after this row, where the satellite counts so."""
 
 
 class Directory:
@@ -61,6 +63,9 @@ class Directory:
         look = self.look(row)
         return task_targets(self.scenario, self.scenario.tasks[self.task(row)])[look.target] if look else None
 
+    def dwell_s(self, row: Row) -> float:
+        return self.scenario.satellites[row.satellite - 1].sensor.dwell_on_s(self.place(row))
+
     def name(self, row: Row) -> str:
         """The name of the row's target, relay or station, or nothing."""
         named = self.receivers.get(row.target) if row.action == Action.TRANSMIT else self.place(row)
@@ -69,6 +74,19 @@ class Directory:
 
 def height_km(scenario: Scenario, row: Row) -> float:
     return math.hypot(*row.position_km) - scenario.planet.radius_km
+
+
+def transmission_ends_s(scenario: Scenario, rows: Iterable[Row]) -> dict[Row, float]:
+    """For each row that starts one. Each satellite's rows are in order."""
+    ends_s, started = {}, dict[int, Row]()
+    for row in rows:
+        if row.action == Action.TRANSMIT:
+            is_fixed = scenario.downlink and scenario.satellites[row.satellite - 1].storage_gb is None
+            started[row.satellite] = row
+            ends_s[row] = row.time_s + (scenario.downlink.duration_s if scenario.downlink and is_fixed else 0.0)
+        elif row.action == Action.SIGN_OFF and row.satellite in started:
+            ends_s[started.pop(row.satellite)] = row.time_s
+    return ends_s
 
 
 def looks_of_tasks(directory: Directory, rows: Sequence[Row]) -> list[list[Look]]:
@@ -85,13 +103,14 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[RowEvent]:
     rows = [row for row in rows if 1 <= row.satellite <= len(scenario.satellites)]
     counting = _counting_looks(directory, rows)
     storages = [Storage(scenario, satellite) for satellite in range(len(scenario.satellites))]
-    events = []
+    events, ends_s = [], transmission_ends_s(scenario, rows)
     for row in rows:
         satellite, task, look = scenario.satellites[row.satellite - 1], directory.task(row), directory.look(row)
-        if look and scenario.downlink:
-            storages[row.satellite - 1].store(directory.place(row), row.time_s)
+        storage = storages[row.satellite - 1]
+        if look and (scenario.downlink or satellite.storage_gb):
+            storage.store(directory.place(row), row.time_s)
         elif row.action == Action.TRANSMIT:
-            storages[row.satellite - 1].empty()
+            storage.send(ends_s[row] - row.time_s)
         events.append(
             RowEvent(
                 row=row,
@@ -99,11 +118,12 @@ def list_events(scenario: Scenario, rows: Sequence[Row]) -> list[RowEvent]:
                 task=task,
                 height_km=height_km(scenario, row),
                 fuel_left_kg=row.mass_kg - satellite.dry_kg,
-                stored=storages[row.satellite - 1].filled,
+                stored=storage.filled,
                 name=directory.name(row),
                 target=look.target if look else None,
                 score=objective_of(scenario, scenario.tasks[task]).look_score(look) if look else None,
                 counts=look in counting,
+                stored_gb=storage.filled_gb if satellite.storage_gb else None,
             )
         )
     return events

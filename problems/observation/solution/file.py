@@ -11,7 +11,7 @@ from overflight.problems.observation.solution.rows import Action, Row
 SOLUTION_NAME = "solution.txt"
 COLUMNS = 15
 FORMAT = 2
-"""It has finite burns, and says so in its first line. A file without them is of format 1, and has no such line."""
+"""It has actions beyond 3, and says so in its first line. A file without them is of format 1, and has no such line."""
 _FORMAT_LINE = re.compile(r"#\s*Overflight solution, format (\d{1,6})\b[^\n]*\n")
 
 
@@ -25,7 +25,7 @@ class ListedRow(NamedTuple):
 
 def write_rows(rows: Sequence[Row]) -> str:
     """The file's text: numbered from 1, separated by blanks, with every float written so that it reads back exactly."""
-    lines = [f"# Overflight solution, format {FORMAT}\n"] * any(row.action == Action.IGNITION for row in rows)
+    lines = [f"# Overflight solution, format {FORMAT}\n"] * any(row.action > Action.TRANSMIT for row in rows)
     for number, row in enumerate(rows, 1):
         floats = (row.time_s, *row.position_km, *row.velocity_km_s, *row.impulse_km_s, row.mass_kg)
         middle = " ".join(repr(float(value)) for value in floats)

@@ -13,6 +13,13 @@ class Action(IntEnum):
     TRANSMIT = 3
     IGNITION = 4
     CUTOFF = 5
+    SIGN_OFF = 6
+    """The end of a transmission, for a satellite that counts its data in gigabytes."""
+
+
+def rank_at_an_instant(action: int) -> int:
+    """Rows of the same time come in this order. One transmission may end as the next begins."""
+    return 1 if action == Action.SIGN_OFF else 2 * action
 
 
 class Row(NamedTuple):

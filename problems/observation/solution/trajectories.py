@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from overflight.models.forces import Thrust
+from overflight.models.propagator.element_set import Sgp4Propagator
 from overflight.models.propagator.numerical import FlownArc, NumericalTrajectory
 from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.problems.observation.scenario import RelaySatellite, Scenario
@@ -17,6 +18,9 @@ _STEP_S = 10.0  # within a metre of the verifier's flight
 def trajectory_of_rows(scenario: Scenario, rows: Sequence[Row], end_s: float) -> NumericalTrajectory:
     """Of one satellite, with an arc from each row to the next. No rule is applied."""
     body, arcs = scenario.satellites[rows[0].satellite - 1], []
+    spacecraft = Spacecraft(rows[0].mass_kg, 0.0, body.exhaust_km_s, body.drag_area_km2, float(body.drag_coefficient))
+    if scenario.follows_sgp4 and body.element_set:
+        return Sgp4Propagator(scenario.epoch, end_s).as_coast(spacecraft, body.element_set, scenario.forces)
     for row, until_s in zip(rows, [*(row.time_s for row in rows[1:]), end_s], strict=True):
         state, thrust = np.array(row.position_km + row.velocity_km_s), thrust_after(scenario, row)
         impulse_km_s = np.array(row.impulse_km_s) * (row.action != Action.IGNITION)
@@ -24,7 +28,6 @@ def trajectory_of_rows(scenario: Scenario, rows: Sequence[Row], end_s: float) ->
         arcs.append(
             FlownArc(row.time_s, until_s, state, impulse_km_s, row.mass_kg, drag_km2_kg, _STEP_S, thrust=thrust)
         )
-    spacecraft = Spacecraft(rows[0].mass_kg, 0.0, body.exhaust_km_s, body.drag_area_km2, float(body.drag_coefficient))
     return NumericalTrajectory(spacecraft, end_s, end_s, scenario.forces, arcs)
 
 

@@ -1,9 +1,12 @@
 """What the looks at an area's cells add up to."""
 
 import math
+from collections import deque
 from collections.abc import Container, Iterable
 
 from overflight.problems.observation.scenario import Route, Scenario, Site
+
+ROUNDING_GB = 1e-6
 
 
 def covered_shares(scenario: Scenario, done: Container[int]) -> list[float]:
@@ -37,16 +40,27 @@ class Storage:
             else scenario.satellites[satellite].limits.min_look_gap_s
         )
         self._last_of_area_s: dict[int, float] = {}
-        self.filled = 0
+        self._body, self._sizes_gb = scenario.satellites[satellite], deque[float]()
+        self.filled, self.filled_gb = 0, 0.0
 
     def store(self, place: Site | Route | None, time_s: float) -> bool:
         """Whether the look fills a new place."""
         is_new = True
+        if self._body.storage_gb and place:
+            self._sizes_gb.append(self._body.sensor.size_gb(place))
+            self.filled, self.filled_gb = self.filled + 1, self.filled_gb + self._sizes_gb[-1]
+            return is_new
         if place and place.cell:
             is_new = time_s - self._last_of_area_s.get(place.cell.area, -math.inf) > self._gap_s
             self._last_of_area_s[place.cell.area] = time_s
         self.filled += is_new
         return is_new
 
-    def empty(self) -> None:
-        self._last_of_area_s, self.filled = {}, 0
+    def send(self, length_s: float) -> None:
+        """The oldest images go first. A count of looks is emptied whatever the length."""
+        room_gb = self._body.downlink_gb_s * length_s
+        while self._sizes_gb and self._sizes_gb[0] <= room_gb + ROUNDING_GB:
+            room_gb -= self._sizes_gb.popleft()
+        if self._sizes_gb:
+            self._sizes_gb[0] -= room_gb
+        self._last_of_area_s, self.filled, self.filled_gb = {}, len(self._sizes_gb), math.fsum(self._sizes_gb)

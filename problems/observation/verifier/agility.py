@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from overflight.models.constants import Floats
 from overflight.models.sensors.agility import Agility
 from overflight.problems.observation.scenario import Scenario, Sensor
+from overflight.problems.observation.solution.events import transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action
 from overflight.problems.observation.solution.wording import named
@@ -19,8 +21,8 @@ from overflight.problems.observation.verifier.sights import Looks, outside_view
 def check_agility(scenario: Scenario, sensor: Sensor, rows: Sequence[ListedRow], looks: Looks, faults: Faults) -> None:
     if sensor.agility is None:
         return
-    half_s = 0.5 * sensor.dwell_s
-    starts, ends = (_shifted(scenario, rows, looks, shift_s) for shift_s in (-half_s, half_s))
+    half_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in looks.places])
+    starts, ends = (shifted(scenario, rows, looks, shifts_s) for shifts_s in (-half_s, half_s))
     if not sensor.field_of_view.sweeps:
         reported = {index for index, _, _ in outside_view(sensor, looks)}
         for word, instants in (("start", starts), ("end", ends)):
@@ -29,34 +31,40 @@ def check_agility(scenario: Scenario, sensor: Sensor, rows: Sequence[ListedRow],
                     faults.add(looks.lines[index], Rule.DWELL, f"at the {word} of the dwell, {cause}")
                     reported.add(index)
     _check_undisturbed(scenario, rows, looks, half_s, faults)
-    _check_slews(sensor.agility, starts, ends, faults)
+    _check_slews(sensor.agility, starts, ends, scenario.rounding_s, faults)
 
 
-def _shifted(scenario: Scenario, rows: Sequence[ListedRow], looks: Looks, shift_s: float) -> Looks:
+def shifted(scenario: Scenario, rows: Sequence[ListedRow], looks: Looks, shifts_s: Floats) -> Looks:
     by_line = {line: row for line, _, row in rows}
-    states = np.array([coast_from(scenario, by_line[line], shift_s)[0] for line in looks.lines])
-    times_s = looks.times_s + shift_s
+    pairs = zip(looks.lines, shifts_s.tolist(), strict=True)
+    states = np.array([coast_from(scenario, by_line[line], shift_s)[0] for line, shift_s in pairs])
+    times_s = looks.times_s + shifts_s
     place_km, up = positions_and_normals(scenario, looks.places, times_s)
     return Looks(looks.lines, looks.places, times_s, states[:, :3], states[:, 3:], place_km, up)
 
 
 def _check_undisturbed(
-    scenario: Scenario, rows: Sequence[ListedRow], looks: Looks, half_s: float, faults: Faults
+    scenario: Scenario, rows: Sequence[ListedRow], looks: Looks, half_s: Floats, faults: Faults
 ) -> None:
     """A look that itself falls in a transmission breaks a rule of the downlink, and is not reported here too."""
-    sending_s = scenario.downlink.duration_s if scenario.downlink else 0.0
+    ends_s = transmission_ends_s(scenario, (entry.row for entry in rows))
     for line, _, row in rows:
         if row.action == Action.TRANSMIT or (row.action == Action.IMPULSE and any(row.impulse_km_s)):
-            noun, length_s = ("transmission", sending_s) if row.action == Action.TRANSMIT else ("burn", 0.0)
+            noun, length_s = (
+                ("transmission", ends_s[row] - row.time_s) if row.action == Action.TRANSMIT else ("burn", 0.0)
+            )
             apart_s = np.maximum(row.time_s - looks.times_s, looks.times_s - row.time_s - length_s)
-            broken = (apart_s < half_s) & ((apart_s > 0) | (noun == "burn"))
+            broken = (apart_s < half_s - scenario.rounding_s) & ((apart_s > 0) | (noun == "burn"))
             cause = f"the {noun} of line {line} falls in the dwell on {{place}}, {{value:.3f}} s from its middle"
             looks.report(faults, Rule.DWELL, broken, apart_s, cause)
 
 
-def _check_slews(agility: Agility, starts: Looks, ends: Looks, faults: Faults) -> None:
+def _check_slews(agility: Agility, starts: Looks, ends: Looks, rounding_s: float, faults: Faults) -> None:
     leaving_km, arriving_km = (ends.place_km - ends.satellite_km)[:-1], (starts.place_km - starts.satellite_km)[1:]
-    angles_rad, pauses_s = angle_between_rad(leaving_km, arriving_km), starts.times_s[1:] - ends.times_s[:-1]
+    angles_rad, pauses_s = (
+        angle_between_rad(leaving_km, arriving_km),
+        starts.times_s[1:] - ends.times_s[:-1] + rounding_s,
+    )
     for index, (angle_rad, pause_s) in enumerate(zip(angles_rad.tolist(), pauses_s.tolist(), strict=True)):
         before, own = named(ends.places[index]), named(starts.places[index + 1])
         if pause_s < 0:

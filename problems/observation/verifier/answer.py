@@ -10,6 +10,7 @@ import numpy as np
 from overflight.models.sensors.field_of_view import Sight
 from overflight.problems.family import NO_BURN
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.solution.events import transmission_ends_s
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import hours, moment
 from overflight.problems.observation.verifier.burns import ListedBurn, burns_in
@@ -103,9 +104,11 @@ def _delivery(scenario: Scenario, flown: Sequence[Sequence[Row]], finish_s: floa
     """When the last look has left its satellite. The date is left out if it is that of the finish."""
     events = ([row for row in rows if row.action in (Action.LOOK, Action.TRANSMIT)] for rows in flown)
     pairs = (pair for rows in events for pair in itertools.pairwise(rows))
-    starts_s = [row.time_s for before, row in pairs if (before.action, row.action) == (Action.LOOK, Action.TRANSMIT)]
-    if not (scenario.downlink and starts_s):
+    ends_s = transmission_ends_s(scenario, itertools.chain(*flown))
+    sent_s = [ends_s[row] for before, row in pairs if (before.action, row.action) == (Action.LOOK, Action.TRANSMIT)]
+    sent_s += [end_s for row, end_s in ends_s.items() if scenario.satellites[row.satellite - 1].storage_gb]
+    if not (scenario.downlink and sent_s):
         return ""
     date = moment(scenario, finish_s, up=True).partition(", ")[0]
-    sent = moment(scenario, max(starts_s) + scenario.downlink.duration_s, up=True)
+    sent = moment(scenario, max(sent_s), up=True)
     return f", sent down by {sent.removeprefix(f'{date}, ')}"

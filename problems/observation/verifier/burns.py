@@ -11,6 +11,7 @@ from overflight.models.constants import DAY_S
 from overflight.models.earth import sight_line_radius_km
 from overflight.models.sun import sun_mod_km
 from overflight.problems.observation.scenario import Satellite, Scenario, Thruster
+from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import moment
@@ -46,7 +47,7 @@ def burns_in(rows: Sequence[Row], lines: Sequence[int] = ()) -> list[ListedBurn]
     ]
 
 
-def check_burns(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
+def check_burns(directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
     burns, limits = burns_in([entry.row for entry in rows], [entry.line for entry in rows]), satellite.limits
     for count, burn in enumerate(burns, 1):
         _check_size(satellite, burn, faults)
@@ -56,14 +57,14 @@ def check_burns(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedR
         if count == limits.max_burns + 1:
             faults.add(burn.line, Rule.BURN_COUNT, f"this is burn {count}, and the limit is {limits.max_burns:g}")
         if satellite.thruster:
-            _check_thruster(scenario, satellite, satellite.thruster, burn, faults)
+            _check_thruster(directory.scenario, satellite, satellite.thruster, burn, faults)
     impulses = [ListedBurn(line, row, row) for line, _, row in rows if row.action == Action.IMPULSE]
     for before, burn in itertools.pairwise(burns if satellite.thruster else impulses):
         if (gap_s := burn.row.time_s - before.end.time_s) < limits.min_impulse_gap_s:
             last = "the last cut-off" if satellite.thruster else "the impulse before"
             cause = f"{gap_s:.3f} s after {last}; the least spacing is {limits.min_impulse_gap_s:g} s"
             faults.add(burn.line, Rule.IMPULSE_GAP, cause)
-    _check_clear(scenario, satellite, rows, burns, faults)
+    _check_clear(directory, satellite, rows, burns, faults)
 
 
 def _check_size(satellite: Satellite, burn: ListedBurn, faults: Faults) -> None:
@@ -102,20 +103,16 @@ def _check_thruster(
 
 
 def _check_clear(
-    scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], burns: Sequence[ListedBurn], faults: Faults
+    directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], burns: Sequence[ListedBurn], faults: Faults
 ) -> None:
+    scenario = directory.scenario
     quiet_s = max(satellite.limits.burn_quiet_s, 0.0 if satellite.thruster else -math.inf)
     if quiet_s < 0 and not satellite.unavailable_s:
         return
-    half_s, sending_s = 0.5 * satellite.sensor.dwell_s, scenario.downlink.duration_s if scenario.downlink else 0.0
-    events = [
-        (line, "look", row.time_s - half_s, row.time_s + half_s) for line, _, row in rows if row.action == Action.LOOK
-    ]
-    events += [
-        (line, "transmission", row.time_s, row.time_s + sending_s)
-        for line, _, row in rows
-        if row.action == Action.TRANSMIT
-    ]
+    sent = transmission_ends_s(scenario, (entry.row for entry in rows))
+    looks = [(line, row.time_s, 0.5 * directory.dwell_s(row)) for line, _, row in rows if row.action == Action.LOOK]
+    events = [(line, "look", time_s - half_s, time_s + half_s) for line, time_s, half_s in looks]
+    events += [(line, "transmission", row.time_s, sent[row]) for line, _, row in rows if row in sent]
     starts_s, ends_s = np.reshape([(own.row.time_s, own.end.time_s) for own in burns], (-1, 2)).T
     for line, noun, from_s, to_s in events if burns else ():
         apart_s = np.maximum(starts_s - to_s, from_s - ends_s)

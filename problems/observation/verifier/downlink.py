@@ -10,12 +10,13 @@ from overflight.models.earth import sight_line_radius_km
 from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.problems.observation.scenario import Downlink, RelaySatellite, Scenario, Station
-from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.areas import Storage
 from overflight.problems.observation.targets.geometry import elevation_rad, sidereal_rad
+from overflight.problems.observation.verifier.data import LONGEST_TRANSMISSION_S
 from overflight.problems.observation.verifier.faults import Faults, Rule
 from overflight.problems.observation.verifier.flight import ListedPath
 from overflight.problems.words import counted
@@ -30,14 +31,21 @@ def check_links(directory: Directory, rows_of_satellites: Sequence[Sequence[List
     """Whether each transmission's receiver is in reach from its start to its end."""
     scenario = directory.scenario
     paths = [ListedPath(scenario, rows) for rows in rows_of_satellites]
-    offsets_s = np.linspace(0.0, scenario.downlink.duration_s if scenario.downlink else 0.0, _LINK_SAMPLES)
+    ends_s = transmission_ends_s(scenario, (entry.row for rows in rows_of_satellites for entry in rows))
     for number, transmissions in _by_receiver(directory, rows_of_satellites, faults).items():
         receiver = directory.receivers[number]
         lines = [line for line, _, _ in transmissions]
-        times_s = np.array([row.time_s + offsets_s for _, _, row in transmissions])
-        satellite_km = np.array(
-            [paths[row.satellite - 1].positions_km(row, row.time_s + offsets_s) for _, _, row in transmissions]
+        rows = [entry.row for entry in transmissions]
+        times_s = np.array(
+            [
+                np.linspace(row.time_s, min(ends_s[row], row.time_s + LONGEST_TRANSMISSION_S), _LINK_SAMPLES)
+                for row in rows
+            ]
         )
+        satellite_km = np.array(
+            [paths[row.satellite - 1].positions_km(row, own_s) for row, own_s in zip(rows, times_s, strict=True)]
+        )
+        _check_antennas(receiver, lines, times_s[:, 0], times_s[:, -1], faults)
         if isinstance(receiver, RelaySatellite):
             _check_relay(scenario, receiver, lines, times_s, satellite_km, faults)
         else:
@@ -64,7 +72,7 @@ def check_storage(directory: Directory, downlink: Downlink, rows: Sequence[Liste
             if stored:
                 _check_delivery(directory, stored, entry, busy_until_s, faults)
             stored = []
-            storage.empty()
+            storage.send(downlink.duration_s)
     if stored:
         cause = f"no transmission follows this look: {counted(len(stored), 'look')} would stay on board"
         faults.add(stored[0].line, Rule.DELIVERY, cause)
@@ -84,6 +92,25 @@ def _check_delivery(
             f"the transmission ends {end_s - deadline_s:.3f} s after the period of task {task + 1}, day "
             f"{deadline_s / DAY_S:g}, to which the look of line {stored[0].line} belongs",
         )
+
+
+def _check_antennas(
+    receiver: RelaySatellite | Station, lines: Sequence[int], starts_s: Floats, ends_s: Floats, faults: Faults
+) -> None:
+    """An antenna is taken from its set-up to the transmission's end."""
+    in_use: list[tuple[float, int]] = []
+    for start_s, end_s, line in (
+        sorted(zip(starts_s.tolist(), ends_s.tolist(), lines, strict=True)) if receiver.antennas else ()
+    ):
+        in_use = [own for own in in_use if own[0] > start_s - receiver.setup_s + 1e-6]
+        if len(in_use) >= (receiver.antennas or 0):
+            name, (free_s, other) = named(receiver.site if isinstance(receiver, Station) else receiver), min(in_use)
+            cause = f"{name} has {counted(receiver.antennas or 0, 'antenna')}, and none is free"
+            cause += f": the transmission of line {other}"
+            faults.add(
+                line, Rule.ANTENNA, f"{cause} and the set-up last {free_s + receiver.setup_s - start_s:.3f} s longer"
+            )
+        in_use.append((end_s, line))
 
 
 def _by_receiver(

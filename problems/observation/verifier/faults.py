@@ -59,6 +59,12 @@ class Rule(StrEnum):
     BUSY = "look while transmitting"
     STORAGE = "storage"
     DELIVERY = "delivery"
+    TRANSMISSION = "transmission"
+    ANTENNA = "antenna"
+    BATTERY = "battery"
+    SENSOR_TYPE = "sensor type"
+    TIME_STEP = "time step"
+    CLOUD = "cloud"
     MARGIN = "margin"
 
 

@@ -21,6 +21,7 @@ POSITION_TOLERANCE_KM = 1e-3
 VELOCITY_TOLERANCE_KM_S = 1e-6
 MASS_TOLERANCE_KG = 1e-3
 _ROUNDING_SHARE = 1e-9  # of the full mass: a listed mass this near differs only by how its impulses were rounded
+_SGP4_STEP_S = 60.0
 STEP_S = 2.5
 """Shorter than files are written with, so that a mismatch is the file's error and not the verifier's."""
 
@@ -31,10 +32,15 @@ def state_of(row: Row) -> Floats:
 
 def coast_from(scenario: Scenario, row: Row, span_s: float, step_s: float = STEP_S) -> tuple[Floats, float]:
     """The state `span_s` after the row, and the lowest height on the way."""
+    if scenario.follows_sgp4:
+        states = states_after(scenario, row, np.linspace(0.0, span_s, math.ceil(abs(span_s) / _SGP4_STEP_S) + 1))
+        return states[-1], float(np.linalg.norm(states[:, :3], axis=1).min()) - scenario.planet.radius_km
     return coast(state_of(row), span_s, _forces_after(scenario, row), _drag_km2_kg(scenario, row), step_s)
 
 
 def states_after(scenario: Scenario, row: Row, spans_s: Floats, step_s: float = STEP_S) -> Floats:
+    if scenario.follows_sgp4 and (elements := scenario.satellites[row.satellite - 1].element_set):
+        return elements.states(scenario.epoch, row.time_s + spans_s)
     return sample(state_of(row), spans_s, _forces_after(scenario, row), _drag_km2_kg(scenario, row), step_s)
 
 

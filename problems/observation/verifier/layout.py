@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from overflight.models.constants import DAY_S
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import ListedRow
-from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.rows import Action, Row, rank_at_an_instant
 from overflight.problems.observation.solution.trajectories import thrust_after
 from overflight.problems.observation.verifier.faults import Faults, Rule
 
@@ -81,9 +81,13 @@ def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Ru
     end_s = scenario.tasks[-1].end_s
     radius_km = math.hypot(*row.position_km)
     has_thruster = scenario.satellites[row.satellite - 1].thruster is not None
-    if row.action not in tuple(Action)[: None if has_thruster else Action.IGNITION]:
-        more = ", nor 4 (ignition) or 5 (cut-off)" if has_thruster else ""
+    has_gigabytes = scenario.satellites[row.satellite - 1].storage_gb is not None
+    further = [Action.IGNITION, Action.CUTOFF] * has_thruster + [Action.SIGN_OFF] * has_gigabytes
+    if row.action not in (*tuple(Action)[: Action.IGNITION], *further):
+        more = ", nor 4 (ignition) or 5 (cut-off)" * has_thruster + ", nor 6 (sign-off)" * has_gigabytes
         return Rule.ACTION, f"{row.action:g} is none of 0 (start), 1 (impulse), 2 (look) and 3 (transmit){more}"
+    if scenario.follows_sgp4 and any(row.impulse_km_s):
+        return Rule.DYNAMICS, "under dynamics: sgp4 no satellite burns"
     if has_thruster and row.action == Action.IMPULSE and any(row.impulse_km_s):
         return Rule.BURN, "a satellite with a thruster has no impulse: its burn is an ignition and a cut-off"
     if row.action == Action.IGNITION and not math.hypot(*row.impulse_km_s) > 0:
@@ -96,7 +100,7 @@ def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Ru
         return Rule.START, "a satellite has one start row, its first"
     if before and row.time_s < before.time_s:
         return Rule.ORDER, f"the time, {row.time_s:.3f} s, is earlier than the row before, {before.time_s:.3f} s"
-    if before and row.time_s == before.time_s and row.action < before.action:
+    if before and row.time_s == before.time_s and rank_at_an_instant(row.action) < rank_at_an_instant(before.action):
         return Rule.ORDER, "rows at one instant come in the order of their actions, 0 to 3"
     if radius_km < scenario.planet.radius_km:
         return Rule.STATE, f"the position is inside the Earth, {radius_km:g} km from its centre"

@@ -27,9 +27,10 @@ _PERCENT = 100.0
 
 
 def check_looks(directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
-    looks, sensor = _known_looks(directory, rows, faults), satellite.sensor
+    looks, sensor = known_looks(directory, rows, faults), satellite.sensor
     if looks:
-        _check_times(sensor, looks, faults)
+        _check_times(directory.scenario, sensor, looks, faults)
+        _check_images(sensor, looks, faults)
         _check_gaps(satellite.limits.min_look_gap_s, looks, faults)
         _check_view(directory.scenario, satellite, looks, faults)
         _check_light(directory.scenario, sensor, looks, faults)
@@ -37,7 +38,7 @@ def check_looks(directory: Directory, satellite: Satellite, rows: Sequence[Liste
         check_agility(directory.scenario, sensor, rows, looks, faults)
 
 
-def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults) -> Looks | None:
+def known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults) -> Looks | None:
     known = []
     for line, _, row in rows:
         if place := directory.place(row):
@@ -57,11 +58,34 @@ def _known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults
     return Looks(lines, places, np.array(times_s), np.array(satellite_km), np.array(velocity_km_s), place_km, up)
 
 
-def _check_times(sensor: Sensor, looks: Looks, faults: Faults) -> None:
+def _check_times(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
     first_s, last_s = np.array([place.window_s for place in looks.places]).T
-    early_s, late_s = first_s - (looks.times_s - 0.5 * sensor.dwell_s), looks.times_s + 0.5 * sensor.dwell_s - last_s
+    half_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in looks.places])
+    early_s, late_s = first_s - (looks.times_s - half_s), looks.times_s + half_s - last_s
     for excess_s, words in ((early_s, "before its first time"), (late_s, "after its last time")):
-        looks.report(faults, Rule.TARGET_TIME, excess_s > 0.0, excess_s, f"{{place}} is seen {{value:.3f}} s {words}")
+        looks.report(
+            faults,
+            Rule.TARGET_TIME,
+            excess_s > scenario.rounding_s,
+            excess_s,
+            f"{{place}} is seen {{value:.3f}} s {words}",
+        )
+    if step_s := scenario.time_step_s:
+        off_s = np.abs((looks.times_s - half_s + 0.5 * step_s) % step_s - 0.5 * step_s)
+        cause = f"the dwell on {{place}} starts {{value:.6f}} s off the grid of {step_s:g} s"
+        looks.report(faults, Rule.TIME_STEP, off_s > scenario.rounding_s, off_s, cause)
+
+
+def _check_images(sensor: Sensor, looks: Looks, faults: Faults) -> None:
+    for line, place, time_s in zip(looks.lines, looks.places, looks.times_s.tolist(), strict=True):
+        if not sensor.suits(place):
+            cause = f"{named(place)} needs a sensor of the type {place.image.sensor_type}"
+            faults.add(line, Rule.SENSOR_TYPE, f"{cause}, and this has {sensor.type or 'none'}")
+        if place.image.most_cloud < 1 and place.image.clouds:
+            cloud, most = float(np.interp(time_s, *zip(*place.image.clouds, strict=True))), place.image.most_cloud
+            if cloud > most + 1e-9:
+                cause = f"the forecast for {named(place)} is {cloud:.1%} cloud then; its limit is {_PERCENT * most:g}%"
+                faults.add(line, Rule.CLOUD, cause)
 
 
 def _check_gaps(limit_s: float, looks: Looks, faults: Faults) -> None:

@@ -12,9 +12,9 @@ from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km, mask_margin_km
 from overflight.problems.observation.scenario import RelaySatellite, Route, Satellite, Scenario, Site, Station
-from overflight.problems.observation.solution.events import Directory
+from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
-from overflight.problems.observation.solution.rows import Action, Row
+from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.solution.trajectories import trajectory_of_rows
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.geometry import elevation_rad, positions_and_normals
@@ -35,13 +35,15 @@ def check_margins(directory: Directory, satellite: Satellite, rows: Sequence[Lis
     looks = [(line, row, place) for line, _, row in rows if (place := directory.place(row))]
     if looks:
         _check_looks(scenario, satellite, dispersion, looks, faults)
-    sent = [entry for entry in rows if entry.row.action == Action.TRANSMIT]
+    ends_s = transmission_ends_s(scenario, (entry.row for entry in rows))
+    sent = [entry for entry in rows if entry.row in ends_s]
     for number in sorted({entry.row.target for entry in sent}):
         receiver, own = directory.receivers[number], [entry for entry in sent if entry.row.target == number]
+        instants_s = np.outer([ends_s[entry.row] - entry.row.time_s for entry in own], (0.0, 0.5, 1.0))
         if isinstance(receiver, RelaySatellite):
-            _check_relay(scenario, receiver, dispersion, own, faults)
+            _check_relay(scenario, receiver, dispersion, own, instants_s, faults)
         else:
-            _check_station(scenario, receiver, dispersion, own, faults)
+            _check_station(scenario, receiver, dispersion, own, instants_s, faults)
 
 
 def _check_looks(
@@ -65,10 +67,18 @@ def _check_looks(
 
 
 def _check_station(
-    scenario: Scenario, station: Station, dispersion: Dispersion, sent: Sequence[ListedRow], faults: Faults
+    scenario: Scenario,
+    station: Station,
+    dispersion: Dispersion,
+    sent: Sequence[ListedRow],
+    instants_s: Floats,
+    faults: Faults,
 ) -> None:
-    offsets_s, sites = _instants_s(scenario), [station.site] * len(sent)
-    states = np.array([_coasted(dispersion, state_of(row), offsets_s) for _, _, row in sent])
+    """`instants_s` has a row for each transmission: from its start to its start, its middle and its end."""
+    offsets_s, sites = instants_s.T, [station.site] * len(sent)
+    states = np.array(
+        [_coasted(dispersion, state_of(own.row), own_s) for own, own_s in zip(sent, instants_s, strict=True)]
+    )
     times_s, inside_km = np.array([row.time_s for _, _, row in sent]), np.full(len(sent), math.inf)
     for instant, offset_s in enumerate(offsets_s):
         (site_km, up), satellite_km = positions_and_normals(scenario, sites, times_s + offset_s), states[:, instant, :3]
@@ -81,15 +91,21 @@ def _check_station(
 
 
 def _check_relay(
-    scenario: Scenario, relay: RelaySatellite, dispersion: Dispersion, sent: Sequence[ListedRow], faults: Faults
+    scenario: Scenario,
+    relay: RelaySatellite,
+    dispersion: Dispersion,
+    sent: Sequence[ListedRow],
+    instants_s: Floats,
+    faults: Faults,
 ) -> None:
-    half_s = _instants_s(scenario)[1]
-    times_s = np.array([row.time_s + half_s for _, _, row in sent])
-    states = np.array([_coasted(dispersion, state_of(row), np.array([half_s]))[0] for _, _, row in sent])
+    times_s = np.array([row.time_s for _, _, row in sent]) + instants_s[:, 1]
+    states = np.array(
+        [_coasted(dispersion, state_of(own.row), own_s)[1] for own, own_s in zip(sent, instants_s, strict=True)]
+    )
     relay_states = sample(np.array(relay.start), times_s, scenario.forces.without_drag(), 0.0, RELAY_STEP_S)
     delays_s, needed_km = dispersion.of_links(times_s, states[:, :3], states[:, 3:])
     for index, (line, _, _) in enumerate(sent):
-        link = _Link(scenario, relay, states[index], relay_states[index])
+        link = _Link(scenario, relay, states[index], relay_states[index], instants_s[index])
         kept_km = [link.best_clearance_km(delay_s) for delay_s in (-delays_s[index], delays_s[index]) if delay_s]
         words = f"the link to {named(relay)}, with the satellite up to {delays_s[index]:.1f} s early or late, holds"
         _hold(faults, line, words, min([link.clearance_km(0.0, 0.0), *kept_km]), needed_km[index])
@@ -98,12 +114,12 @@ def _check_relay(
 class _Link:
     """A satellite and a relay about the middle of a transmission. Drag does nothing in so short a time."""
 
-    def __init__(self, scenario: Scenario, relay: RelaySatellite, own: Floats, other: Floats):
-        self._scenario, self._relay, self._states = scenario, relay, (own, other)
+    def __init__(self, scenario: Scenario, relay: RelaySatellite, own: Floats, other: Floats, instants_s: Floats):
+        self._scenario, self._relay, self._states, self._instants_s = scenario, relay, (own, other), instants_s
 
     def clearance_km(self, delay_s: float, later_s: float) -> float:
         """Of the range and the line of sight, if the satellite is `delay_s` late and sends `later_s` later."""
-        instants_s = _instants_s(self._scenario)
+        instants_s = self._instants_s
         own, other = (states[:, :3] for states in self._flown(delay_s, later_s + instants_s - instants_s[1]))
         above_km = sight_line_radius_km(own, other).min() - self._scenario.planet.radius_km
         return float(min(self._relay.max_range_km - np.linalg.norm(own - other, axis=1).max(), above_km))
@@ -128,11 +144,6 @@ class _Link:
 def _hold(faults: Faults, line: int, words: str, has_km: float, needs_km: float) -> None:
     if not has_km >= needs_km:
         faults.add(line, Rule.MARGIN, f"{words} by {has_km:.3f} km; the margins ask for {needs_km:.3f} km")
-
-
-def _instants_s(scenario: Scenario) -> Floats:
-    """A transmission's start, middle and end."""
-    return np.linspace(0.0, scenario.downlink.duration_s if scenario.downlink else 0.0, 3)
 
 
 def _coasted(dispersion: Dispersion, state: Floats, spans_s: Floats) -> Floats:

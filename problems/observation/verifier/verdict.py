@@ -14,7 +14,9 @@ from overflight.problems.observation.solution.file import SOLUTION_NAME, ListedR
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.targets.areas import count_whole, covered_shares, size_of_cells_km2
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
+from overflight.problems.observation.verifier.battery import check_battery
 from overflight.problems.observation.verifier.burns import burns_in, check_burns
+from overflight.problems.observation.verifier.data import check_data
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.endings import check_returns, endings
 from overflight.problems.observation.verifier.faults import Faults, Rule
@@ -30,6 +32,7 @@ from overflight.problems.observation.verifier.looks import check_looks
 from overflight.problems.observation.verifier.margins import check_margins
 from overflight.problems.observation.verifier.notes import misses_of_task, notes_on_decay, notes_on_fuel
 from overflight.problems.observation.verifier.starts import check_starts
+from overflight.problems.words import counted
 
 
 def verify(scenario: Scenario, text: str) -> Verdict:
@@ -59,16 +62,19 @@ def _check(
     check_starts(scenario, flown, faults)
     for satellite, rows, true_rows in zip(scenario.satellites, flown, true_flown, strict=True):
         check_flight(scenario, rows, faults)
-        check_burns(scenario, satellite, rows, faults)
+        check_burns(directory, satellite, rows, faults)
         check_returns(scenario, satellite, rows, faults)
         check_masses(satellite, rows, true_rows, faults)
         check_looks(directory, satellite, rows, faults)
-        if scenario.downlink:
+        if satellite.storage_gb:
+            check_data(directory, satellite, rows, faults)
+        elif scenario.downlink:
             check_storage(directory, scenario.downlink, rows, faults)
     check_links(directory, flown, faults)
     check_total_fuel(scenario, true_flown, faults)
     for satellite, rows in () if faults else zip(scenario.satellites, flown, strict=True):
         check_margins(directory, satellite, rows, faults)
+        check_battery(directory, satellite, rows, faults)
 
 
 def _invalid(scenario: Scenario, faults: tuple[str, ...]) -> Verdict:
@@ -97,6 +103,15 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
         missed.append(tuple(int(target) for target in needed if target not in done_s))
         scores.append(objective.score(looks, fuel_of_tasks_kg[index]))
         figures[f"task{index + 1}_targets_done"] = achieved[-1].done
+        if objective.forecast and objective.sums_priorities:
+            expected = 100 * float(
+                (objective.priorities * objective.clear_chances(seen)).sum() / objective.priorities.sum()
+            )
+            figures[f"task{index + 1}_expected_percent"] = expected
+            notes.append(
+                f"By the forecast, task {index + 1} can expect clear images of {expected:.1f}% of its priority, "
+                f"from {counted(len(looks), 'look')}."
+            )
         figures |= _covered_percents(objective, index + 1, done_s)
         if len(done) == len(needed):
             figures[f"task{index + 1}_completion_day"] = finish_s / DAY_S

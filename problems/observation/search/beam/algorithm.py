@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from overflight.problems.family import SearchAlgorithm
 from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.planning.mission import model_behind
@@ -32,10 +31,11 @@ from overflight.problems.observation.search.beam.returning import returned
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
 from overflight.problems.observation.search.beam.tuning import BeamOptions, BeamTuning
 from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
+from overflight.problems.observation.search.burn_search import BurnSearch
 from overflight.problems.observation.search.polish.algorithm import polish
 
 
-class BeamSearch(SearchAlgorithm):
+class BeamSearch(BurnSearch):
     """Each round takes the incumbent with the best net values, and tries to better it task by task.
 
     A task that changes leaves the satellites elsewhere, so all tasks after it are then planned afresh.

@@ -15,7 +15,7 @@ from overflight.models.propagator.ephemeris import Ephemeris
 from overflight.models.propagator.linearized import compile_sensitivities
 from overflight.models.records import zeros
 from overflight.problems.errors import InputError
-from overflight.problems.family import NOMINEE, SETTLED, SearchAlgorithm
+from overflight.problems.family import NOMINEE, SETTLED
 from overflight.problems.observation.claims.bounds import BOUNDS, Quantity, as_rows, bounds_in, judged
 from overflight.problems.observation.claims.misses import REACH
 from overflight.problems.observation.decoding.correction import corrected
@@ -26,6 +26,7 @@ from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.model import MissionModel, model_of
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.search.burn_search import BurnSearch
 from overflight.problems.observation.search.exact.goal import Goal
 from overflight.problems.observation.search.exact.neighbourhoods import (
     may_anneal,
@@ -44,7 +45,7 @@ _REMEMBERED = 16
 _ONE_STEP_S = 1e-6
 
 
-class ExactSearch(SearchAlgorithm):
+class ExactSearch(BurnSearch):
     """It tries the whole fleet while that can be solved, and spends the rest of a round on neighbourhoods."""
 
     options_model = ExactOptions
@@ -53,6 +54,7 @@ class ExactSearch(SearchAlgorithm):
 
     @classmethod
     def check(cls, scenario: Scenario) -> None:
+        super().check(scenario)
         for number, task in enumerate(scenario.tasks, 1):
             if objective_of(scenario, task).linear_score() is None:
                 raise InputError(f"'exact' can't plan task {number}: its objective, {task.objective}, is not linear")
@@ -102,7 +104,7 @@ class ExactSearch(SearchAlgorithm):
     def _proved_final(self, planner: Planner) -> bool:
         """Add the bounds that this round's programs have put within reach. Returns whether they leave no gain."""
         scenario, bounds, preferred = planner.model.scenario, bounds_in(self.state), planner.plans[0]
-        if preferred.penalty:
+        if preferred.penalty or scenario.has_resources:  # The programs have those only roughly.
             return False
         plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
         if self._provable and not judged(scenario, plan, bounds).is_final:
@@ -159,7 +161,7 @@ class ExactSearch(SearchAlgorithm):
         met = self.state.get("met", np.zeros(0, np.int64)).tolist()
         for vector in self._others:
             if (
-                vector[planner.model.layout.element_count :].any()
+                vector[planner.model.layout.element_count : planner.model.layout.schedule_place.start].any()
                 and (digest := zlib.crc32(vector.tobytes())) not in met
             ):
                 met.append(digest)

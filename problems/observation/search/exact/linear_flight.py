@@ -1,6 +1,7 @@
 """One satellite of a plan, linearized in its burns."""
 
 import functools
+import math
 
 from overflight.models.constants import Floats
 from overflight.models.propagator.linearized import LinearizedTrajectory
@@ -30,7 +31,8 @@ class LinearFlight(LinearizedTrajectory):
     @functools.cached_property
     def most_m_s(self) -> float:
         """The largest burn."""
-        limits_m_s = self.spacecraft.max_impulse_m_s, self.acceleration_m_s2 * self.spacecraft.max_burn_s
+        longest_s = min(self.spacecraft.max_burn_s, self.body.power.longest_burn_s if self.body.power else math.inf)
+        limits_m_s = self.spacecraft.max_impulse_m_s, self.acceleration_m_s2 * longest_s
         return INSIDE_LIMIT * min(self.model.layout.max_impulse_m_s, *limits_m_s)
 
     @property

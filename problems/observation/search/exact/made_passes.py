@@ -30,7 +30,7 @@ def made_passes(plan: NumericalPlan) -> Records[NearAccess]:
             sites = np.unique(looks["site"])
             parts.append(_matched(looks, looks_in_reach(linear, task, sites, accesses.period.due_s, _NO_REACH)))
             if plan.model.scenario.downlink:
-                parts += _contacts(linear, task, plan.accesses[satellite].contacts[np.unique(accesses.contact[own])])
+                parts += _contacts(linear, task, outcome.contacts(satellite, own))
     return joined(parts)
 
 

@@ -258,7 +258,7 @@ def _certain(plan: NumericalPlan, satellite: int, goal: Goal, is_planned: bool) 
         own &= goal.scores[task].prices[accesses.target] > 0
         parts.append(made_by(satellite, task, accesses.time_s[own], accesses.target[own], LOOK))
         if scenario.downlink and not is_planned:
-            contacts = plan.accesses[satellite].contacts[np.unique(accesses.contact[own])]
+            contacts = outcome.contacts(satellite, np.flatnonzero(own))
             parts.append(made_by(satellite, task, contacts["time_s"], contacts["receiver"], RELAY))
     return joined(parts)
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from overflight.models.constants import Floats
-from overflight.problems.family import SETTLED, SearchAlgorithm
+from overflight.problems.family import SETTLED
 from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.plan import Plan
+from overflight.problems.observation.search.burn_search import BurnSearch
 from overflight.problems.observation.search.exact.gap_rows import tasks_with_gaps
 from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.orbits.annealing import COST, FUEL, POINTS
@@ -24,7 +25,7 @@ _AIMS = {"orbit_deadlines_s": "until_s", "orbit_gaps_s": "span_s"}
 """What each better plan tightens: its name in the state, and its field of a requirement."""
 
 
-class OrbitSearch(SearchAlgorithm):
+class OrbitSearch(BurnSearch):
     """Cycles of annealing, which start afresh or from a pool of the best that earlier ones ended with."""
 
     options_model = OrbitOptions
