@@ -43,13 +43,13 @@ class Booking(NamedTuple):
 class ScheduleTuning(NamedTuple):
     """Temperatures are shares of the mean priority."""
 
-    hot: float = 0.22
-    cold: float = 0.03
+    hot: float = 0.25
+    cold: float = 0.09
     quick_moves_per_window: int = 40
     most_quick_moves: int = 20_000
     most_deadlines: int = 24
-    neighbourhood_windows: tuple[int, int] = (150, 600)
-    moves_per_window: int = 400
+    neighbourhood_windows: tuple[int, int] = (50, 300)
+    moves_per_window: int = 80
     leap_chance: float = 0.3
 
 
