@@ -43,6 +43,9 @@ class Look(NamedTuple):
     edge_margin_km: float
     task: int
     stored: int | None
+    stored_gb: float | None = None
+    dwell_s: float | None = None
+    cloud_percent: float | None = None
 
 
 class Contact(NamedTuple):
@@ -57,6 +60,10 @@ class Contact(NamedTuple):
     lat_deg: float
     height_km: float
     task: int
+    duration_s: float | None = None
+    end_utc: str | None = None
+    stored_gb: float | None = None
+    """After it."""
 
 
 Row = TypeVar("Row", Burn, Look, Contact)

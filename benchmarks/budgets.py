@@ -27,6 +27,7 @@ EXAMPLES = (
     "imaging-orders",
     "mixed-fleet",
     "night-lights",
+    "order-book",
     "ship-tracking",
     "south-atlantic-anomaly",
     "station-revisits",

@@ -8,9 +8,11 @@ import math
 from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 from random_campaigns import EARTH, Block, Draw
 
 COLUMNS = "lon_deg,lat_deg,priority,radius_km,start_time,end_time,max_off_nadir_deg"
+TERMS = "dwell_s,sensor_type,size_gb,cloud,max_cloud_percent"
 
 
 def is_mid_size(seed: int) -> bool:
@@ -25,7 +27,7 @@ def write_mixed_campaign(seed: int, folder: Path) -> Path:
 class MixedDraw(Draw):
     def __init__(self, seed: int):
         super().__init__(1_000_000 + seed)
-        is_mid = is_mid_size(seed)
+        is_mid, self.has_resources = is_mid_size(seed), seed % 5 == 4
         self.target_count = round(self.scale(12, 60) if is_mid else self.scale(0.8, 7))
         self.satellite_count = self.pick(1, 2, 3, 4, 5) if is_mid else self.pick(1, 1, 1, 2, 2, 3)
         self.task_count = self.pick(1, 1, 1, 1, 2)
@@ -51,6 +53,12 @@ class MixedDraw(Draw):
             window = [time.isoformat(timespec="seconds") for time in (opens, opens + timedelta(days=0.7 * self.days))]
             cells += window if has_terms and self.chance(0.4) else ["", ""]
             rows.append(",".join(map(str, [*cells, self.between(8, 40) if has_terms and self.chance(0.3) else ""])))
+        extra = np.random.default_rng(self.target_count)  # apart from the other draws, which stay as they are
+        choices = ("", 2, 6), ("", "", "radar"), (1, 4), range(90), ("", "", 60)
+        terms = [",".join(str(own[extra.integers(len(own))]) for own in choices) for _ in rows]
+        rows = (
+            [f"{row},{own}" for row, own in zip(rows, [TERMS, *terms[1:]], strict=True)] if self.has_resources else rows
+        )
         return "\n".join([*rows, ""])
 
     def routes(self) -> str:
@@ -70,7 +78,29 @@ class MixedDraw(Draw):
             block["margins"] = {"swath_km": self.between(0, 2), "swath_km_per_day": self.between(0, 1)}
             block["margins"]["burn_percent"] = self.pick(0, 0.5, 2)
         block |= {"downlink": self.downlink()} if self.chance(0.3) else {}
-        return self.with_real_engines(block) if self.chance(0.5) else block
+        block = self.with_real_engines(block) if self.chance(0.5) else block
+        return self.with_resources(block) if self.has_resources else block
+
+    def with_resources(self, block: Block) -> Block:
+        block |= {"clouds": {"column": "cloud"}} if self.chance(0.4) else {}
+        block |= {"downlink": self.downlink()} if self.chance(0.6) else {}
+        has_ships = any(task["kind"] in ("track", "monitor") for task in block["tasks"])
+        for own in block["satellites"]:
+            sensor = own["sensor"]
+            sensor |= (
+                {"dwell_s": self.pick(2, 4), "slew": {"rate_deg_s": self.scale(0.5, 4)}} if self.chance(0.5) else {}
+            )
+            sensor |= {"type": self.pick("radar", "optical")} if self.chance(0.3) else {}
+            if self.chance(0.6) and (sensor.get("dwell_s") or not has_ships):
+                own |= {"storage_gb": self.pick(4, 9, 50), "downlink_mbps": self.pick(30, 300)}
+                sensor["data_rate_mbps"] = 4000
+            if self.chance(0.6):
+                loads = {f"{name}_w": self.pick(0, 50, 900) for name in ("imaging", "slew", "downlink", "thrust")}
+                own["power"] = {"capacity_wh": self.pick(20, 200), "charge_w": 40, "idle_w": 15} | loads
+        for own in (*block["downlink"]["relays"], *block["downlink"]["stations"]) if "downlink" in block else ():
+            own |= {"antennas": self.pick(1, 2), "setup_s": self.pick(0, 60)} if self.chance(0.6) else {}
+        is_staring = all({"half_angle_deg", "across_deg"} & own["sensor"].keys() for own in block["satellites"])
+        return block | ({"time_step_s": self.pick(0.1, 2)} if is_staring and self.chance(0.4) else {})
 
     def with_real_engines(self, block: Block) -> Block:
         block["limits"] |= self.rules_on_burns(0.2)

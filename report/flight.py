@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.earth import geodetic_latitude_rad
-from overflight.models.sidereal import earth_fixed_from_mod
-from overflight.report.clock import utc_stamps
+from overflight.models.linear import product
+from overflight.models.sidereal import earth_fixed_from_mod, j2000_from_mod
+from overflight.models.tle import mod_from_teme
+from overflight.report.clock import epoch_on, utc_stamps
 
 INTERPOLATION_DEGREE = 7
 """Of the Lagrange polynomial that readers of an export are told to use. Every arc has enough samples for it."""
@@ -151,6 +153,16 @@ class Flight:
     """The last columns of the CSV."""
     service_s: float = 0.0
     """When the satellites have reached their orbits, if that is fixed."""
+    is_teme: bool = False
+    """Whether its states are in SGP4's frame instead."""
+
+    def j2000(self, vectors: Floats) -> Floats:
+        """Inertial vectors, along the last axis, in EME2000. The model's axes stand still at the epoch."""
+        epoch = epoch_on(self.epoch, "tt")
+        if self.is_teme:
+            turn = mod_from_teme(float(epoch.day), float(epoch.fraction)).T
+            vectors = product(np.reshape(vectors, (-1, 3)), turn).reshape(np.shape(vectors))
+        return j2000_from_mod(vectors, epoch)
 
     @property
     def span_s(self) -> tuple[float, float]:

@@ -48,7 +48,7 @@ def environment_text(flight: Flight) -> str:
 def _quantities(flight: Flight, times_s: Floats, states: Floats) -> tuple[Flags, Floats]:
     epoch = epoch_on(flight.epoch, "tt")
     dates, fixed_km = epoch.jd + times_s / DAY_S, flight.earth_fixed(times_s, states[:, :3])
-    positions_km, velocities_km_s = (j2000_from_mod(states[:, part], epoch) for part in (slice(3), slice(3, 6)))
+    positions_km, velocities_km_s = (flight.j2000(states[:, part]) for part in (slice(3), slice(3, 6)))
     sun_km, moon_km = (j2000_from_mod(body(dates), dates) for body in (sun_mod_km, moon_mod_km))
     normals = np.cross(positions_km, velocities_km_s)
     sines = inner(normals, sun_km) / (np.linalg.norm(normals, axis=1) * np.linalg.norm(sun_km, axis=1))
@@ -57,6 +57,6 @@ def _quantities(flight: Flight, times_s: Floats, states: Floats) -> tuple[Flags,
     angles_rad = flight.sidereal_rad + flight.planet.rotation_rad_s * times_s
     numbers = [np.degrees(np.arcsin(sines)), *flight.lon_lat_deg(fixed_km)]
     numbers += [np.linalg.norm(positions_km, axis=1) - flight.planet.radius_km, positions_km, sun_km, moon_km]
-    numbers += [100 * moon_lit_share(dates), j2000_from_mod(mod_from_earth_fixed(field_nt, angles_rad), epoch)]
+    numbers += [100 * moon_lit_share(dates), flight.j2000(mod_from_earth_fixed(field_nt, angles_rad))]
     is_sunlit: Flags = sight_line_radius_km(positions_km, sun_km) > flight.planet.radius_km
     return is_sunlit, np.column_stack([*numbers, np.linalg.norm(field_nt, axis=1)])

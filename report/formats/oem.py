@@ -8,8 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from overflight.models.sidereal import j2000_from_mod
-from overflight.report.clock import epoch_on
 from overflight.report.flight import INTERPOLATION_DEGREE, Arc, ArcChain, Flight
 from overflight.report.formats.ccsds import keyword_lines, object_keywords, origin_keywords
 
@@ -23,7 +21,7 @@ def oem_text(flight: Flight, trajectory: ArcChain) -> str:
     header = [
         "CCSDS_OEM_VERS = 2.0",
         "COMMENT A planned trajectory for mission design, not for flight operations.",
-        f"COMMENT Flown in the mean equator and equinox of {flight.utc(0.0)[0]} UTC,",
+        f"COMMENT Flown in {'TEME' if flight.is_teme else 'the mean equator and equinox'} of {flight.utc(0.0)[0]} UTC,",
         "COMMENT and turned from there to EME2000 by the IAU 1976 precession.",
         *keyword_lines(origin_keywords()),
     ]
@@ -44,7 +42,6 @@ def _segment(flight: Flight, trajectory: ArcChain, arc: Arc) -> Iterator[str]:
     yield f"INTERPOLATION_DEGREE = {INTERPOLATION_DEGREE}"
     yield "META_STOP"
     yield ""
-    # The model's axes stand still at the epoch, so one rotation serves all positions and velocities.
-    turned = j2000_from_mod(np.reshape(states, (-1, 2, 3)), epoch_on(flight.epoch, "tt")).reshape(-1, 6)
+    turned = flight.j2000(np.reshape(states, (-1, 2, 3))).reshape(-1, 6)
     for stamp, state in zip(stamps, turned.tolist(), strict=True):
         yield _STATE_LAYOUT % (stamp, *state)

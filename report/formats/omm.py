@@ -10,7 +10,7 @@ import numpy as np
 from overflight.models.constants import DAY_S
 from overflight.models.propagator.numerical import REENTRY_KM
 from overflight.models.sgp4_fit import fit_elements
-from overflight.models.sidereal import j2000_from_mod, mod_from_j2000
+from overflight.models.sidereal import mod_from_j2000
 from overflight.problems.errors import InputError
 from overflight.report.clock import epoch_on
 from overflight.report.flight import Flight
@@ -63,7 +63,7 @@ def _parts(flight: Flight, number: int) -> OmmParts:
     is_up = np.linalg.norm(states[:, :3], axis=1) > flight.planet.radius_km + REENTRY_KM
     if (count := int(np.logical_and.accumulate(is_up).sum())) < _SAMPLES // 8:
         raise InputError(f"{satellite.name} comes down within hours of its last burn, so it has no element set")
-    inertial = j2000_from_mod(states[:count].reshape(-1, 2, 3), epoch_on(flight.epoch, "tt"))
+    inertial = flight.j2000(states[:count].reshape(-1, 2, 3))
     of_date = mod_from_j2000(inertial, epoch_on(moment, "tt")).reshape(-1, 6)
     own, worst_km = fit_elements(moment, times_s[:count], of_date, flight.planet.mu_km3_s2)
     angles_rad = own.i_rad, own.raan_rad, own.argp_rad, own.mean_anomaly_rad

@@ -53,7 +53,9 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
 
     cutoffs = {burn.row: burn.end for own in flown for burn in burns_in(own)}
     rows = [row for own in flown for row in own if row.action not in (Action.IMPULSE, Action.CUTOFF) or is_burn(row)]
-    listed = sorted(events.list_events(scenario, rows), key=lambda event: event.row.time_s)
+    cutoffs |= {row: row._replace(time_s=end_s) for row, end_s in events.transmission_ends_s(scenario, rows).items()}
+    listed = [event for event in events.list_events(scenario, rows) if event.row.action != Action.SIGN_OFF]
+    listed.sort(key=lambda event: event.row.time_s)
     looks = [(event, event.target) for event in listed if event.target is not None]
     seen = [task_targets(scenario, scenario.tasks[event.task])[target] for event, target in looks]
     views = iter(look_geometry(scenario, [event.row for event, _ in looks], seen))
@@ -84,6 +86,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
         relays=relays,
         flattening=scenario.flattening,
         view_columns=COLUMNS,
+        is_teme=scenario.follows_sgp4,
     )
 
 
@@ -95,7 +98,7 @@ def _event(
     sent: int,
     end: Row,
 ) -> Event:
-    """`end` is the cut-off of a finite burn, and else the event's own row."""
+    """`end` is at the end of a finite burn or a transmission, and else the event's own row."""
     row, duration_s, impulse_km_s = event.row, end.time_s - event.row.time_s, event.row.impulse_km_s
     if row.action == Action.IGNITION:
         x, y, z = (orbit_axes(np.array(row.position_km + row.velocity_km_s)).T * impulse_km_s).sum(axis=1).tolist()
@@ -104,13 +107,21 @@ def _event(
     if row.action == Action.START:
         remark = f"{event.fuel_left_kg:.4g} kg of fuel"
     elif row.action == Action.TRANSMIT and scenario.downlink:
-        remark, duration_s = f"sends {counted(sent, 'look')}", scenario.downlink.duration_s
+        remark = f"sends {counted(sent, 'look')}" if event.stored_gb is None else f"completes {counted(sent, 'image')}"
+        duration_s = scenario.downlink.duration_s if event.stored_gb is None else duration_s
     details: dict[str, str | float] = {
         "task": event.task + 1,
         "fuel_left_kg": round(event.fuel_left_kg + (end.mass_kg - row.mass_kg), 6),
     }
     if scenario.downlink:
         details["stored"] = event.stored
+    if event.stored_gb is not None:
+        details["stored_gb"] = round(event.stored_gb, 6)
+    if row.action == Action.LOOK and (scenario.has_resources and event.target is not None):
+        place = task_targets(scenario, scenario.tasks[event.task])[event.target]
+        details["dwell_s"] = scenario.satellites[row.satellite - 1].sensor.dwell_on_s(place)
+        if place.image.clouds:
+            details["cloud_percent"] = round(100 * float(np.interp(row.time_s, *np.transpose(place.image.clouds))), 3)
     return Event(
         kind=_KINDS[Action(row.action)],
         time_s=row.time_s,

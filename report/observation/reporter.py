@@ -4,6 +4,7 @@ from functools import cached_property
 
 from overflight.models.constants import DAY_S
 from overflight.problems.family import Verdict
+from overflight.problems.observation.claims.schedules import kept_out
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.report.content import Section, Tile
@@ -39,9 +40,9 @@ class ObservationReporter(Reporter[Scenario]):
         axis = TimeAxis.of(flight, periods, is_whole=not outcomes[-1].is_done or bool(outcomes[-1].gaps_s))
         span = f"{scenario.tasks[-1].end_s / DAY_S:g}-day mission from {axis.epoch_utc} UTC."
         entries, swaths, lanes = entries_of(flight), swaths_of(scenario, flight), lanes_figure(flight, axis)
-        caption = (
-            add_accesses(lanes, scenario, flight, read_rows(self.files[SOLUTION_NAME]), axis) if verdict.valid else ""
-        )
+        rows = read_rows(self.files[SOLUTION_NAME]) if verdict.valid else []
+        caption = add_accesses(lanes, scenario, flight, rows, axis) if verdict.valid else ""
+        hindered = kept_out(scenario, rows, verdict) if verdict.valid else []
         has_areas = scenario.areas and any(task.has_sites for task in scenario.tasks)
         charts = [chart for pair in zip(outcomes, of_cells, strict=True) for chart in task_charts(flight, *pair, axis)]
         return [
@@ -51,10 +52,13 @@ class ObservationReporter(Reporter[Scenario]):
             Section(
                 "Timeline", [timeline_chart(flight, entries, axis, lanes, caption), timeline_table(flight, entries)]
             ),
-            Section("Targets", [*charts, *target_tables(scenario, flight, outcomes, [*verdict.misses, *self.misses])]),
+            Section(
+                "Targets",
+                [*charts, *target_tables(scenario, flight, outcomes, [*verdict.misses, *self.misses, *hindered])],
+            ),
             *([area_section(scenario, flight, outcomes, of_cells, swaths)] if has_areas else []),
             Section("Heights", height_charts(scenario, flight, entries, axis)),
-            Section("Resources", [*resource_charts(scenario, flight, axis), satellite_table(scenario, flight)]),
+            Section("Resources", [*resource_charts(scenario, flight, axis, rows), satellite_table(scenario, flight)]),
         ]
 
     @cached_property

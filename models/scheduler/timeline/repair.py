@@ -29,11 +29,11 @@ def committed(timeline: Timeline, least_value: float, spared: int) -> bool:
         if timeline.satellites[satellite].is_changed and not repaired(timeline, satellite, least_value, spared):
             undo(timeline)
             return False
-    if tally.value < least_value:
+    is_enough = tally.value >= least_value
+    if tally.is_probing or not is_enough:
         undo(timeline)
-        return False
     tally.edits = 0
-    return True
+    return is_enough
 
 
 @kernel

@@ -138,6 +138,8 @@ class Tally(Record):
     stamp: int
     seizures: int
     """How many more times this move may take an antenna by force."""
+    is_probing: int
+    """Then a move only tells whether it could be made."""
     looks_each: int
     most_contacts: int
     step_s: float

@@ -19,7 +19,9 @@ from overflight.problems.observation.claims.bounds import (
 )
 from overflight.problems.observation.claims.designs import best_walker, walker_note
 from overflight.problems.observation.claims.misses import causes_of_misses
+from overflight.problems.observation.claims.schedules import with_priority_bound
 from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.planning.preferences import ScheduleShape
 from overflight.problems.observation.scenario import FreeOrbit, Scenario
 from overflight.problems.observation.targets.areas import count_whole
 
@@ -31,6 +33,7 @@ _KEYS = {
 """The key of each in `status --json`, and its unit there."""
 _NOT_SHOWN = "None of the plans found does more. That does not show that the targets missed are out of reach."
 _WITHDRAWN = "There is no bound: this plan has shown that the linearized model does not hold for this campaign."
+_MOST_QUICKLY_SCHEDULED = 100
 _UNPROVEN_UNTIL_FORMAT = 2
 _UNPROVEN_NAMES = (SETTLED, "score_closed", "fuel_closed", "score_bound", "fuel_bound_kg", "score_finish_bound_s")
 _UNPROVEN_SCOPE = "only the passes that an earlier release listed, which also cut the figures to its own plan's"
@@ -44,11 +47,14 @@ def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping
     notes = (*causes.notes, *[_NOT_SHOWN] * is_unsure)
     notes += (walker_note(walker),) if (walker := best_walker(states)) else ()
     has_free_orbit = any(isinstance(own.start, FreeOrbit) for own in scenario.satellites)
-    unbounded = replace(causes, notes=notes, is_open=True, hides_baseline=has_free_orbit)
+    # The baseline has only the quick schedule, which on a large job would credit the burns with the scheduler's gain.
+    chosen = ScheduleShape.of(scenario).targets
+    is_unfair = max(chosen) > _MOST_QUICKLY_SCHEDULED or (any(chosen) and not verdict.figures["dv_m_s"])
+    unbounded = replace(causes, notes=notes, is_open=True, hides_baseline=has_free_orbit or is_unfair)
     if judgement.beaten:
         return replace(unbounded, notes=(*notes, _WITHDRAWN), refuted=f"no plan {claim(scenario, judgement.beaten)}")
     if not judgement.bounds:
-        return unbounded
+        return with_priority_bound(unbounded, scenario, verdict, states)
     scope_m_s = min(bound.scope_m_s for bound in judgement.bounds.values())
     scope = None if scope_m_s == math.inf else f"plans in which no satellite spends more than {scope_m_s:g} m/s"
     bounds = sorted(judgement.bounds.items())

@@ -126,11 +126,14 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
 
         _check_areas_can_score(settings)
         scenario = with_areas(scenario, places, settings.area_step_km, surface, remarks)
+    scenario = revised(scenario)  # What is cached goes by the fingerprint.
     remarks.warnings += check_monitors(scenario) + check_resources(scenario)
     check_heights(scenario)
     if settings.atmosphere:
         remarks.warnings += warnings_of_range(settings.atmosphere, scenario)
-    return revised(scenario, warnings=tuple(remarks.warnings), ignored_columns=tuple(remarks.ignored_columns))
+    return dataclasses.replace(
+        scenario, warnings=tuple(remarks.warnings), ignored_columns=tuple(remarks.ignored_columns)
+    )
 
 
 def revised(scenario: Scenario, **changes: Any) -> Scenario:

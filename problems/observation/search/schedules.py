@@ -13,8 +13,10 @@ from overflight.models.propagator.spacecraft import largest_burn_m_s
 from overflight.models.records import Records, in_time_order, joined
 from overflight.models.scheduler.scheduler import Schedule, schedule_of
 from overflight.models.scheduler.table import AccessTable, access_table
+from overflight.models.scheduler.timeline.bound import can_be_bounded, priority_bound
 from overflight.models.scheduler.timeline.optimizer import Preferences, ScheduleOptimizer, events_of
 from overflight.problems.family import SearchAlgorithm, Settings
+from overflight.problems.observation.claims.schedules import PRIORITY_BOUND
 from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.planning.layout import TIME_DECIMALS
 from overflight.problems.observation.planning.mission import model_behind
@@ -27,6 +29,7 @@ _MOVES_PER_S = 2e6
 _TRIAL_MOVES_PER_WINDOW, _MOST_TRIAL_MOVES, _TRIAL_HEAT = 60, 200_000, 0.5
 _S_PER_FLOWN_DAY, _S_PER_TRIAL = 2e-3, 8e-3
 _LEAST_GAIN = 1e-9
+_PRICES, _BOUND_STEPS_PER_S = "priority_prices", 40
 
 
 class ScheduleOptions(Settings):
@@ -65,6 +68,12 @@ class ScheduleSearch(SearchAlgorithm):
         for _ in optimizer.improve(round(effort_s * _MOVES_PER_S), self.seed + task):
             self.offer(lambda: _rescheduled(plan, task, optimizer).vector())
         optimizer.finish()
+        scenario = plan.model.scenario
+        is_fixed = not (plan.model.layout.free or any(own.may_burn for own in scenario.satellites))
+        if is_fixed and len(scenario.tasks) == 1 and can_be_bounded(optimizer.timeline):
+            steps = round(effort_s * _BOUND_STEPS_PER_S)
+            bound, self.state[_PRICES] = priority_bound(optimizer.timeline, self.state.get(_PRICES), steps)
+            self.state[PRIORITY_BOUND] = np.array(min(bound, float(self.state.get(PRIORITY_BOUND, math.inf))))
         return min(_rescheduled(plan, task, optimizer), plan, key=lambda own: own.fitness)
 
 
