@@ -15,6 +15,8 @@ import mean_elements
 import outside_algorithms
 import propagation
 import scaling
+import schedule_optima
+import schedules
 import searches
 import shortcuts
 import stages
@@ -33,6 +35,7 @@ SECTIONS = {
     "free-orbits": free_orbits.table,
     "designs": lambda: "\n".join(designs.lines()),
     "thrusters": lambda: "\n".join(thrusters.lines(jobs.JOBS)),
+    "schedules": lambda: "\n".join([*schedules.size_lines(), "", *schedules.joint_lines(), schedule_optima.table()]),
     "rivals": searches.rivals_table,
     "outside": outside_algorithms.table,
     "archipelago": searches.arrangements_table,

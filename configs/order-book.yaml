@@ -15,13 +15,13 @@ scenario:
       fuel_kg: 1.5
       thruster: {thrust_n: 1, max_burn_s: 900}
       sensor:
-        half_angle_deg: 20
+        half_angle_deg: 25
         slew: {rate_deg_s: 2, acceleration_deg_s2: 0.5, settle_s: 2}
         min_sun_elevation_deg: 15
-      storage_gb: 20
+      storage_gb: 10
       downlink_mbps: 200
       power:
-        {capacity_wh: 120, start_wh: 100, min_wh: 60, charge_w: 72, idle_w: 40, imaging_w: 300, slew_w: 150,
+        {capacity_wh: 100, start_wh: 95, min_wh: 60, charge_w: 66.5, idle_w: 40, imaging_w: 300, slew_w: 150,
          downlink_w: 70, thrust_w: 20}
 
   downlink: {stations: order-book/stations.csv}   # each has one antenna, which takes 90 s to set up

@@ -9,16 +9,18 @@ from overflight.models.detector.detector import Detector
 from overflight.models.power import Power
 from overflight.models.propagator.shadows import SPARE_KM, shadows_s
 from overflight.models.propagator.trajectory import Trajectory
-from overflight.models.spans import touches
+from overflight.models.spans import merged, touches
 
 
-def power_steps(detector: Detector, trajectory: Trajectory, power: Power, from_s: float) -> tuple[Floats, Floats]:
+def power_steps(
+    detector: Detector, trajectory: Trajectory, power: Power, from_s: float, durations_s: Floats
+) -> tuple[Floats, Floats]:
     """Times until the mission's end, those of the periods' ends among them, and the net power (W) before each."""
     ends_s = [period.end_s for period in detector.periods]
     dark_s = np.array([[-math.inf, math.inf]])
     if len(trajectory.ephemeris.times_s):
         dark_s = shadows_s(trajectory.ephemeris, detector.sky.sun, detector.forces.planet.radius_km + SPARE_KM)
-    burns_s = np.column_stack([trajectory.burns["time_s"], trajectory.burns["time_s"] + trajectory.durations_s])
+    burns_s = merged(np.column_stack([trajectory.burns["time_s"], trajectory.burns["time_s"] + durations_s]))
     edges_s = np.unique(
         np.clip(np.concatenate([[from_s], dark_s.ravel(), burns_s.ravel(), ends_s]), from_s, ends_s[-1])
     )
@@ -34,6 +36,8 @@ def least_charge_wh(power: Power, from_s: float, until_s: Floats, net_w: Floats)
     return float((uncapped_wh - spilt_wh).min(initial=power.start_wh))
 
 
-def shortfall_wh(detector: Detector, trajectory: Trajectory, power: Power) -> float:
-    """By how much the charge falls below its least with no look at all."""
-    return max(power.min_wh - least_charge_wh(power, 0.0, *power_steps(detector, trajectory, power, 0.0)), 0.0)
+def shortfall_wh(detector: Detector, trajectory: Trajectory, power: Power, durations_s: Floats) -> float:
+    """By how much the charge falls below its least with no look at all, if the burns last so long."""
+    return max(
+        power.min_wh - least_charge_wh(power, 0.0, *power_steps(detector, trajectory, power, 0.0, durations_s)), 0.0
+    )

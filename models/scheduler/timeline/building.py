@@ -147,7 +147,7 @@ def _steps(table: AccessTable, satellites: Records[Onboard], windows: Records[Lo
     for satellite, (own, onboard) in enumerate(zip(table.fleet, satellites, strict=True)):
         if not (table.is_booked and (power := table.resources.equipment_of(satellite).power)):
             continue
-        until_s, net_w = power_steps(own.detector, own.trajectory, power, from_s)
+        until_s, net_w = power_steps(own.detector, own.trajectory, power, from_s, own.trajectory.durations_s)
         parts.append(zeros(PowerStep, len(until_s)))
         parts[-1]["until_s"], parts[-1]["net_w"] = until_s, net_w
         for name in ("capacity_wh", "start_wh", "imaging_w", "slew_w", "downlink_w"):

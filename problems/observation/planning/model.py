@@ -161,6 +161,7 @@ def _cautious(own: Spacecraft, body: Satellite, layout: Layout) -> Spacecraft:
     if own.has_thruster:
         burn_s = min(
             own.max_burn_s,
+            body.power.longest_burn_s if body.power else math.inf,
             own.burn_s(own.mass_kg, most_m_s),
             _LONGEST_BURN_REVOLUTIONS * period_of_s(layout.scenario, body),
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from overflight.models.constants import Ints
 from overflight.models.looks import looks_by_target
+from overflight.models.propagator.burns import impulses_m_s
 from overflight.models.propagator.mean_element import MeanTrajectory
 from overflight.models.propagator.numerical import INSIDE_LIMIT
 from overflight.models.propagator.trajectory import Trajectory
@@ -95,6 +96,11 @@ def penalty_of(model: MissionModel, trajectories: Sequence[Trajectory], with_exc
 
 def _shortfall_wh(model: MissionModel, satellite: int, trajectory: Trajectory) -> float:
     """Of a battery that the flight alone drains."""
-    power = model.scenario.satellites[satellite].power
-    is_changed = trajectory.has_fired or satellite in model.layout.free
-    return shortfall_wh(model.detectors[satellite], trajectory, power) if power and is_changed else 0.0
+    power, spacecraft = model.scenario.satellites[satellite].power, model.numerical_fleet[satellite]
+    if not (power and (trajectory.has_fired or satellite in model.layout.free)):
+        return 0.0
+    durations_s = trajectory.durations_s
+    if isinstance(trajectory, MeanTrajectory):  # Its impulses stand for a thruster's burns.
+        sizes_m_s = np.linalg.norm(impulses_m_s(trajectory.burns), axis=1)
+        durations_s = np.array([spacecraft.burn_s(spacecraft.mass_kg, own) for own in sizes_m_s])
+    return shortfall_wh(model.detectors[satellite], trajectory, power, durations_s)

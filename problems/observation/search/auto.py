@@ -57,6 +57,12 @@ class _Job(NamedTuple):
     """Whether a task's schedule is a real choice."""
     only_coasts: bool
     """Whether the schedule is all that there is to search."""
+    has_resources: bool
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether targets are mostly missed for want of resources, of which the beam and the transfers know nothing."""
+        return self.has_resources and self.schedules_first
 
     @property
     def schedules_first(self) -> bool:
@@ -101,7 +107,8 @@ _STAGES = (
         BeamSearch,
         lambda _: BeamOptions(),
         lambda job: (
-            not job.is_design and (not job.is_linear or (job.has_fuel and not (job.starts_exactly and job.must_return)))
+            not (job.is_design or job.is_crowded)
+            and (not job.is_linear or (job.has_fuel and not (job.starts_exactly and job.must_return)))
         ),
         lambda job, island: (
             (2 - island % 2) * (job.starts_exactly or (job.is_linear and job.has_gaps))
@@ -111,7 +118,7 @@ _STAGES = (
         "transfers",
         TransferSearch,
         lambda _: ExactOptions(effort=1.5, growth=0.7),
-        lambda job: job.is_linear and job.has_fuel and not job.is_design,
+        lambda job: job.is_linear and job.has_fuel and not (job.is_design or job.is_crowded),
         lambda job, island: 1,
         needs_linear=True,
     ),
@@ -122,8 +129,18 @@ _STAGES = (
         lambda job: job.is_linear and (job.has_fuel or not (job.has_free_orbits or job.has_gaps)),
         needs_linear=True,
     ),
-    _Stage("joint", JointSearch, lambda _: ScheduleOptions(), lambda job: job.chooses_looks and job.has_fuel),
-    _Stage("schedule", ScheduleSearch, lambda _: ScheduleOptions(), lambda job: job.chooses_looks or job.only_coasts),
+    _Stage(
+        "joint",
+        JointSearch,
+        lambda job: ScheduleOptions(effort=0.5 if job.is_small else 4.0),
+        lambda job: job.chooses_looks and job.has_fuel,
+    ),
+    _Stage(
+        "schedule",
+        ScheduleSearch,
+        lambda job: ScheduleOptions(effort=0.1 if job.is_small else 1.0),
+        lambda job: job.chooses_looks or job.only_coasts,
+    ),
     _Stage("refining", Refining, lambda _: Settings(), lambda job: job.has_stand_in),
 )
 
@@ -218,6 +235,7 @@ def _job_of(model: MissionModel) -> _Job:
         has_common_drift=scenario.has_common_drift,
         has_stand_in=stand_in_for(scenario) != scenario,
         chooses_looks=bool(tasks),
+        has_resources=scenario.has_resources,
         only_coasts=scenario.follows_sgp4
         or (is_fixed and (scenario.has_resources or (bool(tasks) and size > _SMALL_TARGET_DAYS))),
     )
