@@ -4,7 +4,6 @@
 burns and schedule together, with one after the other, and with each resource lifted in turn to show that it binds.
 """
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -70,22 +69,20 @@ def write_order_book(folder: Path, orders: int, satellites: int) -> Path:
 
 
 def size_lines() -> Iterator[str]:
-    yield "| Orders | Satellites | Looks | First schedule (s) | One round (s) | Largest process (MB) |"
-    yield "|---" * 6 + "|"
+    yield from ("| Orders | Satellites | Looks | One round, verified (s) | All processes (MB) |", "|---" * 5 + "|")
     for orders, satellites in SIZES:
         with tempfile.TemporaryDirectory() as folder:
-            path, times_s = write_order_book(Path(folder), orders, satellites), []
-            for rounds in (0, 1):
-                command = [sys.executable, "-m", "overflight.cli", "run", str(path), f"--out={folder}/{rounds}"]
-                started_s = time.monotonic()
-                subprocess.run([*command, f"--rounds={rounds}", "--budget=10m"], check=True, capture_output=True)
-                times_s.append(f"{time.monotonic() - started_s:.0f}")
-            looks = api.open_run(Path(folder, "1")).solution.files["solution.txt"].splitlines()
-        count, most_mb = (
-            sum(line.split()[2] == "2" for line in looks),
-            resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3,
-        )
-        yield f"| {orders:,} | {satellites} | {count:,} | {' | '.join(times_s)} | {most_mb:,.0f} |"
+            path, started_s, most_mb = write_order_book(Path(folder), orders, satellites), time.monotonic(), 0.0
+            command = [sys.executable, "-m", "overflight.cli", "run", str(path), f"--out={folder}/run", "--rounds=1"]
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            with subprocess.Popen([*command, "--budget=10m"], start_new_session=True, **quiet) as run:
+                while run.poll() is None:
+                    listed = subprocess.run(["ps", "-o", "rss=", "-s", str(run.pid)], capture_output=True, check=False)
+                    most_mb = max(most_mb, sum(map(int, listed.stdout.split())) / 1e3)
+                    time.sleep(0.25)
+            wall_s, rows = time.monotonic() - started_s, Path(folder, "run", "solution.txt").read_text().splitlines()
+        looks = sum(row.split()[2] == "2" for row in rows)
+        yield f"| {orders:,} | {satellites} | {looks:,} | {wall_s:.0f} | {most_mb:,.0f} |"
 
 
 def solved(overrides: list[str], seed: int, budget_s: float = BUDGET_S, **keys: object) -> api.Solution:

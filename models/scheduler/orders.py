@@ -29,7 +29,7 @@ class Equipment(NamedTuple):
 class Antennas(NamedTuple):
     """Of a station or a relay. Each serves one satellite at a time, and takes `setup_s` before each contact."""
 
-    count: int | None = None
+    number: int | None = None
     setup_s: float = 0.0
 
 

@@ -110,7 +110,7 @@ def schedule(
 def needs_optimizer(detectors: Sequence[Detector], orders: Orders, resources: Resources) -> bool:
     """Whether looks compete for more than a count of places, for which a selection alone finds the best."""
     is_equipped = any(own.storage_gb is not None or own.power for own in resources.equipment)
-    is_shared = any(own.count for own in resources.antennas)
+    is_shared = any(own.number for own in resources.antennas)
     is_agile = any(own.instrument.agility for own in detectors)
     return bool(is_agile or is_equipped or is_shared or resources.time_step_s or orders.forecast)
 

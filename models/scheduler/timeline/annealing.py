@@ -13,15 +13,23 @@ from overflight.models.scheduler.timeline.tables import Timeline
 _CONTACT_SHARE, _SEIZING_SHARE, _RETIMING_SHARE = 0.04, 0.3, 0.1
 _EVENTS_PER_MOVE = 64  # that can be kept in the time of one move
 _NEAR_S = 120.0
+_MOVES_PER_STEP = 16  # of the temperature
 
 
 @kernel
-def anneal(timeline: Timeline, looks: Ints, moves: int, hot: float, cold: float, enough: float) -> None:
+def anneal(
+    timeline: Timeline, looks: Ints, moves: int, most_work: float, hot: float, cold: float, enough: float
+) -> None:
     """Moves draw on the windows `looks`. It ends with the best schedule, or with the last if that is as good."""
-    tally, temperature, cooling, kept_at = timeline.tally[0], hot, (cold / hot) ** (1 / moves), 0
+    tally, temperature, kept_at, first_work = timeline.tally[0], hot, 0, timeline.tally[0].work
     keep(timeline)
     for move in range(moves):
-        temperature *= cooling
+        tally.work += 1
+        if not move % _MOVES_PER_STEP:
+            progress = max(move / moves, (tally.work - first_work) / most_work)
+            if progress >= 1:
+                break
+            temperature = hot * (cold / hot) ** progress
         look, most_loss = looks[index_drawn(timeline, len(looks))], -temperature * math.log(chance_drawn(timeline))
         onboard = timeline.satellites[timeline.windows[look].satellite]
         tally.seizures = 2 * (onboard.must_deliver and chance_drawn(timeline) < _SEIZING_SHARE)

@@ -58,7 +58,7 @@ def timeline_of(table: AccessTable, ranks: Floats | None = None) -> Timeline:
     events["link"][len(windows) :] = link_of_event
     events["start_s"] = events["end_s"] = events["kept_start_s"] = math.nan
     for satellite, own in enumerate(satellites):
-        _equip(table, satellite, own, links["antennas"].any())
+        _equip(table, satellite, own, bool(links["antennas"].any()))
     longest, tally = int(np.bincount(events["row"]).max(initial=0)) + 1, zeros(Tally, 1)
     tally["looks_each"] = MOST_LOOKS if orders.forecast and ranks is None else 1
     tally["same_value"], tally["most_contacts"] = 1e-9 * targets["priority"].max(initial=0.0), resources.most_contacts
@@ -120,7 +120,7 @@ def _links(table: AccessTable, satellites: Records[Onboard]) -> Records[LinkWind
         spans.T,
     )
     antennas = [table.resources.antennas[own] if table.resources.antennas else Antennas() for own in links["receiver"]]
-    links["antennas"], links["setup_s"] = [own.count or 0 for own in antennas], [own.setup_s for own in antennas]
+    links["antennas"], links["setup_s"] = [own.number or 0 for own in antennas], [own.setup_s for own in antennas]
     contacts = _LEAST_CONTACTS_PER_LINK + ((links["last_s"] - links["first_s"]) // _S_PER_FURTHER_CONTACT).astype(int)
     links["stop_event"] = len(table.look) + np.cumsum(contacts)
     links["first_event"] = links["stop_event"] - contacts

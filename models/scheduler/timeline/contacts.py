@@ -18,6 +18,8 @@ from overflight.models.scheduler.timeline.edits import (
 from overflight.models.scheduler.timeline.tables import ROUNDING, Timeline
 
 _WORTH_ADDING_S = 0.05
+_LATEST_LINKS, _OTHER_LINKS = 4, 2  # that one booking tries
+_LOOK_UP_WORK, _RIVAL_WORK = 0.3, 0.02
 
 
 class Stretch(NamedTuple):
@@ -66,6 +68,7 @@ def next_free(timeline: Timeline, link: int, time_s: float, ignored: int) -> Str
     onboard, time_s = timeline.satellites[own.satellite], max(time_s, own.first_s)
     while time_s < own.last_s:
         time_s = grid_up(step_s, time_s)
+        timeline.tally[0].work += _LOOK_UP_WORK + _RIVAL_WORK * (own.stop_rival - own.first_rival)
         busy = next_busy(timeline, own.satellite, time_s, onboard.clear_s, -1)
         sending = next_busy(timeline, len(timeline.satellites) + own.satellite, time_s, onboard.clear_s, ignored)
         busy = sending if sending.from_s < busy.from_s else busy
@@ -105,12 +108,16 @@ def links_between(timeline: Timeline, satellite: int, from_s: float, by_s: float
 
 @kernel
 def book(timeline: Timeline, satellite: int, from_s: float, by_s: float) -> bool:
-    """Send more between two looks, as late as may be. Returns whether there was free time for it."""
+    """Send more between two looks, as late as may be. Returns whether it found free time."""
     first, stop = links_between(timeline, satellite, from_s, by_s)
-    link = stop - 1
-    while link >= first and not book_on_link(timeline, link, from_s, by_s, True):
-        link -= 1
-    return link >= first
+    earlier = stop - first - _LATEST_LINKS
+    for attempt in range(min(stop - first, _LATEST_LINKS + _OTHER_LINKS)):
+        is_drawn = attempt >= _LATEST_LINKS and earlier > _OTHER_LINKS
+        if book_on_link(
+            timeline, first + index_drawn(timeline, earlier) if is_drawn else stop - 1 - attempt, from_s, by_s, True
+        ):
+            return True
+    return False
 
 
 @kernel

@@ -5,6 +5,8 @@ import math
 from overflight.models.compilation import inlined, kernel
 from overflight.models.scheduler.timeline.tables import ROUNDING, Timeline
 
+_KEEPING_WORK = 0.01
+
 
 @inlined
 def chance_drawn(timeline: Timeline) -> float:
@@ -131,6 +133,7 @@ def _count_look(timeline: Timeline, look: int, is_in: bool) -> None:
 @kernel
 def keep(timeline: Timeline) -> None:
     """Remember this schedule as the best."""
+    timeline.tally[0].work += _KEEPING_WORK * len(timeline.events)
     for own in timeline.events:
         own.kept_start_s, own.kept_end_s = own.start_s, own.end_s
     timeline.tally[0].kept_value = timeline.tally[0].value

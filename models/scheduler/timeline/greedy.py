@@ -14,7 +14,7 @@ from overflight.models.scheduler.timeline.slews import lack_s
 from overflight.models.scheduler.timeline.tables import Timeline
 
 _SAME_S, _SAME_PASS_S = 1e-5, 1200.0
-_MOST_WINDOWS_TRIED = 24
+_MOST_WINDOWS_TRIED, _MOST_REPAIRS = 24, 4
 _LESS_OBLIQUE_RAD, _NEAR_ENOUGH_S = 1e-3, 0.02
 
 
@@ -102,14 +102,16 @@ def _has_room(timeline: Timeline, look: int, start_s: float) -> bool:
 
 @kernel
 def add_look(timeline: Timeline, look: int, leaving: int, most_loss: float) -> bool:
-    """At its best time, beside a neighbour, or at an end of its window."""
-    window, tried_s = timeline.windows[look], math.nan
+    """At its best time, beside a neighbour, or at an end of its window. Another time is no help against a resource."""
+    window, tried_s, repairs = timeline.windows[look], math.nan, timeline.tally[0].repairs
     for attempt in range(5 if window.last_s > window.first_s else 1):
         start_s = window.best_s if attempt < 3 else window.first_s if attempt == 3 else window.last_s
         if 0 < attempt < 3:
             start_s = beside_neighbour_s(timeline, look, start_s, leaving, 2 * attempt - 3)
         if start_s != tried_s and try_look(timeline, look, start_s, leaving, most_loss):
             return True
+        if timeline.tally[0].repairs > repairs:
+            break
         tried_s = start_s
     return False
 
@@ -122,10 +124,11 @@ def fill(timeline: Timeline, targets: Ints) -> None:
         for number in targets:
             target = timeline.targets[number]
             stop = min(target.stop, target.first + _MOST_WINDOWS_TRIED) if target.count < tally.looks_each else 0
+            repairs = tally.repairs
             for look in timeline.by_target[target.first : stop]:
                 if timeline.windows[look].best_s >= tally.deadline_s or replaced_look(timeline, look, True) != -1:
                     continue
-                if add_look(timeline, look, -1, -2 * tally.same_value):
+                if add_look(timeline, look, -1, -2 * tally.same_value) or tally.repairs - repairs == _MOST_REPAIRS:
                     break
 
 

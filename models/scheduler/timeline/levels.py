@@ -9,6 +9,7 @@ from overflight.models.scheduler.timeline.slews import slew_from_nadir_s, slew_s
 from overflight.models.scheduler.timeline.tables import ROUNDING, Timeline
 
 _HOURS_PER_S = 1 / 3600
+_STORAGE_WORK, _CHARGE_WORK = 0.015, 0.05  # for each look
 _SPARE_S, _WORTH_CUTTING_S = 1e-3, 1e-2
 
 
@@ -25,6 +26,7 @@ def storage_excess(timeline: Timeline, satellite: int, trims: bool) -> Excess:
     onboard, tally, row = timeline.satellites[satellite], timeline.tally[0], len(timeline.satellites) + satellite
     level, from_s, last_s, sent, count = onboard.stored_at_start, -math.inf, -math.inf, 0, timeline.counts[satellite]
     tally.stamp += 1
+    tally.work += _STORAGE_WORK * count
     for place in range(count + 1):
         look = timeline.sequences[satellite, place]
         start_s = timeline.events[look].start_s if place < count else math.inf
@@ -63,6 +65,7 @@ def charge_excess(timeline: Timeline, satellite: int) -> Excess:
     time_s, charge_wh, full_s, least_wh = tally.start_s, onboard.start_wh, -math.inf, onboard.start_wh
     step, look_edge, contact_edge = onboard.first_step, 0, 0  # A look has three edges, and a contact two.
     look_s, contact_s = _look_edge_s(timeline, satellite, 0), _contact_edge_s(timeline, row, 0)
+    tally.work += _CHARGE_WORK * timeline.counts[satellite]
     while step <= onboard.last_step:
         until_s = max(min(timeline.steps[step].until_s, look_s, contact_s), time_s)
         load_w = onboard.slew_w if look_edge % 3 == 1 else onboard.imaging_w * (look_edge % 3 == 2)

@@ -19,6 +19,7 @@ from overflight.models.scheduler.timeline.greedy import PreferredEvent
 from overflight.models.scheduler.timeline.levels import charge_excess, storage_excess
 from overflight.models.scheduler.timeline.repair import close_gap, committed
 
+_S_PER_MOVE = 4e-7
 _DECIMALS = 8  # of times, so that a schedule comes back from its preferences as it went in
 
 
@@ -46,11 +47,12 @@ class ScheduleTuning(NamedTuple):
     hot: float = 0.25
     cold: float = 0.09
     quick_moves_per_window: int = 40
-    most_quick_moves: int = 20_000
+    quick_s: float = 0.01
     most_deadlines: int = 24
     neighbourhood_windows: tuple[int, int] = (50, 300)
     moves_per_window: int = 80
     leap_chance: float = 0.3
+    longest_step_s: float = 0.25
 
 
 class ScheduleOptimizer:
@@ -74,6 +76,11 @@ class ScheduleOptimizer:
         return float(self._tally["value"])
 
     @property
+    def work_s(self) -> float:
+        """About the CPU time so far, from a count of its steps."""
+        return float(self._tally["work"]) * _S_PER_MOVE
+
+    @property
     def is_complete(self) -> bool:
         """Whether it does every target that has a window, for certain."""
         return self.value >= self._most_value
@@ -83,7 +90,7 @@ class ScheduleOptimizer:
         is_intact, value = self.restore(preferences), self.value
         self.fill()
         if not (is_intact and len(preferences.looks)):
-            self.anneal(self._quick_moves)
+            self._anneal_briefly()
         has_hastened = self._hasten()
         if has_hastened or not is_intact or self.value != value:
             self.tidy()
@@ -94,37 +101,51 @@ class ScheduleOptimizer:
     def fill(self) -> None:
         greedy.fill(self.timeline, self._order)
 
-    def anneal(self, moves: int, looks: Ints | None = None, heat: float = 1.0, enough: float = math.inf) -> None:
+    def anneal(
+        self, moves: int, most_s: float, looks: Ints | None = None, heat: float = 1.0, enough: float = math.inf
+    ) -> None:
         """All the windows, or those of the targets that are open."""
         looks, (hot, cold) = self.timeline.by_target if looks is None else looks, self.tuning[:2]
         if len(looks) and not self.is_complete:
             enough = min(enough, self._most_value)
-            anneal(self.timeline, looks, moves, max(heat * hot, cold) * self._scale, cold * self._scale, enough)
+            anneal(
+                self.timeline,
+                looks,
+                moves,
+                most_s / _S_PER_MOVE,
+                max(heat * hot, cold) * self._scale,
+                cold * self._scale,
+                enough,
+            )
 
-    def anneal_satellite(self, satellite: int, moves_per_window: int, most_moves: int, heat: float, seed: int) -> int:
-        """Only the targets that it could see are open. Returns the number of moves."""
+    def anneal_satellite(self, satellite: int, moves_per_window: int, most_s: float, heat: float, seed: int) -> None:
+        """Only the targets that it could see are open."""
         timeline, usable, self._tally["seed"] = self.timeline, self.timeline.by_target, seed
         is_open = np.zeros(len(timeline.targets), bool)
         is_open[timeline.windows["target"][usable[timeline.windows["satellite"][usable] == satellite]]] = True
         looks, timeline.targets["is_open"] = usable[is_open[timeline.windows["target"][usable]]], is_open
-        self.anneal(moves := min(moves_per_window * len(looks), most_moves), looks, heat)
+        self.anneal(moves_per_window * len(looks), most_s, looks, heat)
         timeline.targets["is_open"] = 1
-        return moves
 
-    def improve(self, moves: int, seed: int) -> Iterator[None]:
+    def improve(self, effort_s: float, seed: int) -> Iterator[None]:
         """The thorough mode anneals one neighbourhood after another, and pauses after each. It never loses value."""
         tuning, timeline, random = self.tuning, self.timeline, np.random.default_rng(seed)
         self._tally["seed"], usable = seed, timeline.by_target
         is_coupled = (timeline.satellites["has_store"] | timeline.satellites["has_battery"]).any()
         most_of_a_target = int((timeline.targets["stop"] - timeline.targets["first"]).max(initial=0))
-        while moves > 0 and len(usable) and not self.is_complete:
-            size = max(round(math.exp(random.uniform(*np.log(tuning.neighbourhood_windows)))), 8 * most_of_a_target)
+        until_s = self.work_s + effort_s
+        while self.work_s < until_s and len(usable) and not self.is_complete:
+            size = max(round(math.exp(random.uniform(*np.log(tuning.neighbourhood_windows)))), 4 * most_of_a_target)
             leap_chance = tuning.leap_chance * len(timeline.satellites) * (is_coupled and random.random() < 0.5)
             looks = np.zeros(size, np.int64)
             looks = looks[: open_neighbourhood(timeline, usable, looks, leap_chance)] if size < len(usable) else usable
-            own_moves = tuning.moves_per_window * len(looks)
-            self.anneal(own_moves, looks, 1.0 if size < len(usable) else math.exp(random.uniform(0.0, 2.0)))
-            timeline.targets["is_open"], moves = 1, moves - own_moves
+            self.anneal(
+                tuning.moves_per_window * len(looks),
+                min(effort_s, tuning.longest_step_s),
+                looks,
+                1.0 if size < len(usable) else math.exp(random.uniform(0.0, 2.0)),
+            )
+            timeline.targets["is_open"] = 1
             yield
 
     def finish(self) -> None:
@@ -177,9 +198,10 @@ class ScheduleOptimizer:
             links["satellite"], links["receiver"], sent["start_s"].round(_DECIMALS), sent["end_s"].round(_DECIMALS)
         )
 
-    @property
-    def _quick_moves(self) -> int:
-        return min(self.tuning.quick_moves_per_window * len(self.timeline.by_target), self.tuning.most_quick_moves)
+    def _anneal_briefly(self, enough: float = math.inf) -> None:
+        self.anneal(
+            self.tuning.quick_moves_per_window * len(self.timeline.by_target), self.tuning.quick_s, enough=enough
+        )
 
     def _hasten(self) -> bool:
         """Where orders are urgent, the last look gives way for as long as as much can be done without it."""
@@ -200,7 +222,7 @@ class ScheduleOptimizer:
             tally["deadline_s"] = best_s[last]
             self.fill()
             if self.value < value:
-                self.anneal(self._quick_moves, enough=value)
+                self._anneal_briefly(value)
             if self.value < value:
                 timeline.events["kept_start_s"], timeline.events["kept_end_s"] = before["start_s"], before["end_s"]
                 tally["kept_value"] = value + tally["same_value"]

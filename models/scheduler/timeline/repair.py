@@ -24,6 +24,7 @@ _TYPICAL_SLEW_SHARE = 0.25  # of the longest
 def committed(timeline: Timeline, least_value: float, spared: int) -> bool:
     """Repair what the journal's edits broke, without losing the look `spared`. If that leaves too little, undo them."""
     tally, count, index = timeline.tally[0], len(timeline.satellites), 0
+    tally.repairs += 1
     while index < tally.edits:
         satellite, index = timeline.events[timeline.journal[index].event].row % count, index + 1
         if timeline.satellites[satellite].is_changed and not repaired(timeline, satellite, least_value, spared):

@@ -133,6 +133,9 @@ class Tally(Record):
     kept_value: float
     same_value: float
     """Two values this near are equal."""
+    work: float
+    """In the time of one plain move. Effort is counted by it, and never timed."""
+    repairs: int
     edits: int
     seed: int
     stamp: int

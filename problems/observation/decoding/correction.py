@@ -83,7 +83,11 @@ def _controls(plan: MeanPlan, satellite: int) -> tuple[list[CoastSpan], Floats]:
         spans.append(CoastSpan(start_s, end_s, bool(next_s == start_s or (is_clear and not is_sending))))
         last_s = start_s if spans[-1].may_burn else last_s
     spacecraft = plan.model.numerical_fleet[satellite]
-    return _centred(spacecraft, trajectory, spans, planned_m_s) if spacecraft.has_thruster else (spans, planned_m_s)
+    return (
+        _centred(spacecraft, trajectory, spans, planned_m_s)
+        if spacecraft.has_thruster and spans
+        else (spans, planned_m_s)
+    )
 
 
 def _centred(

@@ -1,6 +1,7 @@
 """Data, energy and the grid of times: from their keys, and what only the whole scenario shows to be wrong with them."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -58,7 +59,9 @@ def looks_held(settings: ObservationSettings, satellites: Sequence[Satellite], t
             raise SettingError(("downlink",), cause)
     if settings.downlink.storage:
         return settings.downlink.storage
-    sizes_gb = [np.mean([own.sensor.size_gb(place) for place in targets[:1000]] or [0.0]) for own in satellites]
+    sizes_gb = [
+        statistics.fmean([own.sensor.size_gb(place) for place in targets[:1000]] or [0.0]) for own in satellites
+    ]
     counts = [(own.storage_gb or 0.0) / max(size_gb, 1e-9) for own, size_gb in zip(satellites, sizes_gb, strict=True)]
     return int(np.clip(min(counts), 1, MAX_STORAGE))
 

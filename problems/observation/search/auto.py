@@ -132,7 +132,7 @@ _STAGES = (
     _Stage(
         "joint",
         JointSearch,
-        lambda job: ScheduleOptions(effort=0.5 if job.is_small else 4.0),
+        lambda job: ScheduleOptions(effort=0.3 if job.is_small else 3.0),
         lambda job: job.chooses_looks and job.has_fuel,
     ),
     _Stage(

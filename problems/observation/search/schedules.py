@@ -25,9 +25,8 @@ from overflight.problems.observation.planning.scoring import fuel_charge, scored
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.exact.algorithm import ExactSearch
 
-_MOVES_PER_S = 2e6
-_TRIAL_MOVES_PER_WINDOW, _MOST_TRIAL_MOVES, _TRIAL_HEAT = 60, 200_000, 0.5
-_S_PER_FLOWN_DAY, _S_PER_TRIAL = 2e-3, 8e-3
+_TRIAL_MOVES_PER_WINDOW, _LONGEST_TRIAL_S, _TRIAL_HEAT = 60, 0.1, 0.5
+_S_PER_FLOWN_DAY, _S_PER_TRIAL = 1e-3, 3e-3
 _LEAST_GAIN = 1e-9
 _PRICES, _BOUND_STEPS_PER_S = "priority_prices", 40
 
@@ -65,7 +64,7 @@ class ScheduleSearch(SearchAlgorithm):
 
     def _improved(self, plan: NumericalPlan, task: int, effort_s: float) -> NumericalPlan:
         optimizer = _optimizer_of(plan, task)
-        for _ in optimizer.improve(round(effort_s * _MOVES_PER_S), self.seed + task):
+        for _ in optimizer.improve(effort_s, self.seed + task):
             self.offer(lambda: _rescheduled(plan, task, optimizer).vector())
         optimizer.finish()
         scenario = plan.model.scenario
@@ -94,10 +93,10 @@ class JointSearch(ScheduleSearch):
             optimizer = ScheduleOptimizer(table)
             optimizer.restore(_followed(outcome, table, satellite))
             optimizer.fill()
-            moves = optimizer.anneal_satellite(
-                satellite, _TRIAL_MOVES_PER_WINDOW, _MOST_TRIAL_MOVES, _TRIAL_HEAT, int(random.integers(2**31))
+            optimizer.anneal_satellite(
+                satellite, _TRIAL_MOVES_PER_WINDOW, _LONGEST_TRIAL_S, _TRIAL_HEAT, int(random.integers(2**31))
             )
-            effort_s -= moves / _MOVES_PER_S
+            effort_s -= optimizer.work_s
             tried = _rescheduled(tried, task, optimizer) if _may_gain(plan, tried, task, optimizer) else plan
             if _standing(tried) < _standing(plan) - _LEAST_GAIN:
                 plan = tried

@@ -113,7 +113,7 @@ def test_batches_change_nothing_and_the_limit_is_named(monkeypatch, cli):
 @pytest.mark.parametrize(("objective", "off_nadir_deg"), [("priority", 1.0), ("earliest", 13.5)])
 def test_the_less_oblique_look_is_taken_where_it_costs_nothing(fleet, tmp_path, objective, off_nadir_deg):
     _, (look,) = looks_of(fleet, tmp_path, f"scenario.tasks.0.objective={objective}")
-    assert list(look)[-5:] == ["vz_km_s", "off_nadir_deg", "side", "sun_elevation_deg", "edge_margin_km"]
+    assert list(look)[-7:-2] == ["vz_km_s", "off_nadir_deg", "side", "sun_elevation_deg", "edge_margin_km"]
     assert (float(look["off_nadir_deg"]), look["side"]) == (pytest.approx(off_nadir_deg, abs=0.2), "left")
     assert float(look["sun_elevation_deg"]) == pytest.approx(65.5, abs=1.5)
     # From 710 km, a degree near the nadir is about 13 km.

@@ -24,7 +24,7 @@ def flights(scenario, late_s=0.0, left_km=0.0, up_km=0.0):
 
 
 def judged(scenario, **changes):
-    looks = ReflownLooks(scenario, scenario.satellites[0].sensor, scenario.targets, AT_S)
+    looks = ReflownLooks(scenario, scenario.satellites[0], scenario.targets, AT_S)
     margin_km, late_s, cause = (column.item() for column in looks.on(*flights(scenario, **changes)))
     return margin_km, late_s, CAUSES[cause]
 
@@ -83,7 +83,7 @@ def test_the_other_conditions_of_a_look(overpass, sensor, target, keys, changes,
 def test_a_downlink_is_retimed_and_lost_beyond_the_mask(overpass):
     downlink = {"storage": 1, "duration_s": 20, "min_elevation_deg": 40, "station_km": (300, 500)}
     scenario = overpass(CONE, (0, 0), downlink=downlink).scenario
-    links = ReflownDownlinks(scenario, scenario.downlink.stations, AT_S)
+    links = ReflownDownlinks(scenario, scenario.downlink.stations, AT_S, AT_S + scenario.downlink.duration_s)
     margin_km, late_s, _ = (column.item() for column in links.on(flights(scenario)[0], {}))
     # From 600 km the mask reaches 620 km. The station is abeam 44 s on, at the middle of the best transmission.
     assert (margin_km, late_s) == (pytest.approx(620 - 505, abs=25), pytest.approx(44 - 10, abs=6))

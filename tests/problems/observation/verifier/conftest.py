@@ -44,6 +44,13 @@ class Mission:
 
     def change_limits(self, **fields):
         self.change(limits=dataclasses.replace(self.scenario.limits, **fields))
+        own = {name: value for name, value in fields.items() if name != "max_total_fuel_kg"}
+        satellites = self.scenario.satellites
+        self.change(
+            satellites=tuple(
+                dataclasses.replace(one, limits=dataclasses.replace(one.limits, **own)) for one in satellites
+            )
+        )
 
     def change_tasks(self, **fields):
         self.change(tasks=tuple(dataclasses.replace(task, **fields) for task in self.scenario.tasks))

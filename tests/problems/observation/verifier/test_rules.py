@@ -69,7 +69,7 @@ class TestLayout:
         judge(mission, broken, rows[1], "order")
 
     def test_there_are_four_actions(self, mission):
-        mission.assert_only_fault(mission.edit(mission.burn(OPTICAL, 10.0), action=4), "action")
+        mission.assert_only_fault(mission.edit(mission.burn(OPTICAL, 10.0), action=-1), "action")
 
     @kept_and_broken
     def test_nothing_happens_after_the_last_task(self, mission, broken):

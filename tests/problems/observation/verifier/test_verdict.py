@@ -36,11 +36,13 @@ def test_score_and_figures_of_a_whole_survey(survey):
     fuel_kg = 550 * (1 - math.exp(-10 / (300 * 9.80665)))
     assert verdict.score == pytest.approx({"W1": expected, "total": 1.2 * expected})
     assert verdict.merit == (verdict.score["total"], 2)
-    assert verdict.figures == pytest.approx(
+    figures = dict(verdict.figures)
+    assert 330 < figures.pop("satellite2_end_perigee_km") < 360
+    assert figures == pytest.approx(
         {"fuel_kg": fuel_kg, "dv_m_s": 10, "satellite1_fuel_kg": 0, "satellite2_fuel_kg": fuel_kg}
         | {"task1_targets_done": 2, "task1_completion_day": 0.5}
     )
-    assert verdict.notes == ()
+    assert [note.partition(" ends at heights")[0] for note in verdict.notes] == ["Infrared"]
 
 
 def test_fuel_is_charged_to_the_task_that_burns_it(mission):
@@ -59,7 +61,7 @@ def test_missed_targets_are_named_with_the_cause(survey):
     verdict = survey.assert_valid()
     assert verdict.merit == (0.0, 2)
     assert "task1_completion_day" not in verdict.figures
-    head, north, other = verdict.notes
+    head, north, other, _ = verdict.notes
     assert head == "Task 1 (survey) misses 2 of 4 targets, and therefore scores zero."
     assert "beyond the latitude" in north and north.endswith("(about 57.5°): Ice camp (3).")
     assert other.endswith("not reached by this plan: Oasis (4).")
@@ -90,7 +92,7 @@ def test_the_other_causes_of_a_miss(mission):
 
 def test_a_satellite_that_comes_down_after_its_last_row_is_noted(survey):
     survey.burn(OPTICAL, 0.0, along_m_s=-40)
-    (note,) = survey.assert_valid().notes
+    note, *_ = survey.assert_valid().notes
     assert note.startswith("Optical has its last row on day 0.0. Left alone after that, it sinks below 200 km by day")
 
 
