@@ -1,7 +1,9 @@
 """From a table of accesses to the optimizer's own tables."""
 
+import itertools
 import math
 import weakref
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from overflight.models.detector.link_spans import free_parts
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.records import Records, joined, zeros
 from overflight.models.scheduler.energy import least_charge_wh, power_steps
-from overflight.models.scheduler.orders import Antennas, Orders
+from overflight.models.scheduler.orders import Antennas, Orders, Resources
 from overflight.models.scheduler.table import AccessTable, period_looks
 from overflight.models.scheduler.timeline.look_windows import CLEAR_S, look_windows
 from overflight.models.scheduler.timeline.tables import (
@@ -32,17 +34,23 @@ _SHORTEST_CONTACT_S, _SLEW_SPARE_S, _CHARGE_SPARE_WH = 1.0, 1e-3, 1e-4
 _LEAST_CONTACTS_PER_LINK, _S_PER_FURTHER_CONTACT = 3, 400.0
 _MOST_PLANNED = 64
 
-_windows: weakref.WeakKeyDictionary[Accesses[Trajectory], dict[Orders, Records[LookWindow]]] = (
-    weakref.WeakKeyDictionary()
-)
-"""Most of a search's plans differ in a satellite or two."""
+
+class _KnownWindows(NamedTuple):
+    fleet: tuple[Accesses[Trajectory], ...]
+    resources: Resources
+    firsts: list[int]
+    windows: Records[LookWindow]
+
+
+_latest: weakref.WeakKeyDictionary[Orders, _KnownWindows] = weakref.WeakKeyDictionary()
+"""Most of a search's plans differ in a satellite or two. Timelines of one fleet share its windows, which are large."""
 
 
 def timeline_of(table: AccessTable, ranks: Floats | None = None) -> Timeline:
     """With an empty schedule. Given `ranks`, each window is a target of its own, with that priority."""
     resources, orders, count = table.resources, table.orders, len(table.fleet)
-    windows = joined([_windows_of(table, satellite) for satellite in range(count)])
-    windows = windows if len(windows) == len(table.look) else windows[table.look]
+    windows = _fleet_windows(table)
+    windows = windows if ranks is None and len(windows) == len(table.look) else windows[table.look]
     windows["satellite"], windows["off_nadir_rad"], windows["place"] = table.satellite, table.off_nadir_rad, -1
     if orders.areas is not None:
         counts_looks = np.array([resources.equipment_of(own).storage_gb is None for own in range(count)])
@@ -82,12 +90,25 @@ def timeline_of(table: AccessTable, ranks: Floats | None = None) -> Timeline:
     )
 
 
-def _windows_of(table: AccessTable, satellite: int) -> Records[LookWindow]:
-    own, orders, resources = table.fleet[satellite], table.orders, table.resources
-    if orders not in (known := _windows.setdefault(own, {})):
-        passes = period_looks(own, orders.period, resources)
-        known[orders] = look_windows(own, passes, orders, resources.equipment_of(satellite), resources.time_step_s)
-    return known[orders]
+def _fleet_windows(table: AccessTable) -> Records[LookWindow]:
+    orders, resources, fleet = table.orders, table.resources, tuple(table.fleet)
+    known = _latest.get(orders)
+    known = known if known and known.resources == resources else None
+    if known and known.fleet == fleet:
+        return known.windows
+    passes = [period_looks(own, orders.period, resources) for own in fleet]
+    firsts = [0, *itertools.accumulate(map(len, passes))]
+    windows = zeros(LookWindow, firsts[-1])
+    for satellite, own in enumerate(fleet):
+        if known and known.fleet[satellite : satellite + 1] == (own,):
+            part = known.windows[known.firsts[satellite] : known.firsts[satellite + 1]]
+        else:
+            part = look_windows(
+                own, passes[satellite], orders, resources.equipment_of(satellite), resources.time_step_s
+            )
+        windows[firsts[satellite] : firsts[satellite + 1]] = part
+    _latest[orders] = _KnownWindows(fleet, resources, firsts, windows)
+    return windows
 
 
 def _targets(windows: Records[LookWindow], priorities: Floats, is_urgent: bool) -> tuple[Records[TargetState], Ints]:

@@ -125,7 +125,7 @@ def _best(
     return schedule(fleet, orders_of(model, task), resources, select, lambda own: scored(model, own).value)
 
 
-@functools.lru_cache(maxsize=2)
+@functools.lru_cache(maxsize=1)
 def _optimized(
     model: MissionModel, task: int, fleet: FleetAccesses, preferred: bytes, resources: Resources
 ) -> Schedule:
