@@ -1,7 +1,7 @@
 """Finite burns against impulses, on the jobs of jobs.py: python benchmarks/thrusters.py [JOB ...]
 
 Each job is planned with impulses and with a thruster of 1,000 N, for which the two must agree. Both get the same rounds
-on one island, and then one more round from the other's plan, so that the luck of the search doesn't count.
+on one island. The thruster also gets one round from the impulses' vector, so that the luck of the search counts less.
 """
 
 import sys
@@ -31,16 +31,13 @@ def line(job: int | str) -> str:
         ]
         finite = api.load_campaign(path, [island, *thrusts])
         plans = [api.solve(own, seed=1, rounds=ROUNDS, budget=600, jobs=1) for own in (impulsive, finite)]
-        vectors = [api.encode(own, plan) for own, plan in zip((impulsive, finite), plans, strict=True)]
-        for _ in range(2):
-            own = finite if len(plans) == 2 else impulsive
-            plans.append(api.solve(own, seed=1, rounds=1, budget=600, jobs=1, start=vectors[len(plans) - 2]))
+        plans.append(api.solve(finite, seed=1, rounds=1, budget=600, jobs=1, start=api.encode(impulsive, plans[0])))
     cells = [f"{own.verdict.score['total']:.3f} on {own.verdict.figures['fuel_kg']:.4g}" for own in plans]
     return f"| {job} | {' | '.join(cells)} |"
 
 
 def lines(jobs: Iterable[int | str]) -> Iterator[str]:
-    yield from ("| Job | Impulses | 1,000 N | 1,000 N, from the impulses | Impulses, from 1,000 N |", "|---" * 5 + "|")
+    yield from ("| Job | Impulses | 1,000 N | 1,000 N, from the impulses |", "|---" * 4 + "|")
     yield from joblib.Parallel(-1, return_as="generator", batch_size=1)(map(joblib.delayed(line), jobs))
 
 

@@ -3,14 +3,14 @@
 import math
 
 from overflight.models.compilation import kernel
-from overflight.models.constants import Ints
+from overflight.models.constants import Floats, Ints
 from overflight.models.records import Record, Records
 from overflight.models.scheduler.timeline.contacts import book_on_link, next_busy, next_free, silence, unused_event
 from overflight.models.scheduler.timeline.edits import count_before, grid_down, is_scheduled, overwrite, put
 from overflight.models.scheduler.timeline.levels import storage_excess
 from overflight.models.scheduler.timeline.moves import NO_ROOM, beside_neighbour_s, replaced_look, try_look
 from overflight.models.scheduler.timeline.repair import committed, repaired
-from overflight.models.scheduler.timeline.slews import lack_s
+from overflight.models.scheduler.timeline.slews import lack_s, slew_s
 from overflight.models.scheduler.timeline.tables import Timeline
 
 _SAME_S, _SAME_PASS_S = 1e-5, 1200.0
@@ -148,22 +148,34 @@ def straighten(timeline: Timeline) -> None:
 
 
 @kernel
-def centre(timeline: Timeline, satellite: int, side: int, share: float) -> None:
-    """From one end on, each look goes as far as there is room, up to a share of the way to its best time."""
+def fill_gaps(timeline: Timeline, satellite: int, gaps_s: Floats) -> None:
+    """The least time from the start of the look before to that of each, as they now point."""
+    for place in range(1, len(gaps_s)):
+        before, own = timeline.sequences[satellite, place - 1], timeline.sequences[satellite, place]
+        first, first_s = timeline.windows[before], timeline.events[before].start_s
+        turn_s = slew_s(
+            timeline.satellites[satellite], first, first_s, timeline.windows[own], timeline.events[own].start_s
+        )
+        gaps_s[place] = first.dwell_s + turn_s
+
+
+@kernel
+def centre(timeline: Timeline, satellite: int, side: int, aims_s: Floats) -> None:
+    """From one end on, each look goes as near to its aim as there is room."""
     tally, count, clear_s = timeline.tally[0], timeline.counts[satellite], timeline.satellites[satellite].clear_s
     for index in range(count):
-        look = timeline.sequences[satellite, index if side > 0 else count - 1 - index]
+        place = index if side > 0 else count - 1 - index
+        look = timeline.sequences[satellite, place]
         window, start_s = timeline.windows[look], timeline.events[look].start_s
-        shift_s = share * (window.best_s - start_s)
+        aim_s = min(max(grid_down(tally.step_s, aims_s[place] + 0.5 * tally.step_s), window.first_s), window.last_s)
+        shift_s = aim_s - start_s
         while abs(shift_s) > max(_NEAR_ENOUGH_S, 0.5 * tally.step_s):
             tried_s = start_s + grid_down(tally.step_s, shift_s + 0.5 * tally.step_s)
             sending = next_busy(timeline, len(timeline.satellites) + satellite, tried_s, clear_s, -1)
-            is_passing = count_before(timeline, satellite, tried_s) - (shift_s > 0) != count_before(
-                timeline, satellite, timeline.events[look].start_s
-            )
+            is_passing = count_before(timeline, satellite, tried_s) - (shift_s > 0) != place
             if not is_passing and sending.from_s >= tried_s + window.dwell_s and _has_room(timeline, look, tried_s):
                 start_s = tried_s
-                shift_s = math.copysign(min(0.5 * abs(shift_s), abs(window.best_s - start_s)), shift_s) * (share == 1)
+                shift_s = math.copysign(min(0.5 * abs(shift_s), abs(aim_s - start_s)), shift_s)
             else:
                 shift_s *= 0.5
         if start_s != timeline.events[look].start_s:

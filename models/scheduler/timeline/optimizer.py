@@ -163,8 +163,7 @@ class ScheduleOptimizer:
             greedy.straighten(timeline)
             self._tally["deadline_s"] = math.inf
         for satellite in np.flatnonzero(timeline.counts[: len(timeline.satellites)]).tolist():
-            for side, share in ((1, 0.5), (-1, 0.5), (1, 1.0), (-1, 1.0)):
-                greedy.centre(timeline, satellite, side, share)
+            self._centre(satellite)
         for satellite in np.flatnonzero(timeline.satellites["must_deliver"]).tolist():
             greedy.send_early(timeline, satellite)
 
@@ -189,6 +188,19 @@ class ScheduleOptimizer:
                 own = own._replace(power=own.power._replace(start_wh=float(onboard["end_wh"])))
             equipment.append(own)
         return Booking(self._contacts(), tuple(equipment))
+
+    def _centre(self, satellite: int) -> None:
+        """The aims are the times nearest to the best that keep the present gaps: less those gaps, they must not fall."""
+        timeline = self.timeline
+        aims_s = best_s = timeline.windows["best_s"][timeline.sequences[satellite, : timeline.counts[satellite]]]
+        if timeline.satellites["is_agile"][satellite] and len(best_s) > 1:
+            greedy.fill_gaps(timeline, satellite, gaps_s := np.zeros(len(best_s)))
+            if (np.diff(best_s) < gaps_s[1:]).any():
+                from scipy.optimize import isotonic_regression  # slow to import, and few campaigns get here
+
+                aims_s = isotonic_regression(best_s - gaps_s.cumsum()).x + gaps_s.cumsum()
+        for side, own_s in ((1, aims_s), (-1, aims_s), (1, best_s)):
+            greedy.centre(timeline, satellite, side, own_s)
 
     def _contacts(self) -> Records[PreferredEvent]:
         sent = self.timeline.events[len(self.timeline.windows) :]
