@@ -85,8 +85,9 @@ def schedule(
     select: Selection | None = None,
     value: Callable[[Schedule], float] = priority_observed,
     preferences: Preferences = NO_PREFERENCES,
+    are_whole: bool = False,
 ) -> Schedule:
-    """By default each target is wanted once, and the optimizer starts from the `preferences`.
+    """By default each target is wanted once. The optimizer adds to the `preferences` unless they `are_whole`.
 
     Else `select` says what each target wants. Where a rule on who gives way could go either way, `value` decides.
     """
@@ -94,7 +95,7 @@ def schedule(
     tables, tried = [access_table(fleet, orders, resources, is_booked=is_booked)], []
     if is_booked and select is None:
         optimizer = ScheduleOptimizer(tables[0])
-        optimizer.solve_quickly(preferences)
+        optimizer.solve_quickly(preferences, are_whole)
         return schedule_of(optimizer)
     if fleet[0].detector.has_downlink and not is_booked:
         other = access_table(fleet, orders, resources, looks_first=True)

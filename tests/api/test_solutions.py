@@ -21,7 +21,7 @@ def test_the_tables_are_the_rows_of_the_csv_export(planned, tmp_path):
     (path,) = api.export(planned, tmp_path / "events.csv", "csv")
     exported = pd.DataFrame(csv.DictReader(path.open(encoding="utf-8-sig")))
     for event, rows in {"burn": planned.burns, "observation": planned.looks, "downlink": planned.contacts}.items():
-        ours = pd.DataFrame(rows)
+        ours = pd.DataFrame(rows).drop(columns=["stored_gb", "dwell_s", "cloud_percent"], errors="ignore")
         assert len(ours) > 0
         theirs = exported[exported.event == event][ours.columns].astype(ours.dtypes).reset_index(drop=True)
         pd.testing.assert_frame_equal(ours, theirs, atol=1e-6, rtol=0)

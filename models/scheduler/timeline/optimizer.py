@@ -85,15 +85,16 @@ class ScheduleOptimizer:
         """Whether it does every target that has a window, for certain."""
         return self.value >= self._most_value
 
-    def solve_quickly(self, preferences: Preferences) -> None:
-        """From an empty schedule. Preferences that fit as they are, and leave no room, come back unchanged."""
-        is_intact, value = self.restore(preferences), self.value
+    def solve_quickly(self, preferences: Preferences, are_whole: bool = False) -> None:
+        """From an empty schedule. Preferences that `are_whole`, and fit as they are, come back unchanged."""
+        is_intact = self.restore(preferences)
+        if is_intact and are_whole:
+            return
         self.fill()
         if not (is_intact and len(preferences.looks)):
             self._anneal_briefly()
-        has_hastened = self._hasten()
-        if has_hastened or not is_intact or self.value != value:
-            self.tidy()
+        self._hasten()
+        self.tidy()
 
     def restore(self, preferences: Preferences) -> bool:
         return greedy.restore(self.timeline, *preferences)
@@ -190,7 +191,7 @@ class ScheduleOptimizer:
         return Booking(self._contacts(), tuple(equipment))
 
     def _centre(self, satellite: int) -> None:
-        """The aims are the times nearest to the best that keep the present gaps: less those gaps, they must not fall."""
+        """It aims at the times nearest to the best that keep the present gaps: less those, they must not fall."""
         timeline = self.timeline
         aims_s = best_s = timeline.windows["best_s"][timeline.sequences[satellite, : timeline.counts[satellite]]]
         if timeline.satellites["is_agile"][satellite] and len(best_s) > 1:
@@ -215,11 +216,11 @@ class ScheduleOptimizer:
             self.tuning.quick_moves_per_window * len(self.timeline.by_target), self.tuning.quick_s, enough=enough
         )
 
-    def _hasten(self) -> bool:
+    def _hasten(self) -> None:
         """Where orders are urgent, the last look gives way for as long as as much can be done without it."""
-        timeline, tally, has_gained = self.timeline, self._tally, False
+        timeline, tally = self.timeline, self._tally
         if not (self.table.orders.is_urgent and len(self.chosen)):
-            return False
+            return
         best_s, soonest_s = timeline.windows["best_s"], np.full(len(timeline.targets), np.inf)
         np.minimum.at(soonest_s, timeline.windows["target"][timeline.by_target], best_s[timeline.by_target])
         for _ in range(self.tuning.most_deadlines):
@@ -240,9 +241,7 @@ class ScheduleOptimizer:
                 tally["kept_value"] = value + tally["same_value"]
                 go_back(timeline)
                 break
-            has_gained = True
         tally["deadline_s"] = math.inf
-        return has_gained
 
 
 def events_of(

@@ -44,7 +44,6 @@ def plan_of(model: MissionModel, rows: Sequence[Row]) -> NumericalPlan:
         {number: index for index, number in enumerate(directory.receivers)},
         looks_of_tasks(directory, rows),
     )
-    preferences = {}
     for task in tasks:
         seen = [(own.satellite, own.target, own.time_s, own.time_s) for own in looks[task]]
         sent = [
@@ -52,8 +51,9 @@ def plan_of(model: MissionModel, rows: Sequence[Row]) -> NumericalPlan:
             for row, end_s in ends_s.items()
             if directory.task(row) == task
         ]
-        preferences[task] = Preferences(*(events_of(*np.reshape(own, (-1, 4)).T) for own in (seen, sent)))
-    return plan.preferring(preferences)
+        preferences = Preferences(*(events_of(*np.reshape(own, (-1, 4)).T) for own in (seen, sent)))
+        plan = plan.preferring(task, preferences, are_whole=True)
+    return plan
 
 
 def elements_and_burns(model: MissionModel, rows: Sequence[Row]) -> tuple[Floats, list[Records[Burn]]]:

@@ -1,7 +1,7 @@
 """The plan: the first orbits, each satellite's trajectory and accesses, and the schedule and score that follow."""
 
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Self
 
@@ -103,9 +103,10 @@ class Plan(Generic[Flown]):
     def fuel_cost_kg(self) -> float:
         return sum(own.fuel_cost_kg() for own in self.trajectories)
 
-    def preferring(self, preferences: Mapping[int, Preferences]) -> Self:
-        """By task."""
-        return replace(self, preferred=self.model.layout.schedule_shape.written(preferences))
+    def preferring(self, task: int, preferences: Preferences, are_whole: bool) -> Self:
+        """Unless they `are_whole`, the scheduler adds to them and tidies them."""
+        shape = self.model.layout.schedule_shape
+        return replace(self, preferred=shape.written(self.preferred, task, preferences, self.accesses * are_whole))
 
     def with_accesses(self, satellite: int, accesses: Accesses[Any]) -> Self:
         return replace(self, accesses=(*self.accesses[:satellite], accesses, *self.accesses[satellite + 1 :]))

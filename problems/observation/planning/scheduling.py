@@ -130,8 +130,9 @@ def _optimized(
     model: MissionModel, task: int, fleet: FleetAccesses, preferred: bytes, resources: Resources
 ) -> Schedule:
     """A vector is scored, and then decoded."""
-    preferences = model.layout.schedule_shape.read(np.frombuffer(preferred) if preferred else None, task)
-    return schedule(fleet, orders_of(model, task), resources, preferences=preferences)
+    shape, numbers = model.layout.schedule_shape, np.frombuffer(preferred) if preferred else None
+    preferences, are_whole = shape.read(numbers, task), shape.is_whole(numbers, task, fleet)
+    return schedule(fleet, orders_of(model, task), resources, preferences=preferences, are_whole=are_whole)
 
 
 def _less_oblique(model: MissionModel, outcome: Outcome) -> Schedule:

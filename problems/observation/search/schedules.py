@@ -73,7 +73,7 @@ class ScheduleSearch(SearchAlgorithm):
             steps = round(effort_s * _BOUND_STEPS_PER_S)
             bound, self.state[_PRICES] = priority_bound(optimizer.timeline, self.state.get(_PRICES), steps)
             self.state[PRIORITY_BOUND] = np.array(min(bound, float(self.state.get(PRIORITY_BOUND, math.inf))))
-        return min(_rescheduled(plan, task, optimizer), plan, key=lambda own: own.fitness)
+        return min(_rescheduled(plan, task, optimizer, is_finished=True), plan, key=lambda own: own.fitness)
 
 
 class JointSearch(ScheduleSearch):
@@ -110,10 +110,10 @@ def _optimizer_of(plan: NumericalPlan, task: int) -> ScheduleOptimizer:
     return optimizer
 
 
-def _rescheduled(plan: NumericalPlan, task: int, optimizer: ScheduleOptimizer) -> NumericalPlan:
-    shape = plan.model.layout.schedule_shape
-    others = {own: shape.read(plan.preferred, own) for own in shape.tasks}
-    return plan.preferring(others | {task: schedule_of(optimizer).preferences})
+def _rescheduled(
+    plan: NumericalPlan, task: int, optimizer: ScheduleOptimizer, is_finished: bool = False
+) -> NumericalPlan:
+    return plan.preferring(task, schedule_of(optimizer).preferences, is_finished)
 
 
 def _standing(plan: NumericalPlan) -> float:
