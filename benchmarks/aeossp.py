@@ -16,12 +16,17 @@ import strict  # noqa: F401
 import yaml
 
 from overflight import api
+from overflight.models.scheduler.timeline.bound import priority_bound
+from overflight.models.scheduler.timeline.optimizer import ScheduleOptimizer
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.optim.settings import duration_s
+from overflight.problems.observation.decoding.encoder import plan_of
+from overflight.problems.observation.planning.model import model_of
+from overflight.problems.observation.solution.file import read_rows
 
 _CHARGE_SPARE_WH = 2.0  # Their verifier finds the shadow's edges only to 10 s.
-_WRITING_S = 1.0
+_WRITING_S, _BOUND_TURNS = 1.0, 4
 
 
 def read(case: Path, name: str) -> Any:
@@ -100,6 +105,7 @@ def main() -> None:
     parser.add_argument("solution", type=Path)
     parser.add_argument("--budget", default="30s", type=duration_s)
     parser.add_argument("--seed", default=1, type=int)
+    parser.add_argument("--bound", type=duration_s, help="then spend about so long on a bound")
     given = parser.parse_args()
     campaign = api.load_campaign(campaign_of(given.case, tasks := read(given.case, "tasks")))
     budget_s = max(given.budget - time.process_time() - _WRITING_S, 1.0)
@@ -113,6 +119,13 @@ def main() -> None:
     given.solution.write_text(json.dumps({"actions": actions}, indent=1), encoding="utf-8")
     weight = sum(tasks[look.target_id - 1]["weight"] for look in solution.looks)
     print(f"{len(actions)} looks; WCR {weight / sum(own['weight'] for own in tasks):.4f}")
+    if given.bound:
+        outcome = plan_of(model_of(campaign.scenario), read_rows(solution.files["solution.txt"])).outcomes[0]
+        optimizer, prices = ScheduleOptimizer(outcome.accesses), None
+        optimizer.restore(outcome.preferences)
+        for _ in range(_BOUND_TURNS):
+            bound, prices = priority_bound(optimizer.timeline, prices, given.bound / _BOUND_TURNS)
+        print(f"The bound is {bound / sum(own['weight'] for own in tasks):.5f}")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from overflight.models.scheduler.timeline.slews import lack_s
 from overflight.models.scheduler.timeline.tables import Timeline
 
 _MOST_STARTS = 300_000
+_S_PER_STEP, _S_PER_START = 1e-4, 6e-7
 _FIRST_STEP, _PATIENCE = 1.0, 12
 
 
@@ -38,8 +39,8 @@ def can_be_bounded(timeline: Timeline) -> bool:
     return bool(((windows["last_s"] - windows["first_s"]) / step_s + 1).sum() <= _MOST_STARTS)
 
 
-def priority_bound(timeline: Timeline, prices: Floats | None, steps: int) -> tuple[float, Floats]:
-    """The least that so many subgradient steps find, and the prices from which to go on."""
+def priority_bound(timeline: Timeline, prices: Floats | None, effort_s: float) -> tuple[float, Floats]:
+    """The least that subgradient steps find with that effort, and the prices from which to go on."""
     starts, targets, value = _starts(timeline), timeline.targets, float(timeline.tally["value"][0])
     priorities, of_start = (
         targets["priority"] * (targets["stop"] > targets["first"]),
@@ -49,7 +50,7 @@ def priority_bound(timeline: Timeline, prices: Floats | None, steps: int) -> tup
     prices = 0.5 * priorities if prices is None else prices
     least, best_prices, failures, direction = float(priorities.sum()), prices, 0, np.zeros(len(prices))
     reach_s = float(timeline.windows["dwell_s"].max() + timeline.satellites["longest_slew_s"].max())
-    for _ in range(steps):
+    for _ in range(math.ceil(effort_s / (_S_PER_STEP + _S_PER_START * len(starts)))):
         starts["gain"], counts = (priorities - prices)[of_start], np.zeros(len(prices))
         bound = math.fsum(prices) + _longest_paths(timeline, starts, reach_s, counts)
         least, best_prices, failures = (bound, prices, 0) if bound < least else (least, best_prices, failures + 1)

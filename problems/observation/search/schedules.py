@@ -28,7 +28,7 @@ from overflight.problems.observation.search.exact.algorithm import ExactSearch
 _TRIAL_MOVES_PER_WINDOW, _LONGEST_TRIAL_S, _TRIAL_HEAT = 60, 0.1, 0.5
 _S_PER_FLOWN_DAY, _S_PER_TRIAL = 1e-3, 3e-3
 _LEAST_GAIN = 1e-9
-_PRICES, _BOUND_STEPS_PER_S = "priority_prices", 40
+_PRICES, _BOUND_SHARE = "priority_prices", 0.12
 
 
 class ScheduleOptions(Settings):
@@ -70,8 +70,9 @@ class ScheduleSearch(SearchAlgorithm):
         scenario = plan.model.scenario
         is_fixed = not (plan.model.layout.free or any(own.may_burn for own in scenario.satellites))
         if is_fixed and len(scenario.tasks) == 1 and can_be_bounded(optimizer.timeline):
-            steps = round(effort_s * _BOUND_STEPS_PER_S)
-            bound, self.state[_PRICES] = priority_bound(optimizer.timeline, self.state.get(_PRICES), steps)
+            bound, self.state[_PRICES] = priority_bound(
+                optimizer.timeline, self.state.get(_PRICES), _BOUND_SHARE * effort_s
+            )
             self.state[PRIORITY_BOUND] = np.array(min(bound, float(self.state.get(PRIORITY_BOUND, math.inf))))
         return min(_rescheduled(plan, task, optimizer, is_finished=True), plan, key=lambda own: own.fitness)
 
