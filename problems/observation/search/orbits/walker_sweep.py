@@ -14,7 +14,7 @@ from overflight.problems.observation.scenario import CIRCULAR_RISE_KM
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.flights import HEIGHT, INCLINATION, NODE, PHASE
 
-_FINE = ((0.0, 0.5, 16_000), (0.25, 2.0, 5_000), (0.5, 2.0, 5_000), (0.75, 2.0, 5_000), (1.0, 2.0, 5_000))
+_FINE = ((0.0, 0.5, 44_000), (0.25, 2.0, 11_000), (0.5, 2.0, 11_000), (0.75, 2.0, 11_000), (1.0, 2.0, 11_000))
 _COARSE = ((0.0, 3.0, 5_000),)
 """For each height: how far down the range it lies, the step in inclination (°), and the most satellites to fly."""
 
