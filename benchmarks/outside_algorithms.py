@@ -1,4 +1,4 @@
-"""pygmo's own algorithms against our searches, on the starter: python benchmarks/outside_algorithms.py [one|front]
+"""pygmo's own algorithms against our searches, on a small job: python benchmarks/outside_algorithms.py [one|front]
 
 "one" gives the default search and three stock algorithms the same time on one core, with five seeds. "front" gives
 `trade` and NSGA-II the same time on two cores. A front's fuel is the least with which it meets each deadline.
@@ -22,7 +22,7 @@ DEADLINES_DAYS = (1.5, 2.5, 3.5, 4.5)
 def one_objective() -> Iterator[str]:
     yield "| Algorithm | Seeds that see all 10 | Median score | Median fuel (kg) | Fuel when all were first seen (kg) |"
     yield "|---" * 5 + "|"
-    campaign = api.load_campaign("starter", {"search.islands.0.count": 1})
+    campaign = api.load_campaign("disaster-response", {"search.islands.0.count": 1})
     for algorithm in ALGORITHMS:
         own = campaign if algorithm == "auto" else api.load_campaign(campaign, {"search.population": 32})
         histories = [_verdicts(own, algorithm, seed) for seed in SEEDS]
@@ -45,9 +45,11 @@ def fronts() -> Iterator[str]:
     yield f"| Fuel (kg) by day | {' | '.join(map(str, DEADLINES_DAYS))} |"
     yield "|---" * (len(DEADLINES_DAYS) + 1) + "|"
     with tempfile.TemporaryDirectory() as folder:
-        yield _front_line("`trade`", [run.verdict for run in api.trade("starter", Path(folder, "t"), budget=FRONT_S)])
+        yield _front_line(
+            "`trade`", [run.verdict for run in api.trade("disaster-response", Path(folder, "t"), budget=FRONT_S)]
+        )
         for seed in SEEDS[:3]:
-            run = api.run("starter", Path(folder, str(seed)), seed=seed, budget=FRONT_S, algorithm="nsga2")
+            run = api.run("disaster-response", Path(folder, str(seed)), seed=seed, budget=FRONT_S, algorithm="nsga2")
             yield _front_line(f"`nsga2`, seed {seed}", [own.verdict for own in run.front])
 
 

@@ -78,7 +78,7 @@ def size_lines() -> Iterator[str]:
             with subprocess.Popen([*command, "--budget=10m"], start_new_session=True, **quiet) as run:
                 while run.poll() is None:
                     listed = subprocess.run(["ps", "-o", "rss=", "-s", str(run.pid)], capture_output=True, check=False)
-                    most_mb = max(most_mb, sum(map(int, listed.stdout.split())) / 1e3)
+                    most_mb = max(most_mb, sum(map(int, listed.stdout.split())) * 1024 / 1e6)
                     time.sleep(0.25)
             wall_s, rows = time.monotonic() - started_s, Path(folder, "run", "solution.txt").read_text().splitlines()
         looks = sum(row.split()[2] == "2" for row in rows)

@@ -33,10 +33,10 @@ class LookStart(Record):
 
 
 def can_be_bounded(timeline: Timeline) -> bool:
-    windows, step_s = timeline.windows[timeline.by_target], timeline.tally["step_s"][0]
-    if not (step_s and len(windows) and timeline.tally["looks_each"][0] == 1 and windows["dwell_s"].min() > 0):
+    windows, looks, step_s = timeline.windows, timeline.by_target, timeline.tally["step_s"][0]
+    if not (step_s and len(looks) and timeline.tally["looks_each"][0] == 1 and windows["dwell_s"][looks].min() > 0):
         return False
-    return bool(((windows["last_s"] - windows["first_s"]) / step_s + 1).sum() <= _MOST_STARTS)
+    return bool(((windows["last_s"] - windows["first_s"])[looks] / step_s + 1).sum() <= _MOST_STARTS)
 
 
 def priority_bound(timeline: Timeline, prices: Floats | None, effort_s: float) -> tuple[float, Floats]:
