@@ -68,11 +68,11 @@ def smooth_encoding(campaign: Campaign) -> Encoding | None:
 def mission_vector(campaign: Campaign, name: str, vector: ArrayLike) -> Floats:
     """Its length tells a vector of the smooth problem from one of the plain."""
     bounds, numbers = pygmo.problem(campaign.family.problem(campaign.scenario)).get_bounds(), _numbers(name, vector)
-    if numbers.ndim == 1 and len(numbers) < len(bounds[0]):  # an earlier release's has no schedule
-        numbers = campaign.family.upgraded(campaign.scenario, numbers[None], LAST_OLD_FORMAT)[0]
     encoding = smooth_encoding(campaign) if numbers.shape != bounds[0].shape else None
     if encoding and numbers.shape == encoding.bounds[0].shape:
         return encoding.vector(within(name, numbers, encoding.bounds))
+    if numbers.ndim == 1 and len(numbers) < len(bounds[0]):  # an earlier release's has no schedule
+        numbers = campaign.family.upgraded(campaign.scenario, numbers[None], LAST_OLD_FORMAT)[0]
     return within(name, numbers, bounds)
 
 

@@ -17,7 +17,7 @@ from overflight.optim.failures import Failure
 from overflight.optim.pareto import front_with
 from overflight.optim.populations import ordered_fitness
 from overflight.optim.seeds import first_vectors_seed
-from overflight.optim.start import read_start
+from overflight.optim.start import fitted_start, read_start
 from overflight.optim.state import IslandState, RunState
 from overflight.optim.steps import OwnStep, Step
 from overflight.problems.family import Family, SearchAlgorithm
@@ -36,7 +36,7 @@ def first_state(
 ) -> RunState:
     """`goes_on` is shown the solutions as soon as they are verified. If it says no, the state has no islands."""
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
-    earlier = read_start(search.start_from).upgraded(family, scenario) if search.start_from else RunState()
+    earlier = fitted_start(campaign, read_start(search.start_from)) if search.start_from else RunState()
     makers = [partial(family.baseline, scenario)] + [partial(dict, own.files) for own in earlier.result.solutions[:1]]
     attempts = executor.map([partial(attempt, family, scenario, make) for make in makers])
     populations = [

@@ -43,7 +43,7 @@ def starting_from_path(campaign: Campaign, path: Path) -> Campaign:
     folder = None if path.is_file() or content_in_memory(path) else path
     path = _checkpoint_in(folder, campaign.family.name) if folder else path
     earlier = read_start(path)
-    islands = earlier.upgraded(campaign.family, campaign.scenario).islands
+    islands = fitted_start(campaign, earlier).islands
     ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
     if islands and (theirs := islands[0].vectors.shape[1]) != ours:
         raise InputError(f"that run's decision vectors have {theirs} entries, and this scenario's have {ours}")
@@ -51,6 +51,14 @@ def starting_from_path(campaign: Campaign, path: Path) -> Campaign:
     begun_format = read_manifest(folder).format if folder else earlier.written_format or FORMAT
     settings = campaign.settings.model_copy(update=campaign.family.settings_of_format(begun_format))
     return replace(campaign, settings=settings, search=campaign.search.model_copy(update={"start_from": path}))
+
+
+def fitted_start(campaign: Campaign, earlier: RunState) -> RunState:
+    """A vector's length may depend on what the campaigns differ in, so the family may fit even those of today."""
+    state, problem = earlier.upgraded(campaign.family, campaign.scenario), campaign.family.problem(campaign.scenario)
+    if state.islands and state.islands[0].vectors.shape[1] != len(problem.get_bounds()[0]):
+        return replace(state, written_format=FORMAT).upgraded(campaign.family, campaign.scenario)
+    return state
 
 
 def starting_from_solution(campaign: Campaign, files: SolutionFiles, vector: Floats | None, name: str) -> Campaign:

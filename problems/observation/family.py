@@ -79,13 +79,7 @@ class ObservationFamily(Family[Scenario]):
 
         # Format 1 had no open-loop switch.
         layout = layout_of(scenario)
-        vectors = np.insert(vectors, layout.element_count, 0.0, axis=1) if written_format == 1 else vectors
-        is_without_schedule = vectors.shape[1] == layout.schedule_place.start
-        return (
-            np.pad(vectors, ((0, 0), (0, layout.schedule_place.stop - vectors.shape[1])))
-            if is_without_schedule
-            else vectors
-        )
+        return layout.resized(np.insert(vectors, layout.element_count, 0.0, axis=1) if written_format == 1 else vectors)
 
     def decode(self, scenario: Scenario, vector: Floats) -> SolutionFiles | None:
         from overflight.problems.observation.decoding.decoder import decode

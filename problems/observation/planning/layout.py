@@ -113,6 +113,13 @@ class Layout:
         head = self.element_count + 1
         return slice(head + per_slot * slots.start if task else 0, head + per_slot * slots.stop)
 
+    def resized(self, vectors: Floats) -> Floats:
+        """One vector or rows of them. Those with no schedule, or with that of other targets, get an empty one."""
+        first, stop = self.schedule_place.start, self.schedule_place.stop
+        if first == stop or vectors.shape[-1] == stop or vectors.shape[-1] < first:
+            return vectors
+        return np.concatenate([vectors[..., :first], np.zeros((*vectors.shape[:-1], stop - first))], axis=-1)
+
     def pack(
         self, elements: Floats, manoeuvres: ManoeuvreTable, open_loop: bool = False, schedule: Floats | None = None
     ) -> Floats:

@@ -42,7 +42,7 @@ class OrbitSearch(BurnSearch):
         self._tank_kg = min(sum(fuels_kg), model.max_total_fuel_kg)
         if not (model.layout.free or self._tank_kg):
             return population
-        self._pool = list(self.state.get("orbit_pool", ()))
+        self._pool = [model.layout.resized(own) for own in self.state.get("orbit_pool", ())]
         self._least_kg, self._share = self.state.get("orbit_best", np.array([math.inf, 0.0])).tolist()
         for name, field in _AIMS.items():
             fleet.table.requirements[field] = self.state.get(name, fleet.table.requirements[field])

@@ -83,3 +83,9 @@ def test_the_report_draws_data_and_charge_and_gives_causes(tmp_path, cli):
     assert cli("report", str(tmp_path / "run"), "-o", str(tmp_path / "a.html")).returncode == 0
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("Data on board", "Battery", "too much cloud on every pass"))
+
+
+def test_a_run_starts_from_one_with_other_targets(small_job, tmp_path):
+    earlier = api.run(small_job(overrides=BRIEFLY), tmp_path / "first", rounds=1, jobs=1)
+    fewer = small_job(lambda keys: keys["targets"].pop(), [*BRIEFLY, f"search.start_from={earlier.folder}"])
+    assert api.solve(fewer, rounds=1, jobs=1).verdict.valid
