@@ -60,7 +60,9 @@ def test_the_page_draws_what_is_covered_and_the_accesses(open_page, misfits, isl
 
     assert misfits(page) == []
     page.set_viewport_size({"width": 360, "height": 800})
-    page.wait_for_function("[...document.querySelectorAll('.plot')].every(p => p._fullLayout.width === p.clientWidth)")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.plot')].every(p => p._fullLayout.width === p.clientWidth)"
+    )
     assert misfits(page) == []
 
 

@@ -89,8 +89,10 @@ def test_the_ctoc11_report_agrees_with_its_verdict(misfits, open_page, checkout,
 
     assert misfits(page) == []
     page.set_viewport_size({"width": 360, "height": 800})
-    page.wait_for_function("[...document.querySelectorAll('.plot')].every(p => p._fullLayout.width === p.clientWidth)")
-    page.wait_for_function("document.querySelectorAll('table:not(.folded)').length === 0")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.plot')].every(p => p._fullLayout.width === p.clientWidth)"
+    )
+    page.wait_for_function("() => document.querySelectorAll('table:not(.folded)').length === 0")
     assert misfits(page) == []
 
 
