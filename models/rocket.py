@@ -23,5 +23,5 @@ class FuelCost(NamedTuple):
     per_m_s: float = 0.0
 
     def between_kg(self, mass_kg: float, final_mass_kg: float, exhaust_km_s: float) -> float:
-        spent_m_s = 1e3 * exhaust_km_s * math.log(mass_kg / final_mass_kg) if self.per_m_s else 0.0
+        spent_m_s = delta_v_between(mass_kg, final_mass_kg, 1e3 * exhaust_km_s) if self.per_m_s else 0.0
         return self.per_kg * (mass_kg - final_mass_kg) + self.per_m_s * spent_m_s

@@ -18,12 +18,12 @@ from overflight.models.scheduler.orders import Antennas, Orders, Resources
 from overflight.models.scheduler.table import AccessTable, period_looks
 from overflight.models.scheduler.timeline.look_windows import CLEAR_S, look_windows
 from overflight.models.scheduler.timeline.tables import (
+    Bookkeeping,
     Edit,
     LinkWindow,
     LookWindow,
     Onboard,
     PowerStep,
-    Tally,
     TargetState,
     TimedEvent,
     Timeline,
@@ -67,7 +67,7 @@ def timeline_of(table: AccessTable, ranks: Floats | None = None) -> Timeline:
     events["start_s"] = events["end_s"] = events["kept_start_s"] = math.nan
     for satellite, own in enumerate(satellites):
         _equip(table, satellite, own, bool(links["antennas"].any()))
-    longest, tally = int(np.bincount(events["row"]).max(initial=0)) + 1, zeros(Tally, 1)
+    longest, tally = int(np.bincount(events["row"]).max(initial=0)) + 1, zeros(Bookkeeping, 1)
     tally["looks_each"] = MOST_LOOKS if orders.forecast and ranks is None else 1
     tally["same_value"], tally["most_contacts"] = 1e-9 * targets["priority"].max(initial=0.0), resources.most_contacts
     tally["step_s"], tally["start_s"], tally["end_s"] = resources.time_step_s, table.period.start_s, table.period.end_s

@@ -128,7 +128,7 @@ class Edit(Record):
     end_s: float
 
 
-class Tally(Record):
+class Bookkeeping(Record):
     value: float
     kept_value: float
     same_value: float
@@ -169,9 +169,9 @@ class Timeline(NamedTuple):
     by_target: Ints
     """The usable windows, with each target's in the order of preference."""
     stamps: Ints
-    """Per shared place in the storage, the `Tally.stamp` at which it was last counted."""
+    """Per shared place in the storage, the `Bookkeeping.stamp` at which it was last counted."""
     journal: Records[Edit]
     """What a move has overwritten."""
     planned: Records[Edit]
     """What a move is about to do."""
-    tally: Records[Tally]
+    tally: Records[Bookkeeping]
