@@ -58,6 +58,11 @@ class MissionModel:
         return len(self.scenario.tasks) > 1 and any(own.power or (own.storage_gb and keeps_data) for own in satellites)
 
     @property
+    def has_fixed_flights(self) -> bool:
+        """Whether no orbit is free and no satellite may burn."""
+        return not (self.layout.free or any(own.may_burn for own in self.scenario.satellites))
+
+    @property
     def receivers(self) -> Receivers:
         return self.detectors[0].receivers
 

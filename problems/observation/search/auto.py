@@ -219,10 +219,7 @@ def _is_gain(before: tuple[float, float], after: tuple[float, float]) -> bool:
 def _job_of(model: MissionModel) -> _Job:
     scenario, size = model.scenario, _target_days(model)
     fits_programs = size <= _LARGEST_TARGET_DAYS and scenario.tasks[-1].end_s <= _LONGEST_DAYS * DAY_S
-    tasks, is_fixed = (
-        model.layout.schedule_shape.tasks,
-        not (model.layout.free or any(own.may_burn for own in scenario.satellites)),
-    )
+    tasks = model.layout.schedule_shape.tasks
     return _Job(
         is_small=size <= _SMALL_TARGET_DAYS,
         is_linear=fits_programs and None not in linear_scores(model_of(stand_in_for(scenario))),
@@ -237,7 +234,7 @@ def _job_of(model: MissionModel) -> _Job:
         chooses_looks=bool(tasks),
         has_resources=scenario.has_resources,
         only_coasts=scenario.follows_sgp4
-        or (is_fixed and (scenario.has_resources or (bool(tasks) and size > _SMALL_TARGET_DAYS))),
+        or (model.has_fixed_flights and (scenario.has_resources or (bool(tasks) and size > _SMALL_TARGET_DAYS))),
     )
 
 

@@ -67,9 +67,7 @@ class ScheduleSearch(SearchAlgorithm):
         for _ in optimizer.improve(effort_s, self.seed + task):
             self.offer(lambda: _rescheduled(plan, task, optimizer).vector())
         optimizer.finish()
-        scenario = plan.model.scenario
-        is_fixed = not (plan.model.layout.free or any(own.may_burn for own in scenario.satellites))
-        if is_fixed and len(scenario.tasks) == 1 and can_be_bounded(optimizer.timeline):
+        if plan.model.has_fixed_flights and len(plan.model.scenario.tasks) == 1 and can_be_bounded(optimizer.timeline):
             bound, self.state[_PRICES] = priority_bound(
                 optimizer.timeline, self.state.get(_PRICES), _BOUND_SHARE * effort_s
             )

@@ -21,7 +21,7 @@ from overflight.problems.observation.verifier.sights import Looks, outside_view
 def check_agility(scenario: Scenario, sensor: Sensor, rows: Sequence[ListedRow], looks: Looks, faults: Faults) -> None:
     if sensor.agility is None:
         return
-    half_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in looks.places])
+    half_s = looks.half_dwells_s(sensor)
     starts, ends = (shifted(scenario, rows, looks, shifts_s) for shifts_s in (-half_s, half_s))
     if not sensor.field_of_view.sweeps:
         reported = {index for index, _, _ in outside_view(sensor, looks)}

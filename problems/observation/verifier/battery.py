@@ -88,7 +88,7 @@ def _dwells_and_slews_s(directory: Directory, rows: Sequence[Row]) -> tuple[Floa
     sensor, looks = scenario.satellites[rows[0].satellite - 1].sensor, known_looks(directory, listed, Faults())
     if looks is None or sensor.agility is None:
         return NO_SPANS, NO_SPANS
-    half_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in looks.places])
+    half_s = looks.half_dwells_s(sensor)
     starts, ends = (shifted(scenario, listed, looks, shifts_s) for shifts_s in (-half_s, half_s))
     leaving_km = np.concatenate([-starts.satellite_km[:1], (ends.place_km - ends.satellite_km)[:-1]])
     angles_rad, (_, rate, acceleration, settle_s) = (

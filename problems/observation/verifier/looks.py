@@ -60,7 +60,7 @@ def known_looks(directory: Directory, rows: Sequence[ListedRow], faults: Faults)
 
 def _check_times(scenario: Scenario, sensor: Sensor, looks: Looks, faults: Faults) -> None:
     first_s, last_s = np.array([place.window_s for place in looks.places]).T
-    half_s = 0.5 * np.array([sensor.dwell_on_s(place) for place in looks.places])
+    half_s = looks.half_dwells_s(sensor)
     early_s, late_s = first_s - (looks.times_s - half_s), looks.times_s + half_s - last_s
     for excess_s, words in ((early_s, "before its first time"), (late_s, "after its last time")):
         looks.report(

@@ -26,6 +26,9 @@ class Looks(NamedTuple):
     place_km: Floats
     up: Floats
 
+    def half_dwells_s(self, sensor: Sensor) -> Floats:
+        return 0.5 * np.array([sensor.dwell_on_s(place) for place in self.places])
+
     def report(self, faults: Faults, rule: Rule, broken: np.ndarray, values: Floats, cause: str) -> None:
         """`cause` has fields for the look's `place` and its `value`."""
         for index in np.flatnonzero(broken).tolist():
