@@ -25,6 +25,7 @@ SAME_PASS_S = 1200.0
 SPARE_KM = 0.02
 """Inside each edge, for what the last step of a refinement leaves."""
 _VERTICAL_ERROR_RAD = math.radians(0.25)  # the horizon is taken about the radius, which is not quite the vertical
+_MASK_SPARE_RAD = math.radians(0.03)  # for the curve of the track over a transmission
 _WHOLE_SKY_RAD = math.radians(89.9)
 
 
@@ -83,7 +84,10 @@ def sensor_swath(detector: Detector, period: int) -> SwathEdges:
 def antenna_swath(detector: Detector) -> SwathEdges:
     receivers, anytime = detector.receivers, sensor_limits(None, None, None, None, None, False)
     view = CrossTrack.between((-_WHOLE_SKY_RAD, _WHOLE_SKY_RAD), is_round=True)
-    masks_rad = np.arcsin(receivers.masks) + _VERTICAL_ERROR_RAD
+    places = receivers.stations.waypoints
+    across_km, stretch = np.hypot(places["x_km"], places["y_km"]), receivers.stations.normal_stretch
+    tilts_rad = np.abs(np.arctan2(stretch * places["z_km"], across_km) - np.arctan2(places["z_km"], across_km))
+    masks_rad = detector.station_masks_rad + tilts_rad + _MASK_SPARE_RAD
     return SwathEdges(view, masks_rad, 0.5 * receivers.duration_s, math.inf, SPARE_KM, detector.sky, anytime)
 
 
