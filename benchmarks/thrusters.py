@@ -1,7 +1,7 @@
 """Finite burns against impulses, on the jobs of jobs.py: python benchmarks/thrusters.py [JOB ...]
 
 Each job is planned with impulses and with a thruster of 1,000 N, for which the two must agree. Both get the same rounds
-on one island. The thruster also gets one round from the impulses' vector, so that the luck of the search counts less.
+on one island.
 """
 
 import sys
@@ -31,13 +31,12 @@ def line(job: int | str) -> str:
         ]
         finite = api.load_campaign(path, [island, *thrusts])
         plans = [api.solve(own, seed=1, rounds=ROUNDS, budget=600, jobs=1) for own in (impulsive, finite)]
-        plans.append(api.solve(finite, seed=1, rounds=1, budget=600, jobs=1, start=api.encode(impulsive, plans[0])))
     cells = [f"{own.verdict.score['total']:.3f} on {own.verdict.figures['fuel_kg']:.4g}" for own in plans]
     return f"| {job} | {' | '.join(cells)} |"
 
 
 def lines(jobs: Iterable[int | str]) -> Iterator[str]:
-    yield from ("| Job | Impulses | 1,000 N | 1,000 N, from the impulses |", "|---" * 4 + "|")
+    yield from ("| Job | Impulses | 1,000 N |", "|---" * 3 + "|")
     yield from joblib.Parallel(-1, return_as="generator", batch_size=1)(map(joblib.delayed(line), jobs))
 
 

@@ -6,6 +6,7 @@ unless a stage before it has just gained. Each turn of a stage is longer than it
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from overflight.problems.observation.search.orbits.lasting import LastingSearch,
 from overflight.problems.observation.search.orbits.tuning import OrbitOptions
 from overflight.problems.observation.search.own_objectives import Refining, on_stand_in, stand_in_for
 from overflight.problems.observation.search.schedules import JointSearch, ScheduleOptions, ScheduleSearch
+from overflight.problems.observation.search.strong_thrusters import IS_OUTGROWN, WithImpulses, burns_like_impulses
 
 _SMALL_TARGET_DAYS = 400.0  # up to here the exact search goes first, and seldom needs help
 _LARGEST_TARGET_DAYS, _LONGEST_DAYS = 20_000.0, 120.0  # beyond these its programs are too large
@@ -171,7 +173,13 @@ class AutoSearch(SearchAlgorithm):
             ExactSearch.prepare(scenario)
 
     def evolve(self, population: Any) -> Any:
-        job = _job_of(model_behind(population))
+        job = _job_of(model := model_behind(population))
+        if burns_like_impulses(model) and not (job.has_stand_in or self.state.get(IS_OUTGROWN, False)):
+            inner = partial(AutoSearch, self.options, self.seed, self.island, self.round_index)
+            stage = WithImpulses(inner, self.seed, self.island, self.round_index, self.state)
+            population = self.run_stage("impulses", stage, population)
+            if not self.state.get(IS_OUTGROWN, True):
+                return population
         if job.is_free_watch and not (job.must_last or self.island or self.round_index):
             sweep = WalkerSweep(Settings(), self.seed, self.island, 0, self.state)
             population = self.run_stage("walker", sweep, population)

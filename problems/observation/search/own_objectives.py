@@ -14,6 +14,7 @@ from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.genes import BurnGenes
 from overflight.problems.observation.planning.mission import MissionProblem, model_behind
 from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.search.nesting import state_under, take_if_better, with_state_under
 
 _PREFIX = "stand_in/"
 _FLOWN_DAYS, _LEAST_TRIALS = 8000.0, 40  # of one turn of refining: the days that all its trials fly, and their number
@@ -29,24 +30,20 @@ def stand_in_for(scenario: Scenario) -> Scenario:
 
 
 class OnStandIn(SearchAlgorithm):
-    """Runs another search on the stand-in, and keeps those of its plans that the true score favours.
-
-    That search's state has names of its own, since what it proves holds only for the stand-in.
-    """
+    """Runs another search on the stand-in, and keeps those of its plans that the true score favours."""
 
     kind: ClassVar[type[SearchAlgorithm]]
 
     def evolve(self, population: Any) -> Any:
-        state = {name.removeprefix(_PREFIX): own for name, own in self.state.items() if name.startswith(_PREFIX)}
+        state = state_under(_PREFIX, self.state)
         search = self.kind(self.options, self.seed, self.island, self.round_index, state)
         search.onlooker = self.onlooker
         others = pygmo.population(MissionProblem(stand_in_for(model_behind(population).scenario)), 0, seed=self.seed)
         for vector in population.get_x():
             others.push_back(vector)
         for vector in [*search.evolve(others).get_x(), *search.state.get("plans", ())]:
-            _take_if_better(population, vector)
-        self.state = {name: own for name, own in self.state.items() if not name.startswith(_PREFIX)}
-        self.state |= {_PREFIX + name: own for name, own in search.state.items()}
+            take_if_better(population, vector)
+        self.state = with_state_under(_PREFIX, self.state, search.state)
         return population
 
 
@@ -64,7 +61,7 @@ class Refining(SearchAlgorithm):
             if (value := population.problem.fitness(vector := encoding.vector(tried))[0]) < fitness:
                 fitness, genes, best = value, tried, vector
                 self.offer(best.copy)
-        _take_if_better(population, best)
+        take_if_better(population, best)
         return population
 
     @staticmethod
@@ -84,9 +81,3 @@ class Refining(SearchAlgorithm):
 
 def on_stand_in(kind: type[SearchAlgorithm]) -> type[SearchAlgorithm]:
     return type(kind.__name__, (OnStandIn,), {"kind": kind})
-
-
-def _take_if_better(population: Any, vector: Floats) -> None:
-    fitness, worst = population.problem.fitness(vector), int(population.get_f().argmax())
-    if fitness[0] < population.get_f()[worst, 0] and not (population.get_x() == vector).all(axis=1).any():
-        population.set_xf(worst, vector, fitness)

@@ -93,3 +93,12 @@ def test_the_referee_flies_the_same(shared, one_target, tmp_path, thrust_n):
     assert run.solution.burns
     assert flown["totals"]["worst_position_error_km"] < 0.1
     assert flown["totals"]["fuel_kg"] == pytest.approx(run.verdict.figures["fuel_kg"], rel=1e-3, abs=1e-6)
+
+
+def test_a_strong_thruster_flies_the_plan_of_the_impulses(job):
+    impulses, burns = (solved(job(own)).burns for own in ({}, {"thruster": {"thrust_n": 1000}}))
+    assert [own.dv_m_s for own in burns] == pytest.approx([own.dv_m_s for own in impulses], rel=0.01)
+    assert [own.time_s + 0.5 * own.duration_s for own in burns] == pytest.approx(
+        [own.time_s for own in impulses], abs=5
+    )
+    assert all(own.duration_s for own in burns)
