@@ -3,6 +3,7 @@
 from overflight.api.files import export, verify
 from overflight.api.flights import Flight, access, fly
 from overflight.api.problems import decode, encode, evaluate, problem
+from overflight.api.replans import Replan, replan
 from overflight.api.runs import Run, open_run, resume, run, solve, trade
 from overflight.api.solutions import Solution
 from overflight.api.tables import Burn, Contact, Look
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "Look",
     "Objective",
+    "Replan",
     "Run",
     "RunError",
     "Solution",
@@ -33,6 +35,7 @@ __all__ = [
     "load_campaign",
     "open_run",
     "problem",
+    "replan",
     "resume",
     "run",
     "solve",

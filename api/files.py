@@ -12,7 +12,7 @@ from overflight.optim.solution_files import output_path, write_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Verdict
 
-FORMATS = ("solution", "csv", "oem", "czml", "omm", "environment")
+FORMATS = ("solution", "csv", "oem", "czml", "omm", "environment", "opm", "contacts", "geojson", "kml")
 
 
 def export(run: Solution | Run | str | Path, path: str | Path, format: str = "solution") -> list[Path]:

@@ -64,7 +64,7 @@ def run(
     cores. `progress` is called at the start and after every checkpoint. `algorithm` replaces those of the islands, and
     `start` is a solution, its file, a run or a vector. Raises `InputError` or `RunError`.
     """
-    request = Request(rounds, budget, jobs, _told(progress), algorithm=algorithm, started=partial(_started, start))
+    request = Request(rounds, budget, jobs, told(progress), algorithm=algorithm, started=partial(_started, start))
     return _finished(start_run(as_campaign(campaign), None if out is None else as_path("out", out), seed, request))
 
 
@@ -106,7 +106,7 @@ def resume(
     `overrides` may set only keys of `executor`. `algorithm` is the object that the run began with, if it began with
     one. Raises `InputError` or `RunError`.
     """
-    request = Request(rounds, budget, jobs, _told(progress), algorithm=algorithm)
+    request = Request(rounds, budget, jobs, told(progress), algorithm=algorithm)
     return _finished(resume_run(as_path("folder", folder), overrides, request))
 
 
@@ -125,7 +125,7 @@ def trade(
     """
     from overflight.report.trade import write_front
 
-    request, tell = Request(budget=budget, jobs=jobs), _told(progress)
+    request, tell = Request(budget=budget, jobs=jobs), told(progress)
     loaded, folder, front = as_campaign(campaign), as_path("out", out), list[FrontPoint]()
 
     def note(newest: FrontPoint, so_far: list[FrontPoint]) -> None:
@@ -158,7 +158,7 @@ def _finished(own: plain_runs.Run) -> Run:
     return _public(own)
 
 
-def _told(progress: Callable[[Run], None] | None) -> Callable[[plain_runs.Run], None] | None:
+def told(progress: Callable[[Run], None] | None) -> Callable[[plain_runs.Run], None] | None:
     if progress is not None and not callable(progress):
         raise InputError(f"progress: expected a function of the run, and not a {type(progress).__name__}")
     return None if progress is None else lambda own: progress(_public(own))

@@ -14,7 +14,7 @@ from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
     from overflight.optim.campaign import Campaign
-    from overflight.report.access_list import Access
+    from overflight.report.access_list import Access, StationPass
 
 _WIDEST_NAME = 32
 
@@ -27,7 +27,7 @@ def access(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """List every access to a target without manoeuvring, for the whole fleet."""
+    """List every access to a target and every pass over a station without manoeuvring, for the whole fleet."""
     from overflight import api
     from overflight.api.flights import scenario_with_accesses
     from overflight.optim.solution_files import write_solution
@@ -48,6 +48,8 @@ def access(
         say(f'{{"accesses": {_json_rows(accesses)}, "contacts": {_json_rows(list_station_passes(scenario))}}}')
     elif accesses and not path:
         say(_table(accesses, has_areas=bool(loaded.scenario.areas)))
+    if not (as_json or path) and (passes := list_station_passes(scenario)):
+        say("\n" * bool(accesses) + _table_of_passes(passes))
     count = f"{rows:,} access{'' if rows == 1 else 'es'}"
     tell(f"Wrote {count} to {path}" if path else f"{count} without manoeuvring")
 
@@ -71,10 +73,7 @@ def _csv_path(campaign: "Campaign", output: str) -> Path:
 
 
 def _table(accesses: Sequence["Access"], has_areas: bool) -> str:
-    satellite, target = (
-        min(max(len(title), *(len(str(row[column])) for row in accesses)), _WIDEST_NAME)
-        for column, title in enumerate(("Satellite", "Target"))
-    )
+    satellite, target = _widths(accesses, "Target")
     lines = [
         f"{'Satellite':{satellite}}  {'Target':{target}}  Nearest (UTC)        Start     End       Off nadir      Sun"
         + "  Covered" * has_areas
@@ -86,6 +85,22 @@ def _table(accesses: Sequence["Access"], has_areas: bool) -> str:
             f"{row.sun_elevation_deg:5.1f}°" + f"  {row.covered_percent:6.1f}%" * has_areas
         )
     return "\n".join(lines)
+
+
+def _table_of_passes(passes: Sequence["StationPass"]) -> str:
+    satellite, station = _widths(passes, "Station")
+    lines = [f"{'Satellite':{satellite}}  {'Station':{station}}  Start (UTC)          End       Highest"]
+    for row in passes:
+        peak = "" if row.max_elevation_deg is None else f"  {row.max_elevation_deg:6.1f}°"
+        times = f"{_rounded(row.start_utc)}  {_rounded(row.end_utc)[11:]}"
+        lines.append(f"{row.satellite:{satellite}}  {row.station:{station}}  {times}{peak}")
+    return "\n".join(lines)
+
+
+def _widths(rows: Sequence[Sequence[object]], second: str) -> list[int]:
+    """Of the first two columns."""
+    titles = enumerate(("Satellite", second))
+    return [min(max(len(title), *(len(str(row[column])) for row in rows)), _WIDEST_NAME) for column, title in titles]
 
 
 def _rounded(utc: str) -> str:

@@ -7,7 +7,7 @@ import typer
 from overflight.cli.options import RunFolder
 from overflight.cli.output import tell
 
-SUFFIXES = {"environment": "csv"}
+SUFFIXES = {"environment": "csv", "contacts": "csv"}
 """Of the formats that are not named after theirs."""
 
 
@@ -18,7 +18,11 @@ def export(
     ],
     format: Annotated[
         str,
-        typer.Option("--format", metavar="FORMAT", help="What to write: solution, csv, oem, czml, omm or environment."),
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="What to write: solution, csv, contacts, opm, oem, omm, czml, geojson, kml or environment.",
+        ),
     ] = "solution",
 ) -> None:
     """Write a run's best solution, as it is or in a standard format."""
@@ -28,5 +32,5 @@ def export(
     for path in api.export(folder, output, format.lower()):
         tell(f"Wrote {path}")
         suffix = path.suffix[1:].lower()
-        if suffix in FORMATS and suffix != SUFFIXES.get(format.lower(), format.lower()):
+        if suffix in FORMATS and suffix not in (format.lower(), SUFFIXES.get(format.lower())):
             tell(f"Warning: {path} is in the format {format.lower()}. For {suffix}, add --format {suffix}")

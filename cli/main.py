@@ -15,6 +15,7 @@ from overflight.cli import (
     init,
     interrupts,
     refly,
+    replan,
     report,
     resume,
     run,
@@ -31,6 +32,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     run.run,
     resume.resume,
+    replan.replan,
     trade.trade,
     status.status,
     export.export,

@@ -5,7 +5,7 @@ import shlex
 import sys
 import time
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
@@ -13,12 +13,15 @@ from overflight.cli import interrupts
 from overflight.cli.output import NO_VALID_SOLUTION, printable, say, tell
 from overflight.cli.wording import brief, clock, run_summary
 from overflight.optim.errors import RunError
-from overflight.problems.words import counted
+from overflight.problems.words import DEFAULT_USED, counted
 
 if TYPE_CHECKING:
+    from overflight.optim.campaign import Campaign
     from overflight.optim.interim import Activity
     from overflight.optim.run import Run
     from overflight.problems.family import Verdict
+
+Result = TypeVar("Result")
 
 _ROUNDS_JUDGED = 3
 _MOST_LINES_PER_S = 2
@@ -36,6 +39,12 @@ class Watcher:
         self._latest: Run | None = None
         self._activity: Activity | None = None
         self._told_at_s = started_s
+        self._warnings: Sequence[str] = ()
+
+    def noting(self, campaign: "Campaign") -> "Campaign":
+        """A run folder's copy lists every key, and so can't warn of one that was left out."""
+        self._warnings = [own for own in getattr(campaign.scenario, "warnings", ()) if DEFAULT_USED in own]
+        return campaign
 
     def __call__(self, run: "Run") -> None:
         before, self._latest = self._latest, run
@@ -55,13 +64,17 @@ class Watcher:
             self._told_at_s = time.monotonic()
             tell(self._status())
 
-    def follow(self, search: Callable[[], "Run"]) -> None:
-        """Show `search` as it runs, and then its result."""
+    def show(self, search: Callable[[], Result]) -> Result:
+        """As it runs."""
         try:
             with self._live_line():
-                run = search()
+                return search()
         except RunError as error:
             raise RunError(f"{error}. {self.advice()}".strip()) from error
+
+    def follow(self, search: Callable[[], "Run"]) -> None:
+        """Show `search` as it runs, and then its result."""
+        run = self.show(search)
         if self._latest is None:
             tell("The run has reached its goal. To extend it, ask for more --rounds or a further --budget.")
         say("\n".join(run_summary(run)))
@@ -88,7 +101,7 @@ class Watcher:
         tell(
             f"{action} in {run.folder}: {counted(campaign.search.island_count, 'island')}, seed {campaign.search.seed}"
         )
-        for warning in campaign.family.describe(campaign.scenario).get("warnings", ()):
+        for warning in (*campaign.family.describe(campaign.scenario).get("warnings", ()), *self._warnings):
             tell(f"Warning: {warning}")
 
     def _is_line_due(self, run: "Run") -> bool:

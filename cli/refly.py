@@ -14,8 +14,11 @@ from overflight.cli.output import NO_VALID_SOLUTION, say, tell
 from overflight.problems.errors import InputError
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from overflight.optim.executors.base import Executor
     from overflight.optim.run import Run
+    from overflight.problems.observation.refly.reflight import ReflightRequest
     from overflight.problems.observation.refly.result import Errors, Reflight
     from overflight.problems.observation.scenario import Scenario
 
@@ -38,6 +41,9 @@ def refly(
     exact_start: Annotated[
         bool, typer.Option("--exact-start", help="Take each start as a true state, and don't fit it to the full field.")
     ] = False,
+    oem: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Write each satellite's flight, with its covariance, as an OEM.")
+    ] = None,
     jobs: Jobs = None,
     as_json: AsJson = False,
 ) -> None:
@@ -68,6 +74,8 @@ def refly(
         result = reflight.refly(
             scenario, run.files[SOLUTION_NAME], request, partial(_with_a_bar, executor), lambda s: stamps(s, 3, "Z")
         )
+        for path in _write_oems(run, request, executor, oem) if oem else ():
+            tell(f"Wrote {path}")
     if result.space_weather != "recorded":
         tell(f"Warning: the space weather of these days is not recorded, but {result.space_weather}.")
     if result.orientation_note:
@@ -77,6 +85,18 @@ def refly(
     except OSError as error:
         tell(f"Warning: the result could not be kept in {folder}, so the report will lack it: {error.strerror}")
     say(result.model_dump_json(indent=2) if as_json else _text(run, result))
+
+
+def _write_oems(run: "Run", request: "ReflightRequest", executor: "Executor", output: str) -> list["Path"]:
+    from overflight.optim.solution_files import output_path
+    from overflight.problems.observation.refly.ephemerides import true_flights
+    from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
+    from overflight.report.observation.flight import observation_flight
+    from overflight.report.observation.true_ephemeris import write_true_flights
+
+    scenario, text = run.campaign.scenario, (run.files or {})[SOLUTION_NAME]
+    flown = list(true_flights(scenario, read_rows(text), request, partial(_with_a_bar, executor)))
+    return write_true_flights(observation_flight(scenario, text), flown, request, output_path(output))
 
 
 def _errors(**sizes: float) -> "Errors":

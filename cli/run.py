@@ -31,4 +31,4 @@ def run(
 
         watcher = Watcher(started_s)
         request = Request(rounds, budget, jobs, watcher, started_s, watch=watcher.note_activity)
-        watcher.follow(lambda: start_run(load_campaign(campaign, overrides or ()), out, seed, request))
+        watcher.follow(lambda: start_run(watcher.noting(load_campaign(campaign, overrides or ())), out, seed, request))

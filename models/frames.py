@@ -3,7 +3,8 @@
 The reduction is the IAU 1976/1980 one of Vallado, Fundamentals of Astrodynamics and Applications, section 3.7.
 """
 
-from typing import Literal
+import re
+from typing import Literal, get_args
 
 import erfa
 import numpy as np
@@ -17,8 +18,16 @@ from overflight.models.timescales import convert_time
 from overflight.models.tle import mod_from_teme
 
 Frame = Literal["EME2000", "GCRF", "MOD", "TOD", "TEME", "ITRF"]
+FRAMES: tuple[Frame, ...] = get_args(Frame)
 
+_ALIASES = {"J2000": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF", "ECEF": "ITRF", "ITRS": "ITRF", "WGS84": "ITRF"}
 _ROTATION_RAD_S = np.array([0.0, 0.0, 7.292115146706979e-5])
+
+
+def frame_named(text: str) -> str:
+    """As `FRAMES` spells it, if it is one of them."""
+    name = re.sub(r"[ _-]", "", text.upper())
+    return _ALIASES.get(name, re.sub(r"(?<=^ITRF)\d+$", "", name))
 
 
 def mod_state(state: Floats, frame: Frame, utc: JulianDate) -> Floats:

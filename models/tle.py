@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import erfa
@@ -54,6 +54,18 @@ class Sgp4Elements(NamedTuple):
         """`states`, in the mean equator and equinox of the epoch."""
         turned = product(self.states(epoch, times_s).reshape(-1, 3), mod_from_teme(*_julian_date(epoch)).T)
         return turned.reshape(-1, 6)
+
+    def omm_fields(self) -> dict[str, float | str]:
+        """Those from which `Omm` gives it again."""
+        epoch = datetime(1949, 12, 31) + timedelta(days=self.epoch_days)
+        keywords = "INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY"
+        angles_deg = map(math.degrees, (self.i_rad, self.raan_rad, self.argp_rad, self.mean_anomaly_rad))
+        sizes = {"MEAN_MOTION": self.motion_rad_min * 1440 / math.tau, "ECCENTRICITY": self.e, "BSTAR": self.bstar}
+        return {
+            "EPOCH": epoch.isoformat(timespec="microseconds"),
+            **sizes,
+            **dict(zip(keywords, angles_deg, strict=True)),
+        }
 
     def reentry_s(self, epoch: datetime, end_s: float) -> float | None:
         """The first minute at which SGP4 gives up, if it does so by `end_s`."""

@@ -32,9 +32,16 @@ def start_compiling(campaign: Campaign, steps: Sequence[tuple[Step, ...]], execu
 
 
 def first_state(
-    campaign: Campaign, steps: Sequence[tuple[Step, ...]], executor: Executor, goes_on: Callable[[RunState], bool]
+    campaign: Campaign,
+    steps: Sequence[tuple[Step, ...]],
+    executor: Executor,
+    goes_on: Callable[[RunState], bool],
+    may_do_nothing: bool = True,
 ) -> RunState:
-    """`goes_on` is shown the solutions as soon as they are verified. If it says no, the state has no islands."""
+    """`goes_on` is shown the solutions as soon as they are verified. If it says no, the state has no islands.
+
+    Unless it `may_do_nothing`, the baseline is only there for comparison.
+    """
     family, scenario, search = campaign.family, campaign.scenario, campaign.search
     earlier = fitted_start(campaign, read_start(search.start_from)) if search.start_from else RunState()
     makers = [partial(family.baseline, scenario)] + [partial(dict, own.files) for own in earlier.result.solutions[:1]]
@@ -61,7 +68,7 @@ def first_state(
     valid = [own for outcome in (baseline, *inherited) for own in outcome.as_solution()]
     state = replace(state, front=front_with(campaign, (), valid))
     for stage, outcome in zip(("baseline", "start_from"), (baseline, *inherited), strict=False):
-        state = with_solution(campaign, state, outcome)
+        state = with_solution(campaign, state, outcome) if may_do_nothing or outcome is not baseline else state
         state = state.with_failures([Failure(0, None, stage, outcome.error)] if outcome.error else [])
     if not goes_on(state := concluded(campaign, state)):
         return state

@@ -17,7 +17,7 @@ class Pace:
         A firm deadline always holds. Any other waits in the first round until there is a valid solution.
         """
         self.is_firm = is_firm
-        self._rounds = goal.rounds or math.inf
+        self._rounds = math.inf if goal.rounds is None else goal.rounds
         self._zero_s = started_s - earlier_wall_s
         budget_s = math.inf if goal.wall_s is None else goal.wall_s - earlier_wall_s
         self._deadline_s = started_s + budget_s - min(_CLOSING_SHARE * abs(budget_s), _MOST_CLOSING_S)
@@ -37,7 +37,7 @@ class Pace:
         self._steps_s.append(step_s)
 
     def allows_round(self, number: int, is_settled: bool = False) -> bool:
-        """Whether to start the round `number`, counted from 1. The first is always tried.
+        """Whether to start the round `number`, counted from 1. The first is tried at any time.
 
         The guess is hopeful: a round that meets the deadline is cut short, and what it has found is kept.
         A search that `is_settled` goes on only if rounds alone were asked for.
@@ -45,4 +45,4 @@ class Pace:
         if is_settled and (self._deadline_s < math.inf or self._rounds == math.inf):
             return False
         step_s = min(self._steps_s[1:][-_ROUNDS_JUDGED:], default=0.0)  # the first round includes compiling
-        return number == 1 or (number <= self._rounds and step_s < self.left_s)
+        return number <= self._rounds and (number == 1 or step_s < self.left_s)

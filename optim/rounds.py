@@ -90,7 +90,7 @@ class Rounds:
             self._listener.note_state(replace(state, interim=self._run.state.interim))
             return self._pace.allows_round(1, state.is_settled)
 
-        state = first_state(self._campaign, self._steps, self._executor, goes_on)
+        state = first_state(self._campaign, self._steps, self._executor, goes_on, self._pace.allows_round(1))
         self._save(replace(state, interim=self._run.state.interim) if state.islands else self._with_interim(state))
 
     def _loop(self) -> None:

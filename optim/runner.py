@@ -59,6 +59,8 @@ class Request:
     started: Callable[[Campaign], Campaign] = with_start_checked
     """Gives a new run's campaign what it starts from."""
     keeps_folder: bool = True
+    only_verifies: bool = False
+    """Then a new run ends with the solution that it starts from, and searches only once it is resumed."""
 
     def __post_init__(self) -> None:
         _check_whole("rounds", self.rounds, least=1)
@@ -146,9 +148,11 @@ def _search(run: Run, executor: Executor, request: Request) -> Run:
     if cores > islands and not request.executor:
         hint = "Only %d of %d cores get an island. A new run uses all with --set search.islands.0.count=auto"
         log.info(hint, islands, cores)
+    if request.only_verifies:
+        goal = StopRule(rounds=0)
     pace = Pace(goal, run.state.wall_s, request.started_s, is_firm=request.budget is not None)
     run = Rounds(run, island_steps(run.campaign, request.algorithm), executor, pace, progress, request.watch).run()
-    if not run.rounds_done and not run.state.is_settled:
+    if not (run.rounds_done or run.state.is_settled or request.only_verifies):
         advice = f". To finish that round: overflight resume {shlex.quote(str(run.folder))}" * request.keeps_folder
         log.warning("the budget was too short for the first round, which on a new machine includes compiling%s", advice)
     if request.keeps_folder:

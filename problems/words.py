@@ -2,6 +2,8 @@
 
 import math
 
+DEFAULT_USED = "is left out, so the default"
+"""In a warning about a key that a campaign lacks."""
 _AXES = (("radial out", "radial in"), ("prograde", "retrograde"), ("normal", "antinormal"))
 
 

@@ -9,11 +9,12 @@ from typing import Any
 from overflight.optim.solution_files import write_solution
 from overflight.problems.errors import InputError
 from overflight.problems.family import Family, SolutionFiles
-from overflight.report.flight import Flight
-from overflight.report.formats.csv import csv_text
+from overflight.report.flight import ContactRow, Flight
+from overflight.report.formats.csv import csv_text, table_text
 from overflight.report.formats.environment import environment_text
 from overflight.report.formats.oem import oem_text
 from overflight.report.formats.omm import omm_text
+from overflight.report.formats.opm import opm_text
 from overflight.report.reporter import reporter_for
 
 _NAMES_IN_A_FOLDER = {
@@ -22,6 +23,10 @@ _NAMES_IN_A_FOLDER = {
     "czml": "flight.czml",
     "omm": "elements.omm",
     "environment": "environment.csv",
+    "opm": "manoeuvres.opm",
+    "contacts": "contacts.csv",
+    "geojson": "map.geojson",
+    "kml": "map.kml",
 }
 FORMATS = tuple(_NAMES_IN_A_FOLDER)
 _LONGEST_LABEL = 40  # Characters, of up to 4 bytes each: a file's whole name must stay within 255 bytes.
@@ -39,13 +44,22 @@ def export_solution(
     reporter = reporter_for(family.name)
     if reporter is None:
         raise InputError(f"the {family.name} problem has no {format} export: only its solution can be exported")
-    flight = reporter(scenario, files).flight()
+    flight = (presented := reporter(scenario, files)).flight()
     if path.is_dir() or (len(family.solution_names) > 1 and not path.suffix):
         path /= _NAMES_IN_A_FOLDER[format]
     if format == "oem":
-        return _write_each(flight, path, ".oem", lambda number: oem_text(flight, flight.satellites[number]))
-    if format == "omm":
-        return _write_each(flight, path, ".omm", partial(omm_text, flight, as_xml=path.suffix.lower() == ".xml"))
+        return write_each(flight, path, ".oem", lambda number: oem_text(flight, flight.satellites[number]))
+    if format in ("omm", "opm"):
+        text_of = partial(omm_text if format == "omm" else opm_text, flight, as_xml=path.suffix.lower() == ".xml")
+        return write_each(flight, path, f".{format}", text_of)
+    if format == "contacts":
+        return write_solution({path.name: table_text(ContactRow._fields, presented.contacts())}, path)
+    if format in ("geojson", "kml"):
+        from overflight.report.formats.maps import geojson_text, kml_text, map_features
+
+        features = map_features(flight, presented.footprints())
+        text = geojson_text(features) if format == "geojson" else kml_text(features, name or family.name)
+        return write_solution({path.name: text}, path)
     if format == "environment":
         return write_solution({path.name: environment_text(flight)}, path)
     if format == "csv":
@@ -55,7 +69,7 @@ def export_solution(
     return write_solution({path.name: czml_text(flight, name or family.name)}, path)
 
 
-def _write_each(flight: Flight, path: Path, suffix: str, text_of: Callable[[int], str]) -> list[Path]:
+def write_each(flight: Flight, path: Path, suffix: str, text_of: Callable[[int], str]) -> list[Path]:
     """A file for each satellite."""
     written = []
     for number, label in enumerate(_file_labels([satellite.name for satellite in flight.satellites])):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +47,9 @@ class ArcChain:
     arcs: tuple[Arc, ...]
     """In order of time, without overlap."""
     catalogue_number: int | None = None
+    designator: str = ""
+    drag: tuple[float, float] | None = None
+    """The area (m²) and the drag coefficient."""
 
     def states(self, times_s: Floats) -> Floats:
         """The states at ascending times: after the burn at a burn's own time, and NaN outside the arcs."""
@@ -124,6 +127,29 @@ class Event:
         normal = np.cross(self.position_km, np.subtract(self.velocity_km_s, impulse_km_s * (not self.duration_s)))
         axes = np.array([self.position_km, np.cross(normal, self.position_km), normal])
         return 1e3 * (axes @ impulse_km_s) / np.maximum(np.linalg.norm(axes, axis=1), np.finfo(float).tiny)
+
+
+class Footprint(NamedTuple):
+    """The ground in a sensor's view during a look, or during one pass over an area."""
+
+    satellite: str
+    target: str
+    utc: str
+    region: Any
+    """shapely's polygons, in degrees and split at the date line."""
+
+
+class ContactRow(NamedTuple):
+    """A transmission, and the pass that it lies in."""
+
+    satellite: str
+    station: str
+    start_utc: str
+    end_utc: str
+    aos_utc: str
+    los_utc: str
+    max_elevation_deg: float | None
+    volume_gb: float | None
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from importlib.metadata import entry_points
 from typing import Any, Generic
 
+from overflight.problems.errors import InputError
 from overflight.problems.family import Miss, ScenarioT, SolutionFiles, Verdict
 from overflight.report.content import Section, Tile
-from overflight.report.flight import Flight
+from overflight.report.flight import ContactRow, Flight, Footprint
 
 ENTRY_POINT_GROUP = "overflight.reporters"
 """Where another installed package registers the reporter of its family, under the family's name."""
@@ -32,6 +33,12 @@ class Reporter(ABC, Generic[ScenarioT]):
     @abstractmethod
     def sections(self, verdict: Verdict) -> Sequence[Section]:
         """The page between the verdict and the search's convergence."""
+
+    def footprints(self) -> Sequence[Footprint]:
+        return ()
+
+    def contacts(self) -> Sequence[ContactRow]:
+        raise InputError("this problem has no contacts with stations")
 
     def tiles(self, verdict: Verdict) -> Sequence[Tile]:
         """The figures at the head of the page."""

@@ -44,6 +44,14 @@ class FlownBurn(NamedTuple):
     thrust: Thrust = Thrust()
     duration_s: float = 0.0
 
+    @classmethod
+    def of_numbers(cls, numbers: Sequence[float]) -> "FlownBurn":
+        return cls(numbers[0], np.array(numbers[1:7]), np.array(numbers[7:10]), Thrust(*numbers[10:14]), numbers[14])
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        return (self.time_s, *self.state.tolist(), *self.impulse_km_s.tolist(), *self.thrust, self.duration_s)
+
     @property
     def size_km_s(self) -> float:
         return math.hypot(*(self.thrust.delta_v_km_s(self.duration_s) if self.duration_s else self.impulse_km_s))

@@ -129,6 +129,12 @@ def fitted_start(frame: Frame, start: Floats, forces: ForceModel) -> Floats:
     return fitted
 
 
+def inertial_states(frame: Frame, flight: Ephemeris) -> Floats:
+    """A flight's true states, in the mean equator and equinox of the epoch."""
+    turned: Floats = flight.states.reshape(-1, 2, 3) @ _turns(frame, flight.times_s) @ _gcrf_from_own(frame)
+    return turned.reshape(-1, 6)
+
+
 def densities_kg_km3(frame: Frame, times_s: Floats, positions_km: Floats) -> Floats:
     brahe, epoch = _brahe(), _epoch(frame.epoch)
     fixed_m = _M_PER_KM * erfa.rxp(_uniform_turn(frame, times_s), positions_km)
@@ -188,11 +194,16 @@ def _forces(body: Body, mass_kg: float) -> Any:
 
 
 def _over_the_ground(frame: Frame, times_s: Floats, states: Floats) -> Floats:
+    turned: Floats = (states.reshape(-1, 2, 3) @ _turns(frame, times_s).mT).reshape(-1, 6)
+    return turned
+
+
+def _turns(frame: Frame, times_s: Floats) -> Floats:
+    """From the GCRF to the axes in which the true Earth stands as the uniform one does."""
     brahe, epoch = _brahe(), _epoch(frame.epoch)
     true_turns = np.array([brahe.rotation_gcrf_to_itrf(epoch + time_s) for time_s in times_s.tolist()])
-    turns = _uniform_turn(frame, times_s).mT @ true_turns
-    turned: Floats = (states.reshape(-1, 2, 3) @ turns.mT).reshape(-1, 6)
-    return turned
+    turns: Floats = _uniform_turn(frame, times_s).mT @ true_turns
+    return turns
 
 
 def _uniform_turn(frame: Frame, times_s: Floats) -> Floats:

@@ -131,14 +131,33 @@ class MeanTrajectory(Trajectory):
     def excess_km(self) -> float:
         """A flight that rises too high counts as lost, and one that is not planned to its end may yet return."""
         is_whole = self.planned == len(self.propagator.edges_s) - 1
-        excess_km = return_excess_km(self.spacecraft, self.legs) if is_whole else 0.0
-        if is_whole and self.spacecraft.return_to_slot_km < math.inf and self.has_fired and not self.lost:
+        excess_km = self.off_first_orbit_km if is_whole else 0.0
+        if is_whole and self.must_regain_slot and not self.lost:
             apart_km = float(np.linalg.norm(self.slot_offsets_km(), axis=1).max())
             excess_km += max(np.nan_to_num(apart_km, nan=1e4) - self.spacecraft.return_to_slot_km, 0.0)
         return excess_km
 
+    @property
+    def must_regain_slot(self) -> bool:
+        own = self.spacecraft
+        return own.return_to_slot_km < math.inf and (self.has_fired or own.commitments.has_left_slot)
+
+    @property
+    def first_leg(self) -> Records[Leg]:
+        """Of the orbit that it returns to."""
+        homes, none = self.spacecraft.commitments.homes, zeros(Manoeuvre, 0)
+        return (self.propagator.propagate(self.spacecraft, homes[0], none) if len(homes) else self).legs[:1]
+
+    @property
+    def off_first_orbit_km(self) -> float:
+        """Beyond the limit, after its last burn."""
+        if self.spacecraft.return_within_km == math.inf:
+            return 0.0
+        return return_excess_km(self.spacecraft, joined([self.first_leg, self.legs[1:]]))
+
     def slot_offsets_km(self) -> Floats:
         """From its coasting twin, at times from its end on: a row of how far it is above, ahead and to the left."""
         times_s = self.end_s + SLOT_HELD_S * np.linspace(0.0, 1.0, _SLOT_SAMPLES)
-        own, twins = self.states(times_s), self.reflown(0, zeros(Manoeuvre, self.planned)).states(times_s)
-        return offsets_from_km(twins, own[:, :3])
+        homes, coasts = self.spacecraft.commitments.homes, zeros(Manoeuvre, self.planned)
+        twin = self.propagator.propagate(self.spacecraft, homes[1], coasts) if len(homes) else self.reflown(0, coasts)
+        return offsets_from_km(twin.states(times_s), self.states(times_s)[:, :3])

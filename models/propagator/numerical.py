@@ -116,9 +116,14 @@ class NumericalTrajectory(Trajectory):
         return states_along(self.forces, self.arcs, times_s)
 
     @functools.cached_property
-    def powered(self) -> list[FlownArc]:
+    def fired(self) -> list[FlownArc]:
         """The arcs that start with a burn."""
         return [arc for arc in self.arcs if arc.burn_s or arc.impulse_km_s.any()]
+
+    @functools.cached_property
+    def powered(self) -> list[FlownArc]:
+        """Those of the plan's own burns, which are all but the frozen ones."""
+        return self.fired[len(self.spacecraft.commitments.frozen) :]
 
     @functools.cached_property
     def burns(self) -> Records[Burn]:
@@ -143,27 +148,29 @@ class NumericalTrajectory(Trajectory):
     @functools.cached_property
     def dispersion(self) -> Dispersion:
         spacecraft = self.spacecraft
-        burns = [FlownBurn(arc.start_s, arc.state, arc.impulse_km_s, arc.thrust, arc.burn_s) for arc in self.powered]
+        burns = [FlownBurn.of_numbers(own) for own in spacecraft.commitments.unmeasured.tolist()]
+        burns += [FlownBurn(arc.start_s, arc.state, arc.impulse_km_s, arc.thrust, arc.burn_s) for arc in self.fired]
         return Dispersion(spacecraft.margins, self.forces, spacecraft.drag_area_km2 / spacecraft.mass_kg, burns)
 
     @functools.cached_property
     def excess_km(self) -> float:
         spacecraft, excess_km = self.spacecraft, 0.0
-        if spacecraft.return_within_km < math.inf and self.powered:
+        if spacecraft.return_within_km < math.inf and (self.fired or spacecraft.commitments.has_left_orbit):
             first, last = self.mean_apsides_km
             excess_km += max(np.abs(np.subtract(last, first)).max() - INSIDE_LIMIT * spacecraft.return_within_km, 0.0)
         if spacecraft.max_radius_km < math.inf:
             positions_km = self.ephemeris.states[self.ephemeris.times_s <= self.end_s + NODE_STEP_S, :3]
             top_km = math.sqrt((positions_km**2).sum(axis=1).max(initial=0))
             excess_km += max(top_km + _DIP_KM - spacecraft.max_radius_km, 0.0)
-        if spacecraft.return_to_slot_km < math.inf and self.powered:
+        if spacecraft.return_to_slot_km < math.inf and (self.fired or spacecraft.commitments.has_left_slot):
             excess_km += max(self._farthest_from_twin_km() - _INSIDE_SLOT * spacecraft.return_to_slot_km, 0.0)
         return float(excess_km)
 
     @functools.cached_property
     def twin(self) -> Ephemeris:
         """The flight with no burn, until the slot has been held and a revolution beyond."""
-        start, mass_kg = _before_burn(self.arcs[0]), self.spacecraft.mass_kg
+        start, mass_kg, bound = _before_burn(self.arcs[0]), self.spacecraft.mass_kg, self.spacecraft.commitments
+        start, mass_kg = (bound.homes[1], bound.slot_mass_kg) if len(bound.homes) else (start, mass_kg)
         drag_km2_kg, step_s = self.spacecraft.drag_area_km2 / mass_kg, self.arcs[0].step_s
         arc = FlownArc(0.0, self.end_s + SLOT_HELD_S + _BEYOND_END_S, start, np.zeros(3), mass_kg, drag_km2_kg, step_s)
         return _tabulated(self.forces, arc)[0]
@@ -178,10 +185,8 @@ class NumericalTrajectory(Trajectory):
     @functools.cached_property
     def mean_apsides_km(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The radii of the mean perigee and apogee: at the start, and after the last burn."""
-        first = mean_shape(_before_burn(self.arcs[0]), self.forces).apsides_km
-        if not self.powered:
-            return first, first
-        last = self.powered[-1]
+        first = mean_shape([*self.spacecraft.commitments.homes, _before_burn(self.arcs[0])][0], self.forces).apsides_km
+        last = (self.fired or self.arcs[:1])[-1]
         state = self.states(np.array([last.end_s]))[0] if last.burn_s else last.state
         return first, mean_shape(state, self.forces).apsides_km
 
@@ -212,7 +217,7 @@ class NumericalPropagator(Propagator[Floats]):
 
         The flight is whole unless it re-enters, or climbs so far that its revolutions outlast the ephemeris.
         """
-        planet, state, mass_kg = self.forces.planet, start, spacecraft.mass_kg
+        planet, state, mass_kg = self.forces.planet, start, spacecraft.mass_kg + spacecraft.commitments.frozen_kg
         arcs, parts, mean_km = list[FlownArc](), list[Ephemeris](), 0.0
         up_until_s = spans[-1].end_s if spans else 0.0
         is_whole, floor_km = up_until_s == self.end_s, spacecraft.min_radius_km - planet.radius_km
@@ -252,7 +257,11 @@ class NumericalPropagator(Propagator[Floats]):
     ) -> Iterator[tuple[CoastSpan, Floats, Thrust]]:
         """Each with its impulse and its thrust. `now` gives the state and the mass that those so far have led to."""
         count, last_s, none = 0, -math.inf, (np.zeros(3), Thrust())
+        frozen_s = spacecraft.commitments.last_frozen_s
         for number, span in enumerate(spans):
+            if span.start_s <= frozen_s:
+                yield from _frozen_stretches(spacecraft, span.end_s, now) if span.end_s > frozen_s else ()
+                continue
             state, mass_kg = now()
             local = _within_limits(spacecraft, mass_kg, guidance(number, state, mass_kg))
             if count >= spacecraft.max_burns or not local.any():
@@ -282,6 +291,7 @@ class NumericalPropagator(Propagator[Floats]):
                 is_clear = cut_s > start_s and (
                     stop_s == self.end_s or stop_s - cut_s >= gap_s or spacecraft.has_thruster
                 )
+                is_clear &= cut_s >= spacecraft.commitments.last_frozen_s + gap_s
                 spans.append(CoastSpan(cut_s, next_s, cut_s in burns_m_s or is_clear))
         return spans
 
@@ -293,6 +303,20 @@ class NumericalPropagator(Propagator[Floats]):
         braking_km_s2 = drag_km_s2(self.forces, max(a_km * (1 - e), self.forces.planet.radius_km), drag_km2_kg)
         gap_s = LONGEST_GAP_S * max(math.sqrt(_HEAVY_DRAG_KM_S2 / (braking_km_s2 + 1e-30)) / 3, 1.0)
         return _LIGHT_DRAG_STEP_S if braking_km_s2 < _LIGHT_DRAG_KM_S2 else STEP_S, min(gap_s, _LONGEST_LIGHT_GAP_S)
+
+
+def _frozen_stretches(
+    spacecraft: Spacecraft, until_s: float, now: Callable[[], tuple[Floats, float]]
+) -> Iterator[tuple[CoastSpan, Floats, Thrust]]:
+    """From the start, through the frozen burns."""
+    frozen, none = spacecraft.commitments.frozen, np.zeros(3)
+    if frozen[0, 0] > 0:
+        yield CoastSpan(0.0, float(frozen[0, 0]), False), none, Thrust()
+    for (time_s, duration_s, *delta_v_m_s), next_s in zip(frozen.tolist(), [*frozen[1:, 0], until_s], strict=True):
+        local, cutoff_s = 1e-3 * np.array(delta_v_m_s), time_s + duration_s
+        if duration_s:
+            yield CoastSpan(time_s, cutoff_s, False), none, thrust_along(spacecraft, now()[1], local)
+        yield CoastSpan(cutoff_s, float(next_s), False), local * (not duration_s), Thrust()
 
 
 def _within_limits(spacecraft: Spacecraft, mass_kg: float, delta_v_km_s: Floats) -> Floats:

@@ -19,6 +19,30 @@ SLOT_HELD_S = 2 * DAY_S
 _OUTSIDE_LIMIT = 1 + 1e-9
 
 
+class Commitments(NamedTuple):
+    """What an earlier plan has bound a satellite to."""
+
+    frozen: Floats = np.zeros((0, 5))
+    """Burns that come before all others, whatever the rules: rows of a time, a length and a delta-v (m/s)."""
+    frozen_kg: float = 0.0
+    """Their fuel, which is on board at the start beyond `mass_kg`."""
+    homes: Floats = np.zeros((0, 6))
+    """If it returns to other than its start: a state on its first orbit, and the state of its slot."""
+    slot_mass_kg: float = 0.0
+    has_left_slot: bool = False
+    has_left_orbit: bool = False
+    unmeasured: Floats = np.zeros((0, 15))
+    """The `FlownBurn.numbers` of those before the start whose errors no orbit has shown yet."""
+
+    @property
+    def frozen_s(self) -> Floats:
+        return np.column_stack([self.frozen[:, 0], self.frozen[:, 0] + self.frozen[:, 1]])
+
+    @property
+    def last_frozen_s(self) -> float:
+        return float(self.frozen[-1, 0] + self.frozen[-1, 1]) if len(self.frozen) else -math.inf
+
+
 class Spacecraft(NamedTuple):
     """A limit that is left out does not apply. All numbers are floats, or the kernels are compiled anew."""
 
@@ -53,6 +77,7 @@ class Spacecraft(NamedTuple):
     return_to_slot_km: float = math.inf
     """How near its coasting twin it must be from the end on."""
     fuel_cost: FuelCost = FuelCost()
+    commitments: Commitments = Commitments()
 
     @property
     def has_thruster(self) -> bool:

@@ -20,7 +20,8 @@ def power_steps(
     dark_s = np.array([[-math.inf, math.inf]])
     if len(trajectory.ephemeris.times_s):
         dark_s = shadows_s(trajectory.ephemeris, detector.sky.sun, detector.forces.planet.radius_km + SPARE_KM)
-    burns_s = merged(np.column_stack([trajectory.burns["time_s"], trajectory.burns["time_s"] + durations_s]))
+    burns_s = np.column_stack([trajectory.burns["time_s"], trajectory.burns["time_s"] + durations_s])
+    burns_s = merged(trajectory.spacecraft.commitments.frozen_s, burns_s)
     edges_s = np.unique(
         np.clip(np.concatenate([[from_s], dark_s.ravel(), burns_s.ravel(), ends_s]), from_s, ends_s[-1])
     )

@@ -24,6 +24,8 @@ class Equipment(NamedTuple):
     power: Power | None = None
     stored_gb: float = 0.0
     """At the period's start."""
+    stored_looks: int = 0
+    """The same at the first period's start, where looks are counted."""
 
 
 class Antennas(NamedTuple):
@@ -49,6 +51,9 @@ class Resources(NamedTuple):
     most_contacts: int = 1000
     """In one period, where the scheduler books them."""
 
+    def stored_looks(self, satellite: int, period: int) -> int:
+        return 0 if period else self.equipment_of(satellite).stored_looks
+
     def equipment_of(self, satellite: int) -> Equipment:
         return self.equipment[satellite] if self.equipment else Equipment()
 
@@ -65,7 +70,7 @@ class Orders:
     """A target of priority zero is not wanted."""
     period: int = 0
     """An index into the detectors' periods."""
-    looks_each: int = 1
+    looks_each: Ints | int = 1
     """How many make a target done."""
     areas: Ints | None = None
     """The area of which a target is a cell, or −1. None if no target is one."""

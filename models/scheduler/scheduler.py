@@ -71,6 +71,7 @@ class Schedule:
         table, offered = self.accesses, self.accesses.fleet[satellite].contacts
         looks = self.chosen if looks is None else looks
         numbers = np.unique(table.contact[looks[table.satellite[looks] == satellite]])
+        numbers = np.union1d(numbers, table.emptying[satellite]) if satellite in table.emptying else numbers
         return offered[numbers[numbers < len(offered)]]  # an unfinished plan has one yet to come
 
 
@@ -155,6 +156,6 @@ def _by_importance(accesses: AccessTable, chosen: Ints, scarce_first: bool) -> I
     next_s = np.empty(len(order))
     next_s[order] = np.where(np.diff(accesses.target[order], append=-1), np.inf, np.roll(accesses.time_s[order], -1))
     orders, targets = accesses.orders, accesses.target[chosen]
-    has_spare = np.bincount(accesses.target)[targets] > orders.looks_each
+    has_spare = (np.bincount(accesses.target, minlength=len(orders.priorities)) > orders.looks_each)[targets]
     ranks = [-orders.priorities[targets], has_spare]
     return np.lexsort((-next_s[chosen], *(ranks if scarce_first else ranks[::-1])))

@@ -72,5 +72,5 @@ def least_oblique(accesses: AccessTable, targets: Ints, finish_s: float, pairs: 
     values = np.where(wanted, _TARGET_FIRST - accesses.off_nadir_rad, 0.0)
     if pairs is None:
         return accesses.best_singles(values)
-    values = np.where(pairs.value > 0, np.minimum(values[pairs.first], values[pairs.second]), 0.0)
+    values = np.where(pairs.value > 0, np.minimum(values[pairs.first], np.append(values, np.inf)[pairs.second]), 0.0)
     return best_pairs(accesses, pairs._replace(value=values))

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -37,6 +37,8 @@ class AccessTable(LookTable):
     resources: Resources
     is_booked: bool
     """Whether the optimizer is to book the contacts. Then `contact` says nothing, and storage is left to it."""
+    emptying: Mapping[int, int]
+    """For each satellite that starts with looks on board, the contact that delivers them, if any does."""
 
     def without(self, looks: Ints) -> Self:
         columns = ("time_s", "satellite", "target", "height_km", "quality", "contact", "off_nadir_rad", "look")
@@ -76,10 +78,20 @@ class AccessTable(LookTable):
     def best(self, options: Options, most_per_target: Ints | None = None) -> Ints:
         """The best options that fit the storage: by default at most one per target."""
         most = np.ones(len(self.orders.priorities), np.int64) if most_per_target is None else most_per_target
+        rooms = self._rooms
         if self.orders.shares is not None and self.storage < math.inf:
             shares = self.orders.shares[self.target[options.first]]
-            return choose_strips(options, shares, self.observation, self.load, self.storage, most)
-        return choose(options, self.load, self.storage, most)
+            return choose_strips(options, shares, self.observation, self.load, rooms, most)
+        return choose(options, self.load, rooms, most)
+
+    @functools.cached_property
+    def _rooms(self) -> Floats:
+        """Per load."""
+        rooms = np.full(self.load.max(initial=0) + 1, float(self.storage))
+        for satellite, contact in self.emptying.items():
+            own = self.load[(self.satellite == satellite) & (self.contact == contact)][:1]
+            rooms[own] = np.maximum(rooms[own] - self.resources.stored_looks(satellite, self.orders.period), 0)
+        return rooms
 
     def best_singles(self, values: Floats, most_per_target: Ints | None = None) -> Ints:
         """`best`, among single looks of these `values`."""
@@ -99,7 +111,7 @@ def access_table(
 
     No look is made during a transmission: the look gives way, or with `looks_first` the contact does.
     """
-    parts, stranded, first = [], [], 0
+    parts, stranded, first, emptying = [], [], 0, {}
     for satellite, own in enumerate(fleet):
         detector, looks = own.detector, period_looks(own, orders.period, resources)
         end_s, first, numbers = detector.periods[orders.period].end_s, first + len(looks), first + np.arange(len(looks))
@@ -112,6 +124,8 @@ def access_table(
             looks, numbers = looks[is_clear], numbers[is_clear]
             delivery = deliveries(looks["time_s"], times_s[usable], duration_s, end_s)
             contact = np.append(usable, len(times_s) if satellite in unfinished else UNDELIVERED)[delivery]
+            if resources.stored_looks(satellite, orders.period) and (times_s[usable[:1]] + duration_s <= end_s).any():
+                emptying[satellite] = int(usable[0])
         stranded.append(looks["site"][contact == UNDELIVERED])
         looks, numbers, contact = looks[is_sent := contact != UNDELIVERED], numbers[is_sent], contact[is_sent]
         height_km = looks["radius_km"] - detector.forces.planet.radius_km
@@ -121,7 +135,7 @@ def access_table(
         )
     time_s, satellites, target, height_km, contact, angle_rad, numbers = map(np.concatenate, zip(*parts, strict=True))
     columns = time_s, satellites, target, height_km, orders.quality(satellites, height_km), contact, angle_rad, numbers
-    return AccessTable(*columns, np.concatenate(stranded), fleet, orders, resources, is_booked)
+    return AccessTable(*columns, np.concatenate(stranded), fleet, orders, resources, is_booked, emptying)
 
 
 def period_looks(accesses: Accesses[Trajectory], period: int, resources: Resources) -> Records[Pass]:

@@ -67,6 +67,9 @@ def with_tables_as_inputs(document: Document, model: type[BaseModel]) -> tuple[D
             return {name: replaced(item, fields.get(name), (*key, name)) for name, item in value.items()}
         if not isinstance(value, list):
             return value
+        if annotation == tuple[Path, ...]:  # Each item is a file or a table.
+            items = [value] if value and isinstance(value[0], dict) and document.is_from_python(key) else value
+            return [replaced(item, Path, (*key, index)) for index, item in enumerate(items)]
         is_table = Path in kinds and document.is_from_python(key) and all(isinstance(row, dict) for row in value)
         if not is_table or (fields and all(row.keys() <= fields.keys() for row in value)):
             return [replaced(item, annotation, (*key, index)) for index, item in enumerate(value)]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple, Self, TypeVar, cast
 
+import numpy as np
+
 from overflight.models.constants import Floats, Planet, Vector
 from overflight.models.forces import ForceModel
 from overflight.models.power import Power
@@ -16,6 +18,7 @@ from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import FieldOfView
 from overflight.models.tle import Sgp4Elements
 from overflight.problems.inputs.remarks import IgnoredColumn
+from overflight.problems.observation.past import Past, SatellitePast
 
 Height = TypeVar("Height", float, Floats)
 State = tuple[float, float, float, float, float, float]
@@ -45,6 +48,9 @@ class ImageTerms(NamedTuple):
     clouds: tuple[tuple[float, float], ...] = ()
     """Times, and the share of cloud that is forecast for each."""
 
+    def cloud_at(self, time_s: float) -> float:
+        return float(np.interp(time_s, *np.transpose(self.clouds)))
+
 
 ANY_IMAGE = ImageTerms()
 
@@ -72,6 +78,8 @@ class Site:
     max_gap_s: float | None = None
     """In a monitor task, in place of the task's."""
     image: ImageTerms = ANY_IMAGE
+    earlier_s: tuple[float, ...] = ()
+    """Among a replan's first targets: the looks before the epoch that later ones build on."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +111,7 @@ class Route:
     """The window that its file asks for."""
     max_off_nadir_rad: float = math.inf
     max_gap_s: float | None = None
+    earlier_s: tuple[float, ...] = ()
 
     @property
     def window_s(self) -> tuple[float, float]:
@@ -239,6 +248,15 @@ class Satellite:
     """In place of the downlink's count of looks. A transmission then lasts as long as the plan says."""
     downlink_gb_s: float = 0.0
     power: Power | None = None
+    designator: str = ""
+    item: int = 0
+    """The place in the campaign's list of satellites that gave it."""
+    past: SatellitePast | None = None
+
+    @property
+    def start_mass_kg(self) -> float:
+        """Frozen burns are beyond a plan's choice, so `fuel_kg` and the limits count from after them."""
+        return self.dry_kg + self.fuel_kg + (self.past.frozen_kg if self.past else 0.0)
 
     @property
     def may_burn(self) -> bool:
@@ -387,6 +405,9 @@ class Scenario:
     """Then no satellite burns, and their states are in TEME."""
     time_step_s: float = 0.0
     has_clouds: bool = False
+    past: Past | None = None
+    first_targets: tuple[Site | Route, ...] = ()
+    """In a replan, those of the first task, with what is still wanted of each."""
 
     @functools.cached_property
     def has_resources(self) -> bool:

@@ -3,7 +3,7 @@
 import csv
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -85,3 +85,11 @@ def _burn_cells(event: Event) -> dict[str, Cell]:
 
 def _rounded(value: float) -> float:
     return round(float(value), _DECIMALS) + 0.0  # The sum turns −0.0 into 0.0.
+
+
+def table_text(columns: Sequence[str], rows: Iterable[Sequence[Cell | None]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [columns, *([inert(own) if isinstance(own, str) else own for own in row] for row in rows)]
+    )
+    return BYTE_ORDER_MARK + text.getvalue()

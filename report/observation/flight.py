@@ -68,7 +68,12 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
         sidereal_rad=scenario.sidereal_rad,
         planet=scenario.planet,
         satellites=tuple(
-            replace(satellite_trajectory(scenario, satellite.name, own), catalogue_number=satellite.catalogue_number)
+            replace(
+                satellite_trajectory(scenario, satellite.name, own),
+                catalogue_number=satellite.catalogue_number,
+                designator=satellite.designator,
+                drag=(1e6 * satellite.drag_area_km2 / (satellite.drag_coefficient or 1.0), satellite.drag_coefficient),
+            )
             for satellite, own in zip(scenario.satellites, flown, strict=True)
         ),
         events=tuple(
@@ -121,7 +126,7 @@ def _event(
         place = task_targets(scenario, scenario.tasks[event.task])[event.target]
         details["dwell_s"] = scenario.satellites[row.satellite - 1].sensor.dwell_on_s(place)
         if place.image.clouds:
-            details["cloud_percent"] = round(100 * float(np.interp(row.time_s, *np.transpose(place.image.clouds))), 3)
+            details["cloud_percent"] = round(100 * place.image.cloud_at(row.time_s), 3)
     return Event(
         kind=_KINDS[Action(row.action)],
         time_s=row.time_s,

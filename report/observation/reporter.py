@@ -8,10 +8,12 @@ from overflight.problems.observation.claims.schedules import kept_out
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 from overflight.report.content import Section, Tile
-from overflight.report.flight import Flight
+from overflight.report.flight import ContactRow, Flight, Footprint
 from overflight.report.observation.accesses import add_accesses
 from overflight.report.observation.areas import area_section
+from overflight.report.observation.contacts import contact_rows
 from overflight.report.observation.flight import observation_flight
+from overflight.report.observation.footprints import footprints_of
 from overflight.report.observation.heights import height_charts
 from overflight.report.observation.outcome import SolutionOutcome, by_whole_targets, task_outcomes
 from overflight.report.observation.resources import resource_charts
@@ -29,6 +31,12 @@ from overflight.report.timeline import entries_of, lanes_figure, timeline_chart,
 class ObservationReporter(Reporter[Scenario]):
     def flight(self) -> Flight:
         return self._flight
+
+    def footprints(self) -> list[Footprint]:
+        return footprints_of(self.scenario, self._flight)
+
+    def contacts(self) -> list[ContactRow]:
+        return contact_rows(self.scenario, self._flight, read_rows(self.files[SOLUTION_NAME]))
 
     def tiles(self, verdict: Verdict) -> list[Tile]:
         """An invalid solution has no score, and so no tiles."""

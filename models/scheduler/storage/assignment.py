@@ -40,14 +40,15 @@ class _Search(NamedTuple):
     """The nodes that have a loss: first those for which it is final."""
 
 
-def assign(target: Ints, load: Ints, value: Floats, wished: NDArray[np.bool_], storage: int) -> NDArray[np.bool_]:
-    """Which options to take, with at most `storage` in a load and no more for a target than it has among `wished`.
+def assign(target: Ints, load: Ints, value: Floats, wished: NDArray[np.bool_], rooms: Ints | int) -> NDArray[np.bool_]:
+    """Which options to take, with at most its `rooms` in a load and no more for a target than it has among `wished`.
 
     Values are positive, and `wished` marks each target's most valuable options.
     """
     target_count = int(target.max()) + 1
     ends, count = np.concatenate([target, target_count + load]), target_count + int(load.max()) + 1
-    price = np.zeros(count)
+    price, room = np.zeros(count), -np.bincount(target_count + load[wished], minlength=count)
+    room[target_count:] += rooms
     np.maximum.at(price, target[~wished], value[~wished])
     graph = _Graph(
         target_count,
@@ -56,7 +57,7 @@ def assign(target: Ints, load: Ints, value: Floats, wished: NDArray[np.bool_], s
         target + target_count + load,
         value,
         wished.copy(),
-        storage - np.bincount(target_count + load[wished], minlength=count),
+        room,
         price,
     )
     _relieve(graph, _Search(np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count, np.int64)))

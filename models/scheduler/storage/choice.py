@@ -35,8 +35,8 @@ def during_contact(look_times_s: Floats, contact_times_s: Floats, duration_s: fl
     return np.where(look_times_s <= starts_s + duration_s + spare_s, contact, -1)
 
 
-def choose(options: Options, load_of_look: Ints, storage: float, most_per_target: Ints) -> Ints:
-    """The options of greatest total value, with at most `storage` looks in any one load.
+def choose(options: Options, load_of_look: Ints, rooms: Floats | float, most_per_target: Ints) -> Ints:
+    """The options of greatest total value, with at most its `rooms` of looks in each load.
 
     Among single looks the choice is the best there is. With pairs it is nearly that.
     """
@@ -44,15 +44,16 @@ def choose(options: Options, load_of_look: Ints, storage: float, most_per_target
     order = order[options.value[order] > 0]
     targets = options.target[order]
     wished = np.arange(len(order)) - np.searchsorted(targets, targets) < most_per_target[targets]
-    if np.bincount(load_of_look[looks_of(options, order[wished])]).max(initial=0) <= storage:
+    rooms = np.broadcast_to(rooms, load_of_look.max(initial=0) + 1)
+    if (np.bincount(load_of_look[looks_of(options, order[wished])], minlength=len(rooms)) <= rooms).all():
         return order[wished]
 
     values, loads = options.value[order], load_of_look[options.first[order]]
     pairs = np.flatnonzero(options.second[order] != NO_LOOK)
     if not len(pairs):
-        return order[assign(targets, loads, values, wished, int(storage))]
+        return order[assign(targets, loads, values, wished, rooms[: loads.max() + 1].astype(np.int64))]
     loads = np.concatenate([loads, load_of_look[options.second[order[pairs]]]])
-    limits = np.concatenate([most_per_target, np.full(loads.max() + 1, int(storage))])
+    limits = np.concatenate([most_per_target, rooms[: loads.max() + 1].astype(np.int64)])
     everyone = np.arange(len(order))
     users, used = np.concatenate([everyone, everyone, pairs]), np.concatenate([targets, len(most_per_target) + loads])
     return order[pack(values, users, used, limits)]

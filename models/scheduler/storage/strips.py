@@ -25,13 +25,19 @@ class _Bundles(NamedTuple):
 
 
 def choose_strips(
-    options: Options, weights: Floats, strip_of_look: Ints, load_of_look: Ints, storage: float, most_per_target: Ints
+    options: Options,
+    weights: Floats,
+    strip_of_look: Ints,
+    load_of_look: Ints,
+    rooms: Floats | float,
+    most_per_target: Ints,
 ) -> Ints:
-    """Like `choose`, with at most `storage` strips in any one load. `weights` say how much of a target each is."""
+    """Like `choose`, with at most its `rooms` of strips in each load. `weights` say how much of a target each is."""
     load_of_strip = np.zeros(strip_of_look.max(initial=0) + 1, np.int64)
     load_of_strip[strip_of_look] = load_of_look
     wished = choose(options, load_of_look, np.inf, most_per_target)
-    if np.bincount(load_of_strip[np.unique(strip_of_look[looks_of(options, wished)])]).max(initial=0) <= storage:
+    rooms, strips = np.broadcast_to(rooms, load_of_look.max(initial=0) + 1), strip_of_look[looks_of(options, wished)]
+    if (np.bincount(load_of_strip[np.unique(strips)], minlength=len(rooms)) <= rooms).all():
         return wished
 
     worthy = np.flatnonzero(options.value > 0)
@@ -46,15 +52,15 @@ def choose_strips(
         options.target[order],
         (options.value * weights)[order],
     )
-    kept = _kept_strips(bundles, load_of_strip, int(storage), most_per_target.copy())
+    kept = _kept_strips(bundles, load_of_strip, rooms.astype(np.int64), most_per_target.copy())
     options = options._replace(value=options.value * (kept[needs[0]] & kept[needs[1]]))
     return choose(options, load_of_look, np.inf, most_per_target)
 
 
 @compiled
-def _kept_strips(bundles: _Bundles, load_of_strip: Ints, storage: int, left: Ints) -> Flags:
+def _kept_strips(bundles: _Bundles, load_of_strip: Ints, room: Ints, left: Ints) -> Flags:
     """`left` counts how many more options each target may have. A gain is worked out again only when it is on top."""
-    kept, room = np.zeros(len(load_of_strip), np.bool_), np.full(load_of_strip.max() + 1, storage)
+    kept = np.zeros(len(load_of_strip), np.bool_)
     waiting = [(-_gain(bundles, index, kept, left), index) for index in range(len(bundles.one))]
     heapq.heapify(waiting)
     while waiting:

@@ -203,6 +203,7 @@ def _equip(table: AccessTable, satellite: int, onboard: Onboard, shares_antennas
     if equipment.storage_gb is None:
         onboard["capacity"], onboard["sent_per_s"] = resources.storage, math.inf
         onboard["shortest_contact_s"] = detector.receivers.duration_s
+        onboard["stored_at_start"] = resources.stored_looks(satellite, table.orders.period) * onboard["has_store"]
     else:
         onboard["capacity"], onboard["sent_per_s"] = equipment.storage_gb, equipment.downlink_gb_s
         onboard["shortest_contact_s"], onboard["stored_at_start"] = step_s or _SHORTEST_CONTACT_S, equipment.stored_gb

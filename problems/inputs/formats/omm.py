@@ -134,7 +134,7 @@ def _catalogue(messages: Sequence[_Message], source: str) -> CatalogueEntries:
         {"X", "X_DOT"} <= known and not {"MEAN_ANOMALY", "MEAN_ELEMENT_THEORY"} <= known and "MEAN_MOTION" not in known
     )
     if is_state or not _count_keywords(list(keywords)):
-        advice = " Give a state vector under the key `state`." if is_state else ""
+        advice = " Give a state vector under the key `state`, or this file under `opm` or `oem`." if is_state else ""
         raise InputError(f"{source}: {_NEITHER if messages else 'the file holds no element sets.'}{advice}")
     entries, used, dragless = [], set(_USED), 0
     for where, values in messages:

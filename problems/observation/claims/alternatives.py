@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overflight.problems.family import Alternative, Verdict
+from overflight.problems.observation.claims.steadiness import steadiest
 from overflight.problems.observation.objectives.preference import Standing, contenders
 from overflight.problems.observation.scenario import Scenario
 from overflight.problems.words import amount
@@ -20,6 +21,7 @@ def worth_keeping(scenario: Scenario, verdicts: Sequence[Verdict]) -> list[int]:
         Standing(own.merit, [own.score[name] for name in names], _fuel_cost_kg(own), len(own.steps)) for own in verdicts
     ]
     kept = contenders(scenario, plans)
+    kept = list(dict.fromkeys([steadiest(scenario, verdicts, kept[0]), *kept])) if scenario.past else kept
     preferred, steps = verdicts[kept[0]], dict[float, int]()
     least_kg = _fuel_kg(preferred)
     for index in sorted(range(len(verdicts)), key=lambda index: (-_total(verdicts[index]), _fuel_kg(verdicts[index]))):
@@ -50,6 +52,8 @@ def alternatives(verdicts: Sequence[Verdict]) -> list[Alternative]:
     if _total(best := verdicts[leader]) > _total(own):
         gain = "does a little better" if own.score_is_detail else f"scores {_total(best):.6g}"
         note = f"Within slack_min of the best plan, less fuel wins. Another {gain}, on more fuel: {best.headline}."
+        if "burns_changed" in own.figures:
+            note = f"Another plan {gain}, but not by enough to pay for a change: {best.headline}."
         found.append(Alternative("best-score", leader, note))
     return found
 

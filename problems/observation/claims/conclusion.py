@@ -50,7 +50,9 @@ def conclusion_of(scenario: Scenario, verdict: Verdict, states: Sequence[Mapping
     # The baseline has only the quick schedule, which on a large job would credit the burns with the scheduler's gain.
     chosen = ScheduleShape.of(scenario).targets
     is_unfair = max(chosen) > _MOST_QUICKLY_SCHEDULED or (any(chosen) and not verdict.figures["dv_m_s"])
-    unbounded = replace(causes, notes=notes, is_open=True, hides_baseline=has_free_orbit or is_unfair)
+    unbounded = replace(
+        causes, notes=notes, is_open=True, hides_baseline=has_free_orbit or is_unfair or bool(scenario.past)
+    )
     if judgement.beaten:
         return replace(unbounded, notes=(*notes, _WITHDRAWN), refuted=f"no plan {claim(scenario, judgement.beaten)}")
     if not judgement.bounds:

@@ -52,7 +52,8 @@ def rows_of(plan: NumericalPlan) -> list[Row]:
     model, rows = plan.model, []
     for satellite, events in enumerate(_events(model, least_oblique_schedules(model, plan.outcomes))):
         trajectory, start = plan.trajectories[satellite], model.start_state(satellite, plan.elements)
-        rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, trajectory.spacecraft.mass_kg))
+        mass_kg = model.scenario.satellites[satellite].start_mass_kg
+        rows.append(_row(satellite, (0.0, Action.START, 0), start, _NO_IMPULSE, mass_kg))
         rows += _flight_rows(
             satellite, trajectory, sorted(events, key=lambda own: (own[0], rank_at_an_instant(own[1]), own[2]))
         )
@@ -80,7 +81,7 @@ def _events(model: MissionModel, schedules: Sequence[Schedule]) -> list[set[_Eve
 def _flight_rows(satellite: int, trajectory: NumericalTrajectory, events: list[_Event]) -> list[Row]:
     rows: list[Row] = []
     times_s = np.array([time_s for time_s, _, _ in events])
-    burns_s = [arc.start_s for arc in trajectory.powered if arc.start_s <= trajectory.up_until_s]
+    burns_s = [arc.start_s for arc in trajectory.fired if arc.start_s <= trajectory.up_until_s]
     last_s = max([*times_s[-1:], *burns_s[-1:]], default=-1.0)
     for arc in (arc for arc in trajectory.arcs if arc.start_s <= last_s):
         if arc.burn_s:

@@ -26,12 +26,13 @@ from overflight.problems.observation.solution.trajectories import trajectory_of_
 def encode(scenario: Scenario, rows: Sequence[Row]) -> Floats:
     """The open-loop vector of a valid solution. Raises `InputError` if no vector can hold its burns."""
     model = model_of(scenario)
-    for satellite, own in zip(scenario.satellites, elements_and_burns(model, rows)[1], strict=True):
+    plan = plan_of(model, rows)
+    for satellite, own in zip(scenario.satellites, (own.asked_burns for own in plan.trajectories), strict=True):
         if len(own) > (slots := model.layout.slot_count):
             raise InputError(f"{satellite.name} has {len(own):,} burns, and a vector has room for {slots:,}")
         if np.abs(impulses_m_s(own)).max(initial=0.0) > (most_m_s := model.layout.max_impulse_m_s) + 1e-6:
             raise InputError(f"{satellite.name} has a burn of over {most_m_s:g} m/s in one axis, which no vector holds")
-    return np.clip(plan_of(model, rows).vector(), *model.layout.bounds)
+    return np.clip(plan.vector(), *model.layout.bounds)
 
 
 def plan_of(model: MissionModel, rows: Sequence[Row]) -> NumericalPlan:
@@ -63,7 +64,8 @@ def elements_and_burns(model: MissionModel, rows: Sequence[Row]) -> tuple[Floats
         own = [row for row in rows if row.satellite == satellite + 1]
         if satellite in model.layout.free:
             _set_elements(model, satellite, np.array(own[0].position_km + own[0].velocity_km_s), elements)
-        burns.append(_spaced(model, satellite, trajectory_of_rows(model.scenario, own, own[-1].time_s).burns))
+        listed = trajectory_of_rows(model.scenario, own, own[-1].time_s).burns
+        burns.append(_spaced(model, satellite, listed[len(model.fleet[satellite].commitments.frozen) :]))
     return elements, burns
 
 

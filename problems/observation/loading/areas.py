@@ -1,7 +1,7 @@
 """Areas: from a target's polygons or radius to the cells that stand for it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,15 +35,28 @@ class _Steps(NamedTuple):
 
 
 def with_areas(
-    scenario: Scenario, places: Sequence[ListedPlace], step_km: float | None, surface: Surface, remarks: Remarks
+    scenario: Scenario,
+    places: Sequence[ListedPlace],
+    step_km: float | None,
+    surface: Surface,
+    remarks: Remarks,
+    known_km: Mapping[int, float],
 ) -> Scenario:
-    """The scenario with cells in place of each target that has a region. Their ids follow the greatest given."""
+    """The scenario with cells in place of each target that has a region. Their ids follow the greatest given.
+
+    `known_km` has the steps of the areas that an earlier plan has cut, by their ids.
+    """
     shaped = [index for index, place in enumerate(places) if place.region]
     if not shaped:
         return scenario
     regions = [places[index].region for index in shaped]
     steps = _steps(scenario, regions, step_km)
-    cut, coarsening = _cut(regions, steps, MAX_TARGETS - len(places) + len(shaped), may_coarsen=step_km is None)
+    if not step_km:
+        pairs = zip(shaped, steps.of_areas_km, strict=True)
+        steps = steps._replace(of_areas_km=[known_km.get(places[index].id, own_km) for index, own_km in pairs])
+    cut, coarsening = _cut(
+        regions, steps, MAX_TARGETS - len(places) + len(shaped), may_coarsen=not (step_km or known_km)
+    )
     if coarsening > 1:
         remarks.warnings.append(
             f"The areas' cells are {coarsening:.2g} times as wide as the swaths call for, since a campaign has at most "

@@ -14,6 +14,7 @@ from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.time_columns import claim_times, read_times
 from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.inputs.unused import report_unused
+from overflight.problems.observation.loading.history_file import History
 from overflight.problems.observation.scenario import Site
 from overflight.problems.observation.solution.wording import named
 
@@ -28,15 +29,18 @@ _COLUMNS = (
 )
 
 
-def with_forecasts(path: Path, targets: Sequence[Site], period: CampaignSpan, remarks: Remarks) -> tuple[Site, ...]:
+def with_forecasts(
+    path: Path, targets: Sequence[Site], period: CampaignSpan, remarks: Remarks, history: History | None
+) -> tuple[Site, ...]:
     """Each target that is wanted needs a forecast for all the time in which it is."""
-    listing = read_listing(path, _COLUMNS)
-    if (texts := claim_times(listing, period)) is None:
+    listing, whole = read_listing(path, _COLUMNS), CampaignSpan(history.first_epoch, period.end) if history else period
+    seen = {look.target.id for look in history.looks} if history else set()
+    if (texts := claim_times(listing, whole)) is None:
         raise InputError(
             f"{listing.table.source}: no column is headed as the time. For one figure a target, use clouds.column."
         )
     moments, numbers = (
-        read_times(listing, list(zip(listing.rows, texts, strict=True)), period),
+        read_times(listing, list(zip(listing.rows, texts, strict=True)), whole),
         _numbers_by_name(targets),
     )
     points, strays = [dict[float, float]() for _ in targets], []
@@ -52,7 +56,8 @@ def with_forecasts(path: Path, targets: Sequence[Site], period: CampaignSpan, re
     ignored = report_unused(listing, _COLUMNS)
     remarks.add(path, listing.warnings, ignored)
     for target, own in zip(targets, points, strict=True):
-        _check_covered(listing.table.source, target, sorted(own), period)
+        if own or target.id not in seen:
+            _check_covered(listing.table.source, target, sorted(own), period)
     pairs = zip(targets, points, strict=True)
     return tuple(replace(site, image=site.image._replace(clouds=tuple(sorted(own.items())))) for site, own in pairs)
 

@@ -13,6 +13,7 @@ from overflight.problems.inputs.remarks import ignored_headings, ignored_lines
 from overflight.problems.observation.loading.drag import warnings_of_drag, warnings_of_reentry
 from overflight.problems.observation.loading.limits import warnings_of_engines
 from overflight.problems.observation.loading.resources import GB_PER_MEGABIT
+from overflight.problems.observation.objectives.coverage import Finished
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.scenario import (
     FreeOrbit,
@@ -306,6 +307,8 @@ def _unreachable(scenario: Scenario, orbits: list[list[Orbit]]) -> list[str]:
     warnings = []
     for number, task in enumerate(scenario.tasks, 1):
         objective = objective_of(scenario, task)
+        if isinstance(objective, Finished):
+            continue
         places = [objective.targets[target] for target in objective.needed]
         found = obstacles(scenario, task, places, orbits)
         for obstacle in (obstacle for obstacle in Obstacle if obstacle in found):

@@ -1,15 +1,21 @@
 """A satellite's drag: from its area, or from its element set where the start was fitted to that."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+import numpy as np
+
+from overflight.models.atmosphere import density_kg_km3
 from overflight.models.constants import DAY_S
 from overflight.models.forces import ForceModel
+from overflight.models.orbits import elements_from_state
 from overflight.models.sgp4_fit import SPANS_S, Fit, decay_of, fit_track
 from overflight.models.tle import ElementSet
-from overflight.problems.observation.scenario import Scenario
+from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DRAG_M2_KG
+from overflight.problems.words import DEFAULT_USED
 
 _DISAGREEMENT_KM = 10.0  # along the track, which is about 0.7 km to the side of it on the ground
 _MOST_NAMED = 3
@@ -83,3 +89,23 @@ def warnings_of_drag(scenario: Scenario) -> list[str]:
         f"drag_area_m2 disagrees with the drag of the TLE or OMM. In {end_s / DAY_S:g} days, {'; '.join(listed)}. "
         f"{advice} to take the drag from there."
     ]
+
+
+def warnings_of_default_drag(satellites: Sequence[Satellite], forces: ForceModel, end_s: float) -> list[str]:
+    """Of those whose area was left out, the ones that its drag moves far along the track by the end."""
+    leads = []
+    for own in satellites:
+        if isinstance(own.start, FreeOrbit):
+            continue  # A design has no place to keep to yet.
+        a_km, e, *_ = elements_from_state(forces.planet.mu_km3_s2, np.array(own.start))
+        heights_km = a_km * (1 - e * np.cos(np.linspace(0.0, np.pi, 9))) - forces.planet.radius_km
+        density = float(density_kg_km3(forces.atmosphere, heights_km).mean())
+        lead_km = 0.75 * density * own.first_drag_km2_kg * forces.planet.mu_km3_s2 / a_km * end_s**2
+        leads += [(lead_km, own.name)] * (lead_km > _DISAGREEMENT_KM)
+    listed = [f"{name} by {f'{km:,.0f} km' if km < 1e4 else 'far'}" for km, name in sorted(leads, reverse=True)]
+    more = f", and {len(listed) - _MOST_NAMED} more" * (len(listed) > _MOST_NAMED)
+    warning = (
+        f"drag_area_m2 {DEFAULT_USED} of 1 m² is flown. In {end_s / DAY_S:g} days its drag moves "
+        f"{', '.join(listed[:_MOST_NAMED])}{more} along the track. Give the real area."
+    )
+    return [warning] * bool(listed)

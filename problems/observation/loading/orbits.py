@@ -15,8 +15,15 @@ from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
 from overflight.models.sgp4_fit import fit_track
 from overflight.models.tle import ElementSet
-from overflight.problems.inputs.element_sets import parse_catalogue, read_catalogue, selected
+from overflight.problems.inputs.element_sets import (
+    by_satellite,
+    parse_catalogue,
+    read_catalogue,
+    read_messages,
+    selected,
+)
 from overflight.problems.inputs.formats.catalogue_entry import CatalogueEntries, Entry
+from overflight.problems.inputs.formats.state_messages import StateMessage
 from overflight.problems.inputs.formats.tle_text import tle_entry
 from overflight.problems.inputs.histories import histories_of, nearest
 from overflight.problems.inputs.keys import KeyPath, SettingError, quoted
@@ -28,6 +35,7 @@ from overflight.problems.observation.scenario import FreeOrbit, State
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
 from overflight.problems.observation.settings.supported import (
+    MAX_DRAG_M2_KG,
     MAX_ECCENTRICITY,
     MAX_HEIGHT_KM,
     MAX_RELAY_DISTANCE_KM,
@@ -41,10 +49,10 @@ STALE_TLE_DAYS = 5.0
 USELESS_TLE_DAYS = 30.0
 # Elements go through a state and back, and one written exactly on a bound must not fall outside it by rounding.
 _ROUNDING = 1e-9
+_SAME_MASS_SHARE = 0.002
 _RELAY_FIT_KM = 200.0  # the Sun and the Moon move a high relay by tens of km in a week
 _STATE_MAKERS: dict[str, Callable[[Any, ForceModel, datetime], Floats]] = {
     "orbit": states.from_elements,
-    "state": states.from_state_vector,
     "sun_synchronous": states.sun_synchronous,
 }
 
@@ -56,7 +64,13 @@ class Start(NamedTuple):
     entry: Entry | None = None
     """The TLE or OMM that the state was taken from."""
     drag_area_km2: float | None = None
-    """The area times the drag coefficient, if it was fitted to an element set."""
+    """The area times the drag coefficient, if it was fitted to an element set or given by an OPM."""
+    message: StateMessage | None = None
+    is_true_state: bool = False
+
+    @property
+    def source(self) -> Entry | StateMessage | None:
+        return self.entry or self.message
 
 
 class Starts:
@@ -91,7 +105,8 @@ class Starts:
             self._check_satellite(start, min_height_km)
         if item.count > 1:
             _, *others = states.spread_round_the_orbit(np.array(starts[0].state), item.count, self.forces)
-            starts += [Start(_as_state(other), (*key, "count"), None, starts[0].drag_area_km2) for other in others]
+            copy = starts[0]._replace(key=(*key, "count"), entry=None, message=None)
+            starts += [copy._replace(state=_as_state(other)) for other in others]
             for start in starts[1:]:
                 self._check_satellite(start, min_height_km)
         return starts
@@ -135,10 +150,20 @@ class Starts:
     def _fixed(self, item: SpacecraftSettings, key: KeyPath, room: int, too_many: str) -> list[Start]:
         way = next(way for way in item.orbit_keys if getattr(item, way) is not None)
         given, own_key = getattr(item, way), (*key, way)
-        if way in _STATE_MAKERS:
+        if way in ("opm", "oem"):
+            messages = read_messages(given)
+            with _blaming((*key, "select")):
+                messages = by_satellite(selected(messages, item.select) if item.select else messages, self.epoch)
+            if len(messages) > room:
+                raise SettingError(own_key, f"gives {len(messages):,} orbits, and {too_many}")
+            return [self._from_message(own, own_key, item) for own in messages]
+        if way in (*_STATE_MAKERS, "state"):
             if not room:
                 raise SettingError(key, too_many)
             with _blaming(own_key):
+                if item.state:
+                    state = states.from_state_vector(item.state, self.forces, self.epoch)
+                    return [self._from_state(item.state.epoch or self.epoch, state, own_key, item)]
                 return [Start(_as_state(_STATE_MAKERS[way](given, self.forces, self.epoch)), own_key)]
         with _blaming(own_key):
             entries = self._catalogue(given).entries
@@ -152,6 +177,30 @@ class Starts:
                 "element sets, only the one nearest to the epoch is used."
             )
         return [self._from_entry(nearest(history, self.epoch), own_key, item) for history in histories]
+
+    def _from_message(self, message: StateMessage, key: KeyPath, item: SpacecraftSettings) -> Start:
+        given, drag_area_km2 = message.spacecraft, None
+        if isinstance(item, SatelliteSettings):
+            if item.fit_drag and "DRAG_AREA" in given:
+                drag_area_km2 = 1e-6 * given["DRAG_AREA"] * given.get("DRAG_COEFF", item.drag_coefficient)
+            self.remarks.warnings += warnings_of_message(message, item.dry_kg + item.fuel_kg)
+        with _blaming(key):
+            start = self._from_state(*states.from_message(message, self.forces, self.epoch), key, item, drag_area_km2)
+        return start._replace(message=message)
+
+    def _from_state(
+        self, epoch: datetime, state: Floats, key: KeyPath, item: SpacecraftSettings, drag_area_km2: float | None = None
+    ) -> Start:
+        """It coasts from its own epoch to the campaign's."""
+        drag_km2_kg = 0.0
+        if isinstance(item, SatelliteSettings):
+            own_km2 = 1e-6 * item.drag_coefficient * item.drag_area_m2 if drag_area_km2 is None else drag_area_km2
+            if own_km2 > 1e-6 * MAX_DRAG_M2_KG * item.dry_kg and drag_area_km2:
+                raise ValueError(f"its DRAG_AREA lies beyond the supported range, {MAX_DRAG_M2_KG:g} m²/kg")
+            drag_km2_kg = own_km2 / (item.dry_kg + item.fuel_kg)
+        self._warn(self._doubts_of_age(epoch, "state"), "state", item.name or "a satellite")
+        state = states.coasted(state, (self.epoch - epoch).total_seconds(), self.forces, drag_km2_kg)
+        return Start(_as_state(state), key, drag_area_km2=drag_area_km2, is_true_state=True)
 
     def _catalogue(self, given: Path | tuple[str, ...]) -> CatalogueEntries:
         if isinstance(given, Path):
@@ -168,7 +217,7 @@ class Starts:
     def _from_entry(self, entry: Entry, key: KeyPath, item: SpacecraftSettings) -> Start:
         with _blaming(key, entry):
             elements, name = entry.elements(), entry.name or item.name or "a satellite"
-            self._check_elements(elements, name)
+            self.check_elements(elements, name)
             state = elements.state_at(self.epoch)
         fit = drag_area_km2 = None
         if self.forces.is_zonal and isinstance(item, SatelliteSettings):
@@ -178,24 +227,28 @@ class Starts:
             fit = fit_track(elements.numbers, self.epoch, self.forces.without_drag(), _RELAY_FIT_KM)
         return Start(_as_state(fit.state if fit else state), key, entry, drag_area_km2)
 
-    def _check_elements(self, elements: ElementSet, name: str) -> None:
-        age_days = (self.epoch - elements.epoch) / timedelta(days=1)
+    def _doubts_of_age(self, epoch: datetime, noun: str) -> list[str]:
+        age_days = (self.epoch - epoch) / timedelta(days=1)
         age = (
-            f"is of {elements.epoch:%Y-%m-%d}, {abs(age_days):,.1f} days {'before' if age_days > 0 else 'after'} "
+            f"is of {epoch:%Y-%m-%d}, {abs(age_days):,.1f} days {'before' if age_days > 0 else 'after'} "
             f"the campaign's epoch, {self.epoch:%Y-%m-%d}"
         )
         if abs(age_days) > USELESS_TLE_DAYS:
-            cause = f"Use one within {USELESS_TLE_DAYS:g} days of it, or move the epoch"
-            raise ValueError(f"the {elements.noun} {age}. {cause}")
+            raise ValueError(f"the {noun} {age}. Use one within {USELESS_TLE_DAYS:g} days of it, or move the epoch")
+        return [age] * (abs(age_days) > STALE_TLE_DAYS)
+
+    def _warn(self, doubts: list[str], noun: str, name: str) -> None:
+        self.remarks.warnings += [f"The {noun} of {name} {own}: its position may be tens of km off." for own in doubts]
+
+    def check_elements(self, elements: ElementSet, name: str) -> None:
+        """Raises ValueError."""
+        doubts = self._doubts_of_age(elements.epoch, elements.noun)
         elements.check_sums()
         if elements.is_of_another_theory and not is_of_format(2):
             cause = "Its drag term is not B*, and SGP4 would misplace it by about 100 km a day. Use a set of type 0"
             raise ValueError(f"the {elements.noun} has the ephemeris type 4, which is for SGP4-XP. {cause}")
-        doubts = [age] * (abs(age_days) > STALE_TLE_DAYS)
         doubts += ["is for SGP4-XP, and was read as for SGP4"] * elements.is_of_another_theory
-        self.remarks.warnings += [
-            f"The {elements.noun} of {name} {doubt}: its position may be tens of km off." for doubt in doubts
-        ]
+        self._warn(doubts, elements.noun, name)
 
     def _check_satellite(self, start: Start, min_height_km: float) -> None:
         a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, np.array(start.state))
@@ -226,15 +279,24 @@ class Starts:
             )
 
 
+def warnings_of_message(message: StateMessage, mass_kg: float) -> list[str]:
+    warnings = [f"{message.where}: its manoeuvres are not read, only its state."] * message.has_manoeuvres
+    if abs((given_kg := message.spacecraft.get("MASS", mass_kg)) - mass_kg) > _SAME_MASS_SHARE * mass_kg:
+        warnings.append(
+            f"{message.where}: its MASS is {given_kg:g} kg. dry_kg and fuel_kg give {mass_kg:g} kg, which is used."
+        )
+    return warnings
+
+
 def names_of(starts: list[Start], item_name: str | None) -> list[str | None]:
     """The item's name, numbered where it gives several; or else the catalogue's. None where there is neither."""
-    entry = starts[0].entry
-    if shared := item_name or (entry.name if entry and starts[-1].entry is None else None):
+    entry = starts[0].source
+    if shared := item_name or (entry.name if entry and starts[-1].source is None else None):
         return [f"{shared}-{number}" for number in range(1, len(starts) + 1)] if len(starts) > 1 else [shared]
-    return [_own_name(start.entry) if start.entry else None for start in starts]
+    return [_own_name(start.source) if start.source else None for start in starts]
 
 
-def _own_name(entry: Entry) -> str | None:
+def _own_name(entry: Entry | StateMessage) -> str | None:
     return entry.name or (str(entry.number) if entry.where and entry.number else None)
 
 

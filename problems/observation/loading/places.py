@@ -24,6 +24,7 @@ from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.scenario import Downlink, RelaySatellite, Route, Site, State, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
 from overflight.problems.observation.settings.supported import MAX_RELAYS, MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
+from overflight.problems.words import counted
 
 FIRST_RECEIVER_ID = 1001
 # Rhumb lines wind without end about a pole.
@@ -32,14 +33,35 @@ _LONGEST_VOYAGE_S = 36525 * DAY_S
 
 
 def read_targets(
-    path: Path, period: CampaignSpan, surface: Surface, remarks: Remarks, terms: WantedTerms
+    path: Path, period: CampaignSpan, surface: Surface, remarks: Remarks, terms: WantedTerms, first_id: int = 1
 ) -> tuple[ListedPlace, ...]:
     found = read_places(
-        path, without=("min_elevation", *surface.unused_columns), period=period, are_orders=True, terms=terms
+        path,
+        first_id=first_id,
+        without=("min_elevation", *surface.unused_columns),
+        period=period,
+        are_orders=True,
+        terms=terms,
     )
     _check_list(path, "targets", [place.priority for place in found.places], MAX_TARGETS)
     remarks.add(path, found.warnings, found.ignored)
     return found.places
+
+
+def new_targets(
+    path: Path, found: Sequence[ListedPlace], known: Sequence[ListedPlace], next_id: int, remarks: Remarks
+) -> tuple[ListedPlace, ...]:
+    """Those of a further file that the campaign lacks. They are numbered anew unless their ids follow all others."""
+    same = {(own.name, own.lon_deg, own.lat_deg, own.order) for own in known}
+    new = [own for own in found if (own.name, own.lon_deg, own.lat_deg, own.order) not in same]
+    if len(new) < len(found):
+        remarks.warnings.append(f"{path}: left out {counted(len(found) - len(new), 'target')} that the campaign has.")
+    if len(known) + len(new) > MAX_TARGETS:
+        raise InputError(f"{path}: with these there are more targets than the limit of {MAX_TARGETS:,}")
+    if any(own.id < next_id for own in new):
+        remarks.warnings.append(f"{path}: its ids don't follow the campaign's, so they count from {next_id} instead.")
+        new = [own._replace(id=number) for number, own in enumerate(new, next_id)]
+    return tuple(new)
 
 
 def target_sites(places: Sequence[ListedPlace], epoch: datetime, surface: Surface) -> tuple[Site, ...]:
@@ -72,13 +94,27 @@ def _max_gap_s(order: Order) -> float | None:
 
 
 def load_routes(
-    path: Path, targets: Sequence[Site], period: CampaignSpan, surface: Surface, remarks: Remarks
+    path: Path, first_id: int, whole: CampaignSpan, period: CampaignSpan, surface: Surface, remarks: Remarks
 ) -> tuple[Route, ...]:
     """A route may have a target's id, unless a task has both: else the task says which of them a look names."""
-    found = read_routes(path, max((target.id for target in targets), default=0) + 1, period, MAX_ROUTES)
+    found = read_routes(path, first_id, whole, MAX_ROUTES)
     _check_list(path, "routes", [route.priority for route in found.routes], MAX_ROUTES)
     remarks.add(path, found.warnings, found.ignored)
-    return tuple(_route(voyage, period.start, surface.radius_km) for voyage in found.routes)
+    routes = (_route(voyage, period.start, surface.radius_km) for voyage in found.routes)
+    sailed_s, end_s = ((own - period.start).total_seconds() for own in (whole.start, period.end))
+    return tuple(_under_way(own, sailed_s, end_s, surface.radius_km) if sailed_s else own for own in routes)
+
+
+def _under_way(route: Route, left_s: float, end_s: float, radius_km: float) -> Route:
+    """One that goes to and fro, and left before the epoch, as a track."""
+    out_s = waypoint_times_s(route.waypoints_lon_lat_deg, route.speed_km_s, radius_km).tolist()
+    if route.times_s or not 0 < out_s[-1] < math.inf:
+        return route
+    out, lap_s = list(zip(out_s, route.waypoints_lon_lat_deg, strict=True)), 2 * out_s[-1]
+    lap = [*out, *((lap_s - time_s, place) for time_s, place in out[-2:0:-1])]
+    laps = range(math.floor((-DAY_S - left_s) / lap_s), math.ceil((end_s + DAY_S - left_s) / lap_s) + 1)
+    fixes = {left_s + number * lap_s + time_s: place for number in laps for time_s, place in lap}
+    return replace(route, waypoints_lon_lat_deg=tuple(fixes.values()), times_s=tuple(fixes))
 
 
 def _route(voyage: Voyage, epoch: datetime, radius_km: float) -> Route:
@@ -116,7 +152,7 @@ def load_downlink(
                     name or f"relay {number}",
                     state,
                     item.max_range_km,
-                    item.state is not None,
+                    start.is_true_state,
                     item.antennas,
                     item.setup_s,
                 )

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 from warnings import catch_warnings
@@ -22,6 +23,7 @@ from overflight.models.propagator.dispersion import Margins
 from overflight.models.sidereal import gmst_rad
 from overflight.models.timescales import convert_time, utc_from_datetime
 from overflight.problems.errors import InputError
+from overflight.problems.inputs.element_sets import full_designator
 from overflight.problems.inputs.keys import SettingError, quoted
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.inputs.times import CampaignSpan
@@ -29,6 +31,9 @@ from overflight.problems.observation.loading.clouds import with_forecasts
 from overflight.problems.observation.loading.common_drift import with_common_drift
 from overflight.problems.observation.loading.consistency import check_heights, check_monitors
 from overflight.problems.observation.loading.density import read_density, warnings_of_range
+from overflight.problems.observation.loading.drag import warnings_of_default_drag
+from overflight.problems.observation.loading.history import with_commitments, with_history
+from overflight.problems.observation.loading.history_file import History, read_history
 from overflight.problems.observation.loading.limits import (
     fleet_limits,
     satellite_limits,
@@ -37,7 +42,13 @@ from overflight.problems.observation.loading.limits import (
     with_fuel_cost,
 )
 from overflight.problems.observation.loading.orbits import Start, Starts, names_of
-from overflight.problems.observation.loading.places import load_downlink, load_routes, read_targets, target_sites
+from overflight.problems.observation.loading.places import (
+    load_downlink,
+    load_routes,
+    new_targets,
+    read_targets,
+    target_sites,
+)
 from overflight.problems.observation.loading.resources import (
     GB_PER_MEGABIT,
     check_resources,
@@ -50,10 +61,12 @@ from overflight.problems.observation.loading.sensors import load_sensor
 from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.objectives.registry import kinds_of
 from overflight.problems.observation.scenario import (
+    FreeOrbit,
     Limits,
     LookScore,
     Satellite,
     Scenario,
+    State,
     Task,
 )
 from overflight.problems.observation.settings.campaign import ObservationSettings
@@ -78,20 +91,29 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
     surface = Surface(planet.radius_km, WGS84_FLATTENING if settings.earth == "wgs84" else 0.0)
     tasks, limits, margins = _tasks(settings), fleet_limits(settings.limits), settings.margins
     period = CampaignSpan(settings.epoch, settings.epoch + timedelta(seconds=tasks[-1].end_s))
+    history = read_history(settings.history) if settings.history else None
+    # Times in the files that count from the campaign's start keep their meaning in a replan.
+    whole = CampaignSpan(history.first_epoch, period.end) if history else period
     atmosphere = read_density(settings.atmosphere, remarks) if settings.atmosphere else standard_atmosphere()
     forces = _forces(settings, planet, atmosphere)
     starts = Starts(forces, settings.epoch, remarks)
     with _passing_on_warnings(remarks.warnings):
-        satellites = with_fuel_cost(_satellites(settings, starts), settings.fuel_cost)
+        satellites = with_fuel_cost(_satellites(settings, starts, history), settings.fuel_cost)
         satellites = with_common_drift(satellites) if settings.common_drift else satellites
-        places = (
-            read_targets(settings.targets, period, surface, remarks, wanted_terms(settings)) if settings.targets else ()
-        )
+        read = partial(read_targets, period=whole, surface=surface, remarks=remarks, terms=wanted_terms(settings))
+        places = read(settings.targets) if settings.targets else ()
+        next_id = max((place.id for place in places), default=0) + 1
+        routes = load_routes(settings.routes, next_id, whole, period, surface, remarks) if settings.routes else ()
+        if settings.added_targets and not any(task.has_sites for task in tasks):
+            raise SettingError(("added_targets",), "these are fixed targets, and every task is one of tracking")
+        for path in settings.added_targets:
+            next_id = max([0, *(own.id for own in places), *(own.id for own in routes)]) + 1
+            places += new_targets(path, read(path, first_id=next_id), places, next_id, remarks)
         targets = target_sites(places, settings.epoch, surface)
         if settings.clouds and not targets:
             raise SettingError(("clouds",), "a forecast is for fixed targets, and there are none")
         if isinstance(settings.clouds, Path):
-            targets = with_forecasts(settings.clouds, targets, period, remarks)
+            targets = with_forecasts(settings.clouds, targets, period, remarks, history)
         epoch_jd, sidereal_rad = _epoch_jd_and_sidereal_rad(settings)
         if any(satellite.sensor.min_field_nt for satellite in satellites):
             field_strength_nt(epoch_jd, (planet.radius_km, 0.0, 0.0))  # warns of an epoch that the model lacks
@@ -108,7 +130,7 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         forces=forces,
         flattening=surface.flattening,
         targets=targets,
-        routes=load_routes(settings.routes, targets, period, surface, remarks) if settings.routes else (),
+        routes=routes,
         satellites=satellites,
         limits=limits,
         downlink=downlink,
@@ -125,8 +147,11 @@ def load_scenario(settings: ObservationSettings) -> Scenario:
         from overflight.problems.observation.loading.areas import with_areas  # shapely and scipy are slow to import
 
         _check_areas_can_score(settings)
-        scenario = with_areas(scenario, places, settings.area_step_km, surface, remarks)
+        scenario = with_areas(
+            scenario, places, settings.area_step_km, surface, remarks, history.area_steps_km if history else {}
+        )
     scenario = revised(scenario)  # What is cached goes by the fingerprint.
+    scenario = revised(with_history(scenario, history)) if history else scenario
     remarks.warnings += check_monitors(scenario) + check_resources(scenario)
     check_heights(scenario)
     if settings.atmosphere:
@@ -183,6 +208,9 @@ def _tasks(settings: ObservationSettings) -> tuple[Task, ...]:
         if getattr(settings, needs) is None:
             raise SettingError(("tasks", index), f"a {task.kind} task needs a file of {needs}: give scenario.{needs}")
         _check_objective(index, task.objective, task.kind)
+        if (task.interval_days or 0.0) >= task.days and (index or not settings.history):  # else it began earlier
+            cause = f"an interval of {task.interval_days:g} days does not fit in a task of {task.days:g} days"
+            raise SettingError(("tasks", index), cause)
         start_s = tasks[-1].end_s if tasks else 0.0
         end_s = start_s + task.days * DAY_S
         if end_s > MAX_DAYS * DAY_S:
@@ -214,12 +242,16 @@ def _check_areas_can_score(settings: ObservationSettings) -> None:
             raise SettingError(("tasks", index, "objective"), cause)
 
 
-def _satellites(settings: ObservationSettings, starts: Starts) -> tuple[Satellite, ...]:
-    satellites: list[Satellite] = []
+def _satellites(settings: ObservationSettings, starts: Starts, history: History | None) -> tuple[Satellite, ...]:
+    satellites, guessed = list[Satellite](), list[Satellite]()
     given_names = {item.name for item in settings.satellites}
     for index, item in enumerate(settings.satellites):
         limits = satellite_limits(settings.limits, item, index)
-        own = starts.of_satellites(item, ("satellites", index), limits.min_height_km, MAX_SATELLITES - len(satellites))
+        record = history.satellites.get(item.name or "") if history else None
+        floor_km = 0.0 if record else limits.min_height_km  # An osculating perigee may lie below all that is flown.
+        own = starts.of_satellites(item, ("satellites", index), floor_km, MAX_SATELLITES - len(satellites))
+        if item.designator and len(own) > 1:
+            raise SettingError(("satellites", index, "designator"), f"one designator can't serve {len(own)} satellites")
         for start, name in zip(own, names_of(own, item.name), strict=True):
             number, taken = len(satellites) + 1, {satellite.name for satellite in satellites}
             if name and not item.name and name in taken | given_names:  # catalogues repeat names, such as TBA
@@ -227,16 +259,31 @@ def _satellites(settings: ObservationSettings, starts: Starts) -> tuple[Satellit
             name = name or f"Satellite {number}"
             if name in taken:
                 raise SettingError(("satellites", index, "name"), f"another satellite is named {quoted(name)} too")
-            satellites.append(own_one := _satellite(item, index, name, start, starts, limits))
+            own_one = _satellite(
+                item, index, name, start, starts, limits, record.first_state if record else start.state
+            )
+            own_one = with_commitments(own_one, record, name in history.mean_starts) if history and record else own_one
+            satellites.append(own_one)
+            if "drag_area_m2" not in item.model_fields_set and start.drag_area_km2 is None and not start.entry:
+                guessed.append(own_one)
             if settings.dynamics == "sgp4" and own_one.element_set:
                 teme = own_one.element_set.states(settings.epoch, np.zeros(1))[0]
                 satellites[-1] = dataclasses.replace(own_one, start=tuple(teme.tolist()))
+    end_s = DAY_S * sum(task.days for task in settings.tasks)
+    starts.remarks.warnings += warnings_of_default_drag(guessed, starts.forces, end_s)
     return tuple(satellites)
 
 
 def _satellite(
-    item: SatelliteSettings, index: int, name: str, start: Start, starts: Starts, limits: Limits
+    item: SatelliteSettings,
+    index: int,
+    name: str,
+    start: Start,
+    starts: Starts,
+    limits: Limits,
+    first: State | FreeOrbit,
 ) -> Satellite:
+    """A swath's width holds at the height of its `first` orbit."""
     drag_area_m2 = item.drag_coefficient * item.drag_area_m2
     if drag_area_m2 > MAX_DRAG_M2_KG * item.dry_kg:
         raise SettingError(
@@ -251,13 +298,15 @@ def _satellite(
         fuel_kg=item.fuel_kg,
         exhaust_km_s=item.isp_s * STANDARD_GRAVITY_KM_S2,
         drag_area_km2=drag_area_m2 / 1e6 if start.drag_area_km2 is None else start.drag_area_km2,
-        sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), start.state, starts.forces),
+        sensor=load_sensor(item.sensor, ("satellites", index, "sensor"), first, starts.forces),
         limits=limits,
         drag_coefficient=item.drag_coefficient,
-        catalogue_number=start.entry.number if start.entry else None,
+        catalogue_number=start.source.number if start.source else None,
+        designator=item.designator or full_designator(start.source.designator if start.source else ""),
+        item=index,
         element_set=start.entry.elements().numbers if start.entry else None,
-        has_fitted_drag=start.drag_area_km2 is not None,
-        start_is_true_state=item.state is not None,
+        has_fitted_drag=start.drag_area_km2 is not None and not start.is_true_state,
+        start_is_true_state=start.is_true_state,
         thruster=thruster_of(item, limits, index),
         unavailable_s=unavailable_s(item, starts.epoch),
         storage_gb=item.storage_gb and float(item.storage_gb),

@@ -21,6 +21,7 @@ from overflight.models.solar_time import mean_solar_time_h
 from overflight.models.timescales import utc_from_datetime
 from overflight.models.tle import Omm, revolutions_per_day
 from overflight.models.walker import WalkerPattern
+from overflight.problems.inputs.formats.state_messages import StateMessage
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.observation.settings.starts import (
     OrbitSettings,
@@ -29,6 +30,8 @@ from overflight.problems.observation.settings.starts import (
     WalkerSettings,
 )
 from overflight.problems.observation.settings.supported import MAX_RELAY_DISTANCE_KM
+
+_STEP_S, _LOWEST_KM = 5.0, 100.0
 
 
 def from_elements(orbit: OrbitSettings, forces: ForceModel, epoch: datetime) -> Floats:
@@ -70,6 +73,8 @@ def _from_mean_elements(orbit: OrbitSettings, mean_anomaly_rad: float, forces: F
 
 
 def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime) -> Floats:
+    """At its own epoch, which by default is this one."""
+    epoch = given.epoch or epoch
     planet, distance_km = forces.planet, math.hypot(*given.position_km)
     if not planet.radius_km <= distance_km <= MAX_RELAY_DISTANCE_KM:
         advice = "inside the Earth" if distance_km < planet.radius_km else "outside the supported range. Is it metres?"
@@ -83,6 +88,28 @@ def from_state_vector(given: StateSettings, forces: ForceModel, epoch: datetime)
     if length(np.cross(state[:3], state[3:])) < 1.0:
         raise SettingError(("velocity_km_s",), "with no speed across its position, it falls straight down")
     return state
+
+
+def from_message(message: StateMessage, forces: ForceModel, moment: datetime) -> tuple[datetime, Floats]:
+    """The state that is nearest to a moment, and its epoch. Raises ValueError."""
+    epoch, state = message.nearest_state(moment)
+    given = StateSettings(frame="MOD", position_km=tuple(state[:3]), velocity_km_s=tuple(state[3:]))
+    try:
+        return epoch, from_state_vector(given, forces, epoch)
+    except SettingError as error:
+        raise ValueError(f"{message.where}: {error.cause}") from None
+
+
+def coasted(state: Floats, span_s: float, forces: ForceModel, drag_km2_kg: float) -> Floats:
+    """Forward or back in time. The axes are taken to keep up with the date, as the Earth's angle does."""
+    if not span_s:
+        return state
+    from overflight.models.propagator.integrator import coast  # it is compiled, and slow to import
+
+    later, lowest_km = coast(state, span_s, forces, drag_km2_kg, _STEP_S)
+    if not lowest_km > _LOWEST_KM:
+        raise ValueError(f"from this state the satellite would come down within {abs(span_s) / 3600:,.1f} h")
+    return later
 
 
 def sun_synchronous_i_rad(forces: ForceModel, height_km: float) -> float:

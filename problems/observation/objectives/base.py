@@ -103,6 +103,11 @@ class Objective(ABC):
         """Per target."""
         return np.array([target.priority for target in self.targets])
 
+    @functools.cached_property
+    def looks_wanted(self) -> Ints:
+        """Per target, how many make it done."""
+        return np.array([1 if target.earlier_s else self.demand.looks for target in self.targets])
+
     @property
     def sums_priorities(self) -> bool:
         """Whether each target earns its priority once. The scheduler can then choose the looks by itself."""
@@ -156,7 +161,7 @@ class Objective(ABC):
     def counts_done(self, targets_of_looks: Ints) -> Ints:
         """Per target, whether it is done or else its number of looks, from looks that all count."""
         counts = np.bincount(targets_of_looks, minlength=len(self.targets))
-        return counts if self.demand is Demand.REPEAT else np.minimum(counts // self.demand.looks, 1)
+        return counts if self.demand is Demand.REPEAT else np.minimum(counts // self.looks_wanted, 1)
 
     def greatest_gaps_s(self, seen: LooksByTarget) -> Floats | None:
         """Per target, where gaps are what the task is about."""
@@ -165,7 +170,7 @@ class Objective(ABC):
     def counting_looks(self, looks: Sequence[Look]) -> Sequence[Look]:
         """Those of one target's looks that the score takes."""
         all_count = self.demand is Demand.REPEAT or (self.sums_priorities and self.scenario.has_clouds)
-        return looks if all_count else looks[: self.demand.looks]
+        return looks if all_count else looks[: self.looks_wanted[looks[0].target]]
 
     def look_score(self, look: Look) -> float | None:
         """What one look scores, where the objective has such a thing."""

@@ -63,10 +63,8 @@ class Coverage(OnceObjective, PairObjective):
     def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
         if self.demand is Demand.ONCE:
             return super().completion_times_s(seen)
-        pairs = {target: looks[:2] for target, looks in seen.items() if len(looks) > 1}
-        return {
-            target: last.time_s for target, (first, last) in pairs.items() if self._fits(last.time_s - first.time_s)
-        }
+        times_s = {k: [*self.targets[k].earlier_s, *(look.time_s for look in looks)] for k, looks in seen.items()}
+        return {target: own[1] for target, own in times_s.items() if len(own) > 1 and self._fits(own[1] - own[0])}
 
     def target_prices(self, deadline_s: float) -> Floats:
         prices: Floats = self.task.weight * FULL_MARKS * self.priorities / self.priorities.sum()
@@ -136,3 +134,18 @@ class LeastFuel(Priority):
     """The same score, for jobs in which every target can be done."""
 
     delta_v_elasticity = 0.0
+
+
+class Finished(LeastFuel):
+    """A replan's first task, if all its targets were done before the epoch. No look can be made in it."""
+
+    @property
+    def demand(self) -> Demand:
+        return Demand.ONCE
+
+    @property
+    def sums_priorities(self) -> bool:
+        return False
+
+    def completion_times_s(self, seen: LooksByTarget) -> dict[int, float]:
+        return {target: self.targets[target].earlier_s[-1] for target in self.needed}

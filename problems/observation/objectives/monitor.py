@@ -22,7 +22,9 @@ class Monitor(GapObjective, Priority):
     def watches(self) -> Watches:
         from_s, until_s = np.array([target.window_s for target in self.targets]).T
         gaps_s = np.array([target.max_gap_s or self.task.max_gap_s for target in self.targets])
-        return Watches(np.maximum(from_s, self.task.start_s), np.minimum(until_s, self.task.due_s), gaps_s)
+        pairs = zip(self.targets, np.maximum(from_s, self.task.start_s), strict=True)
+        from_s = np.array([target.earlier_s[-1] if target.earlier_s else own_s for target, own_s in pairs])
+        return Watches(from_s, np.minimum(until_s, self.task.due_s), gaps_s)
 
     @property
     def demand(self) -> Demand:
@@ -71,7 +73,10 @@ class ShortestGap(Monitor):
 
     @functools.cached_property
     def watches(self) -> Watches:
-        return super().watches._replace(max_gaps_s=np.full(len(self.targets), self.period_s))
+        watches = super().watches
+        return watches._replace(
+            max_gaps_s=np.full(len(self.targets), self.task.end_s - min(watches.from_s.min(), self.task.start_s))
+        )
 
     def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
         longest_s = max(float(self.greatest_gaps_s(seen)[self.needed].max()), self._SHORTEST_S)

@@ -11,10 +11,14 @@ from overflight.problems.observation.objectives.reward import Payment, RewardMod
 
 
 class MostLooks(RepeatObjective):
-    """Σ priority × √(looks at that target)."""
+    """Σ priority × √(looks at that target). In a replan, it is what that gains on the looks before the epoch."""
 
     def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
-        return self.task.weight * sum(self.targets[target].priority * math.sqrt(len(seen[target])) for target in seen)
+        counts = ((self.targets[target], len(looks)) for target, looks in seen.items())
+        return self.task.weight * sum(
+            own.priority * (math.sqrt(count + len(own.earlier_s)) - math.sqrt(len(own.earlier_s)))
+            for own, count in counts
+        )
 
     def linear_score(self) -> LinearScore:
         return LinearScore(self.task.weight * self.priorities, 0.5)

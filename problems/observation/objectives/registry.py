@@ -8,7 +8,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.observation.objectives import own
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.contest import ContestRevisit, ContestSurvey, ContestTrack
-from overflight.problems.observation.objectives.coverage import Earliest, LeastFuel, Priority
+from overflight.problems.observation.objectives.coverage import Earliest, Finished, LeastFuel, Priority
 from overflight.problems.observation.objectives.monitor import LeastFuelMonitor, Monitor, ShortestGap
 from overflight.problems.observation.objectives.most_looks import MostLooks
 from overflight.problems.observation.scenario import Scenario, Task
@@ -26,6 +26,8 @@ OBJECTIVES: dict[str, dict[str, type[Objective]]] = {
 
 @functools.lru_cache(maxsize=256)
 def objective_of(scenario: Scenario, task: Task) -> Objective:
+    if scenario.past and scenario.past.is_over and not task.start_s:
+        return Finished(scenario, task)
     return kinds_of(task.objective)[task.kind](scenario, task)
 
 

@@ -42,15 +42,16 @@ def detectors_of(scenario: Scenario) -> tuple[Detector, ...]:
         any(own.min_moon_elevation_rad is not None or own.min_moon_lit_share is not None for own in sensors),
         any(own.min_field_nt is not None for own in sensors),
     )
-    by_kind = {task.kind: task_targets(scenario, task) for task in scenario.tasks}
+    kinds = [task.kind if task.start_s or not scenario.past else "first" for task in scenario.tasks]
+    by_kind = {kind: task_targets(scenario, task) for kind, task in zip(kinds, scenario.tasks, strict=True)}
     sites = {
         kind: sites_of(scenario, places, WINDOW_MARGIN_S * (not scenario.time_step_s))
         for kind, places in by_kind.items()
     }
     periods = {
         sensor.type: tuple(
-            Period(task.start_s, task.due_s, task.end_s, suited(sites[task.kind], by_kind[task.kind], sensor))
-            for task in scenario.tasks
+            Period(task.start_s, task.due_s, task.end_s, suited(sites[kind], by_kind[kind], sensor))
+            for kind, task in zip(kinds, scenario.tasks, strict=True)
         )
         for sensor in {own.type: own for own in sensors}.values()
     }

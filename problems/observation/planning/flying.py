@@ -11,7 +11,7 @@ from overflight.models.detector.detector import Accesses, Detector, Given
 from overflight.models.propagator.burns import Burn, Manoeuvre
 from overflight.models.propagator.element_set import Sgp4Propagator
 from overflight.models.propagator.mean_element import MeanTrajectory
-from overflight.models.propagator.numerical import NumericalTrajectory
+from overflight.models.propagator.numerical import NumericalTrajectory, states_along
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.records import Records, viewed, zeros
 from overflight.problems.observation.planning.model import MissionModel
@@ -35,7 +35,12 @@ def in_mean_elements(
 ) -> MeanTrajectory:
     """With no manoeuvres, it is the satellite as it starts."""
     planned = zeros(Manoeuvre, 0) if manoeuvres is None else manoeuvres
-    return model.mean_element.propagate(model.fleet[satellite], model.start_state(satellite, elements), planned)
+    spacecraft, start = model.fleet[satellite], model.start_state(satellite, elements)
+    if len(spacecraft.commitments.frozen):  # It starts as if it had always been on the orbit that they lead to.
+        arcs = [arc for arc in _coasting(model, satellite).trajectory.arcs if not arc.burn_s]
+        after = next((arc for arc in arcs if arc.start_s >= spacecraft.commitments.last_frozen_s), arcs[-1])
+        start = states_along(model.scenario.forces, [after], np.zeros(1))[0]
+    return model.mean_element.propagate(spacecraft, start, planned)
 
 
 def numerically(model: MissionModel, satellite: int, elements: Floats, burns: Records[Burn]) -> NumericalTrajectory:

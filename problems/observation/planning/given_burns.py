@@ -30,7 +30,9 @@ def checked_burns(model: MissionModel, given: Any) -> list[Records[Burn]]:
     rows = plain(given if hasattr(given, "columns") else list(given), ("burns",))
     burns = sorted((*_read(model, row, index), index) for index, row in enumerate(rows))
     fleet = range(len(model.fleet))
-    return [_lawful(model, k, [own[1:] for own in burns if own[0] == k and any(own[2])]) for k in fleet]
+    frozen_s = [own.commitments.frozen[:, 0].tolist() for own in model.numerical_fleet]  # Those are always flown.
+    burns = [own for own in burns if any(own[2]) and own[1] not in frozen_s[own[0]]]
+    return [_lawful(model, k, [own[1:] for own in burns if own[0] == k]) for k in fleet]
 
 
 def _read(model: MissionModel, row: Any, index: int) -> tuple[int, float, list[float]]:

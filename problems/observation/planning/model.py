@@ -14,11 +14,12 @@ from overflight.models.orbits import state_from_elements, sun_synchronous_inclin
 from overflight.models.propagator.catalogue_elements import circular_state
 from overflight.models.propagator.mean_element import MeanElementPropagator
 from overflight.models.propagator.numerical import NumericalPropagator, NumericalTrajectory
-from overflight.models.propagator.spacecraft import Spacecraft
+from overflight.models.propagator.spacecraft import Commitments, Spacecraft
 from overflight.models.scheduler.orders import Antennas, Equipment, Resources
 from overflight.models.spans import widened
 from overflight.problems.observation.objectives.base import Objective
 from overflight.problems.observation.objectives.registry import objective_of
+from overflight.problems.observation.past import SatellitePast
 from overflight.problems.observation.planning.detectors import detectors_of, starting_half_swath_km
 from overflight.problems.observation.planning.layout import Layout, layout_of, period_of_s
 from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario, Thruster
@@ -125,15 +126,40 @@ def _resources(scenario: Scenario, layout: Layout) -> Resources:
     return Resources(
         downlink.storage if downlink else math.inf,
         min(own.limits.min_look_gap_s for own in satellites),
-        tuple(Equipment(own.storage_gb, own.downlink_gb_s, own.sensor.data_gb_s, own.power) for own in satellites),
+        tuple(map(_equipment, satellites)),
         tuple(Antennas(own.antennas, own.setup_s) for own in (downlink.receivers if downlink else ())),
         scenario.time_step_s,
         layout.schedule_shape.most_contacts,
     )
 
 
+def _equipment(own: Satellite) -> Equipment:
+    images = own.past.on_board if own.past else ()
+    stored = (math.fsum(image.size_gb for image in images), 0) if own.storage_gb else (0.0, len(images))
+    return Equipment(own.storage_gb, own.downlink_gb_s, own.sensor.data_gb_s, own.power, *stored)
+
+
+def _commitments(past: SatellitePast | None) -> Commitments:
+    if past is None:
+        return Commitments()
+    frozen = np.array([(own.time_s, own.duration_s, *own.delta_v_m_s) for own in past.frozen]).reshape(-1, 5)
+    homes = np.array([past.first_state, past.slot_state])
+    return Commitments(
+        frozen,
+        past.frozen_kg,
+        homes,
+        past.first_mass_kg,
+        past.has_burned,
+        past.is_away,
+        np.reshape(past.unmeasured, (-1, 15)),
+    )
+
+
 def _spacecraft_of(scenario: Scenario, satellite: Satellite, sun: Floats) -> Spacecraft:
     limits, ground_km, thruster = satellite.limits, scenario.planet.radius_km, satellite.thruster or Thruster(math.inf)
+    commitments, busy_s = _commitments(satellite.past), np.reshape(satellite.unavailable_s, (-1, 2))
+    if (quiet_s := max(limits.burn_quiet_s, 0.0 if satellite.thruster else -math.inf)) >= 0:
+        busy_s = np.concatenate([busy_s, widened(commitments.frozen_s, quiet_s)])
     return Spacecraft(
         mass_kg=float(satellite.dry_kg + satellite.fuel_kg),
         min_mass_kg=float(satellite.least_mass_kg),
@@ -154,9 +180,10 @@ def _spacecraft_of(scenario: Scenario, satellite: Satellite, sun: Floats) -> Spa
         min_impulse_m_s=1e3 * limits.min_impulse_km_s,
         max_burns=limits.max_burns,
         quiet_s=limits.burn_quiet_s,
-        unavailable_s=widened(np.reshape(satellite.unavailable_s, (-1, 2)), GAP_MARGIN_S),
+        unavailable_s=widened(busy_s, GAP_MARGIN_S),
         return_to_slot_km=float(limits.return_to_slot_km),
         fuel_cost=satellite.fuel_cost,
+        commitments=commitments,
     )
 
 

@@ -91,7 +91,7 @@ def orders_of(model: MissionModel, task: int) -> Orders:
         [(own.image.dwell_s, own.image.size_gb, own.image.most_cloud) for own in objective.targets], np.float64
     ).T
     terms = objective.rewards_early_finish, dwells_s, sizes_gb, objective.forecast, most_cloud
-    return Orders(objective.priorities, task, objective.demand.looks, areas, shares, objective.quality, *terms)
+    return Orders(objective.priorities, task, objective.looks_wanted, areas, shares, objective.quality, *terms)
 
 
 def selection_of(objective: Objective) -> Selection:
@@ -104,7 +104,13 @@ def selection_of(objective: Objective) -> Selection:
 
 
 def pairs_of(objective: Objective, accesses: AccessTable) -> Options:
-    return pair_options(accesses, objective.task.interval_s, objective.seen_as(PairObjective).pair_values)
+    """A target whose first look lies before the epoch has single looks in their place."""
+    pairs = pair_options(accesses, objective.task.interval_s, objective.seen_as(PairObjective).pair_values)
+    if not (is_half_done := objective.looks_wanted[accesses.target] == 1).any():
+        return pairs
+    singles = accesses.singles(objective.priorities[accesses.target] * is_half_done)
+    pairs = pairs._replace(value=pairs.value * ~is_half_done[pairs.first])
+    return Options(*(np.concatenate(columns) for columns in zip(pairs, singles, strict=True)))
 
 
 def _pairs(objective: Objective, accesses: AccessTable) -> Ints:

@@ -52,7 +52,7 @@ class Outcome(Schedule):
 
 def scored(model: MissionModel, found: Schedule) -> Outcome:
     accesses, objective = found.accesses, model.objective(found.accesses.orders.period)
-    count, wanted, task = len(objective.targets), objective.demand.looks, objective.task
+    count, wanted, task = len(objective.targets), objective.looks_wanted, objective.task
     done = np.bincount(accesses.target[found.chosen], minlength=count) / wanted
     seen = np.bincount(np.concatenate([accesses.target, accesses.stranded]), minlength=count) / wanted
     missing = np.where(done >= 1, 0.0, 1 - _STRANDED_CREDIT * np.minimum(seen, 1)).sum()

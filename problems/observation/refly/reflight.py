@@ -102,7 +102,7 @@ def refly(
             "under dynamics: sgp4 a satellite has no forces to fly it by. Plan with dynamics: zonal to refly"
         )
     parts, relays = high_fidelity_flights(scenario, read_rows(solution), request, run)
-    batches = [(index, numbers) for index, part in enumerate(parts) for numbers in _batches(part, request.samples)]
+    batches = [(index, numbers) for index, part in enumerate(parts) for numbers in batches_of(part, request.samples)]
     tasks = [partial(_holding, parts[index], request, numbers, relays) for index, numbers in batches]
     counts, all_hold = [np.zeros(len(part.events)) for part in parts], np.ones(request.samples, bool)
     for (index, numbers), (count, holds) in zip(batches, run("Sampling errors", tasks), strict=True):
@@ -145,7 +145,7 @@ def high_fidelity_flights(
             own.pop()
         if own:
             is_fitted = not (request.exact_start or satellite.start_is_true_state)
-            tasks.append(partial(_fly_satellite, scenario, own, is_fitted))
+            tasks.append(partial(fly_satellite, scenario, own, is_fitted))
     ends_s = transmission_ends_s(scenario, rows)
     last_s = {row.target: ends_s[row] for row in sorted(ends_s, key=ends_s.__getitem__)}
     used = [relay for relay in (scenario.downlink.relays if scenario.downlink else ()) if relay.id in last_s]
@@ -157,8 +157,9 @@ def high_fidelity_flights(
     return flown[:satellites], {relay.id: own for relay, own in zip(used, flown[satellites:], strict=True)}
 
 
-def _fly_satellite(scenario: Scenario, rows: list[Row], is_fitted: bool) -> Part:
-    planned = trajectory_of_rows(scenario, rows, rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
+def fly_satellite(scenario: Scenario, rows: list[Row], is_fitted: bool, end_s: float | None = None) -> Part:
+    """By default to a little after its last row."""
+    planned = trajectory_of_rows(scenario, rows, end_s or rows[-1].time_s + AFTER_THE_LAST_EVENT_S)
     flight_plan = FlightPlan.of(planned)
     if scenario.satellites[rows[0].satellite - 1].has_fitted_drag:
         flight_plan = flight_plan.with_real_area(scenario)
@@ -182,7 +183,7 @@ def _with_fitted_start(scenario: Scenario, flight_plan: FlightPlan) -> FlightPla
     )
 
 
-def _batches(part: Part, samples: int) -> list[range]:
+def batches_of(part: Part, samples: int) -> list[range]:
     size = max(_BATCH_SIZE // (math.ceil(part.flight_plan.end_s / NODE_STEP_S) + _NODES_AN_EVENT * len(part.rows)), 1)
     return [range(first, min(first + size, samples)) for first in range(0, samples, size)]
 

@@ -176,8 +176,8 @@ class AutoSearch(SearchAlgorithm):
         job = _job_of(model := model_behind(population))
         if burns_like_impulses(model) and not (job.has_stand_in or self.state.get(IS_OUTGROWN, False)):
             inner = partial(AutoSearch, self.options, self.seed, self.island, self.round_index)
-            stage = WithImpulses(inner, self.seed, self.island, self.round_index, self.state)
-            population = self.run_stage("impulses", stage, population)
+            impulses = WithImpulses(inner, self.seed, self.island, self.round_index, self.state)
+            population = self.run_stage("impulses", impulses, population)
             if not self.state.get(IS_OUTGROWN, True):
                 return population
         if job.is_free_watch and not (job.must_last or self.island or self.round_index):

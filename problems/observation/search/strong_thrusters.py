@@ -24,14 +24,13 @@ from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.planner import Planner
 from overflight.problems.observation.search.exact.program import Effort
-from overflight.problems.observation.search.exact.selection import Choice
 from overflight.problems.observation.search.exact.tuning import ExactTuning
 from overflight.problems.observation.search.nesting import state_under, take_if_better, with_state_under
 
 IS_OUTGROWN = "impulses_outgrown"
 """In the state: true once the impulses have no more to give, or their plan can't be flown as it is."""
 _PREFIX = "impulses/"
-_LONGEST_BURN_S = 60.0
+_LONGEST_BURN_S, _LATER_S = 60.0, 0.2
 _SAME_SCORE, _KEPT_SCORE = 1e-4, 0.99
 
 
@@ -85,9 +84,8 @@ class WithImpulses(SearchAlgorithm):
         if plan.fitness <= given.fitness + _SAME_SCORE * abs(given.fitness) or None in linear_scores(model):
             return plan
         planner = Planner([plan], Effort(), np.random.default_rng(self.seed), ExactTuning())
-        if burns_s := {k: burns[k]["time_s"] for k in planner.movable(plan) if len(burns[k])}:
-            choice = Choice(made_passes(given), np.zeros(0, np.int64), burns_s, 0.0)
-            planner.refine(plan, choice, planner.score_goal, -math.inf)
+        dues_s = np.minimum([own.finish_s + _LATER_S for own in given.outcomes], planner.score_goal.dues_s)
+        planner.hold(plan, made_passes(given), range(len(burns)), dues_s)
         return planner.leader
 
 

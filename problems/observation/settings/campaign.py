@@ -52,6 +52,8 @@ class ObservationSettings(Settings):
     targets: Path | None = Field(
         default=None, description="The file of fixed targets, for survey, revisit and monitor tasks."
     )
+    added_targets: tuple[Path, ...] = Field(default=(), max_length=1000, description="Further files of fixed targets.")
+    history: Path | None = Field(default=None, description="What came before the epoch. `overflight replan` writes it.")
     dynamics: Literal["j2", "zonal", "sgp4"] = Field(
         default="j2",
         description="j2: the Earth's oblateness alone. zonal: J2 to J4, with TLE and OMM starts fitted. "

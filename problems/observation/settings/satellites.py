@@ -11,19 +11,32 @@ from overflight.problems.observation.settings.limits import (
 )
 from overflight.problems.observation.settings.resources import PowerSettings
 from overflight.problems.observation.settings.sensors import SensorSettings
-from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings, WalkerSettings
+from overflight.problems.observation.settings.starts import FreeOrbitSettings, Name, SpacecraftSettings, WalkerSettings
 from overflight.problems.observation.settings.supported import MAX_SATELLITES, MAX_UNAVAILABLE
 
 
 class SatelliteSettings(SpacecraftSettings):
     """A satellite that looks and manoeuvres."""
 
-    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "free_orbit", "omm", "state", "sun_synchronous", "walker")
+    orbit_keys: ClassVar[tuple[str, ...]] = (
+        "orbit",
+        "tle",
+        "free_orbit",
+        "omm",
+        "opm",
+        "oem",
+        "state",
+        "sun_synchronous",
+        "walker",
+    )
 
     free_orbit: FreeOrbitSettings | None = Field(
         default=None, description="A circular orbit whose plane and phase the search picks, in place of `orbit`."
     )
     walker: WalkerSettings | None = Field(default=None, description="A Walker pattern of `count`, in place of `orbit`.")
+    designator: Name | None = Field(
+        default=None, description="Such as 2021-006D, for the exports. A file's own serves."
+    )
     count: int = Field(
         default=1, ge=1, le=MAX_SATELLITES, description="That many such satellites, at equal steps round a given orbit."
     )
@@ -41,7 +54,8 @@ class SatelliteSettings(SpacecraftSettings):
     drag_coefficient: float = Field(default=2.2, ge=0, description="The drag coefficient.")
     fit_drag: bool = Field(
         default=False,
-        description="Under `dynamics: zonal`, take the drag from the TLE or OMM. True if `drag_area_m2` is left out.",
+        description="Take the drag from the OPM, or under `dynamics: zonal` from the TLE or OMM. "
+        "True if `drag_area_m2` is left out.",
     )
     sensor: SensorSettings = Field(description="What the satellite sees, and when.")
     storage_gb: float | None = Field(
@@ -57,7 +71,7 @@ class SatelliteSettings(SpacecraftSettings):
         if not isinstance(block, dict) or "drag_area_m2" in block:
             return block
         orbit = block.get("orbit")
-        has_elements = block.get("tle") or block.get("omm") or (isinstance(orbit, dict) and "tle" in orbit)
+        has_elements = any(map(block.get, ("tle", "omm", "opm"))) or (isinstance(orbit, dict) and "tle" in orbit)
         return {"fit_drag": bool(has_elements), **block}
 
     @model_validator(mode="after")
@@ -74,6 +88,6 @@ class SatelliteSettings(SpacecraftSettings):
 
     @model_validator(mode="after")
     def _a_drag_to_fit(self) -> Self:
-        if self.fit_drag and self.tle is None and self.omm is None:
-            raise ValueError("fit_drag takes the drag from tle or omm, and there is neither")
+        if self.fit_drag and self.tle is None and self.omm is None and self.opm is None:
+            raise ValueError("fit_drag takes the drag from tle, omm or opm, and there is none")
         return self

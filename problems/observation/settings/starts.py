@@ -6,9 +6,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
+from overflight.models.frames import Frame, frame_named
 from overflight.problems.family import Settings
 from overflight.problems.inputs.names import one_line
 from overflight.problems.observation.settings.supported import MAX_HEIGHT_KM, MIN_HEIGHT_KM, supported
+from overflight.problems.observation.settings.tasks import Moment
 
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Inclination = Annotated[float, Field(ge=0, le=180)]
@@ -16,7 +18,6 @@ Height = Annotated[float, supported("heights", MIN_HEIGHT_KM, MAX_HEIGHT_KM, " k
 
 _TLE_LINE = re.compile(r"\s*[12]\s+\w{1,6}\s.{30}")
 _FOLDED_TLE = re.compile(r"(?<!\S)(1\s[\s\dA-Z]{5}[A-Z\s]\s.{59}\d?)\s+(2\s[\s\dA-Z]{5}\s.{60}\d?)(?!\S)")
-_FRAME_ALIASES = {"J2000": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF", "ECEF": "ITRF", "ITRS": "ITRF", "WGS84": "ITRF"}
 _CLOCK = re.compile(r"(?P<hour>\d\d?)(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?)? ?(?P<half>[ap]m)?")
 _KEYS_OF_OTHER_STARTS = {
     "a state vector goes under state: {frame: EME2000, position_km: [x, y, z], velocity_km_s: [x, y, z]}": re.compile(
@@ -65,8 +66,7 @@ Choices = Annotated[
 
 
 def _frame(value: Any) -> Any:
-    name = re.sub(r"[ _-]", "", value.upper()) if isinstance(value, str) else None
-    return value if name is None else _FRAME_ALIASES.get(name, re.sub(r"(?<=^ITRF)\d+$", "", name))
+    return frame_named(value) if isinstance(value, str) else value
 
 
 def _local_time(value: Any) -> str:
@@ -114,11 +114,12 @@ class OrbitSettings(Settings):
 
 
 class StateSettings(Settings):
-    """A position and a velocity at the epoch."""
+    """A position and a velocity."""
 
-    frame: Annotated[
-        Literal["EME2000", "GCRF", "MOD", "TOD", "TEME", "ITRF"], BeforeValidator(_frame, json_schema_input_type=str)
-    ] = Field(description="EME2000 (J2000), GCRF, MOD, TOD, TEME or ITRF (ECEF).")
+    epoch: Moment | None = Field(default=None, description="When they hold, if not at the campaign's epoch.")
+    frame: Annotated[Frame, BeforeValidator(_frame, json_schema_input_type=str)] = Field(
+        description="EME2000 (J2000), GCRF, MOD, TOD, TEME or ITRF (ECEF)."
+    )
     position_km: tuple[float, ...] = Field(min_length=3, max_length=3, description="x, y and z.")
     velocity_km_s: tuple[float, ...] = Field(
         min_length=3, max_length=3, description="x, y and z. In the ITRF it is relative to the turning Earth."
@@ -201,7 +202,7 @@ class FreeOrbitSettings(Settings):
 class SpacecraftSettings(Settings):
     """What satellites and relays share: a name, and one way of saying where they start."""
 
-    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "omm", "state", "sun_synchronous")
+    orbit_keys: ClassVar[tuple[str, ...]] = ("orbit", "tle", "omm", "opm", "oem", "state", "sun_synchronous")
 
     name: Name | None = Field(default=None, description="The name in messages, reports and exports.")
     orbit: OrbitSettings | None = Field(default=None, description="Osculating or mean elements at the epoch.")
@@ -211,10 +212,13 @@ class SpacecraftSettings(Settings):
     omm: Path | None = Field(
         default=None, description="A file of OMMs as JSON, CSV, XML or KVN: each gives a satellite with these keys."
     )
+    opm: Path | None = Field(default=None, description="A CCSDS Orbit Parameter Message, as KVN or XML.")
+    oem: Path | None = Field(default=None, description="A CCSDS Orbit Ephemeris Message, as KVN or XML.")
     select: Choices | None = Field(
-        default=None, description="Of `tle` or `omm`, only these names or catalogue numbers. * stands for any text."
+        default=None,
+        description="Of a file's satellites, only these names or catalogue numbers. * stands for any text.",
     )
-    state: StateSettings | None = Field(default=None, description="A position and a velocity at the epoch.")
+    state: StateSettings | None = Field(default=None, description="A position and a velocity.")
     sun_synchronous: SunSynchronousSettings | None = Field(
         default=None, description="A sun-synchronous orbit, by its height and the local time of its node."
     )
@@ -236,6 +240,6 @@ class SpacecraftSettings(Settings):
         if len(given) != 1:
             found = " and ".join(given) or "none"
             raise ValueError(f"needs exactly one of {', '.join(self.orbit_keys)}, and has {found}")
-        if self.select and given[0] not in ("tle", "omm"):
+        if self.select and given[0] not in ("tle", "omm", "opm", "oem"):
             raise ValueError(f"select chooses among the satellites of tle or omm, and does not go with {given[0]}")
         return self

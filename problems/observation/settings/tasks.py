@@ -112,8 +112,6 @@ class TaskSettings(Settings):
             raise ValueError(f"interval_days and tolerance_days belong to a revisit task, not to a {self.kind} task")
         if self.kind == "revisit" and self.interval_days is None:
             raise ValueError("a revisit task needs interval_days")
-        if self.interval_days is not None and self.interval_days >= self.days:
-            raise ValueError(f"an interval of {self.interval_days:g} days does not fit in a task of {self.days:g} days")
         if self.imbalance_penalty is not None and self.kind != "track":
             raise ValueError(f"imbalance_penalty belongs to a track task, not to a {self.kind} task")
         if self.due_days is not None and self.due_days > self.days:

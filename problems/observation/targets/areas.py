@@ -12,9 +12,9 @@ ROUNDING_GB = 1e-6
 def covered_shares(scenario: Scenario, done: Container[int]) -> list[float]:
     """Per area, from the indices of the scenario's targets that are done. It is exact at 0 and at 1."""
     left: list[list[float]] = [[] for _ in scenario.areas]
-    begun = set()
+    begun, finished = set(), scenario.past.finished if scenario.past and len(scenario.tasks) == 1 else ()
     for index, site in enumerate(scenario.targets):
-        if site.cell and index in done:
+        if site.cell and (index in done or index in finished):
             begun.add(site.cell.area)
         elif site.cell:
             left[site.cell.area].append(site.cell.share)
@@ -40,15 +40,17 @@ class Storage:
             else scenario.satellites[satellite].limits.min_look_gap_s
         )
         self._last_of_area_s: dict[int, float] = {}
-        self._body, self._sizes_gb = scenario.satellites[satellite], deque[float]()
-        self.filled, self.filled_gb = 0, 0.0
+        self._body, self.sizes_gb = scenario.satellites[satellite], deque[float]()
+        images = self._body.past.on_board if self._body.past else ()
+        self.sizes_gb.extend(own.size_gb for own in images if self._body.storage_gb)
+        self.filled, self.filled_gb = len(images), math.fsum(self.sizes_gb)
 
     def store(self, place: Site | Route | None, time_s: float) -> bool:
         """Whether the look fills a new place."""
         is_new = True
         if self._body.storage_gb and place:
-            self._sizes_gb.append(self._body.sensor.size_gb(place))
-            self.filled, self.filled_gb = self.filled + 1, self.filled_gb + self._sizes_gb[-1]
+            self.sizes_gb.append(self._body.sensor.size_gb(place))
+            self.filled, self.filled_gb = self.filled + 1, self.filled_gb + self.sizes_gb[-1]
             return is_new
         if place and place.cell:
             is_new = time_s - self._last_of_area_s.get(place.cell.area, -math.inf) > self._gap_s
@@ -59,8 +61,8 @@ class Storage:
     def send(self, length_s: float) -> None:
         """The oldest images go first. A count of looks is emptied whatever the length."""
         room_gb = self._body.downlink_gb_s * length_s
-        while self._sizes_gb and self._sizes_gb[0] <= room_gb + ROUNDING_GB:
-            room_gb -= self._sizes_gb.popleft()
-        if self._sizes_gb:
-            self._sizes_gb[0] -= room_gb
-        self._last_of_area_s, self.filled, self.filled_gb = {}, len(self._sizes_gb), math.fsum(self._sizes_gb)
+        while self.sizes_gb and self.sizes_gb[0] <= room_gb + ROUNDING_GB:
+            room_gb -= self.sizes_gb.popleft()
+        if self.sizes_gb:
+            self.sizes_gb[0] -= room_gb
+        self._last_of_area_s, self.filled, self.filled_gb = {}, len(self.sizes_gb), math.fsum(self.sizes_gb)

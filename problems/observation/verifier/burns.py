@@ -9,14 +9,16 @@ import numpy as np
 
 from overflight.models.constants import DAY_S
 from overflight.models.earth import sight_line_radius_km
+from overflight.models.orbits import orbit_axes
 from overflight.models.sun import sun_mod_km
+from overflight.problems.observation.past import PlannedBurn
 from overflight.problems.observation.scenario import Satellite, Scenario, Thruster
 from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import moment
 from overflight.problems.observation.verifier.faults import Faults, Rule
-from overflight.problems.observation.verifier.flight import states_after
+from overflight.problems.observation.verifier.flight import state_of, states_after
 
 DELTA_V_TOLERANCE_KM_S = 1e-7
 _SHADOW_STEP_S = 5.0
@@ -49,7 +51,9 @@ def burns_in(rows: Sequence[Row], lines: Sequence[int] = ()) -> list[ListedBurn]
 
 def check_burns(directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
     burns, limits = burns_in([entry.row for entry in rows], [entry.line for entry in rows]), satellite.limits
-    for count, burn in enumerate(burns, 1):
+    frozen = satellite.past.frozen if satellite.past else ()
+    _check_frozen(directory.scenario, satellite, frozen, burns, faults)
+    for count, burn in enumerate(burns[len(frozen) :], 1):
         _check_size(satellite, burn, faults)
         if burn.row.time_s < limits.first_burn_s:
             cause = f"this burn comes {burn.row.time_s / 3600:.6f} h after the epoch, and none may before "
@@ -60,11 +64,32 @@ def check_burns(directory: Directory, satellite: Satellite, rows: Sequence[Liste
             _check_thruster(directory.scenario, satellite, satellite.thruster, burn, faults)
     impulses = [ListedBurn(line, row, row) for line, _, row in rows if row.action == Action.IMPULSE]
     for before, burn in itertools.pairwise(burns if satellite.thruster else impulses):
-        if (gap_s := burn.row.time_s - before.end.time_s) < limits.min_impulse_gap_s:
+        if (gap_s := burn.row.time_s - before.end.time_s) < limits.min_impulse_gap_s and burn not in burns[
+            : len(frozen)
+        ]:
             last = "the last cut-off" if satellite.thruster else "the impulse before"
             cause = f"{gap_s:.3f} s after {last}; the least spacing is {limits.min_impulse_gap_s:g} s"
             faults.add(burn.line, Rule.IMPULSE_GAP, cause)
     _check_clear(directory, satellite, rows, burns, faults)
+
+
+def planned_burn(burn: ListedBurn) -> PlannedBurn:
+    row, parts_km_s = burn.row, np.array(burn.row.impulse_km_s)
+    if row.action == Action.IMPULSE:
+        parts_km_s = (orbit_axes(state_of(row) - np.append(np.zeros(3), parts_km_s)) * parts_km_s).sum(axis=1)
+    radial, along, cross = (1e3 * parts_km_s).tolist()
+    return PlannedBurn(row.time_s, burn.duration_s, (radial, along, cross))
+
+
+def _check_frozen(
+    scenario: Scenario, satellite: Satellite, frozen: Sequence[PlannedBurn], burns: Sequence[ListedBurn], faults: Faults
+) -> None:
+    """They are on board already, so no rule but this one holds for them."""
+    for wanted, burn in itertools.zip_longest(frozen, burns[: len(frozen)]):
+        if burn is None or not wanted.is_same_as(planned_burn(burn)):
+            cause = f"{satellite.name} must keep its burn of {moment(scenario, wanted.time_s, seconds=True)} as it is"
+            faults.add(burn and burn.line, Rule.FROZEN, cause)
+            return
 
 
 def _check_size(satellite: Satellite, burn: ListedBurn, faults: Faults) -> None:
@@ -120,7 +145,8 @@ def _check_clear(
             near = f"is {apart_s.min():.3f} s from" if apart_s.min() > 0 else "meets"
             limit = f"; burn_quiet_s is {quiet_s:g}" * bool(quiet_s)
             faults.add(line, Rule.QUIET, f"this {noun} {near} the burn of line {burns[apart_s.argmin()].line}{limit}")
-    for line, noun, from_s, to_s in [*events, *((own.line, "burn", own.row.time_s, own.end.time_s) for own in burns)]:
+    free = burns[len(satellite.past.frozen) if satellite.past else 0 :]
+    for line, noun, from_s, to_s in [*events, *((own.line, "burn", own.row.time_s, own.end.time_s) for own in free)]:
         for first_s, last_s in satellite.unavailable_s:
             if from_s < last_s and to_s > first_s:
                 when = f"from {moment(scenario, first_s)} to {moment(scenario, last_s)}"

@@ -44,15 +44,12 @@ def check_data(directory: Directory, satellite: Satellite, rows: Sequence[Listed
                     line, Rule.TRANSMISSION, f"it lasts {length_s:.3f} s; the limit is {LONGEST_TRANSMISSION_S:.0f} s"
                 )
             storage.send(length_s)
-            sent, waiting, started = (
-                waiting[: len(waiting) - storage.filled],
-                waiting[len(waiting) - storage.filled :],
-                None,
-            )
+            count = max(len(waiting) - storage.filled, 0)  # Images from before the epoch have no row.
+            sent, waiting, started = waiting[:count], waiting[count:], None
             if sent and (task := directory.task(sent[0].row)) < directory.task(row):
                 cause = f"the look of line {sent[0].line} has not been sent by the end of its task, task {task + 1}"
                 faults.add(line, Rule.DELIVERY, cause)
     if started:
         faults.add(started.line, Rule.TRANSMISSION, "no sign-off follows this transmission")
-    if scenario.downlink and storage.filled_gb > ROUNDING_GB:
+    if scenario.downlink and waiting and storage.filled_gb > ROUNDING_GB:
         faults.add(waiting[0].line, Rule.DELIVERY, f"from this look on, {storage.filled_gb:.4f} GB would stay on board")

@@ -56,11 +56,12 @@ def check_storage(directory: Directory, downlink: Downlink, rows: Sequence[Liste
     """Whether one satellite's looks fit on board, keep clear of transmissions, and are all delivered in time."""
     stored: list[ListedRow] = []
     busy_until_s, storage = -math.inf, Storage(directory.scenario, rows[0].row.satellite - 1 if rows else 0)
+    most = max(downlink.storage, storage.filled)
     for entry in rows:
         line, _, row = entry
         if row.action == Action.LOOK:
             stored.append(entry)
-            if storage.store(directory.place(row), row.time_s) and storage.filled == downlink.storage + 1:
+            if storage.store(directory.place(row), row.time_s) and storage.filled == most + 1:
                 cause = (
                     f"this is look {storage.filled} since the last transmission, and storage holds {downlink.storage}"
                 )
@@ -71,7 +72,7 @@ def check_storage(directory: Directory, downlink: Downlink, rows: Sequence[Liste
             busy_until_s = row.time_s + downlink.duration_s
             if stored:
                 _check_delivery(directory, stored, entry, busy_until_s, faults)
-            stored = []
+            stored, most = [], downlink.storage
             storage.send(downlink.duration_s)
     if stored:
         cause = f"no transmission follows this look: {counted(len(stored), 'look')} would stay on board"

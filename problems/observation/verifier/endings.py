@@ -25,40 +25,45 @@ _MOST_NOTES = 12
 
 def check_returns(scenario: Scenario, satellite: Satellite, rows: Sequence[ListedRow], faults: Faults) -> None:
     limits, burns = satellite.limits, burns_in([entry.row for entry in rows], [entry.line for entry in rows])
-    if burns and (limit_km := limits.return_within_km) < math.inf:
-        first, last = (mean_shape(state_of(row), scenario.forces).apsides_km for row in (rows[0].row, burns[-1].end))
+    past, line = satellite.past, burns[-1].line if burns else None
+    if rows and (burns or (past and past.is_away)) and (limit_km := limits.return_within_km) < math.inf:
+        start = np.array(past.first_state) if past else state_of(rows[0].row)
+        states = start, state_of(burns[-1].end if burns else rows[0].row)
+        first, last = (mean_shape(own, scenario.forces).apsides_km for own in states)
         perigee_km, apogee_km = np.subtract(last, first)
         if not (abs(perigee_km) <= limit_km and abs(apogee_km) <= limit_km):
             cause = f"the last burn leaves the mean perigee {perigee_km:+.3f} km and the apogee {apogee_km:+.3f} km"
-            faults.add(burns[-1].line, Rule.RETURN, f"{cause} from those at the start; the limit is {limit_km:g} km")
-    if burns and (limit_km := limits.return_to_slot_km) < math.inf:
+            faults.add(line, Rule.RETURN, f"{cause} from those at the start; the limit is {limit_km:g} km")
+    if rows and (burns or (past and past.has_burned)) and (limit_km := limits.return_to_slot_km) < math.inf:
         after_s = np.arange(0.0, SLOT_HELD_S + 1, _SAMPLE_S)
         twins, own = (
             states_after(scenario, row, scenario.tasks[-1].end_s - row.time_s + after_s)
-            for row in (rows[0].row, rows[-1].row)
+            for row in (twin_start(satellite, rows[0].row), rows[-1].row)
         )
         apart_km = np.linalg.norm(own[:, :3] - twins[:, :3], axis=1)
         if not apart_km.max() <= limit_km:
             cause = (
                 f"it ends {apart_km[0]:,.3f} km from where it would have coasted, and is up to {apart_km.max():,.3f} km"
             )
-            faults.add(
-                burns[-1].line, Rule.SLOT, f"{cause} from there in the next two days; the limit is {limit_km:g} km"
-            )
+            faults.add(line, Rule.SLOT, f"{cause} from there in the next two days; the limit is {limit_km:g} km")
 
 
 def endings(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> tuple[dict[str, float], list[str]]:
     """Figures and notes, for the satellites that burn and stay up."""
     figures, told = {}, []
     for number, (satellite, rows) in enumerate(zip(scenario.satellites, flown, strict=True), 1):
-        if not burns_in(rows) or (own := _at_the_end(scenario, rows[-1])) is None:
+        has_burned = burns_in(rows) or (satellite.past and satellite.past.has_burned)
+        if not has_burned or (own := _at_the_end(scenario, rows[-1])) is None:
             continue
         last = rows[-1]._replace(position_km=tuple(own[0, :3]), velocity_km_s=tuple(own[0, 3:]))
         radii_km = np.linalg.norm(states_after(scenario, last, _ROUND_S, _ROUGH_STEP_S)[:, :3], axis=1)
         low_km, high_km = radii_km.min() - scenario.planet.radius_km, radii_km.max() - scenario.planet.radius_km
         figures[f"satellite{number}_end_perigee_km"] = float(low_km)
         note, apart_km = f"{satellite.name} ends at heights of {low_km:,.0f} to {high_km:,.0f} km", math.inf
-        if not isinstance(satellite.start, FreeOrbit) and (twins := _at_the_end(scenario, rows[0])) is not None:
+        if (
+            not isinstance(satellite.start, FreeOrbit)
+            and (twins := _at_the_end(scenario, twin_start(satellite, rows[0]))) is not None
+        ):
             apart_km, later_km = np.linalg.norm(own[:, :3] - twins[:, :3], axis=1).tolist()
             figures[f"satellite{number}_slot_offset_km"] = apart_km
             side = "ahead of" if offsets_from_km(twins, own[:, :3])[0, 1] > 0 else "behind"
@@ -69,6 +74,14 @@ def endings(scenario: Scenario, flown: Sequence[Sequence[Row]]) -> tuple[dict[st
     return figures, notes + [f"`verify --json` has the same of {len(told) - len(notes)} more."] * (
         len(told) > len(notes)
     )
+
+
+def twin_start(satellite: Satellite, start: Row) -> Row:
+    """The start of its coasting twin."""
+    if (past := satellite.past) is None:
+        return start
+    x, y, z, vx, vy, vz = past.slot_state
+    return start._replace(position_km=(x, y, z), velocity_km_s=(vx, vy, vz), mass_kg=past.first_mass_kg)
 
 
 def _at_the_end(scenario: Scenario, row: Row) -> Floats | None:

@@ -29,6 +29,7 @@ class Rule(StrEnum):
     IMPULSE_SIZE = "impulse size"
     IMPULSE_GAP = "impulse gap"
     FIRST_BURN = "first burn"
+    FROZEN = "frozen burn"
     BURN = "finite burn"
     BURN_LENGTH = "burn length"
     BURN_COUNT = "burn count"

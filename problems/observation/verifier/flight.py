@@ -66,7 +66,7 @@ class ListedPath:
 
 def weighed(satellite: Satellite, rows: Sequence[ListedRow]) -> list[ListedRow]:
     """The rows with the masses that follow from the full tank and the burns, whatever the file says."""
-    full_kg, speeds_km_s = satellite.dry_kg + satellite.fuel_kg, (math.hypot(*entry.row.impulse_km_s) for entry in rows)
+    full_kg, speeds_km_s = satellite.start_mass_kg, (math.hypot(*entry.row.impulse_km_s) for entry in rows)
     true_rows = []
     for entry, spent_km_s in zip(rows, itertools.accumulate(speeds_km_s), strict=True):
         to_come_km_s = math.hypot(*entry.row.impulse_km_s) * (entry.row.action == Action.IGNITION)

@@ -101,7 +101,7 @@ def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Ru
     if before and row.time_s < before.time_s:
         return Rule.ORDER, f"the time, {row.time_s:.3f} s, is earlier than the row before, {before.time_s:.3f} s"
     if before and row.time_s == before.time_s and rank_at_an_instant(row.action) < rank_at_an_instant(before.action):
-        return Rule.ORDER, "rows at one instant come in the order of their actions, 0 to 3"
+        return Rule.ORDER, "rows at one instant come in the order of their actions, but for a sign-off, which is first"
     if radius_km < scenario.planet.radius_km:
         return Rule.STATE, f"the position is inside the Earth, {radius_km:g} km from its centre"
     if radius_km > _FARTHEST_KM or max(math.hypot(*row.velocity_km_s), math.hypot(*row.impulse_km_s)) > _FASTEST_KM_S:
@@ -113,6 +113,6 @@ def _why_unflyable(scenario: Scenario, row: Row, before: Row | None) -> tuple[Ru
 
 def _check_unused_columns(line: int, row: Row, faults: Faults) -> None:
     if row.action not in (Action.IMPULSE, Action.IGNITION) and any(row.impulse_km_s):
-        faults.add(line, Rule.UNUSED_COLUMNS, "the impulse must be 0 on a row whose action is not 1")
+        faults.add(line, Rule.UNUSED_COLUMNS, "the impulse must be 0 on a row that is no impulse or ignition")
     if row.action not in (Action.LOOK, Action.TRANSMIT) and row.target != 0:
-        faults.add(line, Rule.UNUSED_COLUMNS, "the target number must be 0 on a start or an impulse row")
+        faults.add(line, Rule.UNUSED_COLUMNS, "the target number must be 0 on a row that is no look or transmission")

@@ -82,7 +82,7 @@ def _check_images(sensor: Sensor, looks: Looks, faults: Faults) -> None:
             cause = f"{named(place)} needs a sensor of the type {place.image.sensor_type}"
             faults.add(line, Rule.SENSOR_TYPE, f"{cause}, and this has {sensor.type or 'none'}")
         if place.image.most_cloud < 1 and place.image.clouds:
-            cloud, most = float(np.interp(time_s, *np.transpose(place.image.clouds))), place.image.most_cloud
+            cloud, most = place.image.cloud_at(time_s), place.image.most_cloud
             if cloud > most + 1e-9:
                 cause = f"the forecast for {named(place)} is {cloud:.1%} cloud then; its limit is {_PERCENT * most:g}%"
                 faults.add(line, Rule.CLOUD, cause)

@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.earth import sight_line_radius_km
-from overflight.models.propagator.dispersion import Dispersion, SiteGeometry
+from overflight.models.propagator.dispersion import Dispersion, FlownBurn, SiteGeometry
 from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km, mask_margin_km
@@ -31,7 +31,8 @@ def check_margins(directory: Directory, satellite: Satellite, rows: Sequence[Lis
     if not any(scenario.margins):
         return
     flight = trajectory_of_rows(scenario, [entry.row for entry in rows], rows[-1].row.time_s)
-    dispersion = Dispersion(scenario.margins, scenario.forces, satellite.first_drag_km2_kg, flight.dispersion.burns)
+    burns = [*map(FlownBurn.of_numbers, satellite.past.unmeasured if satellite.past else ()), *flight.dispersion.burns]
+    dispersion = Dispersion(scenario.margins, scenario.forces, satellite.first_drag_km2_kg, burns)
     looks = [(line, row, place) for line, _, row in rows if (place := directory.place(row))]
     if looks:
         _check_looks(scenario, satellite, dispersion, looks, faults)

@@ -52,7 +52,11 @@ def misses_of_task(
         if target in seen and gaps_s is not None:
             reason = "with a gap too long"
         elif target in seen:
-            reason = "seen only once" if len(seen[target]) == 1 else "seen twice, but not at the interval wanted"
+            reason = (
+                "seen only once"
+                if len(seen[target]) + len(place.earlier_s) == 1
+                else "seen twice, but not at the interval wanted"
+            )
         else:
             reason = obstacle or otherwise
         key = (True, place.cell.area) if place.cell else (False, target)

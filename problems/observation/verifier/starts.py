@@ -38,7 +38,7 @@ def check_starts(scenario: Scenario, rows_of_satellites: Sequence[Sequence[Liste
         if row.action != Action.START or row.time_s != 0.0:
             faults.add(line, Rule.START, "a satellite's first row is its start: action 0 at time 0")
             continue
-        mass_kg = satellite.dry_kg + satellite.fuel_kg
+        mass_kg = satellite.start_mass_kg
         if abs(row.mass_kg - mass_kg) > MASS_TOLERANCE_KG:
             faults.add(
                 line, Rule.START, f"{satellite.name} starts with a mass of {mass_kg:g} kg, not {row.mass_kg:.3f}"

@@ -16,6 +16,7 @@ from overflight.problems.observation.targets.areas import count_whole, covered_s
 from overflight.problems.observation.verifier.answer import Achieved, burn_lines, burns_of, delta_v_m_s, headline
 from overflight.problems.observation.verifier.battery import check_battery
 from overflight.problems.observation.verifier.burns import burns_in, check_burns
+from overflight.problems.observation.verifier.changes import changes_of, notes_on_the_past
 from overflight.problems.observation.verifier.data import check_data
 from overflight.problems.observation.verifier.downlink import check_links, check_storage
 from overflight.problems.observation.verifier.endings import check_returns, endings
@@ -84,6 +85,9 @@ def _invalid(scenario: Scenario, faults: tuple[str, ...]) -> Verdict:
 def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     scenario = directory.scenario
     used_kg = [fuel_used_kg(satellite, rows[-1]) for satellite, rows in zip(scenario.satellites, flown, strict=True)]
+    used_kg = [
+        kg + (own.past.frozen_kg if own.past else 0.0) for kg, own in zip(used_kg, scenario.satellites, strict=True)
+    ]
     burns = burns_of(flown)
     figures = {"fuel_kg": sum(used_kg), "dv_m_s": delta_v_m_s(burns)}
     figures |= {f"satellite{n}_fuel_kg": kg for n, kg in enumerate(used_kg, 1)}
@@ -124,6 +128,8 @@ def _valid(directory: Directory, flown: Sequence[Sequence[Row]]) -> Verdict:
     figures, notes = figures | at_the_end, notes + told
     if not scenario.counts_kilograms:
         figures["fuel_cost_kg"] = sum(fuel_of_tasks_kg)
+    if scenario.past:
+        figures, notes = figures | changes_of(directory, flown).figures, notes + notes_on_the_past(directory, flown)
     return Verdict(
         valid=True,
         score=score,

@@ -9,7 +9,6 @@ from overflight.models.linear import least_squares
 from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.leg import angles_at, shape_at
 from overflight.models.propagator.mean_element import MeanTrajectory
-from overflight.models.propagator.slots import return_excess_km
 from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records, zeros
 from overflight.problems.observation.planning.lifetime import M_S_PER_KM_RATE
@@ -54,12 +53,12 @@ def _back_in_slot(plan: MeanPlan, satellite: int) -> MeanPlan:
 
 
 def _with_return(plan: MeanPlan, satellite: int) -> MeanPlan:
-    if plan.model.fleet[satellite].return_to_slot_km < math.inf and plan.trajectories[satellite].has_fired:
+    if plan.trajectories[satellite].must_regain_slot:
         return _back_in_slot(plan, satellite)
     count = plan.model.layout.slot_count
     for slot in range(plan.trajectories[satellite].planned, count):
         trajectory = plan.trajectories[satellite]
-        if trajectory.lost or not return_excess_km(trajectory.spacecraft, trajectory.legs):
+        if trajectory.lost or not trajectory.off_first_orbit_km:
             break
         plan = plan.reflown(satellite, slot, _towards_first_orbit(trajectory))
     return plan.coasting_to(count, [satellite])
@@ -67,7 +66,7 @@ def _with_return(plan: MeanPlan, satellite: int) -> MeanPlan:
 
 def _towards_first_orbit(trajectory: MeanTrajectory) -> Records[Manoeuvre]:
     """A burn at one apsis, which moves the other to where the first orbit has one."""
-    first, leg, manoeuvre = trajectory.legs[0], trajectory.legs[-1], zeros(Manoeuvre, 1)
+    first, leg, manoeuvre = trajectory.first_leg[0], trajectory.legs[-1], zeros(Manoeuvre, 1)
     time_s = earliest_burn_s(trajectory.spacecraft, leg["last_impulse_s"], trajectory.end_s)
     (a_km, ex, ey), signs = shape_at(leg, time_s), np.array([-1.0, 1.0])
     wanted_km = first["a_km"] * (1 + signs * math.hypot(first["ex"], first["ey"]))

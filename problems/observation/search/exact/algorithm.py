@@ -104,7 +104,7 @@ class ExactSearch(BurnSearch):
     def _proved_final(self, planner: Planner) -> bool:
         """Add the bounds that this round's programs have put within reach. Returns whether they leave no gain."""
         scenario, bounds, preferred = planner.model.scenario, bounds_in(self.state), planner.plans[0]
-        if preferred.penalty or scenario.has_resources:  # The programs have those only roughly.
+        if preferred.penalty or scenario.has_resources or scenario.past:  # The programs have those only roughly.
             return False
         plan, (passes, nodes) = figures_of(preferred), self._whole_fleet_limits()
         if self._provable and not judged(scenario, plan, bounds).is_final:

@@ -226,6 +226,7 @@ class BurnProgram:
         if goal.model.objective(task).demand is Demand.GAPS and len(looks):
             self._add_gaps(watches_of(goal.model, task), looks)
         if goal.model.objective(task).demand is Demand.PAIR:
+            looks = looks[goal.model.objective(task).looks_wanted[self.passes["site"][looks]] > 1]
             first, second = (
                 looks[np.lexsort((self.passes["first_s"][looks], self.passes["site"][looks]))].reshape(-1, 2).T
             )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from overflight.models.constants import Floats
+from overflight.models.constants import Floats, Ints
 from overflight.models.detector.leg_contacts import Contact
 from overflight.models.detector.near_accesses import BurnReach
-from overflight.models.detector.swath import LOOK, RELAY, SAME_PASS_S, STATION, NearAccess
+from overflight.models.detector.swath import CERTAIN, LOOK, RELAY, SAME_PASS_S, STATION, NearAccess
 from overflight.models.records import Records, joined
 from overflight.problems.observation.planning.plan import NumericalPlan
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
@@ -32,6 +32,14 @@ def made_passes(plan: NumericalPlan) -> Records[NearAccess]:
             if plan.model.scenario.downlink:
                 parts += _contacts(linear, task, outcome.contacts(satellite, own))
     return joined(parts)
+
+
+def passes_near(linear: LinearFlight, task: int, times_s: Floats, sites: Ints, shift_s: float) -> Records[NearAccess]:
+    """Of these looks, the ones that a shift of the flight by so much could make."""
+    reach = BurnReach(np.array([0.0, linear.end_s]), np.full(2, shift_s), 0.0, 0.0)
+    found = looks_in_reach(linear, task, np.unique(sites), linear.scenario.tasks[task].due_s, reach)
+    looks = _matched(made_by(linear.satellite, task, times_s, sites, LOOK), found)
+    return looks[looks["interval"] != CERTAIN]
 
 
 def _contacts(linear: LinearFlight, task: int, contacts: Records[Contact]) -> list[Records[NearAccess]]:

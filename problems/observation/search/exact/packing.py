@@ -92,8 +92,9 @@ def _targets(goal: Goal, emphases: Floats) -> Records[PoolTarget]:
     """Prices are in those of a typical target."""
     parts = [zeros(PoolTarget, len(score.prices)) for score in goal.scores]
     for task, (own, score) in enumerate(zip(parts, goal.scores, strict=True)):
-        demand = goal.model.objective(task).demand
-        own["price"], own["looks"], own["power"] = score.prices, demand.looks, score.power * (demand is Demand.REPEAT)
+        objective = goal.model.objective(task)
+        own["price"], own["looks"] = score.prices, objective.looks_wanted
+        own["power"] = score.power * (objective.demand is Demand.REPEAT)
     targets = joined(parts)
     steps = targets["price"] * np.where(targets["power"] > 0, 0.4 * targets["power"], 1.0)
     targets["price"] *= np.repeat(emphases, list(map(len, parts))) / np.quantile(steps[steps > 0], 0.25)

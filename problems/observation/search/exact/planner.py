@@ -1,14 +1,15 @@
 """The plans that the exact search keeps, and its one step: choose passes, refine them, and keep what is better."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from overflight.models.constants import Floats, Ints
-from overflight.models.detector.swath import CERTAIN
+from overflight.models.detector.swath import CERTAIN, NearAccess
+from overflight.models.records import Records
 from overflight.problems.observation.claims.misses import Reach
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.preference import Standing, contenders
@@ -114,6 +115,12 @@ class Planner:
         burns_s = {k: plan.trajectories[k].burns["time_s"] for k in self.movable(plan) if plan.trajectories[k].powered}
         if burns_s:
             self.refine(plan, Choice(made_passes(plan), np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
+
+    def hold(self, plan: NumericalPlan, passes: Records[NearAccess], satellites: Iterable[int], dues_s: Floats) -> None:
+        """Make passes that it misses by a little, on the least fuel. Only these satellites get new burns."""
+        goal = replace(self.score_goal.least_fuel_like(plan), dues_s=dues_s, least_points=self.score_goal.least_points)
+        if burns_s := {k: plan.trajectories[k].burns["time_s"] for k in satellites if k in self.movable(plan)}:
+            self.refine(plan, Choice(passes, np.zeros(0, np.int64), burns_s, 0.0), goal, -math.inf)
 
     def attempt(self, about: NumericalPlan, scope: Scope, goal: Goal, nodes: int, choices: int = 1) -> ProgramResult:
         """Where a choice of passes does worse in the numerical model, it is ruled out and the program solved again."""

@@ -88,7 +88,7 @@ def add_score(
             )
             add_gaps(program, watches_of(goal.model, task), looks.passes, looks.made, steps)
         else:
-            terms = (sites, looks.made[places], 1.0), (target, steps, -demand.looks)
+            terms = (sites, looks.made[places], 1.0), (target, steps, -goal.model.objective(task).looks_wanted[target])
             program.sums(*terms, upper=np.where(overlaps, math.inf, 0.0), lower=0.0)
         if demand is Demand.PAIR:
             _add_pairs(program, goal, task, looks)
@@ -149,8 +149,8 @@ def _add_pairs(program: Program, goal: Goal, task: int, looks: _Looks) -> None:
     """A chosen look belongs to one pair whose interval fits."""
     period, passes = goal.model.scenario.tasks[task], looks.passes
     shortest_s, longest_s = period.interval_s - period.tolerance_s, period.interval_s + period.tolerance_s
-    parts = [np.zeros((2, 0), np.int64)]
-    for site in np.unique(passes["site"]):
+    parts, is_paired = [np.zeros((2, 0), np.int64)], goal.model.objective(task).looks_wanted[passes["site"]] > 1
+    for site in np.unique(passes["site"][is_paired]):
         own = np.flatnonzero(passes["site"] == site)
         first_s, last_s = passes["first_s"][own], passes["last_s"][own]
         fits = (last_s - first_s[:, None] >= shortest_s) & (first_s - last_s[:, None] <= longest_s)
@@ -160,7 +160,11 @@ def _add_pairs(program: Program, goal: Goal, task: int, looks: _Looks) -> None:
     first, second = np.concatenate(parts, axis=1)
     pairs, zeros = program.columns(np.zeros(len(first)), 1.0), np.zeros(len(passes))
     program.sums(
-        (first, pairs, 1.0), (second, pairs, 1.0), (np.arange(len(passes)), looks.made, -1.0), upper=zeros, lower=zeros
+        (first, pairs, 1.0),
+        (second, pairs, 1.0),
+        (np.flatnonzero(is_paired), looks.made[is_paired], -1.0),
+        upper=zeros,
+        lower=zeros,
     )
 
     may_be_short = passes["first_s"][second] - passes["last_s"][first] < shortest_s
