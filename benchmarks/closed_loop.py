@@ -101,8 +101,9 @@ def main(objective: str = "earliest", flights: int | str = FLIGHTS) -> None:
                 tasks = (joblib.delayed(loop)(first.folder, seed) for seed in range(int(flights)))
                 flown = joblib.Parallel(-1, batch_size=1)(tasks)
                 whole = sum(len(own.seen) == len(campaign.scenario.targets) for own in flown)
+                fuel_kg = fmean(own.fuel_kg for own in flown)
                 means = (fmean(len(own.seen) for own in flown), fmean(len(own.missed) for own in flown))
-                cells = f"{whole} of {flights} | {means[0]:.2f} | {means[1]:.2f} | {fmean(own.fuel_kg for own in flown):.2f}"
+                cells = f"{whole} of {flights} | {means[0]:.2f} | {means[1]:.2f} | {fuel_kg:.2f}"
                 print(f"| {name} | {loop.__name__.split('_')[0]} | {cells} |", flush=True)
 
 

@@ -55,7 +55,7 @@ def checked(seed: int, folder: Path) -> str:
         return f"FAULT: no valid plan after a failed look: {third.state.rejection}"
     for kind in ("csv", "opm", "oem", "contacts", "geojson", "kml"):
         api.export(third, folder / f"export.{kind}", kind)
-    if execute(["report", str(third.folder)]):
+    if execute(["report", str(third.folder), "-o", str(folder / "report.html")]):
         return "FAULT: no report"
     return f"{len(third.done)} done, {len(failed)} failed; {third.changes[0]}"
 

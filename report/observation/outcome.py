@@ -66,14 +66,16 @@ class SolutionOutcome:
         """A pass over an area is one look, however many cells it sees."""
         return len(self.passes.get(target) or self.looks.get(target, ()))
 
-    def finishing_look(self, target: int) -> Look:
-        """Of a target that is done: its first look, or the second in a revisit."""
-        return self.looks[target][self.task.kind == "revisit"]
+    def finishing_look(self, target: int) -> Look | None:
+        """If it was done since the epoch: its first look, or the second of a pair."""
+        if target not in self.done_s or target not in self.looks:
+            return None
+        return self.looks[target][: 1 + (self.task.kind == "revisit")][-1]
 
     def interval_s(self, target: int) -> float | None:
         """Between the target's first two looks."""
-        looks = self.looks.get(target, [])
-        return looks[1].time_s - looks[0].time_s if len(looks) > 1 else None
+        times_s = [*self.targets[target].earlier_s, *(look.time_s for look in self.looks.get(target, ()))]
+        return times_s[1] - times_s[0] if len(times_s) > 1 else None
 
     def unseen_s(self, target: int) -> list[tuple[float, float]]:
         """The start and end of each gap, from the start of the target's window in this task to its end."""

@@ -81,7 +81,10 @@ def _task_columns(flight: Flight, outcome: SolutionOutcome) -> Columns:
     targets, needed, task = range(len(outcome.targets)), set(outcome.needed), f"Task {outcome.number}"
     stamps = dict(zip(outcome.done_s, readable_utc(flight, list(outcome.done_s.values())), strict=True))
     shares = {area: f"{percent_of(share)} covered" for area, share in outcome.shares.items() if share}
-    when: list[Cell] = [stamps.get(own) or shares.get(own, "missed" if own in needed else None) for own in targets]
+    others = {own: "before the epoch" for own in targets if outcome.targets[own].earlier_s} | dict.fromkeys(
+        needed, "missed"
+    )
+    when: list[Cell] = [stamps.get(own) or shares.get(own) or others.get(own) for own in targets]
     if outcome.gaps_s:
         gaps: Columns = [
             (Column(f"{task}: longest gap (h)", 2), [rounded_up_h(own) for own in outcome.gaps_s]),
@@ -106,7 +109,7 @@ def _task_columns(flight: Flight, outcome: SolutionOutcome) -> Columns:
 def _by_whom(flight: Flight, outcome: SolutionOutcome, target: int) -> str | None:
     """An area credits each satellite with its share of the looks, the greatest first."""
     if target not in outcome.passes:
-        return flight.satellites[outcome.finishing_look(target).satellite].name if target in outcome.done_s else None
+        return flight.satellites[look.satellite].name if (look := outcome.finishing_look(target)) else None
     shares, looks = defaultdict[int, float](float), 1 + (outcome.task.kind == "revisit")
     for own in outcome.passes[target]:
         shares[own.middle.satellite] += own.share / looks

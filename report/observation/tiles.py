@@ -64,7 +64,7 @@ def _time_tiles(scenario: Scenario, outcome: SolutionOutcome) -> list[Tile]:
     if outcome.gaps_s:
         return [Tile("Longest gap", _longest_gap(outcome), "of any target" * (len(outcome.needed) > 1))]
     times_s = [*outcome.done_s.values(), *(own[-1].end_s for own in outcome.passes.values())]
-    if not times_s:
+    if max(times_s, default=-1.0) < 0:
         return []
     last_s = max(times_s)
     span = f"{last_s / 3600:.1f} h" if last_s < 3 * DAY_S else f"{last_s / DAY_S:.2f} days"

@@ -106,8 +106,8 @@ def _add_task(figure: Figure, flight: Flight, outcome: SolutionOutcome, axis: Ti
 def _looks_shown(outcome: SolutionOutcome) -> list[Look]:
     moving = [target for target in outcome.looks if isinstance(outcome.targets[target], Route)]
     others = {*moving, *outcome.passes}
-    fixed = [outcome.finishing_look(target) for target in outcome.done_s if target not in others]
-    return fixed + [look for target in moving for look in outcome.looks[target]]
+    fixed = [look for target in outcome.done_s if target not in others and (look := outcome.finishing_look(target))]
+    return fixed + [look for target in moving for look in outcome.looks.get(target, ())]
 
 
 def _look_marks(flight: Flight, places: Sequence[Place], looks: Sequence[Look]) -> list[_Mark]:

@@ -37,7 +37,7 @@ def check_monitors(scenario: Scenario) -> list[str]:
 
 def check_heights(scenario: Scenario) -> None:
     """No plan is valid if a satellite can't stay under the greatest height."""
-    for satellite in (own for own in scenario.satellites if own.limits.max_height_km < math.inf):
+    for satellite in (own for own in scenario.satellites if own.limits.max_height_km < math.inf and not own.past):
         limit_km = satellite.limits.max_height_km
         key = ("limits", "max_height_km") if limit_km == scenario.limits.max_height_km else ("satellites",)
         if isinstance(satellite.start, FreeOrbit):

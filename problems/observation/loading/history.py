@@ -86,7 +86,10 @@ def with_history(scenario: Scenario, history: History) -> Scenario:
         margins=scenario.margins._replace(swath_km=scenario.margins.swath_km + scenario.margins.swath_km_per_s * age_s),
         first_targets=tuple(places),
         past=Past(
-            frozenset(finished), is_over, _planned_looks(scenario, history), _planned_contacts(scenario, history)
+            frozenset(finished),
+            is_over,
+            _planned_looks(scenario, history, finished),
+            _planned_contacts(scenario, history),
         ),
     )
 
@@ -122,14 +125,15 @@ def _within(place: Site | Route, from_s: float, until_s: float) -> Site | Route:
     return replace(place, wanted_s=window_s) if isinstance(place, Route) else replace(place, window_s=window_s)
 
 
-def _planned_looks(scenario: Scenario, history: History) -> tuple[PlannedLook, ...]:
-    """Without those of satellites, targets and times that the campaign no longer has."""
+def _planned_looks(scenario: Scenario, history: History, finished: set[int]) -> tuple[PlannedLook, ...]:
+    """Without those of satellites, targets and times that the campaign no longer has, or wants."""
     keys, ends_s = target_keys(scenario), [task.end_s for task in scenario.tasks]
     satellites = {own.name: index for index, own in enumerate(scenario.satellites)}
     targets = {
         (number, keys[isinstance(place, Route), place.id]): index
         for number, task in enumerate(scenario.tasks)
         for index, place in enumerate(task_targets(scenario, task))
+        if number or index not in finished
     }
     looks = ((own, bisect.bisect_left(ends_s, own.time_s)) for own in history.planned_looks)
     return tuple(

@@ -85,12 +85,14 @@ class Starts:
         self._planes: dict[object, FreeOrbit] = {}
         """The first free orbit of each plane, by its label."""
 
-    def of_satellites(self, item: SatelliteSettings, key: KeyPath, min_height_km: float, room: int) -> list[Start]:
-        """Those that one item gives, which may be `room` at most."""
+    def of_satellites(
+        self, item: SatelliteSettings, key: KeyPath, min_height_km: float | None, room: int
+    ) -> list[Start]:
+        """Those that one item gives, `room` at most. With no least height, any orbit will do: a plan has led to it."""
         if item.count > room:
             raise SettingError(key, _too_many("satellites", MAX_SATELLITES))
         if item.free_orbit:
-            return [self._free(item.free_orbit, (*key, "free_orbit"), min_height_km) for _ in range(item.count)]
+            return [self._free(item.free_orbit, (*key, "free_orbit"), min_height_km or 0.0) for _ in range(item.count)]
         if item.walker:
             pattern = states.walker(item.walker, item.count, self.forces)
             starts = [Start(_as_state(state), (*key, "walker")) for state in pattern]
@@ -250,7 +252,9 @@ class Starts:
         doubts += ["is for SGP4-XP, and was read as for SGP4"] * elements.is_of_another_theory
         self._warn(doubts, elements.noun, name)
 
-    def _check_satellite(self, start: Start, min_height_km: float) -> None:
+    def _check_satellite(self, start: Start, min_height_km: float | None) -> None:
+        if min_height_km is None:
+            return
         a_km, e, *_ = elements_from_state(self.planet.mu_km3_s2, np.array(start.state))
         with _blaming(start.key, start.entry):
             self._check_perigee(a_km, e, min_height_km)

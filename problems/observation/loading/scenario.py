@@ -248,7 +248,7 @@ def _satellites(settings: ObservationSettings, starts: Starts, history: History 
     for index, item in enumerate(settings.satellites):
         limits = satellite_limits(settings.limits, item, index)
         record = history.satellites.get(item.name or "") if history else None
-        floor_km = 0.0 if record else limits.min_height_km  # An osculating perigee may lie below all that is flown.
+        floor_km = None if record else limits.min_height_km
         own = starts.of_satellites(item, ("satellites", index), floor_km, MAX_SATELLITES - len(satellites))
         if item.designator and len(own) > 1:
             raise SettingError(("satellites", index, "designator"), f"one designator can't serve {len(own)} satellites")

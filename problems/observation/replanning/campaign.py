@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from overflight.models.constants import DAY_S, Floats
+from overflight.models.propagator.numerical import REENTRY_KM
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading.history_file import (
@@ -62,6 +63,9 @@ def carried(
     frozen_s, task = 3600 * lead_h if news.frozen_s is None else news.frozen_s, _task_at(scenario, at_s)
     of_satellites = [[row for row in rows if row.satellite == k + 1] for k in range(len(scenario.satellites))]
     fleet = [flown_so_far(directory, own, at_s) for own in of_satellites]
+    for satellite, flown in zip(scenario.satellites, fleet, strict=True):
+        if not math.hypot(*flown.state[:3]) > scenario.planet.radius_km + REENTRY_KM:
+            raise InputError(f"by the plan, {satellite.name} has come down by then. Run a campaign without it")
     records = {
         satellite.name: _record(satellite, own[0], flown, at_s, frozen_s, old.satellites if old else {})
         for satellite, own, flown in zip(scenario.satellites, of_satellites, fleet, strict=True)

@@ -18,7 +18,7 @@ from overflight.problems.observation.verifier.burns import burns_in, planned_bur
 from overflight.problems.observation.verifier.endings import twin_start
 from overflight.problems.observation.verifier.flight import states_after
 
-_SHORTEST_S = 1e-4  # of what is left of a burn
+_INSTANT_S = 1e-3
 
 
 class FlownSoFar(NamedTuple):
@@ -51,14 +51,14 @@ def flown_so_far(directory: Directory, rows: Sequence[Row], at_s: float) -> Flow
         burn = planned_burn(listed)._replace(time_s=listed.row.time_s - at_s)
         if burn.time_s >= 0:
             to_come.append(burn)
-        elif is_burning := (left_s := burn.time_s + burn.duration_s) > _SHORTEST_S:
+        elif is_burning := (left_s := burn.time_s + burn.duration_s) > _INSTANT_S:
             share = delta_v_between(mass_kg, listed.end.mass_kg, satellite.exhaust_km_s) / listed.size_km_s
             radial, along, cross = (share * part for part in burn.delta_v_m_s)
             to_come.append(PlannedBurn(0.0, left_s, (radial, along, cross)))
         else:
             flown.append(burn)
     looks = {row: 0.5 * directory.dwell_s(row) for row in rows if row.action == Action.LOOK}
-    ends_s = {row: row.time_s + half_s for row, half_s in looks.items() if row.time_s - half_s < at_s}
+    ends_s = {row: row.time_s + half_s for row, half_s in looks.items() if row.time_s - half_s < at_s + _INSTANT_S}
     ends_s |= {row: end_s for row, end_s in transmission_ends_s(scenario, rows).items() if row.time_s < at_s}
     until_s, charge_wh = max([at_s, *ends_s.values()]), None
     if satellite.power:
