@@ -32,8 +32,9 @@ def message_text(kind: str, comment: str, metadata: dict[str, str], data: Sequen
         blocks = origin_keywords(), metadata, *(keywords for _, keywords in data)
         lines = [line for keywords in blocks for line in keyword_lines(keywords)]
         return "\n".join([f"CCSDS_{kind}_VERS = 2.0", f"COMMENT {comment}", *lines]) + "\n"
-    root = ElementTree.Element("ndm")
-    message = ElementTree.SubElement(root, kind.lower(), id=f"CCSDS_{kind}_VERS", version="2.0")
+    root = message = ElementTree.Element(kind.lower(), id=f"CCSDS_{kind}_VERS", version="2.0")
+    if kind == "OMM":  # as catalogues wrap theirs
+        (root := ElementTree.Element("ndm")).append(message)
     _add(message, "header", {"COMMENT": comment} | origin_keywords())
     _add(segment := _add(_add(message, "body", {}), "segment", {}), "metadata", metadata)
     holder = _add(segment, "data", {})

@@ -125,8 +125,10 @@ def _within_a_turn(lon_deg: Any) -> Any:
 
 
 def _wound(region: Any) -> Any:
-    """Outer rings run against the clock."""
-    parts = [orient(own) for own in shapely.get_parts(about_meridian(region, 0.0))]
+    """Outer rings run against the clock. It stays valid when its numbers are rounded."""
+    parts = [
+        orient(own) for own in shapely.get_parts(shapely.set_precision(about_meridian(region, 0.0), 10.0**-_DECIMALS))
+    ]
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 
 

@@ -31,7 +31,7 @@ STATE = {"frame": "EME2000", "position_km": [6878, 0, 0], "velocity_km_s": [0, 4
 
 def load(epoch="2026-03-01T00:00:00Z", **keys):
     satellite = {"dry_kg": 5, "fuel_kg": 0, "sensor": {"half_angle_deg": 30}} | keys
-    scenario = {"epoch": epoch, "targets": [{"lon": 0, "lat": 0}], "satellites": [satellite]}
+    scenario = {"epoch": epoch, "targets": [{"lon": 10, "lat": 5}], "satellites": [satellite]}
     return api.load_campaign(
         {"problem": "observation", "scenario": scenario | {"tasks": [{"kind": "survey", "days": 2}]}}
     )
@@ -102,7 +102,7 @@ def test_a_faulty_message_is_refused(saved, old, new, words):
         load(opm=saved(OPM.replace(old, new)))
 
 
-def test_a_default_drag_area_is_warned_of_where_it_matters(cli, tmp_path):
+def test_a_default_drag_area_is_warned_of_where_it_matters():
     (warning,) = load(state=STATE).scenario.warnings
     assert "drag_area_m2 is left out" in warning and "Satellite 1 by" in warning
     assert not load(state=STATE, drag_area_m2=1).scenario.warnings

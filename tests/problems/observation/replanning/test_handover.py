@@ -10,12 +10,13 @@ import shapely
 from overflight import api
 
 SENSORS = [{"half_angle_deg": 30}, {"swath_km": 700}, {"off_nadir_deg": [20, 45], "side": "both"}]
-SENSORS += [{"across_deg": 70, "along_deg": 60, "dwell_s": 4, "slew": {"rate_deg_s": 1}}]
+SENSORS += [{"across_deg": 35, "along_deg": 30, "dwell_s": 4, "slew": {"rate_deg_s": 1}}]
 
 
 @pytest.fixture(scope="module")
 def brahe():
     module = pytest.importorskip("brahe", reason="needs the extra precise")
+    pytest.importorskip("brahe.ccsds")
     module.set_global_eop_provider(module.FileEOPProvider.from_default_standard(True, "Hold"))
     return module
 
@@ -24,8 +25,7 @@ def brahe():
 def test_an_outside_propagator_that_flies_the_opm_meets_the_looks(planned, brahe, tmp_path, name):
     run = planned({"thruster": {"thrust_n": 1}, "drag_area_m2": 0}, margins={"swath_km": 1}, task={"days": 3})
     (path,) = api.export(run, tmp_path / name, "opm")
-    text = path.read_text()
-    message = brahe.ccsds.OPM.from_str(text[text.find("<opm") : text.find("</ndm>")] if "xml" in name else text)
+    message = brahe.ccsds.OPM.from_file(str(path))
     burns = list(message.maneuvers)
     assert message.mass + sum(own.delta_mass for own in burns) == pytest.approx(run.solution.burns[-1].mass_kg)
 

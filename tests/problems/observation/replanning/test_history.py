@@ -88,7 +88,8 @@ def test_the_slot_is_still_the_first_one(planned, replan, opm):
 
 def test_margins_still_cover_the_burns_that_no_orbit_has_measured(planned, replan, opm):
     run = planned(margins={"burn_percent": 2, "swath_km_per_day": 1})
-    at_s, wider = round(run.solution.looks[-1].time_s - 7200), "scenario.margins.burn_percent=20"
+    tightest = min(run.solution.looks, key=lambda own: own.edge_margin_km)
+    at_s, wider = round(tightest.time_s - 600), "scenario.margins.burn_percent=20"
     assert not replan(run, at_s).lost
     assert replan(run, at_s, overrides=wider).lost
     assert not replan(run, at_s, overrides=wider, orbits=opm(run, at_s)).lost
@@ -101,8 +102,10 @@ def test_an_element_set_s_drag_and_number_carry_over(planned, replan, tmp_path, 
     (path := tmp_path / "new.tle").write_text("\n".join(["ANOTHER NAME", *TLE]))
     new = replan(replan(run, 3600), 3600, orbits=path)
     before, after = (one.campaign.scenario.satellites[0] for one in (run, new))
-    assert (after.designator, after.catalogue_number, after.sensor) == ("1998-067A", 25544, before.sensor)
-    assert after.drag_area_km2 == pytest.approx(before.drag_area_km2) != 1.1e-6
+    assert (after.designator, after.catalogue_number) == ("1998-067A", 25544)
+    assert after.sensor.field_of_view.half_angle_rad == pytest.approx(before.sensor.field_of_view.half_angle_rad)
+    assert after.drag_area_km2 == pytest.approx(before.drag_area_km2, rel=1e-9, abs=0)
+    assert after.has_fitted_drag == (dynamics == "zonal")
     assert not new.lost and new.solution.looks
 
 

@@ -35,7 +35,8 @@ def test_with_no_news_the_burns_and_looks_stay(first, replan):
     assert {path: path.read_bytes() for path in first.folder.rglob("*") if path.is_file()} == before
 
 
-def test_a_failed_look_is_made_again_and_no_other(first, replan):
+def test_a_failed_look_is_made_again_and_no_other(planned, replan):
+    first = planned(half_angle_deg=20, task={"objective": "earliest"})
     failed, done, *_ = first.solution.looks
     new = replan(first, done.time_s + 60, rounds=1, failed=failed.target.upper())
     assert new.done == [done.target]
