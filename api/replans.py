@@ -129,6 +129,7 @@ def prepared(
     """Its campaign names files that last as long as the context."""
     from overflight.problems.observation.replanning import account, old_plan
     from overflight.problems.observation.replanning.campaign import carried
+    from overflight.problems.observation.replanning.heights import eased_limits
     from overflight.problems.observation.settings.campaign import ObservationSettings
     from overflight.problems.observation.solution.file import SOLUTION_NAME, read_rows
 
@@ -147,9 +148,14 @@ def prepared(
             log.warning("%s", warning)
         blocks = {"problem": old.campaign.family.name, "description": old.campaign.description, "scenario": now.block}
         blocks |= {"search": _search_after(old), "executor": old.campaign.executor.model_dump(exclude_unset=True)}
-        campaign = replace(load_campaign(blocks, overrides), name=old.campaign.name)
+        campaign = load_campaign(blocks, overrides)
         if campaign.scenario.past is None or campaign.settings.epoch.isoformat() != now.block["epoch"]:  # type: ignore[attr-defined]
             raise InputError("--set: a replan's epoch and history follow from --at")
+        for index, key, height_km, warning in (eased := list(eased_limits(campaign.scenario))):
+            log.warning("%s", warning)
+            item = now.block["satellites"][index]
+            item["limits"] = (item["limits"] or {}) | {key: height_km}
+        campaign = replace(load_campaign(blocks, overrides) if eased else campaign, name=old.campaign.name)
         lost, plans = old_plan.starts(campaign.scenario, may_change=not request.only_verifies)
         judged = [
             VerifiedSolution(files, plain_verdict(campaign.family.verify(campaign.scenario, files)), vector=vector)

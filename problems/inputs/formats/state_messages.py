@@ -20,10 +20,11 @@ from overflight.problems.inputs.names import one_line
 
 _AXES = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _UNITS = dict.fromkeys(_AXES[:3], "km") | dict.fromkeys(_AXES[3:], "km/s") | {"MASS": "kg", "DRAG_AREA": "m**2"}
+_SPACECRAFT: Sequence[str] = ("MASS", "DRAG_AREA", "DRAG_COEFF")
 _START = re.compile(r"^[ \t]*CCSDS_(OPM|OEM)_VERS[ \t]*=|<(\w+:)?(opm|oem)[\s>]", re.MULTILINE | re.IGNORECASE)
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)")
 _SCALES: Mapping[str, tuple[Scale, float]] = {
-    **{name.upper(): (name, 0.0) for name in ("utc", "tai", "tt", "tdb", "ut1")},  # type: ignore[misc]
+    **{name.upper(): (name, 0.0) for name in ("utc", "tai", "tt", "tdb", "ut1")},
     "GPS": ("tai", 19.0),
 }
 """Each time system's scale, and the seconds by which its clock is behind that."""
@@ -127,7 +128,7 @@ def _message(draft: _Draft) -> StateMessage:
             raise ValueError(f"its TIME_SYSTEM is {quoted(system)}, and not one of {', '.join(_SCALES)}")
         if not rows:
             raise ValueError("it holds no state vector")
-        spacecraft = {key: _number(key, values[key]) for key in ("MASS", "DRAG_AREA", "DRAG_COEFF") if key in values}
+        spacecraft = {key: _number(key, values[key]) for key in _SPACECRAFT if key in values}
         states = {}
         for where, (epoch, *cells) in rows:  # noqa: B007
             states[_epoch(epoch)] = [_number(axis, cell) for axis, cell in zip(_AXES, cells, strict=True)]
