@@ -154,9 +154,8 @@ def test_bad_news_is_refused(first, replan, opm):
 
 
 def test_an_orbit_that_is_already_too_low_gets_a_floor_that_it_can_keep(planned, replan, opm, caplog):
-    first = planned(half_angle_deg=20)
-    floor_km = first.campaign.scenario.satellites[0].limits.min_height_km
-    new = replan(first, 3600, rounds=1, orbits=opm(first, 3600, faster_m_s=-(510 - floor_km) / 3.6))
+    first = planned(half_angle_deg=20, limits={"min_height_km": 520, "first_burn_h": 2})
+    new = replan(first, 3600, rounds=1, orbits=opm(first, 3600, faster_m_s=-12))
     assert new.verdict.valid
-    assert floor_km - 60 < new.campaign.scenario.satellites[0].limits.min_height_km < floor_km
+    assert 490 < new.campaign.scenario.satellites[0].limits.min_height_km < 520
     assert "before a new burn can help" in caplog.text
