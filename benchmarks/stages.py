@@ -96,9 +96,9 @@ def _never_agile(fleet: OrbitFleet, satellite: int, member: Any = OrbitFleet._me
 STAGES = {
     "beam": [
         Stage("Comparing planes", _SURVEY, "first_guess._best_planes", _first_planes),
-        Stage("Successive halving", _SURVEY, "algorithm.halved", _one_tail),
-        Stage("Best responses", _SURVEY, "algorithm.best_responses", _giving_argument(1)),
-        Stage("Repair of near misses", _SURVEY, "near_misses.NearMissRepair.near_misses", _giving([])),
+        Stage("Successive halving", _SURVEY, "surveys.halved", _one_tail),
+        Stage("Best responses", _SURVEY, "surveys.best_responses", _giving_argument(1)),
+        Stage("Exchanges of passes", _SURVEY, "algorithm.BeamSearch.tuning", BeamTuning(moves=0)),
         Stage("Growing prices", _SURVEY + _CONTEST, "stages.Pricing", _giving(None)),
         Stage("Plane changes", _SURVEY, "replanning._plane_turns", _giving(PlaneChanges(0.0, 0.0))),
         Stage("Restoring the inclination", _CONTEST, "closing.with_inclination_restored", _giving_argument(0)),

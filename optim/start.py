@@ -8,7 +8,7 @@ import numpy as np
 import pygmo
 
 from overflight.models.constants import Floats
-from overflight.optim.campaign import Campaign
+from overflight.optim.campaign import Campaign, load_campaign
 from overflight.optim.checkpoint_format import FORMAT, DamagedCheckpointError, decode, encode, is_checkpoint
 from overflight.optim.checkpoints import FOLDER_NAME, newest_checkpoint
 from overflight.optim.decoding import plain_verdict
@@ -45,11 +45,15 @@ def starting_from_path(campaign: Campaign, path: Path) -> Campaign:
     earlier = read_start(path)
     islands = fitted_start(campaign, earlier).islands
     ours = pygmo.problem(campaign.family.problem(campaign.scenario)).get_nx()
-    if islands and (theirs := islands[0].vectors.shape[1]) != ours:
-        raise InputError(f"that run's decision vectors have {theirs} entries, and this scenario's have {ours}")
-    # An old folder that was resumed has new checkpoints, and still its old settings.
-    begun_format = read_manifest(folder).format if folder else earlier.written_format or FORMAT
-    settings = campaign.settings.model_copy(update=campaign.family.settings_of_format(begun_format))
+    if islands and (length := islands[0].vectors.shape[1]) != ours:
+        raise InputError(f"that run's decision vectors have {length} entries, and this scenario's have {ours}")
+    needed = dict(campaign.family.settings_of_format(earlier.written_format or FORMAT))
+    if (own_folder := folder or path.parent.parent).joinpath(MANIFEST_NAME).is_file():
+        # Its campaign has them even if it only started from an old run.
+        keys = {key for old in range(1, FORMAT) for key in campaign.family.settings_of_format(old)}
+        theirs = load_campaign(own_folder).settings if keys else None
+        needed = {key: getattr(theirs, key) for key in keys}
+    settings = campaign.settings.model_copy(update=needed)
     return replace(campaign, settings=settings, search=campaign.search.model_copy(update={"start_from": path}))
 
 

@@ -105,9 +105,10 @@ class Detector:
         )
         return windows if instrument.field_of_view.sweeps else windows[is_long_enough]
 
-    def widened(self, by_km: float) -> "Detector":
-        """One that also finds, on a mean-element trajectory, the passes that miss by up to that much."""
-        return replace(self, sensor=self.sensor._replace(margin_km=-by_km))
+    def widened(self, by_km: float, higher_km: float = 0.0) -> "Detector":
+        """One that also finds, on a mean-element trajectory, the passes that miss or are too high by that much."""
+        top_km = self.sensor.max_radius_km + higher_km
+        return replace(self, sensor=self.sensor._replace(margin_km=-by_km, max_radius_km=top_km))
 
     @property
     def has_downlink(self) -> bool:

@@ -182,8 +182,8 @@ def _closest_approach(leg: Leg, arc: RelayArc, satellite: tuple[Vector, Vector])
 
 
 @kernel
-def link_ranges_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) -> tuple[float, float]:
-    """The range at both ends of a transmission centred on the closest approach near `near_s`, as a smooth function."""
+def link_sights_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) -> tuple[Vector, Vector]:
+    """The line of sight at both ends of a transmission centred on the closest approach near `near_s`. It is smooth."""
     time_s = near_s
     for _ in range(2):
         (position, velocity), (own, own_velocity) = relay_motion(arc, time_s), motion_at(leg, time_s)
@@ -192,7 +192,7 @@ def link_ranges_km(leg: Leg, arc: RelayArc, near_s: float, duration_s: float) ->
         time_s = min(max(time_s, arc.middle_s - ARC_HALF_S), arc.middle_s + ARC_HALF_S)
     first = minus(relay_motion(arc, time_s - 0.5 * duration_s)[0], motion_at(leg, time_s - 0.5 * duration_s)[0])
     last = minus(relay_motion(arc, time_s + 0.5 * duration_s)[0], motion_at(leg, time_s + 0.5 * duration_s)[0])
-    return math.sqrt(dot(first, first)), math.sqrt(dot(last, last))
+    return first, last
 
 
 @kernel

@@ -9,6 +9,7 @@ import pytest
 
 from overflight import api
 from overflight.optim.pace import Pace
+from overflight.optim.start import with_start_checked
 
 KEPT_RUNS = Path(__file__).parent / "kept_runs"
 SECTIONS = {
@@ -93,6 +94,8 @@ def test_a_constellation_keeps_the_transfers_that_its_design_rests_on(start, tmp
     source = kept if start == "resumed folder" else kept / "checkpoints" / "round-000002.npz"
     after = api.run(api.load_campaign(kept, [f"search.start_from={source}"]), tmp_path / "new", rounds=1, jobs=1)
     assert before.campaign.scenario.transfer_solver == after.campaign.scenario.transfer_solver == "scipy"
+    fresh = api.load_campaign(kept, [f"search.start_from={after.folder}", "scenario.transfer_solver=nlopt"])
+    assert with_start_checked(fresh).settings.transfer_solver == "scipy"
 
 
 class TestInputsThatAreNowReadOtherwise:

@@ -78,7 +78,7 @@ class Objective(ABC):
     early_price_share = 0.0
     """Above zero where a survey's looks differ much in worth: the beam's prices then grow from this share of theirs."""
     delta_v_elasticity = 0.25
-    """The share of its score that the task gains for each share more of delta-v, as measured on CTOC11."""
+    """The share of its score that the task gains for each share more of delta-v."""
     delta_v_weight = 1.0
     """Below 1 where delta-v only breaks ties, so that the polish spends it freely."""
     stand_in: str | None = None

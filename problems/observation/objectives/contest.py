@@ -26,6 +26,7 @@ class Contest(Objective):
     """The contest knows no priorities, and pays each look by its sensor and its height."""
 
     rewards_quality = True
+    delta_v_elasticity = 0.45
 
     @functools.cached_property
     def priorities(self) -> Floats:
@@ -53,7 +54,7 @@ class ContestSurvey(Contest, OnceObjective):
 
     all_or_nothing = rewards_early_finish = True
     early_price_share = 0.3
-    delta_v_appetite = 1.9
+    delta_v_appetite = 2.3
 
     _EARLIEST_FINISH_S = 1e-3  # the score divides by the finishing time, which a target under the start makes zero
     _TARGET_PRICE = 1.4  # in what a unit of quality earns at the very start

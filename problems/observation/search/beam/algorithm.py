@@ -3,7 +3,6 @@
 import copy
 import functools
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,6 @@ from overflight.problems.observation.planning.mission import model_behind
 from overflight.problems.observation.planning.plan import MeanPlan, Plan
 from overflight.problems.observation.planning.planes import draw_elements
 from overflight.problems.observation.search.beam.budget import DeltaVBudget, budget_for
-from overflight.problems.observation.search.beam.closing import close, deliver
-from overflight.problems.observation.search.beam.first_guess import first_guess
-from overflight.problems.observation.search.beam.halving import best_responses, halved
 from overflight.problems.observation.search.beam.incumbents import (
     incumbents_of,
     is_searched,
@@ -24,13 +20,13 @@ from overflight.problems.observation.search.beam.incumbents import (
     net_value,
     net_values,
 )
-from overflight.problems.observation.search.beam.near_misses import NearMissRepair
-from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner, in_random_order
+from overflight.problems.observation.search.beam.partial_plans import SurveyPlanner, in_random_order
 from overflight.problems.observation.search.beam.reachable import reachable
 from overflight.problems.observation.search.beam.returning import returned
 from overflight.problems.observation.search.beam.rolling import RollingHorizon
+from overflight.problems.observation.search.beam.surveys import SurveyTurn
 from overflight.problems.observation.search.beam.tuning import BeamOptions, BeamTuning
-from overflight.problems.observation.search.beam.width import WIDTHS, first_width, narrower
+from overflight.problems.observation.search.beam.width import WIDTHS, first_width
 from overflight.problems.observation.search.burn_search import BurnSearch
 from overflight.problems.observation.search.polish.algorithm import polish
 
@@ -117,61 +113,22 @@ class BeamSearch(BurnSearch):
 
     def _plan_once(self, plan: MeanPlan, task: int, budget: DeltaVBudget, cut_share: float | None) -> MeanPlan:
         """With no `cut_share`, nothing of the plan's own survey is kept."""
-        tuning = self.tuning
-        slots, wanted = plan.model.layout.task_slots[task], reachable(plan, task).astype(float)
+        wanted, is_raced = reachable(plan, task).astype(float), self._repairs_near_misses(plan, task)
         if not wanted.any():
             return _coasting(plan, task)
-        # Checkpoints hold the state under these names.
-        price_factor, shortlist = f"fuel_factor_{task}", f"shortlist_{task}"
-        learnt_factor, cut = float(self.state.get(price_factor, 1.0)), slots.start
-        planner = SurveyPlanner(task, budget, wanted, learnt_factor, self._random, tuning)
-        repair, share = (
-            (NearMissRepair(planner), tuning.first_share) if self._repairs_near_misses(plan, task) else (None, 1.0)
-        )
-        if cut_share is None:
-            planner.budget = budget.holding_back(plan, task, cut, share)
-            partial, self.state[shortlist] = first_guess(planner, plan.cut(slots.start))
-        else:
-            partial = self._reopened(planner, plan)
-            cut += int(cut_share * (planner.end_slot(plan, partial.deadline_s) - slots.start))
-            planner.budget = budget.holding_back(plan, task, cut, share)
-        planes = self.state.get(shortlist, plan.elements[None, :])
-        width = self._survey_width(plan, task, planner.end_slot(plan, partial.deadline_s))
-        partial = halved(planner, partial, cut, width, self.options.tries, planes)
-        partial = best_responses(planner, partial, cut, width, self.options.tries)
-        if repair:
-            planner.budget = budget
-            partial = repair.polished(partial, cut, self._evaluations // 2)
-            partial = repair.repaired(partial, tuning.repairs_per_try * self.options.tries)
-        patience = tuning.patience_per_try * self.options.tries
-        partial = close(planner, partial, narrower(width, tuning.closing_width), patience, repair)
-        if repair:
-            partial = repair.finished(partial, max(cut - tuning.repolished_slots, slots.start), self._evaluations)
+        price_factor = f"fuel_factor_{task}"  # checkpoints hold the state under this name
+        learnt_factor = float(self.state.get(price_factor, self.tuning.racing_price_factor if is_raced else 1.0))
+        planner = SurveyPlanner(task, budget, wanted, learnt_factor, self._random, self.tuning)
+        widths = self._width / self._growth, self.options.width or WIDTHS[1]
+        turn = SurveyTurn(planner, *widths, self._growth, self.options.tries, self.state)
+        plan = turn.raced(plan, cut_share is None) if is_raced else turn.planned(plan, cut_share)
         self.state[price_factor] = np.array(planner.delta_v_factor)
-        return deliver(planner, partial)
-
-    def _survey_width(self, plan: MeanPlan, task: int, end: int) -> int:
-        """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
-        tuning = self.tuning
-        slots, first = plan.model.layout.task_slots[task], self._width / self._growth
-        span_share = max((end - slots.start) / len(slots), tuning.least_span_share)
-        afforded = tuning.survey_share * min(first / span_share, self.options.width or WIDTHS[1])
-        return math.ceil(self._growth**tuning.survey_growth * max(afforded, first))
+        return plan
 
     def _repairs_near_misses(self, plan: MeanPlan, task: int) -> bool:
-        """Near misses are worth the polish's time where one lost target loses all."""
+        """Near misses are worth their time where one lost target loses all."""
         objective = plan.model.objective(task)
         return self.options.polish and objective.all_or_nothing and objective.demand is Demand.ONCE
-
-    def _reopened(self, planner: SurveyPlanner, plan: MeanPlan) -> PartialPlan:
-        """The plan's survey as a partial plan that any new one replaces, due earlier if it is whole and time pays."""
-        objective = plan.model.objective(planner.task)
-        start_s, partial = objective.task.start_s, planner.judge(plan, objective.task.end_s)
-        if objective.rewards_early_finish and not partial.left_out.any():
-            outcome = plan.outcome(planner.task)
-            span_s = outcome.accesses.time_s[outcome.chosen].max(initial=start_s) - start_s
-            partial = planner.with_deadline(partial, start_s + span_s * self._random.uniform(*self.tuning.span_shares))
-        return replace(partial, value=-math.inf)
 
 
 def _coasting(plan: MeanPlan, task: int) -> MeanPlan:

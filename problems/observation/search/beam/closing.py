@@ -8,7 +8,6 @@ from overflight.models.linear import inner
 from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.inclination import with_inclination_restored
-from overflight.problems.observation.search.beam.near_misses import NearMissRepair
 from overflight.problems.observation.search.beam.partial_plans import (
     Move,
     PartialPlan,
@@ -25,9 +24,7 @@ _UNDELIVERED_PREMIUM = 100.0  # looks that stay on board spoil the whole task
 _DELIVERY_TRIES = ((0.25, 32), (4.0, 256))  # the size of the impulses, as a share of a slot's allowance, and the width
 
 
-def close(
-    planner: SurveyPlanner, partial: PartialPlan, width: int, patience: int, repair: NearMissRepair | None
-) -> PartialPlan:
+def close(planner: SurveyPlanner, partial: PartialPlan, width: int, patience: int) -> PartialPlan:
     """Vary the tail until nothing is left out, later deadlines allowed; then pull the deadline in while that works."""
     tuning = planner.tuning
     plan, random = partial.plan, planner.random
@@ -45,7 +42,6 @@ def close(
             partial = planner.with_deadline(
                 partial, partial.finish_s - _DEADLINE_STEP * (partial.finish_s - rule.start_s)
             )
-            partial = repair.repaired(partial) if repair else partial
             continue
         if closed is None and failures >= patience // 4 and partial.deadline_s < rule.end_s:
             missing = max(float(inner(partial.left_out, shares)), 1.0)
@@ -53,18 +49,12 @@ def close(
             partial = planner.with_deadline(partial, min(later_s, rule.end_s))
             failures = 0
             delay = tuning.delay_growth * delay
-            partial = repair.repaired(partial) if repair else partial
             continue
         end = planner.end_slot(plan, partial.deadline_s)
         cut = max(end - int(random.integers(*tuning.closing_slots)), start)
         premiums = 1 + tuning.premium_memory * (premiums - 1) + tuning.premium_step * partial.left_out
-        premium = premiums.copy()
-        if repair:
-            premium *= 1 - tuning.repair_discount * repair.chances(partial, plan.model.layout.edges_s[cut])
         satellites = in_random_order(plan, random)
-        tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premium, random.random() < 0.5))
-        if repair and inner(tried.left_out, 1 - repair.chances(tried)) < partial.left_out.sum() - tuning.least_hope:
-            tried = repair.repaired(tried)
+        tried = planner.moved(partial, Move(cut, satellites, len(satellites), width, premiums, random.random() < 0.5))
         slack = tuning.plateau * (planner.prices(plan, partial.deadline_s).sum() / shares.sum())
         gained = float(inner(partial.left_out - tried.left_out, shares))
         is_kept = gained >= 0 and tried.value > partial.value - slack * (

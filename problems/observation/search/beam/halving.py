@@ -36,7 +36,9 @@ def halved(
     return max(partial, *tails, key=_value)
 
 
-def best_responses(planner: SurveyPlanner, partial: PartialPlan, first_cut: int, width: int, tries: int) -> PartialPlan:
+def best_responses(
+    planner: SurveyPlanner, partial: PartialPlan, first_cut: int, width: int, tries: int, fits_deadline: bool = True
+) -> PartialPlan:
     """Plan one satellite after another against the rest, from ever later slots, and fit the deadline."""
     tuning = planner.tuning
     random, order = planner.random, in_random_order(partial.plan, planner.random, None)
@@ -51,7 +53,12 @@ def best_responses(planner: SurveyPlanner, partial: PartialPlan, first_cut: int,
         partial = planner.moved(partial, move)
         planner.learn(partial)
         best = max(best, partial, key=_value)
-        if number % 4 == 3 and number < count - 1 and planner.objective(partial.plan).rewards_early_finish:
+        if (
+            number % 4 == 3
+            and number < count - 1
+            and fits_deadline
+            and planner.objective(partial.plan).rewards_early_finish
+        ):
             aim = tuning.left_at_first + (tuning.left_at_last - tuning.left_at_first) * progress
             best = partial = _with_fitting_deadline(planner, best, aim)
     return best

@@ -1,167 +1,146 @@
 """Turning near misses into looks.
 
-The beam settles one burn at a time. The polish moves several together, which bends the ground track by some tens of km
-where the beam could not. So a pass that just misses is given to the polish as one more look to keep.
+The beam settles one burn at a time. Several burns together can bend the ground track by some tens of km where the
+beam could not, so every pass that just misses is one more way to see its target. A sweep linearizes the flights,
+anneals the choice of passes, and flies the burns that result.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from overflight.models.constants import Floats, Ints
-from overflight.models.detector.leg_passes import Pass
-from overflight.models.looks import LookTable
-from overflight.models.propagator.mean_element import MeanTrajectory
-from overflight.models.records import Records, in_time_order, joined, zeros
+from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.linear import product
 from overflight.models.scheduler.scheduler import Schedule
-from overflight.models.sensors.field_of_view import interval_km
 from overflight.problems.observation.objectives.base import Slopes
-from overflight.problems.observation.objectives.reward import once_values
 from overflight.problems.observation.planning.plan import MeanPlan
 from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
-from overflight.problems.observation.search.polish.algorithm import SCALED_SCORE, polished_window
+from overflight.problems.observation.search.polish.active_set import empty_solutions
+from overflight.problems.observation.search.polish.algorithm import changed_by, window_problem
+from overflight.problems.observation.search.polish.candidates import (
+    SatelliteChoices,
+    candidates_of,
+    near_passes,
+    tables_of,
+)
 from overflight.problems.observation.search.polish.constraints import SAME_EVENT_S, ConstraintSet, constraints_of
-from overflight.problems.observation.search.polish.window import LookConstraint
+from overflight.problems.observation.search.polish.exchanges import NO_PASS, WORTH, anneal
+from overflight.problems.observation.search.polish.linear_window import NO_WINDOW, linear_window
+from overflight.problems.observation.search.polish.window import WindowProblem
 
-_NEAR_KM = 60.0
-_CHANCES = (0.9, 0.15)  # that the polish makes a pass that misses by nothing, and by that much
-_BURNS_BEFORE, _BURNS_AFTER, _EVALUATIONS = 3, 3, 40
-_SCORE_SHARE = 0.25  # of the targets' worth: about what the task scores
-_LEAST_GAIN = 0.08  # of a target's worth, expected
-_LAST_PRICE_SHARE = 0.3
-_SPARE_S = 0.5  # before the deadline
+_MOST_BURNS = 32  # of a satellite: its last ones. A move's work grows as their square
+_SETTLING_DAMPINGS = (1, 2, 4, 8, 15, 30, 60, 100, 200, 400)
+_SETTLED_KM = 0.04
+_SPARE_S, _LATE_S = 0.5, 120.0  # before the deadline, and after it for a pass that may yet be hastened
+_SPARE_ROOM = 2  # looks: two loads are joined, and a contact is given up, if they leave this much
 
 
-class NearMiss(NamedTuple):
-    satellite: int
-    target: int
-    time_s: float
-    side: int
-    chance: float
-    gain: float
-    """As a share of a target's worth."""
+@dataclass(frozen=True)
+class Assignment:
+    """Flights, and the pass that is meant to see each target. Until it is settled, all may be a little off."""
+
+    planner: SurveyPlanner
+    plan: MeanPlan
+    deadline_s: float
+    satellites: Ints
+    """Per target, or `NO_PASS`."""
+    times_s: Floats
+    premiums: Floats
+    """Per target, as a share of its worth."""
+    contacts: tuple[ConstraintSet, ...]
+    excess_km: float = np.inf
+    """By how much the flights before the last sweep broke what it held."""
+
+    @classmethod
+    def of(cls, planner: SurveyPlanner, partial: PartialPlan, premiums: Floats | float = 0.0) -> Self:
+        plan, table, chosen, count = partial.plan, partial.accesses, partial.chosen, len(partial.left_out)
+        satellites, times_s = np.full(count, NO_PASS), np.zeros(count)
+        satellites[table.target[chosen]], times_s[table.target[chosen]] = table.satellite[chosen], table.time_s[chosen]
+        schedule, slopes = Schedule(table, chosen, table.time_s[chosen]), Slopes(*np.zeros((2, len(chosen))))
+        contacts = tuple(
+            _fewest_contacts(plan, constraints_of(plan, k, schedule, slopes)) for k in range(len(plan.accesses))
+        )
+        for satellite, own in enumerate(plan.accesses):
+            free = replace(own.trajectory, spacecraft=own.trajectory.spacecraft.unlimited())
+            plan = plan.with_accesses(satellite, replace(own, trajectory=free))
+        return cls(planner, plan, partial.deadline_s, satellites, times_s, np.zeros(count) + premiums, contacts)
 
     @property
-    def key(self) -> tuple[int, ...]:
-        return self.satellite, self.target, int(self.time_s / SAME_EVENT_S), int(10 * self.chance)
+    def is_left_out(self) -> Flags:
+        return (self.satellites == NO_PASS) & (self.planner.wanted > 0)
 
+    def settled(self) -> PartialPlan:
+        """Ever shorter steps bring the flights within all that is held."""
+        own = self
+        for factor in _SETTLING_DAMPINGS:
+            if (own := own.swept(0, damping=factor)).excess_km < _SETTLED_KM:
+                break
+        plan = own.plan
+        for satellite, accesses in enumerate(plan.accesses):
+            limited = replace(accesses.trajectory, spacecraft=plan.model.fleet[satellite])
+            plan = plan.with_accesses(satellite, replace(accesses, trajectory=limited))
+            plan = plan.reflown(satellite, first := self._first_slot, limited.manoeuvres[first:])
+        return self.planner.judge(plan, self.deadline_s)
 
-class NearMissRepair:
-    """It remembers the passes that it has tried."""
+    def swept(self, moves: int, premium_step: float = 0.0, damping: float = 1.0) -> Self:
+        """With no `moves`, this only polishes the burns. `premium_step` is a share of a target's worth."""
+        plan, tuning, satellites = self.plan, self.planner.tuning, range(len(self.contacts))
+        fleet, problems = zip(*(self._choices(k, moves > 0, damping * tuning.damping) for k in satellites), strict=True)
+        choices, rows, pulls = tables_of(fleet, WORTH * self.premiums)
+        solutions, saved = (empty_solutions(*pulls.shape) for _ in range(2))
+        solutions.pull[:], draws = pulls, self.planner.random.random((moves, 5))
+        anneal(choices, rows, solutions, saved, draws, WORTH * tuning.temperature, WORTH * premium_step)
+        for satellite, (own, problem) in enumerate(zip(fleet, problems, strict=True)):
+            if problem:
+                x = product(solutions.z[satellite, : len(own.window.pull)], own.window.to_changes)
+                tried = changed_by(plan, satellite, problem, x)
+                plan = plan if tried.trajectories[satellite].lost else tried
+        is_chosen, chosen = choices.chosen != NO_PASS, choices.candidates[choices.chosen[choices.chosen != NO_PASS]]
+        seen_by, times_s = np.full(len(is_chosen), NO_PASS), np.zeros(len(is_chosen))
+        seen_by[is_chosen], times_s[is_chosen] = chosen["satellite"], chosen["time_s"]
+        premiums, excess_km = choices.premiums / WORTH, rows.values[rows.is_held].max(initial=0.0)
+        return replace(self, plan=plan, satellites=seen_by, times_s=times_s, premiums=premiums, excess_km=excess_km)
 
-    def __init__(self, planner: SurveyPlanner):
-        self._planner, self._tried = planner, set[tuple[int, ...]]()
-        self._passes: WeakKeyDictionary[MeanTrajectory, Records[Pass]] = WeakKeyDictionary()
+    @property
+    def _first_slot(self) -> int:
+        return self.plan.model.layout.task_slots[self.planner.task].start
 
-    def near_misses(self, partial: PartialPlan) -> list[NearMiss]:
-        """Those not yet tried that would gain something, the most promising first."""
-        planner, plan, found = self._planner, partial.plan, []
-        model, worth = plan.model, planner.worth(plan, partial.deadline_s)
-        rewards = planner.objective(plan).once_rewards(worth, partial.deadline_s)
-        earned = np.zeros(len(worth))
-        earned[partial.accesses.target[partial.chosen]] = once_values(rewards, partial.accesses)[partial.chosen]
-        for satellite in model.steered:
-            sensor, passes = model.detectors[satellite].sensor, self._near_passes(plan, satellite)
-            satellites = np.full(len(passes), satellite)
-            heights_km = passes["radius_km"] - model.scenario.planet.radius_km
-            quality = planner.objective(plan).quality(satellites, heights_km)
-            table = LookTable(passes["time_s"], satellites, passes["site"], heights_km, quality)
-            gains = (once_values(rewards, table) - earned[table.target]) / worth.max()
-            for own, gain in zip(passes[gains > _LEAST_GAIN], gains[gains > _LEAST_GAIN].tolist(), strict=True):
-                sides = range(sensor.cross_track.intervals)
-                edges_km = [interval_km(sensor.cross_track, side, own["depth_km"], sensor.margin_km) for side in sides]
-                misses_km = [max(low - own["cross_km"], own["cross_km"] - high) for low, high in edges_km]
-                chance = float(np.interp(min(misses_km), (0.0, _NEAR_KM), _CHANCES))
-                near = NearMiss(satellite, int(own["site"]), own["time_s"], int(np.argmin(misses_km)), chance, gain)
-                if min(misses_km) > 0 and chance * gain > _LEAST_GAIN and near.key not in self._tried:
-                    found.append(near)
-        return sorted(found, key=lambda near: -near.chance * near.gain)
-
-    def chances(self, partial: PartialPlan, before_s: float = np.inf) -> Floats:
-        """Per target, that some near miss of it can be made."""
-        failing = np.ones(len(partial.left_out))
-        for near in self.near_misses(partial):
-            failing[near.target] *= 1 - near.chance * (near.time_s < before_s)
-        return 1 - failing
-
-    def repaired(self, partial: PartialPlan, spare_tries: int = 0) -> PartialPlan:
-        """Try every near miss of a target that is left out, and `spare_tries` of those that would be better looks."""
-        waiting = self.near_misses(partial)
-        while waiting := [near for near in waiting if spare_tries > 0 or partial.left_out[near.target]]:
-            near = waiting.pop(0)
-            self._tried.add(near.key)
-            spare_tries -= not partial.left_out[near.target]
-            tried = self._with(partial, near)
-            if tried.value > partial.value:
-                partial, waiting = tried, self.near_misses(tried)
-        return partial
-
-    def polished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
-        """Each satellite's burns from a slot on, in one window, which has no orbit to hand on."""
-        for satellite in partial.plan.model.steered:
-            constraints, slots = self._constraints(partial, satellite), partial.plan.trajectories[satellite].burn_slots
-            tried = self._polished(partial, constraints, slots[slots >= first_slot], evaluations)
-            partial = max(partial, tried, key=lambda own: own.value)
-        return partial
-
-    def finished(self, partial: PartialPlan, first_slot: int, evaluations: int) -> PartialPlan:
-        """Polished for the last time. Delta-v that is left over is then worth only what later tasks make of it."""
-        planner = replace(self._planner, delta_v_factor=_LAST_PRICE_SHARE * self._planner.delta_v_factor)
-        return NearMissRepair(planner).polished(
-            planner.judge(partial.plan, partial.deadline_s), first_slot, evaluations
+    def _choices(self, satellite: int, may_move: bool, damping: float) -> tuple[SatelliteChoices, WindowProblem | None]:
+        planner, plan, deadline_s, kept = self.planner, self.plan, self.deadline_s, self.contacts[satellite]
+        model, trajectory, worth = plan.model, plan.trajectories[satellite], planner.worth(plan, deadline_s)
+        slots = trajectory.burn_slots[trajectory.burn_slots >= self._first_slot][-_MOST_BURNS:]
+        passes = near_passes(plan, planner.task, satellite, planner.tuning.near_km)
+        sites, times_s = passes.looks["site"], passes.looks["time_s"]
+        is_chosen = (self.satellites[sites] == satellite) & (np.abs(self.times_s[sites] - times_s) < SAME_EVENT_S)
+        from_s = model.layout.edges_s[slots[0]] if len(slots) else np.inf
+        is_possible = np.where(
+            times_s < from_s, passes.is_seen & (times_s <= deadline_s), times_s < deadline_s + _LATE_S
         )
+        is_used = is_possible & (is_chosen | may_move) & (worth[sites] > 0)
+        passes, scale = passes.among(is_used), WORTH / worth.max()
+        rewards = planner.objective(plan).once_rewards(worth, deadline_s)
+        candidates, per_km = candidates_of(plan, planner.task, satellite, passes, rewards, kept.contacts["time_s"])
+        candidates["points"] *= scale
+        per_m_s, spare_kg = scale * planner.per_m_s(plan, deadline_s), planner.spare_kg(plan, deadline_s)[satellite]
+        problem = window_problem(plan, kept._replace(looks=passes.looks), slots, per_m_s, float(spare_kg))
+        window = linear_window(problem, rewards.deadline_s - _SPARE_S, WORTH * damping) if problem else NO_WINDOW
+        return SatelliteChoices(candidates, scale * per_km, is_chosen[is_used], _rooms(plan, kept), window), problem
 
-    def _near_passes(self, plan: MeanPlan, satellite: int) -> Records[Pass]:
-        """Most moves change one satellite or are dropped, so the passes of a flight are kept while it lives."""
-        trajectory, start = plan.trajectories[satellite], plan.model.layout.task_slots[self._planner.task].start
-        if trajectory not in self._passes:
-            wide = plan.model.detectors[satellite].widened(_NEAR_KM)
-            self._passes[trajectory] = wide.find_accesses(trajectory, from_slot=start).looks
-        return self._passes[trajectory]
 
-    def _with(self, partial: PartialPlan, near: NearMiss) -> PartialPlan:
-        constraints, look = self._constraints(partial, near.satellite), zeros(LookConstraint, 1)
-        look["time_s"], look["site"], look["side"] = near.time_s, near.target, near.side
-        look["per_km"] = (
-            np.interp(near.time_s, constraints.looks["time_s"], constraints.looks["per_km"])
-            if len(constraints.looks)
-            else 0.0
-        )
-        look["earliest_s"], look["latest_s"] = -np.inf, np.inf
-        constraints = constraints._replace(
-            looks=in_time_order(joined([constraints.looks[constraints.looks["site"] != near.target], look]))
-        )
-        trajectory = partial.plan.trajectories[near.satellite]
-        slots, first_slot = trajectory.burn_slots, partial.plan.model.layout.task_slots[self._planner.task].start
-        last = int(np.searchsorted(trajectory.legs["start_s"][slots + 1], near.time_s)) - 1
-        slots = slots[max(last - _BURNS_BEFORE, 0) : last + _BURNS_AFTER + 1]
-        return self._polished(partial, constraints, slots[slots >= first_slot], _EVALUATIONS)
+def _rooms(plan: MeanPlan, own: ConstraintSet) -> Floats:
+    """Before each contact, and after the last. A plan that stops early has one more to come."""
+    model, rooms = plan.model, np.full(len(own.contacts) + 1, float(plan.model.resources.storage))
+    if model.scenario.downlink and plan.trajectories[own.satellite].planned >= model.layout.task_slots[own.task].stop:
+        rooms[-1] = 0
+    return rooms
 
-    def _polished(self, partial: PartialPlan, constraints: ConstraintSet, slots: Ints, evaluations: int) -> PartialPlan:
-        planner, plan = self._planner, partial.plan
-        late = constraints.looks["time_s"] > partial.deadline_s - SAME_EVENT_S
-        constraints.looks["latest_s"][late] = np.minimum(
-            constraints.looks["latest_s"][late], partial.deadline_s - _SPARE_S
-        )
-        per_m_s = self._scale(partial) * planner.per_m_s(plan, partial.deadline_s)
-        tried = polished_window(
-            plan, constraints, slots, per_m_s, evaluations, planner.delivery_kg(plan, partial.deadline_s)
-        )
-        return partial if tried is plan else planner.judge(tried, partial.deadline_s)
 
-    def _constraints(self, partial: PartialPlan, satellite: int) -> ConstraintSet:
-        per_quality = per_s = np.zeros(0)
-        if len(partial.chosen):
-            per_quality, per_s = self._planner.objective(partial.plan).slopes(partial.accesses, partial.chosen, 0.0)
-        slopes = Slopes(self._scale(partial) * per_quality, per_s)
-        return constraints_of(
-            partial.plan,
-            satellite,
-            Schedule(partial.accesses, partial.chosen, partial.accesses.time_s[partial.chosen]),
-            slopes,
-        )
-
-    def _scale(self, partial: PartialPlan) -> float:
-        return SCALED_SCORE / (_SCORE_SHARE * float(self._planner.worth(partial.plan, partial.deadline_s).sum()))
+def _fewest_contacts(plan: MeanPlan, own: ConstraintSet) -> ConstraintSet:
+    """Each contact takes some of the burns' freedom."""
+    while len(own.contacts):
+        loads = np.bincount(own.contacts["time_s"].searchsorted(own.looks["time_s"]), minlength=len(own.contacts) + 1)
+        if (spare := _rooms(plan, own)[1:] - loads[1:] - loads[:-1]).max() < _SPARE_ROOM:
+            break
+        own = own._replace(contacts=np.delete(own.contacts, spare.argmax()))  # type: ignore[arg-type]
+    return own

@@ -121,6 +121,14 @@ class SurveyPlanner:
             burnt_kg[satellite] = start_kg - left_kg
         return self.judge(plan, deadline_s)
 
+    def spare_kg(self, plan: MeanPlan, deadline_s: float) -> Floats:
+        """What each satellite may burn beyond what it does. It is negative where the budget is overdrawn."""
+        budget, start = self.budget, plan.model.layout.task_slots[self.task].start
+        burnt_kg = self._burnt_kg(plan, self.end_slot(plan, deadline_s))
+        own_kg = np.array([trajectory.mass_kg(start) for trajectory in plan.trajectories]) - budget.min_mass_kg
+        shared_kg = budget.total_kg - self.delivery_kg(plan, deadline_s) - burnt_kg.sum()
+        return np.minimum(own_kg - burnt_kg, shared_kg / len(plan.model.steered))
+
     def share_left(self, partial: PartialPlan) -> float:
         return float(partial.left_out.sum() / self.wanted.sum())
 
@@ -147,9 +155,10 @@ class SurveyPlanner:
         objective, prices = self.objective(plan), self.prices(plan, deadline_s)
         if objective.early_price_share:
             factors = (objective.early_price_share, self.tuning.last_price_factor, move.overlap)
+            per_m_s = self.tuning.scheduled_price_share * self.per_m_s(plan, deadline_s)
         else:
             prices, factors = self.tuning.left_out_factor * prices, None
-        per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))
+            per_m_s = max(self.budget.later_per_m_s, self._delta_v_price(prices))
         return objective.once_rewards(prices * move.premium, deadline_s), per_m_s, factors
 
     def _delta_v_price(self, prices: Floats) -> float:

@@ -24,8 +24,8 @@ _MOST_PHASES = 256
 _LEAST_OVERDRAFT_PRICE = 5.0  # points per m/s; where a target is worth more, a m/s costs a target
 _REACH_PER_ROOT_M_S = 14.0  # the largest impulse tried grows as the root of a slot's allowance
 _NARROW_SWATH_KM = 15.0  # the diversity bins have their least size up to this half swath, and grow with a wider one
-_TURN_SHARE = 0.55  # of the largest impulse: the largest part across the track
-_TURN_SWATHS = (1.0, 3.0)  # half swaths: the least shift that is worth trying, and the most
+_TURN_SHARE = 0.75  # of the largest impulse: the largest part across the track
+_TURN_SWATHS = (1.35, 6.0)  # half swaths: the least shift that is worth trying, and the most
 _MOST_ENTRIES = 10**8  # of what is earned, in one beam: 400 MB
 
 

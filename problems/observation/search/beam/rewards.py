@@ -19,7 +19,7 @@ from overflight.problems.observation.planning.scheduling import orders_of, pairs
 from overflight.problems.observation.search.beam.pricing import PriceSchedule
 
 _STORAGE_SHARE = 0.1  # of a look's points: the cost of keeping it on board
-_SCHEDULED_STORAGE_SHARE = 0.13  # of a price before its schedule
+_SCHEDULED_STORAGE_SHARE = 0.22  # of a price before its schedule
 _FIRST_LOOK_SHARE = 0.42  # of a pair's points
 _SPARE_ROOM = 4  # a load with this much room can take in looks that turn out to be useful
 

@@ -51,7 +51,8 @@ class BeamTuning:
     least_span_share: float = 0.2  # of the task: one that ends sooner affords no more
     survey_growth: float = 0.7  # the power of the round's growth
     left_out_factor: float = 3.3 / 1.4  # a target that a partial plan leaves out costs this many of its prices
-    last_price_factor: float = 1.8  # where prices grow: another satellite or a near miss may yet take what is left
+    last_price_factor: float = 1.6  # where prices grow: another satellite or a near miss may yet take what is left
+    scheduled_price_share: float = 0.9  # ... and a beam pays this share of the price of delta-v
     delta_v_share: float = 0.033  # the whole budget is priced at this share of all targets' prices
     aimed_use: float = 0.95  # the price of delta-v moves until plans use this share of the budget
     delta_v_factors: tuple[float, float] = (0.2, 20.0)
@@ -78,10 +79,7 @@ class BeamTuning:
     left_at_last: float = 0.025
     deadline_gain: float = 0.75  # low, as the plan in hand must still fit the deadline after it has moved
 
-    # Near misses, and the closing
-    first_share: float = 0.9  # of the delta-v: the rest is kept for these
-    repairs_per_try: int = 6
-    repolished_slots: int = 6
+    # The closing
     closing_width: float = 0.25
     closing_slots: tuple[int, int] = (4, 17)
     patience_per_try: int = 12
@@ -89,10 +87,46 @@ class BeamTuning:
     premium_memory: float = 0.5
     plateau: float = 0.3  # of a target's price: a closing move may lose this much, to wander among equals
     gain_plateaus: int = 10  # ... and this many times more if it leaves fewer out
-    repair_discount: float = 0.4  # of the price of a target that is nearly seen
-    least_hope: float = 0.3  # of a target
     delay_step: float = 0.012  # of the time so far, by which a deadline that is not met moves out
     delay_growth: float = 1.25
+
+    # The race of closings, where one lost target loses all
+    closings_per_try: float = 1.3
+    closings_growth: float = 0.5  # the power of the round's growth
+    racing_steps: tuple[int, ...] = (4, 7, 12)
+    full_tries: int = 3  # with fewer, those steps are fewer too
+    racing_width: float = 0.7
+    racing_price_factor: float = 1.8  # on the price of delta-v, at first
+    racing_cuts: tuple[float, float] = (-0.6, 0.6)
+    later_share: float = 0.06  # of all targets' worth: what later tasks are guessed to earn with as much delta-v
+    guessed_span: float = 0.87  # of the first guess's
+    left_to_exchanges: float = 0.06  # of the targets
+    first_share: float = 0.88  # of the delta-v: the rest is kept for the closing
+    left_out_doubt: float = 0.3  # of a target's worth, on top of it, when closings are compared
+
+    # One such closing
+    tightening_width: float = 0.35
+    tails_per_step: int = 4
+    last_slots: tuple[int, int] = (3, 11)
+    push_step: float = 0.002  # of the time so far, by which the deadline moves out for one target that is left out
+    push_growth: float = 1.08
+    pull_step: float = 0.001
+    most_steps: int = 70
+    beam_premium: float = 0.17  # of the exchanges' premium
+    wait_premium: float = 0.22  # for each step that a target has been left out
+    wait_memory: float = 0.7
+
+    # Its exchanges. Premiums and costs are shares of a target's worth
+    near_km: float = 200.0
+    first_sweeps: int = 6
+    sweeps: int = 2
+    last_sweeps: int = 6
+    moves: int = 400  # in a sweep
+    temperature: float = 0.015
+    damping: float = 0.013
+    least_premium: float = 0.6
+    premium_per_try: float = 0.015  # that fails to place a target
+    premium_per_sweep: float = 0.9  # the share that is left after it
 
     # The rolling horizon
     width_factors: Mapping[Demand, int] = field(

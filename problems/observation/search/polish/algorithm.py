@@ -7,7 +7,7 @@ passes that pay by height until they graze the swath's edge, pulls in a survey's
 import numpy as np
 import pygmo
 
-from overflight.models.constants import Ints
+from overflight.models.constants import Floats, Ints
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.planning.lifetime import needed_radius_km, staying_up_kg
 from overflight.problems.observation.planning.plan import MeanPlan
@@ -50,40 +50,12 @@ def polish(plan: MeanPlan, task: int, later_per_m_s: float, evaluations: int, fi
 
 
 def polished_window(
-    plan: MeanPlan, constraints: ConstraintSet, slots: Ints, per_m_s: float, evaluations: int, reserve_kg: float = 0.0
+    plan: MeanPlan, constraints: ConstraintSet, slots: Ints, per_m_s: float, evaluations: int
 ) -> MeanPlan:
-    """The plan with the burns that it flies in `slots` polished, or else the very same plan.
-
-    `reserve_kg` of the fuel is left alone, besides what a plan that stops early needs to stay up.
-    """
-    task, satellite, looks, contacts = constraints
-    model, reference, trajectory = plan.model, reference_flight(plan, satellite), plan.trajectories[satellite]
-    environment = model.detectors[satellite].environments[task]
-    spacecraft = model.fleet[satellite]
-    count = len(reference.burns) - 1
-    burns = np.flatnonzero(np.isin(trajectory.burn_slots, slots))
-    if trajectory.lost or not len(burns):
+    """The plan with the burns that it flies in `slots` polished, or else the very same plan."""
+    satellite, problem = constraints.satellite, window_problem(plan, constraints, slots, per_m_s)
+    if problem is None or len(problem.window.looks) > _MOST_LOOKS:
         return plan
-    first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
-    changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
-    from_s = reference.edges_s[reference.burns[first]]
-    to_s = min(reference.edges_s[reference.burns[last]], model.scenario.tasks[task].end_s)
-    inside_looks = looks[(looks["time_s"] >= from_s) & (looks["time_s"] < to_s)]
-    inside_contacts = contacts[(contacts["time_s"] >= from_s) & (contacts["time_s"] < to_s)]
-    if changed < 1 or len(inside_looks) > _MOST_LOOKS:
-        return plan
-    lifts_kg, ends_plan = staying_up_kg(plan, task), last == count
-    spare_kg = min(
-        trajectory.mass_kg(trajectory.planned) - spacecraft.min_mass_kg - lifts_kg[satellite],
-        model.max_total_fuel_kg - plan.fuel_in_kg(range(trajectory.planned)) - lifts_kg.sum(),
-    )
-    min_mass_kg = trajectory.mass_kg(reference.burns[last]) - _SPARE_FUEL_SHARE * max(spare_kg - reserve_kg, 0.0)
-    radius_km = needed_radius_km(plan, task, satellite) * ends_plan
-    outlasts_s = np.diff(model.layout.edges_s)[trajectory.planned] if radius_km else 0.0
-    terms = float(per_m_s), float(min_mass_kg - lifts_kg[satellite] * ends_plan), float(outlasts_s), radius_km
-    window = BurnWindow(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
-    problem = WindowProblem(environment, spacecraft, reference, window)
-
     solver, stated = pygmo.nlopt("slsqp"), pygmo.problem(problem)
     solver.maxeval, solver.xtol_rel, stated.c_tol = evaluations, 0.0, TOLERANCE_KM
     start = pygmo.population(stated)
@@ -92,9 +64,50 @@ def polished_window(
     is_no_better = end.champion_f[0] >= start.champion_f[0] and constraints.are_made_by(plan)
     if is_no_better or not stated.feasibility_f(end.champion_f):
         return plan
-    flown = reference.copy()
-    follow(environment.forces, spacecraft.unlimited(), reference, first, count, problem.changes(end.champion_x), flown)
-    tried = plan.reflown(satellite, reference.burns[first], flown.manoeuvres[reference.burns[first] :])
+    tried = changed_by(plan, satellite, problem, end.champion_x)
     # The solver's answer is for a flight that makes all these burns.
-    is_as_solved = not (tried.trajectories[satellite].dropped_slots >= reference.burns[first]).any()
+    is_as_solved = not (tried.trajectories[satellite].dropped_slots >= problem.first_slot).any()
     return tried if is_as_solved and constraints.are_made_by(tried) and not tried.penalty_on_the_way else plan
+
+
+def changed_by(plan: MeanPlan, satellite: int, problem: WindowProblem, x: Floats) -> MeanPlan:
+    """The changes `x` are flown in closed loop."""
+    reference, flown = problem.reference, problem.reference.copy()
+    count, changes = len(reference.burns) - 1, problem.changes(x)
+    unlimited = plan.model.fleet[satellite].unlimited()
+    follow(problem.environment.forces, unlimited, reference, problem.window.first, count, changes, flown)
+    return plan.reflown(satellite, problem.first_slot, flown.manoeuvres[problem.first_slot :])
+
+
+def window_problem(
+    plan: MeanPlan, constraints: ConstraintSet, slots: Ints, per_m_s: float, most_kg: float | None = None
+) -> WindowProblem | None:
+    """Of the burns that the plan flies in `slots`, if any can change. They may take `most_kg` more than they do."""
+    task, satellite, looks, contacts = constraints
+    model, reference, trajectory = plan.model, reference_flight(plan, satellite), plan.trajectories[satellite]
+    environment = model.detectors[satellite].environments[task]
+    spacecraft = model.fleet[satellite]
+    count = len(reference.burns) - 1
+    burns = np.flatnonzero(np.isin(trajectory.burn_slots, slots))
+    if trajectory.lost or not len(burns):
+        return None
+    first, last = int(burns[0]), min(int(burns[-1]) + 1 + SETTLING_BURNS, count)
+    changed = len(burns) if last == count else min(len(burns), last - first - SETTLING_BURNS)
+    from_s = reference.edges_s[reference.burns[first]]
+    to_s = min(reference.edges_s[reference.burns[last]], model.scenario.tasks[task].end_s)
+    inside_looks = looks[(looks["time_s"] >= from_s) & (looks["time_s"] < to_s)]
+    inside_contacts = contacts[(contacts["time_s"] >= from_s) & (contacts["time_s"] < to_s)]
+    if changed < 1:
+        return None
+    lifts_kg, ends_plan = staying_up_kg(plan, task), last == count
+    spare_kg = min(
+        trajectory.mass_kg(trajectory.planned) - spacecraft.min_mass_kg - lifts_kg[satellite],
+        model.max_total_fuel_kg - plan.fuel_in_kg(range(trajectory.planned)) - lifts_kg.sum(),
+    )
+    spare_kg = _SPARE_FUEL_SHARE * max(spare_kg, 0.0) if most_kg is None else most_kg
+    min_mass_kg = trajectory.mass_kg(reference.burns[last]) - spare_kg
+    radius_km = needed_radius_km(plan, task, satellite) * ends_plan
+    outlasts_s = np.diff(model.layout.edges_s)[trajectory.planned] if radius_km else 0.0
+    terms = float(per_m_s), float(min_mass_kg - lifts_kg[satellite] * ends_plan), float(outlasts_s), radius_km
+    window = BurnWindow(first, changed, last, last < count, inside_looks, inside_contacts, *terms)
+    return WindowProblem(environment, spacecraft, reference, window)

@@ -9,23 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import kernel
-from overflight.models.constants import Floats
+from overflight.models.compilation import inlined, kernel
+from overflight.models.constants import Floats, Vector
 from overflight.models.detector.leg_accesses import Environment
-from overflight.models.detector.leg_contacts import link_ranges_km, sin_elevation
+from overflight.models.detector.leg_contacts import link_sights_km, sin_elevation
 from overflight.models.detector.sites import abeam_geometry
-from overflight.models.propagator.leg import Leg, apsides_km, elements_at
+from overflight.models.propagator.leg import Leg, apsides_km, elements_at, shape_at
 from overflight.models.propagator.leg_margins import link_margin_km, swath_margin_km
 from overflight.models.propagator.spacecraft import Spacecraft, earliest_burn_s
 from overflight.models.records import Record, Records, viewed
 from overflight.models.rocket import mass_after
 from overflight.models.sensors.field_of_view import interval_km, narrowed
+from overflight.models.vectors import dot
 from overflight.problems.observation.planning.lifetime import raising_m_s
 from overflight.problems.observation.search.polish.closed_loop import Change, ReferenceFlight, SlotFlight, follow
 
 SETTLING_BURNS = 2
 """Unchanged burns at a window's end, which bring the period back to the old plan's."""
 TOLERANCE_KM = 0.02
+PER_BURN = PER_LOOK = 3
+"""Inequalities. A look has one more for each limit on its time."""
 _SPARE_KM = 3 * TOLERANCE_KM
 _UNITS = np.array([150.0, 12.0, 6.0, 6.0])  # each moves the score about as much
 _MOST_UNITS = 12.0
@@ -79,12 +82,16 @@ class WindowProblem:
         self.environment, self.reference, self.window = environment, reference, window
         self._flown, self._fleet = reference.copy(), (spacecraft, spacecraft.unlimited())
         timed = np.isfinite(window.looks["earliest_s"]).sum() + np.isfinite(window.looks["latest_s"]).sum()
-        limits = 3 * (window.last - window.first) + 1
-        self._size = 1 + self.get_nec() + limits + 3 * len(window.looks) + int(timed) + 2 * len(window.contacts)
+        limits = PER_BURN * (window.last - window.first) + 1
+        self._size = 1 + self.get_nec() + limits + PER_LOOK * len(window.looks) + int(timed) + 2 * len(window.contacts)
         self._last: tuple[bytes, Floats] = (b"", np.zeros(0))
 
     def __deepcopy__(self, memo: dict[int, object]) -> "WindowProblem":
         return self  # pygmo copies a problem often, and the tables are large
+
+    @property
+    def first_slot(self) -> int:
+        return int(self.reference.burns[self.window.first])
 
     def get_nec(self) -> int:
         return _HANDED_ON * self.window.hands_on
@@ -105,20 +112,39 @@ class WindowProblem:
         return viewed(Change, (x.reshape(-1, len(_UNITS)) * _UNITS).reshape(x.shape))
 
     def fitness(self, x: Floats) -> Floats:
-        return self._values(x[None, :])[0]
+        return self._values(x[None, :])[0][0]
 
     def gradient(self, x: Floats) -> Floats:
         # pygmo asks once for the objective and once for each kind of constraint.
         if self._last[0] != x.tobytes():
-            points = np.vstack([x, x + _DIFFERENCE_STEP * np.eye(len(x))])
-            values = self._values(points)
-            self._last = x.tobytes(), ((values[1:] - values[0]) / _DIFFERENCE_STEP).T.ravel()
+            self._last = x.tobytes(), _slopes(self._values(_steps_from(x))[0]).ravel()
         return self._last[1]
 
-    def _values(self, points: Floats) -> Floats:
-        changes, values = self.changes(points), np.zeros((len(points), self._size))
-        _evaluate_all(self.environment, *self._fleet, self.reference, self.window, changes, self._flown, values)
-        return np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
+    def linearized(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """With no change: the fitness, its slopes, some vectors, and theirs.
+
+        The vectors are each burn's impulse and the eccentricity (km) that follows, each look's time and radius,
+        and each contact's two lines of sight.
+        """
+        values, vectors = self._values(_steps_from(np.zeros(len(_UNITS) * self.window.changed)))
+        return values[0], _slopes(values), vectors[0], _slopes(np.nan_to_num(vectors))
+
+    def _values(self, points: Floats) -> tuple[Floats, Floats]:
+        window, changes, values = self.window, self.changes(points), np.zeros((len(points), self._size))
+        vectors = np.zeros(
+            (len(points), 2 * (window.last - window.first) + len(window.looks) + 2 * len(window.contacts), 3)
+        )
+        _evaluate_all(self.environment, *self._fleet, self.reference, window, changes, self._flown, values, vectors)
+        return np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6), vectors
+
+
+def _steps_from(x: Floats) -> Floats:
+    return np.vstack([x, x + _DIFFERENCE_STEP * np.eye(len(x))])
+
+
+def _slopes(values: Floats) -> Floats:
+    """From the values at `_steps_from` a point. The variable is the last axis."""
+    return np.ascontiguousarray(np.moveaxis((values[1:] - values[0]) / _DIFFERENCE_STEP, 0, -1))
 
 
 @kernel
@@ -131,15 +157,21 @@ def _evaluate_all(
     changes: Records[Change],
     flown: SlotFlight,
     values: Floats,
+    vectors: Floats,
 ) -> None:
-    legs = flown.legs
+    legs, burns = flown.legs, 2 * (window.last - window.first)
     for row in range(len(changes)):
         follow(environment.forces, unlimited, reference, window.first, window.last, changes[row, :], flown)
         out = values[row]
         count = _hand_on(reference, window, legs, out)
-        count = _burn_limits(spacecraft, reference, window, flown, out, count)
-        count = _look_limits(environment, reference, window, legs, out, count)
-        _contact_limits(environment, reference, window, legs, out, count)
+        count = _burn_limits(spacecraft, reference, window, flown, out, count, vectors[row])
+        count = _look_limits(environment, reference, window, legs, out, count, vectors[row, burns:])
+        _contact_limits(environment, reference, window, legs, out, count, vectors[row, burns + len(window.looks) :])
+
+
+@inlined
+def _write(vector: Vector, place: Floats) -> None:
+    place[0], place[1], place[2] = vector
 
 
 @kernel
@@ -157,16 +189,25 @@ def _hand_on(reference: ReferenceFlight, window: BurnWindow, legs: Records[Leg],
 
 @kernel
 def _burn_limits(
-    spacecraft: Spacecraft, reference: ReferenceFlight, window: BurnWindow, flown: SlotFlight, out: Floats, count: int
+    spacecraft: Spacecraft,
+    reference: ReferenceFlight,
+    window: BurnWindow,
+    flown: SlotFlight,
+    out: Floats,
+    count: int,
+    vectors: Floats,
 ) -> int:
     legs, manoeuvres = flown
     for index in range(window.first, window.last):
         slot, next_slot = reference.burns[index], reference.burns[index + 1]
         own, final = manoeuvres[slot], next_slot == len(manoeuvres)
+        _write((own.radial_m_s, own.along_m_s, own.cross_m_s), vectors[2 * (index - window.first)])
         size2 = own.radial_m_s**2 + own.along_m_s**2 + own.cross_m_s**2
         next_s = reference.edges_s[next_slot] + window.outlasts_s
         if not final:
             next_s = (legs if index + 1 < window.last else reference.legs)[next_slot + 1].start_s
+        a_km, ex, ey = shape_at(legs[next_slot], next_s)
+        _write((a_km * ex, a_km * ey, 0.0), vectors[2 * (index - window.first) + 1])
         out[0] += window.per_m_s * math.sqrt(size2 + _SMOOTH_M_S**2)
         out[count] = math.sqrt(size2 + 1e-12) - spacecraft.max_impulse_m_s + TOLERANCE_KM
         out[count + 1] = spacecraft.min_radius_km + _SPARE_KM - apsides_km(legs[next_slot], next_s)[0]
@@ -201,15 +242,17 @@ def _look_limits(
     legs: Records[Leg],
     out: Floats,
     count: int,
+    places: Floats,
 ) -> int:
     sensor, slot = environment.sensor, reference.burns[window.first]
-    for look in window.looks:
+    for index, look in enumerate(window.looks):
         slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], look.time_s), look.time_s
         for _ in range(2):
             abeam = abeam_geometry(legs[slot], environment.targets, look.site, time_s)
             step_s = abeam.wait_s * abeam.wait_factor
             time_s += step_s
         cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
+        places[index, 0], places[index, 1] = time_s, radius_km
         view = narrowed(sensor.cross_track, environment.targets.spans[look.site].max_tan)
         margin_km = sensor.margin_km + swath_margin_km(legs[slot], time_s, sensor.cross_track.widest)
         low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, margin_km)
@@ -231,15 +274,17 @@ def _contact_limits(
     legs: Records[Leg],
     out: Floats,
     count: int,
+    sights_km: Floats,
 ) -> None:
     arcs, _, stations, masks, duration_s, margin_km = environment.receivers
     slot = reference.burns[window.first]
-    for contact in window.contacts:
+    for index, contact in enumerate(window.contacts):
         slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], contact.time_s), contact.time_s
         if contact.arc >= 0:
             allowed_km = arcs[contact.arc].range_km - margin_km - link_margin_km(legs[slot], time_s) - 5 * _SPARE_KM
-            first_km, last_km = link_ranges_km(legs[slot], arcs[contact.arc], time_s, duration_s)
-            out[count], out[count + 1] = first_km - allowed_km, last_km - allowed_km
+            for end, sight_km in enumerate(link_sights_km(legs[slot], arcs[contact.arc], time_s, duration_s)):
+                out[count + end] = math.sqrt(dot(sight_km, sight_km)) - allowed_km
+                _write(sight_km, sights_km[2 * index + end])
         else:
             abeam = abeam_geometry(legs[slot], stations, contact.station, time_s)
             time_s += abeam.wait_s * abeam.wait_factor - 0.5 * duration_s

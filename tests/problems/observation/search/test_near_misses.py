@@ -1,22 +1,51 @@
 import numpy as np
+import pytest
 
 from overflight import api
+from overflight.problems.observation.decoding.correction import corrected
 from overflight.problems.observation.planning.lifetime import staying_up_kg
 from overflight.problems.observation.planning.model import model_of
 from overflight.problems.observation.planning.plan import Plan
 from overflight.problems.observation.search.beam.budget import budget_for
 from overflight.problems.observation.search.beam.closing import deliver
-from overflight.problems.observation.search.beam.near_misses import NearMissRepair
+from overflight.problems.observation.search.beam.near_misses import Assignment
 from overflight.problems.observation.search.beam.partial_plans import Move, SurveyPlanner
+from overflight.problems.observation.search.beam.tightening import Tightening
 
 
-def test_targets_that_an_earlier_deadline_leaves_out_are_won_back(rough, random):
-    planner = SurveyPlanner(0, budget_for(rough, 0, 0.9, 0.05), np.ones(200), 1.0, random)
-    before = planner.with_deadline(planner.judge(rough, 60 * 86400), 11 * 86400)
-    after = NearMissRepair(planner).repaired(before)
-    assert after.left_out.sum() <= before.left_out.sum() - 3
-    assert (after.left_out <= before.left_out).all()
-    assert after.finish_s <= before.deadline_s
+def swept(planner, partial, sweeps, moves):
+    own = Assignment.of(planner, partial, 0.6)
+    for _ in range(sweeps):
+        own = own.swept(moves, 0.015)
+    return own.settled()
+
+
+@pytest.fixture
+def cut_short(rough, random):
+    planner = SurveyPlanner(0, budget_for(rough, 0, 0.95, 0.1), np.ones(200), 0.0, random)
+    whole = planner.judge(rough, 60 * 86400)
+    return planner, planner.with_deadline(whole, np.sort(whole.accesses.time_s[whole.chosen])[-11] + 60)
+
+
+def test_exchanges_win_back_targets_that_an_earlier_deadline_leaves_out(cut_short):
+    planner, before = cut_short
+    polished, exchanged = (swept(planner, before, 8, moves) for moves in (0, 400))
+    assert polished.left_out.sum() <= before.left_out.sum() == 10
+    assert polished.value > before.value
+    assert exchanged.left_out.sum() <= min(5, polished.left_out.sum() - 2)
+    assert exchanged.finish_s <= before.deadline_s
+    assert not exchanged.plan.penalty_on_the_way
+    assert not any(len(own.dropped_slots) for own in exchanged.plan.trajectories)
+
+
+def test_a_tightened_survey_sees_all_sooner_and_holds_in_the_numerical_model(rough, cut_short):
+    planner, before = cut_short
+    closing = Tightening(planner, before, 24)
+    closing.advance(4)
+    plan = deliver(planner, closing.finished())
+    assert plan.outcome(0).score > 1.2 * rough.outcome(0).score
+    flown = corrected(plan.coasting_to(plan.model.layout.slot_count))
+    assert flown.outcomes[0].score == pytest.approx(plan.outcome(0).score, rel=0.01)
 
 
 def test_the_polish_leaves_the_fuel_that_staying_up_and_the_last_transmissions_need(random):
@@ -24,7 +53,7 @@ def test_the_polish_leaves_the_fuel_that_staying_up_and_the_last_transmissions_n
     plan = Plan.starting(model, np.array([1.1193, 5.358, 0.0, 0.0]))
     planner = SurveyPlanner(0, budget_for(plan, 0, 1.0, 0.0), np.ones(200), 0.2, random)
     before = planner.moved(planner.judge(plan, 4 * 86400), Move(0, [1, 0], 2, 24))
-    after = NearMissRepair(planner).finished(before, 0, 40)
+    after = swept(planner, before, 6, 200)
     assert after.value > before.value
     assert after.plan.fuel_in_kg(range(8)) + staying_up_kg(after.plan, 0).sum() < 110
     assert not deliver(planner, after).penalty
@@ -34,4 +63,4 @@ def test_a_plan_that_sees_nothing_by_its_deadline_can_be_polished(rough, random)
     planner = SurveyPlanner(0, budget_for(rough, 0, 0.9, 0.05), np.ones(200), 1.0, random)
     before = planner.judge(rough.cut(4), 1.0)
     assert not len(before.chosen)
-    assert NearMissRepair(planner).polished(before, 0, 10).value >= before.value
+    assert not len(swept(planner, before, 2, 50).chosen)

@@ -1,0 +1,109 @@
+"""A turn of the beam at a task that wants each target once."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from overflight.problems.observation.planning.plan import MeanPlan
+from overflight.problems.observation.search.beam.budget import DeltaVBudget
+from overflight.problems.observation.search.beam.closing import close, deliver
+from overflight.problems.observation.search.beam.first_guess import first_guess
+from overflight.problems.observation.search.beam.halving import best_responses, halved
+from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.tightening import Tightening
+from overflight.problems.observation.search.beam.width import narrower
+
+
+@dataclass
+class SurveyTurn:
+    planner: SurveyPlanner
+    first_width: float
+    most_width: int
+    growth: float
+    """Of this round's effort over the first's."""
+    tries: int
+    state: dict[str, np.ndarray]
+    """The algorithm's. It keeps the planes that are worth trying."""
+
+    def planned(self, plan: MeanPlan, cut_share: float | None) -> MeanPlan:
+        """With no `cut_share`, nothing of the plan's own survey is kept."""
+        planner, tuning, tries = self.planner, self.planner.tuning, self.tries
+        partial = self._guessed(plan) if cut_share is None else self._reopened(plan, tuning.span_shares)
+        cut, width = self._cut(partial, cut_share or 0.0), self._width(partial, self.growth**tuning.survey_growth)
+        partial = halved(planner, partial, cut, width, tries, self._planes(plan))
+        partial = best_responses(planner, partial, cut, width, tries)
+        return deliver(
+            planner, close(planner, partial, narrower(width, tuning.closing_width), tuning.patience_per_try * tries)
+        )
+
+    def raced(self, plan: MeanPlan, afresh: bool) -> MeanPlan:
+        """Where one lost target loses all, the closing is most of the work. Many race, and the better half go on."""
+        planner, tuning = self.planner, self.planner.tuning
+        base = self._guessed(plan) if afresh else self._reopened(plan, (1.0, 1.0))
+        budget, width = planner.budget, self._width(base, tuning.racing_width)
+        if not budget.later_per_m_s and planner.task < len(plan.model.scenario.tasks) - 1:
+            guess = (
+                tuning.later_share * planner.worth(plan, base.deadline_s).sum() / max(budget.allowance_m_s.sum(), 1e-3)
+            )
+            budget = replace(budget, later_per_m_s=float(guess))
+        count = math.ceil(tuning.closings_per_try * self.tries * self.growth**tuning.closings_growth)
+        starts = [self._new_tail(base, budget, width, afresh) for _ in range(count)]
+        # At one price of delta-v, plans with other deadlines compare fairly.
+        budget = replace(budget, later_per_m_s=planner.per_m_s(plan, starts[-1].deadline_s))
+        closer, width = replace(planner, budget=budget, delta_v_factor=0.0), narrower(width, tuning.tightening_width)
+        racing = [Tightening(closer, own, width) for own in starts]
+        for number, steps in enumerate(tuning.racing_steps):
+            racing = racing[: (len(racing) + 1) // 2] if number else racing
+            if number == 1 and not (afresh or base.left_out.any()):
+                racing.append(Tightening(closer, closer.with_deadline(base, base.deadline_s), width))
+            for own in racing:
+                own.advance(math.ceil(steps * min(self.tries / tuning.full_tries, 1.0)))
+            racing.sort(key=lambda own: -own.standing)
+        best = max((own.finished() for own in racing), key=lambda own: (-own.left_out.sum(), own.value))
+        return deliver(closer, best)
+
+    def _new_tail(self, base: PartialPlan, budget: DeltaVBudget, width: int, afresh: bool) -> PartialPlan:
+        """The deadline is learnt: it is one at which beams leave out as many targets as exchanges can place."""
+        planner, tuning, name = self.planner, self.planner.tuning, f"span_{self.planner.task}"
+        task, random = planner.objective(base.plan).task, planner.random
+        span_s = float(self.state.get(name, (base.deadline_s - task.start_s) * (tuning.guessed_span if afresh else 1)))
+        partial = planner.with_deadline(base, task.start_s + span_s)
+        cut = self._cut(partial, 0.0 if afresh else max(random.uniform(*tuning.racing_cuts), 0.0))
+        planner.budget = budget.holding_back(base.plan, planner.task, cut, tuning.first_share)
+        partial = halved(planner, replace(partial, value=-math.inf), cut, width, 1, self._planes(base.plan))
+        partial = best_responses(planner, partial, cut, width, 1, fits_deadline=False)
+        span_s *= 1 + tuning.deadline_gain * min(
+            planner.share_left(partial) - tuning.left_to_exchanges, tuning.left_to_exchanges
+        )
+        self.state[name] = np.array(min(span_s, task.end_s - task.start_s))
+        return partial
+
+    def _guessed(self, plan: MeanPlan) -> PartialPlan:
+        start = plan.model.layout.task_slots[self.planner.task].start
+        partial, self.state[f"shortlist_{self.planner.task}"] = first_guess(self.planner, plan.cut(start))
+        return partial
+
+    def _planes(self, plan: MeanPlan) -> np.ndarray:
+        return self.state.get(f"shortlist_{self.planner.task}", plan.elements[None, :])
+
+    def _reopened(self, plan: MeanPlan, span_shares: tuple[float, float]) -> PartialPlan:
+        """The plan's survey as a partial plan that any new one replaces, due earlier if it is whole and time pays."""
+        planner, objective = self.planner, self.planner.objective(plan)
+        start_s, partial = objective.task.start_s, planner.judge(plan, objective.task.end_s)
+        if objective.rewards_early_finish and not partial.left_out.any():
+            outcome = plan.outcome(planner.task)
+            span_s = outcome.accesses.time_s[outcome.chosen].max(initial=start_s) - start_s
+            partial = planner.with_deadline(partial, start_s + span_s * planner.random.uniform(*span_shares))
+        return replace(partial, value=-math.inf)
+
+    def _cut(self, partial: PartialPlan, share: float) -> int:
+        start = partial.plan.model.layout.task_slots[self.planner.task].start
+        return start + int(share * (self.planner.end_slot(partial.plan, partial.deadline_s) - start))
+
+    def _width(self, partial: PartialPlan, factor: float) -> int:
+        """One that ends early can afford more paths. It grows slowly: more tries gain more than wider ones."""
+        tuning, slots = self.planner.tuning, partial.plan.model.layout.task_slots[self.planner.task]
+        span_share = max((self._cut(partial, 1.0) - slots.start) / len(slots), tuning.least_span_share)
+        afforded = tuning.survey_share * min(self.first_width / span_share, self.most_width)
+        return math.ceil(factor * max(afforded, self.first_width))
