@@ -27,7 +27,7 @@ from overflight.problems.observation.solution.rows import Action
 
 RADIUS_KM = 6378.137
 CONSTANTS = {"mu_km3_s2": 398600.4415, "radius_km": RADIUS_KM, "j2": 1.0826261739e-3}
-SPARE_KM, SPARE_DEG = 1.0, 0.03  # their Earth also nutates, and takes UT1 for UTC
+SPARE_KM, SPARE_DEG = 1.0, 0.15  # their Earth also nutates and takes UT1 for UTC, which moves a look by up to 0.1°
 HEADROOM_KM = 8.0
 
 

@@ -3,6 +3,11 @@
 The report is timed as a user meets it: the whole command in a new process, first with nothing compiled.
 With --picture FILE.png nothing is timed, and the head of a run's page is photographed: SOLUTION is then the run's
 folder. That needs chromium and pngquant.
+
+With `chromium` and `pngquant` installed, this makes the README's picture:
+
+    overflight init "Mozambique floods" && overflight run Mozambique*/*.yaml --out plan
+    python benchmarks/report.py plan --picture docs/images/report.png
 """
 
 import argparse

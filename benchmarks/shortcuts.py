@@ -1,6 +1,15 @@
 """Each kernel that stands in for an entry point of the model layer, beside that: python benchmarks/shortcuts.py
 
 All are timed on the starter's first satellite, in CPU time, but for the beam, which plans CTOC11's first two weeks.
+
+Measured on two cores of an AMD EPYC, with the shortcut and then with the entry point:
+
+- The beam: Predicts the passes of a node's 3,800 successors. 30 µs. 10,900 µs to fly them
+- `exact`: Follows each target through the swath, to find the passes that burns can make. 177 passes. 126 of them,
+  among 284 that no burn can make
+- `refly`: Measures the margin of each planned look. 13 µs a sample. 520 µs to detect the looks, with no margin
+- The decoder: Tries each trim by a bare coast. 73 µs. 148 µs for a trajectory
+- `orbits`: Drops passes for which a slew or a contact is lacking. See stages.py
 """
 
 import time

@@ -4,6 +4,23 @@ One island of the search runs in this process, on campaigns in which the stage c
 effort is counted and not timed, so a stage that is off leaves its work to the others. Scores and fuel are the
 verifier's. Runs are paired by seed. A stage pays if the mean loss without it, in score, fuel or CPU time, is more
 than the standard deviation of that loss over the seeds.
+
+These are the means with and without a stage, on the campaign where it matters most:
+
+- exact, annealing: 101.8 and 67.0 points on job 18
+- exact, the whole fleet: 6.32 and 6.83 kg on disaster-response
+- exact, branching in neighbourhoods: 7.2 and 12.2 kg on job 29
+- exact, cliques of conflicts: bounds of 52.5 and 89.6 on job 24, whose plan scores 52.1
+- exact, leaps: 148.3 and 130.9 points on night-lights
+- exact, damping the burns: 3.1 and 9.7 CPU seconds on job 3
+- orbits, patterns: 71 and 68 points on ctoc13c with six satellites and no fuel
+- orbits, undelivered looks: 91.7 and 60.8 points with one free satellite and a polar station
+- orbits, slew conflicts: 64.2 and 56.8 points on imaging-orders with a slow free camera
+- beam, sampling an area's cells: 4.1 and 20 CPU seconds on flood-mapping
+
+Some stages gain less than the seeds differ, and stay for another reason. Restoring the inclination, and planning a
+last block or a spoilt task again, each save a task that would else score nothing. No move but that of shared planes
+turns a plane that several satellites share.
 """
 
 import functools

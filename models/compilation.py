@@ -1,6 +1,11 @@
 """The numba decorators that every hot loop uses.
 
 None allows fast-math: with it, a result would depend on what the compiler inlined, and seeded runs would not repeat.
+
+Compiled code is cached under `~/.cache/overflight`, in folders named after the sources that it was made from, because
+numba's own cache misses an edit to a callee in another file. If that folder can't be written, a private one among the
+temporary files serves, and failing that each process compiles for itself. Workers share the compiling through a lock
+on each function, and `models/code_libraries.py` makes machine code only for the functions that Python calls.
 """
 
 import contextlib

@@ -1,4 +1,17 @@
-"""A ring of longitudes and latitudes as a region: which way its long edges run, and which side of it is the inside."""
+"""A ring of longitudes and latitudes as a region: which way its long edges run, and which side of it is the inside.
+
+An edge whose longitudes differ by more than 180° may run as written, or jump the date line. The first case that fits
+decides.
+
+- As written, it would cross itself: With the jump
+- With the jump it goes round a pole, and it stays beyond 60° of latitude or has four corners or more and jumps by at
+  most 90°: With the jump
+- It jumps by at most 90°, as from 170° to −170°: With the jump. With a warning if it would be anticlockwise only as
+  written
+- As written it is clockwise, and both ends of the edge are 90° or more from Greenwich, as from 120° to −120°: With
+  the jump. With a warning
+- Any other, as from −25° to 170° or from −10° to 180°: As written. With a warning
+"""
 
 import math
 
@@ -31,7 +44,7 @@ def as_written(ring: Floats) -> Floats:
 
 
 def as_meant(ring: Floats) -> tuple[Floats, bool]:
-    """One of those two, and whether the other could be meant. docs/sensors.md states the rule."""
+    """One of those two, and whether the other could be meant."""
     written, short = as_written(ring), short_way(ring)
     is_long = np.abs(np.diff(short[:, 0] - written[:, 0])) > 1
     if not is_long.any() or len(written) < 4 or not shapely.Polygon(written).is_valid:

@@ -1,4 +1,29 @@
-"""A run's state as bytes: a zip archive of JSON and plain `.npy` arrays, with nothing pickled."""
+"""A run's state as bytes: a zip archive of JSON and plain `.npy` arrays, with nothing pickled.
+
+- `island-I/vectors.npy`, `island-I/fitness.npy`: The population of island I, one vector a row
+- `island-I/algorithm-A/NAME.npy`: What the island's algorithm A remembers
+- `checkpoint.json`: The keys below
+
+- `format`: 3
+- `run`: A digest of the `sha256` table in `run.json`, which ties the checkpoint to its campaign, seed and inputs
+- `islands`: For each island and algorithm, the names of its arrays
+- `best`: The best solution's `files` (their text), `verdict` and `fitness`; or null
+- `rivals`: Solutions that may yet take its place, such as one that ends sooner on more fuel, and those that are
+  nearly as good on less
+- `conclusion`: The `bound` with its `scope` and `error_percent`, and the `notes` and `alternatives` that the summary
+  adds to the verdict
+- `interim`: After a round that was cut short: the `solutions` with its finds among them, and their `conclusion`,
+  `wall_s` and `cpu_s`. These are then the run's result. Otherwise null
+- `failures`: The stages that failed
+- `baseline`: The verdict on not manoeuvring, or null
+- `tried`, `rejection`: Digests of the vectors that need not be decoded again, and why the last failed one failed
+- `history`: For each round: `round`, `island_fitness`, the best `score` so far, `wall_s` and `cpu_s`
+
+An infinite fitness is null in the JSON. No random generator needs saving: each is seeded from the run's seed, the
+island, the round and the algorithm's place, through NumPy's `SeedSequence`. `cpu_s` counts the parent and the
+workers' tasks, compilation included, and to within half a second for each worker the work of a round that the budget
+cut short.
+"""
 
 import io
 import json

@@ -1,4 +1,21 @@
-"""The loop of a run: evolve, decode, verify and checkpoint, round after round."""
+"""The loop of a run: evolve, decode, verify and checkpoint, round after round.
+
+An island ranks by one number. Constraints and further objectives belong to the algorithm that can take them, which
+keeps its own population in its state. So migration, decoding and checkpoints are the same for every problem.
+
+Decoding never feeds back into the search. So the next round starts while the last one's candidates are being decoded,
+and the order in which tasks end can't change the result. The one exception is an island's claim that nothing is left
+to gain: the next round then waits for the verdicts, which may take that claim back.
+
+The clock only decides what is looked at. A worker verifies some of its island's finds, and tells the parent. Nothing
+goes back, and a round that ends is judged without them. So a budget keeps them, and a run by rounds still repeats.
+
+The same workers evolve and decode. A user-defined pygmo island hands its work to the executor, and joblib is given a
+back end on the same processes, local or Dask's. Each process starts and compiles once. The local workers are not a
+stock pool, as those lose every running task when one worker dies, and outlive a killed parent.
+
+The parent only coordinates. It runs no search kernel, so it is always free to answer a signal or a deadline.
+"""
 
 import math
 import threading

@@ -1,4 +1,20 @@
-"""pygmo's own algorithms by name, with their keyword arguments."""
+"""pygmo's own algorithms by name, with their keyword arguments.
+
+They differ from plain pygmo in these ways, for these reasons:
+
+- `seed` and `memory: true` are refused: Seeds are derived per island and round, and pygmo's memory can't be saved as
+  plain arrays
+- `force_bounds` is always on: `cmaes` and `xnes` would leave the bounds
+- `ftol` and `xtol` default to 0: A population on a flat penalty would stop at once
+- An observation campaign is searched in smooth genes: Its vector has a switch, and no room for not burning
+- An algorithm that takes no constraints ranks feasible vectors first, and the others by their breach: It would refuse
+  the problem
+- A solver that needs a gradient gets finite differences: It would refuse the problem
+- The best vector is put back if it was lost: Some algorithms replace the whole population
+- A fitness of NaN is stored as infinity: Differential evolution never replaces a NaN
+- Integer genes are rounded: Most of the algorithms pass fractions
+- `cmaes` and `xnes` are refused above 1,024 variables: Their cost grows with the cube of that number
+"""
 
 import re
 from collections.abc import Mapping

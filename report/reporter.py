@@ -1,4 +1,16 @@
-"""What a problem family gives the report and the exports: the one seam between a family and this package."""
+"""What a problem family gives the report and the exports: the one seam between a family and this package.
+
+- `flight()`: A `Flight` (`report/flight.py`): trajectories as arcs between burns, events and places. All exports are
+  written from it
+- `sections(verdict)`: `Section`s of `Chart`, `WorldMap` and `Table` blocks (`report/content.py`). Figures start from
+  `charts.new_figure` or `maps.map_figure`
+- `tiles(verdict)`: The figures at the head of the page; by default the score
+
+`report/timeline.py` makes the timeline of any flight. A new kind of event gets its name and its mark in
+`report/event_kinds.py`, for the timeline, the map and the heights at once.
+
+The page escapes all text but that inside a Plotly figure: pass a user's text through `charts.plain` there.
+"""
 
 import importlib
 import importlib.util

@@ -3,6 +3,15 @@
 The design's Keplerian transfer gives two burns and a date. The larger burn is split in two, a few revolutions apart:
 the choice of the revolution to leave on, and of the split, then gives any phase. A small fourth burn between the two
 parts trims the plane. Differential correction of all burns and times removes the miss that is left, at the least Δv.
+
+The larger impulse of a transfer is split in two, four revolutions apart, which sets the phase. A small fourth impulse
+trims the plane. Differential correction in Cartesian J2 motion then closes the miss at the least Δv
+(`deployment.py`). joblib deploys the satellites in parallel. One for which no transfer is found is left out, and the
+rest are scored.
+
+Under `dynamics: j2` a transfer aims at the flight that keeps pace with its slot (`flown_orbits.py`), and the search
+asks for a little more elevation and GDOP to cover the short-period terms. Under `common_drift` a design keeps to one
+shell of the catalogue, and the best Walker pattern of each size is among the search's starts (`walker_starts.py`).
 """
 
 import math

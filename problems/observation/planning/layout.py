@@ -11,6 +11,9 @@ flown as written, numerically. Slots then only count the burns: a delay, as a sh
 as a share of the mission.
 
 Where the schedule is a real choice, the vector ends with it: see `preferences`.
+
+The fitness is minus the total in the mean-element model, or with the switch at 1 in the numerical one. It has slopes
+for missing targets, lost satellites, overdrawn fuel and a missed return.
 """
 
 import functools

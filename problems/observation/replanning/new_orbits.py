@@ -7,8 +7,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from overflight.models.constants import Floats
 from overflight.models.orbits import orbit_axes
 from overflight.models.sgp4_fit import fit_track
@@ -145,7 +143,7 @@ def _check_whose(where: str, body: Expected, orbit: NewOrbit, fleet: Sequence[Ex
     far = f"this orbit puts {body.name} {orbit.off_km:,.0f} km from where the plan has it"
     apart_km: Mapping[str, float] = {own.name: math.dist(own.state[:3], orbit.state[:3]) for own in fleet}
     nearest = min(apart_km, key=apart_km.__getitem__)
-    if (turn := float(np.linalg.norm(orbit_axes(orbit.state)[2] - orbit_axes(body.state)[2]))) > _OTHER_PLANE_RAD:
+    if (turn := math.dist(orbit_axes(orbit.state)[2], orbit_axes(body.state)[2])) > _OTHER_PLANE_RAD:
         turn_deg = math.degrees(2 * math.asin(min(turn / 2, 1)))
         raise InputError(f"{where}: {far}, in a plane {turn_deg:.1f}° off. Is it another satellite's?")
     if orbit.off_km > _FAR_KM and apart_km[nearest] < 0.1 * orbit.off_km:

@@ -13,6 +13,7 @@ ROUTES = "id,lon_deg,lat_deg,speed_m_s\n" + "".join(
     f"{ship},{30 * ship},{7 * ship - 40},10\n{ship},{30 * ship + 25},{6 * ship - 30},10\n" for ship in range(1, 12)
 )
 SATELLITE = {"orbit": {"a_km": 6878, "i_deg": 50}, "dry_kg": 100, "fuel_kg": 20, "sensor": {"half_angle_deg": 15}}
+SATELLITE["drag_area_m2"] = 1
 
 
 @pytest.fixture(scope="session")

@@ -157,7 +157,7 @@ def test_a_sun_synchronous_orbit_is_frozen_and_keeps_its_local_time(zonal):
     ("start", "keys", "message"),
     [
         (None, {"dynamics": "zonal", "constants": {"j2": 0}}, "scenario.constants.j2: dynamics: zonal adds"),
-        ({"orbit": {"a_km": 7000, "i_deg": 50}, "fit_drag": True}, {}, "fit_drag takes the drag from tle or omm"),
+        ({"orbit": {"a_km": 7000, "i_deg": 50}, "fit_drag": True}, {}, "fit_drag takes the drag from tle, omm or opm"),
     ],
 )
 def test_faults_of_the_keys(refused, start, keys, message):

@@ -1,4 +1,9 @@
-"""The beam search as a pygmo algorithm."""
+"""The beam search as a pygmo algorithm.
+
+The first round plans a whole mission. With less than 150 s of the budget left, it begins with a sketch: the same
+search with a fifth of the width and one try, whose plan counts only if the round is cut short. Each later round is
+wider: it cuts each task at a random slot, plans the rest anew, and keeps the better plan.
+"""
 
 import copy
 import functools

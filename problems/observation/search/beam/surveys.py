@@ -1,4 +1,15 @@
-"""A turn of the beam at a task that wants each target once."""
+"""A turn of the beam at a task that wants each target once.
+
+Past some hundreds of paths, a wider beam gains little, as it can't see what the other satellites will leave to it. So
+a survey takes many narrow beams.
+
+1. A first guess finds a deadline, and compares 32 free planes of both directions.
+2. Tails are grown from one slot, and the better half are planned again, each satellite against the others' looks.
+3. The best tail's satellites are planned again in turn, from ever later slots, while the deadline moves to fit.
+4. The last slots are varied until nothing is missing, and then the deadline is pulled in.
+
+All along, the fuel that a satellite will need to stay up until the task ends counts as spent.
+"""
 
 import math
 from dataclasses import dataclass, replace

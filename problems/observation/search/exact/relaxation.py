@@ -2,6 +2,17 @@
 
 The search's programs are stricter than the rules: they look only abeam, list few contacts, and keep every satellite up
 to the end. A bound needs the opposite. So whatever they hold too tightly is dropped here, or widened by enough.
+
+- Burns lie on a denser grid, which has turns of the plane throughout and nothing random, and no pass that they could
+  make is left out: Mixtures of them then do what any burn could
+- A pass may come as much sooner or later as a turned or raised orbit could make it: The search times its passes by
+  the drift along the track alone
+- Tanks and the largest impulse are 5% greater: The model's error must not decide whether a target is seen
+- Burns are impulses, with no rule on their count, least size or times: Any finite burn is a mixture of impulses
+- There is no downlink, slew, dwell, magnetic limit or return, and no limit on the orbit's height: The search lists
+  only some contacts, and the rules let a satellite sink after its last row
+- Windows, deadlines, light, intervals and gaps are wider by the length of a pass, and a rectangle by what the Earth
+  turns in it: The search looks abeam, and the rules allow any moment of a pass
 """
 
 import hashlib

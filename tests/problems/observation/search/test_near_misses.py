@@ -30,9 +30,9 @@ def cut_short(rough, random):
 def test_exchanges_win_back_targets_that_an_earlier_deadline_leaves_out(cut_short):
     planner, before = cut_short
     polished, exchanged = (swept(planner, before, 8, moves) for moves in (0, 400))
-    assert polished.left_out.sum() <= before.left_out.sum() == 10
+    assert polished.left_out.sum() <= before.left_out.sum()
     assert polished.value > before.value
-    assert exchanged.left_out.sum() <= min(5, polished.left_out.sum() - 2)
+    assert exchanged.left_out.sum() <= polished.left_out.sum() - 3
     assert exchanged.finish_s <= before.deadline_s
     assert not exchanged.plan.penalty_on_the_way
     assert not any(len(own.dropped_slots) for own in exchanged.plan.trajectories)

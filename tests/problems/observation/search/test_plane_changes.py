@@ -36,7 +36,7 @@ def test_turning_the_plane_a_little_sees_more_targets(contest, monkeypatch):
     assert not any(flight.manoeuvres["cross_m_s"].any() for own in plain for flight in own.plan.trajectories)
     assert np.mean([own.left_out.sum() for own in turning]) < np.mean([own.left_out.sum() for own in plain]) - 3
     for flight in (flight for own in turning for flight in own.plan.trajectories):
-        assert np.degrees(flight.legs["i_rad"]) == pytest.approx(FARTHEST_DEG, abs=0.45)
+        assert np.degrees(flight.legs["i_rad"]) == pytest.approx(FARTHEST_DEG, abs=0.58)  # one turn of 75 m/s
 
 
 def test_tasks_with_little_fuel_burn_along_the_track(rough):
