@@ -12,6 +12,7 @@ import numpy as np
 
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.linear import product
+from overflight.models.propagator.slots import outside_limits_km
 from overflight.models.scheduler.scheduler import Schedule
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.planning.plan import MeanPlan
@@ -32,6 +33,7 @@ from overflight.problems.observation.search.polish.window import WindowProblem
 _MOST_BURNS = 32  # of a satellite: its last ones. A move's work grows as their square
 _SETTLING_DAMPINGS = (1, 2, 4, 8, 15, 30, 60, 100, 200, 400)
 _SETTLED_KM = 0.04
+_STEP_SHARES, _MOST_OUTSIDE_KM = (1.0, 0.5, 0.2), 25.0  # farther below the floor, drag is nothing like linear
 _SPARE_S, _LATE_S = 0.5, 120.0  # before the deadline, and after it for a pass that may yet be hastened
 _SPARE_ROOM = 2  # looks: two loads are joined, and a contact is given up, if they leave this much
 
@@ -94,8 +96,8 @@ class Assignment:
         for satellite, (own, problem) in enumerate(zip(fleet, problems, strict=True)):
             if problem:
                 x = product(solutions.z[satellite, : len(own.window.pull)], own.window.to_changes)
-                tried = changed_by(plan, satellite, problem, x)
-                plan = plan if tried.trajectories[satellite].lost else tried
+                steps = (changed_by(plan, satellite, problem, share * x) for share in _STEP_SHARES)
+                plan = next((tried for tried in steps if _is_near_limits(tried, satellite)), plan)
         is_chosen, chosen = choices.chosen != NO_PASS, choices.candidates[choices.chosen[choices.chosen != NO_PASS]]
         seen_by, times_s = np.full(len(is_chosen), NO_PASS), np.zeros(len(is_chosen))
         seen_by[is_chosen], times_s[is_chosen] = chosen["satellite"], chosen["time_s"]
@@ -106,10 +108,12 @@ class Assignment:
     def _first_slot(self) -> int:
         return self.plan.model.layout.task_slots[self.planner.task].start
 
-    def _choices(self, satellite: int, may_move: bool, damping: float) -> tuple[SatelliteChoices, WindowProblem | None]:
+    def _choices(
+        self, satellite: int, may_move: bool, damping: float, burns: int = _MOST_BURNS
+    ) -> tuple[SatelliteChoices, WindowProblem | None]:
         planner, plan, deadline_s, kept = self.planner, self.plan, self.deadline_s, self.contacts[satellite]
         model, trajectory, worth = plan.model, plan.trajectories[satellite], planner.worth(plan, deadline_s)
-        slots = trajectory.burn_slots[trajectory.burn_slots >= self._first_slot][-_MOST_BURNS:]
+        slots = trajectory.burn_slots[trajectory.burn_slots >= self._first_slot][::-1][:burns][::-1]
         passes = near_passes(plan, planner.task, satellite, planner.tuning.near_km)
         sites, times_s = passes.looks["site"], passes.looks["time_s"]
         is_chosen = (self.satellites[sites] == satellite) & (np.abs(self.times_s[sites] - times_s) < SAME_EVENT_S)
@@ -125,7 +129,14 @@ class Assignment:
         per_m_s, spare_kg = scale * planner.per_m_s(plan, deadline_s), planner.spare_kg(plan, deadline_s)[satellite]
         problem = window_problem(plan, kept._replace(looks=passes.looks), slots, per_m_s, float(spare_kg))
         window = linear_window(problem, rewards.deadline_s - _SPARE_S, WORTH * damping) if problem else NO_WINDOW
+        if window is None:
+            return self._choices(satellite, may_move, damping, burns=0)
         return SatelliteChoices(candidates, scale * per_km, is_chosen[is_used], _rooms(plan, kept), window), problem
+
+
+def _is_near_limits(plan: MeanPlan, satellite: int) -> bool:
+    own = plan.trajectories[satellite]
+    return not own.lost and outside_limits_km(plan.model.fleet[satellite], own.legs, own.end_s) < _MOST_OUTSIDE_KM
 
 
 def _rooms(plan: MeanPlan, own: ConstraintSet) -> Floats:

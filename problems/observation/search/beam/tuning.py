@@ -117,16 +117,16 @@ class BeamTuning:
     wait_memory: float = 0.7
 
     # Its exchanges. Premiums and costs are shares of a target's worth
-    near_km: float = 200.0
+    near_km: float = 170.0
     first_sweeps: int = 6
     sweeps: int = 2
     last_sweeps: int = 6
     moves: int = 400  # in a sweep
     temperature: float = 0.015
-    damping: float = 0.013
+    damping: float = 0.017
     least_premium: float = 0.6
     premium_per_try: float = 0.015  # that fails to place a target
-    premium_per_sweep: float = 0.9  # the share that is left after it
+    premium_per_sweep: float = 0.93  # the share that is left after it
 
     # The rolling horizon
     width_factors: Mapping[Demand, int] = field(

@@ -14,6 +14,7 @@ _DAMPING = np.array([1.0, 0.01, 0.16, 0.16])  # per field of a `Change`, in its 
 _LEAST_BURN_M_S = 5.0  # a smaller burn's delta-v is taken to curve no more than this one's
 _FAR = 40.0  # km or m/s inside a limit, which a step seldom uses up
 _KM_PER_S = 0.1
+_STEEPEST = 900.0  # km or m/s for a unit of change
 _BURN_SPARE, _CONTACT_SPARE_KM = 0.1, 1.0
 _AXES = np.concatenate([np.eye(3), -np.eye(3)])
 _TURNS = np.concatenate([0.1 * _AXES, 0.35 * _AXES, 0.9 * _AXES, 2 * np.array([*itertools.product((-1, 1), repeat=3)])])
@@ -37,10 +38,15 @@ class LinearWindow(NamedTuple):
 NO_WINDOW = LinearWindow(np.zeros((0, 0)), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), *np.zeros((2, 0, 0)))
 
 
-def linear_window(problem: WindowProblem, deadline_s: float, damping: float) -> LinearWindow:
-    """Of a window that ends its plan. `damping` is the cost of a step over which the model is fairly linear."""
+def linear_window(problem: WindowProblem, deadline_s: float, damping: float) -> LinearWindow | None:
+    """Of a window that ends its plan. `damping` is the cost of a step over which the model is fairly linear.
+
+    There is none where the flight jumps with a small change.
+    """
     window, (values, slopes, vectors, vector_slopes) = problem.window, problem.linearized()
     burns, size, of_looks = window.changed, slopes.shape[1], 2 * window.changed + np.arange(len(window.looks))
+    if not np.abs(vector_slopes[: 2 * burns]).max() < _STEEPEST or not np.abs(values).max() < _STEEPEST**2:
+        return None
     first_look = 2 + PER_BURN * burns
     first_contact, owners = first_look + PER_LOOK * len(of_looks), np.full(len(values), NO_LOOK)
     owners[first_look:first_contact] = np.repeat(np.arange(len(of_looks)), PER_LOOK)
