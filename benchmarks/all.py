@@ -1,4 +1,4 @@
-"""Every comparison of docs/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
+"""Every comparison of docs/reference/performance.md in one run, as Markdown: python benchmarks/all.py [SECTION ...]
 
 It needs the extra `benchmarks`, two idle cores and four hours.
 """

@@ -30,7 +30,7 @@ def blocks(page):
 
 PAGES = [
     page
-    for page in sorted((Path(__file__).parent.parent / "docs").glob("*.md"))
+    for page in sorted((Path(__file__).parent.parent / "docs").rglob("*.md"))
     if any(block["language"] in ("console", "pycon") for block in blocks(page))
 ]
 

@@ -17,7 +17,7 @@ PRINTED = {
     "nsga2_front": r"All 10 targets",
     "own_algorithm": r"Climbed: +(All 10|[89] of 10)",
 }
-GUIDE = (CHECKOUT / "docs" / "python.md").read_text(encoding="utf-8")
+GUIDE = (CHECKOUT / "docs/guides/python.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

@@ -1,4 +1,4 @@
-"""The examples in docs/environment.md."""
+"""The examples in docs/reference/environment.md."""
 
 import doctest
 import json
@@ -10,7 +10,7 @@ import pytest
 
 @pytest.fixture
 def page(checkout):
-    return checkout / "docs" / "environment.md"
+    return checkout / "docs/reference/environment.md"
 
 
 def test_python_examples(page):

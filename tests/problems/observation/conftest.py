@@ -13,7 +13,6 @@ ROUTES = "id,lon_deg,lat_deg,speed_m_s\n" + "".join(
     f"{ship},{30 * ship},{7 * ship - 40},10\n{ship},{30 * ship + 25},{6 * ship - 30},10\n" for ship in range(1, 12)
 )
 SATELLITE = {"orbit": {"a_km": 6878, "i_deg": 50}, "dry_kg": 100, "fuel_kg": 20, "sensor": {"half_angle_deg": 15}}
-SATELLITE["drag_area_m2"] = 1
 
 
 @pytest.fixture(scope="session")
@@ -55,6 +54,7 @@ def written_campaign(tmp_path):
     def write(start=None, **keys):
         (tmp_path / "beira.csv").write_text("name,lon,lat\nBeira,34.84,-19.84\n")
         satellite = {key: value for key, value in SATELLITE.items() if not (start and key == "orbit")} | (start or {})
+        satellite = {"drag_area_m2": 1} | satellite if "orbit" in satellite else satellite  # or else that warns
         scenario = {"epoch": "2026-03-01", "targets": "beira.csv", "satellites": [satellite]}
         scenario |= {"tasks": [{"kind": "track" if "routes" in keys else "survey", "days": 2}]} | keys
         plain = json.loads(json.dumps(scenario, default=str))

@@ -32,7 +32,7 @@ def nudged(vector, size):
 
 
 def test_every_rule_is_in_the_manual(checkout):
-    page = (checkout / "docs/solution-file.md").read_text(encoding="utf-8")
+    page = (checkout / "docs/reference/solution-file.md").read_text(encoding="utf-8")
     assert [rule for rule in Rule if f"| `{rule}` |" not in page] == []
 
 
