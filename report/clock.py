@@ -47,6 +47,6 @@ def epoch_on(epoch: datetime, scale: Scale) -> JulianDate:
 
 def _convert(date: DateLike, source: Scale, target: Scale) -> JulianDate:
     with warnings.catch_warnings():
-        # Most plans lie beyond the leap seconds announced so far. None is assumed there, as docs/exports.md says.
+        # Most plans lie beyond the leap seconds announced so far. None is assumed there.
         warnings.simplefilter("ignore", OutsideTableWarning)
         return convert_time(date, source, target)

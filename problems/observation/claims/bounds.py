@@ -1,6 +1,6 @@
 """What has been proven about a campaign's plans, and how a plan stands against that.
 
-docs/exact-search.md says what a bound proves. No figure here is ever taken from a plan.
+docs/reference/bounds.md says what a bound proves. No figure here is ever taken from a plan.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""What the verifier and the searches ask of an objective. docs/architecture.md says how to add one."""
+"""What the verifier and the searches ask of an objective. docs/reference/architecture.md says how to add one."""
 
 import functools
 from abc import ABC, abstractmethod
@@ -148,7 +148,7 @@ class Objective(ABC):
 
     @abstractmethod
     def _score(self, seen: LooksByTarget, fuel_used_kg: float) -> float:
-        """At least one target is seen. docs/scenario.md has the formulas."""
+        """At least one target is seen. docs/reference/scenario.md has the formulas."""
 
     def value(self, score: float, missing: float) -> float:
         """What a search maximises: the score, with a slope in the `missing` targets where it would be flat."""

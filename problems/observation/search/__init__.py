@@ -1,1 +1,1 @@
-"""The pygmo algorithms of the observation family. docs/search.md describes them."""
+"""The pygmo algorithms of the observation family. docs/reference/search.md describes them."""

@@ -1,4 +1,4 @@
-"""The 15-column solution file. docs/solution-file.md describes it."""
+"""The 15-column solution file. docs/reference/solution-file.md describes it."""
 
 import re
 from collections.abc import Sequence

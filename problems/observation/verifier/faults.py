@@ -6,7 +6,7 @@ MOST_FAULTS_LISTED = 200
 
 
 class Rule(StrEnum):
-    """The names that faults carry. docs/solution-file.md says what each rule asks."""
+    """The names that faults carry. docs/reference/solution-file.md says what each rule asks."""
 
     FORMAT = "format"
     NUMBERING = "numbering"

@@ -1,4 +1,4 @@
-"""The beam search over impulse sequences. docs/search.md gives the outline.
+"""The beam search over impulse sequences. docs/reference/search.md gives the outline.
 
 One beam
 --------
