@@ -7,6 +7,7 @@ import sys
 
 import access
 import budgets
+import closed_loop
 import designs
 import free_orbits
 import jobs
@@ -36,6 +37,7 @@ SECTIONS = {
     "designs": lambda: "\n".join(designs.lines()),
     "thrusters": lambda: "\n".join(thrusters.lines(jobs.JOBS)),
     "schedules": lambda: "\n".join([*schedules.size_lines(), "", *schedules.joint_lines(), schedule_optima.table()]),
+    "closed-loop": lambda: "\n".join(closed_loop.lines()),
     "rivals": searches.rivals_table,
     "outside": outside_algorithms.table,
     "archipelago": searches.arrangements_table,

@@ -8,6 +8,7 @@ plan to its end. Both are tried with the starter's margins, which then allow for
 import logging
 import sys
 import tempfile
+from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 from statistics import fmean
@@ -91,8 +92,8 @@ def closed_loop(folder: Path, seed: int) -> Flown:
     return Flown(seen, missed, full_kg - left_kg, "")
 
 
-def main(objective: str = "earliest", flights: int | str = FLIGHTS) -> None:
-    print("| Plan | Loop | Flights that see all | Targets seen | Looks missed | Fuel (kg) |\n" + "|---" * 6 + "|")
+def lines(objective: str = "earliest", flights: int | str = FLIGHTS) -> Iterator[str]:
+    yield "| Plan | Loop | Flights that see all | Targets seen | Looks missed | Fuel (kg) |\n" + "|---" * 6 + "|"
     for name, margins in MARGINS.items():
         with tempfile.TemporaryDirectory() as folder:
             campaign = api.load_campaign("starter", [*margins, f"scenario.tasks.0.objective={objective}"])
@@ -104,8 +105,9 @@ def main(objective: str = "earliest", flights: int | str = FLIGHTS) -> None:
                 fuel_kg = fmean(own.fuel_kg for own in flown)
                 means = (fmean(len(own.seen) for own in flown), fmean(len(own.missed) for own in flown))
                 cells = f"{whole} of {flights} | {means[0]:.2f} | {means[1]:.2f} | {fuel_kg:.2f}"
-                print(f"| {name} | {loop.__name__.split('_')[0]} | {cells} |", flush=True)
+                yield f"| {name} | {loop.__name__.split('_')[0]} | {cells} |"
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    for line in lines(*sys.argv[1:]):
+        print(line, flush=True)

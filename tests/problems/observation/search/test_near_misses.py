@@ -11,6 +11,7 @@ from overflight.problems.observation.search.beam.closing import deliver
 from overflight.problems.observation.search.beam.near_misses import Assignment
 from overflight.problems.observation.search.beam.partial_plans import Move, SurveyPlanner
 from overflight.problems.observation.search.beam.tightening import Tightening
+from overflight.problems.observation.search.polish import linear_window
 
 
 def swept(planner, partial, sweeps, moves):
@@ -46,6 +47,13 @@ def test_a_tightened_survey_sees_all_sooner_and_holds_in_the_numerical_model(rou
     assert plan.outcome(0).score > 1.2 * rough.outcome(0).score
     flown = corrected(plan.coasting_to(plan.model.layout.slot_count))
     assert flown.outcomes[0].score == pytest.approx(plan.outcome(0).score, rel=0.01)
+
+
+def test_a_flight_that_jumps_with_a_small_change_stays_as_it_is(cut_short, monkeypatch):
+    planner, before = cut_short
+    monkeypatch.setattr(linear_window, "_STEEPEST", 0.0)
+    after = swept(planner, before, 2, 50)
+    assert np.array_equal(after.plan.vector(), before.plan.vector())
 
 
 def test_the_polish_leaves_the_fuel_that_staying_up_and_the_last_transmissions_need(random):
