@@ -18,7 +18,7 @@ A round is a series of cycles, which start afresh or from a pool of the five bes
 - Burns: Further moves, which add, move or trade burns along the track, with a price on fuel. In 60% of the cycles
   from the pool, and always with no free orbit
 
-Under `earliest`, each plan that does everything sets a sooner deadline for the next. A plan with burns goes to
+Where time counts, each plan that does everything sets a sooner deadline for the next. A plan with burns goes to
 `exact`, which refines it in the numerical model.
 
 For a watch with no free orbit, the first cycle starts from what an engineer would try: the fleet is given one period,

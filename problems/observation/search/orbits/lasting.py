@@ -4,7 +4,7 @@
    too, so only the pattern that is ahead is flown further. A long task therefore costs little more than a short one.
 2. The best four patterns take random steps, and are annealed on a few days with a narrower swath.
 3. A change is kept only if it is better over the task and also beyond it: for three times the task, at least 30 days
-   in all and at most a year more. Under `shortest_gap` the gap may grow by 9.5% in that time.
+   in all and at most a year more. Where the gap is the score, the gap may grow by 9.5% in that time.
 
 So a pattern with a shorter gap in the task is passed over if it fails soon after. The summary names it all the same.
 """
