@@ -5,6 +5,7 @@ beam could not, so every pass that just misses is one more way to see its target
 anneals the choice of passes, and flies the burns that result.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from overflight.models.constants import Flags, Floats, Ints
 from overflight.models.linear import product
 from overflight.models.propagator.slots import outside_limits_km
+from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.scheduler.scheduler import Schedule
 from overflight.problems.observation.objectives.base import Slopes
 from overflight.problems.observation.planning.plan import MeanPlan
@@ -63,9 +65,7 @@ class Assignment:
         contacts = tuple(
             _fewest_contacts(plan, constraints_of(plan, k, schedule, slopes)) for k in range(len(plan.accesses))
         )
-        for satellite, own in enumerate(plan.accesses):
-            free = replace(own.trajectory, spacecraft=own.trajectory.spacecraft.unlimited())
-            plan = plan.with_accesses(satellite, replace(own, trajectory=free))
+        plan = _flown_by(plan, [own.spacecraft.unlimited() for own in plan.trajectories])
         return cls(planner, plan, partial.deadline_s, satellites, times_s, np.zeros(count) + premiums, contacts)
 
     @property
@@ -78,11 +78,9 @@ class Assignment:
         for factor in _SETTLING_DAMPINGS:
             if (own := own.swept(0, damping=factor)).excess_km < _SETTLED_KM:
                 break
-        plan = own.plan
-        for satellite, accesses in enumerate(plan.accesses):
-            limited = replace(accesses.trajectory, spacecraft=plan.model.fleet[satellite])
-            plan = plan.with_accesses(satellite, replace(accesses, trajectory=limited))
-            plan = plan.reflown(satellite, first := self._first_slot, limited.manoeuvres[first:])
+        plan, first = _flown_by(own.plan, own.plan.model.fleet), self._first_slot
+        for satellite, trajectory in enumerate(plan.trajectories):
+            plan = plan.reflown(satellite, first, trajectory.manoeuvres[first:])
         return self.planner.judge(plan, self.deadline_s)
 
     def swept(self, moves: int, premium_step: float = 0.0, damping: float = 1.0) -> Self:
@@ -132,6 +130,13 @@ class Assignment:
         if window is None:
             return self._choices(satellite, may_move, damping, burns=0)
         return SatelliteChoices(candidates, scale * per_km, is_chosen[is_used], _rooms(plan, kept), window), problem
+
+
+def _flown_by(plan: MeanPlan, fleet: Sequence[Spacecraft]) -> MeanPlan:
+    """The same flights. Whatever is flown again from here on keeps to the limits of these spacecraft."""
+    for satellite, (own, spacecraft) in enumerate(zip(plan.accesses, fleet, strict=True)):
+        plan = plan.with_accesses(satellite, replace(own, trajectory=replace(own.trajectory, spacecraft=spacecraft)))
+    return plan
 
 
 def _is_near_limits(plan: MeanPlan, satellite: int) -> bool:

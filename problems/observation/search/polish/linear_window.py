@@ -7,13 +7,12 @@ import numpy as np
 
 from overflight.models.constants import Floats, Ints
 from overflight.models.linear import inner, inverse_root, product
-from overflight.problems.observation.search.polish.window import PER_BURN, PER_LOOK, WindowProblem
+from overflight.problems.observation.search.polish.window import KM_PER_S, PER_BURN, PER_LOOK, WindowProblem
 
 NO_LOOK = -1
 _DAMPING = np.array([1.0, 0.01, 0.16, 0.16])  # per field of a `Change`, in its unit
 _LEAST_BURN_M_S = 5.0  # a smaller burn's delta-v is taken to curve no more than this one's
 _FAR = 40.0  # km or m/s inside a limit, which a step seldom uses up
-_KM_PER_S = 0.1
 _STEEPEST = 900.0  # km or m/s for a unit of change
 _BURN_SPARE, _CONTACT_SPARE_KM = 0.1, 1.0
 _AXES = np.concatenate([np.eye(3), -np.eye(3)])
@@ -54,11 +53,11 @@ def linear_window(problem: WindowProblem, deadline_s: float, damping: float) -> 
     values[first_contact:] += _CONTACT_SPARE_KM * np.repeat(window.contacts["arc"] >= 0, 2)
     balls = np.delete(np.arange(len(vectors)), of_looks)
     rows = np.append(1 + PER_BURN * np.arange(burns)[:, None] + (0, 1), np.arange(first_contact, len(values)))
-    late_km = _KM_PER_S * (vectors[of_looks, 0] - deadline_s)
+    late_km = KM_PER_S * (vectors[of_looks, 0] - deadline_s)
     parts = [
         (slopes[1:], values[1:], owners[1:]),
         _further_tangents(slopes[rows], values[rows], vectors[balls], vector_slopes[balls]),
-        (_KM_PER_S * vector_slopes[of_looks, 0], late_km, np.arange(len(of_looks))),
+        (KM_PER_S * vector_slopes[of_looks, 0], late_km, np.arange(len(of_looks))),
     ]
     delays, fields = _FAR * np.eye(size), slice(None, None, len(_DAMPING))
     for sign, bounds in zip((-1, 1), problem.get_bounds(), strict=True):

@@ -36,7 +36,7 @@ _DIFFERENCE_STEP = 1e-4
 _SMOOTH_M_S = 0.3  # rounds off the kink of |Δv| at zero
 _HANDED_ON = 4  # ex, ey, i and the node
 _INCLINATION_WEIGHT = 10.0  # an error in i makes the node drift ever after
-_KM_PER_S, _KM_PER_SINE = 0.1, 1000.0  # put times and elevations on the scale of the other constraints
+KM_PER_S, _KM_PER_SINE = 0.1, 1000.0  # put times and elevations on the scale of the other constraints
 
 
 class LookConstraint(Record):
@@ -212,7 +212,7 @@ def _burn_limits(
         out[count] = math.sqrt(size2 + 1e-12) - spacecraft.max_impulse_m_s + TOLERANCE_KM
         out[count + 1] = spacecraft.min_radius_km + _SPARE_KM - apsides_km(legs[next_slot], next_s)[0]
         out[count + 2] = (
-            _KM_PER_S * (earliest_burn_s(spacecraft, legs[slot].last_impulse_s, -math.inf) - legs[slot + 1].start_s)
+            KM_PER_S * (earliest_burn_s(spacecraft, legs[slot].last_impulse_s, -math.inf) - legs[slot + 1].start_s)
             + TOLERANCE_KM
         )
         out[count + 2] = max(out[count + 2], -1e4)
@@ -262,7 +262,7 @@ def _look_limits(
         count += 3
         for excess_s in (look.earliest_s - time_s, time_s - look.latest_s):
             if excess_s > -math.inf:
-                out[count], count = _KM_PER_S * excess_s, count + 1
+                out[count], count = KM_PER_S * excess_s, count + 1
     return count
 
 
