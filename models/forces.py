@@ -186,7 +186,7 @@ def oblateness_parameter(forces: ForceModel, p_km: float) -> float:
     return forces.planet.j2 * (forces.planet.radius_km / p_km) ** 2
 
 
-@kernel
+@inlined
 def mean_rates_rad_s(forces: ForceModel, a_km: float, eta: float, cos_i: float) -> Vector:
     """The secular rates of the node, the perigee and the mean anomaly, under J2, J2² and J4. `eta` is √(1 − e²)."""
     n, h = math.sqrt(forces.planet.mu_km3_s2 / a_km**3), 0.5 * oblateness_parameter(forces, a_km * eta**2)
@@ -201,7 +201,7 @@ def mean_rates_rad_s(forces: ForceModel, a_km: float, eta: float, cos_i: float) 
     return node + turn, perigee + mean * (10 + 7.5 * e2) - cos_i * turn, anomaly + 7.5 * mean * eta * e2
 
 
-@kernel
+@inlined
 def long_period(forces: ForceModel, a_km: float, ex: float, ey: float, cos_i: float, sin_i: float) -> LongPeriod:
     """Lagrange's equations on the averaged J3 term, to first order in e. (`ex`, `ey`) is e (cos ω, sin ω)."""
     if forces.j3 == 0.0:

@@ -45,16 +45,6 @@ def solved(matrix: Floats, right: Floats) -> Floats:
     return rows[..., size:].reshape(*stack, size, right.shape[-1])
 
 
-def inverse_root(matrix: Floats) -> Floats:
-    """The lower triangular R for which R `matrix` Rᵀ is the identity. The matrix is positive definite."""
-    size = len(matrix)
-    rows = np.concatenate([matrix, np.eye(size)], axis=1)
-    for column in range(size):
-        rows[column] /= math.sqrt(rows[column, column])
-        rows[column + 1 :] -= rows[column, column + 1 : size, None] * rows[column]
-    return rows[:, size:].copy()
-
-
 def least_squares(matrix: Floats, right: Floats) -> Floats:
     """The X nearest to `matrix` X = `right`, by modified Gram-Schmidt. A column that adds nothing gets zeros."""
     count, columns = matrix.shape[1], np.concatenate([matrix, right], axis=1).T.copy()

@@ -110,7 +110,7 @@ def update_crossings(environment: Environment, screens: Screens, i_rad: float, t
     )
 
 
-@kernel
+@inlined
 def _parts(before: Leg, after: Leg, from_s: float, to_s: float) -> tuple[tuple[Leg, float, float], ...]:
     """Each leg, with the part of a time that is flown on it."""
     change_s = min(max(after.start_s, from_s), to_s)

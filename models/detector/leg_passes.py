@@ -3,16 +3,22 @@
 import math
 from typing import NamedTuple
 
-from overflight.models.compilation import inlined, kernel
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from overflight.models.compilation import inlined
 from overflight.models.detector.crossings import (
-    SHORT_CROSSING_S,
+    NEAR_CROSSING_RAD,
+    Crossing,
     Crossings,
-    abeam_at_crossing,
     abeam_near_crossing,
     crossing_window,
+    rough_wait_s,
     screen_crossings,
+    turn_from_crossing_rad,
 )
-from overflight.models.detector.sites import Sites, inertial_place
+from overflight.models.detector.sites import AbeamGeometry, Sites, abeam_geometry, inertial_place
+from overflight.models.lanes import WIDTH, Lanes, as_bits, numbered, where
 from overflight.models.propagator.leg import Leg, motion_at
 from overflight.models.propagator.leg_margins import swath_margin_km
 from overflight.models.records import Record, Records
@@ -22,10 +28,8 @@ from overflight.models.sky import SensorLimits, Sky, sensor_works
 _LINEAR_STEP_S = 8.0  # a last Newton step this short is off by about a metre
 _NEWTON_STEPS = 6
 _FASTEST_GROUND_KM_S = 0.5
-_GROUND_BEND_KM_S2 = 4e-5  # bounds how a site's distance from the plane departs from a straight line
-_CROSSING_ERROR_KM = 0.5
+_LEAST_LAP_SHARE = 0.85  # of the time from one pass to the next, as the rates at a crossing's middle give it
 _HORIZON_MARGIN = 1.05  # from high up a wide sensor overshoots the Earth; this keeps looks 1° above the horizon
-_DEEPENING_KM_S = 0.2  # bounds how fast the site sinks under the point abeam of it, as that moves round the orbit
 
 
 class Pass(Record):
@@ -92,61 +96,94 @@ def passes_of_crossings(
 ) -> int:
     """`find_passes` for the first `count` of `crossings.passed`, which were just screened for these times."""
     found, period_s = 0, math.tau / leg.phase_rate
-    for index in range(_shortlist(leg, sites, crossings, count, from_s, to_s, reach)):
-        crossing = crossings.passed[index]
-        middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
-        opens_s, closes_s = max(from_s, middle_s - half_s), min(to_s, middle_s + half_s)
-        time_s = crossings.guess_s[index]
-        while time_s < closes_s + 0.3 * period_s and found < len(passes):
-            event = passes[found]
-            _come_abeam(leg, sites, crossings, crossing, time_s, reach.km, event)
-            found += (opens_s <= event.time_s) & (event.time_s < closes_s) & (abs(event.cross_km) <= reach.km)
-            time_s = max(event.time_s + period_s, time_s + 0.25 * period_s)
+    for first in range(0, count, WIDTH):
+        numbers = crossings.passed[min(numbered(first), count - 1)]
+        middle_s, half_s = crossing_window(leg, sites, crossings, numbers, from_s, to_s)
+        own, opens_s = crossings.details[numbers], max(from_s, middle_s - half_s)
+        closes_s = min(to_s, middle_s + half_s)
+        is_open = numbered(first) < count
+        is_plain = is_open & (half_s < 0.5 * period_s) & (own.speed_km_s <= 0)
+        if as_bits(is_plain):
+            is_found, (time_s, cross_km, radius_km, depth_km) = _only_pass(leg, sites, own, middle_s, half_s, is_plain)
+            allowed_km = min(reach.km, reach.tan_off_nadir * depth_km + reach.extra_km)
+            kept = as_bits(is_found & (opens_s <= time_s) & (time_s < closes_s) & (abs(cross_km) <= allowed_km))
+            site: Lanes = own.site
+            is_open = is_open & ~is_found
+            while kept:
+                lane, kept = trailing_zeros(kept), kept & (kept - 1)
+                event = passes[np.uint64(min(found, len(passes) - 1))]
+                event.time_s, event.site, event.cross_km = time_s[lane], site[lane], cross_km[lane]
+                event.radius_km, event.depth_km, found = radius_km[lane], depth_km[lane], found + 1
+        left = as_bits(is_open)
+        while left:
+            lane, left = trailing_zeros(left), left & (left - 1)
+            crossing = crossings.details[numbers[lane]]
+            found += _search(leg, sites, crossing, opens_s[lane], closes_s[lane], reach.km, passes[found:])
+    return min(found, len(passes))
+
+
+@inlined
+def _only_pass(
+    leg: Leg, sites: Sites, crossing: Crossing, middle_s: Lanes, half_s: Lanes, is_wanted: Lanes
+) -> tuple[Lanes, tuple[Lanes, ...]]:
+    """Whether a fixed site's pass near its crossing's middle is found, and no other can be in the crossing; and it."""
+    wait_s, wait_factor = rough_wait_s(leg, sites, crossing, middle_s)
+    time_s, steps = middle_s + wait_s * wait_factor, 0
+    apart_s = _LEAST_LAP_SHARE * math.tau / leg.phase_rate * wait_factor
+    is_wanted = is_wanted & (abs(time_s - middle_s) + half_s < apart_s)
+    while True:
+        turn_rad = turn_from_crossing_rad(leg, sites, crossing, time_s)
+        abeam = abeam_near_crossing(leg, sites, crossing, turn_rad, time_s)
+        step_s, is_wanted = abeam.wait_s * abeam.wait_factor, is_wanted & (abs(turn_rad) <= NEAR_CROSSING_RAD)
+        is_settled, steps = abs(step_s) < _LINEAR_STEP_S, steps + 1
+        if steps == _NEWTON_STEPS or not as_bits(is_wanted & ~is_settled):
+            return is_wanted & is_settled, _stepped(abeam, time_s)
+        time_s = where(is_settled, time_s, time_s + step_s)
+
+
+@inlined
+def _stepped(abeam: AbeamGeometry, time_s: float) -> tuple[float, float, float, float]:
+    """The time, `cross_km`, `radius_km` and `depth_km` of a pass, after a Newton step."""
+    step_s = abeam.wait_s * abeam.wait_factor
+    radius_km = abeam.radius_km + abeam.radial_km_s * (step_s - abeam.wait_s)
+    aside_km = abeam.cross_rate_km_s * step_s
+    in_plane_km = abeam.in_plane_km - aside_km * abeam.cross_km * (1 / abeam.in_plane_km)
+    return time_s + step_s, abeam.cross_km + aside_km, radius_km, radius_km - in_plane_km
+
+
+@inlined
+def _search(
+    leg: Leg, sites: Sites, crossing: Crossing, opens_s: float, closes_s: float, reach_km: float, passes: Records[Pass]
+) -> int:
+    """The passes of any crossing, a revolution at a time."""
+    found, period_s = 0, math.tau / leg.phase_rate
+    time_s = min(opens_s + 0.25 * period_s, 0.5 * (opens_s + closes_s))
+    while time_s < closes_s + 0.3 * period_s and found < len(passes):
+        event = passes[found]
+        _come_abeam(leg, sites, crossing, time_s, reach_km, event)
+        found += (opens_s <= event.time_s) & (event.time_s < closes_s) & (abs(event.cross_km) <= reach_km)
+        time_s = max(event.time_s + period_s, time_s + 0.25 * period_s)
     return found
 
 
 @inlined
-def _shortlist(
-    leg: Leg, sites: Sites, crossings: Crossings, count: int, from_s: float, to_s: float, reach: PassLimits
-) -> int:
-    """Leave in `passed` the crossings that need a search, and in `guess_s` where each begins. Returns their number."""
-    kept = 0
-    for index in range(count):
-        crossing = crossings.passed[kept] = crossings.passed[index]
-        middle_s, half_s = crossing_window(leg, sites, crossings, crossing, from_s, to_s)
-        if half_s >= SHORT_CROSSING_S:
-            crossings.guess_s[kept], kept = max(from_s, middle_s - half_s), kept + 1
-            continue
-        abeam = abeam_at_crossing(leg, sites, crossings.details[crossing], middle_s)
-        step_s, speed_km_s = abeam.wait_s * abeam.wait_factor, sites.spans[crossings.details[crossing].site].speed_km_s
-        slack_km = _GROUND_BEND_KM_S2 * step_s * step_s + speed_km_s * abs(step_s) + _CROSSING_ERROR_KM
-        depth_km = abeam.radius_km - abeam.in_plane_km + _DEEPENING_KM_S * abs(step_s)
-        allowed_km = min(reach.km, reach.tan_off_nadir * depth_km + reach.extra_km) + slack_km
-        crossings.guess_s[kept] = middle_s + step_s
-        kept += abs(abeam.cross_km + abeam.cross_rate_km_s * step_s) <= allowed_km  # with no branch to mispredict
-    return kept
-
-
-@inlined
-def _come_abeam(
-    leg: Leg, sites: Sites, crossings: Crossings, crossing: int, time_s: float, reach_km: float, event: Pass
-) -> None:
+def _come_abeam(leg: Leg, sites: Sites, crossing: Crossing, time_s: float, reach_km: float, event: Pass) -> None:
     """Fill `event` with the pass nearest to `time_s`, only roughly if it is far out of reach."""
-    site = crossings.details[crossing].site
+    event.site, is_fixed = crossing.site, crossing.speed_km_s == 0
     for _ in range(_NEWTON_STEPS):
-        abeam = abeam_near_crossing(leg, sites, crossings, crossing, time_s)
-        step_s = abeam.wait_s * abeam.wait_factor
+        turn_rad = turn_from_crossing_rad(leg, sites, crossing, time_s)
+        if is_fixed and abs(turn_rad) <= NEAR_CROSSING_RAD:
+            abeam = abeam_near_crossing(leg, sites, crossing, turn_rad, time_s)
+        else:
+            abeam = abeam_geometry(leg, sites, crossing.site, time_s)
         if abs(abeam.cross_km) > reach_km + _FASTEST_GROUND_KM_S * 1.2 * abs(abeam.wait_s):
             # Near the orbit's pole `wait_factor` is wild, and a plain step keeps the search moving on.
             event.time_s, event.cross_km = time_s + abeam.wait_s, math.inf
             return
-        time_s += step_s
-        if abs(step_s) < (_LINEAR_STEP_S if sites.spans[site].speed_km_s == 0 else 0.1 * _LINEAR_STEP_S):
-            break
-    event.time_s, event.site = time_s, site
-    event.cross_km = abeam.cross_km + abeam.cross_rate_km_s * step_s
-    event.radius_km = abeam.radius_km + abeam.radial_km_s * (step_s - abeam.wait_s)
-    event.depth_km = event.radius_km - abeam.in_plane_km
+        event.time_s, event.cross_km, event.radius_km, event.depth_km = _stepped(abeam, time_s)
+        if abs(event.time_s - time_s) < (_LINEAR_STEP_S if is_fixed else 0.1 * _LINEAR_STEP_S):
+            return
+        time_s = event.time_s
 
 
 @inlined
@@ -181,7 +218,7 @@ def _within_own_limit(sites: Sites, sensor: SensorModel, event: Pass, margin_km:
     return abs(event.cross_km) <= narrowed(sensor.cross_track, max_tan).widest * event.depth_km - margin_km
 
 
-@kernel
+@inlined
 def conditions_hold(leg: Leg, sites: Sites, sensor: SensorModel, sky: Sky, site: int, time_s: float) -> bool:
     """Whether a site's own times, the Sun, the Moon and the magnetic field let the sensor look at it."""
     if not sites.spans[site].from_s <= time_s <= sites.spans[site].until_s:

@@ -156,7 +156,7 @@ def plane_position_near(
     return PlanePosition(near.u_rad + sine * (1 + sine * sine * (1 / 6 + sine * sine * (3 / 40))), *rest)
 
 
-@kernel
+@inlined
 def _in_plane(
     x_km: float, y_km: float, z_km: float, cos_i: float, sin_i: float
 ) -> tuple[float, float, float, float, float, float]:
@@ -189,7 +189,7 @@ def abeam_of_position(
     )
     di += leg.i_rad + leg.i_rate * (time_s - leg.start_s) - position_i_rad
     phase_abeam = position.u_rad - du - draan * leg.cos_i - equation_of_centre(kappa, sigma)
-    spin, own_rate = rotation_rad_s - leg.raan_rate, leg.phase_rate * (1 + kappa) ** 2
+    spin, own_rate = rotation_rad_s - leg.raan_rate, leg.phase_rate * ((1 + kappa) * (1 + kappa))
     return AbeamGeometry(
         wrapped(phase_abeam - angles_at(leg, time_s)[1]) * (1 / leg.phase_rate),
         own_rate / (own_rate - spin * position.u_per_turn),

@@ -60,7 +60,7 @@ def equation_of_centre(kappa: float, sigma: float) -> float:
     return sigma * (2 - 1.5 * kappa + kappa2 - sigma2 * (1 / 3) - kappa * (0.875 * kappa2 - 0.375 * sigma2))
 
 
-@kernel
+@inlined
 def argument_of_latitude(ex: float, ey: float, phase_rad: float) -> Vector:
     """With its cosine and sine. Kepler's equation, by a second-order series and one Newton step."""
     cos, sin = math.cos(phase_rad), math.sin(phase_rad)
@@ -90,7 +90,7 @@ def short_period_radius(gamma: float, sin_i: float, eta: float, kappa: float, co
     return -0.25 * gamma * ((2 - 3 * tilt) * shape - tilt * cos_2u)
 
 
-@kernel
+@inlined
 def short_period_angles(
     gamma: float, sin_i: float, cos_i: float, eta: float, kappa: float, sigma: float, cos_2u: float, sin_2u: float
 ) -> Vector:
@@ -106,7 +106,7 @@ def short_period_angles(
     return scale * u, scale * raan, scale * i
 
 
-@kernel
+@inlined
 def after_impulse(mean: MeanElements, mu_km3_s2: float, impulse_km_s: Vector) -> MeanElements:
     """The elements after a (radial, along-track, cross-track) impulse.
 
@@ -168,7 +168,7 @@ def orbit_axes(u_rad: float, raan_rad: float, cos_i: float, sin_i: float) -> tup
     return out, ahead
 
 
-@kernel
+@inlined
 def _polar_of(mean: MeanElements, mu_km3_s2: float) -> tuple[_Polar, float, float]:
     """And the cosine and sine of u."""
     u, cos, sin = argument_of_latitude(mean.ex, mean.ey, mean.phase_rad)
@@ -185,7 +185,7 @@ def _shape_of(polar: _Polar, mu_km3_s2: float) -> Vector:
     return p, p / polar.radius_km - 1, polar.radial_km_s * p / polar.momentum_km2_s
 
 
-@kernel
+@inlined
 def _elements_of(polar: _Polar, mu_km3_s2: float, cos: float, sin: float) -> MeanElements:
     """`cos` and `sin` are those of u."""
     p, kappa, sigma = _shape_of(polar, mu_km3_s2)

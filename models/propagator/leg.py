@@ -2,6 +2,9 @@
 
 The force model gives the secular and long-period rates. Drag is Gauss's equations averaged round the orbit, at the
 leg's start and once more later, and linear in time between.
+
+A vector holds impulses, and months in thick air magnify its flight's last bit into another flight. So a released
+checkpoint keeps its score only while this model rounds as it did: reorder no sum here, or in what this calls.
 """
 
 import math
@@ -9,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import kernel
+from overflight.models.compilation import inlined, kernel
 from overflight.models.constants import Floats, Ints, Vector
 from overflight.models.forces import ForceModel, long_period, mean_rates_rad_s, oblateness_parameter
+from overflight.models.lanes import WIDTH, added_to, numbered, read, where
 from overflight.models.propagator.elements import (
     MeanElements,
     argument_of_latitude,
@@ -29,7 +33,8 @@ _SECOND_DRAG_SAMPLE_S = 30_000.0  # two thirds of a leg, which gets the along-tr
 _STEADY_DECAY_KM_S = 2e-6  # a slower decay hardly changes within a leg
 _ECCENTRICITIES = (0.03, 0.012, 0.004)  # below these the drag is smooth enough for every second, third or fourth point
 _DRAG_POINTS = 24
-_COS, _SIN = (wave(np.arange(_DRAG_POINTS) * math.tau / _DRAG_POINTS) for wave in (np.cos, np.sin))
+_POINT_NUMBERS = np.arange(1, len(_ECCENTRICITIES) + 2)[:, None] * np.arange(_DRAG_POINTS)  # a row for each stride
+_COS, _SIN = (wave(_POINT_NUMBERS * math.tau / _DRAG_POINTS) for wave in (np.cos, np.sin))
 
 
 class Leg(Record):
@@ -81,7 +86,7 @@ class _Decay(NamedTuple):
     i_rad_s: float
 
 
-@kernel
+@inlined
 def start_leg(leg: Leg, time_s: float, mean: MeanElements, forces: ForceModel, drag_km2_kg: float) -> None:
     """Fill in the motion of `leg`, which starts with `mean` at `time_s`."""
     leg.start_s = time_s
@@ -109,7 +114,7 @@ def start_leg(leg: Leg, time_s: float, mean: MeanElements, forces: ForceModel, d
         leg.ey_rate += middle * (later.ey_per_s * cos - later.ex_per_s * sin - first.ey_per_s)
 
 
-@kernel
+@inlined
 def shape_at(leg: Leg, time_s: float) -> Vector:
     """a (km), ex and ey."""
     span = time_s - leg.start_s
@@ -119,7 +124,7 @@ def shape_at(leg: Leg, time_s: float) -> Vector:
     return a_km, ex * cos - ey * sin, ex * sin + ey * cos + leg.frozen_ey
 
 
-@kernel
+@inlined
 def angles_at(leg: Leg, time_s: float) -> tuple[float, float]:
     """The node and the phase (rad). Their rates go as a^−3.5 and a^−1.5 while the orbit decays."""
     span = time_s - leg.start_s
@@ -130,7 +135,7 @@ def angles_at(leg: Leg, time_s: float) -> tuple[float, float]:
     )
 
 
-@kernel
+@inlined
 def elements_at(leg: Leg, time_s: float) -> MeanElements:
     a, ex, ey = shape_at(leg, time_s)
     raan, phase = angles_at(leg, time_s)
@@ -164,7 +169,7 @@ def fill_states(legs: Records[Leg], leg_of_time: Ints, times_s: Floats, states: 
             states[index, axis], states[index, 3 + axis] = position[axis], velocity[axis]
 
 
-@kernel
+@inlined
 def radius_of(leg: Leg, a_km: float, ex: float, ey: float, kappa: float, cos_2u: float) -> float:
     """The true radius (km) where e cos f is `kappa`."""
     p = a_km * (1 - ex * ex - ey * ey)
@@ -179,7 +184,7 @@ def apsides_km(leg: Leg, time_s: float) -> tuple[float, float]:
     return radius_of(leg, a, ex, ey, e, -1.0), radius_of(leg, a, ex, ey, -e, 1.0)
 
 
-@kernel
+@inlined
 def _decay(leg: Leg, a_km: float, ex: float, ey: float, forces: ForceModel, drag_km2_kg: float) -> _Decay:
     """The rates that drag gives, averaged over a revolution. The turning atmosphere is what moves i."""
     planet, atmosphere, e2 = forces.planet, forces.atmosphere, ex * ex + ey * ey
@@ -188,25 +193,23 @@ def _decay(leg: Leg, a_km: float, ex: float, ey: float, forces: ForceModel, drag
     for most in _ECCENTRICITIES:
         stride += e2 <= most * most
     power = ex_sum = ey_sum = i_sum = 0.0
-    for point in range(0, _DRAG_POINTS, stride):
-        cos, sin = _COS[np.uint64(point)], _SIN[np.uint64(point)]
+    for first in range(0, _DRAG_POINTS // stride, WIDTH):
+        cos, sin = read(_COS[stride - 1], first), read(_SIN[stride - 1], first)
         kappa, sigma = ex * cos + ey * sin, ex * sin - ey * cos
         radius = radius_of(leg, a_km, ex, ey, kappa, cos * cos - sin * sin)
         cell = (radius - planet.radius_km) * (1 / atmosphere.step_km)
-        if not 0 <= cell < len(table) - 1:
-            continue
-        row = int(cell)
-        below, above = table[np.uint64(row)], table[np.uint64(row + 1)]  # unsigned, to spare the test for negatives
-        density = below + (above - below) * (cell - row)
+        counts = (cell >= 0) & (cell < len(table) - 1) & (numbered(first) * stride < _DRAG_POINTS)
+        row = int(where(counts, cell, 0.0))
+        density = where(counts, table[row] + (table[row + 1] - table[row]) * (cell - row), 0.0)
         wind, reach = planet.rotation_rad_s * radius, 1 / (1 + kappa)
         rising, along = speed * sigma, speed * (1 + kappa)
         headwind, crosswind = along - wind * leg.cos_i, wind * leg.sin_i * cos
         # The square of `reach` weights each point by the time spent near it.
         braking = density * math.sqrt(rising * rising + headwind * headwind + crosswind * crosswind) * reach * reach
-        power += braking * (rising * rising + along * headwind)
-        ex_sum += braking * (rising * sin + headwind * ((1 + reach) * cos + reach * ex))
-        ey_sum += braking * (-rising * cos + headwind * ((1 + reach) * sin + reach * ey))
-        i_sum += braking * crosswind * reach * cos
+        power = added_to(power, braking * (rising * rising + along * headwind))
+        ex_sum = added_to(ex_sum, braking * (rising * sin + headwind * ((1 + reach) * cos + reach * ex)))
+        ey_sum = added_to(ey_sum, braking * (-rising * cos + headwind * ((1 + reach) * sin + reach * ey)))
+        i_sum = added_to(i_sum, braking * crosswind * reach * cos)
     scale = -0.5 * drag_km2_kg * leg.eta**3 * stride / _DRAG_POINTS
     a_rate = 2 * a_km * a_km / planet.mu_km3_s2 * scale * power
     return _Decay(a_rate, scale * ex_sum / speed, scale * ey_sum / speed, scale * i_sum / speed)

@@ -79,7 +79,7 @@ def _may_fire(spacecraft: Spacecraft, before: Leg, time_s: float, size_m_s: floa
     return True
 
 
-@kernel
+@inlined
 def burn(
     forces: ForceModel, spacecraft: Spacecraft, before: Leg, after: Leg, time_s: float, impulse_m_s: Vector
 ) -> None:

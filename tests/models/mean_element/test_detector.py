@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from overflight.models.detector.leg_accesses import accesses_on_legs, slot_looks
+from overflight.models.detector.leg_passes import PassLimits, find_passes, passes_of_crossings
 from overflight.models.propagator.burns import Manoeuvre
 from overflight.models.propagator.integrator import sample
 from overflight.models.propagator.slots import fly_slots
@@ -87,6 +88,20 @@ def test_finds_the_passes_that_dense_sampling_finds(fly, orbit, half_angle_deg):
     trial = fly(*orbit)
     sites = near_track(trial, half_angle_deg, any_seconds(trial, 80), np.linspace(-1.5, 1.5, 80))
     assert len(agreed(trial, sites, half_angle_deg)) >= 45
+
+
+@pytest.mark.parametrize("half_angle_deg", [1, 15, 45])
+@pytest.mark.parametrize("orbit", [*ORBITS, (205, 0.02, 20), (400, 0.14, 30), (400, 0.14, 150)], ids=str)
+def test_the_screen_drops_no_crossing_that_has_a_pass(fly, orbit, half_angle_deg):
+    trial = fly(*orbit)
+    sites = near_track(trial, half_angle_deg, any_seconds(trial, 400), np.linspace(-1.0, 1.0, 400))
+    environment, _, screens = trial.equip(half_angle_deg, sites)
+    _, crossings, built, passes = screens.targets
+    count, reach = built["crossing_count"][0], PassLimits(built["reach_km"][0], math.inf, 0.0)
+    screened = find_passes(trial.leg, environment.targets, crossings, count, 0.0, trial.span_s, reach, passes)
+    crossings.passed[:count] = np.arange(count)
+    every = passes_of_crossings(trial.leg, environment.targets, crossings, count, 0.0, trial.span_s, reach, passes)
+    assert screened == every >= 380
 
 
 @pytest.mark.parametrize("orbit", ORBITS[:5], ids=str)

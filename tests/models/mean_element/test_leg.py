@@ -1,13 +1,15 @@
 """The mean-element propagator against the numerical one, over the supported range."""
 
+import hashlib
 import itertools
 import math
 
 import numpy as np
 import pytest
 
+from overflight.models.constants import Atmosphere
 from overflight.models.propagator.burns import Manoeuvre
-from overflight.models.propagator.elements import mean_elements, true_state
+from overflight.models.propagator.elements import MeanElements, mean_elements, true_state
 from overflight.models.propagator.integrator import coast, sample
 from overflight.models.propagator.leg import apsides_km, elements_at, motion_at, start_leg
 from overflight.models.propagator.slots import allowed_manoeuvre, burn, survives
@@ -129,3 +131,17 @@ def test_an_orbit_beyond_the_models_range_counts_as_lost(fly, along_m_s):
     environment, spacecraft, _ = trial.equip()
     burn(environment.forces, spacecraft, trial.leg, trial.legs[1], 0.0, (0.0, along_m_s, 0.0))
     assert not survives(spacecraft, *trial.legs, trial.span_s)
+
+
+@pytest.mark.parametrize(
+    ("e", "digest"), [(0.002, "bfbce8c4"), (0.008, "22d46ce4"), (0.02, "5121e871"), (0.05, "82f9a39a")]
+)
+def test_a_burn_rounds_as_it_did_when_released(fly, e, digest):
+    """A checkpoint's flight through thick air hangs on every last bit. Each of these takes other points of the drag."""
+    trial, heights_km = fly(300, 0.0, 60), np.arange(1000.0)
+    forces = trial.forces._replace(atmosphere=Atmosphere(1.0, 3e3 / (1 + heights_km * heights_km)))
+    start_leg(trial.leg, 0.0, MeanElements(6620.0 / (1 - e), e, 0.0, 2.0, 1.0, 3.0), forces, 3e-8)
+    burn(forces, trial.equip()[1], trial.leg, trial.legs[1], 900.0, (0.5, 2.0, 3.0))
+    rates = trial.legs[["a_km", "phase_rad", "phase_rate", "a_rate", "a_acceleration", "ex_rate", "ey_rate", "i_rate"]]
+    assert rates["a_acceleration"].all()
+    assert hashlib.sha256(repr(rates.tolist()).encode()).hexdigest()[:8] == digest

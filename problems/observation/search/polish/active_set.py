@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overflight.models.compilation import inlined, kernel
+from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints
+from overflight.models.lanes import dot
 
 STIFFNESS = 5e3
 _TOLERANCE, _MOST_STEPS, _SPARE_ROWS = 0.01, 400, 24
@@ -22,7 +23,6 @@ class Rows(NamedTuple):
     """Those of program k run from `edges[k]` to `edges[k + 1]`."""
 
     slopes: Floats
-    """With a multiple of four columns."""
     values: Floats
     is_held: Flags
     edges: Ints
@@ -82,7 +82,7 @@ def solve(rows: Rows, own: Solutions, program: int, most_cost: float) -> bool:
             cost += size * (rows.values[active[place]] - 0.5 * size / STIFFNESS)
             for index in range(len(z)):
                 z[index] -= size * slopes[index]
-        own.cost[program] = cost - 0.5 * _dot(z, z, len(z))
+        own.cost[program] = cost - 0.5 * dot(z, z, len(z))
         if not own.cost[program] <= most_cost or count == len(active):
             return False
         row = _most_broken(rows, program, z, active[:count])
@@ -92,19 +92,6 @@ def solve(rows: Rows, own: Solutions, program: int, most_cost: float) -> bool:
     return False
 
 
-@inlined
-def _dot(one: Floats, other: Floats, count: int) -> float:
-    """Four sums at once, as one would wait for each addition."""
-    a = b = c = d = 0.0
-    for fourth in range(count >> 2):
-        k = np.uint64(4 * fourth)
-        a, b = a + one[k] * other[k], b + one[k + np.uint64(1)] * other[k + np.uint64(1)]
-        c, d = c + one[k + np.uint64(2)] * other[k + np.uint64(2)], d + one[k + np.uint64(3)] * other[k + np.uint64(3)]
-    for index in range(count & ~3, count):
-        a += one[index] * other[index]
-    return (a + b) + (c + d)
-
-
 @kernel
 def _step(rows: Rows, own: Solutions, program: int) -> int:
     """Move the multipliers towards those that meet the active rows. Returns the place of one that hits 0, or −1."""
@@ -112,8 +99,8 @@ def _step(rows: Rows, own: Solutions, program: int) -> int:
     multipliers, share, blocked = own.multipliers[program], 1.0, -1
     for place in range(count):
         row = own.active[program, place]
-        excess = rows.values[row] - _dot(rows.slopes[row], pull, len(pull))
-        aim[place] = (excess - _dot(factor[place], aim, place)) / factor[place, place]
+        excess = rows.values[row] - dot(rows.slopes[row], pull, len(pull))
+        aim[place] = (excess - dot(factor[place], aim, place)) / factor[place, place]
     for place in range(count - 1, -1, -1):
         aim[place] = size = aim[place] / factor[place, place]
         for index in range(place):
@@ -131,7 +118,7 @@ def _most_broken(rows: Rows, program: int, z: Floats, active: Ints) -> int:
         rows.is_held[row] = False
     worst, most = -1, _TOLERANCE
     for row in range(rows.edges[program], rows.edges[program + 1]):
-        excess = rows.values[row] + _dot(rows.slopes[row], z, len(z)) if rows.is_held[row] else 0.0
+        excess = rows.values[row] + dot(rows.slopes[row], z, len(z)) if rows.is_held[row] else 0.0
         if excess > most:
             worst, most = row, excess
     for row in active:
@@ -144,9 +131,9 @@ def _append(rows: Rows, own: Solutions, program: int, row: int) -> None:
     count, factor, slopes = own.counts[program], own.factor[program], rows.slopes[row]
     last = factor[count]
     for place in range(count):
-        product = _dot(rows.slopes[own.active[program, place]], slopes, len(slopes))
-        last[place] = (product - _dot(factor[place], last, place)) / factor[place, place]
-    last[count] = math.sqrt(max(_dot(slopes, slopes, len(slopes)) - _dot(last, last, count), 0.0) + 1 / STIFFNESS)
+        product = dot(rows.slopes[own.active[program, place]], slopes, len(slopes))
+        last[place] = (product - dot(factor[place], last, place)) / factor[place, place]
+    last[count] = math.sqrt(max(dot(slopes, slopes, len(slopes)) - dot(last, last, count), 0.0) + 1 / STIFFNESS)
     own.active[program, count], own.multipliers[program, count], own.counts[program] = row, 0.0, count + 1
 
 

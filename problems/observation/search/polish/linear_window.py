@@ -1,12 +1,15 @@
 """A window of burns as a quadratic program: linear in its looks, contacts and limits, and curved in its delta-v."""
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from overflight.models.compilation import compiled
 from overflight.models.constants import Floats, Ints
-from overflight.models.linear import inner, inverse_root, product
+from overflight.models.lanes import dot
+from overflight.models.linear import inner, product
 from overflight.problems.observation.search.polish.window import KM_PER_S, PER_BURN, PER_LOOK, WindowProblem
 
 NO_LOOK = -1
@@ -70,8 +73,37 @@ def linear_window(problem: WindowProblem, deadline_s: float, damping: float) -> 
     weights = np.sqrt(window.per_m_s / np.maximum(np.linalg.norm(vectors[impulses], axis=1), _LEAST_BURN_M_S))
     curved = (vector_slopes[impulses] * weights[:, None, None]).reshape(-1, size)
     to_changes = inverse_root(product(curved.T, curved) + np.diag(damping * np.tile(_DAMPING, burns)))
-    in_z = (inner(own[..., None, :], to_changes) for own in (row_slopes[kept], slopes[0], vector_slopes[of_looks, 1]))
-    return LinearWindow(next(in_z), row_values[kept], owners[kept], *in_z, to_changes=to_changes)  # type: ignore[misc]
+    row_slopes, pull, radius_slopes = (
+        _in_z(np.ascontiguousarray(own), to_changes)
+        for own in (row_slopes[kept], slopes[:1], vector_slopes[of_looks, 1])
+    )
+    return LinearWindow(row_slopes, row_values[kept], owners[kept], pull[0], radius_slopes, to_changes)
+
+
+@compiled
+def inverse_root(matrix: Floats) -> Floats:
+    """The lower triangular R for which R `matrix` Rᵀ is the identity. The matrix is positive definite."""
+    size = len(matrix)
+    lower, root = np.zeros((size, size)), np.zeros((size, size))
+    for row in range(size):
+        root[row, row] = 1.0
+        for column in range(row):
+            lower[row, column] = (matrix[row, column] - dot(lower[row], lower[column], column)) / lower[column, column]
+            for index in range(column + 1):
+                root[row, index] -= lower[row, column] * root[column, index]
+        lower[row, row] = math.sqrt(matrix[row, row] - dot(lower[row], lower[row], row))
+        for index in range(row + 1):
+            root[row, index] /= lower[row, row]
+    return root
+
+
+@compiled
+def _in_z(slopes: Floats, to_changes: Floats) -> Floats:
+    turned = np.empty_like(slopes)
+    for row in range(len(slopes)):
+        for index in range(len(to_changes)):
+            turned[row, index] = dot(slopes[row], to_changes[index], index + 1)
+    return turned
 
 
 def _further_tangents(

@@ -159,13 +159,20 @@ def _evaluate_all(
     values: Floats,
     vectors: Floats,
 ) -> None:
+    """The first row of `changes` is a point, and any others are `_steps_from` it.
+
+    A step leaves the flight before its burn as it is, so the steps are taken from the last burn to the first.
+    """
     legs, burns = flown.legs, 2 * (window.last - window.first)
-    for row in range(len(changes)):
-        follow(environment.forces, unlimited, reference, window.first, window.last, changes[row, :], flown)
-        out = values[row]
+    for turn in range(len(changes)):
+        row = len(changes) - turn if turn else 0
+        kept = max(row - 1, 0) // len(_UNITS)
+        follow(environment.forces, unlimited, reference, window.first + kept, window.last, changes[row, kept:], flown)
+        out, since_s = values[row], reference.edges_s[reference.burns[window.first + kept]] if row else -math.inf
         count = _hand_on(reference, window, legs, out)
         count = _burn_limits(spacecraft, reference, window, flown, out, count, vectors[row])
-        count = _look_limits(environment, reference, window, legs, out, count, vectors[row, burns:])
+        first = values[0], vectors[0, burns:]
+        count = _look_limits(environment, reference, window, legs, out, count, vectors[row, burns:], first, since_s)
         _contact_limits(environment, reference, window, legs, out, count, vectors[row, burns + len(window.looks) :])
 
 
@@ -243,21 +250,28 @@ def _look_limits(
     out: Floats,
     count: int,
     places: Floats,
+    unchanged: tuple[Floats, Floats],
+    since_s: float,
 ) -> int:
+    """Looks before `since_s` are taken from the `unchanged` flight's `out` and `places`."""
     sensor, slot = environment.sensor, reference.burns[window.first]
     for index, look in enumerate(window.looks):
         slot, time_s = _leg_at(reference, legs, slot, reference.burns[window.last], look.time_s), look.time_s
-        for _ in range(2):
-            abeam = abeam_geometry(legs[slot], environment.targets, look.site, time_s)
-            step_s = abeam.wait_s * abeam.wait_factor
-            time_s += step_s
-        cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
+        if look.time_s < since_s:
+            time_s, radius_km = unchanged[1][index, 0], unchanged[1][index, 1]
+            out[count], out[count + 1] = unchanged[0][count], unchanged[0][count + 1]
+        else:
+            for _ in range(2):
+                abeam = abeam_geometry(legs[slot], environment.targets, look.site, time_s)
+                step_s = abeam.wait_s * abeam.wait_factor
+                time_s += step_s
+            cross_km, radius_km = abeam.cross_km + abeam.cross_rate_km_s * step_s, abeam.radius_km
+            view = narrowed(sensor.cross_track, environment.targets.spans[look.site].max_tan)
+            margin_km = sensor.margin_km + swath_margin_km(legs[slot], time_s, sensor.cross_track.widest)
+            low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, margin_km)
+            out[count], out[count + 1] = cross_km - (high_km - _SPARE_KM), low_km + _SPARE_KM - cross_km
         places[index, 0], places[index, 1] = time_s, radius_km
-        view = narrowed(sensor.cross_track, environment.targets.spans[look.site].max_tan)
-        margin_km = sensor.margin_km + swath_margin_km(legs[slot], time_s, sensor.cross_track.widest)
-        low_km, high_km = interval_km(view, look.side, radius_km - abeam.in_plane_km, margin_km)
         out[0] += look.per_km * (radius_km - environment.forces.planet.radius_km) + look.per_s * (time_s - look.time_s)
-        out[count], out[count + 1] = cross_km - (high_km - _SPARE_KM), low_km + _SPARE_KM - cross_km
         out[count + 2] = max(0.1 * (radius_km - sensor.max_radius_km) + _SPARE_KM, -1e3)
         count += 3
         for excess_s in (look.earliest_s - time_s, time_s - look.latest_s):

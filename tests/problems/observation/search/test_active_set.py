@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from overflight.models.linear import inverse_root
 from overflight.problems.observation.search.polish.active_set import STIFFNESS, Rows, empty_solutions, solve
+from overflight.problems.observation.search.polish.linear_window import inverse_root
 
 
 def least_cost(rows, pull):
