@@ -2,6 +2,9 @@
 
 A stage that gains runs again in the next round. One that doesn't sits out a round, and three rounds if it fails again,
 unless a stage before it has just gained. Each turn of a stage is longer than its last.
+
+A design that leaves a target unwatched is an exception. Its search of orbits gains for long on near misses, which the
+score does not show, and so it never sits out. Saving such a design's fuel is no gain.
 """
 
 import math
@@ -156,6 +159,15 @@ class _Record(NamedTuple):
     next_rest: int = 1
 
 
+class _Standing(NamedTuple):
+    fitness: float
+    """The island's best."""
+    fuel_kg: float
+    """Of the plan that it prefers."""
+    is_short: bool
+    """Whether its best is a design which misses a target."""
+
+
 class AutoSearch(SearchAlgorithm):
     """The searches keep their states side by side, under names that differ."""
 
@@ -192,12 +204,14 @@ class AutoSearch(SearchAlgorithm):
             if record.rest > idle_rounds and not (has_gained and record.turns):
                 record = record._replace(rest=record.rest - idle_rounds - 1)
             else:
-                before = self._standing(population)
+                before = self._standing(population, job)
                 kind = on_stand_in(stage.kind) if stage.needs_linear and job.has_stand_in else stage.kind
                 algorithm = kind(stage.options(job), self.seed, self.island, record.turns, self.state)
                 population = self.run_stage(stage.name, algorithm, population)
-                is_gain = _is_gain(before, self._standing(population))
-                rest, has_gained = 0 if is_gain else record.next_rest, has_gained or is_gain
+                after = self._standing(population, job)
+                is_gain = _is_gain(before, after)
+                goes_on = is_gain or (after.is_short and stage.kind is OrbitSearch)
+                rest, has_gained = 0 if goes_on else record.next_rest, has_gained or is_gain
                 record = _Record(record.turns + 1, rest, min(2 * rest + 1, _LONGEST_REST))
             self.state[f"turns_of_{stage.name}"] = np.array(record)
         return population
@@ -213,15 +227,18 @@ class AutoSearch(SearchAlgorithm):
         )
         return _Record(*self.state.get(f"turns_of_{stage.name}", np.array(first)).tolist())
 
-    def _standing(self, population: Any) -> tuple[float, float]:
-        """The island's best fitness, and the fuel of the plan that it prefers."""
-        nominee = self.state.get(NOMINEE)
-        fuel_kg = math.inf if nominee is None else Plan.from_vector(model_behind(population), nominee).fuel_cost_kg
-        return float(population.get_f().min()), fuel_kg
+    def _standing(self, population: Any, job: _Job) -> _Standing:
+        model, nominee = model_behind(population), self.state.get(NOMINEE)
+        fitness, best = float(population.get_f().min()), population.get_x()[population.best_idx()]
+        outcomes = Plan.from_vector(model, best).outcomes if job.is_design else []
+        if not all(own.counts[own.objective.needed].all() for own in outcomes):
+            return _Standing(fitness, math.inf, True)
+        return _Standing(fitness, math.inf if nominee is None else Plan.from_vector(model, nominee).fuel_cost_kg, False)
 
 
-def _is_gain(before: tuple[float, float], after: tuple[float, float]) -> bool:
-    return after[0] < before[0] - _LEAST_GAIN * abs(before[0]) or after[1] < (1 - _LEAST_SAVING) * before[1] < math.inf
+def _is_gain(before: _Standing, after: _Standing) -> bool:
+    is_fitter = after.fitness < before.fitness - _LEAST_GAIN * abs(before.fitness)
+    return is_fitter or after.fuel_kg < (1 - _LEAST_SAVING) * before.fuel_kg < math.inf
 
 
 def _job_of(model: MissionModel) -> _Job:

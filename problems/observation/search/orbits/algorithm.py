@@ -63,7 +63,10 @@ class OrbitSearch(BurnSearch):
         tuning = self.tuning
         fleet, random, seed = self._fleet, self._random, int(self._random.integers(2**30))
         has_orbits = bool(fleet.model.layout.free)
-        is_fresh = not self._pool or random.random() < tuning.fresh_chance
+        is_exploring = has_orbits and self._share < 1 and self._least_kg == math.inf
+        is_fresh = not self._pool or random.random() < (
+            tuning.first_fresh_chance if is_exploring else tuning.fresh_chance
+        )
         burns = self._tank_kg > 0 and (not has_orbits or (not is_fresh and random.random() < tuning.burn_chance))
         if is_fresh:
             fleet.scatter(random)

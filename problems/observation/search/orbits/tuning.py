@@ -41,6 +41,7 @@ class OrbitTuning:
     moves_per_satellite: int = 12_000  # in a cycle of the first round
     most_share: float = 0.7  # of a round's effort, for one cycle
     fresh_chance: float = 0.3  # that a cycle does not start from the pool
+    first_fresh_chance: float = 0.6  # ... while no free orbits have done everything
     burn_chance: float = 0.6  # that one from the pool tries burns
     pattern_chance: float = 0.4  # that a fresh one starts from the best pattern
     pattern_share: float = 0.15  # of its effort, to find that
