@@ -129,7 +129,7 @@ def _observation_scenario(loaded: Campaign) -> "Scenario":
 
 
 def scenario_with_accesses(loaded: Campaign) -> "Scenario":
-    from overflight.problems.observation.scenario import FreeOrbit
+    from overflight.problems.observation.satellites import FreeOrbit
 
     scenario = _observation_scenario(loaded)
     if free := [satellite.name for satellite in scenario.satellites if isinstance(satellite.start, FreeOrbit)]:

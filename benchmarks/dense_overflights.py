@@ -12,7 +12,9 @@ from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.scenario import Route, Scenario, Sensor, Site, Task
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import Sensor
+from overflight.problems.observation.scenario import Scenario, Task
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.targets.geometry import angle_between_rad, positions_and_normals, sidereal_rad
 from overflight.problems.observation.targets.wanted import task_targets

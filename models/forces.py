@@ -5,6 +5,7 @@ The mean-element one asks for the energies and for Brouwer's secular rates (Astr
 """
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,13 @@ class Thrust(NamedTuple):
         flow_per_s = -math.expm1(-size_km_s / exhaust_km_s) / duration_s
         radial, along, cross = (flow_per_s * exhaust_km_s / size_km_s * delta_v_km_s).tolist()
         return cls(radial, along, cross, flow_per_s)
+
+    @classmethod
+    def along(cls, direction: Collection[float], thrust_n: float, mass_kg: float, exhaust_km_s: float) -> "Thrust":
+        """A thruster's own, lit at that mass."""
+        size_km_s2 = 1e-3 * thrust_n / mass_kg
+        radial, along, cross = (float(size_km_s2 / math.hypot(*direction) * part) for part in direction)
+        return cls(radial, along, cross, size_km_s2 / exhaust_km_s)
 
     def delta_v_km_s(self, duration_s: float) -> Floats:
         return np.array(self[:3]) * (-math.log1p(-self.flow_per_s * duration_s) / self.flow_per_s)

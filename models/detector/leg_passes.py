@@ -99,16 +99,16 @@ def passes_of_crossings(
     for first in range(0, count, WIDTH):
         numbers = crossings.passed[min(numbered(first), count - 1)]
         middle_s, half_s = crossing_window(leg, sites, crossings, numbers, from_s, to_s)
-        own, opens_s = crossings.details[numbers], max(from_s, middle_s - half_s)
-        closes_s = min(to_s, middle_s + half_s)
+        own: Lanes = crossings.details[numbers]
+        opens_s: Lanes = max(from_s, middle_s - half_s)
+        closes_s: Lanes = min(to_s, middle_s + half_s)
         is_open = numbered(first) < count
         is_plain = is_open & (half_s < 0.5 * period_s) & (own.speed_km_s <= 0)
         if as_bits(is_plain):
             is_found, (time_s, cross_km, radius_km, depth_km) = _only_pass(leg, sites, own, middle_s, half_s, is_plain)
             allowed_km = min(reach.km, reach.tan_off_nadir * depth_km + reach.extra_km)
             kept = as_bits(is_found & (opens_s <= time_s) & (time_s < closes_s) & (abs(cross_km) <= allowed_km))
-            site: Lanes = own.site
-            is_open = is_open & ~is_found
+            site, is_open = own.site, is_open & ~is_found
             while kept:
                 lane, kept = trailing_zeros(kept), kept & (kept - 1)
                 event = passes[np.uint64(min(found, len(passes) - 1))]

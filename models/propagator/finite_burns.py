@@ -1,7 +1,5 @@
 """When a thruster is lit and cut off, as near to what is asked as its rules allow."""
 
-import math
-
 from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel, Thrust
 from overflight.models.linear import length
@@ -51,10 +49,7 @@ def lit_span_s(
 
 
 def thrust_along(spacecraft: Spacecraft, mass_kg: float, direction: Floats) -> Thrust:
-    """The thruster's own, lit at that mass."""
-    size_km_s2 = 1e-3 * spacecraft.thrust_n / mass_kg
-    radial, along, cross = (size_km_s2 / math.hypot(*direction) * direction).tolist()
-    return Thrust(radial, along, cross, size_km_s2 / spacecraft.exhaust_km_s)
+    return Thrust.along(direction, spacecraft.thrust_n, mass_kg, spacecraft.exhaust_km_s)
 
 
 def _flown(forces: ForceModel, drag_km2_kg: float, state: Floats, from_s: float, to_s: float) -> Ephemeris:

@@ -10,7 +10,8 @@ import shapely
 from overflight.models.constants import Floats
 from overflight.models.orbits import orbit_axes
 from overflight.problems.errors import InputError
-from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution import events
 from overflight.problems.observation.solution.file import read_listed_rows
 from overflight.problems.observation.solution.rows import Action, Row
@@ -22,7 +23,7 @@ from overflight.problems.observation.verifier.layout import rows_of_satellites
 from overflight.problems.words import counted
 from overflight.report.flight import Event, Flight, Place, Relay
 from overflight.report.observation.look_geometry import COLUMNS, look_geometry
-from overflight.report.observation.trajectories import is_burn, relay_trajectory, satellite_trajectory
+from overflight.report.observation.trajectories import relay_trajectory, satellite_trajectory
 
 _KINDS = {
     Action.START: "start",
@@ -52,7 +53,7 @@ def observation_flight(scenario: Scenario, text: str) -> Flight:
         return receivers.get(event.row.target) if event.row.action == Action.TRANSMIT else None
 
     cutoffs = {burn.row: burn.end for own in flown for burn in burns_in(own)}
-    rows = [row for own in flown for row in own if row.action not in (Action.IMPULSE, Action.CUTOFF) or is_burn(row)]
+    rows = [row for own in flown for row in own if row.action not in (Action.IMPULSE, Action.CUTOFF) or row.is_burn]
     cutoffs |= {row: row._replace(time_s=end_s) for row, end_s in events.transmission_ends_s(scenario, rows).items()}
     listed = [event for event in events.list_events(scenario, rows) if event.row.action != Action.SIGN_OFF]
     listed.sort(key=lambda event: event.row.time_s)
@@ -134,7 +135,7 @@ def _event(
         position_km=row.position_km,
         velocity_km_s=row.velocity_km_s,
         mass_kg=end.mass_kg,
-        impulse_km_s=impulse_km_s if is_burn(row) else None,
+        impulse_km_s=impulse_km_s if row.is_burn else None,
         partner=partner,
         details=details,
         view=view,

@@ -8,7 +8,8 @@ from overflight.models.constants import DAY_S, Floats
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.targets.geometry import positions_and_normals
 

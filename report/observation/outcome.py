@@ -11,7 +11,8 @@ import numpy as np
 from overflight.models.looks import Look, looks_by_target
 from overflight.problems.observation.objectives.base import GapObjective
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario, Task
 from overflight.problems.observation.targets.areas import covered_shares
 from overflight.report.event_kinds import LOOK
 from overflight.report.flight import Flight, Place

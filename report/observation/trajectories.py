@@ -21,7 +21,7 @@ def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> 
     """An arc for each coast and each finite burn. An impulse of zero, which only fills a gap, is no burn."""
     if not rows:
         return ArcChain(name, ())
-    firsts = [index for index, row in enumerate(rows) if index == 0 or is_burn(row) or row.action == Action.CUTOFF]
+    firsts = [index for index, row in enumerate(rows) if index == 0 or row.is_burn or row.action == Action.CUTOFF]
     ends_s = [*(rows[index].time_s for index in firsts[1:]), _last_time_s(scenario, rows[-1])]
     spans = zip(itertools.pairwise([*firsts, len(rows)]), ends_s, strict=True)
     arcs = [
@@ -39,10 +39,6 @@ def satellite_trajectory(scenario: Scenario, name: str, rows: Sequence[Row]) -> 
 def relay_trajectory(scenario: Scenario, relay: RelaySatellite) -> ArcChain:
     end_s = scenario.tasks[-1].end_s
     return ArcChain(relay.name, (Arc(0.0, end_s, trajectory_of_relay(scenario, relay, end_s).states),))
-
-
-def is_burn(row: Row) -> bool:
-    return row.action in (Action.IMPULSE, Action.IGNITION) and any(row.impulse_km_s)
 
 
 def _last_time_s(scenario: Scenario, last_row: Row) -> float:

@@ -9,7 +9,8 @@ from plotly.graph_objects import Figure
 from overflight.models.constants import Floats
 from overflight.models.looks import Look
 from overflight.models.routes import route_lon_lat_rad, waypoint_times_s
-from overflight.problems.observation.scenario import Route, Scenario
+from overflight.problems.observation.places import Route
+from overflight.problems.observation.scenario import Scenario
 from overflight.report.charts import plain
 from overflight.report.coastlines import GAP
 from overflight.report.content import WorldMap, percent_of

@@ -10,7 +10,7 @@ from overflight.models.propagator.integrator import sample
 from overflight.models.sidereal import mod_from_earth_fixed
 from overflight.models.sky import build_sky, sensor_limits, sensor_works
 from overflight.optim.campaign import load_campaign
-from overflight.problems.observation.scenario import Sensor
+from overflight.problems.observation.satellites import Sensor
 from overflight.problems.observation.solution.file import SOLUTION_NAME, write_rows
 from overflight.problems.observation.solution.rows import Action, Row
 

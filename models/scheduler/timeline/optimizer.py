@@ -29,6 +29,11 @@ class Preferences(NamedTuple):
     looks: Records[PreferredEvent]
     contacts: Records[PreferredEvent]
 
+    @classmethod
+    def of_rows(cls, looks: ArrayLike, contacts: ArrayLike) -> "Preferences":
+        """A row holds a satellite, a subject, a start and an end."""
+        return cls(*(events_of(*np.reshape(own, (-1, 4)).T) for own in (looks, contacts)))
+
 
 NO_PREFERENCES = Preferences(zeros(PreferredEvent, 0), zeros(PreferredEvent, 0))
 

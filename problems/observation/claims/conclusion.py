@@ -22,7 +22,8 @@ from overflight.problems.observation.claims.misses import causes_of_misses
 from overflight.problems.observation.claims.schedules import with_priority_bound
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.preferences import ScheduleShape
-from overflight.problems.observation.scenario import FreeOrbit, Scenario
+from overflight.problems.observation.satellites import FreeOrbit
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.targets.areas import count_whole
 
 _KEYS = {

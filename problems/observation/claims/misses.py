@@ -10,7 +10,8 @@ from overflight.models.constants import Ints
 from overflight.problems.family import Conclusion, Miss, Verdict
 from overflight.problems.observation.claims.bounds import within_reach
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.wording import NOT_REACHED
 from overflight.problems.observation.targets.reach import obstacles, starting_orbits
 from overflight.problems.observation.verifier.notes import note_on_a_miss

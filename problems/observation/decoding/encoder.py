@@ -12,7 +12,7 @@ from overflight.models.propagator.burns import Burn, burns_at, impulses_m_s
 from overflight.models.propagator.catalogue_elements import catalogue_elements
 from overflight.models.propagator.spacecraft import earliest_burn_s
 from overflight.models.records import Records
-from overflight.models.scheduler.timeline.optimizer import Preferences, events_of
+from overflight.models.scheduler.timeline.optimizer import Preferences
 from overflight.problems.errors import InputError
 from overflight.problems.observation.planning.layout import TIME_DECIMALS
 from overflight.problems.observation.planning.model import MissionModel, model_of
@@ -52,8 +52,7 @@ def plan_of(model: MissionModel, rows: Sequence[Row]) -> NumericalPlan:
             for row, end_s in ends_s.items()
             if directory.task(row) == task
         ]
-        preferences = Preferences(*(events_of(*np.reshape(own, (-1, 4)).T) for own in (seen, sent)))
-        plan = plan.preferring(task, preferences, are_whole=True)
+        plan = plan.preferring(task, Preferences.of_rows(seen, sent), are_whole=True)
     return plan
 
 

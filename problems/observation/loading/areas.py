@@ -17,7 +17,9 @@ from overflight.problems.inputs.places import ListedPlace
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading.sensors import mean_radius_km
 from overflight.problems.observation.loading.surface import Surface
-from overflight.problems.observation.scenario import Area, Cell, Satellite, Scenario, Site
+from overflight.problems.observation.places import Area, Cell, Site
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.supported import MAX_TARGETS
 
 AGILE_SCENE_KM = 20.0

@@ -15,7 +15,7 @@ from overflight.problems.inputs.time_columns import claim_times, read_times
 from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.inputs.unused import report_unused
 from overflight.problems.observation.loading.history_file import History
-from overflight.problems.observation.scenario import Site
+from overflight.problems.observation.places import Site
 from overflight.problems.observation.solution.wording import named
 
 _COLUMNS = (

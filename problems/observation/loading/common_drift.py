@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.observation.scenario import FreeOrbit, Satellite
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
 
 
 def with_common_drift(satellites: tuple[Satellite, ...]) -> tuple[Satellite, ...]:

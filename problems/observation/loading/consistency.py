@@ -6,7 +6,9 @@ import numpy as np
 
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import CIRCULAR_RISE_KM, FreeOrbit
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.wanted import task_targets
 

@@ -15,18 +15,9 @@ from overflight.problems.observation.loading.limits import warnings_of_engines
 from overflight.problems.observation.loading.resources import GB_PER_MEGABIT
 from overflight.problems.observation.objectives.coverage import Finished
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import (
-    FreeOrbit,
-    ImageTerms,
-    Limits,
-    Route,
-    Satellite,
-    Scenario,
-    Sensor,
-    Site,
-    Station,
-    Task,
-)
+from overflight.problems.observation.places import ImageTerms, Route, Site
+from overflight.problems.observation.satellites import FreeOrbit, Limits, Satellite, Sensor
+from overflight.problems.observation.scenario import Scenario, Station, Task
 from overflight.problems.observation.solution.wording import moment, names, span
 from overflight.problems.observation.targets.reach import (
     Obstacle,

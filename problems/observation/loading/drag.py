@@ -12,7 +12,8 @@ from overflight.models.forces import ForceModel
 from overflight.models.orbits import elements_from_state
 from overflight.models.sgp4_fit import SPANS_S, Fit, decay_of, fit_track
 from overflight.models.tle import ElementSet
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DRAG_M2_KG
 from overflight.problems.words import DEFAULT_USED

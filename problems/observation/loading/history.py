@@ -13,7 +13,9 @@ from overflight.problems.observation.loading.history_file import History, Satell
 from overflight.problems.observation.objectives.base import Demand, Objective
 from overflight.problems.observation.objectives.registry import kinds_of
 from overflight.problems.observation.past import Past, PlannedBurn, PlannedContact, PlannedLook, SatellitePast
-from overflight.problems.observation.scenario import Route, Satellite, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.targets.wanted import task_targets
 

@@ -10,7 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from overflight.problems.errors import InputError
 from overflight.problems.inputs.text import read_bytes
 from overflight.problems.observation.past import StoredImage
-from overflight.problems.observation.scenario import Route, Scenario, Site, State
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import State
+from overflight.problems.observation.scenario import Scenario
 
 FORMAT = 1
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from overflight.models.constants import STANDARD_GRAVITY_KM_S2
 from overflight.models.rocket import FuelCost, delta_v_between
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.observation.scenario import Limits, Satellite, Thruster
+from overflight.problems.observation.satellites import Limits, Satellite, Thruster
 from overflight.problems.observation.settings.limits import LimitsSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MIN_IMPULSE_GAP_H

@@ -31,7 +31,7 @@ from overflight.problems.inputs.old_formats import is_of_format
 from overflight.problems.inputs.remarks import Remarks
 from overflight.problems.observation.loading import states
 from overflight.problems.observation.loading.drag import fitted_start
-from overflight.problems.observation.scenario import FreeOrbit, State
+from overflight.problems.observation.satellites import FreeOrbit, State
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.starts import FreeOrbitSettings, SpacecraftSettings
 from overflight.problems.observation.settings.supported import (

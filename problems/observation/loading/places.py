@@ -21,7 +21,9 @@ from overflight.problems.inputs.times import CampaignSpan
 from overflight.problems.observation.loading.orbits import Starts, names_of
 from overflight.problems.observation.loading.resources import image_terms
 from overflight.problems.observation.loading.surface import Surface
-from overflight.problems.observation.scenario import Downlink, RelaySatellite, Route, Site, State, Station
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import State
+from overflight.problems.observation.scenario import Downlink, RelaySatellite, Station
 from overflight.problems.observation.settings.downlink import DownlinkSettings, StationSettings
 from overflight.problems.observation.settings.supported import MAX_RELAYS, MAX_ROUTES, MAX_STATIONS, MAX_TARGETS
 from overflight.problems.words import counted

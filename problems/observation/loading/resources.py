@@ -10,7 +10,9 @@ import numpy as np
 from overflight.models.power import Power
 from overflight.problems.inputs.keys import SettingError
 from overflight.problems.inputs.order_terms import CLOUD, DWELL, MOST_CLOUD, SENSOR_TYPE, SIZE, WantedTerms
-from overflight.problems.observation.scenario import ImageTerms, Route, Satellite, Scenario, Site
+from overflight.problems.observation.places import ImageTerms, Route, Site
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.settings.resources import CloudColumnSettings, PowerSettings
 from overflight.problems.observation.settings.supported import MAX_STORAGE

@@ -60,15 +60,8 @@ from overflight.problems.observation.loading.resources import (
 from overflight.problems.observation.loading.sensors import load_sensor
 from overflight.problems.observation.loading.surface import Surface
 from overflight.problems.observation.objectives.registry import kinds_of
-from overflight.problems.observation.scenario import (
-    FreeOrbit,
-    Limits,
-    LookScore,
-    Satellite,
-    Scenario,
-    State,
-    Task,
-)
+from overflight.problems.observation.satellites import FreeOrbit, Limits, Satellite, State
+from overflight.problems.observation.scenario import LookScore, Scenario, Task
 from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.settings.supported import MAX_DAYS, MAX_DRAG_M2_KG, MAX_SATELLITES

@@ -13,7 +13,7 @@ from overflight.models.sensors.rectangle import Rectangle
 from overflight.models.sensors.side_looking import SideLooking
 from overflight.problems.inputs.keys import KeyPath, SettingError
 from overflight.problems.observation.loading.resources import GB_PER_MEGABIT
-from overflight.problems.observation.scenario import FreeOrbit, Sensor, State
+from overflight.problems.observation.satellites import FreeOrbit, Sensor, State
 from overflight.problems.observation.settings.sensors import SensorSettings
 
 

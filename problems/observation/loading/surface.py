@@ -7,7 +7,7 @@ import numpy as np
 
 from overflight.models.earth import horizon_normal, site_vector_km
 from overflight.problems.inputs.places import ListedPlace
-from overflight.problems.observation.scenario import Site
+from overflight.problems.observation.places import Site
 
 
 class Surface(NamedTuple):

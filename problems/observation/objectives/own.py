@@ -9,7 +9,8 @@ from typing import ClassVar, NamedTuple, cast
 from overflight.models.looks import Look, LooksByTarget
 from overflight.problems.errors import InputError
 from overflight.problems.observation.objectives import base
-from overflight.problems.observation.scenario import Scenario, Site, Task
+from overflight.problems.observation.places import Site
+from overflight.problems.observation.scenario import Scenario, Task
 
 
 class ScoredLook(NamedTuple):

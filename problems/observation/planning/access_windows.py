@@ -16,9 +16,11 @@ from overflight.models.propagator.element_set import Sgp4Propagator
 from overflight.models.propagator.trajectory import Trajectory
 from overflight.models.records import Records, joined, zeros
 from overflight.problems.errors import InputError
+from overflight.problems.observation.places import Route, Site
 from overflight.problems.observation.planning.detectors import sites_of, suited
 from overflight.problems.observation.planning.model import model_of
-from overflight.problems.observation.scenario import FreeOrbit, RelaySatellite, Route, Scenario, Site
+from overflight.problems.observation.satellites import FreeOrbit
+from overflight.problems.observation.scenario import RelaySatellite, Scenario
 from overflight.problems.observation.solution.trajectories import trajectory_of_relay
 from overflight.problems.observation.solution.wording import moment
 

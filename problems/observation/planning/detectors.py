@@ -14,8 +14,10 @@ from overflight.models.earth import site_vector_km
 from overflight.models.routes import waypoint_times_s
 from overflight.models.sensors.field_of_view import half_swath_km
 from overflight.models.sky import SensorLimits, build_sky, sensor_limits
+from overflight.problems.observation.places import Route, Site
 from overflight.problems.observation.planning.layout import semi_major_axis_km
-from overflight.problems.observation.scenario import Route, Satellite, Scenario, Sensor, Site
+from overflight.problems.observation.satellites import Satellite, Sensor
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.targets.geometry import lon_lat_rad
 from overflight.problems.observation.targets.wanted import task_targets
 

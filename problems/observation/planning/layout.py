@@ -28,7 +28,8 @@ from overflight.models.propagator.burns import PARTS, Burn, Manoeuvre, burns_at,
 from overflight.models.propagator.leg import LONGEST_LEG_S
 from overflight.models.records import Records, in_time_order, viewed, zeros
 from overflight.problems.observation.planning.preferences import ScheduleShape
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
+from overflight.problems.observation.scenario import Scenario
 
 # These four fix the length of a decision vector, and so are part of the checkpoint's format.
 _SLACK_REVOLUTIONS = 0.42  # a slot's length beyond the impulse gap, so that burns can move round the orbit

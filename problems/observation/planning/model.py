@@ -22,7 +22,8 @@ from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.past import SatellitePast
 from overflight.problems.observation.planning.detectors import detectors_of, starting_half_swath_km
 from overflight.problems.observation.planning.layout import Layout, layout_of, period_of_s
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario, Thruster
+from overflight.problems.observation.satellites import FreeOrbit, Satellite, Thruster
+from overflight.problems.observation.scenario import Scenario
 
 # The decoder follows a mean-element plan with small trims. These margins cover what is left, and the trims.
 _HEIGHT_MARGIN_KM, _CEILING_MARGIN_KM = 0.3, 0.8
@@ -158,8 +159,8 @@ def _commitments(past: SatellitePast | None) -> Commitments:
 def _spacecraft_of(scenario: Scenario, satellite: Satellite, sun: Floats) -> Spacecraft:
     limits, ground_km, thruster = satellite.limits, scenario.planet.radius_km, satellite.thruster or Thruster(math.inf)
     commitments, busy_s = _commitments(satellite.past), np.reshape(satellite.unavailable_s, (-1, 2))
-    if (quiet_s := max(limits.burn_quiet_s, 0.0 if satellite.thruster else -math.inf)) >= 0:
-        busy_s = np.concatenate([busy_s, widened(commitments.frozen_s, quiet_s)])
+    if satellite.quiet_s >= 0:
+        busy_s = np.concatenate([busy_s, widened(commitments.frozen_s, satellite.quiet_s)])
     return Spacecraft(
         mass_kg=float(satellite.dry_kg + satellite.fuel_kg),
         min_mass_kg=float(satellite.least_mass_kg),

@@ -8,7 +8,8 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.linear import length
 from overflight.problems.observation.planning.layout import layout_of
-from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, Scenario, Task
+from overflight.problems.observation.satellites import CIRCULAR_RISE_KM
+from overflight.problems.observation.scenario import Scenario, Task
 
 _LINK_SLACK_RAD = math.radians(0.5)  # farther from a relay, a low orbit meets it too seldom
 _JOLT_RAD = math.radians(5.0)

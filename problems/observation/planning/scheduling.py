@@ -25,9 +25,9 @@ from overflight.problems.observation.objectives.base import (
     PairObjective,
     RepeatObjective,
 )
+from overflight.problems.observation.places import Route
 from overflight.problems.observation.planning.model import MissionModel
 from overflight.problems.observation.planning.scoring import Outcome, scored
-from overflight.problems.observation.scenario import Route
 
 FleetAccesses = Sequence[Accesses[Trajectory]]
 

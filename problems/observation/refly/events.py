@@ -18,8 +18,10 @@ from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import mask_margin_km
 from overflight.models.sidereal import earth_fixed_from_mod, mod_from_earth_fixed
 from overflight.models.sun import sun_elevation_rad
+from overflight.problems.observation.places import Route, Site
 from overflight.problems.observation.refly.flights import Tracks
-from overflight.problems.observation.scenario import RelaySatellite, Route, Satellite, Scenario, Site, Station
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import RelaySatellite, Scenario, Station
 from overflight.problems.observation.targets.geometry import (
     elevation_rad,
     positions_and_normals,

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from overflight.problems.family import Verdict
 from overflight.problems.observation.claims.steadiness import gain_in_words
 from overflight.problems.observation.past import PlannedLook
+from overflight.problems.observation.places import Route
 from overflight.problems.observation.replanning.campaign import Carried
-from overflight.problems.observation.scenario import Route, Scenario
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.wording import moment
 from overflight.problems.observation.targets.wanted import task_targets
 from overflight.problems.observation.verifier.changes import Changes, SatelliteBurn, finished_names, images_on_board

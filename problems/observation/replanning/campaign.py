@@ -21,10 +21,12 @@ from overflight.problems.observation.loading.history_file import (
     read_history,
     target_keys,
 )
+from overflight.problems.observation.places import Route
 from overflight.problems.observation.replanning.failures import failed_looks
 from overflight.problems.observation.replanning.flown import FlownSoFar, flown_so_far
 from overflight.problems.observation.replanning.new_orbits import Expected, NewOrbit, new_orbits
-from overflight.problems.observation.scenario import Route, Satellite, Scenario
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.settings.campaign import ObservationSettings
 from overflight.problems.observation.settings.satellites import SatelliteSettings
 from overflight.problems.observation.solution.events import Directory, transmission_ends_s

@@ -9,7 +9,7 @@ from overflight.models.constants import Floats
 from overflight.models.detector.swath import LOOK
 from overflight.models.propagator.burns import burns_at
 from overflight.models.records import joined
-from overflight.models.scheduler.timeline.optimizer import Preferences, events_of
+from overflight.models.scheduler.timeline.optimizer import Preferences
 from overflight.problems.family import SolutionFiles
 from overflight.problems.observation.decoding.decoder import rows_of
 from overflight.problems.observation.past import SAME_PASS_S, PlannedLook
@@ -77,8 +77,7 @@ def _with_old_schedule(plan: NumericalPlan, is_whole: bool) -> NumericalPlan:
         period, past = plan.model.scenario.tasks[task], plan.model.scenario.past
         seen = [(own.satellite, own.target, own.time_s, own.time_s) for own in planned if own.task == task]
         sent = [own for own in (past.planned_contacts if past else ()) if period.start_s <= own.start_s < period.end_s]
-        events = (events_of(*np.reshape(own, (-1, 4)).T) for own in (seen, sent))
-        plan = plan.preferring(task, Preferences(*events), is_whole)
+        plan = plan.preferring(task, Preferences.of_rows(seen, sent), is_whole)
     return plan
 
 

@@ -19,7 +19,7 @@ from overflight.problems.observation.planning.layout import TIME_DECIMALS
 from overflight.problems.observation.planning.mission import MissionProblem, model_behind
 from overflight.problems.observation.planning.model import GAP_MARGIN_S, MissionModel
 from overflight.problems.observation.planning.plan import NumericalPlan, Plan
-from overflight.problems.observation.scenario import Thruster
+from overflight.problems.observation.satellites import Thruster
 from overflight.problems.observation.search.exact.goal import linear_scores
 from overflight.problems.observation.search.exact.made_passes import made_passes
 from overflight.problems.observation.search.exact.planner import Planner

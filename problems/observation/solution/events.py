@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from overflight.models.looks import Look, looks_by_target
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import RelaySatellite, Route, Scenario, Site, Station
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import RelaySatellite, Scenario, Station
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.targets.areas import Storage
 from overflight.problems.observation.targets.wanted import task_targets

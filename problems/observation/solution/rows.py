@@ -36,3 +36,8 @@ class Row(NamedTuple):
     mass_kg: float
     target: int
     """The id of the target, relay or station; else zero."""
+
+    @property
+    def is_burn(self) -> bool:
+        """An impulse of no size only states where the satellite is."""
+        return self.action in (Action.IMPULSE, Action.IGNITION) and any(self.impulse_km_s)

@@ -1,6 +1,5 @@
 """A solution's rows as a trajectory, which passes through every row as the file has it."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,9 +35,7 @@ def thrust_after(scenario: Scenario, row: Row) -> Thrust:
     body = scenario.satellites[row.satellite - 1]
     if row.action != Action.IGNITION or body.thruster is None:
         return Thrust()
-    size_km_s2 = 1e-3 * body.thruster.thrust_n / row.mass_kg
-    radial, along, cross = (size_km_s2 * part / math.hypot(*row.impulse_km_s) for part in row.impulse_km_s)
-    return Thrust(radial, along, cross, size_km_s2 / body.exhaust_km_s)
+    return Thrust.along(row.impulse_km_s, body.thruster.thrust_n, row.mass_kg, body.exhaust_km_s)
 
 
 def trajectory_of_relay(scenario: Scenario, relay: RelaySatellite, end_s: float) -> NumericalTrajectory:

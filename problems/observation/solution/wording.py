@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import timedelta
 
-from overflight.problems.observation.scenario import RelaySatellite, Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import RelaySatellite, Scenario
 
 MOST_NAMES_LISTED = 200
 NOT_REACHED = "not reached by this plan"

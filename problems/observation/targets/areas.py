@@ -4,7 +4,8 @@ import math
 from collections import deque
 from collections.abc import Container, Iterable
 
-from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario
 
 ROUNDING_GB = 1e-6
 

@@ -9,7 +9,8 @@ from overflight.models.earth import horizon_normal, site_vector_km
 from overflight.models.linear import inner
 from overflight.models.routes import route_lon_lat_rad, track_lon_lat_rad
 from overflight.models.sidereal import mod_from_earth_fixed
-from overflight.problems.observation.scenario import Route, Scenario, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario
 
 
 def sidereal_rad(scenario: Scenario, times_s: Floats) -> Floats:

@@ -22,7 +22,9 @@ from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.orbits import elements_from_state
 from overflight.models.rocket import delta_v_between
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.scenario import FreeOrbit, Route, Satellite, Scenario, Sensor, Site, State, Task
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import FreeOrbit, Satellite, Sensor, State
+from overflight.problems.observation.scenario import Scenario, Task
 from overflight.problems.observation.targets.geometry import lon_lat_rad
 
 _SHORT_PERIOD_RAD = math.radians(0.03)  # J2 rocks the osculating inclination by about this much.

@@ -3,7 +3,8 @@
 import functools
 from collections.abc import Sequence
 
-from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario, Task
 
 
 @functools.lru_cache(maxsize=64)

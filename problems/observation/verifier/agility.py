@@ -7,7 +7,8 @@ import numpy as np
 
 from overflight.models.constants import Floats
 from overflight.models.sensors.agility import Agility
-from overflight.problems.observation.scenario import Scenario, Sensor
+from overflight.problems.observation.satellites import Sensor
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action

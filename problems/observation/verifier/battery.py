@@ -11,7 +11,8 @@ from overflight.models.power import Power
 from overflight.models.spans import NO_SPANS
 from overflight.models.sun import sun_mod_km
 from overflight.problems.inputs.keys import SettingError
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row

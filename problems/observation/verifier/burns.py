@@ -12,7 +12,8 @@ from overflight.models.earth import sight_line_radius_km
 from overflight.models.orbits import orbit_axes
 from overflight.models.sun import sun_mod_km
 from overflight.problems.observation.past import PlannedBurn
-from overflight.problems.observation.scenario import Satellite, Scenario, Thruster
+from overflight.problems.observation.satellites import Satellite, Thruster
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
@@ -45,7 +46,7 @@ def burns_in(rows: Sequence[Row], lines: Sequence[int] = ()) -> list[ListedBurn]
     return [
         ListedBurn(lines[index] if lines else 0, row, rows[index + (row.action == Action.IGNITION)])
         for index, row in enumerate(rows)
-        if row.action in (Action.IMPULSE, Action.IGNITION) and any(row.impulse_km_s)
+        if row.is_burn
     ]
 
 
@@ -131,7 +132,7 @@ def _check_clear(
     directory: Directory, satellite: Satellite, rows: Sequence[ListedRow], burns: Sequence[ListedBurn], faults: Faults
 ) -> None:
     scenario = directory.scenario
-    quiet_s = max(satellite.limits.burn_quiet_s, 0.0 if satellite.thruster else -math.inf)
+    quiet_s = satellite.quiet_s
     if quiet_s < 0 and not satellite.unavailable_s:
         return
     sent = transmission_ends_s(scenario, (entry.row for entry in rows))

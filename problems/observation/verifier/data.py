@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from overflight.problems.observation.scenario import Satellite
+from overflight.problems.observation.satellites import Satellite
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action

@@ -10,7 +10,8 @@ from overflight.models.mean_orbit import mean_shape
 from overflight.models.orbits import offsets_from_km
 from overflight.models.propagator.numerical import REENTRY_KM
 from overflight.models.propagator.spacecraft import SLOT_HELD_S
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Row
 from overflight.problems.observation.verifier.burns import burns_in

@@ -11,7 +11,8 @@ from overflight.models.constants import Floats
 from overflight.models.forces import ForceModel
 from overflight.models.propagator.integrator import coast, highest_km, sample
 from overflight.models.rocket import mass_after
-from overflight.problems.observation.scenario import Satellite, Scenario
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.trajectories import thrust_after

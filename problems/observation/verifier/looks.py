@@ -12,7 +12,8 @@ from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.sidereal import earth_fixed_from_mod
 from overflight.models.sun import sun_elevation_rad
-from overflight.problems.observation.scenario import Satellite, Scenario, Sensor
+from overflight.problems.observation.satellites import Satellite, Sensor
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action

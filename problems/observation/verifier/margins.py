@@ -11,7 +11,9 @@ from overflight.models.propagator.dispersion import Dispersion, FlownBurn, SiteG
 from overflight.models.propagator.integrator import sample
 from overflight.models.sensors.field_of_view import Sight
 from overflight.models.sensors.ground import edge_margin_km, mask_margin_km
-from overflight.problems.observation.scenario import RelaySatellite, Route, Satellite, Scenario, Site, Station
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import Satellite
+from overflight.problems.observation.scenario import RelaySatellite, Scenario, Station
 from overflight.problems.observation.solution.events import Directory, transmission_ends_s
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Row

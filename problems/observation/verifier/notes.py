@@ -7,7 +7,8 @@ from overflight.models.constants import DAY_S
 from overflight.models.looks import Look
 from overflight.problems.family import Miss
 from overflight.problems.observation.objectives.registry import objective_of
-from overflight.problems.observation.scenario import Route, Scenario, Site, Task
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.scenario import Scenario, Task
 from overflight.problems.observation.solution.events import Directory
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import NOT_REACHED, hours, named, names

@@ -9,7 +9,8 @@ import numpy as np
 from overflight.models.constants import Floats
 from overflight.models.sensors.cone import Cone
 from overflight.models.sensors.field_of_view import Sight
-from overflight.problems.observation.scenario import Route, Sensor, Site
+from overflight.problems.observation.places import Route, Site
+from overflight.problems.observation.satellites import Sensor
 from overflight.problems.observation.solution.wording import named
 from overflight.problems.observation.targets.geometry import elevation_rad
 from overflight.problems.observation.verifier.faults import Faults, Rule

@@ -9,7 +9,8 @@ from overflight.models.constants import Floats
 from overflight.models.forces import catalogue_a_km, potential_km2_s2
 from overflight.models.mean_orbit import mean_shape
 from overflight.models.orbits import sun_synchronous_inclination_rad
-from overflight.problems.observation.scenario import FreeOrbit, Satellite, Scenario
+from overflight.problems.observation.satellites import FreeOrbit, Satellite
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.solution.file import ListedRow
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.solution.wording import span

@@ -13,7 +13,7 @@ from overflight.problems.errors import InputError
 from overflight.problems.observation.loading.density import write_density
 from overflight.problems.observation.loading.description import describe
 from overflight.problems.observation.loading.scenario import scenario_from_dict
-from overflight.problems.observation.scenario import FreeOrbit, Limits
+from overflight.problems.observation.satellites import FreeOrbit, Limits
 
 ORBIT = "orbit: {a_km: 6878, e: 0.001, i_deg: 97.4, raan_deg: 40, argp_deg: 0, true_anomaly_deg: 0}"
 SHORT = f"""\

@@ -30,7 +30,8 @@ from overflight.problems.observation.claims.bounds import MODEL_ERROR
 from overflight.problems.observation.objectives.base import Demand
 from overflight.problems.observation.objectives.registry import objective_of
 from overflight.problems.observation.planning.detectors import WINDOW_MARGIN_S
-from overflight.problems.observation.scenario import Limits, Satellite, Scenario, Sensor
+from overflight.problems.observation.satellites import Limits, Satellite, Sensor
+from overflight.problems.observation.scenario import Scenario
 from overflight.problems.observation.search.exact.candidates import MOST_RISE_KM_PER_M_S
 from overflight.problems.observation.search.exact.linear_flight import LinearFlight
 

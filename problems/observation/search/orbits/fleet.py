@@ -13,11 +13,12 @@ from overflight.models.propagator.leg import Leg
 from overflight.models.records import zeros
 from overflight.models.sensors.agility import Agility
 from overflight.models.sensors.field_of_view import half_swath_km
+from overflight.problems.observation.places import Route, Site
 from overflight.problems.observation.planning.detectors import WINDOW_MARGIN_S, sites_of
 from overflight.problems.observation.planning.flying import in_mean_elements
 from overflight.problems.observation.planning.layout import semi_major_axis_km
 from overflight.problems.observation.planning.model import MissionModel
-from overflight.problems.observation.scenario import CIRCULAR_RISE_KM, FreeOrbit, Route, Site
+from overflight.problems.observation.satellites import CIRCULAR_RISE_KM, FreeOrbit
 from overflight.problems.observation.search.orbits.annealing import (
     AnnealingSpace,
     Others,

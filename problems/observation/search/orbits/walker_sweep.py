@@ -10,7 +10,7 @@ from overflight.models.constants import Floats
 from overflight.models.orbits import sun_synchronous_inclination_rad
 from overflight.models.walker import WalkerPattern, walker_patterns
 from overflight.problems.observation.planning.planes import farthest_latitude_rad
-from overflight.problems.observation.scenario import CIRCULAR_RISE_KM
+from overflight.problems.observation.satellites import CIRCULAR_RISE_KM
 from overflight.problems.observation.search.orbits.fleet import OrbitFleet
 from overflight.problems.observation.search.orbits.flights import HEIGHT, INCLINATION, NODE, PHASE
 

@@ -16,7 +16,8 @@ from overflight.optim.campaign import load_campaign
 from overflight.problems.inputs.places import ListedPlace
 from overflight.problems.observation.loading.scenario import revised
 from overflight.problems.observation.loading.surface import Surface
-from overflight.problems.observation.scenario import RelaySatellite, Route, Station
+from overflight.problems.observation.places import Route
+from overflight.problems.observation.scenario import RelaySatellite, Station
 from overflight.problems.observation.solution.file import write_rows
 from overflight.problems.observation.solution.rows import Action, Row
 from overflight.problems.observation.targets.geometry import sidereal_rad

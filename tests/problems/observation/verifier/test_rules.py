@@ -11,7 +11,7 @@ from overflight.models.earth import WGS84_FLATTENING
 from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.sidereal import earth_fixed_from_mod
-from overflight.problems.observation.scenario import FreeOrbit
+from overflight.problems.observation.satellites import FreeOrbit
 from overflight.problems.observation.targets.geometry import sidereal_rad
 from overflight.problems.observation.verifier.faults import Rule
 from overflight.problems.observation.verifier.verdict import verify
