@@ -114,6 +114,8 @@ class BeamSearch(BurnSearch):
         if tasks_left == 1:
             return most
         spread = self.tuning.share_spread * self._random.standard_normal() * (self.round_index > 0)
+        if self._repairs_near_misses(plan, task):  # Its children pay for their delta-v, and must not start overdrawn.
+            spread = abs(spread)
         return most * min(plan.model.objective(task).delta_v_appetite * math.exp(spread) / tasks_left, 1.0)
 
     def _plan_once(self, plan: MeanPlan, task: int, budget: DeltaVBudget, cut_share: float | None) -> MeanPlan:

@@ -21,7 +21,7 @@ from overflight.problems.observation.search.beam.budget import DeltaVBudget
 from overflight.problems.observation.search.beam.closing import close, deliver
 from overflight.problems.observation.search.beam.first_guess import first_guess
 from overflight.problems.observation.search.beam.halving import best_responses, halved
-from overflight.problems.observation.search.beam.partial_plans import PartialPlan, SurveyPlanner
+from overflight.problems.observation.search.beam.partial_plans import Move, PartialPlan, SurveyPlanner
 from overflight.problems.observation.search.beam.tightening import Tightening
 from overflight.problems.observation.search.beam.width import narrower
 
@@ -58,21 +58,30 @@ class SurveyTurn:
                 tuning.later_share * planner.worth(plan, base.deadline_s).sum() / max(budget.allowance_m_s.sum(), 1e-3)
             )
             budget = replace(budget, later_per_m_s=float(guess))
-        count = math.ceil(tuning.closings_per_try * self.tries * self.growth**tuning.closings_growth)
-        starts = [self._new_tail(base, budget, width, afresh) for _ in range(count)]
+        is_new, closing_width = afresh or bool(base.left_out.any()), narrower(width, tuning.tightening_width)
+        effort = self.tries * self.growth**tuning.closings_growth
+        if is_new:
+            starts = [
+                self._new_tail(base, budget, width, afresh) for _ in range(math.ceil(tuning.closings_per_try * effort))
+            ]
+        else:
+            starts = [self._child(base, budget, width) for _ in range(math.ceil(tuning.children_per_try * effort))]
         # At one price of delta-v, plans with other deadlines compare fairly.
         budget = replace(budget, later_per_m_s=planner.per_m_s(plan, starts[-1].deadline_s))
-        closer, width = replace(planner, budget=budget, delta_v_factor=0.0), narrower(width, tuning.tightening_width)
-        racing = [Tightening(closer, own, width) for own in starts]
-        for number, steps in enumerate(tuning.racing_steps):
+        closer = replace(planner, budget=budget, delta_v_factor=0.0)
+        racing = [Tightening(closer, own, closing_width) for own in starts]
+        to_beat = -math.inf if is_new else closer.judge(base.plan, base.deadline_s).value
+        worth = closer.worth(plan, base.deadline_s).max()
+        for number, (steps, behind) in enumerate(tuning.racing_rungs if is_new else tuning.child_rungs):
             racing = racing[: (len(racing) + 1) // 2] if number else racing
-            if number == 1 and not (afresh or base.left_out.any()):
-                racing.append(Tightening(closer, closer.with_deadline(base, base.deadline_s), width))
             for own in racing:
                 own.advance(math.ceil(steps * min(self.tries / tuning.full_tries, 1.0)))
-            racing.sort(key=lambda own: -own.standing)
-        best = max((own.finished() for own in racing), key=lambda own: (-own.left_out.sum(), own.value))
-        return deliver(closer, best)
+            racing = sorted(
+                (own for own in racing if own.standing >= to_beat - behind * worth), key=lambda own: -own.standing
+            )
+        closed = (own.finished() for own in racing)
+        best = max(closed, key=lambda own: (-own.left_out.sum(), own.value), default=None)
+        return plan if best is None or (best.value <= to_beat and not is_new) else deliver(closer, best)
 
     def _new_tail(self, base: PartialPlan, budget: DeltaVBudget, width: int, afresh: bool) -> PartialPlan:
         """The deadline is learnt: it is one at which beams leave out as many targets as exchanges can place."""
@@ -81,14 +90,35 @@ class SurveyTurn:
         span_s = float(self.state.get(name, (base.deadline_s - task.start_s) * (tuning.guessed_span if afresh else 1)))
         partial = planner.with_deadline(base, task.start_s + span_s)
         cut = self._cut(partial, 0.0 if afresh else max(random.uniform(*tuning.racing_cuts), 0.0))
-        planner.budget = budget.holding_back(base.plan, planner.task, cut, tuning.first_share)
-        partial = halved(planner, replace(partial, value=-math.inf), cut, width, 1, self._planes(base.plan))
-        partial = best_responses(planner, partial, cut, width, 1, fits_deadline=False)
+        partial = self._grown(partial, budget, cut, width)
         span_s *= 1 + tuning.deadline_gain * min(
             planner.share_left(partial) - tuning.left_to_exchanges, tuning.left_to_exchanges
         )
         self.state[name] = np.array(min(span_s, task.end_s - task.start_s))
         return partial
+
+    def _child(self, parent: PartialPlan, budget: DeltaVBudget, width: int) -> PartialPlan:
+        """Of a plan that leaves nothing out. One satellite or all fly anew from some slot, to a sooner deadline."""
+        planner, tuning, random = self.planner, self.planner.tuning, self.planner.random
+        start_s = planner.objective(parent.plan).task.start_s
+        partial = planner.with_deadline(
+            parent, start_s + (parent.deadline_s - start_s) * random.uniform(*tuning.child_spans)
+        )
+        if random.random() >= tuning.lone_chance:
+            return self._grown(partial, budget, self._cut(partial, random.uniform(*tuning.child_cuts)), width)
+        # The fewer looks a satellite has to make again, the likelier a new flight makes them all.
+        steered, cut = parent.plan.model.steered, self._cut(partial, max(random.uniform(*tuning.lone_cuts), 0.0))
+        odds = np.array([1 / (1 + np.sum(parent.accesses.satellite[parent.chosen] == own)) ** 2 for own in steered])
+        alone = replace(planner, budget=budget, delta_v_factor=1.0)
+        move = Move(cut, [int(random.choice(steered, p=odds / odds.sum()))], 1, width)
+        return max((alone.moved(partial, move) for _ in range(tuning.lone_beams)), key=lambda own: own.value)
+
+    def _grown(self, partial: PartialPlan, budget: DeltaVBudget, cut: int, width: int) -> PartialPlan:
+        """With new flights from the slot `cut`, which leave some fuel to the closing."""
+        planner = self.planner
+        planner.budget = budget.holding_back(partial.plan, planner.task, cut, planner.tuning.first_share)
+        partial = halved(planner, replace(partial, value=-math.inf), cut, width, 1, self._planes(partial.plan))
+        return best_responses(planner, partial, cut, width, 1, fits_deadline=False)
 
     def _guessed(self, plan: MeanPlan) -> PartialPlan:
         start = plan.model.layout.task_slots[self.planner.task].start

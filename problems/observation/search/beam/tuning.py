@@ -92,8 +92,9 @@ class BeamTuning:
 
     # The race of closings, where one lost target loses all
     closings_per_try: float = 1.3
-    closings_growth: float = 0.5  # the power of the round's growth
-    racing_steps: tuple[int, ...] = (4, 7, 12)
+    closings_growth: float = 0.3  # the power of the round's growth
+    racing_rungs: tuple[tuple[int, float], ...] = ((4, 0.0), (7, 0.0), (12, 0.0))
+    """The better half goes on to each: its steps, and by how many targets' worth a child may then trail its parent."""
     full_tries: int = 3  # with fewer, those steps are fewer too
     racing_width: float = 0.7
     racing_price_factor: float = 1.8  # on the price of delta-v, at first
@@ -103,6 +104,15 @@ class BeamTuning:
     left_to_exchanges: float = 0.06  # of the targets
     first_share: float = 0.88  # of the delta-v: the rest is kept for the closing
     left_out_doubt: float = 0.3  # of a target's worth, on top of it, when closings are compared
+
+    # The race of a closed plan's children
+    children_per_try: float = 2.5
+    child_rungs: tuple[tuple[int, float], ...] = ((1, 10.0), (2, 6.0), (4, 2.0), (5, 0.0))
+    child_cuts: tuple[float, float] = (0.25, 0.75)
+    child_spans: tuple[float, float] = (0.96, 1.0)  # of the parent's
+    lone_chance: float = 0.65  # that only one satellite flies anew,
+    lone_cuts: tuple[float, float] = (-0.1, 0.7)
+    lone_beams: int = 4  # by the best of so many beams
 
     # One such closing
     tightening_width: float = 0.35
