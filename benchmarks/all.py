@@ -40,7 +40,7 @@ SECTIONS = {
     "closed-loop": lambda: "\n".join(closed_loop.lines()),
     "rivals": searches.rivals_table,
     "outside": outside_algorithms.table,
-    "archipelago": searches.arrangements_table,
+    "archipelago": searches.archipelago_table,
     "stages": lambda: "\n".join(stages.table()),
 }
 

@@ -3,7 +3,7 @@
 Both fly half-day legs on the low orbits of benchmarks/propagation.py. Ours starts each leg with an impulse and finds
 its looks at CTOC11's 200 targets, in a compiled loop as the search does. Times are CPU times, compilation left out.
 The contenders take turns of a few milliseconds, so that whatever else the machine does slows them alike.
-heyoka keeps within a metre, as a solution file must; ours is off by up to some kilometres on these orbits.
+heyoka is timed within a metre, as a solution file must be, and within the far greater error of our model.
 """
 
 import functools
@@ -14,14 +14,16 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from propagation import DRAG_KM2_KG, HEYOKA_TOLERANCES, INCLINATION_RAD, heyoka_leg, starting_states
+from propagation import DRAG_KM2_KG, INCLINATION_RAD, heyoka_leg, starting_states
 
 from overflight import api
 from overflight.models.compilation import kernel
 from overflight.models.constants import DAY_S, Floats
 from overflight.models.detector.leg_accesses import Environment, SiteScreen, new_screens, slot_looks, update_crossings
+from overflight.models.forces import ForceModel
 from overflight.models.propagator.elements import mean_elements
-from overflight.models.propagator.leg import Leg, apsides_km, start_leg
+from overflight.models.propagator.integrator import coast
+from overflight.models.propagator.leg import Leg, apsides_km, motion_at, start_leg
 from overflight.models.propagator.slots import burn
 from overflight.models.propagator.spacecraft import Spacecraft
 from overflight.models.records import Records
@@ -31,6 +33,7 @@ LEG_S = DAY_S / 2
 PHASES = 500  # of each orbit, so that the legs pass different targets and no branch is learnt by heart
 LARGEST_IMPULSE_M_S = 5.0
 
+_TOLERANCES = [10.0**-power for power in range(3, 12)]
 _TURNS, _HEYOKA_REPEATS = 500, 10  # the median turn counts
 
 
@@ -55,11 +58,12 @@ def rows() -> list[Row]:
         _ours(what, model.detectors[satellite].environments[0], model.fleet[satellite])
         for what, satellite in (("Mean-element model with detection", 1), ("The same, in daylight only", 0))
     ]
-    for tolerances, remark in (
-        (HEYOKA_TOLERANCES, "the loosest within a metre"),
-        ([np.finfo(float).eps], "its default"),
-    ):
-        contenders.append(_heyoka(tolerances, remark))
+    error_km = _our_error_km(model.detectors[1].environments[0].forces)
+    contenders += [
+        _heyoka(_TOLERANCES, 1e-3, "the loosest within a metre"),
+        _heyoka(_TOLERANCES, error_km, f"the loosest within our own error of {error_km:.1f} km"),
+        _heyoka([np.finfo(float).eps], math.inf, "its default"),
+    ]
     turns = [[_cpu_s(own.fly) / own.legs for own in contenders] for _ in range(_TURNS)]
     return [
         Row(own.what, statistics.median(spans_s), own.remark) for own, *spans_s in zip(contenders, *turns, strict=True)
@@ -72,8 +76,17 @@ def _cpu_s(work: Callable[[], object]) -> float:
     return time.process_time() - began_s
 
 
-def _heyoka(tolerances: Sequence[float], remark: str) -> _Contender:
-    (tolerance, fly), states = heyoka_leg(LEG_S, tolerances), starting_states() * _HEYOKA_REPEATS
+def _our_error_km(forces: ForceModel) -> float:
+    """The root mean square of the misses at a leg's end, against the numerical model."""
+    leg, misses_km = np.zeros(1, Leg.dtype)[0], []
+    for state in starting_states():
+        start_leg(leg, 0.0, mean_elements(tuple(state[:3]), tuple(state[3:]), forces), forces, DRAG_KM2_KG)
+        misses_km.append(math.dist(motion_at(leg, LEG_S)[0], coast(state, LEG_S, forces, DRAG_KM2_KG, 5.0)[0][:3]))
+    return math.hypot(*misses_km) / math.sqrt(len(misses_km))
+
+
+def _heyoka(tolerances: Sequence[float], within_km: float, remark: str) -> _Contender:
+    (tolerance, fly), states = heyoka_leg(LEG_S, tolerances, within_km), starting_states() * _HEYOKA_REPEATS
     return _Contender(f"heyoka alone, tolerance {tolerance:.1g}", lambda: list(map(fly, states)), len(states), remark)
 
 

@@ -23,11 +23,10 @@ DRAG_KM2_KG = 2.2 * 8e-6 / 450.0
 PERIGEES_AND_APOGEES_KM = ((220, 480), (240, 300), (260, 600), (350, 350))
 INCLINATION_RAD = math.radians(115.8)
 
-STEPS_S = (1.0, 2.5, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0)
+STEPS_S = (1.0, 2.5, *map(float, range(5, 101, 5)))
 REFERENCE_STEP_S = 0.25
 SCIPY_TOLERANCES = (1e-9, 1e-10, 1e-11, 1e-12, 1e-13)
 HEYOKA_TOLERANCES = (1e-7, 1e-8, 1e-9, 1e-10, 1e-11)
-ROW_TOLERANCE_KM = 1e-3
 
 # heyoka needs smooth forces: one exponential, through the standard's density at 250 km and with its slope there.
 SMOOTH_HEIGHT_KM, SCALE_HEIGHT_KM = 250.0, 39.5
@@ -81,10 +80,10 @@ def against_heyoka(span_s: float = DAY_S, tolerances: Sequence[float] = HEYOKA_T
     return _at_equal_error(peers, air, span_s, truth)
 
 
-def heyoka_leg(span_s: float, tolerances: Sequence[float]) -> tuple[float, Flight]:
-    """The first of `tolerances` at which heyoka keeps within a solution file's, and its propagation of one leg."""
+def heyoka_leg(span_s: float, tolerances: Sequence[float], within_km: float) -> tuple[float, Flight]:
+    """The first of `tolerances` at which heyoka keeps within that error, and its propagation of one leg."""
     truth, flights = _heyoka_truth(span_s), ((tolerance, _heyoka(span_s, tolerance)) for tolerance in tolerances)
-    return next(own for own in flights if _measure(*own, truth).error_km <= ROW_TOLERANCE_KM)
+    return next(own for own in flights if _measure(*own, truth).error_km <= within_km)
 
 
 def _at_equal_error(peers: list[Measurement], air: Atmosphere, span_s: float, truth: list[Floats]) -> list[Comparison]:
@@ -172,5 +171,3 @@ def table(peer: str, comparisons: Sequence[Comparison]) -> str:
 
 if __name__ == "__main__":
     print(table("scipy's DOP853", against_scipy()), table("heyoka's", against_heyoka()), sep="\n\n")
-    leg = heyoka_leg()
-    print(f"\nheyoka, half a day: {1e6 * leg.cpu_s:.0f} µs at tolerance {leg.setting:g}, {leg.error_km:.1e} km off")

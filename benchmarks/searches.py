@@ -1,11 +1,10 @@
-"""Searches side by side: the beam against stock algorithms, and the archipelago against its parts.
+"""Searches side by side: the beam against stock algorithms, and the archipelago against separate runs.
 
-Every score is the verifier's. `python benchmarks/searches.py` takes half an hour on two cores.
+Every score is the verifier's. `python benchmarks/searches.py` takes 40 minutes on two cores.
 """
 
-import statistics
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import strict  # noqa: F401
@@ -20,21 +19,8 @@ RIVALS = {
     "`cmaes`": ["search.islands=[{count: 2, algorithm: {name: cmaes, gen: 5}}]", "search.population=20"],
 }
 
-ISLANDS, ROUNDS, SEEDS = 4, 4, (1, 2, 3, 4, 5)
-RESTARTS = 10  # take about the CPU time of the others, as each scouts the planes anew
-
-
-def narrow_islands(count: int, polish: bool = True) -> str:
-    beam = f"{{name: beam, width: 32, growth: 0, tries: 1, polish: {str(polish).lower()}}}"
-    return f"search.islands=[{{count: {count}, algorithm: {beam}}}]"
-
-
-ARRANGEMENTS = {
-    "The archipelago": (ROUNDS, [narrow_islands(ISLANDS), "search.topology=fully_connected"]),
-    "Without migration": (ROUNDS, [narrow_islands(ISLANDS), "search.topology=unconnected"]),
-    "Without the polish": (ROUNDS, [narrow_islands(ISLANDS, polish=False), "search.topology=fully_connected"]),
-    f"{RESTARTS} restarts": (1, [narrow_islands(RESTARTS)]),
-}
+ISLANDS, ROUNDS, SEEDS = 8, 4, (221, 222, 223)
+_SAME_CPU_SHARE = 0.97
 
 
 def searched(name: str, overrides: Sequence[str], **stopping: float) -> api.Run:
@@ -53,15 +39,24 @@ def rivals_table() -> str:
     return "\n".join(lines)
 
 
-def arrangements_table() -> str:
-    lines = ["| Search | Mean W1 | By seed | CPU (s) |", "|---" * 4 + "|"]
-    for what, (rounds, overrides) in ARRANGEMENTS.items():
-        runs = [searched("ctoc11-task1", overrides, rounds=rounds, seed=seed) for seed in SEEDS]
-        scores, cpu_s = [run.verdict.score["total"] for run in runs], [run.history[-1].cpu_s for run in runs]
-        by_seed = ", ".join(f"{score:.0f}" for score in scores)
-        lines.append(f"| {what} | {statistics.mean(scores):.0f} | {by_seed} | {statistics.mean(cpu_s):.0f} |")
-    return "\n".join(lines)
+def archipelago_lines() -> Iterator[str]:
+    """Unconnected islands are separate runs, of which a run keeps the best. They get as much CPU time."""
+    yield "| Seed | Archipelago | CPU (s) | Best of the separate runs | CPU (s) |\n" + "|---" * 5 + "|"
+    for seed in SEEDS:
+        overrides = [f"search.islands.0.count={ISLANDS}", f"search.seed={seed}"]
+        together = searched("ctoc11", overrides, rounds=ROUNDS)
+        with tempfile.TemporaryDirectory() as folder:
+            campaign = api.load_campaign("ctoc11", [*overrides, "search.topology=unconnected"])
+            apart = api.run(campaign, Path(folder, "run"), rounds=ROUNDS)
+            while apart.history[-1].cpu_s < _SAME_CPU_SHARE * together.history[-1].cpu_s:
+                apart = api.resume(apart.folder, rounds=apart.rounds_done + 1)
+        cells = [f"{own.verdict.score['total']:.0f} | {own.history[-1].cpu_s:.0f}" for own in (together, apart)]
+        yield f"| {seed} | {' | '.join(cells)} |"
+
+
+def archipelago_table() -> str:
+    return "\n".join(archipelago_lines())
 
 
 if __name__ == "__main__":
-    print(rivals_table(), arrangements_table(), sep="\n\n")
+    print(rivals_table(), archipelago_table(), sep="\n\n")

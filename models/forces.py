@@ -128,7 +128,7 @@ def thrust_km_s2(position: Vector, velocity: Vector, since_ignition_s: float, th
     return plus_times(plus_times(push, gain * thrust.along_km_s2, cross(left, up)), gain * thrust.cross_km_s2, left)
 
 
-@kernel
+@inlined
 def acceleration(position: Vector, velocity: Vector, terms: ForceTerms) -> Vector:
     """Inertial, in km/s², at a position (km) and velocity (km/s)."""
     x, y, z = position

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from overflight.models.compilation import compiled, kernel
+from overflight.models.compilation import compiled, inlined, kernel
 from overflight.models.constants import Floats, Vector
 from overflight.models.forces import ForceModel, ForceTerms, acceleration, force_terms, thrust_km_s2
 from overflight.models.vectors import dot, plus_times
@@ -132,7 +132,7 @@ def _fly(start: Floats, times_s: Floats, forces: ForceTerms, max_step_s: float, 
     return math.sqrt(lowest_km2)
 
 
-@kernel
+@inlined
 def _pull(position: Vector, velocity: Vector, time_s: float, forces: ForceTerms) -> Vector:
     pull = acceleration(position, velocity, forces)
     if forces.thrust.flow_per_s:
@@ -170,7 +170,7 @@ def _perigee_km2(
     return dot(low, low)
 
 
-@kernel
+@inlined
 def _weighted(weights: tuple[float, ...], history: tuple[Vector, ...]) -> Vector:
     total = (0.0, 0.0, 0.0)
     for age in range(_ORDER):

@@ -3,10 +3,15 @@
 Past some hundreds of paths, a wider beam gains little, as it can't see what the other satellites will leave to it. So
 a survey takes many narrow beams.
 
-1. A first guess finds a deadline, and compares 32 free planes of both directions.
+1. A first guess finds a deadline, and compares 48 free planes of both directions.
 2. Tails are grown from one slot, and the better half are planned again, each satellite against the others' looks.
 3. The best tail's satellites are planned again in turn, from ever later slots, while the deadline moves to fit.
 4. The last slots are varied until nothing is missing, and then the deadline is pulled in.
+
+Where one lost target loses all, tightening.py closes several tails in a race, in place of step 4. Once a plan is
+closed, the race is among its children. Most keep every flight but one, since the exchanges have fitted those to their
+targets better than a beam can. A child that trails its parent too far is dropped, and most are after one step. So a
+round is short, and each island soon goes on from the best child of them all.
 
 All along, the fuel that a satellite will need to stay up until the task ends counts as spent.
 """

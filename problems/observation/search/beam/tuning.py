@@ -63,7 +63,7 @@ class BeamTuning:
     span_steps: tuple[float, float] = (1.04, 2.0)
     left_to_wide_beams: float = 0.09  # of the targets: what a narrow beam leaves out at a deadline that wide ones meet
     left_to_tell_planes: float = 0.3
-    planes_per_stage: tuple[int, ...] = (32, 10, 5)  # those that go on are judged on all their stages
+    planes_per_stage: tuple[int, ...] = (48, 16, 8, 5, 5)  # those that go on are judged on all their stages
 
     # Successive halving, and best responses
     starts_per_try: int = 4

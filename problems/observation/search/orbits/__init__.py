@@ -10,6 +10,7 @@ the limits on the height or of `return_within_km` costs by its size, and the bes
 none.
 
 A round is a series of cycles, which start afresh or from a pool of the five best that earlier cycles ended with.
+Until some plan does everything, 60% start afresh, since one start leads to a far better fleet than another.
 
 - Patterns: pygmo's `sade`, over the seven numbers of a Walker pattern or of one repeating ground track. In 40% of the
   fresh cycles. The others start at random

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,9 @@ from overflight.problems.observation.search.beam.budget import budget_for
 from overflight.problems.observation.search.beam.closing import deliver
 from overflight.problems.observation.search.beam.near_misses import Assignment
 from overflight.problems.observation.search.beam.partial_plans import Move, SurveyPlanner
+from overflight.problems.observation.search.beam.surveys import SurveyTurn
 from overflight.problems.observation.search.beam.tightening import Tightening
+from overflight.problems.observation.search.beam.tuning import BeamTuning
 from overflight.problems.observation.search.polish import linear_window
 
 
@@ -72,3 +76,19 @@ def test_a_plan_that_sees_nothing_by_its_deadline_can_be_polished(rough, random)
     before = planner.judge(rough.cut(4), 1.0)
     assert not len(before.chosen)
     assert not len(swept(planner, before, 2, 50).chosen)
+
+
+def test_a_lone_child_keeps_the_other_satellites_flight_and_is_due_sooner(rough, cut_short):
+    planner = replace(cut_short[0], tuning=BeamTuning(lone_chance=1.0, lone_beams=1))
+    parent = planner.with_deadline(cut_short[1], cut_short[1].deadline_s)
+    child = SurveyTurn(planner, 24, 24, 1.0, 1, {})._child(parent, planner.budget, 24)
+    flights = zip(child.plan.trajectories, parent.plan.trajectories, strict=True)
+    assert sorted(new.legs.tobytes() == old.legs[: len(new.legs)].tobytes() for new, old in flights) == [False, True]
+    assert 0.96 * parent.deadline_s <= child.deadline_s < parent.deadline_s
+
+
+@pytest.mark.parametrize("behind", [0.0, -1000.0])
+def test_a_race_of_children_betters_its_parent_or_else_leaves_it(rough, cut_short, behind):
+    planner = replace(cut_short[0], tuning=BeamTuning(children_per_try=2, child_rungs=((1, 1000.0), (9, behind))))
+    plan = SurveyTurn(planner, 24, 24, 1.0, 1, {}).raced(rough, afresh=False)
+    assert plan is rough if behind else plan.outcome(0).score > 1.05 * rough.outcome(0).score

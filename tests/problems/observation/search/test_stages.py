@@ -56,3 +56,13 @@ def test_a_stage_that_gains_runs_again_and_one_that_does_not_sits_out(first_popu
         ["transfers", "exact"],  # It was resting, but the stage before it has gained.
         ["beam", "transfers"],
     ]
+
+
+def test_a_design_that_misses_a_target_keeps_its_search_of_orbits_going(first_population, monkeypatch):
+    campaign, turns = api.load_campaign("ctoc13c"), []
+    monkeypatch.setattr(AutoSearch, "run_stage", lambda _, name, __, population: turns.append(name) or population)
+    population, state = first_population(campaign), {}
+    for round_index in range(6):
+        search = AutoSearch(None, 1, 1, round_index, state)
+        population, state = search.evolve(population), search.state
+    assert turns == ["orbits", "exact", "orbits", "orbits", "exact", "orbits", "orbits", "orbits"]
