@@ -89,7 +89,7 @@ class _Cached(CPUDispatcher):
             self._cache = NullCache()
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _no_garbage_collection(), _alone(self.stats.cache_path, self.py_func):
+        with global_compiler_lock, no_garbage_collection(), _alone(self.stats.cache_path, self.py_func):
             return super().compile(signature)
 
 
@@ -113,8 +113,8 @@ class _ForCompiledCallers(_Cached):
 
 
 @contextlib.contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """It would take a tenth of the compiler's time."""
+def no_garbage_collection() -> Iterator[None]:
+    """For work that makes many objects, which the collector would walk again and again, as the compiler does."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,15 +1,14 @@
 """Every access and possible contact, as rows for a program, a spreadsheet or a terminal."""
 
 import csv
-import gc
 import io
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from overflight.models.compilation import no_garbage_collection
 from overflight.models.constants import Ints
 from overflight.problems.observation.planning.access_windows import (
     Flights,
@@ -85,7 +84,7 @@ def list_accesses(scenario: Scenario, flights: Flights | None = None) -> list[Ac
         _picked([target.id for target in finder.targets], accesses["target"]),
         (100 * accesses["share"]).round(2).tolist(),
     )
-    with _no_garbage_collection():
+    with no_garbage_collection():
         return list(map(Access._make, zip(*columns, strict=True)))
 
 
@@ -124,15 +123,3 @@ def _name_cell(name: str) -> str:
 def _picked(values: Sequence[object], indices: Ints) -> list[object]:
     picked: list[object] = np.array(values, object)[indices].tolist()
     return picked
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """The collector would walk all the rows so far again and again, and they hold no cycle."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

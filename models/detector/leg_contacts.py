@@ -12,7 +12,7 @@ import numpy as np
 from overflight.models.compilation import kernel
 from overflight.models.constants import Flags, Floats, Ints, Vector
 from overflight.models.detector.leg_passes import Pass
-from overflight.models.detector.sites import Sites, inertial_place
+from overflight.models.detector.sites import Sites, sin_elevation_of
 from overflight.models.forces import ForceModel
 from overflight.models.linear import least_squares
 from overflight.models.propagator.integrator import sample
@@ -207,6 +207,4 @@ def _linked(leg: Leg, arc: RelayArc, time_s: float, margin_km: float, ground_km:
 
 @kernel
 def sin_elevation(leg: Leg, stations: Sites, site: int, time_s: float) -> float:
-    place, up = inertial_place(stations, site, time_s)
-    sight = minus(motion_at(leg, time_s)[0], place)
-    return dot(sight, up) / math.sqrt(dot(sight, sight))
+    return sin_elevation_of(motion_at(leg, time_s)[0], stations, site, time_s)

@@ -7,7 +7,7 @@ from overflight.models.constants import Floats
 from overflight.models.detector.ephemeris_passes import GroundTrack
 from overflight.models.detector.leg_contacts import ARC_HALF_S, RelayArc, relay_motion
 from overflight.models.detector.leg_passes import Pass
-from overflight.models.detector.sites import inertial_place
+from overflight.models.detector.sites import sin_elevation_of
 from overflight.models.propagator.ephemeris import Ephemeris, motion_at
 from overflight.models.records import Records
 from overflight.models.vectors import dot, minus, plus_times
@@ -82,6 +82,4 @@ def relay_links(
 
 @kernel
 def _sin_elevation(track: GroundTrack, site: int, time_s: float) -> float:
-    place, up = inertial_place(track.sites, site, time_s)
-    sight = minus(motion_at(track.ephemeris, time_s)[0], place)
-    return dot(sight, up) / math.sqrt(dot(sight, sight))
+    return sin_elevation_of(motion_at(track.ephemeris, time_s)[0], track.sites, site, time_s)

@@ -11,6 +11,7 @@ from overflight.models.constants import Floats, Vector
 from overflight.models.propagator.elements import equation_of_centre, short_period_angles, wrapped
 from overflight.models.propagator.leg import Leg, angles_at, radius_of, shape_at
 from overflight.models.records import Record, Records, zeros
+from overflight.models.vectors import dot, minus
 
 POLAR_RADIUS_SHARE = 0.996  # no ground lies nearer the centre than this share of the equatorial radius
 
@@ -138,6 +139,14 @@ def inertial_place(sites: Sites, site: int, time_s: float) -> tuple[Vector, Vect
     x, y, steep = x * cos - y * sin, x * sin + y * cos, z * sites.normal_stretch
     scale = 1 / math.sqrt(x * x + y * y + steep * steep)
     return (x, y, z), (x * scale, y * scale, steep * scale)
+
+
+@kernel
+def sin_elevation_of(position_km: Vector, sites: Sites, site: int, time_s: float) -> float:
+    """Of an inertial position, above the site's horizon."""
+    place, up = inertial_place(sites, site, time_s)
+    sight = minus(position_km, place)
+    return dot(sight, up) / math.sqrt(dot(sight, sight))
 
 
 @kernel

@@ -21,6 +21,7 @@ from overflight.models.field import field_strength_nt
 from overflight.models.moon import moon_elevation_rad, moon_lit_share
 from overflight.models.orbits import elements_from_state
 from overflight.models.rocket import delta_v_between
+from overflight.models.secular import secular_rates
 from overflight.models.sun import sun_elevation_rad
 from overflight.problems.observation.places import Route, Site
 from overflight.problems.observation.satellites import FreeOrbit, Satellite, Sensor, State
@@ -237,15 +238,14 @@ class _Obstacles(NamedTuple):
         """The right ascensions at which a column of latitudes lies in the swath, going north and going south."""
         orbit = self.orbits[max(bisect.bisect_right(self.orbits, time_s, key=lambda orbit: orbit.time_s) - 1, 0)]
         planet = self.scenario.planet
-        fastest_drift_rad_s = 1.5 * planet.j2 * math.sqrt(planet.mu_km3_s2 / planet.radius_km**3)
+        fastest_drift_rad_s = -secular_rates(planet, planet.radius_km, 0.0, 0.0).raan_rad_s
         doubt_rad = orbit.turn_rad * (1 + _DRIFT_PER_TURN * fastest_drift_rad_s * (self.task.end_s - orbit.time_s))
         if orbit.i_rad is None or orbit.raan_rad is None or doubt_rad > _KNOWN_PLANE_RAD:
             return np.tile(_ANY_RIGHT_ASCENSION_RAD, (len(lat_rad), 1))
         sin_i, cos_i = math.sin(orbit.i_rad), math.cos(orbit.i_rad)
         perigee_km, apogee_km = planet.radius_km + orbit.perigee_km, planet.radius_km + orbit.apogee_km
-        a_km = (perigee_km + apogee_km) / 2
-        motion_rad_s, p_km = math.sqrt(planet.mu_km3_s2 / a_km**3), perigee_km * apogee_km / a_km
-        drift_rad_s = -1.5 * motion_rad_s * planet.j2 * (planet.radius_km / p_km) ** 2 * cos_i
+        a_km, e = (perigee_km + apogee_km) / 2, (apogee_km - perigee_km) / (apogee_km + perigee_km)
+        drift_rad_s = secular_rates(planet, a_km, e, orbit.i_rad).raan_rad_s
         raan_rad = orbit.raan_rad + drift_rad_s * (time_s - orbit.time_s)
         # A point's distance d from the plane: sin d = sin φ cos i − cos φ sin i sin(α − Ω).
         edges = math.sin(swath_rad + doubt_rad + _LATITUDE_BAND_RAD) * np.array([-1.0, 1.0])

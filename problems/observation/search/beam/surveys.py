@@ -54,6 +54,17 @@ class SurveyTurn:
         )
 
     def raced(self, plan: MeanPlan, afresh: bool) -> MeanPlan:
+        """Where children have failed to better a plan that a fresh start could match, most turns start afresh."""
+        tuning, task = self.planner.tuning, self.planner.task
+        name, score = f"race_scores_{task}", 0.0 if afresh else plan.outcome(task).score
+        parent_score, fresh_score = self.state.get(name, np.array([0.0, math.inf]))
+        is_stalled = score < min((1 + tuning.least_child_gain) * parent_score, (1 + tuning.fresh_reach) * fresh_score)
+        afresh = afresh or (is_stalled and self.planner.random.random() < tuning.restart_chance)
+        plan = self._race(plan, afresh)
+        self.state[name] = np.array([parent_score, plan.outcome(task).score] if afresh else [score, fresh_score])
+        return plan
+
+    def _race(self, plan: MeanPlan, afresh: bool) -> MeanPlan:
         """Where one lost target loses all, the closing is most of the work. Many race, and the better half go on."""
         planner, tuning = self.planner, self.planner.tuning
         base = self._guessed(plan) if afresh else self._reopened(plan, (1.0, 1.0))

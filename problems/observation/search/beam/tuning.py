@@ -113,6 +113,9 @@ class BeamTuning:
     lone_chance: float = 0.65  # that only one satellite flies anew,
     lone_cuts: tuple[float, float] = (-0.1, 0.7)
     lone_beams: int = 4  # by the best of so many beams
+    least_child_gain: float = 0.015  # of the score. With less the plan has stalled,
+    fresh_reach: float = 0.12  # and if it is within this share of the island's last fresh start,
+    restart_chance: float = 0.7  # a turn starts afresh with this chance
 
     # One such closing
     tightening_width: float = 0.35

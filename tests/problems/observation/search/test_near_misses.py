@@ -92,3 +92,13 @@ def test_a_race_of_children_betters_its_parent_or_else_leaves_it(rough, cut_shor
     planner = replace(cut_short[0], tuning=BeamTuning(children_per_try=2, child_rungs=((1, 1000.0), (9, behind))))
     plan = SurveyTurn(planner, 24, 24, 1.0, 1, {}).raced(rough, afresh=False)
     assert plan is rough if behind else plan.outcome(0).score > 1.05 * rough.outcome(0).score
+
+
+@pytest.mark.parametrize(("parent", "fresh", "restarts"), [(0.9, 1.0, False), (1.0, 1.0, True), (1.0, 0.8, False)])
+def test_a_stalled_plan_that_a_fresh_start_could_match_gets_one(rough, cut_short, monkeypatch, parent, fresh, restarts):
+    planner, score, starts = replace(cut_short[0], tuning=BeamTuning(restart_chance=1.0)), rough.outcome(0).score, []
+    monkeypatch.setattr(SurveyTurn, "_race", lambda _, plan, afresh: starts.append(afresh) or plan)
+    state = {"race_scores_0": score * np.array([parent, fresh])}
+    SurveyTurn(planner, 24, 24, 1.0, 1, state).raced(rough, afresh=False)
+    assert starts == [restarts]
+    assert state["race_scores_0"].tolist() == [score, score * fresh]
