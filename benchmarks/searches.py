@@ -44,7 +44,7 @@ def archipelago_lines() -> Iterator[str]:
     yield "| Seed | Archipelago | CPU (s) | Best of the separate runs | CPU (s) |\n" + "|---" * 5 + "|"
     for seed in SEEDS:
         overrides = [f"search.islands.0.count={ISLANDS}", f"search.seed={seed}"]
-        together = searched("ctoc11", overrides, rounds=ROUNDS)
+        together = searched("ctoc11", [*overrides, "search.topology=fully_connected"], rounds=ROUNDS)
         with tempfile.TemporaryDirectory() as folder:
             campaign = api.load_campaign("ctoc11", [*overrides, "search.topology=unconnected"])
             apart = api.run(campaign, Path(folder, "run"), rounds=ROUNDS)

@@ -45,4 +45,3 @@ scenario:
     - {kind: survey, days: 60, objective: ctoc11, weight: 14}
 search:
   budget: 4m
-  topology: fully_connected   # on more islands, all go on from the best plan

@@ -46,4 +46,3 @@ scenario:
     - {kind: track, days: 60, objective: ctoc11, weight: 10, imbalance_penalty: 0.1}
 search:
   budget: 4m
-  topology: fully_connected   # on more islands, all go on from the best plan
