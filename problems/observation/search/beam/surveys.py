@@ -10,8 +10,8 @@ a survey takes many narrow beams.
 
 Where one lost target loses all, tightening.py closes several tails in a race, in place of step 4. Once a plan is
 closed, the race is among its children. Most keep every flight but one, since the exchanges have fitted those to their
-targets better than a beam can. A child that trails its parent too far is dropped, and most are after one step. Some plans
-have no better child, and then fresh starts take most of the turns.
+targets better than a beam can. A child that trails its parent too far is dropped, and most are after one step.
+Some plans have no better child, and then fresh starts take most of the turns.
 
 All along, the fuel that a satellite will need to stay up until the task ends counts as spent.
 """
