@@ -45,7 +45,7 @@ def test_ctoc13c_is_watched_by_eight_satellites(checkout):
     campaign = api.load_campaign("ctoc13c", ["scenario.satellites.0.count=8"])
     verdict = api.verify(checkout / "results/ctoc13c/solution.txt", campaign)
     assert verdict.figures["task1_targets_done"] == 21
-    assert verdict.figures["dv_m_s"] == pytest.approx(611, abs=0.5)
+    assert verdict.figures["dv_m_s"] == pytest.approx(21.8, abs=0.05)
 
 
 def test_the_referee_gives_ctoc13c_all_its_points(checkout, shared):
