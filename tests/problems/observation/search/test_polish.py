@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from overflight.problems.observation.decoding.correction import corrected
@@ -46,3 +47,15 @@ def test_windows_are_cut_from_the_burns_that_a_plan_flies(rough, monkeypatch):
     after = polish(rough, 2, 0.0, 5, before[-40]).trajectories[0].burn_slots
     assert after.tolist() == before[:-1].tolist()
     assert any(before[-1] in slots for slots in asked[1:])
+
+
+def test_the_gradient_is_that_of_stepping_each_variable_alone(rough, monkeypatch):
+    """The gradient flies only what comes after each step's burn."""
+    problems, make = [], algorithm.window_problem
+    monkeypatch.setattr(algorithm, "window_problem", lambda *given: problems.append(make(*given)))
+    polish(up_to(rough, 0), 0, 0.1, 5)
+    problem = next(own for own in problems if own and len(own.window.looks) > 10)
+    low, high = problem.get_bounds()
+    x = np.clip(np.random.default_rng(1).normal(0, 0.01, len(low)), low, high)
+    alone = [(problem.fitness(x + step) - problem.fitness(x)) / 1e-4 for step in 1e-4 * np.eye(len(x))]
+    assert problem.gradient(x) == pytest.approx(np.transpose(alone).ravel(), rel=1e-4, abs=1e-3)
